@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from graphplat.errors import InputError
-from graphplat.formats.networks import read_network
+from graphplat.formats.network.reader import read_network
 from graphplat.formats.reading import NamedBytes, ReadOptions
 
 

@@ -1,0 +1,121 @@
+"""The bytes of a source, unpacked, within the limits."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import lzma
+import os
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from graphplat.errors import InputError
+from graphplat.formats.bytes import limits
+from graphplat.formats.reading import NamedBytes, Source
+
+_CHUNK_BYTES = 1 << 22
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_ARCHIVE_ERRORS = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+class MissingFile(InputError):
+    """A path that does not exist, and so may have been meant as a name."""
+
+
+def read_bytes(source: Source) -> NamedBytes:
+    """The content of a path or of standard input, as it is."""
+    if isinstance(source, NamedBytes):
+        _check_size(source.name, len(source.data))
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Cannot read a {type(source).__name__}. Give a path, a DataFrame or a NetworkX graph.")
+    if source == "-":
+        return _read_stream("standard input", sys.stdin.buffer)
+    name = os.fspath(source)
+    try:
+        with Path(name).expanduser().open("rb") as file:
+            _check_size(name, os.fstat(file.fileno()).st_size)
+            return _read_stream(name, file)
+    except FileNotFoundError:
+        raise MissingFile(f"There is no file {name}.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', None) or error}.") from None
+
+
+def unpacked(file: NamedBytes) -> NamedBytes:
+    """Without its gzip layer, and the one file inside a KMZ or ZIP. A workbook stays whole."""
+    name, data = file
+    if data.startswith(b"\x1f\x8b"):
+        data = b"".join(_gzip_chunks(name, io.BytesIO(data)))
+    if data.startswith(b"PK\x03\x04"):
+        with opened_zip(NamedBytes(name, data)) as archive:
+            if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+                data = b"".join(member_chunks(archive, _only_member(name, archive.namelist())))
+    return NamedBytes(name, data)
+
+
+@contextmanager
+def opened_zip(file: NamedBytes) -> Iterator[zipfile.ZipFile]:
+    with _unpacking(file.name), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        most_bytes = limits.most_unpacked_bytes(len(file.data))
+        if sum(member.file_size for member in archive.infolist()) > most_bytes:
+            raise _too_packed(file.name, most_bytes)
+        yield archive
+
+
+def member_chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    """A member that is longer than it declares fails its checksum here, before it fills the memory."""
+    with archive.open(member) as stream:
+        while chunk := stream.read(_CHUNK_BYTES):
+            yield chunk
+
+
+def _only_member(name: str, members: list[str]) -> str:
+    files = [member for member in members if not member.endswith("/") and not member.startswith(("__MACOSX", "."))]
+    maps = [member for member in files if member.lower().endswith(".kml")]
+    if len(maps or files) == 1:
+        return (maps or files)[0]
+    if "doc.kml" in maps:
+        return "doc.kml"
+    raise InputError(f"{name} is an archive of {len(files)} files. Unpack it, and load the one with the links.")
+
+
+def _read_stream(name: str, stream: IO[bytes]) -> NamedBytes:
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK_BYTES):
+        content.write(chunk)
+        _check_size(name, content.tell())
+    return NamedBytes(name, content.getvalue())
+
+
+def _gzip_chunks(name: str, packed: IO[bytes]) -> Iterator[bytes]:
+    with _unpacking(name), gzip.GzipFile(fileobj=packed) as stream:
+        while chunk := stream.read(_CHUNK_BYTES):
+            # Judged by the part read so far, so that the refusal comes early.
+            if stream.tell() > (most_bytes := limits.most_unpacked_bytes(packed.tell())):
+                raise _too_packed(name, most_bytes)
+            yield chunk
+
+
+def _check_size(name: str, size: int) -> None:
+    if size > limits.MOST_BYTES:
+        raise InputError(f"{name} is larger than {limits.MOST_BYTES >> 20:,} MiB, which is the limit.")
+
+
+def _too_packed(name: str, most_bytes: int) -> InputError:
+    return InputError(f"{name} unpacks to more than {most_bytes >> 20:,} MiB, which is the limit for its size.")
+
+
+@contextmanager
+def _unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except _ARCHIVE_ERRORS as error:
+        raise InputError(f"{name} is damaged or cut short, and cannot be unpacked: {error}.") from None

@@ -1,0 +1,181 @@
+"""Numbers as people write them: either decimal mark, grouped digits, units, and degrees, minutes and seconds."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphplat.formats.cells import units
+from graphplat.formats.cells.values import Column, TextColumn, flags, is_text, matching, squashed, texts
+from graphplat.model.arrays import Floats
+
+_SIMPLE = r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?"
+_TWO_WAYS = r"[+-]?[1-9]\d{0,2}%s\d{3}"  # 1,234 and 1.234
+_GROUPED = r"[+-]?[1-9]\d{0,2}(?P<group>[,. '’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?"
+_WITH_UNIT = re.compile(
+    r"(?P<number>[+-]?[.,]?\d(?:[\d.,'’ ]*[\d.,])?(?:[eE][+-]?\d+)?) ?(?P<unit>[^\W\d][\w/]*)?", re.A
+)
+_PART = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"""(?P<before>[NSEW])?\s*(?P<sign>[+-])?(?P<degrees>{_PART})
+    (?:\s*[°d:\s-]\s*(?P<minutes>{_PART}) (?:\s*[':m\s-]\s*(?P<seconds>{_PART})\s*(?:"|'')? | \s*')? | \s*°)?
+    \s*(?P<after>[NSEW])?""",
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
+)
+_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°", "′": "'", "‘": "'", "´": "'", "″": '"', "”": '"'})
+_LONGEST_NUMBER = 400
+_NOT_A_NUMBER = "is not a number"
+
+
+class Marks(NamedTuple):
+    """Whether the comma of 1,234 and the point of 1.234 are decimal marks. None where the table does not show it."""
+
+    comma: bool | None = None
+    point: bool | None = True
+
+    @classmethod
+    def given(cls, decimal: str) -> Marks:
+        return cls(comma=decimal == "comma", point=decimal == "point")
+
+    @classmethod
+    def shown_by(cls, columns: Iterable[Column]) -> Marks:
+        """From the cells that read only one way."""
+        decimal_commas = grouping_commas = grouping_points = False
+        for column in columns:
+            text = column if is_text(column) else texts(_split(column)[1])
+            text = texts(text.filter(pc.match_substring(text, ",")))
+            one_way = ~matching(text, _TWO_WAYS % "," + r"([^\d.,].*)?")
+            decimal_commas |= bool(matching(text, r"[+−-]?[\d. ]*,\d+([^\d.,][^,]*)?")[one_way].any())
+            grouping_commas |= bool(matching(text, r"[+−-]?\d{1,3}(,\d{3})+(\.\d+)?([^\d.,].*)?")[one_way].any())
+            grouping_points |= bool(matching(text, r"[+−-]?\d{1,3}(\.\d{3})+,\d+.*").any())
+        return cls(
+            comma=None if decimal_commas == grouping_commas else decimal_commas,
+            point=True if not decimal_commas else False if grouping_points else None,
+        )
+
+
+def doubtful_point(columns: Iterable[TextColumn]) -> str | None:
+    """A cell such as 1.234, if no other shows that the point is the decimal mark."""
+    pointed = [text.filter(pc.match_substring(text, ".")) for text in columns]
+    if not all(matching(text, _TWO_WAYS % r"\.").all() for text in pointed):
+        return None
+    return next((text[0].as_py() for text in pointed if len(text)), None)
+
+
+class Numbers(NamedTuple):
+    values: Floats  # NaN where a cell is empty or unread
+    unread: dict[int, str]  # row: why, to follow "which"
+
+
+class _Unread(Exception):
+    pass
+
+
+def read_numbers(
+    column: Column, marks: Marks, measures: units.Units = units.NONE, factor: float = 1.0, hemispheres: str = ""
+) -> Numbers:
+    """`factor` is for cells with no unit of their own. `hemispheres` is "NS" or "EW" for a column of angles."""
+    if hemispheres:
+        marks = Marks(True, True)  # no angle has thousands
+    values, rest = (np.full(len(column), np.nan), column) if is_text(column) else _split(column)
+    unread: dict[int, str] = {}
+    pending = np.zeros(0, dtype=np.int64)
+    if len(rest):
+        text = texts(rest)
+        simple = _simple_numbers(text, marks)
+        values = np.where(np.isnan(simple), values, simple)
+        pending = np.flatnonzero(np.isnan(simple) & flags(pc.not_equal(text, "")))
+    with np.errstate(over="ignore"):
+        values = values * factor
+    for row, cell in zip(pending.tolist(), text.take(pending).to_pylist() if len(pending) else (), strict=True):
+        try:
+            values[row] = _read_cell(cell, marks, measures, factor, hemispheres)
+        except _Unread as why:
+            unread[row] = str(why)
+    unread |= dict.fromkeys(np.flatnonzero(np.isinf(values)).tolist(), "is not a finite number")
+    return Numbers(np.where(np.isinf(values), np.nan, values), unread)
+
+
+def _split(column: Column) -> tuple[Floats, Column]:
+    """The cells that are numbers already, and a column of the others, which is empty if there are none."""
+    if isinstance(column, pa.Array):
+        return column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), np.zeros(0, dtype=object)
+    if set(map(type, column)) <= {float, type(None)}:
+        return column.astype(float), column[:0]
+    numeric = np.array([_is_float(cell) for cell in column], dtype=bool)
+    empty = np.full(len(column), None)
+    return np.where(numeric, column, empty).astype(float), np.where(numeric, empty, column)
+
+
+def _is_float(cell: object) -> bool:
+    if isinstance(cell, int):
+        return not isinstance(cell, bool) and cell.bit_length() < 1000
+    return isinstance(cell, float | Real | Decimal)
+
+
+def _simple_numbers(text: TextColumn, marks: Marks) -> Floats:
+    """All at once, the cells that hold digits and one decimal mark. NaN for the others."""
+    if marks.point:
+        try:
+            return text.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        except pa.ArrowInvalid:
+            pass
+    simple = matching(text, _SIMPLE)
+    for mark, decimal in zip((",", r"\."), marks, strict=True):
+        if not decimal:
+            simple = simple & ~matching(text, _TWO_WAYS % mark)
+    pointed = pc.replace_substring(pc.if_else(simple, text, None), ",", ".")
+    return pointed.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _read_cell(cell: str, marks: Marks, measures: units.Units, factor: float, hemispheres: str) -> float:
+    cell = unicodedata.normalize("NFKC", cell.translate(_LOOKALIKES))
+    if len(cell) > _LONGEST_NUMBER:
+        raise _Unread(_NOT_A_NUMBER)
+    if hemispheres and (angle := _ANGLE.fullmatch(re.sub(r"\s+", " ", cell.replace("’", "'")))):
+        return _degrees(angle, hemispheres)
+    match = _WITH_UNIT.fullmatch(cell)
+    if not match or (match["unit"] and squashed(match["unit"]) not in measures):
+        raise _Unread(_NOT_A_NUMBER)
+    return _number(match["number"], marks) * (measures[squashed(match["unit"])] if match["unit"] else factor)
+
+
+def _number(text: str, marks: Marks) -> float:
+    for mark, decimal in zip(",.", marks, strict=True):
+        if re.fullmatch(_TWO_WAYS % re.escape(mark), text):
+            if decimal is None:
+                point, comma = text.replace(",", ""), text.replace(".", "").replace(",", ".")
+                raise _Unread(f"reads two ways. Pass --decimal point for {point}, or --decimal comma for {comma}")
+            return float(text.replace(mark, "." if decimal else ""))
+    if not re.fullmatch(_SIMPLE, text):
+        grouped = re.fullmatch(_GROUPED, text)
+        if not grouped:
+            raise _Unread(_NOT_A_NUMBER)
+        text = text.replace(grouped["group"], "")
+    return float(text.replace(",", "."))
+
+
+def _degrees(angle: re.Match[str], hemispheres: str) -> float:
+    if re.search(r"\dm.*\ds$", angle[0]):
+        raise _Unread("ends in s, which may be seconds or south. Write it as 57°42'13\"N")
+    written = [part.replace(",", ".") for part in angle.group("degrees", "minutes", "seconds") if part]
+    parts = [float(part) for part in written]
+    if any(part >= 60 for part in parts[1:]) or any("." in part for part in written[:-1]):
+        raise _Unread("is not an angle in degrees, minutes and seconds")
+    side = ((angle["before"] or "") + (angle["after"] or "")).upper()
+    if len(side) > 1 or (angle["sign"] == "-" and side == hemispheres[0]):
+        raise _Unread("names two hemispheres")
+    if side not in hemispheres:
+        kind = "longitude" if hemispheres == "NS" else "latitude"
+        raise _Unread(f"is a {kind}. If the two are swapped, pass --swap-lat-lon")
+    size = math.fsum(part / 60**place for place, part in enumerate(parts))
+    return -size if angle["sign"] == "-" or side == hemispheres[1] else size

@@ -1,0 +1,80 @@
+"""Sources whose columns have types already: Parquet files, DataFrames and NetworkX graphs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from graphplat.errors import InputError
+from graphplat.formats.bytes import limits
+from graphplat.formats.cells.table import Document, Table, with_attributes
+from graphplat.formats.cells.values import Column, cell_text, from_arrow, objects
+from graphplat.formats.reading import NamedBytes
+
+
+def read_parquet(file: NamedBytes) -> Document:
+    import pyarrow.parquet
+
+    try:
+        parquet = pyarrow.parquet.ParquetFile(pa.BufferReader(file.data), page_checksum_verification=True)
+        about = parquet.metadata
+        limits.check_shape(file.name, about.num_rows, about.num_columns)
+        if sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)) > limits.MOST_BYTES:
+            raise InputError(f"{file.name} unpacks to more than {limits.MOST_BYTES >> 20:,} MiB, which is the limit.")
+        table = parquet.read(use_threads=False).flatten()
+        table.validate(full=True)
+        if table.num_rows != about.num_rows:
+            raise ValueError(f"it has {table.num_rows:,} of its {about.num_rows:,} rows")
+        names, columns = table.column_names, [from_arrow(column) for column in table.columns]
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+        raise InputError(f"{file.name} is not a readable Parquet file: {str(error).strip().rstrip('.')}.") from None
+    whole = Table(source=file.name, names=names, columns=columns, rows=np.arange(table.num_rows) + 1)
+    return Document(source=file.name, tables={"": whole})
+
+
+def read_frame(frame: pd.DataFrame) -> Document:
+    """Messages count rows from 0, as `iloc` does."""
+    source = "the DataFrame"
+    series = [frame.iloc[:, place] for place in range(frame.shape[1])]
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else cell_text(name) for name in frame.columns]
+    if frame.index.nlevels > 1 or frame.index.name is not None or frame.index.inferred_type == "string":
+        levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+        own = {str(level.name or "label"): level.to_series() for level in levels if level.name not in names}
+        names, series = [*own, *names], [*own.values(), *series]
+    table = Table(source=source, names=names, columns=list(map(_column, series)), rows=np.arange(len(frame)))
+    return Document(source=source, tables={"": table})
+
+
+def _column(series: pd.Series) -> Column:
+    if series.dtype != object:
+        try:
+            return from_arrow(pa.array(series, from_pandas=True))
+        except (pa.ArrowException, TypeError):  # such as the geometry of a GeoDataFrame, whose text is WKT
+            pass
+    absent = series.isna().tolist()
+    return objects(
+        None if gap else cell.tolist() if isinstance(cell, np.ndarray) else cell
+        for cell, gap in zip(series, absent, strict=True)
+    )
+
+
+def read_graph(graph: Any) -> Document:
+    source = "the graph"
+    nodes = [with_attributes({"id": node}, _plain(data)) for node, data in graph.nodes(data=True)]
+    links = [with_attributes({"sender": u, "receiver": v}, _plain(data)) for u, v, data in graph.edges(data=True)]
+    tables = {"links": Table.from_records(source, links, "edge"), "nodes": Table.from_records(source, nodes, "node")}
+    crs = graph.graph.get("crs")
+    return Document(source=source, tables=tables, undirected=not graph.is_directed(), crs=crs and str(crs))
+
+
+def _plain(data: dict[Any, Any]) -> list[tuple[Any, Any]]:
+    return [
+        (key, value.tolist() if isinstance(value, np.ndarray) else value)
+        for key, value in data.items()
+        if value is not pd.NA
+    ]

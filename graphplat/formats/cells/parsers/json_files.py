@@ -1,0 +1,144 @@
+"""JSON: records, one record to a line, and graphs such as node-link, NetJSON and meshviewer."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from graphplat.errors import InputError, some_of
+from graphplat.formats.bytes import limits
+from graphplat.formats.cells.parsers.geojson import is_geojson, read_geojson
+from graphplat.formats.cells.table import Document, Table, flattened
+from graphplat.formats.cells.values import cell_text, squashed
+
+NOT_RADIO = frozenset(
+    {"vpn", "tunnel", "wired", "cable", "ethernet", "fiber", "fibre", "virtual", "wireguard", "openvpn", "fastd"}
+)
+_ROLES = {
+    "links": ("links", "edges"),
+    "nodes": ("nodes", "vertices", "sites"),
+    "distances": ("distances",),
+}
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_SPACE = re.compile(r"[\s\x1e]*")
+
+
+def read_json(source: str, data: bytes, crs: str | None, notes: list[str]) -> Document:
+    limits.check_nesting(source, _depth(data))
+    value = _parse(source, data.decode())
+    if is_geojson(value):
+        return read_geojson(source, value, crs, notes)
+    if isinstance(value, list):
+        return Document(source=source, tables={"": _table(source, value, "record")})
+    if graph := _graph_in(source, value):
+        return _read_graph(source, graph)
+    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas' orient="split"
+        return Document(source=source, tables={"": _table(source, [value["columns"], *value["data"]], "record")})
+    lists = [key for key, member in value.items() if _is_table(member)]
+    if len(lists) > 1:
+        raise InputError(f'{source} has several lists: {some_of(map(repr, lists))}. Name one of them "links".')
+    return Document(source=source, tables={"": _table(source, value[lists[0]] if lists else value, "record")})
+
+
+def _depth(data: bytes) -> int:
+    marks = np.frombuffer(data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8)
+    quotes = marks == ord('"')
+    brackets = marks[~quotes & ~np.logical_xor.accumulate(quotes)]
+    steps = np.where(np.isin(brackets, list(b"[{")), 1, -1)
+    return int(np.cumsum(steps).max(initial=0))
+
+
+def _parse(source: str, text: str) -> Any:
+    """One value, or the list of those that follow one another."""
+    decoder, values, at = json.JSONDecoder(strict=False), [], 0
+    try:
+        while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+            value, end = decoder.raw_decode(text, at)
+            if not isinstance(value, list | dict):
+                raise json.JSONDecodeError("Extra data", text, at)
+            values.append(value)
+            at = end
+    except json.JSONDecodeError as error:
+        cause = "the file ends too soon" if error.pos >= len(text.rstrip()) else error.msg.removesuffix(" at")
+        raise InputError(f"{source}, line {error.lineno}, column {error.colno}: not valid JSON: {cause}.") from None
+    except ValueError:
+        raise InputError(f"{source} has a number with thousands of digits.") from None
+    return values[0] if len(values) == 1 else values
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _member(graph: dict[str, Any], role: str) -> Any:
+    return next((one for key, one in graph.items() if key.lower() in _ROLES[role] and _is_collection(one)), None)
+
+
+def _is_collection(value: Any) -> bool:
+    """The "links" of a web API's answer are often the addresses of its other pages."""
+    if isinstance(value, dict):
+        return all(isinstance(one, list | dict) for one in value.values())
+    return isinstance(value, list)
+
+
+def _graph_in(source: str, value: dict[str, Any]) -> dict[str, Any] | None:
+    """The object that holds the links or the nodes: the file itself, or one that it wraps."""
+    if _member(value, "links") is not None or _member(value, "nodes") is not None:
+        return value
+    inner = [*value.values(), *(value["collection"] if _is_table(value.get("collection")) else ())]
+    graphs = [one for one in inner if isinstance(one, dict) and _member(one, "links") is not None]
+    if len(graphs) > 1:
+        raise InputError(f"{source} holds {len(graphs)} graphs. Save each in a file of its own.")
+    return graphs[0] if graphs else None
+
+
+def _read_graph(source: str, graph: dict[str, Any]) -> Document:
+    members = {role: member for role in _ROLES if (member := _member(graph, role)) is not None}
+    tables = {role: _table(source, member, role.removesuffix("s")) for role, member in members.items()}
+    netjson = graph.get("type") == "NetworkGraph"
+    meshviewer = "nodes" in tables and "node_id" in tables["nodes"].names
+    if "links" in tables and (netjson or meshviewer):
+        tables["links"] = _with_media(tables["links"], NOT_RADIO | {"other"} if meshviewer else NOT_RADIO)
+    undirected = graph.get("directed") is False or meshviewer or netjson
+    return Document(source=source, tables=tables, undirected=undirected, reported_by_nodes=netjson or meshviewer)
+
+
+def _with_media(links: Table, not_radio: frozenset[str]) -> Table:
+    wired = np.zeros(len(links), dtype=bool)
+    for name, column in zip(links.names, links.columns, strict=True):
+        if squashed(name) in ("type", "linktype", "medium"):
+            wired |= np.array([squashed(cell_text(cell)) in not_radio for cell in column], dtype=bool)
+        elif name in ("vpn", "wireless"):
+            wired |= np.array([cell is (name == "vpn") for cell in column], dtype=bool)
+    return replace(links, unfit={"not_radio": links.rows[wired]})
+
+
+def _table(source: str, value: Any, row_word: str) -> Table:
+    if isinstance(value, dict):
+        value = _records_of(source, value)
+    if value and all(isinstance(row, list) for row in value):
+        return Table.from_rows(source, value)
+    if row_word == "node" and all(isinstance(row, str | int) for row in value):
+        value = [{"id": row} for row in value]
+    for number, record in enumerate(value, 1):
+        if not isinstance(record, dict):
+            raise InputError(f"{source}, {row_word} {number}: an object was expected, not {cell_text(record)[:40]!r}.")
+    return Table.from_records(source, [flattened(record) for record in value], row_word)
+
+
+def _records_of(source: str, value: dict[str, Any]) -> list[Any]:
+    """An object of columns as pandas writes them, of records under their ids, or one record alone."""
+    members = list(value.values())
+    if members and all(isinstance(one, dict) for one in members):
+        if not all(key.isdecimal() for one in members for key in one):
+            return [{"id": key, **record} for key, record in value.items()]
+        rows = dict.fromkeys(key for one in members for key in one)
+        limits.check_shape(source, len(rows), len(members))
+        return [{name: column.get(row) for name, column in value.items()} for row in rows]
+    if members and all(isinstance(one, list) and len(one) == len(members[0]) for one in members):
+        return [dict(zip(value, row, strict=True)) for row in zip(*members, strict=True)]
+    return [value] if value else []

@@ -1,0 +1,1 @@
+"""From cells to recognised columns with checked values."""

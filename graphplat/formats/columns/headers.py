@@ -1,0 +1,137 @@
+"""Finding the header and the data among the titles, units, gaps and totals that people put in a sheet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from graphplat.formats.cells import units
+from graphplat.formats.cells.numerals import Marks, read_numbers
+from graphplat.formats.cells.table import Table
+from graphplat.formats.cells.values import filled, squashed, texts
+from graphplat.formats.columns.vocabulary import LOOSE, meanings
+
+HEADER_ROWS = 50  # how far down a header may stand
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
+_TOTAL = re.compile(r"(grand)?(totals?|sum|summe|summa|gesamt)")
+_RULE = re.compile(r"[-–—=:+]+")  # drawn under the header
+_SCORED_CELLS = 100
+
+
+def header_score(cells: Sequence[str], named: Collection[str] = ()) -> int:
+    """How many of a row's cells are names of fields, or names that --column gives."""
+    wanted = {squashed(name) for name in named if not name.isdecimal()} - {""}
+    words = {cell for cell in cells[:_SCORED_CELLS] if not _NUMBER.fullmatch(cell)}
+    return sum(squashed(cell) in wanted or bool(meanings(cell)) for cell in words)
+
+
+def with_header(table: Table, named: Collection[str], notes: list[str]) -> Table:
+    """The data rows under their names. `named` is what --column calls columns of this table."""
+    if table.headed:  # an empty row is layout, but an empty record or feature has to be accounted for
+        return _without_empty_rows(table) if table.row_word == "row" else table
+    table = _without_empty_rows(table)
+    head = table.first_rows(HEADER_ROWS)
+    at = _header_row(head, named)
+    if at is None:
+        return _with_even_rows(table.take(np.arange(_first_full_row(head), len(table))), None, notes)
+    names, first = list(head[at]), at + 1
+    if at > 0:
+        names = max(names, _under_groups(head[at - 1], names), key=_surely_named)
+    if first < len(head) and _RULE.fullmatch("".join(head[first])):
+        first += 1
+    elif first < len(head) and _is_units_row(head[first]):
+        names, first = [_with_unit(*pair) for pair in zip(names, head[first], strict=True)], first + 1
+    width = None if table.widths is None else int(table.widths[at])
+    table = replace(table.take(np.arange(first, len(table))), names=names, headed=True)
+    return _without_totals(_with_even_rows(table, width, notes), notes)
+
+
+def _header_row(head: list[tuple[str, ...]], named: Collection[str]) -> int | None:
+    scores = [header_score(row, named) for row in head]
+    if max(scores, default=0) >= 2:
+        return scores.index(max(scores))
+    if not head:
+        return None
+    at = _first_full_row(head)
+    numeric = [any(map(_NUMBER.fullmatch, row)) for row in head[at : at + 2]]
+    by_position = bool(named) and all(name.isdecimal() for name in named)
+    return None if numeric[0] or (by_position and not numeric[-1]) else at
+
+
+def _first_full_row(head: list[tuple[str, ...]]) -> int:
+    """The first that is not a title or a comment."""
+    return next((at for at, row in enumerate(head) if sum(map(bool, row)) > 1 and not row[0].startswith("#")), 0)
+
+
+def _under_groups(groups: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Names joined to the merged cells above them: "Sender" over "Lat" and "Lon"."""
+    joined, group = [], ""
+    for above, name in zip(groups, names, strict=True):
+        group = above or group
+        longer = f"{group} {name}".strip()
+        at_end = any(meaning.end and meaning.rank < LOOSE for meaning in meanings(longer))
+        joined.append(longer if at_end and name else name or above)
+    return joined
+
+
+def _surely_named(names: Sequence[str]) -> int:
+    """Columns that can be told apart by a name that means something."""
+    return sum(names.count(name) == 1 and bool(meanings(name)) for name in names[:_SCORED_CELLS])
+
+
+def _is_units_row(row: Sequence[str]) -> bool:
+    def is_remark(cell: str) -> bool:
+        return not squashed(cell) or squashed(cell) in units.ALL or cell[0] in "([" or cell.lower() in ("ghz", "mhz")
+
+    return any(squashed(cell) in units.ALL for cell in row) and all(map(is_remark, row))
+
+
+def _with_unit(name: str, unit: str) -> str:
+    """Only a field needs its unit. A property keeps its name."""
+    longer = f"{name} ({unit.strip('()[]')})"
+    return longer if squashed(unit) in units.ALL and meanings(longer) else name
+
+
+def _without_empty_rows(table: Table) -> Table:
+    empty = np.arange(len(table))
+    for column in table.columns:
+        if len(empty):
+            empty = empty[~filled(column if len(empty) == len(table) else column.take(empty))]
+    return table.take(np.delete(np.arange(len(table)), empty))
+
+
+def _with_even_rows(table: Table, width: int | None, notes: list[str]) -> Table:
+    """Drop comment lines, and refuse a row whose cells have slipped past the header."""
+    if table.widths is None or not len(table):
+        return table
+    width = width or int(np.bincount(table.widths).argmax())
+    starts = texts(table.columns[0]).to_pylist()
+    comments = [at for at in np.flatnonzero(table.widths != width).tolist() if starts[at].startswith("#")]
+    if comments:
+        notes.append(f"{table.place(comments[0])} begins with #. Lines read as comments: {len(comments):,}.")
+    table = table.take(np.delete(np.arange(len(table)), comments))
+    for place, column in enumerate(table.columns[width:], width):
+        if (extra := np.flatnonzero(filled(column))).size:
+            hint = "Put quotes around a cell that holds the separator, such as a number with a decimal comma."
+            raise table.error(extra[0], f"there is a value in column {place + 1}, but the table has {width}. {hint}")
+    return replace(table, names=table.names[:width], columns=table.columns[:width])
+
+
+def _without_totals(table: Table, notes: list[str]) -> Table:
+    """A last row is a total if it says so, and each of its other cells is the sum of its column."""
+    last = len(table) - 1
+    cells = {place: text for place in range(len(table.columns)) if last > 0 and (text := table.cell(last, place))}
+    labels = [place for place, text in cells.items() if _TOTAL.fullmatch(squashed(text))]
+    if len(labels) != 1:
+        return table
+    summed = [table.columns[place] for place in cells if place != labels[0]]
+    marks = Marks.shown_by(summed)
+    for column in summed:
+        values = read_numbers(column, marks).values
+        if not np.isclose(np.nansum(values[:last]), values[last], rtol=1e-3):
+            return table
+    notes.append(f"{table.place(last)} holds totals, and was left out.")
+    return table.take(np.arange(last))

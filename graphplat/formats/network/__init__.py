@@ -1,0 +1,1 @@
+"""From recognised columns to a network."""

@@ -1,0 +1,153 @@
+"""The tables that go with a network: plans, requests, flows and rates."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from graphplat import progress
+from graphplat.errors import InputError, unknown_name
+from graphplat.formats.bytes.unpacking import MissingFile
+from graphplat.formats.cells import units
+from graphplat.formats.cells.documents import find_table, read_document
+from graphplat.formats.cells.table import Table
+from graphplat.formats.cells.values import cell_text, cell_values, objects, texts
+from graphplat.formats.columns.chooser import PLAN_FIELDS, Chooser, given_columns
+from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.headers import with_header
+from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.network.links import read_beta, read_decibels
+from graphplat.formats.reading import NamedBytes, ReadOptions, Source
+from graphplat.model.arrays import Texts
+from graphplat.model.network import Network
+from graphplat.model.plan import PLAN_COLUMNS
+from graphplat.model.rates import PRESETS, RateLevel, RateTable
+
+
+def read_plan(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
+    """`slot`, `link`, `power_dbm`, and those of the other plan columns that have values. The audit judges the rest."""
+    optional = (*PLAN_FIELDS, "beta", "beta_db")
+    with table_fields(source, "transmissions", ("slot", "link", "power_dbm"), optional, options) as fields:
+        columns = {
+            "slot": fields.whole_numbers("slot"),
+            "link": _known_ids(fields, "link", "link", network.link_row),
+            "power_dbm": fields.numbers("power_dbm", units.DBM),
+        }
+        fields.refuse(np.abs(columns["power_dbm"]) > 3000, "power_dbm", "is beyond any power")
+        if "duration" in fields:
+            columns["duration"] = fields.numbers("duration", default=1.0)
+        if "rate" in fields:
+            columns["rate"] = fields.amounts("rate", units.MEGABITS)
+        for field in ("channel", "sender_antenna", "receiver_antenna"):
+            if field in fields and any(map(cell_text, cell_values(fields.column(field)))):
+                columns[field] = fields.whole_numbers(field, default=1)
+        if not np.isnan(beta := read_beta(fields)).all():
+            own = network.beta[[network.link_row[link] for link in columns["link"]]]
+            columns["beta"] = np.where(np.isnan(beta), own, beta)
+    return pd.DataFrame({name: columns[name] for name in PLAN_COLUMNS if name in columns})
+
+
+def read_requests(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
+    with table_fields(source, "requests", ENDS, ("weight", "demand"), options) as fields:
+        ends = _read_ends(fields, network)
+        return pd.DataFrame(
+            {**ends, "weight": fields.amounts("weight"), "demand": fields.amounts("demand", units.MEGABITS)}
+        )
+
+
+def read_flows(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
+    """A path is link ids with spaces between them. An id that has a space or a quote stands in double quotes."""
+    with table_fields(source, "flows", (*ENDS, "flow", "links"), (), options, may_be_empty=True) as fields:
+        paths = [_path(cell) for cell in cell_values(fields.column("links"))]
+        for row, path in enumerate(paths):
+            if unknown := [link for link in path if link not in network.link_row]:
+                raise fields.table.error(row, str(unknown_name("link", unknown[0], network.link_row)))
+        flow = fields.amounts("flow", units.MEGABITS, default=None)
+        return pd.DataFrame({**_read_ends(fields, network), "flow": flow, "links": objects(paths)})
+
+
+def read_rates(source: Source, options: ReadOptions | None = None) -> RateTable:
+    """A preset by its name, or a table of `sinr_db`, `rate` and perhaps `link`."""
+    if isinstance(source, RateTable):
+        return source
+    if isinstance(source, str) and source.lower() in PRESETS:
+        return PRESETS[source.lower()]
+    try:
+        with table_fields(source, "rates", ("sinr_db", "rate"), ("link",), options) as fields:
+            sinr_db, rate = read_decibels(fields, "sinr_db", units.DECIBELS), fields.numbers("rate", units.MEGABITS)
+            fields.refuse(rate <= 0, "rate", "is not above 0")
+            links = fields.text("link").to_pylist() if "link" in fields else [""] * len(fields)
+    except MissingFile as error:
+        raise InputError(f"{error} The presets of --rates are {', '.join(PRESETS)}.") from None
+    levels = map(RateLevel, sinr_db.tolist(), rate.tolist(), (link or None for link in links))
+    path = "table" if isinstance(source, pd.DataFrame) else source.name if isinstance(source, NamedBytes) else source
+    return RateTable(PurePath(path).name, tuple(dict.fromkeys(levels)))
+
+
+@contextmanager
+def table_fields(
+    source: Source,
+    role: str,
+    needed: tuple[str, ...],
+    optional: tuple[str, ...],
+    options: ReadOptions | None,
+    may_be_empty: bool = False,
+) -> Iterator[Fields]:
+    """The table's fields. Its notes become warnings once it has been read without an error."""
+    options = options or ReadOptions()
+    given = given_columns(options.columns, (*needed, *optional))
+
+    def bind(table: Table, notes: list[str]) -> Fields:
+        chooser = Chooser(with_header(table, list(given.values()), notes), given, notes)
+        if "sender" in needed:
+            chooser.choose_at_ends("node")
+            if not all(end in chooser.chosen for end in ENDS):
+                raise chooser.missing("source and target", "target" if "sender" in chooser.chosen else "source")
+        chooser.choose(*dict.fromkeys(field for field in (*needed, *optional) if field not in ENDS))
+        chooser.require(*needed)
+        return Fields(chooser.table, chooser.chosen, options, notes)
+
+    def fits(table: Table) -> bool:
+        with suppress(InputError):
+            return len(bind(table, [])) > 0
+        return False
+
+    notes: list[str] = []
+    document = read_document(source, options, notes)
+    if not document.workbook and "links" in document.tables:  # a plan that was written as a map or a graph
+        document = replace(document, tables={"": document.tables["links"]})
+    table = find_table(document, role, options.sheet, fits)
+    if not len(table) or (not len(fields := bind(table, notes)) and not may_be_empty):
+        raise InputError(f"{table.source} has no {role}.")
+    fields.check_short_rows(needed)
+    yield fields
+    for note in notes:
+        progress.warn(note)
+
+
+def _read_ends(fields: Fields, network: Network) -> dict[str, Texts]:
+    source, target = (_known_ids(fields, end, "node", network.node_row) for end in ENDS)
+    fields.refuse(source == target, "receiver", "is the source too")
+    return {"source": source, "target": target}
+
+
+def _known_ids(fields: Fields, field: str, kind: str, known: Mapping[str, int]) -> Texts:
+    ids = fields.text(field).to_numpy(zero_copy_only=False)
+    fields.refuse_empty(ids == "", field)
+    for row, one in enumerate(ids):
+        if one not in known:
+            raise fields.table.error(row, str(unknown_name(kind, one, known)))
+    return ids
+
+
+def _path(cell: object) -> tuple[str, ...]:
+    if not isinstance(cell, list | tuple):
+        with suppress(csv.Error):
+            cell = next(csv.reader([cell_text(cell).strip()], delimiter=" ", skipinitialspace=True))
+    return tuple(texts(objects(cell if isinstance(cell, list | tuple) else [cell])).to_pylist())

@@ -1,0 +1,1 @@
+"""From networks, plans and tables to files."""

@@ -1,0 +1,209 @@
+"""Writing networks, plans and tables in the format that a file's suffix names."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from itertools import chain
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from graphplat import progress
+from graphplat.errors import InputError
+from graphplat.formats.cells.parsers.features import Feature
+from graphplat.formats.reading import FilePath
+from graphplat.formats.writers import layouts
+from graphplat.formats.writers.atomic import check_replaceable, replacing
+from graphplat.formats.writers.conflict_graphs import write_dimacs, write_metis
+from graphplat.formats.writers.maps_and_graphs import write_geojson, write_graphml, write_kml
+from graphplat.formats.writers.tables import (
+    json_records,
+    plain_values,
+    write_csv,
+    write_json_list,
+    write_parquet,
+    write_workbook,
+)
+from graphplat.model.network import Network
+from graphplat.model.plan import Plan
+from graphplat.model.radio import Radio
+
+if TYPE_CHECKING:
+    from graphplat.conflict.edges import Edges
+
+_TABLES = (".csv", ".tsv", ".json", ".parquet", ".xlsx")
+_MAPS = (".geojson", ".kml")
+_CONFLICT_GRAPHS = {".col": write_dimacs, ".dimacs": write_dimacs, ".graph": write_metis, ".metis": write_metis}
+_SUFFIXES = {
+    "table": _TABLES,
+    "plan": (*_TABLES, *_MAPS, ".graphml"),
+    "network": (*_TABLES, *_MAPS, ".graphml", *_CONFLICT_GRAPHS),
+}
+
+
+def check_writable(path: FilePath, kind: str, network: Network | None = None) -> None:
+    """Raise before a long solve what writing a "network", "plan" or "table" would raise after it."""
+    suffix = _suffix(path, kind)
+    if network is not None and suffix in _MAPS:
+        _check_mappable(network, path, suffix)
+    check_replaceable(path)
+
+
+def is_conflict_graph(path: FilePath) -> bool:
+    return _suffix(path, "network") in _CONFLICT_GRAPHS
+
+
+def write_table(frame: pd.DataFrame, path: FilePath, sheet: str = "table") -> None:
+    suffix = _suffix(path, "table")
+    if suffix == ".xlsx":
+        with _binary(path) as file:
+            write_workbook(file, {sheet: frame})
+    elif suffix == ".parquet":
+        with _binary(path) as file:
+            write_parquet(file, frame)
+    elif suffix == ".json":
+        with _text(path) as text:
+            write_json_list(text, json_records(frame))
+            text.write("\n")
+    else:
+        with _text(path) as text:
+            write_csv(text, frame, "\t" if suffix == ".tsv" else ",")
+
+
+def write_plan(plan: Plan, network: Network, path: FilePath) -> None:
+    """One row, line or edge for each transmission."""
+    suffix = _suffix(path, "plan")
+    if suffix in _TABLES:
+        write_table(plan.transmissions, path, "transmissions")
+        return
+    rows, links = layouts.transmission_table(plan.transmissions, network)
+    if suffix in _MAPS:
+        _write_map(network, layouts.line_features(network, rows, links), path, suffix)
+    else:
+        _write_graph(network, rows.replace(np.inf, np.nan), path)
+
+
+def write_flows(plan: Plan, path: FilePath) -> None:
+    if plan.flows is None:
+        raise InputError(f"A {plan.problem} plan has no flows to write. Only route makes them.")
+    write_table(layouts.flow_table(plan.flows), path, "flows")
+
+
+def write_network(network: Network, path: FilePath, edges: Callable[[], Edges | None] | None = None) -> None:
+    """`edges` is called only for the conflict graph."""
+    suffix = _suffix(path, "network")
+    if suffix in _CONFLICT_GRAPHS:
+        if (found := edges() if edges else None) is None:
+            raise InputError(f"Cannot write {path}: the network has no conflict graph, which needs α above m.")
+        with _text(path) as text:
+            _CONFLICT_GRAPHS[suffix](text, network, found)
+        return
+    if suffix in _MAPS:
+        lines = layouts.line_features(network, layouts.link_table(network), np.arange(network.link_count))
+        _write_map(network, chain(lines, layouts.point_features(network)), path, suffix)
+    elif suffix in (".json", ".xlsx"):
+        _write_parts(network, path, suffix)
+    elif suffix == ".graphml":
+        _write_graph(network, layouts.link_table(network), path)
+    else:
+        write_table(layouts.network_table(network), path)
+    flags = _radio_flags(network.radio)
+    if network.space.matrix_m is not None and suffix not in (".json", ".xlsx"):
+        beside = Path(path).with_name(Path(os.fspath(path).removesuffix(".gz")).stem + ".distances.csv")
+        write_table(layouts.distance_table(network), beside)
+        flags.insert(0, f"--distances {beside}")
+    if flags:
+        progress.warn(f"To load {path} as the same network, pass {' '.join(flags)}.")
+
+
+def _write_parts(network: Network, path: FilePath, suffix: str) -> None:
+    parts = {"links": layouts.link_table(network), "nodes": layouts.node_table(network)}
+    if network.space.matrix_m is not None:
+        parts["distances"] = layouts.distance_table(network)
+    if suffix == ".xlsx":
+        with _binary(path) as file:
+            write_workbook(file, parts)
+        return
+    with _text(path) as text:
+        text.write('{"directed": true')
+        for name, frame in parts.items():
+            text.write(f',\n"{name}": ')
+            rows = chain([list(frame.columns)], frame.itertuples(index=False, name=None))
+            write_json_list(text, rows if name == "distances" else json_records(frame))
+        text.write("}\n")
+
+
+def _write_graph(network: Network, links: pd.DataFrame, path: FilePath) -> None:
+    nodes, edges = (
+        {str(name): plain_values(series) for name, series in frame.items()}
+        for frame in (layouts.node_table(network), links)
+    )
+    with _text(path) as text:
+        write_graphml(text, nodes, edges)
+
+
+def _write_map(network: Network, features: Iterator[Feature], path: FilePath, suffix: str) -> None:
+    _check_mappable(network, path, suffix)
+    on_earth = network.space.geodetic is not None
+    with _text(path) as text:
+        if suffix == ".kml":
+            write_kml(text, features)
+        else:
+            write_geojson(text, features, on_earth)
+    if not on_earth:
+        progress.warn(f"{path} is in metres on a plane. A GIS program can draw it, but a web map cannot.")
+
+
+def _check_mappable(network: Network, path: FilePath, suffix: str) -> None:
+    if network.space.matrix_m is not None:
+        raise InputError(f"Cannot write {path}: the network has distances but no positions. Write .json or .graphml.")
+    if suffix == ".kml" and network.space.geodetic is None:
+        raise InputError(
+            f"Cannot write {path}: KML needs latitudes and longitudes, and the network is in metres on a plane. "
+            "Write .geojson, or load it with --crs if its coordinates are projected."
+        )
+
+
+def _radio_flags(radio: Radio) -> list[str]:
+    """The settings that differ from the defaults. No format holds them."""
+    values: dict[str, Any] = {one.name: getattr(radio, one.name) for one in fields(radio)}
+    return [
+        f"--{name.replace('_', '-')} {value.name if name == 'rates' else f'{value:.15g}'}"
+        for name, value in values.items()
+        if value != getattr(Radio(), name)
+    ]
+
+
+def _suffix(path: FilePath, kind: str) -> str:
+    suffix = Path(os.fspath(path).lower().removesuffix(".gz")).suffix
+    if suffix not in _SUFFIXES[kind]:
+        raise InputError(
+            f"Cannot write {path}: the suffix gives the format, and a {kind} takes {', '.join(_SUFFIXES[kind])}."
+        )
+    return suffix
+
+
+@contextmanager
+def _binary(path: FilePath) -> Iterator[IO[bytes]]:
+    with progress.stage(f"Writing {Path(path).name}"), replacing(path) as temporary, temporary.open("wb") as file:
+        if not os.fspath(path).lower().endswith(".gz"):
+            yield file
+            return
+        content = io.BytesIO()  # a workbook needs to seek
+        yield content
+        file.write(gzip.compress(content.getbuffer(), compresslevel=6, mtime=0))
+
+
+@contextmanager
+def _text(path: FilePath) -> Iterator[IO[str]]:
+    with _binary(path) as file:
+        text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="")
+        yield text
+        text.detach()

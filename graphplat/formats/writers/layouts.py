@@ -1,0 +1,158 @@
+"""A network or a plan as the tables and map features that the readers take back."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphplat.formats.cells.parsers.features import Feature
+from graphplat.formats.cells.table import PROPERTY_PREFIX
+from graphplat.formats.cells.values import objects, squashed
+from graphplat.formats.columns.fields import one_type
+from graphplat.formats.columns.vocabulary import ENDS, NODE_PREFIXES, meanings
+from graphplat.formats.network.links import RECORD_COLUMN
+from graphplat.formats.writers.tables import json_records
+from graphplat.model.arrays import Floats, Ints, Texts
+from graphplat.model.network import Network
+
+_CONTRACT_NAMES = {f"{end}_{axis}": end[0] + axis for end in ENDS for axis in "xyz"}
+_NETWORK_FIELDS = {
+    "lat",
+    "lon",
+    "x",
+    "y",
+    "z",
+    "position",
+    "antennas",
+    "channels",
+    "beta",
+    "beta_db",
+    "weight",
+    "demand",
+}
+
+
+def link_table(network: Network) -> pd.DataFrame:
+    """Ends by id alone."""
+    return _frame({**_link_ids(network), **_link_values(network)})
+
+
+def node_table(network: Network, positions: bool = True) -> pd.DataFrame:
+    columns = {"id": network.node_ids, **(_positions(network) if positions else {}), **_own_radios(network)}
+    return _frame({**columns, **_properties(network.node_properties)})
+
+
+def network_table(network: Network) -> pd.DataFrame:
+    """Everything in one table: each link with its two nodes, and below them any nodes that have no link."""
+    spare = np.setdiff1d(np.arange(network.node_count), [network.sender, network.receiver])
+    sides = {"sender": np.concatenate([network.sender, spare]), "receiver": network.receiver}
+
+    def at_ends(columns: dict[str, Any], name: str = "{end}_{field}") -> dict[str, Any]:
+        named = {
+            name.format(end=end, field=field, prefix=NODE_PREFIXES[end]): values[rows]
+            for end, rows in sides.items()
+            for field, values in columns.items()
+        }
+        return {_CONTRACT_NAMES.get(key, key): values for key, values in named.items()}
+
+    columns = {
+        "id": network.link_ids,
+        **at_ends({"": network.node_ids}, "{end}"),
+        **at_ends(_positions(network)),
+        **_link_values(network),
+        **at_ends(_own_radios(network)),
+        **at_ends({name: one_type(values) for name, values in network.node_properties.items()}, "{prefix}{field}"),
+    }
+    if len(spare):
+        columns[RECORD_COLUMN] = objects(["link"] * network.link_count + ["node"] * len(spare))
+    return _frame(columns)
+
+
+def distance_table(network: Network) -> pd.DataFrame:
+    assert network.space.matrix_m is not None
+    placed = np.flatnonzero(~np.isnan(np.diagonal(network.space.matrix_m)))
+    frame = pd.DataFrame(network.space.matrix_m[np.ix_(placed, placed)], columns=network.node_ids[placed])
+    frame.insert(0, "node", network.node_ids[placed], allow_duplicates=True)
+    return frame
+
+
+def transmission_table(transmissions: pd.DataFrame, network: Network) -> tuple[pd.DataFrame, Ints]:
+    """A plan's rows with the ids of their ends, and the link of each."""
+    links = np.array([network.link_row[link] for link in transmissions["link"]], dtype=np.int64)
+    return transmissions.assign(**{end: _link_ids(network)[end][links] for end in ENDS}), links
+
+
+def flow_table(flows: pd.DataFrame) -> pd.DataFrame:
+    def path_text(links: tuple[str, ...]) -> str:
+        text = io.StringIO()
+        csv.writer(text, delimiter=" ").writerow(links)
+        return text.getvalue().removesuffix("\r\n")
+
+    return flows.assign(links=objects(map(path_text, flows["links"])))
+
+
+def line_features(network: Network, rows: pd.DataFrame, links: Ints) -> Iterator[Feature]:
+    points = _map_positions(network)
+    for record, link in zip(json_records(rows), links, strict=True):
+        yield Feature(record, [[points[network.sender[link]].tolist(), points[network.receiver[link]].tolist()]], [])
+
+
+def point_features(network: Network) -> Iterator[Feature]:
+    for record, point in zip(json_records(node_table(network, positions=False)), _map_positions(network), strict=True):
+        yield Feature(record, [], [] if np.isnan(point).any() else [point.tolist()])
+
+
+def _map_positions(network: Network) -> Floats:
+    columns = _positions(network)
+    return np.column_stack([columns[axis] for axis in ("lon", "lat", "height", "x", "y", "z") if axis in columns])
+
+
+def _link_ids(network: Network) -> dict[str, Texts]:
+    ids = network.node_ids
+    return {"id": network.link_ids, "sender": ids[network.sender], "receiver": ids[network.receiver]}
+
+
+def _link_values(network: Network) -> dict[str, Any]:
+    values = {"beta": network.own_beta, "weight": network.weight, "demand": network.demand}
+    return {**values, **_properties(network.link_properties)}
+
+
+def _positions(network: Network) -> dict[str, Floats]:
+    """With no third column where every height is 0, and none at all where a matrix gives the distances."""
+    space = network.space
+    values = space.points_m if space.geodetic is None else space.geodetic
+    if space.matrix_m is not None or values is None:
+        return {}
+    names = ("x", "y", "z") if space.geodetic is None else ("lat", "lon", "height")
+    return dict(zip(names[: 3 if np.nan_to_num(values[:, 2]).any() else 2], values.T, strict=False))
+
+
+def _own_radios(network: Network) -> dict[str, Texts]:
+    columns = {}
+    if network.own_antennas is not None:
+        columns["antennas"] = objects(count or None for count in network.own_antennas.tolist())
+    if network.own_channels is not None:
+        columns["channels"] = objects(" ".join(map(str, own)) or None for own in network.own_channels)
+    return columns
+
+
+def _properties(properties: dict[str, Texts]) -> dict[str, Texts]:
+    return {PROPERTY_PREFIX * _reads_as_field(name) + name: one_type(values) for name, values in properties.items()}
+
+
+def _reads_as_field(name: str) -> bool:
+    if squashed(name) in ("id", "nodeid", RECORD_COLUMN, *ENDS) or name.startswith(
+        (PROPERTY_PREFIX, *NODE_PREFIXES.values())
+    ):
+        return True
+    return any(meaning.field in _NETWORK_FIELDS for meaning in meanings(name))
+
+
+def _frame(columns: dict[str, Any]) -> pd.DataFrame:
+    """Short columns end in gaps, and whole numbers stay whole beside them."""
+    return pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})

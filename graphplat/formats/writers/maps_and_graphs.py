@@ -1,0 +1,84 @@
+"""GeoJSON, KML and GraphML."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import IO, Any
+from xml.sax import saxutils
+
+from graphplat.errors import InputError
+from graphplat.formats.cells.parsers.features import Feature
+from graphplat.formats.cells.parsers.geojson import LOCAL_CRS
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.values import cell_text
+
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_TYPES = {bool: "boolean", int: "long", float: "double"}
+_STRUCTURE = {"node": {"id": "id"}, "edge": {"id": "id", "sender": "source", "receiver": "target"}}
+
+
+def write_geojson(file: IO[str], features: Iterable[Feature], on_earth: bool) -> None:
+    crs = "" if on_earth else f'"crs": {json.dumps({"type": "name", "properties": {"name": LOCAL_CRS}})}, '
+    file.write(f'{{"type": "FeatureCollection", {crs}"features": [')
+    for count, feature in enumerate(features):
+        geometry: Any = None
+        if feature.lines:
+            geometry = {"type": "LineString", "coordinates": feature.lines[0]}
+        elif feature.points:
+            geometry = {"type": "Point", "coordinates": feature.points[0]}
+        member = {"type": "Feature", "geometry": geometry, "properties": feature.attributes}
+        file.write((",\n" if count else "\n") + json.dumps(member, ensure_ascii=False, allow_nan=False))
+    file.write("\n]}\n")
+
+
+def write_kml(file: IO[str], features: Iterable[Feature]) -> None:
+    file.write(f'{_DECLARATION}<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n')
+    for feature in features:
+        label = cell_text(feature.attributes.get("id", feature.attributes.get("link")))
+        data = "".join(
+            f'<Data name="{_escaped(name)}"><value>{_escaped(cell_text(value))}</value></Data>'
+            for name, value in feature.attributes.items()
+            if value is not None
+        )
+        tag, positions = ("LineString", feature.lines[0]) if feature.lines else ("Point", feature.points)
+        coordinates = " ".join(",".join(map(repr, position)) for position in positions)
+        # Tessellated, a line follows the ground and does not vanish under it.
+        follow = "<tessellate>1</tessellate>" if feature.lines else ""
+        geometry = f"<{tag}>{follow}<coordinates>{coordinates}</coordinates></{tag}>" if positions else ""
+        file.write(
+            f"<Placemark><name>{_escaped(label)}</name><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"
+        )
+    file.write("</Document></kml>\n")
+
+
+def write_graphml(file: IO[str], nodes: Mapping[str, list[Any]], edges: Mapping[str, list[Any]]) -> None:
+    """From columns of one type each. Nodes have `id`, and edges have `sender`, `receiver` and perhaps `id`."""
+    file.write(f'{_DECLARATION}<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+    tables = {"node": nodes, "edge": edges}
+    for tag, columns in tables.items():
+        for place, (name, values) in enumerate(columns.items()):
+            if name not in _STRUCTURE[tag]:
+                kind = _TYPES.get(type(next((value for value in values if value is not None), 0.0)), "string")
+                file.write(f'<key id="{tag[0]}{place}" for="{tag}" attr.name="{_escaped(name)}" attr.type="{kind}"/>\n')
+    file.write('<graph edgedefault="directed">\n')
+    for tag, columns in tables.items():
+        for row in zip(*columns.values(), strict=True):
+            attributes = data = ""
+            for place, (name, value) in enumerate(zip(columns, row, strict=True)):
+                if name in _STRUCTURE[tag]:
+                    attributes += f' {_STRUCTURE[tag][name]}="{_escaped(value)}"'
+                elif value is not None:
+                    data += f'<data key="{tag[0]}{place}">{_escaped(cell_text(value))}</data>'
+            file.write(f"<{tag}{attributes}>{data}</{tag}>\n")
+    file.write("</graph>\n</graphml>\n")
+
+
+def _escaped(text: str) -> str:
+    """For an element's text or an attribute in double quotes."""
+    if _NOT_IN_XML.search(text):
+        raise InputError(f"XML cannot hold the control character in {quoted(text)}. Write JSON or CSV.")
+    return saxutils.escape(text, _ESCAPES)

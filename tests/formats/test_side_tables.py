@@ -1,0 +1,59 @@
+import pytest
+
+from graphplat.errors import InputError
+from graphplat.formats.reading import ReadOptions
+from graphplat.formats.side_tables import read_flows, read_plan, read_rates, read_requests
+from graphplat.model.rates import SHANNON, RateLevel
+from tests.formats.samples import file, load
+
+NETWORK = load("id,from,to,sx,sy,rx,ry,beta\nup,hill,quay,0,0,3,4,2\ndown,quay,hill,3,4,0,0,\n").network
+
+
+def test_a_plan_needs_three_columns_and_keeps_those_it_has():
+    plan = read_plan(file("Slot,Link,Tx Power (dBm),note\n1,up,30 dBm,x\n2,down,-4.5,y\n"), NETWORK)
+    assert plan.to_dict("list") == {"slot": [1, 2], "link": ["up", "down"], "power_dbm": [30, -4.5]}
+    plan = read_plan(file("slot,link,power_dbm,channel,beta,sender_antenna\n1,up,0,6,,\n1,down,0,11,8,\n"), NETWORK)
+    assert list(plan.columns) == ["slot", "link", "channel", "power_dbm", "beta"]
+    assert list(plan["channel"]) == [6, 11] and list(plan["beta"]) == [2, 8]
+
+
+def test_requests_default_to_one():
+    requests = read_requests(file("from,to,demand\nhill,quay,2.5\nquay,hill,\n"), NETWORK)
+    assert requests.to_dict("list") == {
+        "source": ["hill", "quay"],
+        "target": ["quay", "hill"],
+        "weight": [1, 1],
+        "demand": [2.5, 1],
+    }
+
+
+def test_rates_from_a_preset_or_a_table():
+    assert read_rates("Shannon") is SHANNON
+    rates = read_rates(file("link,Min SNR (dB),Rate (Mbps)\n,5,6\nup,20,1 Gbps\n", "radios/mcs.csv"))
+    assert (rates.name, rates.levels) == ("mcs.csv", (RateLevel(5, 6), RateLevel(20, 1000, "up")))
+    assert read_rates(file("5 6\n"), ReadOptions(columns={"sinr_db": 1, "rate": 2})).levels == (RateLevel(5, 6),)
+    with pytest.raises(InputError, match=r"no file shanon\. The presets of --rates are .*shannon"):
+        read_rates("shanon")
+
+
+@pytest.mark.parametrize(
+    ("read", "content", "cause"),
+    [
+        (read_plan, "slot,link\n1,up\n", "no column for power_dbm"),
+        (read_plan, "slot,link,power\n1,up,1\n", "--column power_dbm=NAME"),
+        (read_plan, "slot,link,power_dbm\n", "has no transmissions"),
+        (read_plan, "slot,link,power_dbm\n1,dwon,0\n", "row 2: There is no link 'dwon'. Did you mean down"),
+        (read_plan, "slot,link,power_dbm\n1.5,up,0\n", "row 2: column 'slot' has '1.5', which is not a whole number"),
+        (read_plan, "slot,link,power_dbm\n1,up,\n", "row 2: column 'power_dbm' is empty"),
+        (read_requests, "source,weight\nhill,1\n", "no column for source and target"),
+        (read_requests, "source,target\nhill,quai\n", "row 2: There is no node 'quai'. Did you mean quay"),
+        (read_requests, "source,target\nhill,hill\n", "is the source too"),
+        (read_requests, "source,target,demand\nhill,quay,-1\n", "is negative"),
+        (read_flows, "source,target,flow,links\nhill,quay,1,up sideways\n", "row 2: There is no link 'sideways'"),
+        (lambda source, _: read_rates(source), "sinr_db,rate\n3,0\n", "is not above 0"),
+    ],
+)
+def test_mistakes(read, content, cause):
+    with pytest.raises(InputError) as raised:
+        read(file(content, "table.csv"), NETWORK)
+    assert str(raised.value).startswith("table.csv") and cause in str(raised.value)
