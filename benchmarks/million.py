@@ -18,7 +18,7 @@ from pathlib import Path
 import psutil
 
 from graphplat.analysis.generate import generate
-from graphplat.formats.writers import write_network
+from graphplat.formats.writers.files import write_network
 
 
 def memory_gb(process_ids):

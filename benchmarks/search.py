@@ -8,7 +8,7 @@ import logging
 from pathlib import Path
 
 from graphplat.analysis.generate import generate
-from graphplat.formats.writers import write_plan
+from graphplat.formats.writers.files import write_plan
 from graphplat.methods.options import SolveOptions
 from graphplat.problems.solve import solve
 

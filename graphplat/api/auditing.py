@@ -17,7 +17,7 @@ from graphplat.api.keywords import (
 from graphplat.api.sources import as_network
 from graphplat.errors import unknown_name
 from graphplat.formats.reading import Source
-from graphplat.formats.tables import read_flows, read_plan, read_requests
+from graphplat.formats.side_tables import read_flows, read_plan, read_requests
 from graphplat.model.audit import audit as python_audit
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS, Plan

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from graphplat.analysis.experiment import COLUMNS, Result, Trial
 from graphplat.errors import InputError
-from graphplat.formats.atomic import check_replaceable, replacing
 from graphplat.formats.reading import FilePath
+from graphplat.formats.writers.atomic import check_replaceable, replacing
 
 _HEADER = ",".join(COLUMNS)
 

@@ -19,7 +19,7 @@ from graphplat.api.solving import Task
 from graphplat.api.sources import as_network
 from graphplat.errors import GraphplatError, InputError
 from graphplat.formats.reading import FilePath, Source
-from graphplat.formats.tables import read_requests
+from graphplat.formats.side_tables import read_requests
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 

@@ -13,7 +13,7 @@ from graphplat.api.sources import as_network
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError, some_of
 from graphplat.formats.reading import FilePath, Source
-from graphplat.formats.writers import check_writable, is_conflict_graph, write_flows, write_network, write_plan
+from graphplat.formats.writers.files import check_writable, is_conflict_graph, write_flows, write_network, write_plan
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 

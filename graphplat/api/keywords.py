@@ -141,7 +141,7 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """The radio keywords, checked as far as they can be without a network, and with the rate table read."""
     changes = given(keywords, Radio)
     if not isinstance(changes.get("rates"), RateTable | None):
-        from graphplat.formats.tables import read_rates
+        from graphplat.formats.side_tables import read_rates
 
         changes["rates"] = read_rates(changes["rates"], read_options(keywords, TextKeywords))
     Radio(**changes)

@@ -66,7 +66,7 @@ class Task:
     def solve(self, network: Network, edges: Callable[[], Edges | None] | None = None) -> Plan:
         requests = None
         if self._requests is not None:
-            from graphplat.formats.tables import read_requests
+            from graphplat.formats.side_tables import read_requests
 
             requests = read_requests(self._requests, network, self._reading)
         return solve(

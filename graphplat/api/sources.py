@@ -46,7 +46,7 @@ def read_source(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     if isinstance(source, Plan):
         raise InputError("A Plan does not hold its network. Give the network first, and the plan as `plan`.")
     if not isinstance(source, Network):
-        from graphplat.formats.networks import read_network as read
+        from graphplat.formats.network.reader import read_network as read
 
         return read(source, options, Radio(**radio))
     refuse_reading(keywords)

@@ -86,7 +86,7 @@ def load(
     """
     from graphplat.api.database import Database
     from graphplat.api.files import check_outputs
-    from graphplat.formats.writers import write_table
+    from graphplat.formats.writers.files import write_table
 
     table: dict[str, Any] = {"sheet": sheet, "columns": parse_columns(column or ()), "where": parse_where(where or ())}
     check_outputs([(skipped, "table")], [file, *reading.values(), radio.get("rates")])

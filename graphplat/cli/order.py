@@ -31,7 +31,7 @@ def order(
     """
     from graphplat.api.database import Database
     from graphplat.api.files import check_outputs
-    from graphplat.formats.writers import write_table
+    from graphplat.formats.writers.files import write_table
 
     check_outputs([(out, "table")], [network, file.get("nodes")])
     keywords: dict[str, Any] = {"gamma": gamma, **radio, **file}

@@ -103,7 +103,7 @@ def _print_rows(columns: list[str], rows: list[list[Any]], output_format: str) -
     elif columns:
         import pandas as pd
 
-        from graphplat.formats.writers import csv_text
+        from graphplat.formats.writers.tables import csv_text
 
         cells = [[_shown(value) if isinstance(value, list | dict) else value for value in row] for row in rows]
         sys.stdout.write(csv_text(pd.DataFrame(cells, columns=columns, dtype=object)))

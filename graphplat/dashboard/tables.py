@@ -15,7 +15,7 @@ from flask import Flask, Response, send_file
 from graphplat.dashboard.recent import Recent
 from graphplat.dashboard.widgets import Content, attributes, card, decibels, shown
 from graphplat.errors import counted
-from graphplat.formats.writers import csv_text
+from graphplat.formats.writers.tables import csv_text
 
 Cell = Callable[[Any], Content]  # renders one cell from its row, a dict by column name
 

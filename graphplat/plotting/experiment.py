@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from graphplat.analysis.experiment import CONFIDENCE, EPSILONS, METHODS, means
 from graphplat.errors import InputError
-from graphplat.formats.atomic import check_replaceable, replacing
+from graphplat.formats.writers.atomic import check_replaceable, replacing
 from graphplat.plotting.colours import DISTINCT, GRID, INK
 
 _KINDS = ("png", "svg", "pdf")

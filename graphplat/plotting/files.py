@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from graphplat.errors import InputError, unknown_name
-from graphplat.formats.atomic import replacing
+from graphplat.formats.writers.atomic import replacing
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.plotting.colours import WARNING

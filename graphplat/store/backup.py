@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from graphplat import progress
 from graphplat.errors import InputError, counted, some_of
-from graphplat.formats.atomic import replacing
+from graphplat.formats.writers.atomic import replacing
 from graphplat.store import catalogue
 from graphplat.store.archive import ArchiveWriter, SavedNetwork, SavedRun, create_archive, open_archive
 from graphplat.store.catalogue import GoneError, NetworkInfo
