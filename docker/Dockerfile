@@ -7,7 +7,9 @@ RUN --mount=type=bind,target=/source \
 
 USER graphplat
 WORKDIR /home/graphplat
-ENV NUMBA_CACHE_DIR=/home/graphplat/.cache/numba PYTHONUNBUFFERED=1
+# A new volume takes the owner of the folder that it covers.
+RUN mkdir -p .cache/graphplat
+ENV PYTHONUNBUFFERED=1
 
 EXPOSE 8050
 HEALTHCHECK --interval=15s --timeout=10s --start-period=90s \

@@ -54,12 +54,6 @@ class Home:
         return usage is not None and usage.free < _LEAST_FREE_BYTES < usage.total  # some mounts report no size at all
 
 
-def cache_folder() -> Path:
-    """Downloads live apart from the data, so that every home shares them."""
-    root = os.environ.get("GRAPHPLAT_CACHE") or platformdirs.user_cache_path("graphplat", appauthor=False)
-    return Path(root).expanduser().resolve()
-
-
 def write_private(path: Path, text: str) -> None:
     """Write a whole file that only its owner can read, or leave the old one."""
     partial = path.with_name(path.name + ".part")

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from filelock import FileLock
 
 from graphplat import progress
+from graphplat.cache import cache_folder
 from graphplat.errors import DatabaseError
-from graphplat.store.server.home import cache_folder
 
 if TYPE_CHECKING:
     from jgo.maven import MavenContext

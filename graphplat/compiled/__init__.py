@@ -15,6 +15,7 @@ import numba
 from numba.core import event
 
 from graphplat import progress
+from graphplat.compiled.disk import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -32,18 +33,18 @@ INLINE_OPTIONS: Any = {**_BARE, "forceinline": True, "no_cpython_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. Division by zero gives infinity, as in NumPy."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, cached(numba.njit(nogil=True, error_model="numpy")(function)))
 
 
 def vector_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered so that its loops vectorise. Infinity and NaN keep their meaning."""
     flags = {"reassoc", "contract", "nsz"}
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)(function))
+    return cast(Function, cached(numba.njit(nogil=True, error_model="numpy", fastmath=flags)(function)))
 
 
 def bare_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, so that passing it arrays needs no reference counting."""
-    return cast(Function, numba.njit(cache=True, **_BARE)(function))
+    return cast(Function, cached(numba.njit(**_BARE)(function)))
 
 
 def inline_kernel(function: Function) -> Function:
