@@ -22,8 +22,8 @@ import psutil
 from graphplat.analysis.generate import generate
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.ordering import ranks
-from graphplat.store.address import Address
-from graphplat.store.connection import Connection
+from graphplat.store.client.address import Address
+from graphplat.store.client.connection import Connection
 from graphplat.store.server import control
 from graphplat.store.server.home import Home
 

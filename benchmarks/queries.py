@@ -12,9 +12,9 @@ import sys
 import psutil
 
 from graphplat.api.database import Database
-from graphplat.store.address import Address
-from graphplat.store.connection import Connection
-from graphplat.store.library import shipped_queries, typed_parameters
+from graphplat.store.client.address import Address
+from graphplat.store.client.connection import Connection
+from graphplat.store.queries.running import shipped_queries, typed_parameters
 from graphplat.store.server.control import start
 from graphplat.store.server.home import Home
 from graphplat.store.statements import statement

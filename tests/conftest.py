@@ -42,8 +42,8 @@ def scratch_home(scratch_folder):
 @pytest.fixture
 def connection(scratch_home):
     """A connection to the scratch server, whose database is empty."""
-    from graphplat.store.address import Address
-    from graphplat.store.connection import Connection
+    from graphplat.store.client.address import Address
+    from graphplat.store.client.connection import Connection
 
     # Naming the home keeps this safe whatever a test has done to the environment.
     with Connection(Address.managed(Home(scratch_home.resolve() / "neo4j"))) as opened:

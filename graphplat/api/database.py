@@ -23,16 +23,16 @@ from graphplat.api.keywords import (
     check_keywords,
     given,
 )
-from graphplat.api.shelf import Named, Shelf, Stored, file_name, name_of, stem
+from graphplat.api.repository import Named, Repository, Stored, file_name, name_of, stem
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import FilePath, Source
 from graphplat.model.plan import Plan
 from graphplat.store import catalogue
 from graphplat.store.catalogue import NetworkInfo, RunInfo
-from graphplat.store.library import QueryResult, run_query
-from graphplat.store.library import find_query as find_query
-from graphplat.store.library import shipped_queries as shipped_queries
-from graphplat.store.library import typed_parameters as typed_parameters
+from graphplat.store.queries.running import QueryResult, run_query
+from graphplat.store.queries.running import find_query as find_query
+from graphplat.store.queries.running import shipped_queries as shipped_queries
+from graphplat.store.queries.running import typed_parameters as typed_parameters
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from graphplat.conflict.edges import Edges
     from graphplat.model.network import Network
     from graphplat.model.verdict import Audit
-    from graphplat.store.backup import Contents
+    from graphplat.store.backups.backup import Contents
 
 _DEMO_RADIO: RadioKeywords = {"noise_dbm": -92, "min_power_dbm": -10, "max_power_dbm": 20, "margin_db": 3}
 
@@ -60,10 +60,10 @@ class Database:
     """
 
     def __init__(self, *, start: bool = True) -> None:
-        self._shelf = Shelf(start)
+        self._repository = Repository(start)
 
     def close(self) -> None:
-        self._shelf.close()
+        self._repository.close()
 
     def __enter__(self) -> Self:
         return self
@@ -88,7 +88,7 @@ class Database:
 
         name = stem(source) if name is None else name
         load = Load(read_source(source, keywords), name, file_name(source), store_gamma, max_edges)
-        return self._shelf.store(load, replace=replace, dry_run=dry_run)
+        return self._repository.store(load, replace=replace, dry_run=dry_run)
 
     def generate(
         self,
@@ -109,41 +109,41 @@ class Database:
         return self.generate("demo", replace=replace, kind="mesh", n=90, **_DEMO_RADIO)
 
     def networks(self) -> list[NetworkInfo]:
-        return catalogue.list_networks(self._shelf.connection)
+        return catalogue.list_networks(self._repository.connection)
 
     def runs(self, network: str | NetworkInfo | None = None) -> list[RunInfo]:
         """The runs of one stored network, or of all, oldest first."""
-        connection = self._shelf.connection
+        connection = self._repository.connection
         name = None if network is None else catalogue.find_network(connection, name_of(network)).name
         return catalogue.list_runs(connection, name)
 
     def find(self, name: Named) -> NetworkInfo | RunInfo:
         """The summary of a network by its name, or of a run by its id."""
-        return self._shelf.find(name)
+        return self._repository.find(name)
 
     def network(self, network: Stored, *, replace: bool = False, **keywords: Unpack[FileKeywords]) -> Network:
         check_keywords(keywords, FileKeywords)
-        return self._shelf.fetch(self._shelf.resolve(network, keywords, replace))
+        return self._repository.fetch(self._repository.resolve(network, keywords, replace))
 
     def plan(self, run: str | RunInfo) -> Plan:
-        from graphplat.store.runs import fetch_plan
+        from graphplat.store.runs.saving import fetch_plan
 
-        return fetch_plan(self._shelf.connection, name_of(run))
+        return fetch_plan(self._repository.connection, name_of(run))
 
     def edges(self, network: Stored) -> Edges | None:
         """The stored conflict graph, with links known by their row in the Network. None if none is stored."""
-        from graphplat.store.networks import fetch_edges
+        from graphplat.store.networks.reading import fetch_edges
 
-        return fetch_edges(self._shelf.connection, self._shelf.resolve(network, {}, False))
+        return fetch_edges(self._repository.connection, self._repository.resolve(network, {}, False))
 
     def order(self, network: Stored, *, replace: bool = False, **keywords: Unpack[OrderKeywords]) -> pd.DataFrame:
         """The links in inductive order, each with its number of later neighbours at `gamma` or the stored γ."""
         from graphplat.api.conflicts import checked_order_keywords, order_table
 
         radio = checked_order_keywords(keywords)
-        info = self._shelf.resolve(network, keywords, replace)
-        changed = self._shelf.fetch(info).with_radio(**radio)
-        return order_table(changed, keywords.get("gamma"), self._shelf.edges(info, radio))
+        info = self._repository.resolve(network, keywords, replace)
+        changed = self._repository.fetch(info).with_radio(**radio)
+        return order_table(changed, keywords.get("gamma"), self._repository.edges(info, radio))
 
     def solve(
         self,
@@ -160,14 +160,16 @@ class Database:
         """Solve a problem given by name, and store the plan as a run. `out` and `flows` are files to write it to."""
         from graphplat.api.files import PlanFiles
         from graphplat.api.solving import Task
-        from graphplat.store.runs import save_run
+        from graphplat.store.runs.saving import save_run
 
         task = Task(problem, keywords, objective, requests)
         files = PlanFiles(problem, out, flows, inputs=[network, requests, keywords.get("nodes"), keywords.get("rates")])
-        info = self._shelf.resolve(network, keywords, replace)
-        fetched = self._shelf.fetch(info)
+        info = self._repository.resolve(network, keywords, replace)
+        fetched = self._repository.fetch(info)
         files.check(fetched)
-        plan = save_run(self._shelf.connection, info, task.solve(fetched, self._shelf.edges(info, task.radio)))
+        plan = save_run(
+            self._repository.connection, info, task.solve(fetched, self._repository.edges(info, task.radio))
+        )
         files.write(plan, fetched)
         return plan
 
@@ -204,7 +206,7 @@ class Database:
     ) -> Audit:
         """Audit a stored run by its id, or a plan for a network. The `engine` is python or cypher."""
         from graphplat.api.auditing import Check
-        from graphplat.store.cypher_audit import cypher_audit
+        from graphplat.store.audit.engine import cypher_audit
 
         if engine not in ENGINES:
             raise unknown_name("engine", engine, ENGINES)
@@ -218,26 +220,26 @@ class Database:
             plan = stored
         if engine == "python":
             return check.judge(network, plan)
-        return check.judge(network, plan, partial(cypher_audit, self._shelf.connection))
+        return check.judge(network, plan, partial(cypher_audit, self._repository.connection))
 
     def analyze(self, network: Stored, *, replace: bool = False, **keywords: Unpack[AnalyzeKeywords]) -> dict[str, Any]:
         """Measure the conflict graph. Under the network's own radio, the result is kept for the dashboard."""
         from graphplat.api.analysing import analysis_of
-        from graphplat.store.networks import save_analysis
+        from graphplat.store.networks.saving import save_analysis
 
         check_keywords(keywords, AnalyzeKeywords)
-        info = self._shelf.resolve(network, keywords, replace)
-        edges = self._shelf.edges(info, keywords)
-        analysis = analysis_of(self._shelf.fetch(info), keywords, edges)
+        info = self._repository.resolve(network, keywords, replace)
+        edges = self._repository.edges(info, keywords)
+        analysis = analysis_of(self._repository.fetch(info), keywords, edges)
         if edges is not None:
-            save_analysis(self._shelf.connection, info, analysis)
+            save_analysis(self._repository.connection, info, analysis)
         return analysis
 
     def analysis(self, network: str) -> dict[str, Any] | None:
         """What `analyze` last found, if it has run."""
-        from graphplat.store.networks import fetch_analysis
+        from graphplat.store.networks.saving import fetch_analysis
 
-        return fetch_analysis(self._shelf.connection, catalogue.find_network(self._shelf.connection, network))
+        return fetch_analysis(self._repository.connection, catalogue.find_network(self._repository.connection, network))
 
     def query(
         self,
@@ -251,7 +253,7 @@ class Database:
     ) -> QueryResult:
         """Run Cypher, or a shipped query by name. `confined` also refuses files, URLs and administration."""
         limits: dict[str, Any] = {"confined": confined, "timeout_s": timeout_s, "row_limit": row_limit}
-        return run_query(self._shelf.connection, cypher, dict(parameters or {}), write=write, **limits)
+        return run_query(self._repository.connection, cypher, dict(parameters or {}), write=write, **limits)
 
     def export(self, name: Named, path: FilePath, *, gamma: float | None = None, flows: FilePath | None = None) -> None:
         """Write a stored network or run, with the keywords of `graphplat.export`."""
@@ -259,7 +261,7 @@ class Database:
 
         check_outputs([(path, "network"), (flows, "table")])
         info, network, plan = self._stored(name)
-        write(network, plan, path, gamma, flows, self._shelf.edges(info, {}))
+        write(network, plan, path, gamma, flows, self._repository.edges(info, {}))
 
     def plot(self, name: Named, path: FilePath, **view: Unpack[PlotKeywords]) -> None:
         """Draw a stored network or run, with the keywords of `graphplat.plot`."""
@@ -270,30 +272,30 @@ class Database:
 
     def delete(self, name: Named) -> int:
         """Delete a run, or a network with its runs. Returns how many runs went."""
-        from graphplat.store.networks import delete_network
-        from graphplat.store.runs import delete_run
+        from graphplat.store.networks.saving import delete_network
+        from graphplat.store.runs.saving import delete_run
 
         found = self.find(name)
         if isinstance(found, NetworkInfo):
-            return delete_network(self._shelf.connection, found)
-        delete_run(self._shelf.connection, found.id)
+            return delete_network(self._repository.connection, found)
+        delete_run(self._repository.connection, found.id)
         return 1
 
     def backup(self, path: FilePath) -> Contents:
         """Write every network and run to one portable file."""
-        from graphplat.store.backup import backup
+        from graphplat.store.backups.backup import backup
 
-        return backup(self._shelf.connection, Path(path))
+        return backup(self._repository.connection, Path(path))
 
     def restore(self, path: FilePath, *, replace: bool = False) -> Contents:
-        from graphplat.store.backup import restore
+        from graphplat.store.backups.backup import restore
 
-        return restore(self._shelf.connection, Path(path), replace=replace)
+        return restore(self._repository.connection, Path(path), replace=replace)
 
     def _stored(self, name: Named) -> tuple[NetworkInfo, Network, Plan | None]:
         found = self.find(name)
         if isinstance(found, NetworkInfo):
-            return found, self._shelf.fetch(found), None
+            return found, self._repository.fetch(found), None
         # The network is fetched first: had it been replaced since, its runs would be gone and the plan not found.
-        info = catalogue.find_network(self._shelf.connection, found.network)
-        return info, self._shelf.fetch(info), self.plan(found.id)
+        info = catalogue.find_network(self._repository.connection, found.network)
+        return info, self._repository.fetch(info), self.plan(found.id)

@@ -20,8 +20,8 @@ from graphplat.formats.reading import Loaded
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.store.catalogue import NetworkInfo, check_name
-from graphplat.store.connection import Connection
-from graphplat.store.networks import save_network
+from graphplat.store.client.connection import Connection
+from graphplat.store.networks.saving import save_network
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

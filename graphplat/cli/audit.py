@@ -1,7 +1,6 @@
 """The audit command, and how faults are printed."""
 
 from collections import Counter
-from pathlib import Path
 from typing import Annotated, Any, TypedDict
 
 import typer
@@ -58,8 +57,9 @@ def audit(
       graphplat audit city --plan plan.csv --problem schedule
     """
     from graphplat.api.database import Database
+    from graphplat.api.repository import is_plainly_a_file
 
-    if "plan" not in plan and Path(target).suffix and Path(target).is_file():
+    if "plan" not in plan and is_plainly_a_file(target):
         raise InputError("To audit a plan file, name its network too: graphplat audit NETWORK --plan FILE.")
     table: dict[str, Any] = {"sheet": sheet, "columns": parse_columns(column or ())}
     with Database() as database, progress.stage(f"Checking {target}"):

@@ -9,10 +9,10 @@ import typer
 from graphplat.cli.options import JsonOption, switch
 from graphplat.cli.output import print_facts, print_json, say
 from graphplat.errors import counted, some_of
-from graphplat.store.lean_driver import import_driver_without_pandas
+from graphplat.store.client.lean_driver import import_driver_without_pandas
 
 if TYPE_CHECKING:
-    from graphplat.store.backup import Contents
+    from graphplat.store.backups.backup import Contents
 
 app = typer.Typer(help="Start, stop and inspect Neo4j, and back it up.", no_args_is_help=True)
 BackupArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The backup file.")]
@@ -99,7 +99,7 @@ def _print_contents(contents: "Contents", file: Path, verb: str, direction: str,
 
 def _print_status(as_json: bool, start: bool) -> None:
     import_driver_without_pandas()
-    from graphplat.store.status import server_status
+    from graphplat.store.client.status import server_status
 
     status = server_status(start=start)
     if as_json:

@@ -10,16 +10,19 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from graphplat.api.display import shown
+
 SPELLED_OUT = "graphplat.spelled_out"
 _SPELLINGS = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "τ": "tau", "Δ": "Delta"}
 _SPELLINGS |= {"≤": "<=", "≥": ">=", "×": "x", "−": "-", "–": "-", "…": "...", "→": "->", "₀": "0", "°": " deg"}
+_SPELLINGS |= {"∞": "inf"}
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -51,19 +54,6 @@ def printable(text: str) -> str:
 def say(text: str = "", style: str = "", *, stderr: bool = False) -> None:
     """Print a line. The terminal wraps it, so that it stays one line in a file or when copied."""
     console(stderr=stderr).print(Text(printable(text), style), soft_wrap=True)
-
-
-def shown(value: Any) -> str:
-    """A value as a person would write it."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, Integral):
-        return f"{int(value):,}"
-    if isinstance(value, Real):
-        return f"{float(value):,.0f}" if 1000 <= abs(float(value)) < 1e15 else f"{float(value):.4g}"
-    return str(value)
 
 
 def print_facts(facts: Mapping[str, Any]) -> None:

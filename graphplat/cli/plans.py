@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from graphplat.cli.output import print_facts, print_next, say, shown
+from graphplat.api.display import shown
+from graphplat.cli.output import print_facts, print_next, say
 from graphplat.cli.wording import margin_summary, method_summary, radio_summary
 from graphplat.errors import counted, some_of
 from graphplat.model.plan import Plan, describe

@@ -11,10 +11,10 @@ from graphplat.cli.options import option, switch
 from graphplat.cli.output import print_facts, print_json, print_table, say
 from graphplat.errors import InputError, counted, unknown_name
 from graphplat.formats.reading import assignments
-from graphplat.store.lean_driver import import_driver_without_pandas
+from graphplat.store.client.lean_driver import import_driver_without_pandas
 
 if TYPE_CHECKING:
-    from graphplat.store.library import QueryResult
+    from graphplat.store.queries.running import QueryResult
 
 _FORMATS = ("table", "csv", "json")
 
@@ -48,7 +48,7 @@ def query(
     """
     import_driver_without_pandas()
     from graphplat.api.database import Database
-    from graphplat.store.library import typed_parameters
+    from graphplat.store.queries.running import typed_parameters
 
     output_format = "json" if as_json else output_format
     if output_format not in _FORMATS:
@@ -76,7 +76,7 @@ def _read(cypher: str) -> str:
 
 
 def _list(name: str | None, output_format: str) -> None:
-    from graphplat.store.library import find_query, shipped_queries
+    from graphplat.store.queries.running import find_query, shipped_queries
 
     if name is not None:
         sys.stdout.write(find_query(name).text)

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from graphplat import progress
+from graphplat.api.display import shown
 from graphplat.cli.options import JsonOption, StoredArgument, option
-from graphplat.cli.output import print_facts, print_json, print_next, print_table, printable, say, shown
+from graphplat.cli.output import print_facts, print_json, print_next, print_table, printable, say
 from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
 from graphplat.cli.wording import conflict_graph, local_time, radio_summary
 from graphplat.errors import InputError, counted
 from graphplat.model.plan import describe
-from graphplat.store.lean_driver import import_driver_without_pandas
+from graphplat.store.client.lean_driver import import_driver_without_pandas
 
 if TYPE_CHECKING:
     from graphplat.api.database import Database

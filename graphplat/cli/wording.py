@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from graphplat.cli.output import shown
+from graphplat.api.display import shown
 from graphplat.errors import counted
 from graphplat.model.radio import Radio
 

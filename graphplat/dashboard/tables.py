@@ -12,8 +12,9 @@ import pandas as pd
 from dash import html
 from flask import Flask, Response, send_file
 
+from graphplat.api.display import shown
 from graphplat.dashboard.recent import Recent
-from graphplat.dashboard.widgets import Content, attributes, card, decibels, shown
+from graphplat.dashboard.widgets import Content, attributes, card, decibels
 from graphplat.errors import counted
 from graphplat.formats.writers.tables import csv_text
 

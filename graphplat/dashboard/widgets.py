@@ -5,28 +5,13 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Mapping
-from numbers import Integral, Real
 from typing import Any
 
 from dash import dcc, html
 
+from graphplat.api.display import shown
+
 Content = Any  # a component, text, None, or a flat list of these
-
-
-def shown(value: Any) -> str:
-    """A value as it reads best in a table or a sentence."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, Integral):
-        return f"{int(value):,}"
-    if isinstance(value, Real):
-        number = float(value)
-        if not math.isfinite(number):
-            return "" if math.isnan(number) else str(number).replace("inf", "∞")
-        return f"{number:,.0f}" if 1000 <= abs(number) < 1e15 else f"{number:z.4g}"
-    if isinstance(value, list | tuple | dict):
-        return json.dumps(value, ensure_ascii=False, default=str)
-    return "" if value is None else str(value)
 
 
 def decibels(value: float, unit: str = "dB") -> str:

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from graphplat.api.database import RunInfo
-from graphplat.dashboard.widgets import shown
+from graphplat.api.display import shown
 from graphplat.errors import counted
 from graphplat.model.plan import OPTIMAL_GAP, relative_gap
 from graphplat.plotting.captions import caption

@@ -11,7 +11,7 @@ from typing import Any
 
 from graphplat.errors import DatabaseError, InputError, counted, unknown_name
 from graphplat.model.radio import Radio
-from graphplat.store.connection import Connection
+from graphplat.store.client.connection import Connection
 from graphplat.store.layout import Kind, key_of, vertex_id
 from graphplat.store.statements import statement
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from graphplat import progress
-from graphplat.store.connection import Connection, Row
+from graphplat.store.client.connection import Connection, Row
 from graphplat.store.layout import THREADS, Kind, vertex_id
 from graphplat.store.statements import statement
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from graphplat.errors import DatabaseError
-from graphplat.store.connection import Connection
-from graphplat.store.drafts import sweep
+from graphplat.store.client.connection import Connection
 from graphplat.store.layout import refuse_newer
 from graphplat.store.statements import statement
+from graphplat.store.writing.drafts import sweep
 
 _INDEXES = {"graphplat_id": "create_id_index", "graphplat_store": "create_store_constraint"}
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphplat.store.library import shipped_queries
+from graphplat.store.queries.running import shipped_queries
 from tests.cli.running import graphplat
 from tests.networks import links_at
 from tests.store.questioned import stored

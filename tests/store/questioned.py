@@ -12,8 +12,8 @@ from graphplat.model.audit_rows import Rows
 from graphplat.model.plan import PLAN_COLUMNS, Plan
 from graphplat.model.space import Space
 from graphplat.store.catalogue import find_network
-from graphplat.store.networks import save_network
-from graphplat.store.runs import save_run
+from graphplat.store.networks.saving import save_network
+from graphplat.store.runs.saving import save_run
 
 SPACES = ("flat", "earth", "matrix")
 

@@ -13,7 +13,7 @@ from graphplat.model.plan import Plan
 from graphplat.model.radio import Radio
 from graphplat.model.rates import RateLevel, RateTable
 from graphplat.model.space import Space
-from graphplat.store.networks import save_network
+from graphplat.store.networks.saving import save_network
 from tests.networks import scattered
 
 NAN = float("nan")

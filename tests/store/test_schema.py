@@ -5,9 +5,12 @@ import re
 import pytest
 
 from graphplat.errors import DatabaseError
-from graphplat.store import catalogue, networks, runs
+from graphplat.store import catalogue
+from graphplat.store.networks.reading import fetch_edges, fetch_network
+from graphplat.store.networks.saving import delete_network, save_analysis
+from graphplat.store.runs.saving import fetch_plan, save_run
 from graphplat.store.schema import prepare
-from graphplat.store.statements import CYPHER_FOLDER
+from graphplat.store.statements import CYPHER_FOLDER, statement
 from tests.store.samples import assert_same, census, flat, one, plan_for, store
 
 FOREIGN = """
@@ -23,7 +26,7 @@ def test_data_of_others_is_neither_read_nor_changed(connection, caplog):
         (:Run {id: 'r', theirs: true})-[:ON]->(network), (:Node {id: 'n0', theirs: true})"""
     )
     info = store(connection, flat())
-    plan = runs.save_run(connection, info, plan_for(flat()))
+    plan = save_run(connection, info, plan_for(flat()))
     connection.write(
         """MATCH (network:Network:Graphplat)-[:HAS]->(link {id: 'l0'})-[:IN]->(slot)
         MATCH (a:Node {id: 'n4'}), (b:Node {id: 'n5'})
@@ -34,11 +37,11 @@ def test_data_of_others_is_neither_read_nor_changed(connection, caplog):
     theirs = connection.read(FOREIGN)
     [listed] = catalogue.list_networks(connection)
     assert (listed.key, listed.runs) == (info.key, 1)
-    assert_same(networks.fetch_network(connection, info), flat())
-    assert len(networks.fetch_edges(connection, info)) == info.edges
-    assert_same(runs.fetch_plan(connection, plan.run), plan)
+    assert_same(fetch_network(connection, info), flat())
+    assert len(fetch_edges(connection, info)) == info.edges
+    assert_same(fetch_plan(connection, plan.run), plan)
 
-    networks.delete_network(connection, store(connection, flat(), replace=True))
+    delete_network(connection, store(connection, flat(), replace=True))
     assert connection.read(FOREIGN) == theirs
     assert one(connection, "MATCH (a)-[fibre:FIBRE]->(b) RETURN [a.id, fibre.km, b.id]") == ["n4", 3, "n5"]
     assert census(connection) == {
@@ -48,7 +51,7 @@ def test_data_of_others_is_neither_read_nor_changed(connection, caplog):
     assert "GraphplatRemnant" in caplog.text
 
     connection.write("MATCH ()-[fibre:FIBRE]->() DELETE fibre")
-    networks.delete_network(connection, store(connection, flat()))
+    delete_network(connection, store(connection, flat()))
     assert census(connection)["GraphplatRemnant"] == 3
 
 
@@ -69,9 +72,9 @@ def test_a_newer_format_is_refused_untouched(connection):
     for attempt in (
         lambda: prepare(connection),
         lambda: store(connection, flat("new")),
-        lambda: runs.save_run(connection, info, plan_for(flat())),
-        lambda: networks.save_analysis(connection, info, {}),
-        lambda: networks.delete_network(connection, info),
+        lambda: save_run(connection, info, plan_for(flat())),
+        lambda: save_analysis(connection, info, {}),
+        lambda: delete_network(connection, info),
     ):
         with pytest.raises(DatabaseError, match=r"format version 2.*Upgrade"):
             attempt()
@@ -88,11 +91,11 @@ def test_no_statement_scans_the_stored_graph(connection, links):
 
     prepare(connection, writing=True)
     if links:
-        runs.save_run(connection, store(connection, flat(count=links)), plan_for(flat(count=links)))
+        save_run(connection, store(connection, flat(count=links)), plan_for(flat(count=links)))
     connection.write("CALL db.prepareForReplanning()")
     few = r"NodeByLabelScan \w+:(Network|Run|GraphplatDraft|GraphplatStore|GraphplatRemnant)$"
     for file in (CYPHER_FOLDER / "store").iterdir():
-        text = file.read_text(encoding="utf-8")
+        text = statement(f"store/{file.stem}")
         if "MATCH" in text:
             with connection.session() as session:
                 plan = session.run(f"EXPLAIN {text}").consume().plan

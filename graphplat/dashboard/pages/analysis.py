@@ -10,6 +10,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from graphplat.analysis.summary import summary
 from graphplat.api.database import NetworkInfo
+from graphplat.api.display import shown
 from graphplat.dashboard import charts, wording
 from graphplat.dashboard.job_panel import RENDER_AGAIN, job_panel
 from graphplat.dashboard.jobs import Job
@@ -18,7 +19,7 @@ from graphplat.dashboard.pages.map_scene import bound_mark
 from graphplat.dashboard.site import Site, Subject
 from graphplat.dashboard.tables import Cell, csv_link, table_card
 from graphplat.dashboard.view import View
-from graphplat.dashboard.widgets import Content, card, columns, facts, notice, page, shown, tiles
+from graphplat.dashboard.widgets import Content, card, columns, facts, notice, page, tiles
 from graphplat.errors import counted
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network

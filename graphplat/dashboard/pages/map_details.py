@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from dash import html
 
+from graphplat.api.display import shown
 from graphplat.dashboard import wording
 from graphplat.dashboard.pages.map_scene import ChosenLink, Scene
 from graphplat.dashboard.tables import Cell, in_decibels, table_card
 from graphplat.dashboard.view import View
-from graphplat.dashboard.widgets import Content, card, decibels, facts, link_button, notice, shown, view_button
+from graphplat.dashboard.widgets import Content, card, decibels, facts, link_button, notice, view_button
 from graphplat.errors import counted
 from graphplat.model.arrays import Ints
 from graphplat.model.physics import to_db

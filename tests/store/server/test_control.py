@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 from graphplat.errors import DatabaseError, InputError
-from graphplat.store.address import Address
-from graphplat.store.connection import Connection
+from graphplat.store.client.address import Address
+from graphplat.store.client.connection import Connection
 from graphplat.store.server import config, control, jars
 from graphplat.store.server.home import Home
 from graphplat.store.server.process import find_process, is_alive

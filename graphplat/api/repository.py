@@ -1,0 +1,199 @@
+"""Finds, loads and fetches the networks of one database."""
+
+from __future__ import annotations
+
+import os
+import re
+import threading
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from graphplat import progress
+from graphplat.api.keywords import FileKeywords, GraphKeywords, given
+from graphplat.errors import InputError, unknown_name
+from graphplat.formats.reading import NamedBytes, Source
+from graphplat.model.plan import Plan
+from graphplat.store import catalogue, schema
+from graphplat.store.catalogue import NetworkInfo, RunInfo
+from graphplat.store.client.connection import Connection
+
+if TYPE_CHECKING:
+    from graphplat.api.loading import Load, LoadReport
+    from graphplat.conflict.edges import Edges
+    from graphplat.model.network import Network
+
+Stored: TypeAlias = str | os.PathLike[str] | NetworkInfo
+Named: TypeAlias = str | NetworkInfo | RunInfo | Plan
+
+
+class Repository:
+    """Connects on first need, so that bad input is refused before a server is started. Safe to share by threads."""
+
+    def __init__(self, start: bool) -> None:
+        self._start = start
+        self._lock = threading.Lock()
+        self._connection: Connection | None = None
+        self._latest: tuple[Any, Network] | None = None  # by its key, which a replacement changes
+
+    @property
+    def connection(self) -> Connection:
+        with self._lock:
+            if self._connection is None:
+                connection = Connection.open(start=self._start)
+                try:
+                    schema.prepare(connection)
+                except BaseException:
+                    connection.close()
+                    raise
+                self._connection = connection
+            return self._connection
+
+    def close(self) -> None:
+        with self._lock:
+            connection, self._connection, self._latest = self._connection, None, None
+        if connection is not None:
+            connection.close()
+
+    def named(self, name: str) -> NetworkInfo | None:
+        return next((info for info in catalogue.list_networks(self.connection) if info.name == name), None)
+
+    def find(self, named: Named) -> NetworkInfo | RunInfo:
+        name = name_of(named)
+        if (info := self.named(name)) is not None:
+            return info
+        runs = {run.id: run for run in catalogue.list_runs(self.connection)}
+        if name not in runs:
+            if self.is_file(name):
+                raise InputError(f"{name} is a file, and not a stored network or run. Load it first.")
+            names = [info.name for info in catalogue.list_networks(self.connection)]
+            raise unknown_name("network or run", name, [*names, *runs])
+        return runs[name]
+
+    def resolve(self, network: Stored, keywords: Mapping[str, Any], replace: bool) -> NetworkInfo:
+        """The stored network that a name means, or that a file is loaded as."""
+        if isinstance(network, NetworkInfo):
+            return network
+        if not isinstance(network, str | os.PathLike):
+            kind = type(network).__name__
+            raise InputError(f"Give a stored network's name or a file, not a {kind}. Database.load stores one.")
+        if not isinstance(network, str) or self.is_file(network):
+            return self._load_first(network, given(keywords, FileKeywords), replace)
+        if (info := self.named(network)) is None:
+            for run in catalogue.list_runs(self.connection):
+                if run.id == network:
+                    raise InputError(f"{network} is a run, and a network is needed here. Its network is {run.network}.")
+            kind = "network or file" if Path(network).suffix or Path(network).parent.parts else "network"
+            raise unknown_name(kind, network, [info.name for info in catalogue.list_networks(self.connection)])
+        if replace or keywords.get("nodes") is not None:
+            flag = "--replace" if replace else "--nodes"
+            raise InputError(f"{flag} is for a file in place of NETWORK, and {network!r} is a stored network.")
+        return info
+
+    def is_file(self, network: str | os.PathLike[str]) -> bool:
+        """A stray file with no suffix does not hide the network of its name."""
+        if not isinstance(network, str) or network == "-":
+            return True
+        return is_plainly_a_file(network) or (_exists(network) and self.named(network) is None)
+
+    def fetch(self, info: NetworkInfo) -> Network:
+        from graphplat.store.networks.reading import fetch_network
+
+        latest = self._latest
+        if latest is None or latest[0] != info.key:
+            latest = self._latest = info.key, fetch_network(self.connection, info)
+        return latest[1]
+
+    def edges(self, info: NetworkInfo, changes: Mapping[str, Any]) -> Callable[[], Edges | None] | None:
+        """A way to the stored edges, unless a radio change makes them another graph's."""
+        from graphplat.store.networks.reading import fetch_edges
+
+        if any(getattr(info.radio, name) != value for name, value in given(changes, GraphKeywords).items()):
+            return None
+        return partial(fetch_edges, self.connection, info)
+
+    def store(self, load: Load, *, replace: bool, dry_run: bool = False) -> LoadReport:
+        load.check_size()
+        if dry_run:
+            return load.report("dry_run", len(load.edges() or ()))
+        name = str(load.network.name)
+        old = self.named(name)
+        if old is None or replace:
+            try:
+                info = load.save(self.connection, replace=replace)
+            except InputError:
+                # Another command may have stored the same content first.
+                if replace or (old := self.named(name)) is None:
+                    raise
+            else:
+                self._latest = info.key, load.network
+                return load.report("replaced" if old else "stored", info.edges, old.runs if old else 0)
+        if load.repeats(old):
+            return load.report("reused", old.edges)
+        if old.fingerprint == load.fingerprint:
+            raise InputError(f"{catalogue.name_taken(old)} It has the same links, with another radio or --store-gamma.")
+        raise catalogue.name_taken(old)
+
+    def _load_first(self, file: Source, keywords: Mapping[str, Any], replace: bool) -> NetworkInfo:
+        """A network of the same content is reused with its own radio, as if it had been given by name."""
+        from graphplat.api.loading import Load
+        from graphplat.api.sources import announced, read_source
+
+        name = stem(file)
+        try:
+            loaded = read_source(file, keywords)
+            load = Load(loaded, name, file_name(file))
+            announced(loaded)
+            old = self.named(name)
+            if old is not None and old.fingerprint == load.fingerprint:
+                self._latest = old.key, load.network.with_radio(**vars(old.radio))
+                return old
+            with progress.stage(f"Loading {name}"):
+                self.store(load, replace=replace)
+        except InputError as error:
+            raise _pointing_to_load(error) from None
+        return catalogue.find_network(self.connection, name)
+
+
+def is_plainly_a_file(target: str) -> bool:
+    """Whether it is a file whatever the database holds, which is known before a server is started."""
+    return bool(Path(target).suffix) and _exists(target)
+
+
+def _exists(path: str) -> bool:
+    return os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112 (Path's would raise)
+
+
+def name_of(named: Named) -> str:
+    """A network's name or a run's id."""
+    match named:
+        case str(name) | NetworkInfo(name=name) | RunInfo(id=name) | Plan(run=str(name)):
+            return name
+    raise InputError(f"{named!r} is not a stored network or run.")
+
+
+def file_name(source: Source) -> str:
+    """Empty for a table or a graph in memory."""
+    if isinstance(source, NamedBytes):
+        return source.name
+    return Path(source).name if isinstance(source, str | os.PathLike) else ""
+
+
+def stem(source: Source) -> str:
+    """The name that a file's network gets by default."""
+    if isinstance(source, str | os.PathLike) and os.path.isdir(source):  # noqa: PTH112 (Path's would raise)
+        raise InputError(f"{source} is a folder. Give the file that holds the links.")
+    name = file_name(source)
+    if not name:
+        raise InputError("This network does not come from a file, so it needs a name.")
+    return "stdin" if name == "-" else Path(name.removesuffix(".gz")).stem
+
+
+def _pointing_to_load(error: InputError) -> InputError:
+    """Say where a flag belongs that the error names and only `load` has."""
+    own = {"--replace", *(f"--{name}" for name in FileKeywords.__annotations__)}
+    others = [flag for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", str(error)) if flag not in own]
+    if not others:
+        return error
+    return InputError(f"{error} For {others[0]}, run `graphplat load` first, and then give the network's name.")

@@ -1,0 +1,164 @@
+"""The audit's second engine: the statements in cypher/audit/ judge a plan against the stored network.
+
+It shares with the Python engine only the reading of the plan's table and the wording of faults.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import neo4j
+import numpy as np
+import pandas as pd
+
+from graphplat import progress
+from graphplat.errors import unknown_name
+from graphplat.model import faults
+from graphplat.model.audit_rows import Rows, link_rows
+from graphplat.model.network import Network
+from graphplat.model.plan import GOALS, PLAN_COLUMNS
+from graphplat.model.verdict import RELATIVE_TOLERANCE, Audit, Fault, Interferer
+from graphplat.store.catalogue import check_name, find_network, reading
+from graphplat.store.client.connection import Connection, Row
+from graphplat.store.queries.checks import warn_if_quadratic
+from graphplat.store.statements import statement
+
+_PROBLEMS = {goal: problem for problem, goals in GOALS.items() for goal in goals}
+_ROWS_BETWEEN_UPDATES = 200
+Ask = Callable[[str], list[Row]]
+
+
+def cypher_audit(
+    connection: Connection,
+    network: Network,
+    transmissions: pd.DataFrame,
+    *,
+    goal: str | None = None,
+    requests: pd.DataFrame | None = None,
+    flows: pd.DataFrame | None = None,
+    excused: Sequence[str] = (),
+) -> Audit:
+    """As `model.audit.audit`, for the network stored as `network.name`, under `network.radio`. It writes nothing."""
+    if goal is not None and goal not in _PROBLEMS:
+        raise unknown_name("objective", goal, _PROBLEMS)
+    problem = _PROBLEMS[goal] if goal else None
+    rows = Rows.of(network, transmissions, goal)
+    parameters = {
+        "network": network.name,
+        "radio": replace(network.radio, rates=None).to_dict(),
+        "plan": _by_link(network, rows),
+        "problem": problem,
+        "excused": dict.fromkeys(network.link_ids[link_rows(network, list(excused))], True),
+        "relative_tolerance": RELATIVE_TOLERANCE,
+        **({} if flows is None else _routing(network, flows, requests)),
+    }
+
+    def ask(name: str) -> list[Row]:
+        text = statement(f"audit/{name}")
+        return connection.read(text, **{key: value for key, value in parameters.items() if f"${key}" in text})
+
+    warn_if_quadratic(sum(count**2 for count in Counter(zip(rows.slot, rows.channel, strict=True)).values()))
+    info = find_network(connection, check_name(network.name))
+    with reading(connection, info), progress.stage("Auditing in Cypher", len(rows.link)) as step:
+        heard = _sinr_rows(connection, parameters, step)
+        found = (
+            *_sinr_faults(heard),
+            *_hardware_faults(ask, network, rows),
+            *_timing_faults(ask, problem, routed=problem == "route" or flows is not None),
+            *_service_faults(ask, problem, empty=not heard),
+            *(() if flows is None else _flow_faults(ask)),
+        )
+        [left_out] = ask("left_out")
+    return Audit(
+        faults=found,
+        sinr_db=np.array([row["sinr_db"] for row in heard], dtype=float),
+        left_out=tuple(left_out["links"]),
+        worst_margin_db=min((row["margin_db"] for row in heard), default=np.inf),
+        power_range_db=max((row["power_range_db"] for row in heard), default=0.0),
+        engine="cypher",
+    )
+
+
+def _by_link(network: Network, rows: Rows) -> dict[str, list[Row]]:
+    """Keyed by link id, so that one pass over the network's links joins them to the plan without an index."""
+    names = [name for name in PLAN_COLUMNS if name not in ("link", "sinr_db")]
+    plan: dict[str, list[Row]] = {}
+    for row, values in enumerate(zip(*(getattr(rows, name).tolist() for name in names), strict=True)):
+        plan.setdefault(network.link_ids[rows.link[row]], []).append(dict(zip(names, values, strict=True), row=row))
+    return plan
+
+
+def _routing(network: Network, flows: pd.DataFrame, requests: pd.DataFrame | None) -> dict[str, Any]:
+    hops: dict[str, list[Row]] = {}
+    for path, links in enumerate(flows["links"]):
+        for step, link in enumerate(link_rows(network, links.split() if isinstance(links, str) else list(links))):
+            hops.setdefault(network.link_ids[link], []).append({"path": path, "step": step})
+    ends = {"source": str, "target": str}
+    return {
+        "hops": hops,
+        "flows": flows[[*ends, "flow"]].astype({**ends, "flow": float}).to_dict("records"),
+        "requests": None if requests is None else requests[list(ends)].astype(ends).to_numpy().tolist(),
+    }
+
+
+def _sinr_rows(connection: Connection, parameters: dict[str, Any], step: progress.Stage) -> list[Row]:
+    """In the plan's order. The server sends them as it computes them, which gives the progress."""
+    heard = []
+    with connection.session(default_access_mode=neo4j.READ_ACCESS, fetch_size=_ROWS_BETWEEN_UPDATES) as session:
+        for record in session.run(statement("audit/sinr"), parameters):
+            heard.append(dict(record.items()))
+            step.done += 1
+    return sorted(heard, key=lambda row: row["row"])
+
+
+def _sinr_faults(heard: list[Row]) -> Iterator[Fault]:
+    for row in sorted((row for row in heard if row["fails"]), key=lambda row: row["margin_db"]):
+        interferers = [Interferer(*pair) for pair in row["interferers"]]
+        yield faults.below_threshold(row["slot"], row["link"], row["sinr_db"], row["threshold_db"], interferers)
+
+
+def _each(ask: Ask, rule: str, fault: Callable[..., Fault]) -> Iterator[Fault]:
+    """A rule's statement returns one row for each breach, with columns named after the fault's arguments."""
+    return (fault(**row) for row in ask(rule))
+
+
+def _hardware_faults(ask: Ask, network: Network, rows: Rows) -> Iterator[Fault]:
+    yield from _each(ask, "antenna_shared", faults.antenna_shared)
+    yield from _each(ask, "antenna_missing", faults.antenna_missing)
+    yield from _each(ask, "channel_missing", faults.channel_missing)
+    yield from _each(ask, "repeated_link", faults.repeated_link)
+    yield from _each(ask, "power_out_of_range", partial(faults.power_out_of_range, radio=network.radio))
+    for row, rates in rows.unknown_rates.items():  # found while reading the table
+        yield faults.unknown_rate(int(rows.slot[row]), network.link_ids[rows.link[row]], float(rows.rate[row]), rates)
+
+
+def _timing_faults(ask: Ask, problem: str | None, routed: bool) -> Iterator[Fault]:
+    yield from _each(ask, "bad_duration", faults.bad_duration)
+    if routed:
+        yield from _each(ask, "too_long", faults.too_long)
+    if problem == "select":
+        yield from _each(ask, "too_many_slots", faults.too_many_slots)
+        yield from _each(ask, "selected_twice", faults.selected_twice)
+
+
+def _service_faults(ask: Ask, problem: str | None, empty: bool) -> Iterator[Fault]:
+    if problem in ("schedule", "fractional"):
+        yield from _each(ask, "unserved", faults.unserved)
+    elif empty and ask("worth_serving"):
+        yield faults.empty_plan()
+
+
+def _flow_faults(ask: Ask) -> Iterator[Fault]:
+    for path in ask("paths"):
+        ends = path["source"], path["target"]
+        if path["unrequested"]:
+            yield faults.unrequested_flow(*ends)
+        if path["bad_flow"]:
+            yield faults.bad_flow(*ends, path["flow"])
+        if path["stops_at"] is not None:
+            yield faults.broken_path(*ends, path["stops_at"], path["link"])
+    yield from _each(ask, "over_capacity", faults.over_capacity)

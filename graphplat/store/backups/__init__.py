@@ -1,0 +1,1 @@
+"""Everything stored, to and from one file."""

@@ -1,0 +1,1 @@
+"""Reaching a Neo4j server through its driver."""

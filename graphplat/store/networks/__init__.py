@@ -1,0 +1,1 @@
+"""Networks as stored graphs, and back."""

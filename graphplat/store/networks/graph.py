@@ -1,0 +1,141 @@
+"""A network as the vertices and relationships of docs/schema.md."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from graphplat.conflict.edges import Edges
+from graphplat.conflict.virtual import VirtualLinks
+from graphplat.model.arrays import Ints, Texts, spans
+from graphplat.model.network import Network
+from graphplat.store.layout import Kind
+from graphplat.store.writing.batches import Columns, Ends, Relationships, Vertices, tiles_by_cost
+
+LINK_PROPERTIES = ("id", "length", "effective_length", "beta", "own_beta", "weight", "demand", "rank")
+NODE_PROPERTIES = ("id", "x", "y", "z", "lat", "lon", "height", "antennas", "channels", "distances")
+INTERNAL_PREFIX = "graphplat_"
+_DISTANCES_PER_VERTEX = 30  # so many entries of a matrix cost a batch as much as a vertex
+
+
+def network_graph(
+    network: Network, edges: Edges | None, ranks: Ints, virtual: VirtualLinks
+) -> tuple[list[Vertices], list[Relationships]]:
+    antennas = network.antennas if len(virtual.link) else np.zeros(network.node_count, dtype=np.int64)
+    node_tile, link_tile = _tiles(network, edges, virtual, antennas)
+    nodes = Vertices(Kind.NODE, node_tile, _node_columns(network))
+    links = Vertices(Kind.LINK, link_tile, _link_columns(network, ranks))
+    spare = np.flatnonzero(np.bincount(np.r_[network.sender, network.receiver], minlength=network.node_count) == 0)
+    vertices = [nodes, links]
+    relationships = [
+        Relationships("HAS", Ends.head(network.link_count), links.ends()),
+        Relationships("HAS_SPARE", Ends.head(len(spare)), nodes.ends(spare)),
+        Relationships("SENDS", nodes.ends(network.sender), links.ends()),
+        Relationships("TO", links.ends(), nodes.ends(network.receiver)),
+    ]
+    if len(virtual.link):
+        owner = np.repeat(np.arange(network.node_count), antennas)
+        before = np.cumsum(antennas) - antennas - 1
+        masts = Vertices(Kind.ANTENNA, node_tile[owner], {"index": spans(np.ones_like(antennas), antennas)})
+        copies = Vertices(Kind.VIRTUAL_LINK, link_tile[virtual.link], {"channel": virtual.channel})
+        sending = before[network.sender[virtual.link]] + virtual.sender_antenna
+        receiving = before[network.receiver[virtual.link]] + virtual.receiver_antenna
+        vertices += [masts, copies]
+        relationships += [
+            Relationships("AT", masts.ends(), nodes.ends(owner)),
+            Relationships("OF", copies.ends(), links.ends(virtual.link)),
+            Relationships("SENDS_ON", copies.ends(), masts.ends(sending)),
+            Relationships("RECEIVES_ON", copies.ends(), masts.ends(receiving)),
+        ]
+    if edges is not None:
+        separation = {"separation": edges.separation}
+        relationships.append(Relationships("ADJACENT", links.ends(edges.lower), links.ends(edges.higher), separation))
+    return vertices, relationships
+
+
+def stored_names(columns: Iterable[str], reserved: Iterable[str]) -> dict[str, str]:
+    """The property that holds each of the source's other columns."""
+    names = list(columns)
+    unusable, stored = {"", *reserved}, {}
+    for name in names:
+        choice = name.replace("\0", "")
+        while choice in unusable or choice.startswith(INTERNAL_PREFIX) or (choice != name and choice in names):
+            choice = f"source_{choice}"
+        unusable.add(choice)
+        stored[name] = choice
+    return stored
+
+
+def objects(values: Iterable[Any]) -> Texts:
+    """An array of one dimension, even when the values are lists."""
+    return np.fromiter(values, dtype=object)
+
+
+def _tiles(network: Network, edges: Edges | None, virtual: VirtualLinks, antennas: Ints) -> tuple[Ints, Ints]:
+    """The tile of each node and link, cut from strips that run north. A link lies at its sender."""
+    node_cost = 1 + 2 * antennas
+    if network.space.matrix_m is not None:
+        node_cost = node_cost + network.node_count // _DISTANCES_PER_VERTEX
+    link_cost = 4 + 4 * np.bincount(virtual.link, minlength=network.link_count)
+    if edges is not None:
+        link_cost += np.bincount(edges.lower, minlength=network.link_count)
+    cost = np.concatenate([node_cost, link_cost])
+    order = _strip_order(network, np.concatenate([np.arange(network.node_count), network.sender]), cost)
+    tile = np.empty(len(cost), dtype=np.int32)
+    tile[order] = tiles_by_cost(cost[order])
+    return tile[: network.node_count], tile[network.node_count :]
+
+
+def _strip_order(network: Network, node: Ints, cost: Ints) -> Ints:
+    if network.space.points_m is None:
+        return np.argsort(node, kind="stable")
+    x, y = network.space.points_m[node, :2].T
+    eastward = np.argsort(x)
+    column = tiles_by_cost(cost[eastward])
+    strip = np.empty_like(column)
+    strip[eastward] = column // max(1, math.isqrt(int(column.max(initial=0))))
+    # Every other strip runs back, so that a tile which spans two strips is still in one piece.
+    return np.lexsort((node, np.where(strip % 2, -y, y), strip))
+
+
+def _link_columns(network: Network, ranks: Ints) -> Columns:
+    values = (
+        *(network.link_ids, network.length_m, network.effective_length_m, network.beta, network.own_beta),
+        *(network.weight.astype(float), network.demand.astype(float), ranks),
+    )
+    return {
+        "graphplat_row": np.arange(network.link_count),
+        **dict(zip(LINK_PROPERTIES, values, strict=True)),
+        **_other_columns(network.link_properties, LINK_PROPERTIES),
+    }
+
+
+def _node_columns(network: Network) -> Columns:
+    space = network.space
+    columns: Columns = {"graphplat_row": np.arange(network.node_count), "id": network.node_ids}
+    if space.points_m is not None:
+        columns.update(zip(("x", "y", "z"), space.points_m.T, strict=True))
+    if space.geodetic is not None:
+        columns.update(zip(("lat", "lon", "height"), space.geodetic.T, strict=True))
+    if space.matrix_m is not None:
+        columns["distances"] = space.matrix_m
+    if network.own_antennas is not None:
+        columns["antennas"] = objects(count or None for count in network.own_antennas.tolist())
+    if network.own_channels is not None:
+        columns["channels"] = objects([int(number) for number in own] or None for own in network.own_channels)
+    return {**columns, **_other_columns(network.node_properties, NODE_PROPERTIES)}
+
+
+def _other_columns(properties: dict[str, Texts], reserved: tuple[str, ...]) -> Columns:
+    names = stored_names(properties, reserved)
+    return {names[name]: objects(map(storable, values.tolist())) for name, values in properties.items()}
+
+
+def storable(value: Any) -> Any:
+    """Neo4j's whole numbers have 64 bits. A longer one is kept as text, which loses no digit."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    return str(value) if isinstance(value, int) and not -(2**63) <= value < 2**63 else value

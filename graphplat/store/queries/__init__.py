@@ -1,0 +1,1 @@
+"""Users' Cypher and the shipped queries."""

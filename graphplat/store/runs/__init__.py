@@ -1,0 +1,1 @@
+"""Plans as stored graphs, and back."""

@@ -1,0 +1,1 @@
+"""Writing and erasing in many transactions what appears and vanishes in one."""
