@@ -16,23 +16,26 @@ from graphplat.errors import InputError, unknown_name
 from graphplat.formats.bytes.unpacking import MissingFile
 from graphplat.formats.cells import units
 from graphplat.formats.cells.documents import find_table, read_document
-from graphplat.formats.cells.table import Table
+from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import cell_text, cell_values, objects, texts
-from graphplat.formats.columns.chooser import PLAN_FIELDS, Chooser, given_columns
+from graphplat.formats.columns.chooser import BAND_FIELDS, PLAN_FIELDS, Chooser, given_columns
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.headers import with_header
-from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.columns.vocabulary import ENDS, EXACT
 from graphplat.formats.network.links import read_beta, read_decibels
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
-from graphplat.model.arrays import Texts
+from graphplat.model.arrays import Ints, Texts
 from graphplat.model.network import Network
 from graphplat.model.plan import PLAN_COLUMNS
 from graphplat.model.rates import PRESETS, RateLevel, RateTable
 
 
 def read_plan(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
-    """`slot`, `link`, `power_dbm`, and those of the other plan columns that have values. The audit judges the rest."""
-    optional = (*PLAN_FIELDS, "beta", "beta_db")
+    """`slot`, `link`, `power_dbm`, and those of the other plan columns that have values.
+
+    An empty channel, antenna or rate stays empty, since its default depends on the network. The audit fills it in.
+    """
+    optional = (*PLAN_FIELDS, *BAND_FIELDS, *ENDS, "beta", "beta_db")
     with table_fields(source, "transmissions", ("slot", "link", "power_dbm"), optional, options) as fields:
         columns = {
             "slot": fields.whole_numbers("slot"),
@@ -42,15 +45,29 @@ def read_plan(source: Source, network: Network, options: ReadOptions | None = No
         fields.refuse(np.abs(columns["power_dbm"]) > 3000, "power_dbm", "is beyond any power")
         if "duration" in fields:
             columns["duration"] = fields.numbers("duration", default=1.0)
-        if "rate" in fields:
-            columns["rate"] = fields.amounts("rate", units.MEGABITS)
+        columns["rate"] = fields.amounts("rate", units.MEGABITS, default=np.nan)
         for field in ("channel", "sender_antenna", "receiver_antenna"):
-            if field in fields and any(map(cell_text, cell_values(fields.column(field)))):
-                columns[field] = fields.whole_numbers(field, default=1)
+            values = fields.whole_numbers_or_gaps(field)
+            columns[field] = values if np.isnan(values).any() else values.astype(np.int64)
+        for field in BAND_FIELDS:
+            columns[field] = fields.numbers(field, units.MEGAHERTZ, default=np.nan)
+            fields.refuse(columns[field] <= 0, field, "is not above 0")
+        links = np.array([network.link_row[link] for link in columns["link"]])
+        _check_ends(fields, network, links)
         if not np.isnan(beta := read_beta(fields)).all():
-            own = network.beta[[network.link_row[link] for link in columns["link"]]]
-            columns["beta"] = np.where(np.isnan(beta), own, beta)
-    return pd.DataFrame({name: columns[name] for name in PLAN_COLUMNS if name in columns})
+            columns["beta"] = np.where(np.isnan(beta), network.beta[links], beta)
+    names = dict.fromkeys((*PLAN_COLUMNS, *BAND_FIELDS))
+    return pd.DataFrame({name: columns[name] for name in names if name in columns}).dropna(axis=1, how="all")
+
+
+def _check_ends(fields: Fields, network: Network, links: Ints) -> None:
+    """A plan that names other ends than its links have was made for another network."""
+    for end, nodes in zip(ENDS, (network.sender, network.receiver), strict=True):
+        if end in fields:
+            stated, actual = fields.text(end).to_numpy(zero_copy_only=False), network.node_ids[nodes[links]]
+            if (wrong := np.flatnonzero((stated != "") & (stated != actual))).size:
+                link, node = network.link_ids[links[wrong[0]]], actual[wrong[0]]
+                raise fields.bad_cell(wrong[0], end, f"is not the {end} of link {quoted(link)}. That is {quoted(node)}")
 
 
 def read_requests(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
@@ -109,6 +126,9 @@ def table_fields(
             chooser.choose_at_ends("node")
             if not all(end in chooser.chosen for end in ENDS):
                 raise chooser.missing("source and target", "target" if "sender" in chooser.chosen else "source")
+        elif "sender" in optional:  # only by these names: in a plan, "start" and "end" or "from" and "to" are times
+            for end in ENDS:
+                chooser.settle(end, [match for match in chooser.candidates("node", end) if match.rank == EXACT])
         chooser.choose(*dict.fromkeys(field for field in (*needed, *optional) if field not in ENDS))
         chooser.require(*needed)
         return Fields(chooser.table, chooser.chosen, options, notes)

@@ -17,6 +17,19 @@ def test_a_plan_needs_three_columns_and_keeps_those_it_has():
     assert list(plan["channel"]) == [6, 11] and list(plan["beta"]) == [2, 8]
 
 
+def test_blank_cells_of_a_plan_stay_blank_for_the_audit():
+    plan = read_plan(file("slot,link,power_dbm,channel,sender_antenna,rate\n1,up,0,6,,\n2,down,0,,2,54\n"), NETWORK)
+    assert plan[["channel", "sender_antenna", "rate"]].fillna(-1).to_numpy().tolist() == [[6, -1, -1], [-1, 2, 54]]
+
+
+def test_a_plan_may_name_its_ends_and_bands():
+    header = "slot,link,power_dbm,sender,receiver,Frequency (GHz),bandwidth_mhz,start,end\n"
+    plan = read_plan(file(header + "1,up,0,hill,,5.5,40,9:00,9:30\n"), NETWORK)
+    assert (plan["frequency_mhz"][0], plan["bandwidth_mhz"][0]) == (5500, 40)
+    with pytest.raises(InputError, match="row 2: column 'sender' has 'quay', which is not the sender of link 'up'"):
+        read_plan(file(header + "1,up,0,quay,hill,5.5,40,,\n"), NETWORK)
+
+
 def test_requests_default_to_one():
     requests = read_requests(file("from,to,demand\nhill,quay,2.5\nquay,hill,\n"), NETWORK)
     assert requests.to_dict("list") == {

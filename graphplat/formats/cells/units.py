@@ -23,8 +23,9 @@ DEGREES: Units = {
 DECIBELS: Units = {"db": 1.0}
 DBM: Units = {"dbm": 1.0}
 MEGABITS: Units = {"kbps": 1e-3, "kbits": 1e-3, "mbps": 1.0, "mbits": 1.0, "gbps": 1e3, "gbits": 1e3}
+MEGAHERTZ: Units = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3}
 
-ALL = frozenset({*METRES, *DEGREES, *DECIBELS, *DBM, *MEGABITS})
+ALL = frozenset({*METRES, *DEGREES, *DECIBELS, *DBM, *MEGABITS, *MEGAHERTZ})
 
 
 def lengths_in(unit_m: float) -> Units:

@@ -19,7 +19,8 @@ NODE_FIELDS = ("node_id", *_PLACE_FIELDS, *_OWN_FIELDS)
 END_FIELDS = tuple(f"{end}_{field}" for end in ENDS for field in (*_PLACE_FIELDS, *_OWN_FIELDS))
 LINK_FIELDS = ("id", *ENDS, *END_FIELDS, "beta", "beta_db", "weight", "demand")
 PLAN_FIELDS = ("slot", "duration", "link", "channel", "sender_antenna", "receiver_antenna", "power_dbm", "rate")
-_ALL_FIELDS = frozenset({*NODE_FIELDS, *LINK_FIELDS, *PLAN_FIELDS, "sinr_db", "flow", "links"})
+BAND_FIELDS = ("frequency_mhz", "bandwidth_mhz")
+_ALL_FIELDS = frozenset({*NODE_FIELDS, *LINK_FIELDS, *PLAN_FIELDS, *BAND_FIELDS, "sinr_db", "flow", "links"})
 _SURE_ID_RANK = 2  # id and node_id
 
 
@@ -89,7 +90,7 @@ class Chooser:
 
     def choose(self, *fields: str) -> None:
         for field in fields:
-            self._settle(field, self.candidates(field))
+            self.settle(field, self.candidates(field))
 
     def choose_place(self, prefer_xy: bool) -> None:
         """A node table's position: latitude and longitude, x and y, or one column with both."""
@@ -122,7 +123,7 @@ class Chooser:
         by_flag, by_name, loose = fit((axes, pair))
         if by_flag or by_name == 4 or by_name + loose == 3:
             for name, found in self._at_ends(axes, pair):
-                self._settle(name, found)
+                self.settle(name, found)
             self.require(*(f"{end}_{axis}" for end in ENDS for axis in axes))
         else:
             self.choose_at_ends("position")
@@ -164,7 +165,7 @@ class Chooser:
         else:
             holding = [match for match in found if pc.is_in(ends, cells[match]).true_count]
             found = holding or self._column_holding(ends) or found
-        self._settle("node_id", found)
+        self.settle("node_id", found)
 
     def choose_at_ends(self, field: str) -> None:
         """A field of both ends, or of neither. "node" stands for their ids."""
@@ -174,7 +175,7 @@ class Chooser:
             sought = list(self._at_ends([field], pair))
             if all(name in self.chosen or (found and name not in self.given) for name, found in sought):
                 for name, found in sought:
-                    self._settle(name, found)
+                    self.settle(name, found)
                 return
         if field == "node" and (not placed or self.chosen.keys() & set(ENDS)):
             self._choose_unpaired_ends()
@@ -221,14 +222,14 @@ class Chooser:
         ]
         if all(end in self.chosen or (some and end not in self.given) for end, some in zip(ENDS, found, strict=True)):
             for end, some in zip(ENDS, found, strict=True):
-                self._settle(end, some)
+                self.settle(end, some)
 
     def _at_ends(self, fields: Iterable[str], pair: tuple[str, str]) -> Iterable[tuple[str, list[Match]]]:
         for field in fields:
             for end, word in zip(ENDS, pair, strict=True):
                 yield end if field == "node" else f"{end}_{field}", self.candidates(field, word)
 
-    def _settle(self, field: str, found: list[Match]) -> None:
+    def settle(self, field: str, found: list[Match]) -> None:
         if field in self.given or not found:
             return
         rivals = [repr(self.table.names[match.column]) for match in found if match.rank == found[0].rank]

@@ -108,10 +108,16 @@ class Fields:
         return values
 
     def whole_numbers(self, field: str, default: int | None = None, least: int = 0, most: int = _LARGEST_WHOLE) -> Ints:
-        values = self.numbers(field, default=None if default is None else np.nan)
+        values = self.whole_numbers_or_gaps(field, least, most)
+        if default is None:
+            self.refuse_empty(np.isnan(values), field)
+        return np.nan_to_num(values, nan=default or 0).astype(np.int64)
+
+    def whole_numbers_or_gaps(self, field: str, least: int = 0, most: int = _LARGEST_WHOLE) -> Floats:
+        values = self.numbers(field, default=np.nan)
         wrong = ~np.isnan(values) & ((values != np.round(values)) | (values < least) | (values > most))
         self.refuse(wrong, field, f"is not a whole number from {least}" + (f" to {most}" * (most < _LARGEST_WHOLE)))
-        return np.nan_to_num(values, nan=default or 0).astype(np.int64)
+        return values
 
     def refuse(self, wrong: Flags, field: str, why: str) -> None:
         if wrong.any():

@@ -84,7 +84,7 @@ def _surely_named(names: Sequence[str]) -> int:
 
 def _is_units_row(row: Sequence[str]) -> bool:
     def is_remark(cell: str) -> bool:
-        return not squashed(cell) or squashed(cell) in units.ALL or cell[0] in "([" or cell.lower() in ("ghz", "mhz")
+        return not squashed(cell) or squashed(cell) in units.ALL or cell[0] in "(["
 
     return any(squashed(cell) in units.ALL for cell in row) and all(map(is_remark, row))
 

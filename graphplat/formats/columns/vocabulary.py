@@ -91,6 +91,8 @@ _FIELDS: dict[str, tuple[tuple[str, ...], units.Units]] = {
     "power_dbm": (("(?:tx|transmit)?power(?:in)?dbm",), {}),
     "rate": (("(?:data|bit|phy)?rate",), units.MEGABITS),
     "sinr_db": ((f"(?:sinr|sir|snr|threshold|{_THRESHOLD})(?:in)?db",), {}),
+    "frequency_mhz": (("(?:cent(?:er|re))?freq(?:uency)?",), units.MEGAHERTZ),
+    "bandwidth_mhz": (("bandwidth|channelwidth",), units.MEGAHERTZ),
     "flow": (("flow",), units.MEGABITS),
     "links": (("links|linkids|path",), {}),
 }
