@@ -12,7 +12,7 @@ import numpy as np
 import graphplat
 from graphplat.compiled import thread_count
 from graphplat.model.audit import audit
-from graphplat.model.verdict import TOLERANCE_DB
+from graphplat.model.tolerances import TOLERANCE_DB
 
 
 @numba.njit(parallel=True, fastmath=True)

@@ -13,9 +13,7 @@ def levels(network, link):
     rows = [row for row in table if row.link == network.link_ids[link]] or [row for row in table if row.link is None]
     own = network.beta[link]
     steps = dict(sorted((max(own, 10 ** (row.sinr_db / 10)), row.rate) for row in rows)) or {own: 1.0}
-    reachable = [step for step in steps.items() if can_share(network, [link], step[:1], knife_edge=True)]
-    top_only = table and network.radio.rates.top_levels_only
-    return reachable[-int(np.ceil(np.log2(2 * network.link_count))) :] if top_only else reachable
+    return [step for step in steps.items() if can_share(network, [link], step[:1], knife_edge=True)]
 
 
 def can_share(network, links, beta, knife_edge=False):

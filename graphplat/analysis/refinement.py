@@ -19,7 +19,7 @@ from graphplat.model.gain import gains
 from graphplat.model.interference import received_mw
 from graphplat.model.network import Network
 from graphplat.model.physics import from_db, to_db
-from graphplat.model.verdict import FAR_FIELD_DB, TOLERANCE_DB
+from graphplat.model.tolerances import FAR_FIELD_DB, TOLERANCE_DB
 
 # Feasibility is not monotone in γ, so every step is tried, from the lowest up.
 GAMMAS = tuple(float(f"{2 ** (step / 4):.3g}") for step in range(-16, 49))

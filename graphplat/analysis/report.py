@@ -26,7 +26,7 @@ from graphplat.errors import InputError
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
-from graphplat.model.verdict import EXACT_AUDIT_SIZE
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE
 
 _SAMPLES = 100
 _FEWEST_SAMPLES = 3

@@ -15,7 +15,7 @@ from graphplat.api.keywords import (
     read_options,
 )
 from graphplat.api.sources import as_network
-from graphplat.errors import unknown_name
+from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
 from graphplat.model.audit import audit as python_audit
@@ -56,4 +56,6 @@ class Check:
         for name, read in (("requests", read_requests), ("flows", read_flows)):
             if self._keywords.get(name) is not None:
                 rules[name] = read(self._keywords[name], network, read_options(self._keywords, TextKeywords))
+        if rules.get("requests") is not None and rules.get("flows") is None:
+            raise InputError("Requests are checked against the paths that serve them, so --requests needs --flows.")
         return engine(network.with_radio(**self._radio), transmissions, **rules)

@@ -8,7 +8,8 @@ from typing import Any
 from graphplat.api.database import RunInfo
 from graphplat.api.display import shown
 from graphplat.errors import counted
-from graphplat.model.plan import OPTIMAL_GAP, relative_gap
+from graphplat.model.plan import relative_gap
+from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.plotting.captions import caption
 
 SETTING_NAMES = {

@@ -29,10 +29,11 @@ from graphplat.methods.baselines_slot import (
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
-from graphplat.methods.oblivious import FULL_LOAD, interference_room, noise_to_beat_mw
+from graphplat.methods.oblivious import interference_room, noise_to_beat_mw
 from graphplat.methods.powers import interference_mw
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.physics import path_gain
+from graphplat.model.tolerances import FULL_LOAD
 
 _POWER_FACTOR = 4.0
 

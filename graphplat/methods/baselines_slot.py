@@ -15,7 +15,7 @@ from graphplat.model.arrays import Flags, Floats, Ints, spans
 from graphplat.model.far_field_sums import ROUNDING, inverse_power
 from graphplat.model.gain import distance_m, path_gain
 from graphplat.model.space import Geometry
-from graphplat.model.verdict import EXACT_AUDIT_SIZE
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE
 
 OFFERS_AT_ONCE = 1000  # between two looks at the budget
 # Numba would compile a kernel again for each plain whole number that it is called with.

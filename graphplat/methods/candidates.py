@@ -5,8 +5,7 @@ A node's antennas are interchangeable, so a search only counts how many are in u
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +13,11 @@ import numpy as np
 from graphplat.model import physics
 from graphplat.model.arrays import Flags, Floats, Ints, spans
 from graphplat.model.network import Network
+from graphplat.model.tolerances import ROUNDING_DB, TOLERANCE_DB
+
+# The audit accepts a link alone that is this far short: once for its SINR, and once for its power.
+_FORGIVEN_DB = 2 * TOLERANCE_DB - ROUNDING_DB
+_JUST_CLOSES = 1 - 1e-13  # of full power; clear of rounding, and within ROUNDING_DB
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,7 @@ class Candidates:
     channel: Ints  # a position in `network.channels`
     beta: Floats  # before the margin
     rate: Floats
+    _needs: dict[float, Floats] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, network: Network) -> Candidates:
@@ -55,11 +60,19 @@ class Candidates:
     def receiver(self) -> Ints:
         return self.network.receiver[self.link]
 
-    @cached_property
+    @property
     def need(self) -> Floats:
         """The power needed for each unit of interference and noise: margin × β ÷ the link's own gain."""
-        radio = self.network.radio
-        return radio.margin * self.beta / physics.path_gain(self.network.length_m[self.link], radio.alpha)
+        return self.need_with(1.0)
+
+    def need_with(self, room: float) -> Floats:
+        """`need` × `room`, but never so much that a candidate fails alone."""
+        if room not in self._needs:
+            radio = self.network.radio
+            need = radio.margin * self.beta / physics.path_gain(self.network.length_m[self.link], radio.alpha)
+            most = _JUST_CLOSES * radio.max_power_mw / radio.noise_mw if radio.noise_mw else np.inf
+            self._needs[room] = np.minimum(np.minimum(need, most) * room, most)
+        return self._needs[room]
 
     @cached_property
     def least_need(self) -> Floats:
@@ -112,10 +125,7 @@ def _reachable_levels(network: Network) -> tuple[Ints, Floats, Floats]:
     def repeats(values: Floats) -> Flags:
         return (link[1:] == link[:-1]) & (values[1:] == values[:-1])
 
-    keep = (shortfall_db(network, link, beta) <= 0) & np.r_[~repeats(beta), True][: len(link)]
+    keep = (shortfall_db(network, link, beta) <= _FORGIVEN_DB) & np.r_[~repeats(beta), True][: len(link)]
     link, beta, rate = link[keep], beta[keep], rate[keep]
     keep = np.r_[True, ~repeats(rate)][: len(link)]
-    if network.radio.rates is not None and network.radio.rates.top_levels_only:
-        from_top = np.searchsorted(link, link, side="right") - np.arange(len(link))
-        keep &= from_top <= math.ceil(math.log2(2 * max(network.link_count, 1)))
     return link[keep], beta[keep], rate[keep]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -98,7 +99,7 @@ class GraphMethod:
 
     @cached_property
     def _every_rate(self) -> _Solver:
-        return _Solver(self._candidates, np.arange(len(self._candidates)), self._options, self._edges)
+        return _Solver(self._candidates, _top_levels(self._candidates), self._options, self._edges)
 
     @cached_property
     def _lowest_rate(self) -> _Solver:
@@ -106,3 +107,12 @@ class GraphMethod:
         if len(among) == len(self._candidates):
             return self._every_rate
         return _Solver(self._candidates, among, self._options, self._edges)
+
+
+def _top_levels(candidates: Candidates) -> Ints:
+    """The paper keeps each link's best ⌈log₂ 2n⌉ doubling rates, since the rest carry little of the weight."""
+    network, link, beta = candidates.network, candidates.link, candidates.beta
+    if network.radio.rates is None or not network.radio.rates.top_levels_only:
+        return np.arange(len(candidates))
+    level = np.cumsum(np.r_[True, (link[1:] != link[:-1]) | (beta[1:] != beta[:-1])])
+    return np.flatnonzero(level[candidates.first[link + 1] - 1] - level < math.ceil(math.log2(2 * network.link_count)))

@@ -15,14 +15,14 @@ from graphplat.compiled import bare_kernel
 from graphplat.conflict.function import default_tau
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.graph_search import Layout, Powered
-from graphplat.methods.oblivious import FULL_LOAD, fixed_powers_mw, interference_room, noise_to_beat_mw
+from graphplat.methods.oblivious import fixed_powers_mw, interference_room, noise_to_beat_mw
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers import least_powers_mw
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.gain import distance_m, path_gain
 from graphplat.model.interference import received_mw
 from graphplat.model.space import Geometry
-from graphplat.model.verdict import EXACT_AUDIT_SIZE
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FULL_LOAD
 
 _TAUS = np.arange(21) / 20
 _SUSPECTS = 12

@@ -8,13 +8,10 @@ from graphplat.methods.candidates import Candidates
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.physics import from_db
 from graphplat.model.radio import Radio
-from graphplat.model.verdict import EXACT_AUDIT_SIZE, FAR_FIELD_DB
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FAR_FIELD_DB, FULL_LOAD
 
 # Noise may take this share of what a link can bear, unless even full power cannot keep it so low.
 NOISE_SHARE = 0.5
-# A link holds when need × (room × interference + noise) ÷ power is at most this. Rounding must not fail a link that
-# only just closes alone.
-FULL_LOAD = 1 + 1e-10
 _ROOM_FOR_NOISE = 1.01  # so that signals 20 dB above their thresholds over the noise are enough
 
 

@@ -14,7 +14,7 @@ from graphplat.methods.interface import Slot
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.physics import from_db
 from graphplat.model.radio import DEFAULT_TOP_POWER_DBM
-from graphplat.model.verdict import EXACT_AUDIT_SIZE
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE
 
 # The range grows without limit as the margin nears the best possible, so a part of the slack (in dB) is kept for it.
 _SHARE_FOR_MARGIN = 0.8

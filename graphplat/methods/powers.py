@@ -12,16 +12,14 @@ from graphplat.model.gain import gains
 from graphplat.model.interference import received_mw
 from graphplat.model.physics import from_db
 from graphplat.model.radio import Radio
-from graphplat.model.verdict import EXACT_AUDIT_SIZE, FAR_FIELD_DB
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FAR_FIELD_DB, POWER_ROOM
 
-ROOM = 1 + 1e-9  # keeps rounding from turning a threshold that is just met into one that is just missed
-SEARCH_ROOM = 1 + 1e-6  # a search leaves this much, so that the final solve for powers is clear of singularity
 _ROUNDS = 40
 
 
 def audit_slack(size: int) -> float:
     """The factor by which a group of this size must exceed its thresholds for the audit to report that it does."""
-    return ROOM if size <= EXACT_AUDIT_SIZE else from_db(FAR_FIELD_DB)
+    return POWER_ROOM if size <= EXACT_AUDIT_SIZE else from_db(FAR_FIELD_DB)
 
 
 def normalised_gains(candidates: Candidates, members: Ints) -> Floats:
@@ -114,7 +112,7 @@ def least_powers_mw(candidates: Candidates, members: Ints) -> Floats | None:
 def _channel_powers(candidates: Candidates, members: Ints) -> Floats | None:
     noise, widest = noise_share(candidates, members), widest_range(candidates.network.radio)
     if len(members) <= EXACT_AUDIT_SIZE:
-        return narrowest_powers(ROOM * normalised_gains(candidates, members), noise, widest)
+        return narrowest_powers(POWER_ROOM * normalised_gains(candidates, members), noise, widest)
     against_others, slack = power_against_others(candidates, members), audit_slack(len(members))
     power = candidates.need[members] / candidates.need[members].min()
     power = np.minimum(power, widest)

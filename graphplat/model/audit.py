@@ -18,7 +18,8 @@ from graphplat.model.interference import received_mw
 from graphplat.model.network import Network
 from graphplat.model.physics import from_db, to_db
 from graphplat.model.plan import GOALS
-from graphplat.model.verdict import EXACT_AUDIT_SIZE, FAR_FIELD_DB, TOLERANCE_DB, Audit, Fault, Interferer
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FAR_FIELD_DB, TOLERANCE_DB
+from graphplat.model.verdict import Audit, Fault, Interferer
 
 # Naming a link's interferers takes a pass over its slot, so in a large plan only the worst links get theirs named.
 _EXPLAINED_PAIRS = 20_000_000

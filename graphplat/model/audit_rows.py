@@ -13,7 +13,7 @@ from graphplat.model.network import Network
 from graphplat.model.physics import from_db
 from graphplat.model.plan import GOALS
 from graphplat.model.rates import RateLevel
-from graphplat.model.verdict import RELATIVE_TOLERANCE
+from graphplat.model.tolerances import RELATIVE_TOLERANCE
 
 _FIXED_RATE = [RateLevel(-np.inf, 1.0)]
 _LARGEST_NUMBER = 2**53

@@ -13,7 +13,8 @@ from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.audit_rows import Rows, end_nodes, labels, link_rows
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS
-from graphplat.model.verdict import RELATIVE_TOLERANCE, TOLERANCE_DB, Fault
+from graphplat.model.tolerances import RELATIVE_TOLERANCE, TOLERANCE_DB
+from graphplat.model.verdict import Fault
 
 
 def hardware_faults(network: Network, rows: Rows) -> Iterator[Fault]:
@@ -81,7 +82,7 @@ def service_faults(network: Network, rows: Rows, goal: str | None, excused: Sequ
         owed = network.weight.copy()
     owed[link_rows(network, list(excused))] = 0.0
     if goal in GOALS["schedule"] + GOALS["fractional"]:
-        served = _capacity(network, rows)
+        served = _capacity(network, rows) if goal in GOALS["fractional"] else _longest_slot(network, rows)
         for link in np.flatnonzero(~(served >= owed * (1 - RELATIVE_TOLERANCE))):
             yield faults.unserved(network.link_ids[link], float(served[link]), float(owed[link]))
     elif len(rows.link) == 0 and owed.any():
@@ -118,6 +119,12 @@ def _node_pairs(table: pd.DataFrame) -> list[tuple[str, str]]:
 def _capacity(network: Network, rows: Rows) -> Floats:
     with np.errstate(invalid="ignore", over="ignore"):
         return np.bincount(rows.link, rows.duration * rows.rate, minlength=network.link_count).astype(float)
+
+
+def _longest_slot(network: Network, rows: Rows) -> Floats:
+    longest = np.zeros(network.link_count)
+    np.fmax.at(longest, rows.link, rows.duration)
+    return longest
 
 
 def _repeats(*columns: Ints) -> list[Ints]:

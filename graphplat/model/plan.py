@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from graphplat.model.radio import Radio
+from graphplat.model.tolerances import OPTIMAL_GAP
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +36,6 @@ GOALS = {
     "route": ("total", "fair"),
 }
 MAXIMISED_GOALS = frozenset({"weight", "total", "fair"})
-OPTIMAL_GAP = 1e-6
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ class RateTable:
 
     name: str
     levels: tuple[RateLevel, ...]
-    top_levels_only: bool = False  # keep each link's best ⌈log₂ 2n⌉ reachable levels, as the paper does
+    top_levels_only: bool = False  # the graph method keeps only each link's best few levels, as the paper does
 
 
 # Rates of log₂(1 + SINR) bit/s/Hz, doubling. Without noise nothing else ends the series, and 16 already needs 48 dB.

@@ -8,13 +8,6 @@ from typing import NamedTuple
 from graphplat.errors import NoPlanError
 from graphplat.model.arrays import Floats
 
-TOLERANCE_DB = 1e-6
-RELATIVE_TOLERANCE = 1e-6  # of demands, flows and a schedule's length
-# Up to this many transmissions in one slot and channel, SINR is summed exactly. Above it, a reported SINR is a lower
-# bound within FAR_FIELD_DB, and methods leave that much slack.
-EXACT_AUDIT_SIZE = 1000
-FAR_FIELD_DB = 0.1
-
 
 class Interferer(NamedTuple):
     link: str

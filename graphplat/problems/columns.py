@@ -17,7 +17,8 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Method, Race, Slot
 from graphplat.model.arrays import Floats
-from graphplat.model.plan import OPTIMAL_GAP, Bound
+from graphplat.model.plan import Bound
+from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.problems.bounds import weight_bound
 from graphplat.problems.columns_master import Column, Master, Mixture, Schedule, Traffic
 

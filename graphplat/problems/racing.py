@@ -12,7 +12,8 @@ from typing import TypeVar
 
 from graphplat.methods.budget import Budget
 from graphplat.methods.interface import Race
-from graphplat.model.plan import OPTIMAL_GAP, Bound, relative_gap
+from graphplat.model.plan import Bound, relative_gap
+from graphplat.model.tolerances import OPTIMAL_GAP
 
 Found = TypeVar("Found")
 
@@ -46,9 +47,10 @@ def _in_turn(
     search: Callable[[Budget], Found], bound: Callable[[Budget], Bound], race: Race, budget: Budget
 ) -> tuple[Found, Bound]:
     """Without a clock the result must repeat exactly, so neither side may see how far the other has got by chance."""
+    tighter = min if race.bound > race.objective else max
     first = bound(replace(budget, iterations=min(budget.iterations or 0, _FIRST_LOOK_ITERATIONS)))
     race.bound = first.value
     found = search(budget)
     if relative_gap(race.objective, first.value) <= OPTIMAL_GAP or (budget.iterations or 0) <= _FIRST_LOOK_ITERATIONS:
         return found, first
-    return found, min(first, bound(budget), key=lambda proof: abs(proof.value - race.objective))
+    return found, tighter(first, bound(budget), key=lambda proof: proof.value)

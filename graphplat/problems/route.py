@@ -26,7 +26,9 @@ from graphplat.problems.route_paths import PathFinder
 from graphplat.problems.route_relaxation import relaxed_routes
 
 _RELAXATION_SHARE = 0.15
-_WIDEST_WEIGHTS = 1e14  # HiGHS refuses an entry of 1e15
+_WIDEST_WEIGHTS = 1e14  # beyond this a sum of weighted flows has no digits left for the lightest
+# HiGHS refuses an entry of 1e15. A path's entries are the span of the weights times that of the rates, and are summed.
+_LONGEST_TIME = 1e12
 _HOP_PRICE = 1e-12  # of the highest price: among free paths, the shortest wins
 
 
@@ -48,7 +50,8 @@ class _Requests:
         for request, path in self._finder.cheapest((prices + hop) * self._pace, self._source, self._target):
             time = self._size[request] * self._pace[path]
             cost[request] = prices[path] @ time
-            columns.append(Column(np.r_[path, self._links + self._row[request]], np.r_[-time, 1.0]))
+            if time.max() <= _LONGEST_TIME:  # a dearer path adds too little to show, and still counts in the bound
+                columns.append(Column(np.r_[path, self._links + self._row[request]], np.r_[-time, 1.0]))
         # The hop price may have led to a path that is dearer than the cheapest, by no more than this.
         cost = np.maximum(cost - hop * self._pace.sum() * self._size, 0)
         return float(cost.sum() if self._fair else cost.min()), columns
@@ -115,8 +118,11 @@ def route(candidates: Candidates, method: Method, budget: Budget, requests: pd.D
     served = wanted & routed
     if not fair and amount[served].max() > _WIDEST_WEIGHTS * amount[served].min():
         raise InputError(f"The requests' weights must be 0 or within a factor of {_WIDEST_WEIGHTS:g} of each other.")
+    best_rate = candidates.best_rate[candidates.best_rate > 0]
+    if best_rate.max() > _LONGEST_TIME / 2 * best_rate.min():
+        raise InputError(f"route needs the links' best rates within a factor of {_LONGEST_TIME / 2:g} of each other.")
     size = amount[served] if fair else 1 / amount[served]
-    unit = float(candidates.best_rate.max() / (size.max() if fair else size.min()))  # keeps the lengths near 1
+    unit = float(best_rate.max() / (size.max() if fair else size.min()))  # keeps the lengths near 1
     traffic = _Requests(candidates, source[served], target[served], size * unit, fair=fair)
     least, routes = relaxed_routes(candidates, traffic, budget.share(_RELAXATION_SHARE))
     crowded = Bound(least, "every choice of paths overloads some links that hinder one another")

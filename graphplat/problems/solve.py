@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -13,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from graphplat import progress
 from graphplat.compiled import working_time_s
 from graphplat.conflict.edges import Edges
-from graphplat.errors import InputError, unknown_name
+from graphplat.errors import GraphplatError, InputError, unknown_name
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Method
@@ -22,7 +23,8 @@ from graphplat.methods.polish import polished
 from graphplat.methods.registry import build_method
 from graphplat.model.audit import audit
 from graphplat.model.network import Network
-from graphplat.model.plan import GOALS, OPTIMAL_GAP, Plan, relative_gap
+from graphplat.model.plan import GOALS, MAXIMISED_GOALS, Plan, relative_gap
+from graphplat.model.tolerances import OPTIMAL_GAP, TOLERANCE_DB
 from graphplat.model.verdict import Audit, AuditError
 from graphplat.problems.fractional import fractional
 from graphplat.problems.outcome import Outcome
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
 
 COMMON_POWER_RANGE_DB = 40.0
 COMMON_TOP_POWER_DBM = 50.0
+_SAME_SUM = 1e-12  # the most by which the order of adding changes an objective
 
 
 def default_time_limit_s(link_count: int) -> float:
@@ -89,7 +92,7 @@ def solve(
         method=options.method,
         transmissions=table.assign(sinr_db=verdict.sinr_db),
         objective=float(outcome.objective),
-        bound=_without_rounding(outcome),
+        bound=_checked_bound(outcome, goal),
         bound_reason=outcome.bound.reason,
         bound_links=outcome.bound.links,
         bound_node=outcome.bound.node,
@@ -166,10 +169,17 @@ def _stopped_by(outcome: Outcome, budget: Budget, options: SolveOptions) -> str:
     return "iterations" if options.iterations is not None and options.method == "sinr" else "method"
 
 
-def _without_rounding(outcome: Outcome) -> float:
-    """Two sums of the same weights can differ in the last digit, which would show as a bound that the plan beats."""
-    same = relative_gap(outcome.objective, outcome.bound.value) <= 1e-12
-    return float(outcome.objective if same else outcome.bound.value)
+def _checked_bound(outcome: Outcome, goal: str) -> float:
+    """Two sums of the same weights can differ in the last digits. A plan that beats its bound by more is a defect."""
+    objective, bound = float(outcome.objective), float(outcome.bound.value)
+    beaten = objective > bound if goal in MAXIMISED_GOALS else objective < bound
+    gap = relative_gap(objective, bound)
+    if math.isnan(bound) or (beaten and not gap <= OPTIMAL_GAP):
+        raise GraphplatError(
+            f"The plan's {objective:.9g} beats its bound of {bound:.9g} ({outcome.bound.reason}), "
+            "which is a defect in graphplat."
+        )
+    return objective if beaten or gap <= _SAME_SUM else bound
 
 
 def _require_feasible(verdict: Audit, options: SolveOptions) -> None:
@@ -184,7 +194,7 @@ def _require_feasible(verdict: Audit, options: SolveOptions) -> None:
 
 
 def _warn_about_hardware(verdict: Audit, table: pd.DataFrame) -> None:
-    if verdict.power_range_db > COMMON_POWER_RANGE_DB + 1e-6:
+    if verdict.power_range_db > COMMON_POWER_RANGE_DB + TOLERANCE_DB:
         progress.warn(
             f"Powers span {verdict.power_range_db:.0f} dB, and common radios manage about {COMMON_POWER_RANGE_DB:.0f}. "
             "Give --min-power-dbm and --max-power-dbm for a plan that yours can use."

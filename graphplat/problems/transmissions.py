@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from graphplat.methods.candidates import Candidates
+from graphplat.methods.candidates import Candidates, shortfall_db
 from graphplat.methods.interface import Slot
-from graphplat.model.arrays import Floats
+from graphplat.model.arrays import Floats, Ints
 from graphplat.model.physics import to_db
+from graphplat.model.tolerances import ROUNDING_DB, TOLERANCE_DB
 
 
 def transmission_table(candidates: Candidates, slots: list[Slot], durations: Floats) -> pd.DataFrame:
@@ -22,7 +23,6 @@ def transmission_table(candidates: Candidates, slots: list[Slot], durations: Flo
     ends = np.column_stack([candidates.sender[members], candidates.receiver[members]])
     use = pd.Series((slot[:, None] * network.node_count + ends).ravel())
     antenna = use.groupby(use, sort=False).cumcount().to_numpy().reshape(-1, 2) + 1
-    radio = network.radio
     return pd.DataFrame(
         {
             "slot": slot + 1,
@@ -31,9 +31,19 @@ def transmission_table(candidates: Candidates, slots: list[Slot], durations: Flo
             "channel": network.channels[candidates.channel[members]],
             "sender_antenna": antenna[:, 0],
             "receiver_antenna": antenna[:, 1],
-            # The round trip through milliwatts must not leave a power a hair outside its limit.
-            "power_dbm": pd.Series(to_db(power_mw)).clip(radio.min_power_dbm, radio.max_power_dbm),
+            "power_dbm": _power_dbm(candidates, members, power_mw),
             "beta": candidates.beta[members],
             "rate": candidates.rate[members],
         }
     )
+
+
+def _power_dbm(candidates: Candidates, members: Ints, power_mw: Floats) -> Floats:
+    """Within the limits, which the round trip through milliwatts may miss by a hair.
+
+    Only a link that needs more than the audit's tolerance of its SINR uses that of its power too.
+    """
+    network, radio = candidates.network, candidates.network.radio
+    power_dbm = pd.Series(to_db(power_mw)).clip(radio.min_power_dbm, radio.max_power_dbm).to_numpy()
+    short_db = shortfall_db(network, candidates.link[members], candidates.beta[members])
+    return power_dbm + np.maximum(short_db - TOLERANCE_DB + ROUNDING_DB / 2, 0.0)

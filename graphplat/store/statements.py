@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from graphplat.model.physics import EARTH_RADIUS_M
-from graphplat.model.verdict import TOLERANCE_DB
+from graphplat.model.tolerances import TOLERANCE_DB
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package, and a checkout keeps it beside it.

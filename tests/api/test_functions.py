@@ -12,6 +12,7 @@ from graphplat.api import keywords
 from graphplat.formats.reading import ReadOptions
 from graphplat.methods.options import SolveOptions
 from graphplat.model.radio import Radio
+from tests.networks import links_at
 
 LINKS = pd.DataFrame({"id": ["ab", "bc"], "sender": ["a", "b"], "receiver": ["b", "c"], "weight": [1, 5]})
 NODES = pd.DataFrame({"id": ["a", "b", "c"], "x": [0, 10, 10], "y": [0, 0, 20]})
@@ -84,3 +85,10 @@ def test_a_plan_is_not_written_against_another_network(network, tmp_path):
 def test_skipped_records_are_not_passed_over_in_silence(caplog):
     graphplat.read_network(pd.DataFrame({"sx": [0, 5], "sy": [0, 5], "rx": [1, 5], "ry": [0, 5]}))
     assert "zero length: 1" in caplog.text
+
+
+def test_requests_without_flows_are_not_audited_in_silence():
+    network, requests = links_at((0, 0, 1, 0)), pd.DataFrame({"source": ["n0"], "target": ["n1"]})
+    table = pd.DataFrame({"slot": [1], "link": ["l0"], "power_dbm": [0]})
+    with pytest.raises(graphplat.InputError, match="--requests needs --flows"):
+        graphplat.audit(network, table, problem="route", requests=requests)

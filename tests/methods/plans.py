@@ -33,12 +33,22 @@ def assert_holds(candidates, slot, *, once=True):
         assert (slot.power_mw <= radio.max_power_mw * (1 + 1e-9)).all()
 
 
+def closing_links(network):
+    """Those whose ends share a channel, and that reach their lowest threshold alone at full power."""
+    radio = network.radio
+    with np.errstate(divide="ignore"):
+        snr = radio.max_power_mw * network.length_m**-radio.alpha / np.float64(radio.noise_mw)
+    return np.flatnonzero(
+        network.link_channels.any(axis=1) & (snr >= network.beta * radio.margin * (1 - 1e-9))
+    ).tolist()
+
+
 def assert_covers(candidates, slots):
     for slot in slots:
         assert len(slot.members)
         assert_holds(candidates, slot)
     members = np.concatenate([slot.members for slot in slots])
-    assert sorted(candidates.link[members]) == sorted(set(candidates.link))
+    assert sorted(candidates.link[members]) == closing_links(candidates.network)
     assert (candidates.beta[members] == candidates.beta[candidates.first[candidates.link[members]]]).all()
 
 

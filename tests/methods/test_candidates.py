@@ -23,11 +23,11 @@ def test_a_links_own_levels_replace_the_common_ones_and_useless_levels_go():
     assert levels(network, 1) == [(2, 7)]
 
 
-def test_shannon_keeps_the_top_levels_that_each_link_can_reach():
+def test_shannon_keeps_every_level_that_each_link_can_reach():
     # Alone at full power the links have 42 dB and 14 dB.
     network = links_at(*TWO, rates=SHANNON, noise_dbm=-90, max_power_dbm=20)
-    assert levels(network, 0) == [(15, 4), (255, 8)]
-    assert levels(network, 1) == [(3, 2), (15, 4)]
+    assert levels(network, 0) == [(1, 1), (3, 2), (15, 4), (255, 8)]
+    assert levels(network, 1) == [(1, 1), (3, 2), (15, 4)]
 
 
 def test_a_radio_survives_as_plain_values():

@@ -11,7 +11,7 @@ from graphplat.methods.graph import GraphMethod
 from graphplat.methods.options import SolveOptions
 from graphplat.model.physics import from_db
 from graphplat.model.rates import RateLevel, RateTable
-from graphplat.model.verdict import EXACT_AUDIT_SIZE, FAR_FIELD_DB
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FAR_FIELD_DB
 from tests import brute_force
 from tests.conflict.definitions import independent_in_graph, inductive_independence, separations
 from tests.methods.plans import HARD_NETWORKS, assert_covers, assert_holds, completion, margins, worth

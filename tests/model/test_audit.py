@@ -10,7 +10,7 @@ from graphplat.model.audit import audit, strongest_interferers
 from graphplat.model.audit_rows import Rows
 from graphplat.model.rates import RateLevel, RateTable
 from graphplat.model.space import Space
-from graphplat.model.verdict import FAR_FIELD_DB
+from graphplat.model.tolerances import FAR_FIELD_DB
 from tests.networks import links_at, scattered
 
 APART = (0, 0, 1, 0), (1000, 0, 1001, 0)
@@ -211,3 +211,10 @@ def test_a_large_slot_gets_the_exact_verdict_however_close_the_call():
     assert (result.sinr_db <= exact_db + 1e-9).all()
     assert (result.sinr_db >= exact_db - FAR_FIELD_DB).all()
     assert (result.sinr_db < exact_db - 1e-3).any(), "the far field was not bounded"
+
+
+def test_half_a_slot_on_two_channels_is_not_a_whole_slot():
+    network = links_at((0, 0, 1, 0), channels=2, antennas=2)
+    table = pd.DataFrame({"slot": 1, "duration": 0.5, "link": "l0", "channel": [1, 2], "power_dbm": 0})
+    assert [fault.kind for fault in audit(network, table, goal="slots").faults] == ["unserved"]
+    assert audit(network, table, goal="length").faults == ()

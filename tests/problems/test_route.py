@@ -101,3 +101,11 @@ def test_the_cheapest_of_parallel_links_is_taken():
     finder = PathFinder(Candidates.of(links_at((0, 0, 10, 0), (0, 0, 10, 0), (10, 0, 20, 0), (0, 0, 20, 0))))
     paths = finder.cheapest(np.array([5.0, 1.0, 1.0, 3.0]), np.array([2, 0]), np.array([0, 2]))
     assert [(pair, path.tolist()) for pair, path in paths] == [(1, [1, 2])]
+
+
+@pytest.mark.parametrize("heavy", [0, 1])
+def test_weights_far_apart_are_routed_with_rates(heavy):
+    network = links_at((0, 0, 1, 0), (0, 500, 300, 500), rates=SHANNON, noise_dbm=-90, max_power_dbm=20)
+    requests = requests_of(("n0", "n1", 1e14 ** (1 - heavy), 1), ("n2", "n3", 1e14**heavy, 1))
+    plan = routed(network, requests, "total")
+    assert (plan.objective, plan.bound) == pytest.approx([(16e14, 1e14)[heavy]] * 2)  # at 70 dB and at 0.6 dB

@@ -7,9 +7,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from graphplat import progress
-from graphplat.errors import InputError, NoPlanError
+from graphplat.errors import GraphplatError, InputError, NoPlanError
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
-from graphplat.model.plan import PLAN_COLUMNS, describe
+from graphplat.model.plan import PLAN_COLUMNS, Bound, describe
 from graphplat.model.rates import SHANNON
 from graphplat.model.verdict import AuditError
 from graphplat.problems.solve import solve
@@ -47,7 +47,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far():
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:
         signal.signal(signal.SIGINT, previous)
-    assert (plan.feasible, plan.settings["stopped_by"]) == (True, "interrupt")
+    assert plan.settings["stopped_by"] == "interrupt"
     assert 0 < plan.objective < plan.bound
 
 
@@ -56,7 +56,8 @@ def test_a_solve_that_is_stopped_at_once_still_gives_a_plan(problem):
     stop = threading.Event()
     stop.set()
     plan = solve(scattered(30), problem, SolveOptions(), stop=stop)
-    assert plan.feasible and plan.objective > 0
+    assert plan.objective > 0
+    assert problem == "select" or plan.transmissions["link"].nunique() == 30
 
 
 @pytest.mark.parametrize("method", METHOD_POWERS)
@@ -110,3 +111,21 @@ def test_a_schedule_ignores_the_networks_rates():
 def test_a_goal_of_another_problem_is_refused():
     with pytest.raises(InputError, match="slots or completion"):
         solve(scattered(3), "schedule", QUICK, goal="fair")
+
+
+@pytest.mark.parametrize(
+    ("problem", "bound", "value"), [("select", "weight_bound", 1.5), ("schedule", "slots_bound", 2)]
+)
+def test_a_bound_on_the_wrong_side_of_its_plan_stops_the_solve(monkeypatch, problem, bound, value):
+    monkeypatch.setattr(f"graphplat.problems.{problem}.{bound}", lambda *_, **__: Bound(value, "planted"))
+    with pytest.raises(GraphplatError, match=r"beats its bound.*planted.*defect"):
+        solve(links_at((0, 0, 1, 0), (0, 500, 1, 500)), problem, QUICK)
+
+
+def test_a_plan_that_fails_its_audit_is_never_returned(monkeypatch):
+    def at_one_milliwatt(candidates, slots, control):
+        return [replace(slot, power_mw=np.ones(len(slot.members))) for slot in slots]
+
+    monkeypatch.setattr("graphplat.problems.solve.polished", at_one_milliwatt)
+    with pytest.raises(AuditError, match="defect"):
+        solve(links_at((0, 0, 100, 0), noise_dbm=-80, max_power_dbm=20), "select", QUICK)

@@ -25,7 +25,8 @@ from graphplat.dashboard.widgets import (
     view_menu,
 )
 from graphplat.errors import counted, unknown_name
-from graphplat.model.plan import MAXIMISED_GOALS, OPTIMAL_GAP, relative_gap
+from graphplat.model.plan import MAXIMISED_GOALS, relative_gap
+from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.plotting.captions import GOAL_NAMES
 from graphplat.plotting.link_map import COLOUR_CHOICES, LinkMap, MapOptions
 

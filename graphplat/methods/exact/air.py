@@ -10,9 +10,8 @@ from graphplat.compiled import kernel, vector_kernel
 from graphplat.methods.candidates import Candidates
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.gain import gains
+from graphplat.model.tolerances import BOUND_EASE
 
-# Above the audit's tolerance of 1e-6 dB. Two links from one position at β = 1 have a gain product of exactly 1.
-_EASE = 1 - 1e-6
 CLASH = 2.0  # the gain, both ways, of a pair that cannot share a slot; every other pair's product is below 1
 
 
@@ -32,7 +31,7 @@ class Air(NamedTuple):
 
     @classmethod
     def among(
-        cls, candidates: Candidates, members: Ints, *, once: bool, one_channel: bool = False, ease: float = _EASE
+        cls, candidates: Candidates, members: Ints, *, once: bool, one_channel: bool = False, ease: float = BOUND_EASE
     ) -> Air:
         """With `once`, a link is on one channel at most. With `one_channel`, all are taken to be on the same.
 
@@ -41,7 +40,7 @@ class Air(NamedTuple):
         network, radio = candidates.network, candidates.network.radio
         links, link = np.unique(candidates.link[members], return_inverse=True)
         nodes, ends = np.unique([candidates.sender[members], candidates.receiver[members]], return_inverse=True)
-        need = candidates.need[members] * ease
+        need = candidates.need_with(ease)[members]
         link_gain = gains(network.space, network.sender[links], network.receiver[links, None], radio.alpha)
         air = cls(
             np.diag(need * radio.noise_mw / radio.max_power_mw),

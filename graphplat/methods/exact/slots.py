@@ -13,8 +13,9 @@ from graphplat.methods.exact.air import Air
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import MOST_CANDIDATES, heaviest
 from graphplat.methods.interface import Slot
-from graphplat.methods.powers import SEARCH_ROOM, least_powers_mw
+from graphplat.methods.powers import least_powers_mw
 from graphplat.model.arrays import Floats
+from graphplat.model.tolerances import SEARCH_ROOM
 
 _MOST_LINKS = 20
 _MOST_UNITS = 100

@@ -13,7 +13,8 @@ from graphplat.methods.interface import Race, Slot
 from graphplat.methods.sinr.board import Board, score
 from graphplat.methods.sinr.moves import Pace
 from graphplat.methods.sinr.search import Search
-from graphplat.model.plan import OPTIMAL_GAP, relative_gap
+from graphplat.model.plan import relative_gap
+from graphplat.model.tolerances import OPTIMAL_GAP
 
 # In units of the root mean square of the candidates' values.
 _HOT, _COLD, _QUENCH = 0.15, 0.005, 0.02

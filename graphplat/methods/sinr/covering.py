@@ -12,7 +12,7 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.interface import Race, Slot
 from graphplat.methods.sinr.moves import Pace
 from graphplat.methods.sinr.search import Search
-from graphplat.model.plan import OPTIMAL_GAP
+from graphplat.model.tolerances import OPTIMAL_GAP
 
 _PACE = Pace(temperature=0.1, insistence=0.02)
 _MEMORY = 0.98  # the share of a link's added value that lasts from one step to the next

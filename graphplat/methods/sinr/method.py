@@ -29,7 +29,7 @@ from graphplat.methods.sinr.ripples import RippleSearch
 from graphplat.methods.sinr.search import Search
 from graphplat.methods.sinr.windows import WindowSearch
 from graphplat.model.arrays import Floats
-from graphplat.model.plan import OPTIMAL_GAP
+from graphplat.model.tolerances import OPTIMAL_GAP
 
 _MOST_BOARD_ENTRIES = 32_000_000  # cells × links, at about 40 bytes each
 _MOST_WINDOW_LINKS = 2000  # windows keep every pair's gain

@@ -15,9 +15,9 @@ from graphplat.methods.sinr.board import EMPTY, Board, members_of, seat_all
 from graphplat.methods.sinr.neighbours import Neighbours
 from graphplat.methods.sinr.search import Search
 from graphplat.model.arrays import Flags, Floats, Ints, groups, spans
+from graphplat.model.tolerances import SEARCH_ROOM
 
 _TINY = 30  # links, up to which raises are fine-grained enough to find nearly every feasible set
-_ROOM = 1 + 1e-7  # covers the rounding of running sums
 _UPKEEP_EVERY = 8  # steps
 _ITERATIONS_PER_CALL = 10  # between two looks at the clock
 # Moves go on for a while between two measurements of the far field, and so allow for it to grow.
@@ -46,7 +46,7 @@ class RippleSearch(Search):
         else:
             self._floor_mw, self._ceiling_mw = np.zeros(count), self._free_ceiling()
         # The audit's slack is needed twice: the far field is itself measured as an upper bound.
-        self._need = candidates.need * (_ROOM if neighbours.complete else powers.audit_slack(count) ** 2)
+        self._need = candidates.need_with(SEARCH_ROOM if neighbours.complete else powers.audit_slack(count) ** 2)
 
     def begin(self, board: Board, slots: Sequence[Slot]) -> None:
         near, links = self._neighbours, len(board.copies)
@@ -124,8 +124,8 @@ class RippleSearch(Search):
     def _served(self, members: Ints, power_mw: Floats) -> tuple[Flags, Floats]:
         """Which members of one cell meet their thresholds by the definition, and the interference at each."""
         heard_mw = powers.interference_mw(self.candidates, members, power_mw)
-        needed_mw = self.candidates.need[members] * (heard_mw + self._noise_mw)
-        return needed_mw * powers.audit_slack(len(members)) <= power_mw, heard_mw
+        need = self.candidates.need_with(powers.audit_slack(len(members)))[members]
+        return need * (heard_mw + self._noise_mw) <= power_mw, heard_mw
 
     def _near_waiting(self) -> Ints:
         """The candidates of links that have no slot, and of the neighbours that weigh on them."""

@@ -10,13 +10,13 @@ import numpy as np
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
-from graphplat.methods.powers import SEARCH_ROOM
 from graphplat.methods.sinr import moves
 from graphplat.methods.sinr.board import EMPTY, Board, members_of, seat_all
 from graphplat.methods.sinr.search import Search
 from graphplat.methods.sinr.tableau import CLASHES, DIAGONAL, FLUSH_AT, SAVED, Tableau, open_table
 from graphplat.model.arrays import Flags, Floats, Ints, groups, spans
 from graphplat.model.gain import gains
+from graphplat.model.tolerances import SEARCH_ROOM
 
 _MOST_ROWS = 640
 _MOST_ENTRIES = 1_500_000  # of all tables together, to stay in the processor's cache

@@ -14,7 +14,8 @@ from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.interface import Race
 from graphplat.model.arrays import Floats, Ints
-from graphplat.model.plan import OPTIMAL_GAP, Bound
+from graphplat.model.plan import Bound
+from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.problems.bounds.cliques import heavy_cliques
 from graphplat.problems.bounds.crowds import crowds
 from graphplat.problems.bounds.neighbourhood import Neighbourhood

@@ -16,7 +16,8 @@ from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import MOST_CANDIDATES, heaviest
 from graphplat.methods.interface import Race
 from graphplat.model.arrays import Floats, Ints
-from graphplat.model.plan import OPTIMAL_GAP, Bound
+from graphplat.model.plan import Bound
+from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.problems.bounds.packing import Packing
 from graphplat.problems.bounds.windows import Window, tiles
 
