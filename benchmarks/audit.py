@@ -11,7 +11,7 @@ import numpy as np
 
 import graphplat
 from graphplat.compiled import thread_count
-from graphplat.model.audit import audit
+from graphplat.model.audit.sinr import audit
 from graphplat.model.tolerances import TOLERANCE_DB
 
 

@@ -29,10 +29,10 @@ if TYPE_CHECKING:
     from graphplat.errors import GraphplatError as GraphplatError
     from graphplat.errors import InputError as InputError
     from graphplat.errors import NoPlanError as NoPlanError
+    from graphplat.model.audit.verdict import Audit as Audit
+    from graphplat.model.audit.verdict import AuditError as AuditError
     from graphplat.model.network import Network as Network
     from graphplat.model.plan import Plan as Plan
-    from graphplat.model.verdict import Audit as Audit
-    from graphplat.model.verdict import AuditError as AuditError
 
 _NAMES = {
     "api.analysing": ("analyze",),
@@ -46,7 +46,7 @@ _NAMES = {
     "errors": ("DatabaseError", "GraphplatError", "InputError", "NoPlanError"),
     "model.network": ("Network",),
     "model.plan": ("Plan",),
-    "model.verdict": ("Audit", "AuditError"),
+    "model.audit.verdict": ("Audit", "AuditError"),
 }
 _MODULES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_MODULES)

@@ -10,6 +10,7 @@ from graphplat.analysis.family import Family
 from graphplat.conflict import function
 from graphplat.model.network import Network
 
+NOT_ISOTROPIC = "The theory needs gain to be a power law of distance, and antennas, bands and measurements are not."
 _LEAST_F = 40
 _MODEL, _REFINEMENT = "The model", "Theorem 2 (refinement)"
 _TIGHTNESS, _INDEPENDENCE = "Theorem 3 (tightness)", "Theorem 4 (inductive independence)"
@@ -34,6 +35,8 @@ def conditions(network: Network, family: Family, sampled_gamma: float | None) ->
         (_INDEPENDENCE, "f is strongly sub-linear", _sub_linear(network, family)),
         (_INDEPENDENCE, f"f(x) ≥ {_LEAST_F}", (bool(family.f(1.0) >= _LEAST_F), f"f(1) = {family.f(1.0):.4g}")),
     ]
+    if not radio.isotropic:
+        findings.insert(0, (_MODEL, "gain is a power law of distance", (False, NOT_ISOTROPIC)))
     return [
         {"theorem": theorem, "condition": condition, "holds": holds, "detail": detail}
         for theorem, condition, (holds, detail) in findings

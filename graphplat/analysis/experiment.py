@@ -12,8 +12,8 @@ import pandas as pd
 from graphplat.analysis.generate import check_settings, generate
 from graphplat.errors import InputError, unknown_name
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
+from graphplat.model.audit.verdict import AuditError
 from graphplat.model.radio import Radio
-from graphplat.model.verdict import AuditError
 
 LMAX = (10.0, 50.0, 100.0, 150.0, 200.0, 250.0)
 EPSILONS = (0.1, 0.9)  # of the graph method

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,13 +13,11 @@ from graphplat.analysis.family import Family
 from graphplat.compiled import kernel
 from graphplat.conflict.function import default_tau
 from graphplat.methods.candidates import Candidates
-from graphplat.methods.oblivious import fixed_powers_mw
-from graphplat.methods.powers import least_powers_mw
+from graphplat.methods.powers.control import least_powers_mw
+from graphplat.methods.powers.oblivious import fixed_powers_mw
 from graphplat.model.arrays import Flags, Floats, Ints
-from graphplat.model.gain import gains
-from graphplat.model.interference import received_mw
+from graphplat.model.decibels import from_db, to_db
 from graphplat.model.network import Network
-from graphplat.model.physics import from_db, to_db
 from graphplat.model.tolerances import FAR_FIELD_DB, TOLERANCE_DB
 
 # Feasibility is not monotone in γ, so every step is tried, from the lowest up.
@@ -41,12 +40,12 @@ def oblivious_refinement(network: Network, family: Family, samples: int, seed: i
 
     def drowned(links: Ints) -> int | None:
         """The link that fares worst, if it fails."""
-        heard = (network.space, network.radio.alpha, network.sender[links], power_mw[links])
-        upper_mw = received_mw(*heard, network.receiver[links], np.arange(len(links)), tolerance_db=FAR_FIELD_DB)
+        heard_mw = partial(network.propagation.received_mw, links, power_mw[links])
+        upper_mw = heard_mw(links, np.arange(len(links)), tolerance_db=FAR_FIELD_DB)
         with np.errstate(divide="ignore", invalid="ignore"):
             load = upper_mw / bearable_mw[links]
         for suspect in np.argsort(-load)[: np.count_nonzero(load > 1), None]:
-            if received_mw(*heard, network.receiver[links[suspect]], suspect)[0] > bearable_mw[links[suspect[0]]]:
+            if heard_mw(links[suspect], suspect)[0] > bearable_mw[links[suspect[0]]]:
                 return int(links[suspect[0]])
         return None
 
@@ -54,9 +53,7 @@ def oblivious_refinement(network: Network, family: Family, samples: int, seed: i
     counterexample = None
     if len(scan.failed_set) and (victim := drowned(scan.failed_set)) is not None:
         others = scan.failed_set[scan.failed_set != victim]
-        heard_mw = power_mw[others] * gains(
-            network.space, network.sender[others], network.receiver[victim], network.radio.alpha
-        )
+        heard_mw = power_mw[others] * network.propagation.gain(others, np.array([victim]))
         loudest = np.argsort(-heard_mw, kind="stable")
         loudest = loudest[: np.searchsorted(np.cumsum(heard_mw[loudest]), bearable_mw[victim], side="right") + 1]
         links = np.r_[victim, others[loudest]]

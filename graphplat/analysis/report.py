@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from threadpoolctl import threadpool_limits
 
 from graphplat import progress
-from graphplat.analysis.conditions import conditions
+from graphplat.analysis.conditions import NOT_ISOTROPIC, conditions
 from graphplat.analysis.family import MOST_EDGES, Family, Shape, later_graph, length_diversity
 from graphplat.analysis.neighbourhoods import largest_among_later
 from graphplat.analysis.refinement import controlled_refinement, oblivious_refinement
@@ -52,12 +52,17 @@ def analyze(
             raise InputError(f"{flag} must be a whole number, {least} or more, not {value!r}.")
     if network.link_count == 0:
         raise InputError("The network has no links to analyse.")
-    family, radio, plain = Family.of(network, f, gamma), network.radio, _in_the_papers_model(network)
+    if not network.space.has_distances:
+        raise InputError("The paper's theory is about distances, and this network has measured gains but no positions.")
+    radio, plain = network.radio, _in_the_papers_model(network)
+    if not radio.isotropic:
+        progress.warn(f"These figures are for the positions alone. {NOT_ISOTROPIC}")
+    family = Family.of(plain, f, gamma)
     if family.too_dense(plain, family.gamma):
         raise InputError(f"At γ = {family.gamma:g} the graph has over {MOST_EDGES:,} edges. Give a lower --gamma.")
 
     with progress.stage("Analysing"), threadpool_limits(1, user_api="blas"):
-        stored = edges() if edges and family.kind == "power" else None
+        stored = edges() if edges and family.kind == "power" and radio.isotropic else None
         if stored is None or stored.gamma < family.gamma:
             stored = family.edges(plain, family.gamma)
         found = stored.within(family.gamma)
@@ -78,8 +83,8 @@ def analyze(
         "epsilon": radio.epsilon,
         "dimension": radio.dimension,
         "f": {"kind": family.kind, "gamma": family.gamma, "formula": family.formula},
-        "length_diversity": length_diversity(network),
-        "f_star": family.f_star(length_diversity(network)),
+        "length_diversity": length_diversity(plain),
+        "f_star": family.f_star(length_diversity(plain)),
         "x_0": family.x_0,
         "delta_0": function.delta_0(radio),
         "delta": function.delta(radio),
@@ -96,7 +101,7 @@ def analyze(
 def _in_the_papers_model(network: Network) -> Network:
     radio = network.radio
     plain = Radio(alpha=radio.alpha, beta=radio.beta, epsilon=radio.epsilon, dimension=radio.dimension)
-    return replace(network, radio=plain, own_antennas=None, own_channels=None)
+    return replace(network, radio=plain, own_antennas=None, own_channels=None, antenna_channels=None)
 
 
 def _default_samples(network: Network) -> int:

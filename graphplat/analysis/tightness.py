@@ -18,7 +18,7 @@ from graphplat.conflict.ordering import ranks
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.options import SolveOptions
-from graphplat.methods.powers import least_powers_mw
+from graphplat.methods.powers.control import least_powers_mw
 from graphplat.methods.registry import build_method
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network

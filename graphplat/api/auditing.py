@@ -18,10 +18,10 @@ from graphplat.api.sources import as_network
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
-from graphplat.model.audit import audit as python_audit
+from graphplat.model.audit.sinr import audit as python_audit
+from graphplat.model.audit.verdict import Audit
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS, Plan
-from graphplat.model.verdict import Audit
 
 
 def audit(network: Network | Source, plan: Plan | Source, **keywords: Unpack[AuditKeywords]) -> Audit:

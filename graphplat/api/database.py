@@ -39,8 +39,8 @@ if TYPE_CHECKING:
 
     from graphplat.api.loading import LoadReport
     from graphplat.conflict.edges import Edges
+    from graphplat.model.audit.verdict import Audit
     from graphplat.model.network import Network
-    from graphplat.model.verdict import Audit
     from graphplat.store.backups.backup import Contents
 
 _DEMO_RADIO: RadioKeywords = {"noise_dbm": -92, "min_power_dbm": -10, "max_power_dbm": 20, "margin_db": 3}

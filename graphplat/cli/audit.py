@@ -20,8 +20,8 @@ from graphplat.cli.output import print_facts, print_json, say
 from graphplat.cli.wording import margin_summary
 from graphplat.errors import InputError, NoPlanError, counted, some_of
 from graphplat.formats.reading import parse_columns
+from graphplat.model.audit.verdict import Audit
 from graphplat.model.plan import GOALS
-from graphplat.model.verdict import Audit
 
 _FAULTS_OF_A_KIND = 10
 _INTERFERERS = 3

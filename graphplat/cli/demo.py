@@ -6,7 +6,7 @@ from graphplat.cli.load import print_loaded
 from graphplat.cli.options import JsonOption, ReplaceOption
 from graphplat.cli.output import print_json, print_next, say
 from graphplat.cli.plans import plan_json, print_plan
-from graphplat.model.verdict import AuditError
+from graphplat.model.audit.verdict import AuditError
 
 
 def demo(replace: ReplaceOption = False, as_json: JsonOption = False) -> None:

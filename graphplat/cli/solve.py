@@ -22,8 +22,8 @@ from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
 from graphplat.errors import NoPlanError
 from graphplat.formats.reading import parse_columns
 from graphplat.methods.options import SolveOptions
+from graphplat.model.audit.verdict import AuditError
 from graphplat.model.plan import GOALS
-from graphplat.model.verdict import AuditError
 
 
 class ResultOptions(TypedDict, total=False):

@@ -84,7 +84,7 @@ class _KernelFiles(NullCache):
             [_described(argument) for argument in sigutils.normalize_signature(signature)[0]],
             {name: sorted(value) if isinstance(value, set) else value for name, value in options.items()},
             self._dispatcher.targetctx.codegen().magic_tuple(),
-            (numba.__version__, np.__version__, sys.version, numba.config.BOUNDSCHECK),
+            (numba.__version__, np.__version__, sys.version, os.environ.get("NUMBA_BOUNDSCHECK")),
         )
         variant = hashlib.sha256(repr(build).encode()).hexdigest()[:16]
         return kernel_folder() / f"{self._name}-{self._digest}-{variant}.kernel"
@@ -92,6 +92,6 @@ class _KernelFiles(NullCache):
 
 def _described(kind: Any) -> Any:
     """A type's name leaves out which record it is and what its fields are called."""
-    if isinstance(kind, numba.types.BaseNamedTuple):
+    if hasattr(kind, "instance_class") and hasattr(kind, "fields"):
         return kind.instance_class.__module__, kind.name, kind.fields, [_described(field) for field in kind]
     return kind.name

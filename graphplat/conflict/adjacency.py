@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -10,17 +11,19 @@ from graphplat import progress
 from graphplat.compiled import bare_kernel, in_threads, kernel, thread_count
 from graphplat.conflict import function
 from graphplat.conflict.edges import Edges
+from graphplat.conflict.exhaustive import EveryPair
 from graphplat.conflict.index import LinkIndex, cross_distance_m, find_later, index_links
 from graphplat.conflict.ordering import by_rising_size
 from graphplat.errors import InputError
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.network import Network
+from graphplat.model.propagation.base import Propagation
 from graphplat.model.radio import Radio
-from graphplat.model.space import Space
 
 _SAMPLE_SIZE = 2048
 _LINKS_PER_TASK = 4096
 _PAIRS_PER_BATCH = 1 << 16
+_GAMMA_RANGE = (2.0, 1024.0)  # of `gamma_for` under a metric: from pairs that clash to pairs that hardly matter
 
 _separation = kernel(function.separation)
 
@@ -38,66 +41,83 @@ def required_delta(radio: Radio) -> float:
 
 def f_adjacency(network: Network, gamma: float) -> Edges:
     """The conflict graph of f(x) = γ·x^δ, with the δ of the network's radio."""
-    size_m, delta = network.effective_length_m, required_delta(network.radio)
-    return Edges(*close_pairs(network.space, network.sender, network.receiver, size_m, gamma, delta), gamma)
+    return Edges(*_of_links(network, required_delta(network.radio)).within(gamma), gamma)
 
 
 def estimate_edges(network: Network, gamma: float) -> int:
     """About how many edges `f_adjacency` would find."""
-    size_m, delta = network.effective_length_m, required_delta(network.radio)
-    return estimate_close_pairs(network.space, network.sender, network.receiver, size_m, gamma, delta)
+    return _of_links(network, required_delta(network.radio)).estimate(gamma)
 
 
 def adjacency_under(network: Network, f: function.ConflictFunction) -> Edges:
     """The conflict graph of any non-decreasing f. Separation is d_ij·d_ji ÷ (s_i·s_j·f(s_max/s_min)), and γ is 1."""
     size_m = network.effective_length_m
     gamma, delta = _power_function_above(f, size_m.max() / size_m.min() if len(size_m) else 1.0)
-    lower, higher, _ = close_pairs(network.space, network.sender, network.receiver, size_m, gamma, delta)
-    out_m = network.space.distance_m(network.sender[lower], network.receiver[higher])
-    back_m = network.space.distance_m(network.sender[higher], network.receiver[lower])
+    lower, higher, _ = _of_links(network, delta).within(gamma)
+    out_m, back_m = network.propagation.distance_m(lower, higher), network.propagation.distance_m(higher, lower)
     separation = function.separation(out_m, back_m, size_m[lower], size_m[higher], 0.0)
     return Edges(lower, higher, separation / f(size_m[higher] / size_m[lower]), math.inf).within(1.0)
 
 
-def close_pairs(
-    space: Space, sender: Ints, receiver: Ints, size_m: Floats, gamma: float, delta: float
-) -> tuple[Ints, Ints, Floats]:
-    """The positions of every pair whose separation is at most γ, the smaller in size first, and that separation."""
-    with progress.stage("Finding conflicts", total=len(size_m)) as stage:
-        order = by_rising_size(size_m)
-        index = index_links(space, sender[order], receiver[order], size_m[order], delta)
-        order = order[index.rank]
-        size_m = size_m[order]
+class ClosePairs:
+    """The pairs among some links, with these sizes, whose separation is at most γ."""
+
+    def __init__(self, propagation: Propagation, links: Ints, size_m: Floats, delta: float) -> None:
+        self._propagation, self._delta = propagation, float(delta)
+        self._order = by_rising_size(size_m)
+        self._links, self._size_m = links[self._order], size_m[self._order]
+
+    @cached_property
+    def finder(self) -> LinkIndex | EveryPair:
+        if self._propagation.metric is None:
+            return EveryPair(self._propagation, self._links, self._size_m, self._delta)
+        space, sender, receiver = self._propagation.metric
+        return index_links(space, sender[self._links], receiver[self._links], self._size_m, self._delta)
+
+    def estimate(self, gamma: float) -> int:
+        """From an even sample of links. Each pair counts for its smaller link, so that one giant does not skew it."""
+        if isinstance(self.finder, EveryPair):
+            return self.finder.estimate(gamma)
+        count, size = len(self._links), min(len(self._links), _SAMPLE_SIZE)
+        sample, found = (2 * np.arange(size) + 1) * count // max(2 * size, 1), np.empty(count + 1, dtype=np.int64)
+        return _count_pairs(self.finder, sample, float(gamma), found) * count // max(size, 1)
+
+    def gamma_for(self, pairs: int) -> float:
+        """At which about so many pairs are close, or fewer."""
+        if isinstance(self.finder, EveryPair):
+            return self.finder.gamma_for(pairs)
+        lowest, gamma = _GAMMA_RANGE
+        while (estimate := self.estimate(gamma)) > pairs and gamma > lowest:
+            gamma = max(lowest, gamma * min(0.8, pairs / estimate))
+        return gamma
+
+    def within(self, gamma: float) -> tuple[Ints, Ints, Floats]:
+        """The positions of each pair, the smaller in size first, and its separation."""
+        if isinstance(index := self.finder, EveryPair):
+            first, second, separation = index.within(gamma)
+            return self._order[first], self._order[second], separation
+        order, size_m = self._order[index.rank], self._size_m[index.rank]
 
         def search(places: Ints) -> list[tuple[Ints, Ints, Floats]]:
             batches: list[tuple[Ints, Ints, Floats]] = []
             room = len(order) + _PAIRS_PER_BATCH
             pairs, separation = np.empty((2, room), dtype=np.int64), np.empty(room)
             while len(places):
-                done, count = _list_pairs(index, size_m, places, float(gamma), float(delta), pairs, separation)
+                done, count = _list_pairs(index, size_m, places, float(gamma), self._delta, pairs, separation)
                 batches.append((order[pairs[0, :count]], order[pairs[1, :count]], separation[:count].copy()))
                 places = places[done:]
                 stage.done += done
             return batches
 
         tasks = np.array_split(np.arange(len(order)), min(len(order) // _LINKS_PER_TASK + 1, 8 * thread_count()))
-        batches = [(order[:0], order[:0], size_m[:0]), *(batch for task in in_threads(search, tasks) for batch in task)]
-        first, second, separation = (np.concatenate(column) for column in zip(*batches, strict=True))
+        with progress.stage("Finding conflicts", total=len(order)) as stage:
+            found = [batch for task in in_threads(search, tasks) for batch in task]
+        first, second, separation = map(np.concatenate, zip((order[:0], order[:0], size_m[:0]), *found, strict=True))
         return first, second, separation
 
 
-def estimate_close_pairs(space: Space, sender: Ints, receiver: Ints, size_m: Floats, gamma: float, delta: float) -> int:
-    """About how many pairs `close_pairs` would find."""
-    order = by_rising_size(size_m)
-    return estimate_pairs(index_links(space, sender[order], receiver[order], size_m[order], delta), gamma)
-
-
-def estimate_pairs(index: LinkIndex, gamma: float) -> int:
-    """From an even sample of links. Each pair counts for its smaller link, so that one giant does not skew it."""
-    count = len(index.rank)
-    size = min(count, _SAMPLE_SIZE)
-    sample = (2 * np.arange(size) + 1) * count // max(2 * size, 1)
-    return _count_pairs(index, sample, float(gamma), np.empty(count + 1, dtype=np.int64)) * count // max(size, 1)
+def _of_links(network: Network, delta: float) -> ClosePairs:
+    return ClosePairs(network.propagation, np.arange(network.link_count), network.effective_length_m, delta)
 
 
 def _power_function_above(f: function.ConflictFunction, diversity: float) -> tuple[float, float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphplat.compiled import bare_kernel
 from graphplat.conflict.edges import Edges
-from graphplat.conflict.graph import Ends, Neighbours, listed, write_later
+from graphplat.conflict.graph import LaterNeighbours, VertexEnds, listed, write_later
 from graphplat.conflict.ordering import ranks
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
@@ -22,19 +22,20 @@ class _Work(NamedTuple):
     colour: Ints
     barred_for: Ints  # by colour: the last vertex that could not take it
     found: Ints
-    latest_use: Ints  # by node. A use is 2 × vertex + end.
-    uses: Ints  # its slot, and the node's use before it
-    in_use: Ints  # by slot: a node's antennas, while they are being counted
+    latest_use: Ints  # by pool. A use is 2 × vertex + end.
+    uses: Ints  # its slot, and the pool's use before it
+    in_use: Ints  # by slot: a pool's radios, while they are being counted
 
 
 def colours(network: Network, edges: Edges) -> Ints:
     """Each link's first-fit colour, from 0, under these edges alone."""
     rank, own = ranks(network), np.arange(network.link_count)
-    unshared = Ends(own, own, own, own[:, None].copy(), np.ones_like(own))
+    column = own[:, None].copy()
+    unshared = VertexEnds(own, column, column, column, np.ones_like(own))
     return first_fit(listed(edges, rank), unshared)[rank]
 
 
-def first_fit(graph: Neighbours, ends: Ends, out_of_time: Callable[[], bool] = lambda: False) -> Ints:
+def first_fit(graph: LaterNeighbours, ends: VertexEnds, out_of_time: Callable[[], bool] = lambda: False) -> Ints:
     """From the longest vertex down, the first colour that no neighbour has, in a slot where both ends have an antenna.
 
     A colour is slot × channels + channel, from 0. A vertex with no usable channel gets −1. Only on a very dense graph
@@ -60,9 +61,10 @@ def first_fit(graph: Neighbours, ends: Ends, out_of_time: Callable[[], bool] = l
 
 
 @bare_kernel
-def _colour_some(graph: Neighbours, ends: Ends, work: _Work, left: int, most_visits: int) -> int:
+def _colour_some(graph: LaterNeighbours, ends: VertexEnds, work: _Work, left: int, most_visits: int) -> int:
     """Go on with the vertices below `left`, and return how many still are."""
     colour, barred_for, channels, visits = work.colour, work.barred_for, ends.usable.shape[1], 0
+    columns = ends.sender.shape[1]
     for vertex in range(left - 1, -1, -1):
         if visits > most_visits:
             return vertex + 1
@@ -75,23 +77,25 @@ def _colour_some(graph: Neighbours, ends: Ends, work: _Work, left: int, most_vis
             visits += 1
             if colour[other] >= 0:
                 barred_for[colour[other]] = vertex
-        for node in (ends.sender[vertex], ends.receiver[vertex]):
+        for choice in range(2 * columns):
+            column = choice // 2
+            pool = ends.receiver[vertex, column] if choice % 2 else ends.sender[vertex, column]
             # The first walk counts the antennas in use in each slot, and the second takes the counts back.
             for step in (1, -1):
-                use = work.latest_use[node]
+                use = work.latest_use[pool]
                 while use >= 0:
                     slot, use = work.uses[use, _SLOT], work.uses[use, _EARLIER]
                     work.in_use[slot] += step
                     visits += 1
-                    if work.in_use[slot] >= ends.antennas[node]:
-                        for channel in range(channels):
+                    if work.in_use[slot] >= ends.antennas[pool]:
+                        for channel in range(column, channels, columns):
                             barred_for[slot * channels + channel] = vertex
         first = 0
         while barred_for[first] == vertex or ends.usable[vertex, first % channels] < 0:
             first += 1
         colour[vertex] = first
-        for end, node in enumerate((ends.sender[vertex], ends.receiver[vertex])):
+        for end, pool in enumerate((ends.sender[vertex, first % columns], ends.receiver[vertex, first % columns])):
             use = 2 * vertex + end
-            work.uses[use, _SLOT], work.uses[use, _EARLIER] = first // channels, work.latest_use[node]
-            work.latest_use[node] = use
+            work.uses[use, _SLOT], work.uses[use, _EARLIER] = first // channels, work.latest_use[pool]
+            work.latest_use[pool] = use
     return 0

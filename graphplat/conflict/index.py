@@ -14,7 +14,7 @@ import numpy as np
 
 from graphplat.compiled import bare_kernel, inline_kernel
 from graphplat.model.arrays import Floats, Ints
-from graphplat.model.gain import arc_m
+from graphplat.model.propagation.kernels import arc_m
 from graphplat.model.space import Space
 
 _CLASS_RATIO = 16.0

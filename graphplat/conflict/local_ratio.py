@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from graphplat.compiled import bare_kernel, inline_kernel
-from graphplat.conflict.graph import Ends, Neighbours, write_later
+from graphplat.conflict.graph import LaterNeighbours, VertexEnds, write_later
 from graphplat.conflict.index import is_later_and_close
 from graphplat.model.arrays import Flags, Floats, Ints
 
@@ -17,7 +17,7 @@ _ROUNDING = 1e-12
 _EARLY_CHOICES = 256
 
 
-def local_ratio(graph: Neighbours, ends: Ends, worth: Floats, heaviest_first: Ints, *, once: bool) -> Flags:
+def local_ratio(graph: LaterNeighbours, ends: VertexEnds, worth: Floats, heaviest_first: Ints, *, once: bool) -> Flags:
     """Choose vertices × channels. With `once`, a link is on one channel at most.
 
     The algorithm can leave room, which the vertices in `heaviest_first` then fill.
@@ -36,52 +36,59 @@ def local_ratio(graph: Neighbours, ends: Ends, worth: Floats, heaviest_first: In
 
 @bare_kernel
 def _reduce_weights(
-    graph: Neighbours,
-    ends: Ends,
+    graph: LaterNeighbours,
+    ends: VertexEnds,
     worth: Floats,
     left: Floats,
-    node_charge: Floats,
+    pool_charge: Floats,
     link_charge: Floats,
     stack: Ints,
     found: Ints,
 ) -> int:
     """From the shortest up, stack each vertex that has weight left, and charge that weight to all that it excludes.
 
-    At a node with a antennas it takes a others to exclude it, so each is charged 1/a. That stands for every virtual
+    In a pool of a radios it takes a others to exclude it, so each is charged 1/a. That stands for every virtual
     link at once. The stack holds vertex × channels + channel, and its height is returned.
     """
     channels, per_channel, height = left.shape[1], link_charge.shape[1] > 1, 0
+    by_channel = ends.sender.shape[1] > 1
     for vertex in range(len(worth)):
-        link, sender, receiver = ends.link[vertex], ends.sender[vertex], ends.receiver[vertex]
+        link, senders, receivers = ends.link[vertex], ends.sender[vertex], ends.receiver[vertex]
         while worth[vertex] > 0:
             channel, weight = -1, _ROUNDING * worth[vertex]
             for other in range(channels):
-                charge = node_charge[sender] + node_charge[receiver] + link_charge[link, other * per_channel]
+                charge = pool_charge[senders[other * by_channel]] + pool_charge[receivers[other * by_channel]]
+                charge += link_charge[link, other * per_channel]
                 if left[vertex, other] - charge > weight:
                     channel, weight = other, left[vertex, other] - charge
             if channel < 0:
                 break
+            sender, receiver = senders[channel * by_channel], receivers[channel * by_channel]
             stack[height] = vertex * channels + channel
             height += 1
             left[vertex, channel] = -np.inf
             link_charge[link, channel * per_channel] += weight
             at_sender, at_receiver = weight / ends.antennas[sender], weight / ends.antennas[receiver]
-            node_charge[sender] += at_sender
-            node_charge[receiver] += at_receiver
+            pool_charge[sender] += at_sender
+            pool_charge[receiver] += at_receiver
             for place in range(write_later(graph, vertex, found)):
                 other = found[place]
                 # A neighbour pays the weight just once, whatever else it shares.
                 paid = weight * (ends.link[other] == link)
-                paid += at_sender * ((ends.sender[other] == sender) | (ends.receiver[other] == sender))
-                paid += at_receiver * ((ends.sender[other] == receiver) | (ends.receiver[other] == receiver))
+                sending, receiving = (
+                    ends.sender[other, channel * by_channel],
+                    ends.receiver[other, channel * by_channel],
+                )
+                paid += at_sender * ((sending == sender) | (receiving == sender))
+                paid += at_receiver * ((sending == receiver) | (receiving == receiver))
                 left[other, channel] -= weight - paid
     return height
 
 
 @bare_kernel
 def _take(
-    graph: Neighbours,
-    ends: Ends,
+    graph: LaterNeighbours,
+    ends: VertexEnds,
     offers: Ints,
     chosen: Flags,
     barred: Flags,
@@ -95,7 +102,8 @@ def _take(
     taken = 0
     for offer in offers:
         vertex, channel = offer // channels, offer % channels
-        link, sender, receiver = ends.link[vertex], ends.sender[vertex], ends.receiver[vertex]
+        column = channel % ends.sender.shape[1]
+        link, sender, receiver = ends.link[vertex], ends.sender[vertex, column], ends.receiver[vertex, column]
         if barred[vertex, channel] or link_taken[link, channel * per_channel]:
             continue
         if free_antennas[sender] == 0 or free_antennas[receiver] == 0:
@@ -117,7 +125,7 @@ def _take(
 
 
 @inline_kernel
-def _meets_early_choice(graph: Neighbours, vertex: int, channel: int, early: Ints) -> bool:
+def _meets_early_choice(graph: LaterNeighbours, vertex: int, channel: int, early: Ints) -> bool:
     """In a graph too dense to list, few vertices are chosen, and asking them is quicker than finding all neighbours."""
     tree = graph.tree
     for row in range(len(early)):

@@ -1,6 +1,6 @@
-"""Every way that each link could transmit: link × channel × rate.
+"""Every way that each link could transmit: link × channel × rate, from a pool of radios at each end.
 
-A node's antennas are interchangeable, so a search only counts how many are in use, and numbers them at the end.
+The radios of a pool are interchangeable, so a search only counts how many are in use, and numbers them at the end.
 """
 
 from __future__ import annotations
@@ -10,9 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from graphplat.model import physics
-from graphplat.model.arrays import Flags, Floats, Ints, spans
+from graphplat.model.arrays import Floats, Ints, spans
+from graphplat.model.decibels import from_db, to_db
 from graphplat.model.network import Network
+from graphplat.model.radio import Radio
 from graphplat.model.tolerances import ROUNDING_DB, TOLERANCE_DB
 
 # The audit accepts a link alone that is this far short: once for its SINR, and once for its power.
@@ -29,13 +30,17 @@ class Candidates:
     channel: Ints  # a position in `network.channels`
     beta: Floats  # before the margin
     rate: Floats
+    sender_pool: Ints  # a row of `network.pools`
+    receiver_pool: Ints
     _needs: dict[float, Floats] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, network: Network) -> Candidates:
-        link, beta, rate = _reachable_levels(network)
-        level, channel = np.nonzero(network.link_channels[link])
-        return cls(network, link[level], np.ascontiguousarray(channel), beta[level], rate[level])
+        link, channel, beta, rate = _reachable_levels(network)
+        row, sender_pool = _pools_with(network, network.stations.sender[link], channel)
+        again, receiver_pool = _pools_with(network, network.stations.receiver[link[row]], channel[row])
+        row = row[again]
+        return cls(network, link[row], channel[row], beta[row], rate[row], sender_pool[again], receiver_pool)
 
     def __len__(self) -> int:
         return len(self.link)
@@ -52,13 +57,9 @@ class Candidates:
         np.maximum.at(best, self.link, self.rate)
         return best
 
-    @cached_property
-    def sender(self) -> Ints:
-        return self.network.sender[self.link]
-
-    @cached_property
-    def receiver(self) -> Ints:
-        return self.network.receiver[self.link]
+    @property
+    def pool_size(self) -> Ints:
+        return self.network.pools.size
 
     @property
     def need(self) -> Floats:
@@ -69,63 +70,63 @@ class Candidates:
         """`need` × `room`, but never so much that a candidate fails alone."""
         if room not in self._needs:
             radio = self.network.radio
-            need = radio.margin * self.beta / physics.path_gain(self.network.length_m[self.link], radio.alpha)
-            most = _JUST_CLOSES * radio.max_power_mw / radio.noise_mw if radio.noise_mw else np.inf
-            self._needs[room] = np.minimum(np.minimum(need, most) * room, most)
+            need = radio.margin * self.beta / self.network.propagation.own_gain(self.link, self.channel)
+            self._needs[room] = closing_need(radio, need, room)
         return self._needs[room]
 
     @cached_property
     def least_need(self) -> Floats:
-        """Each link's `need` at its lowest rate. A link with no candidate gets the smallest of all."""
+        """Each link's lowest `need`. A link with no candidate gets the smallest of all."""
         least = np.full(self.network.link_count, self.need.min(initial=np.inf))
         usable = self.best_rate > 0
-        least[usable] = self.need[self.first[:-1][usable]]
+        least[usable] = np.minimum.reduceat(self.need, self.first[:-1][usable])
         return least
 
     @cached_property
     def effective_length_m(self) -> Floats:
-        return physics.effective_length(self.network.length_m[self.link], self.beta, self.network.radio.alpha)
+        return self.network.propagation.effective_length_m(self.link, self.beta)
 
 
-def shortfall_db(network: Network, link: Ints, beta: Floats) -> Floats:
+def closing_need(radio: Radio, need: Floats, room: float) -> Floats:
+    most = _JUST_CLOSES * radio.max_power_mw / radio.noise_mw if radio.noise_mw else np.inf
+    return np.minimum(np.minimum(need, most) * room, most)
+
+
+def shortfall_db(network: Network, link: Ints, channel: Ints, beta: Floats) -> Floats:
     """How far each link falls short of a threshold and the margin, alone and at full power."""
-    radio = network.radio
-    signal_mw = radio.max_power_mw * physics.path_gain(network.length_m[link], radio.alpha)
-    return physics.to_db(radio.margin * beta * radio.noise_mw / signal_mw)
+    radio, gain = network.radio, network.propagation.own_gain(link, channel)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(gain > 0, to_db(radio.margin * beta * radio.noise_mw / (radio.max_power_mw * gain)), np.inf)
 
 
 def rate_levels(network: Network) -> tuple[Ints, Floats, Floats]:
-    """The link, threshold and rate of every level, by link and rising threshold. One that no table names has rate 1."""
-    table, count = network.radio.rates, network.link_count
-    by_link: dict[str | None, list[tuple[float, float]]] = {}
-    for level in table.levels if table else ():
-        by_link.setdefault(level.link, []).append((physics.from_db(level.sinr_db), level.rate))
-    ladders = [by_link.pop(None, [(0.0, 1.0)])]
-    ladder = np.zeros(count, dtype=np.int64)
-    for link_id, steps in by_link.items():
-        if link_id in network.link_row:
-            ladder[network.link_row[link_id]] = len(ladders)
-            ladders.append(steps)
-    sizes = np.array([len(steps) for steps in ladders])
-    beta, rate = np.array([step for steps in ladders for step in _rising(steps)]).T
+    """The link, threshold and rate of every level, by link and rising threshold. Each has the best rate it allows."""
+    ladders, ladder = network.ladders(network.radio.rates)
+    sizes = np.array([len(levels) for levels in ladders])
+    beta = np.array([from_db(level_db) for levels in ladders for level_db in levels[:, 0].tolist()])
+    rate = np.concatenate([np.maximum.accumulate(levels[:, 1]) for levels in ladders])
     step = spans((np.cumsum(sizes) - sizes)[ladder], sizes[ladder])
-    link = np.repeat(np.arange(count), sizes[ladder])
+    link = np.repeat(np.arange(network.link_count), sizes[ladder])
     return link, np.maximum(beta[step], network.beta[link]), rate[step]
 
 
-def _rising(steps: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """By threshold, each with the best rate that its threshold allows."""
-    beta, rate = np.array(sorted(steps)).T
-    return list(zip(beta, np.maximum.accumulate(rate), strict=True))
-
-
-def _reachable_levels(network: Network) -> tuple[Ints, Floats, Floats]:
+def _reachable_levels(network: Network) -> tuple[Ints, Ints, Floats, Floats]:
+    """With their channels. Of levels with one threshold the last is kept, and of those with one rate the first."""
     link, beta, rate = rate_levels(network)
-
-    def repeats(values: Floats) -> Flags:
-        return (link[1:] == link[:-1]) & (values[1:] == values[:-1])
-
-    keep = (shortfall_db(network, link, beta) <= _FORGIVEN_DB) & np.r_[~repeats(beta), True][: len(link)]
+    keep = np.r_[(link[1:] != link[:-1]) | (beta[1:] != beta[:-1]), True][: len(link)]
     link, beta, rate = link[keep], beta[keep], rate[keep]
-    keep = np.r_[True, ~repeats(rate)][: len(link)]
-    return link[keep], beta[keep], rate[keep]
+    keep = np.r_[True, (link[1:] != link[:-1]) | (rate[1:] != rate[:-1])][: len(link)]
+    level, channel = np.nonzero(network.link_channels[link] & keep[:, None])
+    closes = shortfall_db(network, link[level], channel, beta[level]) <= _FORGIVEN_DB
+    return link[level[closes]], channel[closes], beta[level[closes]], rate[level[closes]]
+
+
+def _pools_with(network: Network, station: Ints, channel: Ints) -> tuple[Ints, Ints]:
+    """Each position, once for every pool of its station that has its channel, and those pools."""
+    pools = network.pools
+    if pools.channels is None:
+        return np.arange(len(station)), station
+    counts = np.diff(pools.first)[station]
+    row, pool = np.repeat(np.arange(len(station)), counts), spans(pools.first[station], counts)
+    has = pools.channels[pool, channel[row]]
+    return row[has], pool[has]

@@ -17,7 +17,7 @@ from graphplat.model.arrays import Floats, Ints
 class Slot:
     """Candidates that can share the air, with powers at which they do.
 
-    No node is used more often than it has antennas, and no link twice on one channel. Where the radio is not
+    No pool is used more often than it has radios, and no link twice on one channel. Where the radio is not
     `power_limited`, only the ratios of the powers on a channel count, and they meet every threshold with some room.
     """
 
@@ -37,7 +37,7 @@ def completion_time(candidates: Candidates, slots: list[Slot], urgency: Floats) 
 
 
 @dataclass
-class Race:
+class Incumbent:
     """The best objective and the best bound so far. A search and a bound write to it, each from its own thread."""
 
     objective: float
@@ -52,16 +52,22 @@ class Method(Protocol):
         """What it chose for itself, such as gamma and tau."""
 
     def heavy_sets(
-        self, weight: Floats, budget: Budget, *, once: bool, race: Race | None = None, starts: Sequence[Slot] = ()
+        self,
+        weight: Floats,
+        budget: Budget,
+        *,
+        once: bool,
+        incumbent: Incumbent | None = None,
+        starts: Sequence[Slot] = (),
     ) -> list[Slot]:
         """Feasible sets of high total weight × rate, the heaviest first. `weight` is by link, and may hold zeros.
 
         With `once`, a link is on one channel at most. The sets after the first are by-products, which column
         generation can use. `starts` are earlier answers of this method that it may begin from. A call
-        with no `race` is one of many, and should be quick rather than thorough.
+        with no `incumbent` is one of many, and should be quick rather than thorough.
         """
 
-    def cover(self, budget: Budget, *, urgency: Floats | None = None, race: Race | None = None) -> list[Slot]:
+    def cover(self, budget: Budget, *, urgency: Floats | None = None, incumbent: Incumbent | None = None) -> list[Slot]:
         """Few slots that hold, once and at its lowest rate, every link that has a candidate.
 
         With `urgency` (by link), the sum of urgency × slot number is kept low instead.

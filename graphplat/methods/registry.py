@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from graphplat.conflict.edges import Edges
-from graphplat.methods.baselines import GreedyMethod, KesselheimMethod, WeightClassesMethod
+from graphplat.methods.baselines.slot_by_slot import GreedyMethod, KesselheimMethod, WeightClassesMethod
 from graphplat.methods.candidates import Candidates
-from graphplat.methods.graph import GraphMethod
+from graphplat.methods.exact.enumeration import Enumeration
+from graphplat.methods.graph.method import GraphMethod
 from graphplat.methods.interface import Method
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.sinr.method import SinrMethod
@@ -23,4 +24,5 @@ def build_method(candidates: Candidates, options: SolveOptions, edges: Edges | N
         case "weight-classes":
             return WeightClassesMethod(candidates, options)
         case _:
-            return SinrMethod(candidates, options)
+            exact = options.power == "control" and not candidates.network.propagation.additive
+            return (Enumeration.of(candidates) if exact else None) or SinrMethod(candidates, options)

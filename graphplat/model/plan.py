@@ -11,6 +11,8 @@ from graphplat.model.tolerances import OPTIMAL_GAP
 if TYPE_CHECKING:
     import pandas as pd
 
+    from graphplat.model.network import Network
+
 # Slots and antennas count from 1. `beta` is the threshold in force, before the margin.
 PLAN_COLUMNS = (
     "slot",
@@ -24,6 +26,7 @@ PLAN_COLUMNS = (
     "rate",
     "sinr_db",
 )
+END_COLUMNS = ("sender", "receiver")  # node ids, which follow from the link and so are not stored
 REQUEST_COLUMNS = ("source", "target", "weight", "demand")
 # `links` holds a tuple of link ids, in order along one path.
 FLOW_COLUMNS = ("source", "target", "flow", "links")
@@ -48,6 +51,11 @@ class Bound:
     node: str | None = None  # the node, where its antennas set it
 
 
+def with_ends(transmissions: pd.DataFrame, network: Network) -> pd.DataFrame:
+    rows = [network.link_row[link] for link in transmissions["link"].tolist()]
+    return transmissions.assign(**{end: network.node_ids[getattr(network, end)[rows]] for end in END_COLUMNS})
+
+
 def relative_gap(objective: float, bound: float) -> float:
     """The distance from a plan to its bound, as a share of the bound."""
     if objective == bound:
@@ -62,7 +70,7 @@ class Plan:
     problem: str
     goal: str
     method: str
-    transmissions: pd.DataFrame  # PLAN_COLUMNS
+    transmissions: pd.DataFrame  # PLAN_COLUMNS, then END_COLUMNS
     objective: float
     bound: float
     bound_reason: str

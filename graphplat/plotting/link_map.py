@@ -12,8 +12,8 @@ import pandas as pd
 
 from graphplat.errors import InputError, some_of, unknown_name
 from graphplat.model.arrays import Flags, Floats, Ints
+from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
-from graphplat.model.physics import to_db
 from graphplat.model.plan import Plan
 from graphplat.plotting.arrows import arrows, lane_offsets_px
 from graphplat.plotting.captions import caption

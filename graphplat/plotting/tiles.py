@@ -11,7 +11,7 @@ import numpy as np
 
 from graphplat.errors import InputError
 from graphplat.model.arrays import Floats
-from graphplat.model.physics import EARTH_RADIUS_M
+from graphplat.model.space import EARTH_RADIUS_M
 from graphplat.plotting.viewport import Viewport
 
 _TILE_PX = 256

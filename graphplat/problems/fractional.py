@@ -12,8 +12,8 @@ from graphplat.methods.interface import Method
 from graphplat.model.arrays import Floats
 from graphplat.model.plan import Bound
 from graphplat.problems.bounds import length_bound
-from graphplat.problems.columns import shortest_schedule
-from graphplat.problems.columns_master import Column, Mixture, trimmed
+from graphplat.problems.column_generation.master import Column, Mixture, trimmed
+from graphplat.problems.column_generation.pricing import shortest_schedule
 from graphplat.problems.outcome import Outcome
 
 _FIRST_BOUND_SHARE = 0.1

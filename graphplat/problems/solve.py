@@ -19,16 +19,16 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Method
 from graphplat.methods.options import SolveOptions
-from graphplat.methods.polish import polished
+from graphplat.methods.powers.polish import polished
 from graphplat.methods.registry import build_method
-from graphplat.model.audit import audit
+from graphplat.model.audit.sinr import audit
+from graphplat.model.audit.verdict import Audit, AuditError
 from graphplat.model.network import Network
-from graphplat.model.plan import GOALS, MAXIMISED_GOALS, Plan, relative_gap
+from graphplat.model.plan import GOALS, MAXIMISED_GOALS, Plan, relative_gap, with_ends
 from graphplat.model.tolerances import OPTIMAL_GAP, TOLERANCE_DB
-from graphplat.model.verdict import Audit, AuditError
 from graphplat.problems.fractional import fractional
 from graphplat.problems.outcome import Outcome
-from graphplat.problems.route import route
+from graphplat.problems.routing.route import route
 from graphplat.problems.schedule import schedule
 from graphplat.problems.select import select
 from graphplat.problems.transmissions import transmission_table
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 COMMON_POWER_RANGE_DB = 40.0
 COMMON_TOP_POWER_DBM = 50.0
-_SAME_SUM = 1e-12  # the most by which the order of adding changes an objective
+_SAME_SUM = 1e-11  # above the error of a sum, and the rounding that bounds add for it
 
 
 def default_time_limit_s(link_count: int) -> float:
@@ -80,7 +80,7 @@ def solve(
             outcome = _run(problem, goal, candidates, method, budget, requests)
         stopped_by = _stopped_by(outcome, budget, options)
         with progress.stage("Setting powers"):
-            slots = polished(candidates, outcome.slots, control=options.power == "control")
+            slots = polished(candidates, outcome.slots, adjust=options.power == "control")
         table = transmission_table(candidates, slots, outcome.durations)
         with progress.stage("Auditing"):
             verdict = audit(network, table, goal=goal, requests=requests, flows=outcome.flows, excused=skipped)
@@ -90,7 +90,7 @@ def solve(
         problem=problem,
         goal=goal,
         method=options.method,
-        transmissions=table.assign(sinr_db=verdict.sinr_db),
+        transmissions=with_ends(table.assign(sinr_db=verdict.sinr_db), network),
         objective=float(outcome.objective),
         bound=_checked_bound(outcome, goal),
         bound_reason=outcome.bound.reason,

@@ -8,7 +8,7 @@ import pandas as pd
 from graphplat.methods.candidates import Candidates, shortfall_db
 from graphplat.methods.interface import Slot
 from graphplat.model.arrays import Floats, Ints
-from graphplat.model.physics import to_db
+from graphplat.model.decibels import to_db
 from graphplat.model.tolerances import ROUNDING_DB, TOLERANCE_DB
 
 
@@ -20,9 +20,9 @@ def transmission_table(candidates: Candidates, slots: list[Slot], durations: Flo
     power_mw = np.concatenate([np.empty(0), *(each.power_mw for each in slots)])
     order = np.lexsort((members, slot))
     members, power_mw = members[order], power_mw[order]
-    ends = np.column_stack([candidates.sender[members], candidates.receiver[members]])
-    use = pd.Series((slot[:, None] * network.node_count + ends).ravel())
-    antenna = use.groupby(use, sort=False).cumcount().to_numpy().reshape(-1, 2) + 1
+    ends = np.column_stack([candidates.sender_pool[members], candidates.receiver_pool[members]])
+    use = pd.Series((slot[:, None] * len(candidates.pool_size) + ends).ravel())
+    antenna = use.groupby(use, sort=False).cumcount().to_numpy().reshape(-1, 2) + network.pools.first_antenna[ends]
     return pd.DataFrame(
         {
             "slot": slot + 1,
@@ -45,5 +45,5 @@ def _power_dbm(candidates: Candidates, members: Ints, power_mw: Floats) -> Float
     """
     network, radio = candidates.network, candidates.network.radio
     power_dbm = pd.Series(to_db(power_mw)).clip(radio.min_power_dbm, radio.max_power_dbm).to_numpy()
-    short_db = shortfall_db(network, candidates.link[members], candidates.beta[members])
+    short_db = shortfall_db(network, candidates.link[members], candidates.channel[members], candidates.beta[members])
     return power_dbm + np.maximum(short_db - TOLERANCE_DB + ROUNDING_DB / 2, 0.0)

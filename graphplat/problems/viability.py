@@ -7,6 +7,7 @@ import numpy as np
 from graphplat import progress
 from graphplat.errors import NoPlanError, some_of
 from graphplat.methods.candidates import Candidates, rate_levels, shortfall_db
+from graphplat.model.network import Network
 
 
 def hopeless_links(candidates: Candidates, *, skip: bool) -> tuple[str, ...]:
@@ -16,16 +17,10 @@ def hopeless_links(candidates: Candidates, *, skip: bool) -> tuple[str, ...]:
     if len(rows) == 0:
         return ()
     link, beta, _ = rate_levels(network)
-    short_db = shortfall_db(network, rows, beta[np.searchsorted(link, rows)])
-    causes = (
-        f"{network.link_ids[row]} "
-        + (
-            f"({short:.3g} dB short at full power)"
-            if network.link_channels[row].any()
-            else "(its ends share no channel)"
-        )
-        for row, short in zip(rows, short_db, strict=True)
-    )
+    channels = np.arange(len(network.channels))
+    short_db = shortfall_db(network, rows[:, None], channels, beta[np.searchsorted(link, rows), None])
+    least_db = short_db.min(axis=1, initial=np.inf, where=network.link_channels[rows])
+    causes = (f"{network.link_ids[row]} ({_cause(network, row, db)})" for row, db in zip(rows, least_db, strict=True))
     count = "1 link" if len(rows) == 1 else f"{len(rows):,} links"
     finding = f"{count} cannot close even alone: {some_of(causes, most=20)}."
     if len(rows) == network.link_count:
@@ -34,3 +29,13 @@ def hopeless_links(candidates: Candidates, *, skip: bool) -> tuple[str, ...]:
         raise NoPlanError(f"{finding} Use --skip-infeasible to plan the rest.")
     progress.warn(f"{finding} The plan covers the rest.")
     return tuple(network.link_ids[rows])
+
+
+def _cause(network: Network, link: np.integer, short_db: float) -> str:
+    if short_db < np.inf:
+        return f"{short_db:.3g} dB short at full power"
+    if not (network.node_channels[network.sender[link]] & network.node_channels[network.receiver[link]]).any():
+        return "its ends share no channel"
+    if network.radio.gains is None:
+        return "it has no signal"
+    return "it cannot use every channel, as hopping needs" if network.radio.hopping else "it was not measured"

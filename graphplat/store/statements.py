@@ -6,7 +6,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-from graphplat.model.physics import EARTH_RADIUS_M
+from graphplat.model.space import EARTH_RADIUS_M
 from graphplat.model.tolerances import TOLERANCE_DB
 
 _PACKAGE = Path(__file__).parents[1]

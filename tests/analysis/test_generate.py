@@ -8,7 +8,7 @@ from graphplat.analysis.generate import generate
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.colouring import colours
 from graphplat.errors import InputError
-from graphplat.model.audit import audit
+from graphplat.model.audit.sinr import audit
 from graphplat.model.radio import Radio
 
 

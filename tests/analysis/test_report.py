@@ -16,7 +16,7 @@ from graphplat.analysis.tightness import chromatic_range, heavy_feasible_sets
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError
-from graphplat.model.audit import audit
+from graphplat.model.audit.sinr import audit
 from tests.cli.running import graphplat as command
 from tests.networks import links_at, mesh, scattered
 

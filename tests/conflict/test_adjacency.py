@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graphplat.conflict.adjacency import adjacency_under, close_pairs, estimate_edges, f_adjacency
+from graphplat.conflict.adjacency import ClosePairs, adjacency_under, estimate_edges, f_adjacency
 from graphplat.conflict.ordering import later_neighbours, ranks
 from graphplat.errors import InputError
 from graphplat.model.network import Network
@@ -93,7 +93,7 @@ def test_no_links():
 def test_other_sizes_and_exponents():
     network = scattered(200)
     size_m = network.length_m * np.random.default_rng(0).uniform(0.1, 3, 200)
-    first, second, _ = close_pairs(network.space, network.sender, network.receiver, size_m, 1, 0)
+    first, second, _ = ClosePairs(network.propagation, np.arange(200), size_m, 0).within(1)
     expected = np.nonzero((separations(network, size_m, 0) <= 1) & (size_m[:, None] < size_m))
     assert set(zip(first, second, strict=True)) == set(zip(*expected, strict=True))
 

@@ -5,7 +5,7 @@ import pytest
 
 from graphplat.conflict import colouring
 from graphplat.conflict import graph as graphs
-from graphplat.conflict.adjacency import f_adjacency
+from graphplat.conflict.adjacency import ClosePairs, f_adjacency
 from graphplat.conflict.function import delta
 from graphplat.conflict.local_ratio import local_ratio
 from graphplat.conflict.ordering import inductive_order, ranks
@@ -24,8 +24,15 @@ def prepared(request, monkeypatch):
     def prepare(network):
         network = network.subset(inductive_order(network))
         usable = np.where(network.link_channels, 0, -1)
-        ends = graphs.Ends(np.arange(network.link_count), network.sender, network.receiver, usable, network.antennas)
-        graph = graphs.ConflictGraph(network.space, ends, network.effective_length_m, delta(network.radio)).at(GAMMA)
+        ends = graphs.VertexEnds(
+            np.arange(network.link_count),
+            network.sender[:, None].copy(),
+            network.receiver[:, None].copy(),
+            usable,
+            network.antennas,
+        )
+        pairs = ClosePairs(network.propagation, ends.link, network.effective_length_m, delta(network.radio))
+        graph = graphs.ConflictGraph(pairs, network.link_count).at(GAMMA)
         assert (len(graph.first) == 0) == (request.param == "indexed")
         return network, graph, ends, separations(network) <= GAMMA
 

@@ -4,7 +4,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from graphplat.model.gain import distance_m
+from graphplat.model.propagation.kernels import distance_m
 from graphplat.model.space import Space
 
 

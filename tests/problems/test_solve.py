@@ -9,9 +9,9 @@ from pandas.testing import assert_frame_equal
 from graphplat import progress
 from graphplat.errors import GraphplatError, InputError, NoPlanError
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
+from graphplat.model.audit.verdict import AuditError
 from graphplat.model.plan import PLAN_COLUMNS, Bound, describe
 from graphplat.model.rates import SHANNON
-from graphplat.model.verdict import AuditError
 from graphplat.problems.solve import solve
 from tests.networks import links_at, mesh, scattered
 
@@ -24,7 +24,7 @@ def test_the_same_seed_and_iterations_give_the_same_plan():
     assert_frame_equal(first.transmissions, again.transmissions)
     assert first.bound == again.bound
     assert other.settings["seed"] == 2
-    assert tuple(first.transmissions.columns) == PLAN_COLUMNS
+    assert tuple(first.transmissions.columns) == (*PLAN_COLUMNS, "sender", "receiver")
 
 
 def test_the_search_stops_at_the_bound():
@@ -123,7 +123,7 @@ def test_a_bound_on_the_wrong_side_of_its_plan_stops_the_solve(monkeypatch, prob
 
 
 def test_a_plan_that_fails_its_audit_is_never_returned(monkeypatch):
-    def at_one_milliwatt(candidates, slots, control):
+    def at_one_milliwatt(candidates, slots, adjust):
         return [replace(slot, power_mw=np.ones(len(slot.members))) for slot in slots]
 
     monkeypatch.setattr("graphplat.problems.solve.polished", at_one_milliwatt)

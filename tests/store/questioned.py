@@ -7,8 +7,8 @@ import pandas as pd
 
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.ordering import ranks
-from graphplat.model.audit import audit
-from graphplat.model.audit_rows import Rows
+from graphplat.model.audit.rows import Rows
+from graphplat.model.audit.sinr import audit
 from graphplat.model.plan import PLAN_COLUMNS, Plan
 from graphplat.model.space import Space
 from graphplat.store.catalogue import find_network

@@ -16,7 +16,7 @@ from graphplat.dashboard.view import View
 from graphplat.dashboard.widgets import Content, card, decibels, facts, link_button, notice, view_button
 from graphplat.errors import counted
 from graphplat.model.arrays import Ints
-from graphplat.model.physics import to_db
+from graphplat.model.decibels import to_db
 from graphplat.plotting.link_map import LinkMap, Mark
 
 _ROWS = 15

@@ -11,7 +11,7 @@ from graphplat.dashboard.site import Site, Subject
 from graphplat.dashboard.view import View
 from graphplat.errors import InputError
 from graphplat.model.arrays import Floats, Ints
-from graphplat.model.audit import strongest_interferers
+from graphplat.model.audit.sinr import strongest_interferers
 from graphplat.model.network import Network
 from graphplat.plotting.colours import ACCENT, INK, NODE, UNBOUNDED, WARNING
 from graphplat.plotting.link_map import COLOUR_CHOICES, LinkMap, MapOptions, Mark

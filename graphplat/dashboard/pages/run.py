@@ -30,8 +30,8 @@ from graphplat.dashboard.widgets import (
     tiles,
 )
 from graphplat.errors import counted, some_of
+from graphplat.model.audit.verdict import Audit
 from graphplat.model.plan import MAXIMISED_GOALS, Plan
-from graphplat.model.verdict import Audit
 from graphplat.plotting.captions import GOAL_NAMES
 
 

@@ -20,7 +20,7 @@ from graphplat.formats.columns.vocabulary import ENDS, USUAL, meanings
 from graphplat.formats.network.positions import has_positions
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Flags, Floats, Ints, Texts
-from graphplat.model.physics import from_db
+from graphplat.model.decibels import from_db
 
 # In an exported table, rows with "node" in this column are nodes that have no link.
 RECORD_COLUMN = "record"

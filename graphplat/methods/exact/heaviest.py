@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graphplat.compiled import vector_kernel
-from graphplat.methods.exact.air import Air, has_antennas, use_antennas, within_limits
 from graphplat.methods.exact.effort import Effort
+from graphplat.methods.exact.subproblem import Subproblem, has_antennas, use_antennas, within_limits
 from graphplat.model.arrays import Floats, Ints
 
 MOST_CANDIDATES = 200  # the search keeps a matrix at every depth
@@ -43,7 +43,7 @@ class _Tree(NamedTuple):
 
 
 def heaviest(
-    air: Air, value: Floats, effort: Effort, known: float = 0.0, most_members: int = MOST_CANDIDATES
+    subproblem: Subproblem, value: Floats, effort: Effort, known: float = 0.0, most_members: int = MOST_CANDIDATES
 ) -> Heaviest:
     """Only sets above `known` are looked for, and `limit` is never below it. A set above `most_members` ends it."""
     order = np.argsort(value, kind="stable")[np.count_nonzero(value <= 0) :]
@@ -56,15 +56,15 @@ def heaviest(
         cover=np.empty((depths, size)),
         weight=np.zeros(depths),
         chosen=np.empty(depths, dtype=np.int64),
-        used=np.zeros(len(air.antennas), dtype=np.int64),
+        used=np.zeros(len(subproblem.antennas), dtype=np.int64),
         best=np.full(depths, -1),
     )
-    tree.schur[0], tree.open[0] = air.gain[order[:, None], order].ravel(), order
+    tree.schur[0], tree.open[0] = subproblem.gain[order[:, None], order].ravel(), order
     _cover_by_cliques(tree, 0, value, np.empty((2, size), dtype=np.int64), np.empty(size))
     effort.charge(0.1 + size**2 / WORK_PER_UNIT)
     depth, best = 0, float(known)
     while depth >= 0 and not effort.spent:
-        depth, best, work = _branch(air, value, tree, depth, best, _WORK_PER_CALL)
+        depth, best, work = _branch(subproblem, value, tree, depth, best, _WORK_PER_CALL)
         effort.charge(work / WORK_PER_UNIT)
     # The branch in progress at the root belongs to the candidate just past the untried ones.
     unfinished = tree.cover[0, min(tree.untried[0], size - 1)] if depth >= 0 and size else 0.0
@@ -72,7 +72,9 @@ def heaviest(
 
 
 @vector_kernel
-def _branch(air: Air, value: Floats, tree: _Tree, depth: int, best: float, most_work: int) -> tuple[int, float, int]:
+def _branch(
+    subproblem: Subproblem, value: Floats, tree: _Tree, depth: int, best: float, most_work: int
+) -> tuple[int, float, int]:
     """Search on from `depth`. Returns the depth reached (-1 at the end), the best weight, and the work done."""
     kept, work = np.empty(len(value), dtype=np.int64), 0
     chains, price = np.empty((2, len(value)), dtype=np.int64), np.empty(len(value))
@@ -81,12 +83,12 @@ def _branch(air: Air, value: Floats, tree: _Tree, depth: int, best: float, most_
         if pick < 0 or tree.weight[depth] + tree.cover[depth, pick] <= best:
             depth -= 1
             if depth >= 0:
-                use_antennas(air, tree.used, tree.chosen[depth], -1)
+                use_antennas(subproblem, tree.used, tree.chosen[depth], -1)
             continue
         tree.untried[depth] = pick
         member = tree.chosen[depth] = tree.open[depth, pick]
-        work += 50 + 2 * pick + (depth**3 if air.limited else 0)
-        if not within_limits(air, tree.chosen, depth + 1):
+        work += 50 + 2 * pick + (depth**3 if subproblem.limited else 0)
+        if not within_limits(subproblem, tree.chosen, depth + 1):
             continue
         if depth + 1 == len(tree.size):
             return -1, np.inf, work
@@ -95,19 +97,19 @@ def _branch(air: Air, value: Floats, tree: _Tree, depth: int, best: float, most_
             best, tree.best[depth + 1] = weight, -1
             for a in range(depth + 1):
                 tree.best[a] = tree.chosen[a]
-        use_antennas(air, tree.used, member, 1)
-        echo, count, hope = 1 / (1 - schur[pick * size + pick]), 0, weight
+        use_antennas(subproblem, tree.used, member, 1)
+        walks, count, hope = 1 / (1 - schur[pick * size + pick]), 0, weight
         for a in range(pick):
             other = tree.open[depth, a]
-            loop = schur[a * size + a] + schur[a * size + pick] * echo * schur[pick * size + a]
-            if loop < 1 and has_antennas(air, tree.used, other):
+            loop = schur[a * size + a] + schur[a * size + pick] * walks * schur[pick * size + a]
+            if loop < 1 and has_antennas(subproblem, tree.used, other):
                 kept[count], tree.open[depth + 1, count] = a, other
                 count, hope = count + 1, hope + value[other]
         depth += 1
         tree.weight[depth], tree.size[depth], tree.untried[depth] = weight, count, count if hope > best else 0
         if hope > best:
             for a in range(count):
-                row, factor = kept[a] * size, schur[kept[a] * size + pick] * echo
+                row, factor = kept[a] * size, schur[kept[a] * size + pick] * walks
                 for b in range(count):
                     tree.schur[depth, a * count + b] = schur[row + kept[b]] + factor * schur[pick * size + kept[b]]
             _cover_by_cliques(tree, depth, value, chains, price)

@@ -9,8 +9,8 @@ import numpy as np
 
 from graphplat import progress
 from graphplat.methods.budget import Budget
-from graphplat.methods.interface import Race, Slot
-from graphplat.methods.sinr.board import Board, score
+from graphplat.methods.interface import Incumbent, Slot
+from graphplat.methods.sinr.assignment import Assignment, score
 from graphplat.methods.sinr.moves import Pace
 from graphplat.methods.sinr.search import Search
 from graphplat.model.plan import relative_gap
@@ -24,21 +24,21 @@ _KEPT = 3
 
 
 def cool(
-    search: Search, budget: Budget, race: Race, objective: Callable[[float], float], *, covering: bool = False
+    search: Search, budget: Budget, incumbent: Incumbent, objective: Callable[[float], float], *, covering: bool = False
 ) -> list[list[Slot]]:
-    """The last few snapshots of the board, each scoring higher than the one before. `objective` converts a score."""
-    slots = range(len(search.board.worth))
+    """The last few snapshots, each scoring higher than the one before. `objective` converts a score."""
+    slots = range(len(search.state.worth))
     best = -np.inf
     found: deque[list[Slot]] = deque(maxlen=_KEPT)
     with progress.stage("Searching") as stage:
         for _ in _coolings(search, budget, covering):
-            now = score(search.board)
+            now = score(search.state)
             if now > best * (1 + 1e-12) and not (covering and len(search.waiting_links())):
                 best = now
                 found.append([search.snapshot(slot) for slot in slots])
-                race.objective = (min if covering else max)(race.objective, objective(now))
-                stage.detail = f"best {race.objective:,.6g}"
-            if relative_gap(race.objective, race.bound) <= OPTIMAL_GAP:
+                incumbent.objective = (min if covering else max)(incumbent.objective, objective(now))
+                stage.detail = f"best {incumbent.objective:,.6g}"
+            if relative_gap(incumbent.objective, incumbent.bound) <= OPTIMAL_GAP:
                 break
     return list(found)
 
@@ -47,7 +47,7 @@ def quench(search: Search, budget: Budget) -> list[list[Slot]]:
     """The best few snapshots from a short, cold search of one slot."""
     found: dict[float, list[Slot]] = {}
     for _ in _steps(search, budget, _QUENCH, _COLD, covering=False):
-        if (now := score(search.board)) not in found and now > sorted([0, 0, 0, *found])[-_KEPT]:
+        if (now := score(search.state)) not in found and now > sorted([0, 0, 0, *found])[-_KEPT]:
             found[now] = [search.snapshot(0)]
     return [found[best] for best in sorted(found)[-_KEPT:]]
 
@@ -62,7 +62,7 @@ def _coolings(search: Search, budget: Budget, covering: bool) -> Iterator[int]:
 
 def _steps(search: Search, budget: Budget, hot: float, cold: float, *, covering: bool) -> Iterator[int]:
     """Cool from hot to cold over the budget, and after each step give the iterations done."""
-    slots, unit = np.arange(len(search.board.worth)), _typical_value(search.board)
+    slots, unit = np.arange(len(search.state.worth)), _typical_value(search.state)
     done, seconds = 0, budget.seconds_left
     while not budget.spent(done):
         through = max(
@@ -75,6 +75,6 @@ def _steps(search: Search, budget: Budget, hot: float, cold: float, *, covering:
         yield done
 
 
-def _typical_value(board: Board) -> float:
-    value = board.value[board.value > 0]
+def _typical_value(state: Assignment) -> float:
+    value = state.value[state.value > 0]
     return float(value.max() * np.sqrt(np.mean((value / value.max()) ** 2)))

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphplat import progress
 from graphplat.methods.budget import Budget
-from graphplat.methods.interface import Race, Slot
+from graphplat.methods.interface import Incumbent, Slot
 from graphplat.methods.sinr.moves import Pace
 from graphplat.methods.sinr.search import Search
 from graphplat.model.tolerances import OPTIMAL_GAP
@@ -18,13 +18,13 @@ _PACE = Pace(temperature=0.1, insistence=0.02)
 _MEMORY = 0.98  # the share of a link's added value that lasts from one step to the next
 
 
-def shrink(search: Search, budget: Budget, race: Race) -> list[list[Slot]]:
+def shrink(search: Search, budget: Budget, incumbent: Incumbent) -> list[list[Slot]]:
     """The last few complete covers, each shorter than the one before.
 
     A link's value rises while it waits for a slot, so that in time it may push out others that are easier to place.
     """
-    board = search.board
-    slots = np.arange(len(board.worth))
+    state = search.state
+    slots = np.arange(len(state.worth))
     found: deque[list[Slot]] = deque(maxlen=3)
     done = 0
     with progress.stage("Searching") as stage:
@@ -32,13 +32,13 @@ def shrink(search: Search, budget: Budget, race: Race) -> list[list[Slot]]:
             if len(search.waiting_links()) == 0:
                 sizes = np.array([len(search.members(slot)) for slot in slots.tolist()])
                 slots, smallest = slots[sizes > 0], sizes[sizes > 0].argmin()
-                if len(slots) < race.objective:
+                if len(slots) < incumbent.objective:
                     found.append([search.snapshot(slot) for slot in slots.tolist()])
-                    race.objective = len(slots)
+                    incumbent.objective = len(slots)
                     stage.detail = f"{len(slots):,} slots"
                 search.clear(slots[smallest])
                 slots = np.delete(slots, smallest)
-            if budget.spent(done) or race.objective <= max(1, math.ceil(race.bound - OPTIMAL_GAP)):
+            if budget.spent(done) or incumbent.objective <= max(1, math.ceil(incumbent.bound - OPTIMAL_GAP)):
                 return list(found)
             done += search.step(slots, _PACE, budget.after(done))
-            board.value[:] = np.where(board.value > 0, 1 + _MEMORY * (board.value - 1), 0)
+            state.value[:] = np.where(state.value > 0, 1 + _MEMORY * (state.value - 1), 0)

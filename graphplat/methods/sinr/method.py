@@ -12,29 +12,30 @@ import numpy as np
 
 from graphplat import progress
 from graphplat.conflict.function import delta
-from graphplat.methods.baselines import GreedyMethod
+from graphplat.methods.baselines.slot_by_slot import GreedyMethod
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact.slots import ExactSlots
-from graphplat.methods.graph import GraphMethod
-from graphplat.methods.interface import Method, Race, Slot, completion_time, slot_weight
-from graphplat.methods.oblivious import fixed_powers_mw, lowest_rate
+from graphplat.methods.graph.method import GraphMethod
+from graphplat.methods.interface import Incumbent, Method, Slot, completion_time, slot_weight
 from graphplat.methods.options import SolveOptions
+from graphplat.methods.powers.oblivious import fixed_powers_mw, lowest_rate
 from graphplat.methods.sinr import moves
 from graphplat.methods.sinr.annealing import cool, quench
-from graphplat.methods.sinr.board import empty_board
+from graphplat.methods.sinr.assignment import empty_assignment
 from graphplat.methods.sinr.covering import shrink
-from graphplat.methods.sinr.neighbours import Neighbours
-from graphplat.methods.sinr.ripples import RippleSearch
+from graphplat.methods.sinr.power_iteration.neighbours import Neighbours
+from graphplat.methods.sinr.power_iteration.search import IterationSearch
+from graphplat.methods.sinr.schur.search import SchurSearch
 from graphplat.methods.sinr.search import Search
-from graphplat.methods.sinr.windows import WindowSearch
 from graphplat.model.arrays import Floats
 from graphplat.model.tolerances import OPTIMAL_GAP
 
-_MOST_BOARD_ENTRIES = 32_000_000  # cells × links, at about 40 bytes each
+_MOST_ASSIGNMENT_ENTRIES = 32_000_000  # cells × links, at about 40 bytes each
 _MOST_WINDOW_LINKS = 2000  # windows keep every pair's gain
 _MOST_WINDOW_MEMBERS = 600  # opening a window takes the cube of this
 _LARGE = 5000  # links, from which a baseline may not take all the time it wants
+_BASELINE_SHARE = 0.15  # of the time, which it then gets: the search gains more from the rest
 
 
 class SinrMethod:
@@ -45,7 +46,9 @@ class SinrMethod:
         self._warned = False
         self._exact = ExactSlots(candidates)
         self._baselines: list[Method] = [GreedyMethod(candidates, replace(options, method="greedy"))]
-        if delta(candidates.network.radio) is not None:
+        network = candidates.network
+        # With no metric to index, the graph takes every pair for every δ that it tries.
+        if delta(network.radio) is not None if network.propagation.metric else network.link_count <= _MOST_WINDOW_LINKS:
             self._baselines.insert(0, GraphMethod(candidates, replace(options, method="graph")))
 
     @property
@@ -53,7 +56,13 @@ class SinrMethod:
         return {} if self._tau is None else {"tau": self._tau}
 
     def heavy_sets(
-        self, weight: Floats, budget: Budget, *, once: bool, race: Race | None = None, starts: Sequence[Slot] = ()
+        self,
+        weight: Floats,
+        budget: Budget,
+        *,
+        once: bool,
+        incumbent: Incumbent | None = None,
+        starts: Sequence[Slot] = (),
     ) -> list[Slot]:
         value = weight[self._candidates.link] * self._candidates.rate
 
@@ -64,39 +73,43 @@ class SinrMethod:
             return sorted([best, *starts], key=worth, reverse=True)
         found = list(starts)
         if not found:
-            baselines = self._baselines if race else self._baselines[-1:]
+            baselines = self._baselines if incumbent else self._baselines[-1:]
             found = [each.heavy_sets(weight, self._share(budget), once=once)[0] for each in baselines]
             self._follow(baselines[int(np.argmax([worth(slot) for slot in found]))])
         start = max(found, key=worth)
-        if race:
-            race.objective = worth(start)
-        idle = budget.spent() or not value.any() or (race and race.objective >= race.bound * (1 - OPTIMAL_GAP))
+        if incumbent:
+            incumbent.objective = worth(start)
+        idle = (
+            budget.spent()
+            or not value.any()
+            or (incumbent and incumbent.objective >= incumbent.bound * (1 - OPTIMAL_GAP))
+        )
         search = None if idle else self._begun(value, np.ones(1), [start], once=once)
         if search is None:
             return [start]
-        if race is None:
+        if incumbent is None:
             improved = [slot for plan in quench(search, budget) for slot in search.last_sound([plan]) or ()]
         else:
-            improved = search.last_sound(cool(search, budget, race, lambda score: score)) or []
+            improved = search.last_sound(cool(search, budget, incumbent, lambda score: score)) or []
         return sorted([*improved, start], key=worth, reverse=True)
 
-    def cover(self, budget: Budget, *, urgency: Floats | None = None, race: Race | None = None) -> list[Slot]:
+    def cover(self, budget: Budget, *, urgency: Floats | None = None, incumbent: Incumbent | None = None) -> list[Slot]:
         def cost(cover: list[Slot]) -> float:
             return len(cover) if urgency is None else completion_time(self._candidates, cover, urgency)
 
         covers = [each.cover(self._share(budget), urgency=urgency) for each in self._baselines]
         winner = int(np.argmin([cost(cover) for cover in covers]))
         self._follow(self._baselines[winner])
-        start, race = covers[winner], race or Race(math.inf, 0.0)
-        race.objective = cost(start)
-        if budget.spent() or len(start) <= 1 or race.objective <= race.bound * (1 + OPTIMAL_GAP):
+        start, incumbent = covers[winner], incumbent or Incumbent(math.inf, 0.0)
+        incumbent.objective = cost(start)
+        if budget.spent() or len(start) <= 1 or incumbent.objective <= incumbent.bound * (1 + OPTIMAL_GAP):
             return start
         if urgency is None:
             search = self._begun(self._cover_value(1.0), np.ones(len(start)), start)
-            return (search.last_sound(shrink(search, budget, race)) if search else None) or start
-        return min(start, self._earlier(start, urgency, budget, race) or start, key=cost)
+            return (search.last_sound(shrink(search, budget, incumbent)) if search else None) or start
+        return min(start, self._earlier(start, urgency, budget, incumbent) or start, key=cost)
 
-    def _earlier(self, start: list[Slot], urgency: Floats, budget: Budget, race: Race) -> list[Slot] | None:
+    def _earlier(self, start: list[Slot], urgency: Floats, budget: Budget, incumbent: Incumbent) -> list[Slot] | None:
         """A link in slot t of T scores urgency × (T + 1 − t), so the highest score is the lowest completion time."""
         # Every link needs some value, to be given a slot at all.
         urgency = np.maximum(urgency, 1e-12 * (urgency.max() or 1.0))
@@ -105,7 +118,7 @@ class SinrMethod:
         search = self._begun(self._cover_value(urgency[self._candidates.link]), np.arange(count, 0.0, -1), start)
         if search is None:
             return None
-        return search.last_sound(cool(search, budget, race, lambda score: ceiling - score, covering=True))
+        return search.last_sound(cool(search, budget, incumbent, lambda score: ceiling - score, covering=True))
 
     def _cover_value(self, value: Floats | float) -> Floats:
         wanted = np.zeros(len(self._candidates))
@@ -113,7 +126,7 @@ class SinrMethod:
         return wanted * value
 
     def _share(self, budget: Budget) -> Budget:
-        return budget if self._candidates.network.link_count <= _LARGE else budget.share(0.15)
+        return budget if self._candidates.network.link_count <= _LARGE else budget.share(_BASELINE_SHARE)
 
     def _follow(self, baseline: Method) -> None:
         """Oblivious power keeps the τ of the first plan that the search starts from."""
@@ -125,23 +138,24 @@ class SinrMethod:
         members = max(np.bincount(self._candidates.channel[slot.members], minlength=1).max() for slot in slots)
         free = self._options.power == "control" and not network.radio.power_limited
         search: Search | None = None
-        if len(worth) * len(network.channels) * network.link_count <= _MOST_BOARD_ENTRIES:
-            exact = free and network.link_count <= _MOST_WINDOW_LINKS and members <= _MOST_WINDOW_MEMBERS
-            search = self._windows if exact else self._ripples
+        if len(worth) * len(network.channels) * network.link_count <= _MOST_ASSIGNMENT_ENTRIES:
+            small = network.link_count <= _MOST_WINDOW_LINKS and members <= _MOST_WINDOW_MEMBERS
+            exact = free and small and network.propagation.channels_alike
+            search = self._schur if exact else self._iteration
         if search is not None:
             moves.seed_kernels(int(self._rng.integers(2**32)))
-            search.begin(empty_board(self._candidates, value, worth, once=once), slots)
+            search.begin(empty_assignment(self._candidates, value, worth, once=once), slots)
         elif not self._warned:
             self._warned = True
             progress.warn("The network is too dense for the sinr search, so the plan comes from graph or greedy.")
         return search
 
     @cached_property
-    def _windows(self) -> Search:
-        return WindowSearch(self._candidates, self._rng)
+    def _schur(self) -> Search:
+        return SchurSearch(self._candidates, self._rng)
 
     @cached_property
-    def _ripples(self) -> Search | None:
+    def _iteration(self) -> Search | None:
         neighbours = Neighbours.of(self._candidates)
         fixed_mw = None if self._options.power == "control" else fixed_powers_mw(self._candidates, self._tau or 0.0)
-        return None if neighbours is None else RippleSearch(self._candidates, self._rng, neighbours, fixed_mw)
+        return None if neighbours is None else IterationSearch(self._candidates, self._rng, neighbours, fixed_mw)

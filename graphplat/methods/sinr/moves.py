@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphplat.compiled import bare_kernel, inline_kernel, kernel, spliced
-from graphplat.methods.sinr import air as airs
-from graphplat.methods.sinr.board import EMPTY, Board, seat
+from graphplat.methods.sinr import tracker as tracking
+from graphplat.methods.sinr.assignment import EMPTY, Assignment, seat
 from graphplat.model.arrays import Floats, Ints
 
 PER_ITERATION = 100  # moves
@@ -27,7 +27,7 @@ class Pace(NamedTuple):
     keep_all: bool = False  # refuse a move that leaves a link without a slot
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """Working arrays of one search."""
 
     changes: Ints  # (cell, candidate, ±1) for each change of this move
@@ -37,7 +37,7 @@ class Desk(NamedTuple):
     waiting: Ints
 
     @classmethod
-    def of(cls, size: int) -> Desk:
+    def of(cls, size: int) -> Workspace:
         changes = np.zeros((MOST_CHANGES + 2, 3), dtype=np.int64)
         return cls(changes, np.zeros(1, np.int64), np.zeros(size, np.int64), np.zeros(size), np.zeros(size, np.int64))
 
@@ -54,13 +54,13 @@ def _pick(count: int) -> int:
 
 
 @bare_kernel
-def anneal(board: Board, air: Any, desk: Desk, pool: Ints, slots: Ints, moves: int, pace: Pace) -> None:
+def anneal(state: Assignment, tracker: Any, work: Workspace, pool: Ints, slots: Ints, moves: int, pace: Pace) -> None:
     """Try moves that force a candidate of `pool` into one of `slots`."""
     waiting = 0
     if pace.insistence > 0:
         for candidate in pool:
-            if board.copies[board.link[candidate]] == 0:
-                desk.waiting[waiting] = candidate
+            if state.copies[state.link[candidate]] == 0:
+                work.waiting[waiting] = candidate
                 waiting += 1
     for _ in range(moves):
         candidate = pool[_pick(len(pool))]
@@ -69,174 +69,177 @@ def anneal(board: Board, air: Any, desk: Desk, pool: Ints, slots: Ints, moves: i
             if waiting == 0:
                 return
             turn = _pick(waiting)
-            candidate = desk.waiting[turn]
-            if board.copies[board.link[candidate]] == 0:
+            candidate = work.waiting[turn]
+            if state.copies[state.link[candidate]] == 0:
                 break
             waiting -= 1
-            desk.waiting[turn] = desk.waiting[waiting]
-        cell = slots[_pick(len(slots))] * board.channels + board.channel[candidate]
+            work.waiting[turn] = work.waiting[waiting]
+        cell = slots[_pick(len(slots))] * state.channels + state.channel[candidate]
         for _ in range(8):
-            if board.held[cell, board.link[candidate]] == candidate:
+            if state.held[cell, state.link[candidate]] == candidate:
                 candidate = pool[_pick(len(pool))]
-                cell = slots[_pick(len(slots))] * board.channels + board.channel[candidate]
-        if _move(board, air, desk, slots, cell, candidate, pace):
-            for change in range(desk.made[0] if pace.insistence > 0 else 0):
-                evicted = desk.changes[change, 1]
-                if board.copies[board.link[evicted]] == 0 and waiting < len(desk.waiting):
-                    desk.waiting[waiting] = evicted
+                cell = slots[_pick(len(slots))] * state.channels + state.channel[candidate]
+        if _move(state, tracker, work, slots, cell, candidate, pace):
+            for change in range(work.made[0] if pace.insistence > 0 else 0):
+                evicted = work.changes[change, 1]
+                if state.copies[state.link[evicted]] == 0 and waiting < len(work.waiting):
+                    work.waiting[waiting] = evicted
                     waiting += 1
         elif insisting:
-            link = board.link[candidate]
-            for sibling in range(board.first[link], board.first[link + 1]):
-                board.value[sibling] += pace.insistence
+            link = state.link[candidate]
+            for sibling in range(state.first[link], state.first[link + 1]):
+                state.value[sibling] += pace.insistence
 
 
 @bare_kernel
-def fill(board: Board, air: Any, desk: Desk, order: Ints, slots: Ints) -> None:
+def fill(state: Assignment, tracker: Any, work: Workspace, order: Ints, slots: Ints) -> None:
     """First fit: offer each candidate in turn the earliest slot that takes it."""
     for candidate in order:
-        desk.made[0] = 0
-        if _wanted(board, air, slots, candidate):
-            _offer(board, air, desk, slots, candidate, 0)
-            airs.commit(air, True)
+        work.made[0] = 0
+        if _wanted(state, tracker, slots, candidate):
+            _offer(state, tracker, work, slots, candidate, 0)
+            tracking.commit(tracker, True)
 
 
 @spliced
-def _move(board: Board, air: Any, desk: Desk, slots: Ints, cell: int, candidate: int, pace: Pace) -> bool:
-    desk.made[0] = 0
-    if board.held[cell, board.link[candidate]] == candidate:
-        _evict(board, air, desk, cell, candidate)
+def _move(state: Assignment, tracker: Any, work: Workspace, slots: Ints, cell: int, candidate: int, pace: Pace) -> bool:
+    work.made[0] = 0
+    if state.held[cell, state.link[candidate]] == candidate:
+        _evict(state, tracker, work, cell, candidate)
         done = True
     else:
-        done = _force(board, air, desk, cell, candidate, _DARING * board.value[candidate] + 3 * pace.temperature)
+        done = _force(state, tracker, work, cell, candidate, _DARING * state.value[candidate] + 3 * pace.temperature)
     if done:
-        _refill(board, air, desk, slots, candidate)
-        gained, seated = -airs.cost(air), 0
-        for change in desk.changes[: desk.made[0]]:
-            gained += change[2] * board.value[change[1]] * board.worth[change[0] // board.channels]
+        _refill(state, tracker, work, slots, candidate)
+        gained, seated = -tracking.cost(tracker), 0
+        for change in work.changes[: work.made[0]]:
+            gained += change[2] * state.value[change[1]] * state.worth[change[0] // state.channels]
             seated += change[2]
         done = gained >= pace.temperature * math.log(1 - np.random.random()) and not (pace.keep_all and seated < 0)
-    airs.commit(air, done)
+    tracking.commit(tracker, done)
     if not done:
-        for nth in range(desk.made[0] - 1, -1, -1):
-            seat(board, desk.changes[nth, 0], desk.changes[nth, 1], -desk.changes[nth, 2])
+        for nth in range(work.made[0] - 1, -1, -1):
+            seat(state, work.changes[nth, 0], work.changes[nth, 1], -work.changes[nth, 2])
     return done
 
 
 @spliced
-def _force(board: Board, air: Any, desk: Desk, cell: int, candidate: int, most_lost: float) -> bool:
+def _force(state: Assignment, tracker: Any, work: Workspace, cell: int, candidate: int, most_lost: float) -> bool:
     """Give up once the evicted are worth more than a refill is likely to win back."""
-    link, slot = board.link[candidate], cell // board.channels
+    link, slot = state.link[candidate], cell // state.channels
     for _ in range(_MOST_EVICTED):
-        if board.held[cell, link] != EMPTY:
-            where, member = cell, board.held[cell, link]
-        elif board.once and board.copies[link] > 0:
-            where, member = board.home[link], board.held[board.home[link], link]
-        elif board.free_antennas[slot, board.sender[candidate]] == 0:
-            where, member = _antenna_user(board, slot, board.sender[candidate])
-        elif board.free_antennas[slot, board.receiver[candidate]] == 0:
-            where, member = _antenna_user(board, slot, board.receiver[candidate])
-        elif airs.may_fit(air, board, cell, candidate) and airs.admit(air, board, cell, candidate, np.inf):
-            _record(board, desk, cell, candidate, 1)
+        if state.held[cell, link] != EMPTY:
+            where, member = cell, state.held[cell, link]
+        elif state.once and state.copies[link] > 0:
+            where, member = state.home[link], state.held[state.home[link], link]
+        elif state.free_antennas[slot, state.sender[candidate]] == 0:
+            where, member = _antenna_user(state, slot, state.sender[candidate])
+        elif state.free_antennas[slot, state.receiver[candidate]] == 0:
+            where, member = _antenna_user(state, slot, state.receiver[candidate])
+        elif tracking.may_fit(tracker, state, cell, candidate) and tracking.admit(
+            tracker, state, cell, candidate, np.inf
+        ):
+            _record(state, work, cell, candidate, 1)
             return True
         else:
-            where, member = cell, airs.blocker(air, board, cell, candidate)
-        if member == EMPTY or not airs.movable(air, where, member):
+            where, member = cell, tracking.blocker(tracker, state, cell, candidate)
+        if member == EMPTY or not tracking.movable(tracker, where, member):
             return False
-        most_lost -= board.value[member] * (board.link[member] != link)
+        most_lost -= state.value[member] * (state.link[member] != link)
         if most_lost < 0:
             return False
-        _evict(board, air, desk, where, member)
+        _evict(state, tracker, work, where, member)
     return False
 
 
 @inline_kernel
-def _antenna_user(board: Board, slot: int, node: int) -> tuple[int, int]:
-    """The cell and candidate of a random transmission that holds one of the node's antennas."""
+def _antenna_user(state: Assignment, slot: int, pool: int) -> tuple[int, int]:
+    """The cell and candidate of a random transmission that holds one of the pool's radios."""
     where, member, users = EMPTY, EMPTY, 0
-    for cell in range(slot * board.channels, (slot + 1) * board.channels):
-        for link in board.node_links[board.node_first[node] : board.node_first[node + 1]]:
-            if board.held[cell, link] != EMPTY:
+    for cell in range(slot * state.channels, (slot + 1) * state.channels):
+        for link in state.pool_links[state.pool_first[pool] : state.pool_first[pool + 1]]:
+            held = state.held[cell, link]
+            if held != EMPTY and (state.sender[held] == pool or state.receiver[held] == pool):
                 users += 1
                 if _pick(users) == 0:
-                    where, member = cell, board.held[cell, link]
+                    where, member = cell, held
     return where, member
 
 
 @spliced
-def _refill(board: Board, air: Any, desk: Desk, slots: Ints, forced: int) -> None:
+def _refill(state: Assignment, tracker: Any, work: Workspace, slots: Ints, forced: int) -> None:
     """Offer the room that the evictions made, by noisy value."""
     gathered, nth = 0, 0
-    for change in desk.changes[: desk.made[0]]:
+    for change in work.changes[: work.made[0]]:
         if change[2] < 0:
-            gathered = airs.gather(air, board, board.link[change[1]], nth, desk.found, gathered)
+            gathered = tracking.gather(tracker, state, state.link[change[1]], nth, work.found, gathered)
             nth += 1
     count = 0
-    for candidate in desk.found[:gathered]:
-        if candidate != forced and _wanted(board, air, slots, candidate):
-            desk.found[count] = candidate
-            desk.merit[count] = board.value[candidate] * (0.5 + np.random.random())
+    for candidate in work.found[:gathered]:
+        if candidate != forced and _wanted(state, tracker, slots, candidate):
+            work.found[count] = candidate
+            work.merit[count] = state.value[candidate] * (0.5 + np.random.random())
             count += 1
-    even = board.worth[0] == board.worth[-1]
-    while count > 0 and desk.made[0] < MOST_CHANGES:
+    even = state.worth[0] == state.worth[-1]
+    while count > 0 and work.made[0] < MOST_CHANGES:
         best = 0
         for rival in range(1, count):
-            if desk.merit[rival] > desk.merit[best]:
+            if work.merit[rival] > work.merit[best]:
                 best = rival
-        candidate = desk.found[best]
+        candidate = work.found[best]
         count -= 1
-        desk.found[best], desk.merit[best] = desk.found[count], desk.merit[count]
-        _offer(board, air, desk, slots, candidate, _pick(len(slots)) if even else 0)
+        work.found[best], work.merit[best] = work.found[count], work.merit[count]
+        _offer(state, tracker, work, slots, candidate, _pick(len(slots)) if even else 0)
 
 
 @inline_kernel
-def _is_open(board: Board, air: Any, slot: int, candidate: int) -> bool:
+def _is_open(state: Assignment, tracker: Any, slot: int, candidate: int) -> bool:
     """Whether the candidate would score more in this slot than its link does now, and might fit there."""
-    link, cell = board.link[candidate], slot * board.channels + board.channel[candidate]
-    if board.once and board.copies[link] > 0 and board.worth[slot] <= board.worth[board.home[link] // board.channels]:
+    link, cell = state.link[candidate], slot * state.channels + state.channel[candidate]
+    if state.once and state.copies[link] > 0 and state.worth[slot] <= state.worth[state.home[link] // state.channels]:
         return False
     return (
-        board.held[cell, link] == EMPTY
-        and board.free_antennas[slot, board.sender[candidate]] > 0
-        and board.free_antennas[slot, board.receiver[candidate]] > 0
-        and airs.may_fit(air, board, cell, candidate)
+        state.held[cell, link] == EMPTY
+        and state.free_antennas[slot, state.sender[candidate]] > 0
+        and state.free_antennas[slot, state.receiver[candidate]] > 0
+        and tracking.may_fit(tracker, state, cell, candidate)
     )
 
 
 @inline_kernel
-def _wanted(board: Board, air: Any, slots: Ints, candidate: int) -> bool:
-    seated = board.once and board.copies[board.link[candidate]] > 0
-    if board.value[candidate] <= 0 or (seated and board.worth[0] == board.worth[-1]):
+def _wanted(state: Assignment, tracker: Any, slots: Ints, candidate: int) -> bool:
+    seated = state.once and state.copies[state.link[candidate]] > 0
+    if state.value[candidate] <= 0 or (seated and state.worth[0] == state.worth[-1]):
         return False
     for slot in slots:  # noqa: SIM110 (Numba has no generator expressions)
-        if _is_open(board, air, slot, candidate):
+        if _is_open(state, tracker, slot, candidate):
             return True
     return False
 
 
 @spliced
-def _offer(board: Board, air: Any, desk: Desk, slots: Ints, candidate: int, start: int) -> None:
-    link = board.link[candidate]
+def _offer(state: Assignment, tracker: Any, work: Workspace, slots: Ints, candidate: int, start: int) -> None:
+    link = state.link[candidate]
     for turn in range(len(slots)):
         slot = slots[(start + turn) % len(slots)]
-        cell = slot * board.channels + board.channel[candidate]
-        gain = board.value[candidate] * board.worth[slot]
-        if _is_open(board, air, slot, candidate) and airs.admit(air, board, cell, candidate, gain):
-            if board.once and board.copies[link] > 0:
-                _evict(board, air, desk, board.home[link], board.held[board.home[link], link])
-            _record(board, desk, cell, candidate, 1)
+        cell = slot * state.channels + state.channel[candidate]
+        gain = state.value[candidate] * state.worth[slot]
+        if _is_open(state, tracker, slot, candidate) and tracking.admit(tracker, state, cell, candidate, gain):
+            if state.once and state.copies[link] > 0:
+                _evict(state, tracker, work, state.home[link], state.held[state.home[link], link])
+            _record(state, work, cell, candidate, 1)
             return
 
 
 @spliced
-def _evict(board: Board, air: Any, desk: Desk, cell: int, member: int) -> None:
-    airs.release(air, board, cell, member)
-    _record(board, desk, cell, member, -1)
+def _evict(state: Assignment, tracker: Any, work: Workspace, cell: int, member: int) -> None:
+    tracking.release(tracker, state, cell, member)
+    _record(state, work, cell, member, -1)
 
 
 @inline_kernel
-def _record(board: Board, desk: Desk, cell: int, candidate: int, change: int) -> None:
-    seat(board, cell, candidate, change)
-    entry = desk.changes[desk.made[0]]
+def _record(state: Assignment, work: Workspace, cell: int, candidate: int, change: int) -> None:
+    seat(state, cell, candidate, change)
+    entry = work.changes[work.made[0]]
     entry[0], entry[1], entry[2] = cell, candidate, change
-    desk.made[0] += 1
+    work.made[0] += 1

@@ -1,4 +1,4 @@
-"""A board together with a way to track its interference."""
+"""An assignment together with a way to track its interference."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ import numpy as np
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
-from graphplat.methods.sinr.board import Board, members_of, seat_all
+from graphplat.methods.sinr.assignment import Assignment, members_of, seat_all
 from graphplat.methods.sinr.moves import Pace
 from graphplat.model.arrays import Ints
 
 
 class Search(ABC):
-    """Between calls, every slot of the board is feasible."""
+    """Between calls, every slot of the assignment is feasible."""
 
-    board: Board
+    state: Assignment
     quick = True  # a step takes a fraction of a second
 
     def __init__(self, candidates: Candidates, rng: np.random.Generator) -> None:
@@ -26,15 +26,15 @@ class Search(ABC):
         self.rng = rng
 
     @abstractmethod
-    def begin(self, board: Board, slots: Sequence[Slot]) -> None:
-        """Take an empty board and seat these slots on it, as far as they fit."""
+    def begin(self, state: Assignment, slots: Sequence[Slot]) -> None:
+        """Take an empty assignment and seat these slots on it, as far as they fit."""
 
     @abstractmethod
     def step(self, slots: Ints, pace: Pace, budget: Budget) -> int:
         """Make a stretch of moves in these slots. Returns how many iterations it counts for."""
 
     def clear(self, slot: int) -> None:
-        seat_all(self.board, slot, self.members(slot), -1)
+        seat_all(self.state, slot, self.members(slot), -1)
 
     @abstractmethod
     def snapshot(self, slot: int) -> Slot:
@@ -45,22 +45,22 @@ class Search(ABC):
         """The slot with checked powers, or None if rounding misled the search."""
 
     def members(self, slot: int) -> Ints:
-        return members_of(self.board.held[self.cells_of(np.array([slot]))])
+        return members_of(self.state.held[self.cells_of(np.array([slot]))])
 
     def waiting_links(self) -> Ints:
         """The links that are worth something and are in no slot."""
-        waiting = np.zeros(len(self.board.copies), dtype=bool)
-        waiting[self.board.link[self.board.value > 0]] = True
-        return np.flatnonzero(waiting & (self.board.copies == 0))
+        waiting = np.zeros(len(self.state.copies), dtype=bool)
+        waiting[self.state.link[self.state.value > 0]] = True
+        return np.flatnonzero(waiting & (self.state.copies == 0))
 
     def by_promise(self, pool: Ints) -> Ints:
         """Heavy and short first for one slot; long first for several, as in first-fit colouring."""
         size_m = self.candidates.effective_length_m[pool]
-        promise = self.board.value[pool] / np.sqrt(size_m) if len(self.board.worth) == 1 else size_m
+        promise = self.state.value[pool] / np.sqrt(size_m) if len(self.state.worth) == 1 else size_m
         return pool[np.argsort(-promise, kind="stable")]
 
     def cells_of(self, slots: Ints) -> Ints:
-        return (slots[:, None] * self.board.channels + np.arange(self.board.channels)).ravel()
+        return (slots[:, None] * self.state.channels + np.arange(self.state.channels)).ravel()
 
     def last_sound(self, plans: list[list[Slot]]) -> list[Slot] | None:
         """The last of these plans whose snapshots all hold, finished."""

@@ -1,4 +1,4 @@
-"""Inequalities that every feasible set of a window obeys, and that a given point does not."""
+"""Inequalities that every feasible set of a tile obeys, and that a given point does not."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphplat.methods.exact.air import first_fit
 from graphplat.methods.exact.effort import Effort
+from graphplat.methods.exact.subproblem import first_fit
 from graphplat.model.arrays import Floats, Ints
 from graphplat.problems.bounds.cliques import heavy_cliques
 from graphplat.problems.bounds.hull import Hull
-from graphplat.problems.bounds.windows import Window, cluster
+from graphplat.problems.bounds.tiles import Tile, cluster
 
 _LEAST_BREACH = 1e-3
 _FIRST_CLUSTER, _LARGEST_CLUSTER = 10, 40
@@ -19,7 +19,7 @@ _MOST_CHECKED = 800  # the largest set that is factorised whole
 
 
 class Row(NamedTuple):
-    """Σ coefficient × use ≤ limit, over some positions in the window."""
+    """Σ coefficient × use ≤ limit, over some positions in the tile."""
 
     members: Ints
     coefficients: Floats
@@ -29,21 +29,21 @@ class Row(NamedTuple):
 class Separator:
     """Tries cliques, then clusters, which it makes larger whenever the small ones stop yielding."""
 
-    def __init__(self, window: Window) -> None:
-        self._window, self._rng, self._size = window, np.random.default_rng(0), float(_FIRST_CLUSTER)
+    def __init__(self, tile: Tile) -> None:
+        self._tile, self._rng, self._size = tile, np.random.default_rng(0), float(_FIRST_CLUSTER)
 
     @property
     def exhausted(self) -> bool:
         return self._size >= _LARGEST_CLUSTER
 
     def cliques(self, point: Floats, effort: Effort) -> list[Row]:
-        found = heavy_cliques(self._window.clashes, point, point, 1 + 10 * _LEAST_BREACH)
+        found = heavy_cliques(self._tile.clashes, point, point, 1 + 10 * _LEAST_BREACH)
         effort.charge(0.1 + len(point) ** 2 / 500_000)
         return [Row(members, np.ones(len(members)), 1.0) for members in found]
 
     def clusters(self, point: Floats, effort: Effort) -> list[Row]:
         used = np.flatnonzero(point > 1e-6)
-        share, coupling = point[used], self._window.coupling[used[:, None], used]
+        share, coupling = point[used], self._tile.coupling[used[:, None], used]
         heat, visits, rows = share * (coupling @ share), np.zeros(len(used)), []
         tries = min(len(used), 20 + len(used) // 30)
         for _ in range(tries):
@@ -65,7 +65,7 @@ class Separator:
         if len(chosen) > _MOST_CHECKED or (culprit := self._first_misfit(chosen, effort)) is None:
             return []
         ones, size = np.ones(len(chosen)), 2
-        coupling = self._window.coupling[chosen[:, None], chosen]
+        coupling = self._tile.coupling[chosen[:, None], chosen]
         members = chosen[cluster(coupling, ones, ones, np.array([culprit]), len(chosen))]
         while size < len(members) and self._first_misfit(members[:size], effort) is None:
             size += 1 + size // 2
@@ -77,13 +77,13 @@ class Separator:
 
     def _first_misfit(self, members: Ints, effort: Effort) -> int | None:
         taken = np.full(len(members), -1)
-        count = first_fit(self._window.air, members, taken)
+        count = first_fit(self._tile.subproblem, members, taken)
         effort.charge(0.02 + len(members) ** 3 / 1e7)
         return None if count == len(members) else int(np.argmax(np.r_[taken[:count] != members[:count], True]))
 
     def _hull_cut(self, members: Ints, point: Floats, effort: Effort) -> Row | None:
         size, point = len(members), point[members]
-        hull = Hull(*self._window.choices(members), self._rng)
+        hull = Hull(*self._tile.choices(members), self._rng)
         effort.charge(0.2)
         for _ in range(4):
             prices = hull.approach(point, 15 + size * size // 4, effort)
@@ -99,10 +99,10 @@ class Separator:
 
     def _lifted(self, row: Row) -> Row:
         """A link may stand at one level only, and a higher one hinders no less, so it inherits the coefficient."""
-        lifted = np.zeros(self._window.air.size)
+        lifted = np.zeros(self._tile.subproblem.size)
         members, coefficients = row.members, row.coefficients
         while len(members):
             np.maximum.at(lifted, members, coefficients)
-            higher = self._window.next_level[members]
+            higher = self._tile.next_level[members]
             members, coefficients = higher[higher >= 0], coefficients[higher >= 0]
         return Row(np.flatnonzero(lifted), lifted[lifted > 0], row.limit)

@@ -9,29 +9,33 @@ from __future__ import annotations
 import numpy as np
 
 from graphplat.compiled import vector_kernel
-from graphplat.methods.exact.air import Air, first_fit
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import WORK_PER_UNIT, heaviest
+from graphplat.methods.exact.subproblem import Subproblem, first_fit
 from graphplat.model.arrays import Flags, Floats, Ints
 
 _STEPS_PER_SET = 6
 
 
 class Hull:
-    """The feasible sets of `air` as points: a chosen candidate adds its `gives` to the coordinate `row`."""
+    """The feasible sets of `subproblem` as points: a chosen candidate adds its `gives` to the coordinate `row`."""
 
-    def __init__(self, air: Air, row: Ints, gives: Floats, rng: np.random.Generator) -> None:
-        self.air, self.row, self.gives, self._rng = air, row, gives, rng
-        self._coupling, rows = air.coupling().astype(float), int(row.max()) + 1
+    def __init__(self, subproblem: Subproblem, row: Ints, gives: Floats, rng: np.random.Generator) -> None:
+        self.subproblem, self.row, self.gives, self._rng = subproblem, row, gives, rng
+        self._coupling, rows = subproblem.coupling().astype(float), int(row.max()) + 1
         self._sets = np.zeros((2 * rows + 10, rows))
         self._share = np.zeros(len(self._sets))
         self._share[0] = 1
 
     def approach(self, point: Floats, rounds: int, effort: Effort) -> Floats:
         """What the mixture lacks of the point after so many more rounds."""
-        luck = self._rng.random((rounds, self.air.size + 1))
-        lack, done = _approach(self.air, self._coupling, self.row, self.gives, point, self._sets, self._share, luck)
-        effort.charge(0.05 + done * (self.air.size**2.5 + _STEPS_PER_SET * self._sets.size) / (6 * WORK_PER_UNIT))
+        luck = self._rng.random((rounds, self.subproblem.size + 1))
+        lack, done = _approach(
+            self.subproblem, self._coupling, self.row, self.gives, point, self._sets, self._share, luck
+        )
+        effort.charge(
+            0.05 + done * (self.subproblem.size**2.5 + _STEPS_PER_SET * self._sets.size) / (6 * WORK_PER_UNIT)
+        )
         return lack
 
     def best_known(self, prices: Floats) -> float:
@@ -39,7 +43,7 @@ class Hull:
 
     def prove(self, prices: Floats, effort: Effort, enough: float = 0.0) -> float:
         """The most that any set can earn at these prices, or `enough` if that is more. A better set is kept."""
-        found = heaviest(self.air, prices[self.row] * self.gives, effort, max(enough, self.best_known(prices)))
+        found = heaviest(self.subproblem, prices[self.row] * self.gives, effort, max(enough, self.best_known(prices)))
         unused = np.flatnonzero(self._share == 0)
         if len(found.members) and len(unused):
             worst = unused[np.argmin(self._sets[unused] @ prices)]
@@ -49,7 +53,14 @@ class Hull:
 
 @vector_kernel
 def _approach(
-    air: Air, coupling: Floats, row: Ints, gives: Floats, point: Floats, sets: Floats, share: Floats, luck: Floats
+    subproblem: Subproblem,
+    coupling: Floats,
+    row: Ints,
+    gives: Floats,
+    point: Floats,
+    sets: Floats,
+    share: Floats,
+    luck: Floats,
 ) -> tuple[Floats, int]:
     """A round adds one greedy set and shifts the shares a few times. Returns what is lacking, and the rounds done."""
     mixture, lack, earned = np.zeros(len(point)), np.empty(len(point)), np.empty(len(sets))
@@ -81,7 +92,7 @@ def _approach(
             earned[spare] = 0.0
             for r in range(len(point)):
                 sets[spare, r] = 0.0
-            for c in _greedy_set(air, coupling, value, held, luck[step // _STEPS_PER_SET]):
+            for c in _greedy_set(subproblem, coupling, value, held, luck[step // _STEPS_PER_SET]):
                 sets[spare, row[c]] += gives[c]
                 earned[spare] += gives[c] * lack[row[c]]
             best = spare if earned[spare] > earned[best] else best
@@ -98,7 +109,7 @@ def _approach(
 
 
 @vector_kernel
-def _greedy_set(air: Air, coupling: Floats, value: Floats, held: Flags, luck: Floats) -> Ints:
+def _greedy_set(subproblem: Subproblem, coupling: Floats, value: Floats, held: Flags, luck: Floats) -> Ints:
     """First fit by value ÷ the value hindered, with noise. Half of the time most of the `held` set goes first."""
     order, chosen, key = np.empty(len(value), np.int64), np.empty(len(value), np.int64), np.empty(len(value))
     for c in range(len(value)):
@@ -112,4 +123,4 @@ def _greedy_set(air: Air, coupling: Floats, value: Floats, held: Flags, luck: Fl
         while place > 0 and key[place - 1] < worth:
             key[place], order[place], place = key[place - 1], order[place - 1], place - 1
         key[place], order[place] = worth, c
-    return chosen[: first_fit(air, order, chosen)]
+    return chosen[: first_fit(subproblem, order, chosen)]

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphplat.methods.exact.air import Air
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import MOST_CANDIDATES
+from graphplat.methods.exact.subproblem import Subproblem
 from graphplat.model.arrays import Floats, Ints, spans
 from graphplat.problems.bounds.hull import Hull
 from graphplat.problems.bounds.splitting import can_split
-from graphplat.problems.bounds.windows import Window, cluster
+from graphplat.problems.bounds.tiles import Tile, cluster
 
 _FIRST_CORE = 12
 _FIRST_SPLIT = 24
@@ -33,23 +33,23 @@ class Proof(NamedTuple):
 
 class _Core(NamedTuple):
     estimate: float  # of the length that it needs; no bound
-    priced: Ints  # positions among the window's links, dearest first
+    priced: Ints  # positions among the tile's links, dearest first
     prices: Floats
 
 
 class Neighbourhood:
     """`load` is the time that each of the network's links needs at its best rate."""
 
-    def __init__(self, window: Window, load: Floats, *, whole_slots: bool) -> None:
-        self._window, self._whole_slots, self._rng = window, whole_slots, np.random.default_rng(0)
-        self._links, self._first, self._count = np.unique(window.link, return_index=True, return_counts=True)
+    def __init__(self, tile: Tile, load: Floats, *, whole_slots: bool) -> None:
+        self._tile, self._whole_slots, self._rng = tile, whole_slots, np.random.default_rng(0)
+        self._links, self._first, self._count = np.unique(tile.link, return_index=True, return_counts=True)
         self._load = load[self._links]
-        self._gives = window.rate / window.candidates.best_rate[window.link]
+        self._gives = tile.rate / tile.candidates.best_rate[tile.link]
         # Links are coupled as their middle levels are, on whichever channel they have in common.
-        middle = window.members[self._first + (self._count - 1) // 2]
-        self._coupling = Air.among(window.candidates, middle, once=True, one_channel=True).coupling()
-        if window.copies == 1:
-            channels = window.candidates.network.link_channels[self._links].astype(np.float32)
+        middle = tile.members[self._first + (self._count - 1) // 2]
+        self._coupling = Subproblem.among(tile.candidates, middle, once=True, one_channel=True).coupling()
+        if tile.copies == 1:
+            channels = tile.candidates.network.link_channels[self._links].astype(np.float32)
             self._coupling *= channels @ channels.T / np.outer(channels.sum(axis=1), channels.sum(axis=1))
         self._most_links = min(len(self._links), MOST_CANDIDATES // int(self._count.max()))
         self._length, self._finished = 0.0, False
@@ -71,12 +71,12 @@ class Neighbourhood:
                 yield from self._split(effort.share(share))
 
     def _survey(self, effort: Effort) -> Iterator[Proof]:
-        """Small cores all over the window, the most crowded places first."""
+        """Small cores all over the tile, the most crowded places first."""
         heat = self._load * (self._load + self._coupling @ self._load)
         visits = np.zeros(len(heat))
         for _ in range(len(heat)):
             seed = int(np.argmax(heat / (1 + visits)))
-            core = _Core(self._load[seed] / self._window.copies, np.array([seed]), np.ones(1))
+            core = _Core(self._load[seed] / self._tile.copies, np.array([seed]), np.ones(1))
             for _ in range(3 if len(heat) > _FIRST_CORE else 1):
                 if effort.spent:
                     return
@@ -101,9 +101,9 @@ class Neighbourhood:
         core, size = self._best, max(len(self._best.priced) + _SPARE_LINKS, _FIRST_SPLIT)
         while not effort.spent and len(core.priced):
             links = self._grown(core, size)
-            _, air = self._candidates(links)
+            _, subproblem = self._candidates(links)
             first, trouble = np.r_[0, np.cumsum(self._count[links])], 1 + np.linspace(1, 0, len(links))
-            verdict = can_split(air, first, round(self._length) * self._window.copies, trouble, effort)
+            verdict = can_split(subproblem, first, round(self._length) * self._tile.copies, trouble, effort)
             if verdict is False:
                 self._length += 1
                 yield Proof(self._length, self._links[links])
@@ -119,14 +119,14 @@ class Neighbourhood:
         appeal = self._load * self._rng.uniform(0.6, 1, len(pull))
         return cluster(self._coupling, pull, appeal, core.priced, min(size, self._most_links))
 
-    def _candidates(self, links: Ints) -> tuple[Ints, Air]:
+    def _candidates(self, links: Ints) -> tuple[Ints, Subproblem]:
         members = spans(self._first[links], self._count[links])
-        return members, self._window.air.part(members)
+        return members, self._tile.subproblem.part(members)
 
     def _price(self, links: Ints, estimate: float, care: int, effort: Effort) -> tuple[_Core, list[Proof]]:
-        members, air = self._candidates(links)
-        hull = Hull(air, np.repeat(np.arange(len(links)), self._count[links]), self._gives[members], self._rng)
-        load = self._load[links] / self._window.copies
+        members, subproblem = self._candidates(links)
+        hull = Hull(subproblem, np.repeat(np.arange(len(links)), self._count[links]), self._gives[members], self._rng)
+        load = self._load[links] / self._tile.copies
         tried, effort_units = [np.ones(len(links))], 50 * care**2
         effort.charge(0.5)
         for aim in _AIMS:

@@ -1,4 +1,4 @@
-"""The most value that a window's links can carry, as a linear program tightened by cuts and by branching.
+"""The most value that a tile's links can carry, as a linear program tightened by cuts and by branching.
 
 Every limit is worked out from the duals by weak duality, so it holds whatever the solver's tolerances or status.
 """
@@ -16,13 +16,13 @@ from scipy import sparse
 from graphplat.methods.exact.effort import Effort
 from graphplat.model.arrays import Floats, groups
 from graphplat.problems.bounds.cuts import Row, Separator
-from graphplat.problems.bounds.windows import Window
+from graphplat.problems.bounds.tiles import Tile
 from graphplat.problems.highs import Program, packed
 
 _IDLE_ROUNDS = 6  # a cut that has been slack for so long is dropped
 _NODES_PER_ROUND = 25
 
-# The branches taken, each as a position in the window with its least and most uses.
+# The branches taken, each as a position in the tile with its least and most uses.
 Branches = tuple[tuple[int, float, float], ...]
 
 
@@ -39,25 +39,27 @@ class Relaxed(NamedTuple):
 
 
 class Packing:
-    """A variable counts the uses of one of the window's candidates, over all channels and slots."""
+    """A variable counts the uses of one of the tile's candidates, over all channels and slots."""
 
-    def __init__(self, window: Window, value: Floats) -> None:
-        self._window, self._separator = window, Separator(window)
+    def __init__(self, tile: Tile, value: Floats) -> None:
+        self._tile, self._separator = tile, Separator(tile)
         self._unit = float(value.max())
         self._value, self._slots = value / self._unit, 1
-        self._lower, self._upper = np.zeros(len(value)), np.full(len(value), 1.0 if window.once else window.copies)
+        self._lower, self._upper = np.zeros(len(value)), np.full(len(value), 1.0 if tile.once else tile.copies)
         self._most_uses = self._upper.copy()
         self._program = Program()
         self._program.add_columns(-self._value, self._upper)
         self._matrix = sparse.csr_array((0, len(value)))
         self._base, self._per_slot, self._idle = np.zeros(0), np.zeros(0), np.zeros(0)
-        air, position = window.air, np.tile(np.arange(len(value)), 2)
-        at_node = zip(groups(np.r_[air.sender, air.receiver]), air.antennas, strict=True)
+        subproblem, position = tile.subproblem, np.tile(np.arange(len(value)), 2)
+        at_node = zip(groups(np.r_[subproblem.sender, subproblem.receiver]), subproblem.antennas, strict=True)
         self._add([Row(position[ends], np.ones(len(ends)), most) for ends, most in at_node if len(ends) > 1], 0, 1)
-        if window.once:
-            self._add([Row(own, np.ones(len(own)), 1.0) for own in groups(window.link) if len(own) > 1], 1, 0)
+        if tile.once:
+            self._add([Row(own, np.ones(len(own)), 1.0) for own in groups(tile.link) if len(own) > 1], 1, 0)
         else:
-            self._upper = self._most_uses = self._upper.clip(0, air.antennas[[air.sender, air.receiver]].min(axis=0))
+            self._upper = self._most_uses = self._upper.clip(
+                0, subproblem.antennas[[subproblem.sender, subproblem.receiver]].min(axis=0)
+            )
             self._program.set_limits(self._lower, self._upper)
         self._idle[:] = -np.inf
 
@@ -101,7 +103,7 @@ class Packing:
             if whole or visit % _NODES_PER_ROUND == 0:
                 rows = self._separator.cliques(self._point(relaxed), effort)
                 rows += self._separator.clusters(self._point(relaxed), effort)
-            if whole and not rows and self._window.copies == 1:
+            if whole and not rows and self._tile.copies == 1:
                 rows = self._separator.infeasible_set(np.flatnonzero(uses > 0.5), effort)
             if rows:
                 self._add_cuts(rows, relaxed)
@@ -135,7 +137,7 @@ class Packing:
 
     def _point(self, relaxed: Relaxed) -> Floats:
         """The mean of the feasible sets that the solution would have to consist of."""
-        return relaxed.uses / (self._slots * self._window.copies)
+        return relaxed.uses / (self._slots * self._tile.copies)
 
     def _add_cuts(self, rows: list[Row], relaxed: Relaxed) -> None:
         slack = self._matrix @ relaxed.uses < self._base + self._slots * self._per_slot - 1e-6
@@ -144,7 +146,7 @@ class Packing:
             self._program.drop_rows(stale)
             self._matrix, self._idle = self._matrix[~stale], self._idle[~stale]
             self._base, self._per_slot = self._base[~stale], self._per_slot[~stale]
-        self._add(rows, 0, self._window.copies)
+        self._add(rows, 0, self._tile.copies)
 
     def _add(self, rows: list[Row], base: int, per_slot: int) -> None:
         """Each row's limit is taken `base` times in all, and `per_slot` times for every slot."""

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from graphplat.compiled import vector_kernel
-from graphplat.methods.exact.air import Air, has_antennas, use_antennas, within_limits
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import WORK_PER_UNIT
+from graphplat.methods.exact.subproblem import Subproblem, has_antennas, use_antennas, within_limits
 from graphplat.model.arrays import Floats, Ints
 
 _WORK_PER_STEP = 4 * WORK_PER_UNIT
@@ -33,17 +33,17 @@ class _Search(NamedTuple):
     used: Ints  # antennas, by node
 
 
-def can_split(air: Air, first: Ints, sets: int, trouble: Floats, effort: Effort) -> bool | None:
+def can_split(subproblem: Subproblem, first: Ints, sets: int, trouble: Floats, effort: Effort) -> bool | None:
     """Link i has the candidates from first[i] up to first[i + 1]. None if the effort runs out. Updates `trouble`."""
     links, steps = len(first) - 1, 1.0
-    schur = np.empty((links + 1, air.size, air.size))
-    schur[0] = air.gain
+    schur = np.empty((links + 1, subproblem.size, subproblem.size))
+    schur[0] = subproblem.gain
     while not effort.spent:
-        shapes = (links, links, links, sets, sets, (sets, links), (sets, len(air.antennas)))
+        shapes = (links, links, links, sets, sets, (sets, links), (sets, len(subproblem.antennas)))
         search = _Search(schur, np.full(links + 1, -1), *(np.zeros(shape, dtype=np.int64) for shape in shapes))
         depth, steps = 0, steps * 1.6
         for _ in range(int(steps)):
-            depth, work = _place(air, first, trouble, search, depth, _WORK_PER_STEP)
+            depth, work = _place(subproblem, first, trouble, search, depth, _WORK_PER_STEP)
             effort.charge(0.05 + work / WORK_PER_UNIT)
             if depth in (-1, links):
                 return depth == links
@@ -53,9 +53,11 @@ def can_split(air: Air, first: Ints, sets: int, trouble: Floats, effort: Effort)
 
 
 @vector_kernel
-def _place(air: Air, first: Ints, trouble: Floats, search: _Search, depth: int, most_work: int) -> tuple[int, int]:
+def _place(
+    subproblem: Subproblem, first: Ints, trouble: Floats, search: _Search, depth: int, most_work: int
+) -> tuple[int, int]:
     """Search on from `depth`. It ends at -1 with no way left, or at the number of links with all of them placed."""
-    links, count, sets, work = len(first) - 1, len(air.sender), len(search.size), 0
+    links, count, sets, work = len(first) - 1, len(subproblem.sender), len(search.size), 0
     while 0 <= depth < links and work < most_work:
         if search.link[depth] < 0:
             search.link[depth], search.place[depth] = _hardest(first, trouble, search), -1
@@ -63,7 +65,7 @@ def _place(air: Air, first: Ints, trouble: Floats, search: _Search, depth: int, 
         link, place = search.link[depth], search.place[depth]
         into, member = (0, first[link]) if place < 0 else (place // count, place % count + 1)
         if place >= 0:
-            use_antennas(air, search.used[into], member - 1, -1)
+            use_antennas(subproblem, search.used[into], member - 1, -1)
             search.size[into], search.state[into], search.placed[link] = search.size[into] - 1, search.undo[depth], 0
         while into < sets:
             if member == first[link + 1]:
@@ -71,15 +73,17 @@ def _place(air: Air, first: Ints, trouble: Floats, search: _Search, depth: int, 
                 into, member = into + 1 if search.size[into] else sets, first[link]
                 continue
             search.members[into, search.size[into]] = member
-            room = search.schur[search.state[into], member, member] < 1 and has_antennas(air, search.used[into], member)
-            if room and within_limits(air, search.members[into], search.size[into] + 1):
+            room = search.schur[search.state[into], member, member] < 1 and has_antennas(
+                subproblem, search.used[into], member
+            )
+            if room and within_limits(subproblem, search.members[into], search.size[into] + 1):
                 break
             member += 1
         if into == sets:
             trouble[link] += 1
             search.link[depth], depth = -1, depth - 1
             continue
-        use_antennas(air, search.used[into], member, 1)
+        use_antennas(subproblem, search.used[into], member, 1)
         search.place[depth], search.undo[depth], search.placed[link] = into * count + member, search.state[into], 1
         before, after = search.schur[search.state[into]], search.schur[depth + 1]
         depth += 1

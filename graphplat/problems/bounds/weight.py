@@ -14,25 +14,25 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import MOST_CANDIDATES, heaviest
-from graphplat.methods.interface import Race
+from graphplat.methods.interface import Incumbent
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.plan import Bound
 from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.problems.bounds.packing import Packing
-from graphplat.problems.bounds.windows import Window, tiles
+from graphplat.problems.bounds.tiles import Tile, tiles
 
 _ROUNDING = 1e-12  # more than the relative error of the sums
 _CUTTING_SHARE = 0.8
 
 
 def weight_bound(
-    candidates: Candidates, weight: Floats, budget: Budget, *, once: bool = True, race: Race | None = None
+    candidates: Candidates, weight: Floats, budget: Budget, *, once: bool = True, incumbent: Incumbent | None = None
 ) -> Bound:
     """The most weight × rate that one slot can hold. With `once`, a link is on one channel at most."""
-    network, race = candidates.network, race or Race(-math.inf, math.inf)
+    network, incumbent = candidates.network, incumbent or Incumbent(-math.inf, math.inf)
     alone = weight * candidates.best_rate
     if not once:
-        ends = np.minimum(network.antennas[network.sender], network.antennas[network.receiver])
+        ends = network.stations.size[[network.stations.sender, network.stations.receiver]].min(axis=0)
         alone = alone * np.minimum(ends, network.link_channels.sum(axis=1))
     value = weight[candidates.link] * candidates.rate
     whole = bool((value == value.round()).all())
@@ -45,72 +45,74 @@ def weight_bound(
     bound = Bound(total, "every link at its best rate")
     if (by_antennas := rounded(_antenna_limit(candidates, weight, alone))) < bound.value:
         bound = Bound(by_antennas, "no node can use more antennas than it has")
-    race.bound = bound.value
-    effort = Effort.within(budget, len(links), lambda: race.bound <= race.objective * (1 + OPTIMAL_GAP / 2))
-    for tile, own in _shared_out(candidates, links, effort):
-        window, every = Window.of(candidates, tile, once=once), float(alone[tile].sum())
-        others, limit = max(total - every, 0.0) if len(tile) < len(links) else 0.0, rounded(every)
-        for found in _slot_limits(window, value[window.members], own, effort):
+    incumbent.bound = bound.value
+    effort = Effort.within(budget, len(links), lambda: incumbent.bound <= incumbent.objective * (1 + OPTIMAL_GAP / 2))
+    for part, own in _shared_out(candidates, links, effort):
+        tile, every = Tile.of(candidates, part, once=once), float(alone[part].sum())
+        others, limit = max(total - every, 0.0) if len(part) < len(links) else 0.0, rounded(every)
+        for found in _slot_limits(tile, value[tile.members], own, effort):
             limit = min(limit, rounded(found))
             if (total := others + limit) < bound.value:
                 bound = Bound(total, "no powers can serve every link of certain small sets together")
-                race.bound = total
+                incumbent.bound = total
     return bound
 
 
-def completion_bound(candidates: Candidates, urgency: Floats, budget: Budget, *, race: Race | None = None) -> Bound:
+def completion_bound(
+    candidates: Candidates, urgency: Floats, budget: Budget, *, incumbent: Incumbent | None = None
+) -> Bound:
     """The least sum of urgency × slot number: each slot costs the urgency that the slots before it cannot hold."""
-    race = race or Race(math.inf, 0.0)
+    incumbent = incumbent or Incumbent(math.inf, 0.0)
     links = np.flatnonzero((candidates.best_rate > 0) & (urgency > 0))
     whole = bool((urgency == urgency.round()).all())
-    race.bound = total = float(urgency[links].sum())
-    effort = Effort.within(budget, len(links), lambda: race.bound >= race.objective * (1 - OPTIMAL_GAP / 2))
-    for tile, own in _shared_out(candidates, links, effort):
-        window, before = Window.of(candidates, tile, once=True), total
-        for waiting in _waiting(window, urgency[window.link], float(urgency[tile].sum()), own, effort):
+    incumbent.bound = total = float(urgency[links].sum())
+    effort = Effort.within(budget, len(links), lambda: incumbent.bound >= incumbent.objective * (1 - OPTIMAL_GAP / 2))
+    for part, own in _shared_out(candidates, links, effort):
+        tile, before = Tile.of(candidates, part, once=True), total
+        for waiting in _waiting(tile, urgency[tile.link], float(urgency[part].sum()), own, effort):
             cost = np.ceil(waiting - 1e-9 * waiting.max() - 1e-9).sum() if whole else waiting.sum()
-            race.bound = total = before + float(cost)
+            incumbent.bound = total = before + float(cost)
     return Bound(total if whole else total * (1 - _ROUNDING), "the first slots cannot hold more weight than they do")
 
 
 def _shared_out(candidates: Candidates, links: Ints, effort: Effort) -> Iterator[tuple[Ints, Effort]]:
-    """Each tile with its fair part of what is left. Tiles that there is no time for are passed over."""
+    """Each tile's links with their fair part of what is left. Tiles that there is no time for are passed over."""
     left = len(links)
-    for tile in () if effort.spent else tiles(candidates, links):
+    for part in () if effort.spent else tiles(candidates, links):
         if effort.spent:
             return
-        effort.charge(len(tile) ** 2 / 50_000)
-        yield tile, effort.share(len(tile) / left)
-        left -= len(tile)
+        effort.charge(len(part) ** 2 / 50_000)
+        yield part, effort.share(len(part) / left)
+        left -= len(part)
 
 
 def _antenna_limit(candidates: Candidates, weight: Floats, alone: Floats) -> float:
-    network, limits = candidates.network, []
-    for end in (network.sender, network.receiver):
-        best = np.zeros(network.node_count)
+    stations, limits = candidates.network.stations, []
+    for end in (stations.sender, stations.receiver):
+        best = np.zeros(len(stations.size))
         np.maximum.at(best, end, weight * candidates.best_rate)
-        limits.append(np.minimum(best * network.antennas, np.bincount(end, alone, network.node_count)).sum())
+        limits.append(np.minimum(best * stations.size, np.bincount(end, alone, len(best))).sum())
     return float(min(limits))
 
 
-def _slot_limits(window: Window, value: Floats, own: Effort, effort: Effort) -> Iterator[float]:
-    if window.copies == 1 and len(value) <= MOST_CANDIDATES:
-        found = heaviest(window.air, value, own.share(0.3, most_units=100))
+def _slot_limits(tile: Tile, value: Floats, own: Effort, effort: Effort) -> Iterator[float]:
+    if tile.copies == 1 and len(value) <= MOST_CANDIDATES:
+        found = heaviest(tile.subproblem, value, own.share(0.3, most_units=100))
         yield found.limit
         if found.exact:
             return
     if effort.spent:
         return
-    packing, limit = Packing(window, value), math.inf
+    packing, limit = Packing(tile, value), math.inf
     for relaxed in packing.cut(1, own.share(_CUTTING_SHARE), effort):
         yield (limit := min(limit, relaxed.limit()))
     yield from packing.branch(limit, own)
 
 
-def _waiting(window: Window, value: Floats, urgency: float, own: Effort, effort: Effort) -> Iterator[Floats]:
+def _waiting(tile: Tile, value: Floats, urgency: float, own: Effort, effort: Effort) -> Iterator[Floats]:
     """Rising floors on the urgency still waiting after 1, 2, … slots."""
     counts = np.arange(1, len(value) + 1)
-    packing, waiting = Packing(window, value), np.zeros(len(value))
+    packing, waiting = Packing(tile, value), np.zeros(len(value))
     for share in (0.0, 0.3):  # a quick pass with cliques alone, so that the later slots are never left out
         slots = 1
         while slots <= len(value) and not effort.spent:
@@ -119,6 +121,6 @@ def _waiting(window: Window, value: Floats, urgency: float, own: Effort, effort:
             if waiting[slots - 1] <= 1e-9 * urgency:
                 break
             slots += 1 + slots // 6
-    if window.copies == 1 and len(value) <= MOST_CANDIDATES:
-        waiting[0] = max(waiting[0], urgency - heaviest(window.air, value, own).limit)
+    if tile.copies == 1 and len(value) <= MOST_CANDIDATES:
+        waiting[0] = max(waiting[0], urgency - heaviest(tile.subproblem, value, own).limit)
         yield waiting

@@ -17,12 +17,12 @@ import pandas as pd
 
 from graphplat import progress
 from graphplat.errors import unknown_name
-from graphplat.model import faults
-from graphplat.model.audit_rows import Rows, link_rows
+from graphplat.model.audit import faults
+from graphplat.model.audit.rows import Rows, link_rows
+from graphplat.model.audit.verdict import Audit, Fault, Interferer
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS, PLAN_COLUMNS
 from graphplat.model.tolerances import RELATIVE_TOLERANCE
-from graphplat.model.verdict import Audit, Fault, Interferer
 from graphplat.store.catalogue import check_name, find_network, reading
 from graphplat.store.client.connection import Connection, Row
 from graphplat.store.queries.checks import warn_if_quadratic

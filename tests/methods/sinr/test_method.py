@@ -10,11 +10,11 @@ from graphplat.analysis.generate import generate
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact import slots as exact_slots
-from graphplat.methods.interface import Race, completion_time, slot_weight
+from graphplat.methods.interface import Incumbent, completion_time, slot_weight
 from graphplat.methods.options import SolveOptions
-from graphplat.methods.polish import polished
+from graphplat.methods.powers.polish import polished
 from graphplat.methods.registry import build_method
-from graphplat.model.audit import audit
+from graphplat.model.audit.sinr import audit
 from graphplat.model.rates import RateLevel, RateTable
 from graphplat.problems.transmissions import transmission_table
 from tests import brute_force
@@ -32,12 +32,12 @@ def audited(network, goal, iterations, **options):
     candidates, options, budget = Candidates.of(network), SolveOptions(**options), Budget(iterations=iterations)
     method = build_method(candidates, options)
     if goal == "weight":
-        slots = method.heavy_sets(network.weight, budget, once=True, race=Race(0, math.inf))[:1]
+        slots = method.heavy_sets(network.weight, budget, once=True, incumbent=Incumbent(0, math.inf))[:1]
         objective = slot_weight(candidates, slots[0], network.weight)
     else:
         slots = method.cover(budget, urgency=network.weight if goal == "completion" else None)
         objective = len(slots) if goal == "slots" else completion_time(candidates, slots, network.weight)
-    slots = polished(candidates, slots, control=options.power == "control")
+    slots = polished(candidates, slots, adjust=options.power == "control")
     assert audit(network, transmission_table(candidates, slots, np.ones(len(slots))), goal=goal).faults == ()
     return objective
 

@@ -8,7 +8,7 @@ import pytest
 
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
-from graphplat.methods.interface import Race
+from graphplat.methods.interface import Incumbent
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.problems.bounds import completion_bound, length_bound, slots_bound, weight_bound
@@ -52,7 +52,7 @@ def test_tiles_add_up():
     candidates, ones = bundles(512, 4, beta=2), np.ones(2048)
     assert weight_bound(candidates, ones, SHORT).value == 512
     assert completion_bound(candidates, ones, SHORT).value == 512 * (1 + 2 + 3 + 4)
-    assert slots_bound(candidates, SHORT, race=Race(objective=4, bound=0)).value == 4
+    assert slots_bound(candidates, SHORT, incumbent=Incumbent(objective=4, bound=0)).value == 4
 
 
 @pytest.mark.parametrize(("margin_db", "weight"), [(0, 2), (0.01, 1)])
@@ -82,12 +82,12 @@ def test_a_stopped_budget_still_gives_valid_bounds():
 
 
 def test_the_race_hears_the_bound_and_the_same_iterations_repeat_it():
-    network, race = scattered(220, side_m=200), Race(objective=0, bound=math.inf)
-    first = weight_bound(Candidates.of(network), network.weight, SHORT, race=race)
-    assert race.bound == first.value < network.weight.sum()
+    network, incumbent = scattered(220, side_m=200), Incumbent(objective=0, bound=math.inf)
+    first = weight_bound(Candidates.of(network), network.weight, SHORT, incumbent=incumbent)
+    assert incumbent.bound == first.value < network.weight.sum()
     assert weight_bound(Candidates.of(network), network.weight, SHORT) == first
 
 
 def test_a_crowd_may_be_larger_than_any_core():
-    bound = slots_bound(bundles(1, 301, beta=0.7), Budget(iterations=3000), race=Race(objective=151, bound=0))
+    bound = slots_bound(bundles(1, 301, beta=0.7), Budget(iterations=3000), incumbent=Incumbent(objective=151, bound=0))
     assert (bound.value, bound.reason) == (151, "no powers let more than 2 of 301 links share a channel")

@@ -8,9 +8,9 @@ import pytest
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact import heaviest as heaviest_module
-from graphplat.methods.exact.air import Air, first_fit
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import heaviest
+from graphplat.methods.exact.subproblem import Subproblem, first_fit
 from graphplat.problems.bounds.cliques import heavy_cliques
 from graphplat.problems.bounds.splitting import can_split
 from tests import brute_force
@@ -22,7 +22,7 @@ RADIOS = [{}, {"noise_dbm": -75, "min_power_dbm": 0, "max_power_dbm": 15}]
 def air_of(network):
     candidates = Candidates.of(network)
     assert len(candidates) == network.link_count
-    return Air.among(candidates, np.arange(len(candidates)), once=True)
+    return Subproblem.among(candidates, np.arange(len(candidates)), once=True)
 
 
 def fits(network, links):
@@ -32,12 +32,12 @@ def fits(network, links):
 @pytest.mark.parametrize("radio", RADIOS)
 def test_first_fit_and_clashes_follow_the_definition(radio):
     network = scattered(30, side_m=60, **radio)
-    air, expected, chosen = air_of(network), [], np.empty(30, dtype=np.int64)
+    subproblem, expected, chosen = air_of(network), [], np.empty(30, dtype=np.int64)
     for link in range(30):
         expected += [link] * fits(network, [*expected, link])
-    assert chosen[: first_fit(air, np.arange(30), chosen)].tolist() == expected
+    assert chosen[: first_fit(subproblem, np.arange(30), chosen)].tolist() == expected
     pairs = list(itertools.combinations(range(30), 2))
-    assert [air.clashes()[pair] for pair in pairs] == [not fits(network, pair) for pair in pairs]
+    assert [subproblem.clashes()[pair] for pair in pairs] == [not fits(network, pair) for pair in pairs]
 
 
 def test_cliques_are_maximal_and_heavy_enough():
@@ -55,8 +55,8 @@ def test_cliques_are_maximal_and_heavy_enough():
 def test_the_heaviest_set_is_bounded_wherever_its_search_is_cut_short(radio, monkeypatch):
     monkeypatch.setattr(heaviest_module, "_WORK_PER_CALL", 1)
     network = scattered(11, side_m=30, **radio)
-    air, best = air_of(network), brute_force.select(network)
-    found = [heaviest(air, network.weight, Effort(Budget(), units)) for units in (*np.arange(0, 2, 0.05), 1000)]
+    subproblem, best = air_of(network), brute_force.select(network)
+    found = [heaviest(subproblem, network.weight, Effort(Budget(), units)) for units in (*np.arange(0, 2, 0.05), 1000)]
     assert min(one.limit for one in found) == pytest.approx(best)
     assert [found[0].exact, found[-1].exact] == [False, True]
     assert network.weight[found[-1].members].sum() == pytest.approx(best)
@@ -66,8 +66,8 @@ def test_the_heaviest_set_is_bounded_wherever_its_search_is_cut_short(radio, mon
 @pytest.mark.parametrize("seed", range(3))
 def test_splitting_succeeds_from_the_fewest_slots_up(radio, seed):
     network = scattered(10, seed, side_m=15, **radio)
-    air, fewest = air_of(network), brute_force.schedule(network)
+    subproblem, fewest = air_of(network), brute_force.schedule(network)
     verdicts = [
-        can_split(air, np.arange(11), sets, np.ones(10), Effort(Budget(), 1000)) for sets in (fewest - 1, fewest)
+        can_split(subproblem, np.arange(11), sets, np.ones(10), Effort(Budget(), 1000)) for sets in (fewest - 1, fewest)
     ]
     assert verdicts == [False, True]

@@ -12,7 +12,7 @@ from graphplat.methods.candidates import Candidates
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.model.rates import RateLevel, RateTable
-from graphplat.problems.bounds import completion_bound, length_bound, slots_bound, weight, weight_bound, windows
+from graphplat.problems.bounds import completion_bound, length_bound, slots_bound, tiles, weight, weight_bound
 from tests import brute_force
 
 RATES = RateTable("steps", (RateLevel(-2, 1), RateLevel(6, 2.5), RateLevel(14, 4)))
@@ -67,7 +67,7 @@ def test_the_weight_bound_is_the_optimum(network, once):
 def test_branch_and_cut_alone_never_crosses_the_optimum(network, once):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(weight, "MOST_CANDIDATES", 0)
-        patch.setattr(windows, "MOST_CANDIDATES", 0)
+        patch.setattr(tiles, "MOST_CANDIDATES", 0)
         bound = weight_bound(Candidates.of(network), network.weight, SHORT, once=once).value
     best = brute_force.select(network, once=once, knife_edge=True)
     assert bound >= best
@@ -101,7 +101,7 @@ def test_bounds_hold_when_the_network_is_split_and_its_channels_are_folded(netwo
     candidates, model = Candidates.of(network), {"knife_edge": True}
     with pytest.MonkeyPatch.context() as patch:
         for name, size in (("WHOLE_LINKS", 4), ("_TILE_LINKS", 4), ("MOST_CANDIDATES", 0)):
-            patch.setattr(windows, name, size)
+            patch.setattr(tiles, name, size)
         assert weight_bound(candidates, network.weight, SHORT).value >= brute_force.select(network, **model)
         assert slots_bound(candidates, SHORT).value <= brute_force.schedule(network, **model)
         completion = completion_bound(candidates, network.weight, SHORT).value

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graphplat.model.audit import audit
+from graphplat.model.audit.sinr import audit
 from graphplat.model.plan import GOALS
 from graphplat.model.rates import SHANNON
 from graphplat.store.audit.engine import cypher_audit

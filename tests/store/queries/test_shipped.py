@@ -14,8 +14,8 @@ from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.colouring import colours
 from graphplat.conflict.ordering import inductive_order, later_neighbours
 from graphplat.conflict.virtual import virtual_links
-from graphplat.model.audit import audit, strongest_interferers
-from graphplat.model.physics import to_db
+from graphplat.model.audit.sinr import audit, strongest_interferers
+from graphplat.model.decibels import to_db
 from graphplat.store.queries.running import run_query, shipped_queries
 from tests.networks import mesh, scattered
 from tests.store.questioned import SPACES, in_space, random_plan, stored, stored_run, with_own_hardware

@@ -1,0 +1,1 @@
+"""Powers for sets that are already chosen."""

@@ -1,0 +1,113 @@
+"""Final powers: once the sets are fixed, their slack buys margin and a narrow power range."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from graphplat.compiled import in_threads
+from graphplat.methods.candidates import Candidates
+from graphplat.methods.interface import Slot
+from graphplat.methods.powers import control
+from graphplat.model.arrays import Floats, Ints, groups
+from graphplat.model.decibels import from_db
+from graphplat.model.radio import DEFAULT_TOP_POWER_DBM
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE
+
+# The range grows without limit as the margin nears the best possible, so a part of the slack (in dB) is kept for it.
+_SHARE_FOR_MARGIN = 0.8
+_AMPLE_MARGIN = from_db(3.0)  # more than this is only worth range where it lifts the plan's worst margin
+_BALANCED = 1.02  # the ratio of the greatest margin to the least, in dB, at which they count as equal
+_THREADED_SIZE = 100
+
+
+class _Group(NamedTuple):
+    """The transmissions of one slot on one channel."""
+
+    members: Ints
+    power: Floats
+    margin: float = 1.0
+
+
+def polished(candidates: Candidates, slots: list[Slot], *, adjust: bool) -> list[Slot]:
+    """The same sets with powers in real milliwatts. Without `adjust` the ratios on a channel stay as they are."""
+    parts = [groups(candidates.channel[slot.members]) for slot in slots]
+    found = [
+        _Group(slot.members[rows], slot.power_mw[rows])
+        for slot, channels in zip(slots, parts, strict=True)
+        for rows in channels
+    ]
+    if adjust and found:
+        found = _each(lambda group: _balanced(candidates, group), found)
+        enough = max(_AMPLE_MARGIN, min(group.margin for group in found) ** _SHARE_FOR_MARGIN)
+        found = _each(lambda group: _narrowed(candidates, group, enough), found)
+    levelled = iter([_levelled(candidates, group) for group in found])
+    result = []
+    for slot, channels in zip(slots, parts, strict=True):
+        power_mw = np.empty(len(slot.members))
+        for rows in channels:
+            power_mw[rows] = next(levelled)
+        result.append(Slot(slot.members, power_mw))
+    return result
+
+
+def _each(step: Callable[[_Group], _Group], found: list[_Group]) -> list[_Group]:
+    """Small groups spend their time in Python, where threads would only queue for the GIL."""
+    mean_size = sum(len(group.members) for group in found) / len(found)
+    return in_threads(step, found) if mean_size >= _THREADED_SIZE else [step(group) for group in found]
+
+
+def _balanced(candidates: Candidates, group: _Group) -> _Group:
+    """Raise the worst margin by damped power iteration, which tends to the powers that give all members the same."""
+    if len(group.members) == 1:
+        return group._replace(margin=np.inf)
+    small = len(group.members) <= EXACT_AUDIT_SIZE
+    against_others: Callable[[Floats], Floats] = control.power_against_others(candidates, group.members)
+    noise = control.noise_share(candidates, group.members)
+    power = group.power / group.power.max()
+    # A large group is not narrowed afterwards, so it must not grow wider here.
+    floor = 1 / control.widest_range(candidates.network.radio) if small else power.min()
+    best = group._replace(margin=0.0)
+    for _ in range(60 if small else 4):
+        needed = against_others(power) + noise
+        if not np.isfinite(needed).all():
+            break
+        if not needed.any():
+            return _Group(group.members, np.ones(len(power)), np.inf)
+        # A member that hears nothing keeps pace with the one that has the most to spare.
+        needed = np.where(needed > 0, needed, power * np.min(needed / power, initial=np.inf, where=needed > 0))
+        margins = power / needed
+        margin = float(margins.min())
+        if margin > best.margin:
+            best = _Group(group.members, power, margin)
+        # The best possible margin lies between the least and the greatest.
+        if margins.max() <= margin**_BALANCED:
+            break
+        power = np.sqrt(power * needed)
+        power = np.maximum(power / power.max(), floor)
+    return best
+
+
+def _narrowed(candidates: Candidates, group: _Group, enough: float) -> _Group:
+    if not 1 < len(group.members) <= EXACT_AUDIT_SIZE or not 1 < min(group.margin, enough) < np.inf:
+        return group
+    margin = min(group.margin**_SHARE_FOR_MARGIN, enough)
+    power = control.narrowest_with_margin(candidates, group.members, margin, margin)
+    return group if power is None else _Group(group.members, power, margin)
+
+
+def _levelled(candidates: Candidates, group: _Group) -> Floats:
+    """Scale up to the highest allowed power. With no such limit, go as far above the default as floor and noise ask."""
+    radio = candidates.network.radio
+    power = group.power / group.power.max()
+    if radio.max_power_dbm is not None:
+        return np.maximum(power * radio.max_power_mw, radio.min_power_mw)
+    top_mw = max(from_db(DEFAULT_TOP_POWER_DBM), radio.min_power_mw / power.min())
+    if radio.noise_mw:
+        heard = control.interference_mw(candidates, group.members, power)
+        spare = power / candidates.need[group.members] - heard
+        # Noise may take half of what interference leaves.
+        top_mw = max(top_mw, 2 * radio.noise_mw / np.min(spare, initial=np.inf, where=spare > 0))
+    return power * top_mw

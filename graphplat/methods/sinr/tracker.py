@@ -1,0 +1,47 @@
+"""What the moves ask about interference, whichever way it is tracked.
+
+`Complement` and `PowerIteration` each answer these calls. Numba picks the answer from the type of `tracker` when it
+compiles, so the moves are written once and pay nothing for the choice.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from numba.extending import overload
+
+from graphplat.compiled import INLINE_OPTIONS
+from graphplat.methods.sinr.power_iteration import updates
+from graphplat.methods.sinr.schur import complement
+
+
+def _dispatched(name: str) -> Callable[..., Any]:
+    def call(*arguments: Any) -> Any:
+        raise TypeError(f"{name} can only be called from a kernel")
+
+    @overload(call, jit_options=INLINE_OPTIONS, strict=False)
+    def choose(*arguments: Any) -> Callable[..., Any]:
+        module = complement if arguments[0].instance_class is complement.Complement else updates
+        return getattr(module, name).py_func
+
+    return call
+
+
+# (tracker, cell, candidate) -> whether a move may take it out of that cell
+movable = _dispatched("movable")
+# (tracker, state, cell, candidate) -> False if it surely does not fit; costs O(1)
+may_fit = _dispatched("may_fit")
+# (tracker, state, cell, candidate, gain) -> whether one that may fit does, at a cost below `gain`; if so it is now in
+admit = _dispatched("admit")
+# (tracker, state, cell, candidate) -> after a refusal, the member whose going would help most for its value, or EMPTY
+blocker = _dispatched("blocker")
+# (tracker, state, cell, candidate) takes a member out
+release = _dispatched("release")
+# (tracker, state, link, nth, found, count) -> the new count, after adding to `found` the candidates that the going of a
+# move's nth evicted link may let in
+gather = _dispatched("gather")
+# (tracker) -> what the changes since the last commit cost, in units of value
+cost = _dispatched("cost")
+# (tracker, keep) keeps those changes, or undoes them
+commit = _dispatched("commit")

@@ -1,0 +1,114 @@
+"""Gains from a table, directed and by channel, and hopping over its channels."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from graphplat.errors import InputError, some_of
+from graphplat.model.arrays import Flags, Floats, Ints
+from graphplat.model.decibels import from_db
+from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
+from graphplat.model.propagation.base import Propagation
+from graphplat.model.propagation.kernels import TableForm
+
+if TYPE_CHECKING:
+    from graphplat.model.network import Network
+
+
+class Tabulated(Propagation):
+    def __init__(self, form: TableForm, alpha: float) -> None:
+        super().__init__(len(form.sender), alpha)
+        self._form, self.channel_count = form, len(form.own)
+
+    @property
+    def kernel_form(self) -> TableForm:
+        return self._form
+
+    @cached_property
+    def best_channel(self) -> Propagation:
+        own = self._form.own
+        return self if self.channels_alike else self.reduced(own.max(axis=0), own > 0, highest=False)
+
+    @cached_property
+    def worst_channel(self) -> Propagation:
+        own = self._form.own
+        weakest = own.min(axis=0, initial=np.inf, where=own > 0)
+        weakest[np.isinf(weakest)] = 0.0
+        return self if self.channels_alike else self.reduced(weakest, own > 0, highest=True)
+
+    def reduced(self, own: Floats, counted: Flags, *, highest: bool) -> Tabulated:
+        """One channel with these signals, and the extreme ratios of interference to signal of the `counted` ones."""
+        scale = np.divide(own, self._form.own, np.full(counted.shape, np.nan), where=counted & (self._form.own > 0))
+        return Tabulated(self._form._replace(own=own[None], scale=scale.T.copy(), highest=highest), self.alpha)
+
+
+class Hopping(Tabulated):
+    """Every set must hold on every channel at the same powers. A link's signal is that of its weakest channel."""
+
+    additive = False
+
+    def __init__(self, table: Tabulated) -> None:
+        own = table.kernel_form.own
+        super().__init__(table.reduced(own.min(axis=0), own > 0, highest=True).kernel_form, table.alpha)
+        self._table = table
+
+    @cached_property
+    def optimistic(self) -> Propagation:
+        """Each link need only hold on its weakest channel."""
+        own = self._table.kernel_form.own
+        return self._table.reduced(own.min(axis=0), np.arange(len(own))[:, None] == own.argmin(axis=0), highest=True)
+
+    @cached_property
+    def best_channel(self) -> Propagation:
+        return self.optimistic
+
+    def visited(self, channel: int) -> list[tuple[Propagation, int]]:
+        return [(self._table, each) for each in range(self._table.channel_count)]
+
+    def _sums_mw(
+        self, sources: Ints, power_mw: Floats, victims: Ints, own: Ints, channel: int, tolerance_db: float
+    ) -> Floats:
+        """On the channel where it is highest for the signal."""
+        heard_mw = [table.received_mw(sources, power_mw, victims, own, each) for table, each in self.visited(channel)]
+        return np.max(np.array(heard_mw) * self._form.scale[victims].T, axis=0)
+
+
+def measured(network: Network, gains: MeasuredGains) -> Propagation:
+    """A pair that was not measured interferes all the same, and carries no link."""
+    radio, nodes = network.radio, network.node_count
+    if unknown := sorted({*gains.sender, *gains.receiver} - network.node_row.keys()):
+        raise InputError(f"{gains.name} measures nodes that the network does not have: {some_of(unknown)}.")
+    sender, receiver = (
+        np.fromiter(map(network.node_row.__getitem__, ids), np.int64, len(gains))
+        for ids in (gains.sender, gains.receiver)
+    )
+    # Every node is listed with itself, since two radios there are not merely unheard.
+    pair, to_itself = sender * nodes + receiver, np.arange(nodes) * (nodes + 1)
+    pairs = np.unique(np.r_[pair, to_itself])
+    entry, common = np.searchsorted(pairs, pair), gains.channel == EVERY_CHANNEL
+    loss_db = np.full((len(pairs) + 1, len(network.channels) if gains.channels else 1), np.nan)
+    loss_db[entry[common]] = gains.loss_db[common, None]
+    used = ~common & np.isin(gains.channel, network.channels)
+    loss_db[entry[used], np.searchsorted(network.channels, gains.channel[used])] = gains.loss_db[used]
+
+    own_pair = network.sender * nodes + network.receiver
+    own_db = loss_db[np.where(np.isin(own_pair, pairs), np.searchsorted(pairs, own_pair), -1)]
+    missing_db = np.full((len(loss_db), 1), gains.loss_db.max(initial=0.0))
+    if radio.unmeasured_loss_db is not None:
+        missing_db[:] = radio.unmeasured_loss_db
+    missing_db[np.searchsorted(pairs, to_itself)] = -np.inf if radio.isolation_db is None else radio.isolation_db
+    form = TableForm(
+        sender=np.require(network.sender, np.int64, ["C", "W"]),
+        receiver=np.require(network.receiver, np.int64, ["C", "W"]),
+        first=np.searchsorted(pairs, np.arange(nodes + 1) * nodes),
+        column=pairs % nodes,
+        gain=from_db(radio.ref_loss_db - np.where(np.isnan(loss_db), missing_db, loss_db)),
+        own=np.nan_to_num(from_db(radio.ref_loss_db - own_db)).T.copy(),
+        scale=np.empty((0, 0)),
+        highest=True,
+    )
+    table = Tabulated(form, radio.alpha)
+    return Hopping(table) if radio.hopping and not table.channels_alike else table

@@ -1,0 +1,1 @@
+"""Linear programs over slots, with a method as the pricing oracle."""

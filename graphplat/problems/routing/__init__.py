@@ -1,0 +1,1 @@
+"""Paths, and the schedule that carries them."""
