@@ -3,55 +3,83 @@
 Each function takes the keywords of `channel_sets`. Links that cannot close even alone are left out.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.optimize import linprog
 
+from tests.true_gains import radios, true_gains
 
-def levels(network, link):
+_gains = lru_cache(maxsize=4)(true_gains)
+
+
+def levels(network, link, channel=0):
     """The (threshold, rate) pairs that a link may use."""
     table = network.radio.rates.levels if network.radio.rates else ()
     rows = [row for row in table if row.link == network.link_ids[link]] or [row for row in table if row.link is None]
     own = network.beta[link]
     steps = dict(sorted((max(own, 10 ** (row.sinr_db / 10)), row.rate) for row in rows)) or {own: 1.0}
-    return [step for step in steps.items() if can_share(network, [link], step[:1], knife_edge=True)]
+    return [step for step in steps.items() if can_share(network, [link], step[:1], True, channel)]
 
 
-def can_share(network, links, beta, knife_edge=False):
+def can_share(network, links, beta, knife_edge=False, channel=0):
     """Whether any powers within the limits give these links their thresholds and the margin, on one channel."""
-    radio, links = network.radio, np.asarray(links)
-    distance = network.space.distance_m(network.sender[links][None, :], network.receiver[links][:, None])
-    if (distance == 0).any():
+    radio, gains, count = network.radio, _gains(network), len(links)
+    gain = (gains if radio.hopping else gains[[channel % len(gains)]])[:, links][:, :, links]
+    signal = gain.diagonal(axis1=1, axis2=2)
+    if np.isinf(gain).any() or not signal.all():
         return False
-    gain = distance**-radio.alpha
-    need = np.asarray(beta) * radio.margin / np.diag(gain) * (1 - 1e-9 if knife_edge else 1 + 1e-9)
-    coupling = need[:, None] * gain * (1 - np.eye(len(links)))
+    need = np.asarray(beta) * 10 ** (radio.margin_db / 10) / signal * (1 - 1e-9 if knife_edge else 1 + 1e-9)
+    coupling = need[:, :, None] * gain * (1 - np.eye(count))
     if np.abs(np.linalg.eigvals(coupling)).max() >= 1:
         return False
-    if radio.max_power_dbm is None:
-        return True
-    power, raised = np.full(len(links), radio.min_power_mw), np.zeros(len(links), dtype=bool)
-    while (short := ~raised & (coupling @ power + need * radio.noise_mw > power)).any():
+    limited = radio.max_power_dbm is not None
+    noise = need * (10 ** (radio.noise_dbm / 10) if limited and radio.noise_dbm is not None else 0.0)
+    floor, top = (radio.min_power_mw, radio.max_power_mw * (1 + 1e-12)) if limited else (0.0, np.inf)
+    if len(gain) > 1:
+        limits = (floor, top) if floor or noise.any() else (1, None)
+        return linprog(np.zeros(count), np.vstack(coupling - np.eye(count)), -noise.ravel(), bounds=limits).success
+    power, raised = np.full(count, floor), np.zeros(count, dtype=bool)
+    while (short := ~raised & (coupling[0] @ power + noise[0] > power)).any():
         raised |= short
-        fixed = np.where(raised, need * radio.noise_mw, radio.min_power_mw)
-        power = np.linalg.solve(np.eye(len(links)) - coupling * raised[:, None], fixed)
-    return bool((power <= radio.max_power_mw * (1 + 1e-12)).all())
+        power = np.linalg.solve(np.eye(count) - coupling[0] * raised[:, None], np.where(raised, noise[0], floor))
+    return bool((power <= top).all())
 
 
-def channel_sets(network, *, knife_edge=False, fits=None):
+def have_radios(hardware, sent):
+    """Whether each end of these (link, channel number) can have a radio to itself."""
+    ends = [
+        [name for name, channels in end if channels is None or number in channels]
+        for link, number in sent
+        for end in hardware[link]
+    ]
+    holder = {}
+
+    def place(end, seen):
+        for name in ends[end]:
+            if name not in seen and (seen.add(name) or name not in holder or place(holder[name], seen)):
+                holder[name] = end
+                return True
+        return False
+
+    return all(place(end, set()) for end in range(len(ends)))
+
+
+def channel_sets(network, *, knife_edge=False, fits=None, channel=0):
     """Every feasible set on one channel, as a row of rates by link.
 
     Sets that meet a threshold with no room at all count only with `knife_edge`. `fits(links, thresholds)` replaces
     the physical model; it must hold for every subset of a set that it holds for.
     """
-    fits = fits or (lambda links, beta: can_share(network, links, beta, knife_edge))
-    found, ladders = [], [levels(network, link) for link in range(network.link_count)]
+    fits = fits or (lambda links, beta: can_share(network, links, beta, knife_edge, channel))
+    found, ladders = [], [levels(network, link, channel) for link in range(network.link_count)]
+    hardware, number = radios(network), network.channels[channel]
 
     def extend(links, beta, rates):
         found.append(np.bincount(links, rates, network.link_count) if links else np.zeros(network.link_count))
         for link in range(links[-1] + 1 if links else 0, network.link_count):
             more = [*links, link]
-            ends = np.bincount(np.r_[network.sender[more], network.receiver[more]], minlength=network.node_count)
-            if (ends <= network.antennas).all():
+            if have_radios(hardware, [(each, number) for each in more]):
                 for threshold, rate in ladders[link]:
                     if not fits(more, [*beta, threshold]):
                         break
@@ -63,21 +91,24 @@ def channel_sets(network, *, knife_edge=False, fits=None):
 
 def slots(network, *, once, **model):
     """Every feasible slot over all channels, as a row of rates by link. With `once`, no link is on two channels."""
-    count, single = network.link_count, channel_sets(network, **model)
-    ends = np.zeros((count, network.node_count))
-    ends[np.arange(count), network.sender] = ends[np.arange(count), network.receiver] = 1
-    states = np.zeros((1, 2 * count))  # how many channels each link uses, then its rate over all of them
-    for allowed in network.link_channels.T:
-        usable = single[(single[:, ~allowed] == 0).all(axis=1)]
-        usable, grown = np.c_[usable > 0, usable], set()
-        for state in states:
-            both = usable + state
-            fit = (both[:, :count] @ ends <= network.antennas).all(axis=1)
-            if once:
-                fit &= (both[:, :count] <= 1).all(axis=1)
-            grown.update(map(bytes, both[fit]))
-        states = np.array([np.frombuffer(state) for state in sorted(grown)])
-    return np.unique(states[:, count:], axis=0)
+    count, hardware = network.link_count, radios(network)
+    alike = not network.antenna_channels and (len(_gains(network)) == 1 or network.radio.hopping)
+    states = {((), (0.0,) * count): ()}  # by what matters of a slot: its transmissions as (link, channel number)
+    for channel, number in enumerate(network.channels):
+        if channel == 0 or not alike:
+            single = channel_sets(network, channel=channel, **model)
+        has = np.array([not own or number in own for own in network.own_channels or [()] * network.node_count])
+        usable = single[(single[:, ~(has[network.sender] & has[network.receiver])] == 0).all(axis=1)]
+        additions = [(row, tuple((link, number) for link in np.flatnonzero(row).tolist())) for row in usable[1:]]
+        for (_, rates), before in list(states.items()):
+            for row, added in additions:
+                if once and any(rates[link] for link, _ in added):
+                    continue
+                sent = before + added
+                key = sent if network.antenna_channels else tuple(sorted(link for link, _ in sent)), tuple(row + rates)
+                if key not in states and have_radios(hardware, sent):
+                    states[key] = sent
+    return np.unique([rates for _, rates in states], axis=0)
 
 
 def select(network, weight=None, *, once=True, **model):
