@@ -13,17 +13,30 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package, and a checkout keeps it beside it.
 CYPHER_FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
 _CONSTANTS = {"earth_diameter_m": 2 * EARTH_RADIUS_M, "tolerance_db": TOLERANCE_DB}
+# A database may default to a later language. Every server that graphplat accepts knows this prefix.
+LANGUAGE = "CYPHER 5"
+_HEADER = re.compile(r"\A(//.*\n)*")
 
 
 @cache
 def statement(name: str) -> str:
-    """The text of cypher/NAME.cypher, with each {{name}} replaced by a constant or a file of cypher/formulas/."""
+    """cypher/NAME.cypher as complete Cypher, such as `statement("store/list_networks")`."""
+    header, body = _parts(name)
+    return header + (body.replace("CYPHER", LANGUAGE, 1) if body.startswith("CYPHER") else f"{LANGUAGE}\n{body}")
+
+
+def _parts(name: str) -> tuple[str, str]:
+    """A file's opening comments, and the rest with each {{name}} replaced by a constant or one of cypher/formulas/."""
     text = (CYPHER_FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
-    return re.sub(r"(?m)^( *).*\{\{.*$", lambda line: _filled(line[0]).replace("\n", "\n" + line[1]), text)
+    body = _HEADER.sub("", text)
+    return text.removesuffix(body), "".join(map(_filled, body.splitlines(keepends=True)))
 
 
 def _filled(line: str) -> str:
-    def text(name: str) -> str:
-        return re.sub(r"\A(//.*\n)*", "", statement(f"formulas/{name}")).rstrip()
+    def formula(found: re.Match[str]) -> str:
+        if found[1] in _CONSTANTS:
+            return str(_CONSTANTS[found[1]])
+        indent = " " * (len(line) - len(line.lstrip()))
+        return _parts(f"formulas/{found[1]}")[1].rstrip().replace("\n", f"\n{indent}")
 
-    return re.sub(r"\{\{(\w+)\}\}", lambda found: str(_CONSTANTS.get(found[1]) or text(found[1])), line)
+    return re.sub(r"\{\{(\w+)\}\}", formula, line)

@@ -18,12 +18,12 @@ from graphplat.errors import DatabaseError
 from graphplat.store.client.address import Address
 from graphplat.store.client.failures import OLDEST_NEO4J, explain, too_old
 from graphplat.store.server.home import Home
-from graphplat.store.statements import statement
 from graphplat.version import __version__
 
 T = TypeVar("T")
 Row = dict[str, Any]
 
+_PING = "RETURN 1"  # names no language, so that a server which is too old still answers with its version
 _CONNECT_S = 6.0
 _BUSY_MANAGED_S = 60.0  # the managed server is known to be there, so it gets longer to answer
 _RETRY_MANAGED_S = 3.0
@@ -131,7 +131,7 @@ class Connection:
         """One query with no retries, so that a wrong address, password or database is reported at once."""
         try:
             with self.session(default_access_mode=neo4j.READ_ACCESS) as session:
-                agent = session.run(statement("server/ping")).consume().server.agent
+                agent = session.run(_PING).consume().server.agent
         except DatabaseError:
             raise
         except Exception as error:  # the driver has no public type for a bad host name, or a reply that is not Bolt
@@ -147,7 +147,7 @@ class Connection:
         if self.address.uri.startswith("neo4j"):
             # A read-only database has no leader.
             with suppress(DatabaseError), self.session(default_access_mode=neo4j.WRITE_ACCESS) as session:
-                session.run(statement("server/ping")).consume()
+                session.run(_PING).consume()
 
 
 def rows(result: neo4j.Result) -> list[Row]:

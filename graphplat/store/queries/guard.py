@@ -13,6 +13,7 @@ from typing import Any
 import neo4j
 
 from graphplat.errors import InputError
+from graphplat.store.statements import LANGUAGE
 
 _TOKEN = re.compile(
     r"""
@@ -24,7 +25,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_PLAN_PREFIX = re.compile(r"\A\s*(explain|profile)\b", re.IGNORECASE)
+_PLAN_PREFIX = re.compile(r"\A\s*(cypher\s+5\s+)?(explain|profile)\b", re.IGNORECASE)
 _READING_STARTS = frozenset({"match", "optional", "with", "unwind", "return", "call"})
 _WRITING_STARTS = frozenset({"create", "merge", "insert", "foreach", "drop"})
 _COMMAND_STARTS = frozenset({"show", "terminate", "alter", "grant", "deny", "revoke", "rename", "start", "stop"})
@@ -61,12 +62,16 @@ def _letters_only(name: str) -> str:
     return re.sub(r"[^\w.]", "_", name).casefold()
 
 
-def confine(text: str, send: Callable[[str], neo4j.Result]) -> None:
-    """Raise InputError unless the query does nothing but read this database."""
-    text = _PLAN_PREFIX.sub("", text)
-    check_words(text)
+def confined(text: str, send: Callable[[str], neo4j.Result]) -> str:
+    """The text to run. Raises InputError unless the query does nothing but read this database.
+
+    It is pinned to the language that `words` reads: in Cypher 25, a string such as s"{…}" can hold an expression.
+    """
+    bare = _PLAN_PREFIX.sub("", text)
+    check_words(bare)
     # Runs nothing. A mistake in the query is reported with its place, so the text keeps its lines.
-    check_plan(send(f"EXPLAIN {text}").consume())
+    check_plan(send(f"{LANGUAGE} EXPLAIN {bare}").consume())
+    return f"{LANGUAGE} {text}"
 
 
 def refuse_ending_work(text: str) -> None:
@@ -81,6 +86,8 @@ def check_words(text: str) -> None:
     if re.search(r"\\u[0-9a-f]{4}", text, re.IGNORECASE):
         raise InputError("Write the character itself here, or pass it as a parameter, in place of a \\u escape.")
     tokens = words(text)
+    if tokens[:2] == words(LANGUAGE):
+        del tokens[:2]
     first = tokens[0] if tokens else ""
     if first in _WRITING_STARTS:
         raise InputError(NO_WRITES)
@@ -95,6 +102,8 @@ def check_words(text: str) -> None:
     for name in re.findall(r"(?<!\w)(\w++(?:\.\w++)++) \(", code):
         if not _PROCEDURES.fullmatch(name):
             _allow("function", name, _FUNCTIONS)
+    if first == "cypher":
+        raise InputError(f"Only {LANGUAGE}, with no other option, is allowed here.")
     if first not in _READING_STARTS:
         advice = "Begin the query with MATCH, WITH, UNWIND, CALL or RETURN."
         raise InputError(f"{_NO_COMMANDS} {advice}" if first in _COMMAND_STARTS else advice)

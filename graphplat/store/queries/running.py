@@ -90,11 +90,9 @@ def run_query(
     with progress.stage("Running the query"), connection.session(**settings) as session:
         send = partial(_send, session, values=values, timeout_s=timeout_s)
         try:
-            if confined:
-                guard.confine(query.text, send)
-            elif not write:
+            if not (confined or write):
                 guard.refuse_ending_work(query.text)
-            result = _answer(send(query.text), row_limit)
+            result = _answer(send(guard.confined(query.text, send) if confined else query.text), row_limit)
         except Neo4jError as error:
             raise _as_users_mistake(error, confined, timeout_s) from None
         except BrokenRecordError as error:

@@ -12,10 +12,12 @@ from hypothesis import strategies as st
 from graphplat.model.audit.sinr import audit
 from graphplat.model.plan import GOALS
 from graphplat.model.rates import SHANNON
+from graphplat.model.space import Space
 from graphplat.store.audit.engine import cypher_audit
 from graphplat.store.queries import checks
+from graphplat.store.queries.running import run_query
 from tests.networks import links_at, mesh, scattered
-from tests.store.questioned import SPACES, in_space, random_plan, stored, with_own_hardware
+from tests.store.questioned import SPACES, in_space, random_plan, stored, stored_run, with_own_hardware
 
 
 def agreed(connection, network, table, **rules):
@@ -97,6 +99,26 @@ def test_engines_agree_on_each_broken_rule_of_hardware_and_timing(connection):
     }
     unserved = agreed(connection, network, table, goal="length", excused=["l3"]).faults
     assert {"l1", "l4"} <= {fault.link for fault in unserved if fault.kind == "unserved"} - {"l3"}
+
+
+def test_links_on_opposite_sides_of_the_earth_are_half_way_round_it(connection):
+    singapore_and_quito = [[1.35, 103.82], [1.351, 103.82], [-0.18, -78.47], [-0.181, -78.47]]
+    network = stored(connection, replace(scattered(2), space=Space.on_earth(np.array(singapore_and_quito))))
+    table = random_plan(network, slots=1).assign(power_dbm=0.0)
+    expected_db = pytest.approx([28 * np.log10(20_015_114 / 110.57)] * 2, abs=0.01)
+    assert agreed(connection, network, table).sinr_db == expected_db
+    run = stored_run(connection, network, table).run
+    assert [row[4] for row in run_query(connection, "sinr_audit", {"run": run}).rows] == expected_db
+    [heard] = run_query(connection, "strongest_interferers", {"run": run, "link": "l0"}).rows
+    assert heard[3] == pytest.approx(20_015_114)
+
+
+def test_two_channels_for_half_a_slot_are_no_whole_slot(connection):
+    network = stored(connection, scattered(1, channels=2, antennas=2))
+    table = pd.DataFrame({"slot": 1, "duration": 0.5, "link": "l0", "channel": [1, 2], "power_dbm": 0.0})
+    assert kinds(agreed(connection, network, table, goal="slots")) == {"unserved"}
+    assert agreed(connection, network, table, goal="length").feasible
+    assert agreed(connection, network, table.assign(duration=1.0), goal="slots").feasible
 
 
 def test_engines_agree_on_flows(connection):

@@ -6,7 +6,7 @@ import logging
 import pytest
 
 from graphplat.errors import InputError
-from graphplat.store.queries import checks, guard
+from graphplat.store.queries import checks, guard, running
 from graphplat.store.queries.running import run_query, shipped_queries, typed_parameters
 from tests.networks import scattered
 from tests.store.questioned import random_plan, stored, stored_run
@@ -127,6 +127,10 @@ REFUSED = [
     "WITH '//' AS `'` LOAD\u00a0CSV FROM 'file:///links.csv' AS row RETURN row",
     "WITH 1 AS one \\u004cOAD CSV FROM 'file:///links.csv' AS row RETURN row",
     "SHOW SETTINGS",
+    "CYPHER 5 SHOW SETTINGS",
+    "CYPHER 5 USE system MATCH (n) RETURN n",
+    "CYPHER 25 RETURN 1",
+    "CYPHER 5 CYPHER 25 RETURN 1",
     "/* */ SHOW USERS",
     "CYPHER runtime=slotted SHOW TRANSACTIONS",
     "TERMINATE TRANSACTION 'neo4j-transaction-0'",
@@ -148,6 +152,9 @@ ALLOWED = [
     "WITH 1 AS one CALL (one) { RETURN one + 1 AS two } RETURN two;",
     "CALL db.labels() YIELD label RETURN label",
     "EXPLAIN MATCH (n) RETURN n",
+    "// a comment\ncypher 5 RETURN 1",
+    "CYPHER 5 PROFILE RETURN 1",
+    "EXPLAIN CYPHER 5 RETURN 1",
 ]
 
 
@@ -160,6 +167,21 @@ def test_a_confined_query_can_only_read_the_graph(connection):
         run_query(connection, text, confined=True)
     for query in shipped_queries().values():
         guard.check_words(query.text)
+
+
+def test_a_confined_query_is_checked_and_run_as_cypher_5(connection, monkeypatch):
+    with pytest.raises(InputError, match="Invalid input"):
+        run_query(connection, 'RETURN s"{1 + 1}"', confined=True)
+    sent, send = [], running._send
+    monkeypatch.setattr(running, "_send", lambda on, text, **more: sent.append(text) or send(on, text, **more))
+    assert run_query(connection, "RETURN 1", confined=True).rows == [[1]]
+    assert sent == ["CYPHER 5 EXPLAIN RETURN 1", "CYPHER 5 RETURN 1"]
+
+
+def test_a_shipped_query_is_complete_cypher_5():
+    for query in shipped_queries().values():
+        assert guard.words(query.text)[:2] == ["cypher", "5"]
+        assert "{{" not in query.text
 
 
 @pytest.mark.parametrize(
