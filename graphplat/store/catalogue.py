@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from graphplat.errors import DatabaseError, InputError, counted, unknown_name
-from graphplat.model.radio import Radio
+from graphplat.model.radio import REAL_RADIO, Radio
 from graphplat.store.client.connection import Connection
 from graphplat.store.layout import Kind, key_of, vertex_id
 from graphplat.store.statements import statement
@@ -153,7 +153,7 @@ def _run_info(row: dict[str, Any]) -> RunInfo:
 
 
 def _fields(record: type, head: dict[str, Any], **known: Any) -> dict[str, Any]:
-    settings = {field.name: head.get(field.name) for field in fields(Radio)}
+    settings = {field.name: head.get(field.name, REAL_RADIO.get(field.name)) for field in fields(Radio)}
     radio = Radio.from_dict({**settings, "rates": settings["rates"] and json.loads(settings["rates"])})
     stored = {field.name: head.get(field.name) for field in fields(record)}
     return {**stored, "key": key_of(head["graphplat_id"]), "radio": radio, **known}
