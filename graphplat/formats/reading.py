@@ -72,6 +72,14 @@ class ReadOptions:
                 raise InputError(f"--encoding {self.encoding!r} is unknown. Try utf-8, cp1252 or cp1251.") from None
 
 
+class Unread(NamedTuple):
+    """Columns that were kept as properties, though they could feed the model."""
+
+    columns: tuple[str, ...]
+    looks_like: str
+    flags: str  # that would read them
+
+
 @dataclass(frozen=True, eq=False)
 class Loaded:
     """A network, and what became of every record on the way."""
@@ -81,6 +89,7 @@ class Loaded:
     skipped_records: pd.DataFrame  # row, id, sender, receiver, reason, detail
     columns: dict[str, str]  # field: the column that it was read from
     notes: tuple[str, ...]  # readings that the user should know of, as sentences
+    unread: tuple[Unread, ...] = ()
 
 
 def parse_columns(flags: Iterable[str]) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import PurePath
@@ -17,12 +17,15 @@ from graphplat.formats.bytes.unpacking import MissingFile
 from graphplat.formats.cells import units
 from graphplat.formats.cells.documents import find_table, read_document
 from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.cells.values import cell_text, cell_values, objects, texts
-from graphplat.formats.columns.chooser import BAND_FIELDS, PLAN_FIELDS, Chooser, given_columns
+from graphplat.formats.cells.values import cell_text, cell_values, objects, text_array, texts
+from graphplat.formats.columns.chooser import Chooser
+from graphplat.formats.columns.ends import choose_ends
+from graphplat.formats.columns.field_names import BAND_FIELDS, PLAN_FIELDS, given_columns
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.headers import with_header
+from graphplat.formats.columns.unread import note_unread_options
 from graphplat.formats.columns.vocabulary import ENDS, EXACT
-from graphplat.formats.network.links import read_beta, read_decibels
+from graphplat.formats.network.link_values import read_beta, read_decibels
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
 from graphplat.model.arrays import Ints, Texts
 from graphplat.model.network import Network
@@ -37,7 +40,7 @@ def read_plan(source: Source, network: Network, options: ReadOptions | None = No
     """
     optional = (*PLAN_FIELDS, *BAND_FIELDS, *ENDS, "beta", "beta_db")
     with table_fields(source, "transmissions", ("slot", "link", "power_dbm"), optional, options) as fields:
-        columns = {
+        columns: dict[str, np.ndarray] = {
             "slot": fields.whole_numbers("slot"),
             "link": _known_ids(fields, "link", "link", network.link_row),
             "power_dbm": fields.numbers("power_dbm", units.DBM),
@@ -71,7 +74,9 @@ def _check_ends(fields: Fields, network: Network, links: Ints) -> None:
 
 
 def read_requests(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
-    with table_fields(source, "requests", ENDS, ("weight", "demand"), options) as fields:
+    with table_fields(
+        source, "requests", ENDS, ("weight", "demand"), options, node_ids=list(network.node_ids)
+    ) as fields:
         ends = _read_ends(fields, network)
         return pd.DataFrame(
             {**ends, "weight": fields.amounts("weight"), "demand": fields.amounts("demand", units.MEGABITS)}
@@ -115,6 +120,7 @@ def table_fields(
     optional: tuple[str, ...],
     options: ReadOptions | None,
     may_be_empty: bool = False,
+    node_ids: Sequence[str] = (),
 ) -> Iterator[Fields]:
     """The table's fields. Its notes become warnings once it has been read without an error."""
     options = options or ReadOptions()
@@ -123,7 +129,7 @@ def table_fields(
     def bind(table: Table, notes: list[str]) -> Fields:
         chooser = Chooser(with_header(table, list(given.values()), notes), given, notes)
         if "sender" in needed:
-            chooser.choose_at_ends("node")
+            choose_ends(chooser, lambda: text_array(node_ids))
             if not all(end in chooser.chosen for end in ENDS):
                 raise chooser.missing("source and target", "target" if "sender" in chooser.chosen else "source")
         elif "sender" in optional:  # only by these names: in a plan, "start" and "end" or "from" and "to" are times
@@ -142,10 +148,12 @@ def table_fields(
     document = read_document(source, options, notes)
     if not document.workbook and "links" in document.tables:  # a plan that was written as a map or a graph
         document = replace(document, tables={"": document.tables["links"]})
-    table = find_table(document, role, options.sheet, fits)
+    table = find_table(document, role, options.sheet, fits, by_flag=role in ("transmissions", "requests"))
     if not len(table) or (not len(fields := bind(table, notes)) and not may_be_empty):
         raise InputError(f"{table.source} has no {role}.")
     fields.check_short_rows(needed)
+    fields.note_unknown_words()
+    note_unread_options(fields, optional)
     yield fields
     for note in notes:
         progress.warn(note)

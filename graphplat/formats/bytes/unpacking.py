@@ -16,6 +16,7 @@ from typing import IO
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
+from graphplat.formats.bytes.other_formats import refuse_known_archive
 from graphplat.formats.reading import NamedBytes, Source
 
 _CHUNK_BYTES = 1 << 22
@@ -48,13 +49,13 @@ def read_bytes(source: Source) -> NamedBytes:
 
 
 def unpacked(file: NamedBytes) -> NamedBytes:
-    """Without its gzip layer, and the one file inside a KMZ or ZIP. A workbook stays whole."""
+    """Without its gzip layer, and the one file inside a KMZ or ZIP. A workbook or a shapefile stays whole."""
     name, data = file
     if data.startswith(b"\x1f\x8b"):
         data = b"".join(_gzip_chunks(name, io.BytesIO(data)))
     if data.startswith(b"PK\x03\x04"):
         with opened_zip(NamedBytes(name, data)) as archive:
-            if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+            if _WORKBOOK_PARTS.isdisjoint(archive.namelist()) and not shapefiles_among(archive.namelist()):
                 data = b"".join(member_chunks(archive, _only_member(name, archive.namelist())))
     return NamedBytes(name, data)
 
@@ -75,8 +76,17 @@ def member_chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
             yield chunk
 
 
+def shapefiles_among(members: list[str]) -> list[str]:
+    return [member for member in _files(members) if member.lower().endswith(".shp")]
+
+
+def _files(members: list[str]) -> list[str]:
+    return [member for member in members if not member.endswith("/") and not member.startswith(("__MACOSX", "."))]
+
+
 def _only_member(name: str, members: list[str]) -> str:
-    files = [member for member in members if not member.endswith("/") and not member.startswith(("__MACOSX", "."))]
+    files = _files(members)
+    refuse_known_archive(name, files)
     maps = [member for member in files if member.lower().endswith(".kml")]
     if len(maps or files) == 1:
         return (maps or files)[0]

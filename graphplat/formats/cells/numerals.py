@@ -31,6 +31,7 @@ _ANGLE = re.compile(
     \s*(?P<after>[NSEW])?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
+_LETTER_INSIDE = re.compile(r"^(\d{1,3}) ?([NSEW]) ?(?=\d)")  # 19E06'00"
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°", "′": "'", "‘": "'", "´": "'", "″": '"', "”": '"'})
 _LONGEST_NUMBER = 400
 _NOT_A_NUMBER = "is not a number"
@@ -141,12 +142,15 @@ def _read_cell(cell: str, marks: Marks, measures: units.Units, factor: float, he
     cell = unicodedata.normalize("NFKC", cell.translate(_LOOKALIKES))
     if len(cell) > _LONGEST_NUMBER:
         raise _Unread(_NOT_A_NUMBER)
-    if hemispheres and (angle := _ANGLE.fullmatch(re.sub(r"\s+", " ", cell.replace("’", "'")))):
-        return _degrees(angle, hemispheres)
+    if hemispheres:
+        spelled = _LETTER_INSIDE.sub(r"\2\1°", re.sub(r"\s+", " ", cell.replace("’", "'")))
+        if angle := _ANGLE.fullmatch(spelled):
+            return _degrees(angle, hemispheres)
     match = _WITH_UNIT.fullmatch(cell)
-    if not match or (match["unit"] and squashed(match["unit"]) not in measures):
+    unit = squashed(units.with_bytes_spelled_out(match["unit"] or "")) if match else ""
+    if not match or (unit and unit not in measures):
         raise _Unread(_NOT_A_NUMBER)
-    return _number(match["number"], marks) * (measures[squashed(match["unit"])] if match["unit"] else factor)
+    return _number(match["number"], marks) * (measures[unit] if unit else factor)
 
 
 def _number(text: str, marks: Marks) -> float:

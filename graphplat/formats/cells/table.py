@@ -29,6 +29,7 @@ class Table:
     typed: bool = True  # if not, the format has only text
     separator: str = ""
     widths: Ints | None = None  # cells in each row, where rows differ
+    crs: str | None = None  # of its x and y, where the file says
     unfit: dict[str, Ints] = field(default_factory=dict)  # skip reason: the `rows` that the format itself rules out
 
     @classmethod
@@ -69,6 +70,17 @@ class Table:
         widths = None if self.widths is None else self.widths[indices]
         return replace(self, columns=columns, rows=self.rows[indices], widths=widths)
 
+    def pick(self, indices: Ints) -> Table:
+        """These rows, in any order and as often as they are given."""
+        widths = None if self.widths is None else self.widths[indices]
+        columns = [column.take(indices) for column in self.columns]
+        return replace(self, columns=columns, rows=self.rows[indices], widths=widths)
+
+    def with_columns(self, added: Mapping[str, Column]) -> Table:
+        """No column that the table has already can then be taken for one of these."""
+        names = [PROPERTY_PREFIX * (name.lower() in added) + name for name in self.names]
+        return replace(self, names=[*names, *added], columns=[*self.columns, *added.values()], widths=None)
+
     def cell(self, index: int, column: int) -> str:
         return texts(self.columns[column][index : index + 1])[0].as_py()
 
@@ -88,10 +100,19 @@ class Document:
 
     source: str
     tables: dict[str, Table]
-    workbook: bool = False
-    crs: str | None = None
+    workbook: bool = False  # the user names its tables, and chooses among them with --sheet
+    table_word: str = "sheet"
+    drawn: bool = False  # its links are lines on a map
     undirected: bool = False
     reported_by_nodes: bool = False  # a feed, where each node's owner types its position and the user cannot mend it
+
+
+def graph_document(
+    source: str, links: list[dict[str, Any]], nodes: list[dict[str, Any]], undirected: bool, crs: str | None = None
+) -> Document:
+    parts = {"links": (links, "edge"), "nodes": (nodes, "node")}
+    tables = {role: Table.from_records(source, *part, crs=crs) for role, part in parts.items()}
+    return Document(source=source, tables=tables, undirected=undirected)
 
 
 def with_attributes(structure: dict[str, Any], attributes: Iterable[tuple[Any, Any]]) -> dict[str, Any]:

@@ -1,43 +1,28 @@
-"""A table's fields as checked values, and its other columns as properties of one type each."""
+"""A table's fields as checked values, with errors that name the file, row and column."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from graphplat.errors import InputError
 from graphplat.formats.cells import units
 from graphplat.formats.cells.numerals import Marks, Numbers, doubtful_point, read_numbers
-from graphplat.formats.cells.table import PROPERTY_PREFIX, Table, quoted
+from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import (
-    PLACEHOLDERS,
     Column,
     TextColumn,
-    among,
-    cell_values,
-    flags,
-    is_text,
-    matching,
-    objects,
     texts,
 )
 from graphplat.formats.columns.chooser import Match
-from graphplat.formats.columns.vocabulary import NODE_PREFIXES
 from graphplat.formats.reading import ReadOptions
-from graphplat.model.arrays import Flags, Floats, Ints, Texts
+from graphplat.model.arrays import Flags, Floats, Ints
 
-_TEXT_FIELDS = ("id", "sender", "receiver", "link", "links", "channels", "position", "line", "record")
+_TEXT_FIELDS = ("id", "sender", "receiver", "link", "links", "channels", "position", "record")
+_IN_ANY_UNIT = ("weight", "duration")
 _LARGEST_WHOLE = 2**31 - 1
-# A leading zero or plus, or a long run of digits, marks a code and not an amount.
-_WHOLE = r"0|-?[1-9]\d{0,17}"
-_DECIMAL = r"-?(0|[1-9]\d{0,17})(%s\d+)?([eE][+-]\d{1,3})?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +37,13 @@ class Fields:
 
     def __len__(self) -> int:
         return len(self.table)
+
+    @property
+    def crs(self) -> str | None:
+        return self.options.crs or self.table.crs
+
+    def take(self, rows: Ints) -> Fields:
+        return replace(self, table=self.table.take(rows))
 
     def name(self, field: str) -> str:
         """Of the column, or its position where it has none."""
@@ -81,7 +73,10 @@ class Fields:
         return marks
 
     def read(self, field: str, measures: units.Units = units.NONE, hemispheres: str = "") -> Numbers:
-        factor = measures.get(self.chosen[field].unit or "", 1.0)
+        unit = self.chosen[field].unit
+        if unit and unit not in measures and field not in _IN_ANY_UNIT:
+            raise self._wrong_unit(field, unit)
+        factor = measures.get(unit or "", 1.0)
         return read_numbers(self.column(field), self.marks, measures, factor, hemispheres)
 
     def numbers(self, field: str, measures: units.Units = units.NONE, default: float | None = None) -> Floats:
@@ -131,6 +126,29 @@ class Fields:
         cell = quoted(self.cell(index, field))
         return self.table.error(index, f"column {quoted(self.name(field))} has {cell}, which {why}.")
 
+    def _wrong_unit(self, field: str, unit: str) -> InputError:
+        advice = "Convert it, or name another column."
+        if field == "beta" and unit in units.DECIBELS:
+            advice = "Pass it as --column beta_db=NAME."
+        elif field.endswith(("x", "y")) and unit in units.DEGREES:
+            advice = "For longitude and latitude, pass --crs EPSG:4326."
+        elif field.endswith(("lat", "lon")) and unit in units.METRES:
+            advice = "For projected coordinates pass --crs, such as --crs EPSG:32633, or --crs local for plain metres."
+        column = f"column {quoted(self.name(field))} is in {unit}"
+        return InputError(f"{self.table.source}: {column}, which is no unit of {field}. {advice}")
+
+    def note_unknown_words(self) -> None:
+        doubts = [
+            f"{quoted(' '.join(match.unknown))} in {quoted(self.name(field))}, read as {field}"
+            for field, match in self.chosen.items()
+            if match.unknown
+        ]
+        if doubts:
+            self.notes.append(
+                f"{self.table.source}: words that were not understood, and so changed nothing: {'; '.join(doubts)}. "
+                "If one is a unit or changes the meaning, convert that column or choose another with --column."
+            )
+
     def check_short_rows(self, needed: tuple[str, ...]) -> None:
         """A row may stop early only where its missing cells are optional."""
         widths, full = self.table.widths, len(self.table.names)
@@ -148,73 +166,3 @@ class Fields:
                 f"{self.table.place(short[0])} has {widths[short[0]]} of the {full} cells. "
                 f"Rows whose last cells were read as empty: {len(short):,}."
             )
-
-
-def read_properties(fields: Fields, end: str | None = None) -> dict[str, Texts]:
-    """The table's own properties, or those of the node at one end of its links."""
-    taken = {match.column for match in fields.chosen.values()}
-    decimal_commas = bool(fields.marks.comma) or fields.table.separator == ";"
-    properties: dict[str, Texts] = {}
-    for place, (name, column) in enumerate(zip(fields.table.names, fields.table.columns, strict=True)):
-        owner = next((one for one, prefix in NODE_PREFIXES.items() if name.startswith(prefix)), None)
-        if place in taken or owner != end:
-            continue
-        values = one_type(column) if fields.table.typed else _inferred(texts(column), decimal_commas)
-        name = name.removeprefix(NODE_PREFIXES[end] if end else PROPERTY_PREFIX)
-        if not name or not fields.table.headed:
-            name = f"column_{place + 1}"
-        while name in properties:
-            name += f"_{place + 1}"
-        if any(value is not None for value in values):
-            properties[name] = values
-    return properties
-
-
-def one_type(column: Column) -> Texts:
-    """Whole numbers, numbers, booleans or text, with None for an empty cell."""
-    if is_text(column):
-        return _text_values(texts(column))
-    cells = [_plain(cell) for cell in cell_values(column)]
-    kinds = set(map(type, cells)) - {type(None)}
-    if kinds & {int, float} and str in kinds:
-        known = [None if isinstance(cell, str) and cell.strip().lower() in PLACEHOLDERS else cell for cell in cells]
-        if str not in map(type, known):
-            cells, kinds = known, kinds - {str}
-    if kinds in ({int}, {float}, {bool}):
-        return objects(cells)
-    if kinds == {int, float}:
-        return objects(None if cell is None else float(cell) for cell in cells)
-    return _text_values(texts(objects(cells)))
-
-
-def _plain(cell: Any) -> Any:
-    if isinstance(cell, np.generic):
-        cell = cell.item()
-    if isinstance(cell, float | Decimal):
-        return float(cell) if math.isfinite(cell) else None
-    if isinstance(cell, int) and cell.bit_length() > 63:
-        return str(cell)
-    return None if isinstance(cell, str) and not cell.strip() else cell
-
-
-def _inferred(text: TextColumn, decimal_commas: bool) -> Texts:
-    absent = among(text, PLACEHOLDERS | {""})
-    if absent.all():
-        return _text_values(text)
-    known = pc.if_else(absent, None, text)
-    if (absent | matching(text, _WHOLE)).all():
-        return objects(known.cast(pa.int64()).to_pylist())
-    if (absent | matching(text, _DECIMAL % ("[.,]" if decimal_commas else r"\."))).all():
-        numbers = pc.replace_substring(known, ",", ".").cast(pa.float64())
-        if not pc.is_inf(numbers).true_count:
-            return objects(numbers.to_pylist())
-    if (absent | among(text, ("true", "false"))).all():
-        return objects(pc.equal(pc.utf8_lower(known), "true").to_pylist())
-    return _text_values(text)
-
-
-def _text_values(text: TextColumn) -> Texts:
-    # Through a dictionary, so that a million equal cells share one string.
-    encoded = text.dictionary_encode()
-    distinct = encoded.dictionary.to_numpy(zero_copy_only=False)
-    return np.where(flags(pc.equal(encoded.dictionary, "")), None, distinct)[encoded.indices.to_numpy()]

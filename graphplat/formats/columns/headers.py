@@ -13,19 +13,21 @@ from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import Table
 from graphplat.formats.cells.values import filled, squashed, texts
 from graphplat.formats.columns.vocabulary import LOOSE, meanings
+from graphplat.formats.columns.words import words
 
 HEADER_ROWS = 50  # how far down a header may stand
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _TOTAL = re.compile(r"(grand)?(totals?|sum|summe|summa|gesamt)")
 _RULE = re.compile(r"[-–—=:+]+")  # drawn under the header
+_MEASURED = re.compile("height|elev|demand|power|eirp|gain|diam|beam|azimuth|tilt")
 _SCORED_CELLS = 100
 
 
 def header_score(cells: Sequence[str], named: Collection[str] = ()) -> int:
     """How many of a row's cells are names of fields, or names that --column gives."""
     wanted = {squashed(name) for name in named if not name.isdecimal()} - {""}
-    words = {cell for cell in cells[:_SCORED_CELLS] if not _NUMBER.fullmatch(cell)}
-    return sum(squashed(cell) in wanted or bool(meanings(cell)) for cell in words)
+    names = {cell for cell in cells[:_SCORED_CELLS] if not _NUMBER.fullmatch(cell)}
+    return sum(squashed(cell) in wanted or bool(meanings(cell)) for cell in names)
 
 
 def with_header(table: Table, named: Collection[str], notes: list[str]) -> Table:
@@ -40,10 +42,20 @@ def with_header(table: Table, named: Collection[str], notes: list[str]) -> Table
     names, first = list(head[at]), at + 1
     if at > 0:
         names = max(names, _under_groups(head[at - 1], names), key=_surely_named)
-    if first < len(head) and _RULE.fullmatch("".join(head[first])):
+    if first < len(head) and not any(map(_NUMBER.fullmatch, head[first])):  # the row that was found may be the groups
+        lower = _under_groups(head[at], head[first])
+        if header_score(head[first]) >= 2 and _surely_named(lower) > _surely_named(names):
+            names, first = lower, first + 1
+    # A heading that is merged downwards stands in the row of units too.
+    below = (
+        ["" if cell == name else cell for name, cell in zip(head[first - 1], head[first], strict=True)]
+        if first < len(head)
+        else []
+    )
+    if _RULE.fullmatch("".join(below)):
         first += 1
-    elif first < len(head) and _is_units_row(head[first]):
-        names, first = [_with_unit(*pair) for pair in zip(names, head[first], strict=True)], first + 1
+    elif _is_units_row(below):
+        names, first = [_with_unit(*pair, named) for pair in zip(names, below, strict=True)], first + 1
     width = None if table.widths is None else int(table.widths[at])
     table = replace(table.take(np.arange(first, len(table))), names=names, headed=True)
     return _without_totals(_with_even_rows(table, width, notes), notes)
@@ -83,16 +95,23 @@ def _surely_named(names: Sequence[str]) -> int:
 
 
 def _is_units_row(row: Sequence[str]) -> bool:
+    def is_unit(cell: str) -> bool:
+        parts = words(cell)
+        return bool(parts) and parts[0] in units.ALL and not any(map(str.isdecimal, parts))
+
     def is_remark(cell: str) -> bool:
-        return not squashed(cell) or squashed(cell) in units.ALL or cell[0] in "(["
+        return not squashed(cell) or is_unit(cell) or cell[0] in "(["
 
-    return any(squashed(cell) in units.ALL for cell in row) and all(map(is_remark, row))
+    return any(map(is_unit, row)) and all(map(is_remark, row))
 
 
-def _with_unit(name: str, unit: str) -> str:
-    """Only a field needs its unit. A property keeps its name."""
+def _with_unit(name: str, unit: str, named: Collection[str]) -> str:
+    """A field needs its unit, and so may a radio option later. Any other property keeps its name."""
+    if not words(unit) or not name:
+        return name
     longer = f"{name} ({unit.strip('()[]')})"
-    return longer if squashed(unit) in units.ALL and meanings(longer) else name
+    needed = meanings(name) or meanings(longer) or squashed(name) in map(squashed, named)
+    return longer if needed or _MEASURED.search(squashed(name)) or words(unit)[0] in units.MEGAHERTZ else name
 
 
 def _without_empty_rows(table: Table) -> Table:
@@ -125,9 +144,9 @@ def _without_totals(table: Table, notes: list[str]) -> Table:
     last = len(table) - 1
     cells = {place: text for place in range(len(table.columns)) if last > 0 and (text := table.cell(last, place))}
     labels = [place for place, text in cells.items() if _TOTAL.fullmatch(squashed(text))]
-    if len(labels) != 1:
+    if len({cells[place] for place in labels}) != 1:  # a merged label stands in several cells
         return table
-    summed = [table.columns[place] for place in cells if place != labels[0]]
+    summed = [table.columns[place] for place in cells if place not in labels]
     marks = Marks.shown_by(summed)
     for column in summed:
         values = read_numbers(column, marks).values

@@ -13,9 +13,9 @@ from graphplat.formats.cells import units
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import filled, squashed, texts
-from graphplat.formats.columns.vocabulary import unit_of
+from graphplat.formats.columns.words import unit_of
 from graphplat.formats.reading import ReadOptions
-from graphplat.model.arrays import Floats
+from graphplat.model.arrays import Floats, Ints, Texts
 
 _ROUNDING = 1e-6
 _DETOUR_SLACK = 1.01  # a table in whole metres breaks the triangle inequality by a little
@@ -26,6 +26,11 @@ class Distances(NamedTuple):
     source: str
     ids: list[str]
     matrix_m: Floats
+
+    def rows_of(self, nodes: Texts) -> Ints:
+        """-1 for a node that the matrix lacks."""
+        row = {node: place for place, node in enumerate(self.ids)}
+        return np.array([row.get(node, -1) for node in nodes], dtype=np.int64)
 
 
 def read_distances(table: Table, node_ids: Sequence[str], options: ReadOptions, notes: list[str]) -> Distances:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -13,19 +12,16 @@ import pyarrow.compute as pc
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import Document, quoted
 from graphplat.formats.cells.values import TextColumn, flags, objects
-from graphplat.formats.columns.fields import Fields, one_type, read_properties
-from graphplat.formats.network.positions import UNPLACED, has_positions, read_positions
+from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.properties import one_type, read_properties
+from graphplat.formats.network.channels import read_radios
+from graphplat.formats.network.end_heights import SAME_M, Heights, settle_heights
+from graphplat.formats.network.positions import UNPLACED, Positions, has_positions, read_heights_alone, read_positions
+from graphplat.formats.network.unnamed import identify
 from graphplat.model.arrays import Flags, Floats, Ints, Texts
-from graphplat.model.network import distinct_rows
-from graphplat.model.radio import MOST_ANTENNAS, MOST_CHANNELS
 
-# Two records agree on a position within about a centimetre.
-_SAME_M, _SAME_DEGREES = 0.01, 1e-7
-_WAYS_OUT = {
-    "positions": " To leave out the links' node ids pass --column sender=, or for their positions --column sx=",
-    "heights": " To leave out the links' heights, pass --column sender_height=",
-}
-_CHANNEL_RANGE = re.compile(r"(\d{1,9})(?:\.0)?(?:[-–](\d{1,9}))?")
+_SAME_DEGREES = 1e-7  # about a centimetre
+_WAY_OUT = " To leave out the links' node ids pass --column sender=, or for their positions --column sx="
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,9 +31,7 @@ class NodeRecords:
     place: Callable[[int], str]
     ids: TextColumn  # "" where the row gives none
     declared: bool  # if not, these are ends of links, and are nodes only while a link needs them
-    position: Floats
-    flaw: Ints
-    on_earth: bool | None = None  # None: the table has no positions
+    positions: Positions
     antennas: Ints | None = None
     channels: Texts | None = None
     properties: dict[str, Texts]
@@ -50,81 +44,74 @@ class NodeRecords:
 class Nodes:
     ids: Texts  # None where no row gives one
     declared: Flags
-    position: Floats
+    position: Floats  # east, north and height
     flaw: Ints
     on_earth: bool
     antennas: Ints | None
-    channels: Texts | None
+    channels: Texts | None  # ChannelLists or None
     properties: dict[str, Texts]
+    ends: Ints  # links × (sender, receiver): the node, or -1
+    end_flaws: Ints  # why the link's own row does not place that end
+    end_heights_m: Floats  # NaN: the node's
 
 
 def read_node_records(fields: Fields, document: Document, end: str | None = None, declared: bool = True) -> NodeRecords:
     """From a node table, or from one end of a link table."""
     prefix, count = f"{end}_" if end else "", len(fields)
-    placed = has_positions(fields, prefix)
-    position, flaw, on_earth = read_positions(fields, document, end) if placed else (*_nowhere(count), None)
-    antennas, channels = f"{prefix}antennas", f"{prefix}channels"
+    if has_positions(fields, prefix):
+        positions = read_positions(fields, end, any_value=end is None and document.reported_by_nodes)
+    else:
+        positions = _nowhere(count)._replace(heights=read_heights_alone(fields, end))
+    antennas, channels = read_radios(fields, prefix)
     return NodeRecords(
         place=fields.table.place,
         ids=fields.text(end or "node_id") if (end or "node_id") in fields else pa.repeat("", count),
         declared=declared,
-        position=position,
-        flaw=flaw,
-        on_earth=on_earth,
-        antennas=fields.whole_numbers(antennas, 0, least=1, most=MOST_ANTENNAS) if antennas in fields else None,
-        channels=_read_channels(fields, channels) if channels in fields else None,
+        positions=positions,
+        antennas=antennas,
+        channels=channels,
         properties=read_properties(fields, end),
     )
 
 
 def named_only(source: str, ids: TextColumn) -> NodeRecords:
-    position, flaw = _nowhere(len(ids))
-    return NodeRecords(place=lambda _: source, ids=ids, declared=True, position=position, flaw=flaw, properties={})
+    return NodeRecords(place=lambda _: source, ids=ids, declared=True, positions=_nowhere(len(ids)), properties={})
 
 
-def _nowhere(count: int) -> tuple[Floats, Ints]:
-    return np.full((count, 3), np.nan), np.full(count, UNPLACED)
+def _nowhere(count: int) -> Positions:
+    return Positions(np.full((count, 2), np.nan), Heights.unknown(count), np.full(count, UNPLACED), None)
 
 
-def _read_channels(fields: Fields, field: str) -> Texts:
-    """Sorted tuples, from "1 6 11", "1,6,11", "[1, 6, 11]" or "36-40". None for an empty cell."""
-    encoded = fields.text(field).dictionary_encode()
-    which = encoded.indices.to_numpy()
-    lists = []
-    for code, cell in enumerate(encoded.dictionary.to_pylist()):
-        numbers: set[int] = set()
-        for part in filter(None, re.split(r"""[\s,;|/\[\](){}"']+""", cell)):
-            match = _CHANNEL_RANGE.fullmatch(part)
-            span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
-            if not 0 < len(span) <= MOST_CHANNELS - len(numbers):
-                why = f"is not a list of up to {MOST_CHANNELS} channel numbers, such as 1 6 11"
-                raise fields.bad_cell(int((which == code).argmax()), field, why)
-            numbers.update(span)
-        lists.append(tuple(sorted(numbers)) or None)
-    return objects(lists)[which]
-
-
-def gather(groups: Sequence[NodeRecords], notes: list[str]) -> tuple[Nodes, list[Ints]]:
-    """The nodes, and for each group the node of each row, or -1. An end with no id is known by its position."""
-    if len(systems := {group.on_earth: group for group in groups if group.on_earth is not None and len(group)}) > 1:
+def gather(groups: Sequence[NodeRecords], notes: list[str]) -> Nodes:
+    """The last two groups are the links' senders and receivers. An end with no id is known by its position."""
+    places = [group.positions for group in groups]
+    systems = {
+        group.positions.on_earth: group for group in groups if group.positions.on_earth is not None and len(group)
+    }
+    if len(systems) > 1:
         degrees, metres = systems[True].place(0), systems[False].place(0)
         raise InputError(f"{degrees} has a position on the Earth, but {metres} has one in metres. Pass --crs.")
     rows = _Rows(groups)
-    on_earth = True in systems
-    position = np.concatenate([group.position for group in groups])
+    slack = _SAME_DEGREES if True in systems else SAME_M
+    position = np.concatenate([np.column_stack([one.values, one.heights.total_m]) for one in places])
     declared = np.repeat([group.declared for group in groups], list(map(len, groups)))
-    rows.identify(position, declared)
-    count, known = len(rows.ids), rows.node >= 0
+    rows.node, count = identify(rows.node, position, declared, len(groups[-1]), slack, notes)
+    rows.ids = np.concatenate([rows.ids, np.full(count - len(rows.ids), None)])
+    known = rows.node >= 0
+    ends = np.column_stack(np.split(rows.node, rows.ends[:-1])[-2:])
 
-    slack = (_SAME_DEGREES if on_earth else _SAME_M,) * 2 + (_SAME_M,)
-    axes = zip(position.T, ("positions", "positions", "heights"), slack, strict=True)
-    merged = np.column_stack([rows.agreed(*axis) for axis in axes])
-    heights = np.isfinite(merged[:, 2])
-    if (level := np.isfinite(merged[:, 0]) & ~heights).any() and merged[heights, 2].any():
+    east, north = (rows.agreed(axis, "positions", slack) for axis in position.T[:2])
+    ground_m = np.concatenate([one.heights.ground_m for one in places])
+    listed = (rows.agreed(np.where(declared, part, np.nan), "heights", SAME_M) for part in (position[:, 2], ground_m))
+    own = [
+        one.heights._replace(total_m=part)
+        for one, part in zip(places, np.split(position[:, 2], rows.ends[:-1]), strict=True)
+    ][-2:]
+    height_m, end_heights_m = settle_heights(Heights(next(listed), next(listed)), ends, own, notes)
+    if (level := np.isfinite(east) & np.isnan(height_m)).any() and np.nan_to_num(height_m[np.isfinite(east)]).any():
         notes.append(f"Nodes with no height, where others have one, were put at 0 m: {level.sum():,}.")
-    merged[level, 2] = 0.0
     flaw = np.zeros(count, dtype=np.int64)
-    np.maximum.at(flaw, rows.node[known], np.concatenate([group.flaw for group in groups])[known])
+    np.maximum.at(flaw, rows.node[known], np.concatenate([one.flaw for one in places])[known])
 
     antennas = channels = None
     if any(group.antennas is not None for group in groups):
@@ -133,18 +120,19 @@ def gather(groups: Sequence[NodeRecords], notes: list[str]) -> tuple[Nodes, list
     if any(group.channels is not None for group in groups):
         channels = rows.agreed_objects([group.channels for group in groups], "channels")
     names = dict.fromkeys(name for group in groups for name in group.properties)
-    properties = {name: rows.first_property(name, notes) for name in names}
-    nodes = Nodes(
+    return Nodes(
         ids=rows.ids,
         declared=np.bincount(rows.node[known & declared], minlength=count) > 0,
-        position=merged,
-        flaw=np.where(np.isnan(merged[:, 0]), flaw, 0),
-        on_earth=on_earth,
+        position=np.column_stack([east, north, np.where(np.isnan(east), np.nan, np.nan_to_num(height_m))]),
+        flaw=np.where(np.isnan(east), flaw, 0),
+        on_earth=True in systems,
         antennas=antennas,
         channels=channels,
-        properties=properties,
+        properties={name: rows.first_property(name, notes) for name in names},
+        ends=ends,
+        end_flaws=np.column_stack([one.flaw for one in places[-2:]]),
+        end_heights_m=end_heights_m,
     )
-    return nodes, list(np.split(rows.node, rows.ends[:-1]))
 
 
 class _Rows:
@@ -158,26 +146,6 @@ class _Rows:
         self.node: Ints = encoded.indices.fill_null(-1).to_numpy().astype(np.int64)
         self.ids: Texts = encoded.dictionary.to_numpy(zero_copy_only=False)
 
-    def identify(self, position: Floats, declared: Flags) -> None:
-        """A placed row with no id is its own node in a node table, and elsewhere the first node at its position."""
-        placed, count = ~np.isnan(position[:, 0]), len(self.ids)
-        own = np.flatnonzero(placed & declared & (self.node < 0))
-        self.node[own] = count + np.arange(len(own))
-        count += len(own)
-        if (loose := np.flatnonzero(placed & (self.node < 0))).size:
-            rows = np.concatenate([np.flatnonzero(placed & (self.node >= 0)), loose])
-            # A line drawn on the ground still meets a point that has a height.
-            axes = 3 if np.nan_to_num(position[loose, 2]).any() else 2
-            if axes == 2:
-                position[loose, 2] = np.nan
-            first, spot = distinct_rows(np.nan_to_num(position[rows, :axes]))
-            node_at = self.node[rows[first]]
-            new = node_at < 0
-            node_at[new] = count + np.arange(new.sum())
-            count += new.sum()
-            self.node[loose] = node_at[spot[-len(loose) :]]
-        self.ids = np.concatenate([self.ids, np.full(count - len(self.ids), None)])
-
     def place(self, row: int) -> str:
         group = int(np.searchsorted(self.ends, row, side="right"))
         return self.groups[group].place(row - (self.ends[group] - len(self.groups[group])))
@@ -190,7 +158,7 @@ class _Rows:
             at_link_end = not self.groups[int(np.searchsorted(self.ends, later, side="right"))].declared
             raise InputError(
                 f"{self.place(later)}: the id {quoted(self.ids[self.node[later]] or '')} is repeated with conflicting "
-                f"{what} (see {self.place(earlier)})." + _WAYS_OUT.get(what, "") * at_link_end
+                f"{what} (see {self.place(earlier)})." + _WAY_OUT * (at_link_end and what == "positions")
             )
         return np.append(values, np.nan)[first]
 

@@ -8,10 +8,12 @@ import numpy as np
 
 from graphplat.errors import InputError
 from graphplat.formats.cells import units
-from graphplat.formats.cells.table import Document, quoted
-from graphplat.formats.cells.values import PLACEHOLDERS
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.values import PLACEHOLDERS, matching
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.columns.words import words
+from graphplat.formats.network.end_heights import Heights, note_implausible_heights, read_heights
 from graphplat.formats.reading import SKIP_REASONS
 from graphplat.model.arrays import Flags, Floats, Ints
 
@@ -20,36 +22,42 @@ REASONS = ("", *SKIP_REASONS)
 UNPLACED, HALF, PLACEHOLDER = (REASONS.index(reason) for reason in ("unplaced_node", "half_position", "placeholder"))
 
 _FARTHEST_M = 1e12
+_NEAR_ORIGIN_M = 100_000.0  # a long link
 
 
 class Positions(NamedTuple):
-    values: Floats  # rows × (x, y, z) or (longitude, latitude, height); NaN where unplaced, and for no height
+    values: Floats  # rows × (x, y) or (longitude, latitude); NaN where unplaced
+    heights: Heights
     flaw: Ints  # why a row is unplaced, or 0
-    on_earth: bool
+    on_earth: bool | None  # None: the table has no positions
 
 
 def has_positions(fields: Fields, prefix: str = "") -> bool:
     return f"{prefix}lat" in fields or f"{prefix}x" in fields
 
 
-def read_positions(fields: Fields, document: Document, end: str | None = None) -> Positions:
-    """A node's position may be any word. One at an end of a link may only be a known placeholder."""
+def read_positions(fields: Fields, end: str | None = None, any_value: bool = False) -> Positions:
+    """A node's position may be any word, or with `any_value` anything. An end's may only be a known placeholder."""
     prefix = f"{end}_" if end else ""
     named_degrees = f"{prefix}lat" in fields
-    east, north = (prefix + axis for axis in (("lon", "lat") if named_degrees else ("x", "y")))
-    crs = _crs(fields.options.crs or document.crs, named_degrees)
+    east, north = _axes(fields, prefix)
+    crs = _crs(fields.crs, named_degrees)
     degrees = crs is not None and (crs == "WGS 84" or crs.is_geographic)
     if fields.options.swap_lat_lon and crs is not None:
         east, north = north, east
-    reader = _Coordinates(fields, any_word=end is None, any_value=end is None and document.reported_by_nodes)
+    reader = _Coordinates(fields, any_word=end is None, any_value=any_value)
     if degrees:
         values = np.column_stack([reader.read(east, units.DEGREES, "EW"), reader.read(north, units.DEGREES, "NS")])
+        values = _in_whole_degrees(fields, values, east, north)
     else:
         unit_m = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
         measures = units.lengths_in(unit_m)
         values = np.column_stack([reader.read(east, measures), reader.read(north, measures)])
     flaw = np.array([0, HALF, UNPLACED])[np.isnan(values).sum(axis=1)]
-    flaw[reader.stand_ins | ((values == 0).all(axis=1) & (crs is not None))] = PLACEHOLDER
+    flaw[reader.stand_ins] = PLACEHOLDER
+    at_origin = (values == 0).all(axis=1)
+    if crs is not None and at_origin.any() and (degrees or not _is_near_origin(fields, measures, unit_m)):
+        flaw[at_origin] = PLACEHOLDER
     if degrees:
         flaw[reader.out_of_range(values, east, north)] = PLACEHOLDER
     values[flaw > 0] = np.nan
@@ -57,13 +65,41 @@ def read_positions(fields: Fields, document: Document, end: str | None = None) -
         raise InputError(f"{fields.table.source} has latitudes and longitudes already. Leave out --crs.")
     if crs is not None and crs != "WGS 84":
         values = _to_wgs_84(fields, values, crs, east)
-    has_height = all(f"{one}_z" in fields for one in ENDS) if end else "z" in fields
-    height_m = np.full(len(fields), np.nan)
-    if has_height:
-        axes = [] if crs is None or crs == "WGS 84" else crs.axis_info
-        unit_m = axes[2].unit_conversion_factor if len(axes) == 3 else 1.0
-        height_m = unit_m * reader.read(f"{prefix}z", units.lengths_in(unit_m))
-    return Positions(np.column_stack([values, np.where(flaw > 0, np.nan, height_m)]), flaw, crs is not None)
+    axes = [] if crs is None or crs == "WGS 84" else crs.axis_info
+    heights = read_heights(fields, end, axes[2].unit_conversion_factor if len(axes) == 3 else 1.0, reader.read)
+    if crs is not None:
+        note_implausible_heights(fields, prefix, heights.total_m)
+    return Positions(values, heights, flaw, crs is not None)
+
+
+def read_heights_alone(fields: Fields, end: str | None) -> Heights:
+    """Of link ends whose positions are in another table."""
+    return read_heights(fields, end, 1.0, _Coordinates(fields, any_word=False, any_value=False).read)
+
+
+def _axes(fields: Fields, prefix: str) -> tuple[str, str]:
+    return (f"{prefix}lon", f"{prefix}lat") if f"{prefix}lat" in fields else (f"{prefix}x", f"{prefix}y")
+
+
+def _is_near_origin(fields: Fields, measures: units.Units, unit_m: float) -> bool:
+    """Whether a projection's (0, 0) lies among the table's other positions, and so is a place like them."""
+    prefixes = [prefix for prefix in ("", *(f"{end}_" for end in ENDS)) if has_positions(fields, prefix)]
+    reach = np.concatenate(
+        [np.hypot(*(fields.read(axis, measures).values for axis in _axes(fields, one))) for one in prefixes]
+    )
+    return bool(reach[reach > 0].min(initial=np.inf) * unit_m < _NEAR_ORIGIN_M)
+
+
+def _in_whole_degrees(fields: Fields, values: Floats, east: str, north: str) -> Floats:
+    """Firmware keeps degrees times 10⁷. They are told by a size that nothing else has, or by Meshtastic's names."""
+    largest = np.nan_to_num(np.abs(values)).max(axis=0, initial=0)
+    if largest.max() <= 180 or (largest > (180e7, 90e7)).any() or (np.nan_to_num(values) % 1).any():
+        return values
+    if not (largest > (180e6, 90e6)).any() and "i" not in words(fields.name(north)):
+        return values
+    names = f"{quoted(fields.name(north))} and {quoted(fields.name(east))}"
+    fields.notes.append(f"{fields.table.source}: {names} were read as degrees times 10⁷.")
+    return values / 1e7
 
 
 class _Coordinates:
@@ -83,7 +119,19 @@ class _Coordinates:
         self.stand_ins[rows] = True
         if not hemispheres:
             self.fields.refuse(np.abs(values) > _FARTHEST_M, field, "is too large for a coordinate")
-        return values
+            return values
+        match, name = self.fields.chosen[field], f"{self.fields.table.source}: column {quoted(self.fields.name(field))}"
+        if match.unit == "dms" and matching(self.fields.text(field), r"[-+]?\d+[.,]\d+").any():
+            self.fields.notes.append(f"{name} has plain numbers, which were read as decimal degrees.")
+        if not match.negative:
+            return values
+        side = "south" if field.endswith("lat") else "west"
+        if (values < 0).any() and (values > 0).any():
+            raise InputError(
+                f"{name} counts {side}, but has both signs. Give it plain signed degrees and a plain name."
+            )
+        self.fields.notes.append(f"{name} was read as degrees {side}.")
+        return -np.abs(values)
 
     def out_of_range(self, degrees: Floats, east: str, north: str) -> Flags:
         """An error, but for a few such nodes in a feed."""
@@ -98,6 +146,8 @@ class _Coordinates:
             why += f". If latitude and longitude are swapped, {advice} --swap-lat-lon"
         elif np.nanmax(np.abs(degrees[row])) > 360:
             why += ". For projected coordinates pass --crs, such as --crs EPSG:32633, or --crs local for plain metres"
+            if not (np.nan_to_num(degrees) % 1).any():
+                why += ". For degrees times 10⁷ or 10⁶, end the names of the columns in _e7 or _e6"
         raise self.fields.bad_cell(row, north if wrong[row, 1] else east, why)
 
 

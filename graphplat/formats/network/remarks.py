@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
+import shlex
 from collections import Counter
 from collections.abc import Callable, Iterator
 
 import numpy as np
+import pandas as pd
 
+from graphplat.errors import some_of
+from graphplat.formats.cells import units
 from graphplat.formats.cells.parsers.json_files import NOT_RADIO
-from graphplat.formats.cells.table import Document, quoted
+from graphplat.formats.cells.parsers.kml import FOLDER
+from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import squashed
-from graphplat.formats.reading import ReadOptions
+from graphplat.formats.columns.field_names import LINK_FIELDS
+from graphplat.formats.columns.unread import note_unread_options, unread_heights, unread_names
+from graphplat.formats.network.positions import has_positions
+from graphplat.formats.network.tables import NetworkTables
+from graphplat.formats.reading import Unread
+from graphplat.model.arrays import Floats
 from graphplat.model.network import Network
+from graphplat.model.radio import Radio
 
 ABSURD_LENGTH_M = 200_000.0  # the horizon between two 600 m summits
-_MEDIUM_COLUMNS = ("type", "linktype", "medium", "media", "status", "kind", "technology")
+_MEDIUM_COLUMNS = ("type", "linktype", "medium", "media", "status", "kind", "technology", FOLDER)
+_SHORT_IN_DEGREES = 3.0  # as metres too short for a link, and as degrees about the length of a long one
 
 
-def remarks(network: Network, document: Document, options: ReadOptions, place: Callable[[int], str]) -> Iterator[str]:
+def remarks(network: Network, tables: NetworkTables, place: Callable[[int], str]) -> Iterator[str]:
     """`place` gives the file and row of a link."""
+    document, options = tables.document, tables.links.options
     if document.undirected and not options.both_ways:
         yield f"{document.source} is undirected. Each record became one directed link; --both-ways adds the reverses."
     length_m = network.length_m
@@ -30,19 +43,99 @@ def remarks(network: Network, document: Document, options: ReadOptions, place: C
             f"--max-length-m {ABSURD_LENGTH_M:.0f} skips them."
         )
     space = network.space
-    if space.points_m is not None and space.geodetic is None and not options.crs:
-        could_be_degrees = not (np.abs(space.points_m[:, :2]) > 180).any()
-        if could_be_degrees and np.median(length_m) < 1:
-            yield "Most links are shorter than 1 m. If x and y are longitude and latitude, pass --crs EPSG:4326."
+    if space.points_m is not None and space.geodetic is None and not _states_metres(tables):
+        yield from _degrees_as_metres(network, space.points_m[~np.isnan(space.points_m[:, 0]), :2])
     rows = space.points_m if space.matrix_m is None else space.matrix_m
     if rows is not None and (unplaced := int(np.isnan(rows).all(axis=1).sum())):
         yield f"Nodes kept with no position, and so with no link: {unplaced:,}."
+    yield from _media(network, tables)
+    yield from _shared_places(network, tables)
+    has_own_ids = "id" in tables.links and tables.links.name("id") == "id"
+    if document.drawn and not has_own_ids:
+        repeats = np.flatnonzero(pd.Series(network.sender * network.node_count + network.receiver).duplicated())
+        if len(repeats):
+            yield (
+                f"{place(repeats[0])} repeats the ends of an earlier line. "
+                f"Such lines, each a link of its own: {len(repeats):,}."
+            )
+
+
+def review_columns(tables: NetworkTables, radio: Radio) -> tuple[Unread, ...]:
+    """Warns of what in the columns' names was not understood or not read, and returns what else could be read."""
+    links, placed = tables.links, tables.distances is None and tables.has_positions
+    links.note_unknown_words()
+    note_unread_options(links, LINK_FIELDS)
+    unread = unread_heights(links, at_ends=True) if placed else []
+    if not tables.nodes:
+        unread += unread_names(links, at_ends=True)
+    for nodes, _ in tables.nodes:
+        nodes.note_unknown_words()
+        note_unread_options(nodes, ("antennas", "channels"))
+        if placed and has_positions(nodes):
+            unread += unread_heights(nodes, at_ends=False)
+        unread += unread_names(nodes, at_ends=False)
+    return tuple(unread)
+
+
+def _states_metres(tables: NetworkTables) -> bool:
+    for fields in (tables.links, *(nodes for nodes, _ in tables.nodes)):
+        if fields.crs or any(field[-1] == "x" and one.unit in units.METRES for field, one in fields.chosen.items()):
+            return True
+    return False
+
+
+def _degrees_as_metres(network: Network, points: Floats) -> Iterator[str]:
+    """A plane of a few metres is drawn from its origin, and a part of the Earth seldom lies there."""
+    largest = np.abs(points).max(axis=0)
+    if largest.max() > 180:
+        return
+    level = network.space.points_m[:, :2]  # type: ignore[index]
+    median = np.median(np.hypot(*(level[network.sender] - level[network.receiver]).T))
+    low, high = points.min(axis=0), points.max(axis=0)
+    off_origin = (np.maximum(low, -high) > (high - low) / 2).any()
+    worldwide = high[0] - low[0] > 180 and largest[1] <= 90
+    could_be = (points % 1 != 0).mean() > 1 / 2 and largest.min() <= 90
+    if 0 < median < 1 or (could_be and (median < _SHORT_IN_DEGREES or off_origin or worldwide)):
+        flags = "--crs EPSG:4326" + " --swap-lat-lon" * bool(largest[1] > 90)
+        order = "latitude and longitude" if largest[1] > 90 else "longitude and latitude"
+        yield f"x and y were read as metres, but look like degrees. If they are {order}, pass {flags}."
+
+
+def _media(network: Network, tables: NetworkTables) -> Iterator[str]:
+    filtered = {squashed(name) for name in tables.links.options.where}
     for name, values in network.link_properties.items():
-        if squashed(name) in _MEDIUM_COLUMNS and name not in options.where:
-            wired = {value: count for value, count in Counter(values).items() if str(value).lower() in NOT_RADIO}
-            if wired:
-                kinds = " or ".join(map(quoted, wired))
-                yield (
-                    f"Links whose {quoted(name)} is {kinds} were loaded as radio links: {sum(wired.values()):,}. "
-                    f"--where {name}=A,B keeps only the values that you list."
-                )
+        if squashed(name) not in _MEDIUM_COLUMNS or squashed(name) in filtered:
+            continue
+        counts = Counter(values)
+        wired = {value: count for value, count in counts.items() if str(value).lower() in NOT_RADIO}
+        if name == FOLDER and len(counts) > 1:
+            folders = [str(folder) for folder in counts if folder is not None]
+            example = next((folder for folder in folders if folder not in wired), folders[0])
+            yield (
+                f"Lines from {len(counts):,} folders were all loaded as radio links: {some_of(map(quoted, folders))}. "
+                f"To keep only some, list them as in --where {shlex.quote(f'{FOLDER}={example}')}"
+            )
+        elif wired:
+            yield (
+                f"Links whose {quoted(name)} is {' or '.join(map(quoted, wired))} were loaded as radio links: "
+                f"{sum(wired.values()):,}. --where {name}=A,B keeps only the values that you list."
+            )
+
+
+def _shared_places(network: Network, tables: NetworkTables) -> Iterator[str]:
+    """Such nodes may all send at once, which one mast with one radio cannot."""
+    space = network.space
+    if (points := space.points_m if space.geodetic is None else space.geodetic) is None:
+        return
+    linked = np.flatnonzero(np.bincount(np.concatenate([network.sender, network.receiver])))
+    place = pd.Series(points[linked, 0] + 1j * points[linked, 1])
+    if (shared := place.duplicated(keep=False).to_numpy()).any():
+        first, second = network.node_ids[linked[(place == place[shared.argmax()]).to_numpy()][:2]]
+        advice = ""
+        if "sender" in tables.links and has_positions(tables.links, "sender_") and not tables.nodes:
+            columns = " and ".join(quoted(tables.links.name(end)) for end in ("sender", "receiver"))
+            advice = f" If {columns} do not name nodes, pass --column sender="
+        yield (
+            f"{quoted(first)} and {quoted(second)} stand at one place, but are separate nodes with their own radios. "
+            f"Nodes that share a place: {shared.sum():,}.{advice}"
+        )

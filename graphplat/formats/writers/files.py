@@ -5,23 +5,26 @@ from __future__ import annotations
 import gzip
 import io
 import os
+import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from itertools import chain
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from graphplat import progress
 from graphplat.errors import InputError
-from graphplat.formats.cells.parsers.features import Feature
+from graphplat.formats.cells.parsers.layers import gis_library
 from graphplat.formats.reading import FilePath
 from graphplat.formats.writers import layouts
 from graphplat.formats.writers.atomic import check_replaceable, replacing
 from graphplat.formats.writers.conflict_graphs import write_dimacs, write_metis
+from graphplat.formats.writers.geopackage import write_geopackage
+from graphplat.formats.writers.layouts import Feature
 from graphplat.formats.writers.maps_and_graphs import write_geojson, write_graphml, write_kml
 from graphplat.formats.writers.tables import (
     json_records,
@@ -39,7 +42,7 @@ if TYPE_CHECKING:
     from graphplat.conflict.edges import Edges
 
 _TABLES = (".csv", ".tsv", ".json", ".parquet", ".xlsx")
-_MAPS = (".geojson", ".kml")
+_MAPS = (".geojson", ".kml", ".gpkg")
 _CONFLICT_GRAPHS = {".col": write_dimacs, ".dimacs": write_dimacs, ".graph": write_metis, ".metis": write_metis}
 _SUFFIXES = {
     "table": _TABLES,
@@ -53,6 +56,8 @@ def check_writable(path: FilePath, kind: str, network: Network | None = None) ->
     suffix = _suffix(path, kind)
     if network is not None and suffix in _MAPS:
         _check_mappable(network, path, suffix)
+    if suffix == ".gpkg":
+        gis_library("Writing a GeoPackage")
     check_replaceable(path)
 
 
@@ -85,7 +90,9 @@ def write_plan(plan: Plan, network: Network, path: FilePath) -> None:
         return
     rows, links = layouts.transmission_table(plan.transmissions, network)
     if suffix in _MAPS:
-        _write_map(network, layouts.line_features(network, rows, links), path, suffix)
+        _write_map(
+            network, {"transmissions": layouts.line_features(network, rows, links, cut=suffix != ".kml")}, path, suffix
+        )
     else:
         _write_graph(network, rows.replace(np.inf, np.nan), path)
 
@@ -106,8 +113,9 @@ def write_network(network: Network, path: FilePath, edges: Callable[[], Edges | 
             _CONFLICT_GRAPHS[suffix](text, network, found)
         return
     if suffix in _MAPS:
-        lines = layouts.line_features(network, layouts.link_table(network), np.arange(network.link_count))
-        _write_map(network, chain(lines, layouts.point_features(network)), path, suffix)
+        links = layouts.link_table(network, heights=False)
+        lines = layouts.line_features(network, links, np.arange(network.link_count), cut=suffix != ".kml")
+        _write_map(network, {"links": lines, "nodes": layouts.point_features(network)}, path, suffix)
     elif suffix in (".json", ".xlsx"):
         _write_parts(network, path, suffix)
     elif suffix == ".graphml":
@@ -149,21 +157,26 @@ def _write_graph(network: Network, links: pd.DataFrame, path: FilePath) -> None:
         write_graphml(text, nodes, edges)
 
 
-def _write_map(network: Network, features: Iterator[Feature], path: FilePath, suffix: str) -> None:
+def _write_map(network: Network, layers: dict[str, Iterator[Feature]], path: FilePath, suffix: str) -> None:
     _check_mappable(network, path, suffix)
     on_earth = network.space.geodetic is not None
-    with _text(path) as text:
-        if suffix == ".kml":
-            write_kml(text, features)
-        else:
-            write_geojson(text, features, on_earth)
+    if suffix == ".gpkg":
+        with _binary(path) as file:
+            write_geopackage(file, layers, on_earth)
+    else:
+        with _text(path) as text:
+            if suffix == ".kml":
+                write_kml(text, chain(*layers.values()))
+            else:
+                write_geojson(text, chain(*layers.values()), on_earth)
     if not on_earth:
         progress.warn(f"{path} is in metres on a plane. A GIS program can draw it, but a web map cannot.")
 
 
 def _check_mappable(network: Network, path: FilePath, suffix: str) -> None:
-    if network.space.matrix_m is not None:
-        raise InputError(f"Cannot write {path}: the network has distances but no positions. Write .json or .graphml.")
+    if network.space.points_m is None:
+        instead = "measured gains" if network.space.matrix_m is None else "distances"
+        raise InputError(f"Cannot write {path}: the network has {instead} but no positions. Write .json or .graphml.")
     if suffix == ".kml" and network.space.geodetic is None:
         raise InputError(
             f"Cannot write {path}: KML needs latitudes and longitudes, and the network is in metres on a plane. "
@@ -173,12 +186,14 @@ def _check_mappable(network: Network, path: FilePath, suffix: str) -> None:
 
 def _radio_flags(radio: Radio) -> list[str]:
     """The settings that differ from the defaults. No format holds them."""
-    values: dict[str, Any] = {one.name: getattr(radio, one.name) for one in fields(radio)}
-    return [
-        f"--{name.replace('_', '-')} {value.name if name == 'rates' else f'{value:.15g}'}"
-        for name, value in values.items()
-        if value != getattr(Radio(), name)
-    ]
+    default = Radio().changed(propagation=radio.propagation)
+    flags = []
+    for name in (one.name for one in fields(radio)):
+        value = getattr(radio, name)
+        if value != getattr(Radio() if name == "propagation" else default, name):
+            text = f"{value:.15g}" if isinstance(value, int | float) else getattr(value, "name", value)
+            flags.append(f"--{name.replace('_', '-')}" + f" {shlex.quote(text)}" * (value is not True))
+    return flags
 
 
 def _suffix(path: FilePath, kind: str) -> str:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from graphplat.formats.cells.parsers.features import Feature
+from graphplat.formats.cells.parsers.features import Line, Shape
 from graphplat.formats.cells.table import PROPERTY_PREFIX
 from graphplat.formats.cells.values import objects, squashed
-from graphplat.formats.columns.fields import one_type
+from graphplat.formats.columns.properties import one_type
 from graphplat.formats.columns.vocabulary import ENDS, NODE_PREFIXES, meanings
 from graphplat.formats.network.links import RECORD_COLUMN
 from graphplat.formats.writers.tables import json_records
@@ -37,9 +37,14 @@ _NETWORK_FIELDS = {
 }
 
 
-def link_table(network: Network) -> pd.DataFrame:
-    """Ends by id alone."""
-    return _frame({**_link_ids(network), **_link_values(network)})
+class Feature(NamedTuple):
+    attributes: dict[str, Any]
+    shape: Shape
+
+
+def link_table(network: Network, heights: bool = True) -> pd.DataFrame:
+    """Ends by id, and their `heights` where those are not their nodes'."""
+    return _frame({**_link_ids(network), **(_end_heights(network) if heights else {}), **_link_values(network)})
 
 
 def node_table(network: Network, positions: bool = True) -> pd.DataFrame:
@@ -68,6 +73,8 @@ def network_table(network: Network) -> pd.DataFrame:
         **at_ends(_own_radios(network)),
         **at_ends({name: one_type(values) for name, values in network.node_properties.items()}, "{prefix}{field}"),
     }
+    for name, heights_m in _end_heights(network).items():
+        columns[name] = np.concatenate([heights_m, columns[name][network.link_count :]])
     if len(spare):
         columns[RECORD_COLUMN] = objects(["link"] * network.link_count + ["node"] * len(spare))
     return _frame(columns)
@@ -96,20 +103,38 @@ def flow_table(flows: pd.DataFrame) -> pd.DataFrame:
     return flows.assign(links=objects(map(path_text, flows["links"])))
 
 
-def line_features(network: Network, rows: pd.DataFrame, links: Ints) -> Iterator[Feature]:
-    points = _map_positions(network)
-    for record, link in zip(json_records(rows), links, strict=True):
-        yield Feature(record, [[points[network.sender[link]].tolist(), points[network.receiver[link]].tolist()]], [])
+def line_features(network: Network, rows: pd.DataFrame, links: Ints, cut: bool) -> Iterator[Feature]:
+    """With `cut`, a line on the Earth is split where it crosses 180°, or else maps would draw it around the world."""
+    ends = _map_positions(network)[np.column_stack([network.sender[links], network.receiver[links]])]
+    if network.end_heights_m is not None:
+        ends[:, :, 2] = network.end_heights_m[links]
+    crosses = (np.abs(ends[:, 0, 0] - ends[:, 1, 0]) > 180) & (cut and network.space.geodetic is not None)
+    for record, line, crossing in zip(json_records(rows), ends, crosses, strict=True):
+        yield Feature(record, Shape(_cut_at_antimeridian(*line) if crossing else [line.tolist()], []))
+
+
+def _cut_at_antimeridian(start: Floats, end: Floats) -> list[Line]:
+    seam = float(np.copysign(180, start[0]))
+    before, after = abs(seam - start[0]), abs(seam + end[0])
+    _, *rest = (start + (end - start) * (before / (before + after) if before else 0)).tolist()
+    return [[start.tolist(), [seam, *rest]], [[-seam, *rest], end.tolist()]]
 
 
 def point_features(network: Network) -> Iterator[Feature]:
     for record, point in zip(json_records(node_table(network, positions=False)), _map_positions(network), strict=True):
-        yield Feature(record, [], [] if np.isnan(point).any() else [point.tolist()])
+        yield Feature(record, Shape([], [] if np.isnan(point).any() else [point.tolist()]))
 
 
 def _map_positions(network: Network) -> Floats:
     columns = _positions(network)
     return np.column_stack([columns[axis] for axis in ("lon", "lat", "height", "x", "y", "z") if axis in columns])
+
+
+def _end_heights(network: Network) -> dict[str, Floats]:
+    if network.end_heights_m is None:
+        return {}
+    names = ("sz", "rz") if network.space.geodetic is None else ("sender_height", "receiver_height")
+    return dict(zip(names, network.end_heights_m.T, strict=True))
 
 
 def _link_ids(network: Network) -> dict[str, Texts]:
@@ -129,7 +154,8 @@ def _positions(network: Network) -> dict[str, Floats]:
     if space.matrix_m is not None or values is None:
         return {}
     names = ("x", "y", "z") if space.geodetic is None else ("lat", "lon", "height")
-    return dict(zip(names[: 3 if np.nan_to_num(values[:, 2]).any() else 2], values.T, strict=False))
+    has_heights = np.nan_to_num(values[:, 2]).any() or network.end_heights_m is not None
+    return dict(zip(names[: 3 if has_heights else 2], values.T, strict=False))
 
 
 def _own_radios(network: Network) -> dict[str, Texts]:
@@ -137,7 +163,11 @@ def _own_radios(network: Network) -> dict[str, Texts]:
     if network.own_antennas is not None:
         columns["antennas"] = objects(count or None for count in network.own_antennas.tolist())
     if network.own_channels is not None:
-        columns["channels"] = objects(" ".join(map(str, own)) or None for own in network.own_channels)
+        each = network.antenna_channels or [()] * network.node_count
+        columns["channels"] = objects(
+            " / ".join(" ".join(map(str, own)) for own in lists or [union]) or None
+            for lists, union in zip(each, network.own_channels, strict=True)
+        )
     return columns
 
 

@@ -9,10 +9,10 @@ from typing import IO, Any
 from xml.sax import saxutils
 
 from graphplat.errors import InputError
-from graphplat.formats.cells.parsers.features import Feature
 from graphplat.formats.cells.parsers.geojson import LOCAL_CRS
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import cell_text
+from graphplat.formats.writers.layouts import Feature
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -24,13 +24,15 @@ _STRUCTURE = {"node": {"id": "id"}, "edge": {"id": "id", "sender": "source", "re
 def write_geojson(file: IO[str], features: Iterable[Feature], on_earth: bool) -> None:
     crs = "" if on_earth else f'"crs": {json.dumps({"type": "name", "properties": {"name": LOCAL_CRS}})}, '
     file.write(f'{{"type": "FeatureCollection", {crs}"features": [')
-    for count, feature in enumerate(features):
+    for count, (attributes, shape) in enumerate(features):
         geometry: Any = None
-        if feature.lines:
-            geometry = {"type": "LineString", "coordinates": feature.lines[0]}
-        elif feature.points:
-            geometry = {"type": "Point", "coordinates": feature.points[0]}
-        member = {"type": "Feature", "geometry": geometry, "properties": feature.attributes}
+        if len(shape.lines) > 1:
+            geometry = {"type": "MultiLineString", "coordinates": shape.lines}
+        elif shape.lines:
+            geometry = {"type": "LineString", "coordinates": shape.lines[0]}
+        elif shape.points:
+            geometry = {"type": "Point", "coordinates": shape.points[0]}
+        member = {"type": "Feature", "geometry": geometry, "properties": attributes}
         file.write((",\n" if count else "\n") + json.dumps(member, ensure_ascii=False, allow_nan=False))
     file.write("\n]}\n")
 
@@ -44,11 +46,14 @@ def write_kml(file: IO[str], features: Iterable[Feature]) -> None:
             for name, value in feature.attributes.items()
             if value is not None
         )
-        tag, positions = ("LineString", feature.lines[0]) if feature.lines else ("Point", feature.points)
+        lines, points, _ = feature.shape
+        tag, positions = ("LineString", lines[0]) if lines else ("Point", points)
         coordinates = " ".join(",".join(map(repr, position)) for position in positions)
-        # Tessellated, a line follows the ground and does not vanish under it.
-        follow = "<tessellate>1</tessellate>" if feature.lines else ""
-        geometry = f"<{tag}>{follow}<coordinates>{coordinates}</coordinates></{tag}>" if positions else ""
+        # With no heights, a line that is tessellated follows the ground and does not vanish under it.
+        level = "<tessellate>1</tessellate>" if lines else ""
+        if positions and len(positions[0]) == 3:
+            level = "<altitudeMode>absolute</altitudeMode>"
+        geometry = f"<{tag}>{level}<coordinates>{coordinates}</coordinates></{tag}>" if positions else ""
         file.write(
             f"<Placemark><name>{_escaped(label)}</name><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"
         )

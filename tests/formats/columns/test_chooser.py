@@ -115,8 +115,8 @@ def test_start_and_end_beside_positions_are_not_nodes():
 
 
 def test_two_heights_are_not_chosen_between():
-    loaded = load("from,to\na,b\n", nodes="id,x,y,Ground elevation,Mast height\na,0,0,1,2\nb,3,4,5,6\n")
-    assert list(loaded.network.length_m) == [5] and "--column z=NAME" in loaded.notes[0]
+    loaded = load("from,to\na,b\n", nodes="id,x,y,Altitude,Height\na,0,0,1,2\nb,3,4,5,6\n")
+    assert list(loaded.network.length_m) == [5] and "--column height=Altitude" in loaded.notes[0]
 
 
 def test_flags_become_mappings():

@@ -2,78 +2,146 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphplat.formats.cells.table import Table, add_own_ids, with_attributes
+from graphplat.formats.cells.table import Table
+from graphplat.formats.cells.values import cell_text, cell_values, filled, objects
 from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
+from graphplat.model.arrays import Flags
 
 Position = Sequence[Any]  # east, north and perhaps height, not yet checked
+Line = list[Position]
+
+DEGREE_AXES, PLANE_AXES = ("lon", "lat", "z"), ("x", "y", "z")
+_SEAM_DEGREES = 1e-4  # some programs cut a line a hair short of 180°
 
 
-class Feature(NamedTuple):
-    attributes: dict[str, Any]
-    lines: list[Sequence[Position]]
+class Shape(NamedTuple):
+    lines: list[Line]
     points: list[Position]
-    other_shape: bool = False
-    id: Any = None
+    other: bool = False  # such as a polygon
+
+
+class _Part(NamedTuple):
+    feature: int
+    number: int  # within its feature, from 1
+    positions: Sequence[Position]  # a line's two ends, or one point
 
 
 def feature_tables(
-    source: str, features: Iterable[Feature], row_word: str, *, degrees: bool, typed: bool, notes: list[str]
+    attributes: Table, shapes: Sequence[Shape], axes: Sequence[str], notes: list[str], ids: Sequence[Any] = ()
 ) -> dict[str, Table]:
-    axes = ("lon", "lat", "z") if degrees else ("x", "y", "z")
-    found: dict[str, list[tuple[int, Any, dict[str, Any]]]] = {"links": [], "nodes": []}
-    shapes, bent = [], []
-    for number, feature in enumerate(features, 1):
-        if feature.lines:  # a point beside a line only holds its label
-            bent += [number for line in feature.lines if len(line) > 2]
-            role, parts = "links", [_ends(line, axes) for line in feature.lines]
-        elif feature.points:
-            role, parts = "nodes", [dict(zip(axes, point, strict=False)) for point in feature.points]
+    """`attributes` has a row for each shape, and `ids` are those that the format gives them."""
+    links: list[_Part] = []
+    nodes: list[_Part] = []
+    bent = []
+    only_lines = any(shape.lines for shape in shapes) and not any(shape.points for shape in shapes)
+    names_ends = _names_ends(attributes)
+    for at, shape in enumerate(shapes):
+        if shape.lines:  # a point beside a line only holds its label
+            lines = _joined_at_antimeridian(shape.lines) if len(shape.lines) > 1 else shape.lines
+            bent += [at for line in lines if len(line) > 2]
+            ends = ((line[0] if line else (), line[-1] if len(line) > 1 else ()) for line in lines)
+            links += (_Part(at, number, pair) for number, pair in enumerate(ends, 1))
+        elif shape.points:
+            nodes += (_Part(at, number, [point]) for number, point in enumerate(shape.points, 1))
         else:
-            shapes += [number] * feature.other_shape
-            role, parts = "links" if feature.other_shape or _names_ends(feature.attributes) else "nodes", [{}]
-        for part, structure in enumerate(parts, 1):
-            record, own_id = with_attributes(structure, feature.attributes.items()), feature.id
-            if part > 1 and (stem := record.pop("id", own_id)) is not None:
-                own_id = record["id"] = f"{stem}-{part}"
-            found[role].append((number, own_id, record))
+            (links if shape.other or only_lines or names_ends[at] else nodes).append(_Part(at, 1, ()))
     if bent:
-        notes.append(f"{source}, {row_word} {bent[0]} has bends. Lines read straight from end to end: {len(bent):,}.")
-    _drop_ground_heights([record for _, _, record in found["links"]])
-    tables = {}
-    for role, entries in found.items():
-        if entries:
-            numbers, ids, records = map(list, zip(*entries, strict=True))
-            add_own_ids(records, ids)
-            unfit = {"not_a_link": np.array(shapes, dtype=np.int64)}
-            tables[role] = Table.from_records(
-                source, records, row_word, rows=np.array(numbers), typed=typed, unfit=unfit
-            )
-    return tables
-
-
-def _ends(line: Sequence[Position], axes: Sequence[str]) -> dict[str, Any]:
-    ends = (line[0] if line else (), line[-1] if len(line) > 1 else ())
+        notes.append(f"{attributes.place(bent[0])} has bends. Lines read straight from end to end: {len(bent):,}.")
+    not_links = [at for at, shape in enumerate(shapes) if shape.other and not shape.lines and not shape.points]
+    attributes = replace(attributes, unfit={**attributes.unfit, "not_a_link": attributes.rows[not_links]})
+    prefixes = {"links": [f"{end}_" for end in ENDS], "nodes": [""]}
     return {
-        f"{end}_{axis}": value
-        for end, position in zip(ENDS, ends, strict=True)
-        for axis, value in zip(axes, [*position, None, None][: max(2, len(position))], strict=False)
+        role: _with_ids(_own_rows(attributes, parts), parts, ids).with_columns(
+            _coordinates(parts, prefixes[role], axes)
+        )
+        for role, parts in (("links", links), ("nodes", nodes))
+        if parts
     }
 
 
-def _drop_ground_heights(links: list[dict[str, Any]]) -> None:
-    """Google Earth writes a height of 0 for a line drawn on the ground, which says nothing about its nodes."""
-    heights = [f"{end}_z" for end in ENDS]
-    if all(link.get(name, 0) in (0, "0", "0.0") for link in links for name in heights):
-        for link in links:
-            for name in heights:
-                link.pop(name, None)
+def _own_rows(attributes: Table, parts: list[_Part]) -> Table:
+    """Without the columns that only the features of the other kind have."""
+    table = attributes.pick(np.array([part.feature for part in parts]))
+    kept = [
+        at
+        for at, column in enumerate(table.columns)
+        if filled(column).any() or not filled(attributes.columns[at]).any()
+    ]
+    return replace(table, names=[table.names[at] for at in kept], columns=[table.columns[at] for at in kept])
 
 
-def _names_ends(attributes: dict[str, Any]) -> bool:
-    ends = {meaning.end for name in attributes for meaning in meanings(name) if meaning.field == "node"}
-    return any(ends.issuperset(pair) for pair in END_WORDS)
+def _with_ids(table: Table, parts: list[_Part], ids: Sequence[Any]) -> Table:
+    """The format's own ids serve unless they repeat or the attributes have some. Further parts get ID-2 and so on."""
+    at = next((at for at, name in enumerate(table.names) if name.lower() == "id"), None)
+    if at is not None and all(part.number == 1 for part in parts):
+        return table
+    stems = cell_values(table.columns[at]) if at is not None else [ids[part.feature] if ids else None for part in parts]
+    own = [
+        f"{cell_text(stem)}-{part.number}" if part.number > 1 and cell_text(stem) else stem
+        for stem, part in zip(stems, parts, strict=True)
+    ]
+    if at is not None:
+        return replace(table, columns=[*table.columns[:at], objects(own), *table.columns[at + 1 :]])
+    given = [cell_text(one) for one in own if one is not None]
+    return table.with_columns({"id": objects(own)}) if given and len(set(given)) == len(given) else table
+
+
+def _coordinates(parts: list[_Part], prefixes: list[str], axes: Sequence[str]) -> dict[str, Any]:
+    if not any(part.positions for part in parts):
+        return {}
+    columns = {
+        prefix + axis: objects(
+            part.positions[side][place] if part.positions and place < len(part.positions[side]) else None
+            for part in parts
+        )
+        for side, prefix in enumerate(prefixes)
+        for place, axis in enumerate(axes)
+    }
+    # Programs write a height of 0 for what was drawn on the ground, which says nothing about the nodes.
+    if all(cell is None or as_number(cell) == 0 for prefix in prefixes for cell in columns[f"{prefix}z"]):
+        return {name: column for name, column in columns.items() if not name.endswith("z")}
+    return columns
+
+
+def as_number(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def _joined_at_antimeridian(lines: list[Line]) -> list[Line]:
+    """RFC 7946 cuts a line in two where it crosses 180°. Its parts may come in either order."""
+
+    def meet(first: Line, second: Line) -> bool:
+        if len(first) < 2 or len(second) < 2 or len(first[-1]) < 2 or len(second[0]) < 2:
+            return False
+        (east, north), (next_east, next_north) = (map(as_number, one[:2]) for one in (first[-1], second[0]))
+        return max(abs(abs(east) - 180), abs(east + next_east), abs(north - next_north)) <= _SEAM_DEGREES
+
+    joined = lines[:1]
+    for line in lines[1:]:
+        if meet(joined[-1], line):
+            joined[-1] = joined[-1][:-1] + line[1:]
+        elif meet(line, joined[-1]):
+            joined[-1] = line[:-1] + joined[-1][1:]
+        else:
+            joined.append(line)
+    return joined
+
+
+def _names_ends(attributes: Table) -> Flags:
+    """The rows that have a value for each end of a link."""
+    given = {word: np.zeros(len(attributes), dtype=bool) for pair in END_WORDS for word in pair}
+    for name, column in zip(attributes.names, attributes.columns, strict=True):
+        for meaning in meanings(name):
+            if meaning.field == "node" and meaning.end:
+                given[meaning.end] |= filled(column)
+    return np.logical_or.reduce([given[first] & given[second] for first, second in END_WORDS])

@@ -1,7 +1,9 @@
-"""Sources whose columns have types already: Parquet files, DataFrames and NetworkX graphs."""
+"""Sources whose columns have types already: Parquet and GeoParquet files, DataFrames and NetworkX graphs."""
 
 from __future__ import annotations
 
+import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +12,14 @@ import pyarrow as pa
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.cells.table import Document, Table, with_attributes
+from graphplat.formats.cells.parsers.features import Shape, feature_tables
+from graphplat.formats.cells.parsers.layers import axes_in, plain_crs, shapes_of_wkb
+from graphplat.formats.cells.table import Document, Table, graph_document, with_attributes
 from graphplat.formats.cells.values import Column, cell_text, from_arrow, objects
 from graphplat.formats.reading import NamedBytes
 
 
-def read_parquet(file: NamedBytes) -> Document:
+def read_parquet(file: NamedBytes, notes: list[str]) -> Document:
     import pyarrow.parquet
 
     try:
@@ -24,17 +28,60 @@ def read_parquet(file: NamedBytes) -> Document:
         limits.check_shape(file.name, about.num_rows, about.num_columns)
         if sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)) > limits.MOST_BYTES:
             raise InputError(f"{file.name} unpacks to more than {limits.MOST_BYTES >> 20:,} MiB, which is the limit.")
-        table = parquet.read(use_threads=False).flatten()
+        table = parquet.read(use_threads=False)
         table.validate(full=True)
+        geometry, cells = _geoparquet_column(table), []
+        if geometry:
+            cells = table[geometry["name"]].to_pylist()
+            boxes = [path[0] for path in geometry.get("covering", {}).get("bbox", {}).values()]
+            table = table.drop_columns([name for name in table.column_names if name in (geometry["name"], *boxes)])
+        table = table.flatten()
         if table.num_rows != about.num_rows:
             raise ValueError(f"it has {table.num_rows:,} of its {about.num_rows:,} rows")
         names, columns = table.column_names, [from_arrow(column) for column in table.columns]
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+    except (pa.ArrowException, OSError, ValueError, OverflowError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{file.name} is not a readable Parquet file: {str(error).strip().rstrip('.')}.") from None
     whole = Table(source=file.name, names=names, columns=columns, rows=np.arange(table.num_rows) + 1)
-    return Document(source=file.name, tables={"": whole})
+    if not geometry:
+        return Document(source=file.name, tables={"": whole})
+    whole = replace(whole, crs=_geoparquet_crs(geometry))
+    encoding = str(geometry.get("encoding", "WKB"))
+    shapes = (
+        shapes_of_wkb(whole, cells) if encoding.upper() == "WKB" else [_arrow_shape(encoding, cell) for cell in cells]
+    )
+    return Document(source=file.name, tables=feature_tables(whole, shapes, axes_in(whole.crs), notes), drawn=True)
+
+
+def _geoparquet_column(table: pa.Table) -> dict[str, Any] | None:
+    """What GeoParquet says of the main geometry column. pyogrio's own GDAL reads no Parquet."""
+    if b"geo" not in (table.schema.metadata or {}):
+        return None
+    geo = json.loads(table.schema.metadata[b"geo"])
+    return {**geo["columns"][geo["primary_column"]], "name": geo["primary_column"]}
+
+
+def _geoparquet_crs(column: dict[str, Any]) -> str | None:
+    """Left out, it is WGS 84. Null, it is unknown."""
+    crs = column.get("crs", "OGC:CRS84")
+    if not isinstance(crs, dict):
+        return crs and plain_crs(str(crs))
+    if isinstance(code := crs.get("id"), dict):
+        return f"{code.get('authority')}:{code.get('code')}"
+    return "local" if crs.get("type") == "EngineeringCRS" else json.dumps(crs)
+
+
+def _arrow_shape(encoding: str, cell: Any) -> Shape:
+    """GeoArrow nests lists of {x, y}."""
+
+    def plain(value: Any) -> Any:
+        return [value[axis] for axis in "xyz" if axis in value] if isinstance(value, dict) else list(map(plain, value))
+
+    if cell is None or "polygon" in encoding:
+        return Shape([], [], cell is not None)
+    parts = plain(cell) if encoding.startswith("multi") else [plain(cell)]
+    return Shape([], parts) if encoding.endswith("point") else Shape(parts, [])
 
 
 def read_frame(frame: pd.DataFrame) -> Document:
@@ -46,7 +93,11 @@ def read_frame(frame: pd.DataFrame) -> Document:
         levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
         own = {str(level.name or "label"): level.to_series() for level in levels if level.name not in names}
         names, series = [*own, *names], [*own.values(), *series]
-    table = Table(source=source, names=names, columns=list(map(_column, series)), rows=np.arange(len(frame)))
+    # A GeoDataFrame has a coordinate system. A plain one may have a column called crs.
+    crs = getattr(frame, "crs", None) if hasattr(type(frame), "crs") else None
+    table = Table(
+        source=source, names=names, columns=list(map(_column, series)), rows=np.arange(len(frame)), crs=crs and str(crs)
+    )
     return Document(source=source, tables={"": table})
 
 
@@ -67,9 +118,8 @@ def read_graph(graph: Any) -> Document:
     source = "the graph"
     nodes = [with_attributes({"id": node}, _plain(data)) for node, data in graph.nodes(data=True)]
     links = [with_attributes({"sender": u, "receiver": v}, _plain(data)) for u, v, data in graph.edges(data=True)]
-    tables = {"links": Table.from_records(source, links, "edge"), "nodes": Table.from_records(source, nodes, "node")}
     crs = graph.graph.get("crs")
-    return Document(source=source, tables=tables, undirected=not graph.is_directed(), crs=crs and str(crs))
+    return graph_document(source, links, nodes, not graph.is_directed(), crs and str(crs))
 
 
 def _plain(data: dict[Any, Any]) -> list[tuple[Any, Any]]:

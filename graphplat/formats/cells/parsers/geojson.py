@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from graphplat.errors import InputError
-from graphplat.formats.cells.parsers.features import Feature, feature_tables
-from graphplat.formats.cells.table import Document, flattened
+from graphplat.formats.cells.parsers.features import DEGREE_AXES, PLANE_AXES, Shape, feature_tables
+from graphplat.formats.cells.table import Document, Table, flattened
 
 # GDAL's spelling of a plane in metres, which QGIS then draws as it is.
 LOCAL_CRS = 'LOCAL_CS["Local plane",UNIT["metre",1]]'
@@ -31,9 +31,11 @@ def read_geojson(source: str, value: Any, crs: str | None, notes: list[str]) -> 
     members = value if isinstance(value, list) else [value] if value["type"] == "Feature" else value.get("features")
     if not isinstance(members, list):
         raise InputError(f'{source} is a GeoJSON FeatureCollection with no list of "features".')
-    features = (_feature(f"{source}, feature {number}", member) for number, member in enumerate(members, 1))
-    tables = feature_tables(source, features, "feature", degrees=not (crs or own_crs), typed=True, notes=notes)
-    return Document(source=source, tables=tables, crs=own_crs)
+    shapes = [_shape(f"{source}, feature {number}", member) for number, member in enumerate(members, 1)]
+    records = [flattened(member.get("properties") or {}) for member in members]
+    attributes = Table.from_records(source, records, "feature", crs=own_crs)
+    axes, ids = PLANE_AXES if crs or own_crs else DEGREE_AXES, [member.get("id") for member in members]
+    return Document(source=source, tables=feature_tables(attributes, shapes, axes, notes, ids), drawn=True)
 
 
 def _crs_of(value: Any) -> str | None:
@@ -44,20 +46,24 @@ def _crs_of(value: Any) -> str | None:
     return "local" if value == LOCAL_CRS else value
 
 
-def _feature(place: str, member: Any) -> Feature:
+def _shape(place: str, member: Any) -> Shape:
     if not isinstance(member, dict) or "geometry" not in member or not isinstance(member.get("properties") or {}, dict):
         raise InputError(f'{place}: a feature must be an object with a "geometry", and any "properties" in an object.')
-    feature = Feature(flattened(member.get("properties") or {}), [], [], id=member.get("id"))
-    return feature._replace(other_shape=_add_geometry(place, member["geometry"], feature))
+    return read_geometry(place, member["geometry"])
 
 
-def _add_geometry(place: str, geometry: Any, feature: Feature) -> bool:
+def read_geometry(place: str, geometry: Any) -> Shape:
+    shape = Shape([], [])
+    return shape._replace(other=_add_geometry(place, geometry, shape))
+
+
+def _add_geometry(place: str, geometry: Any, shape: Shape) -> bool:
     """Returns whether there was any shape other than points and lines."""
     if geometry is None:
         return False
     kind = geometry.get("type") if isinstance(geometry, dict) else None
     if kind == "GeometryCollection" and isinstance(geometry.get("geometries"), list):
-        return sum(_add_geometry(place, part, feature) for part in geometry["geometries"]) > 0
+        return sum(_add_geometry(place, part, shape) for part in geometry["geometries"]) > 0
     if kind in ("Polygon", "MultiPolygon"):
         return True
     if not isinstance(kind, str) or kind not in _DEPTHS:
@@ -65,7 +71,7 @@ def _add_geometry(place: str, geometry: Any, feature: Feature) -> bool:
     coordinates = geometry.get("coordinates")
     if not _is_nested(coordinates, _DEPTHS[kind]):
         raise InputError(f"{place}: the coordinates are not those of a {kind}.")
-    parts = feature.points if kind.endswith("Point") else feature.lines
+    parts: list[Any] = shape.points if kind.endswith("Point") else shape.lines
     parts.extend(coordinates if kind.startswith("Multi") else [coordinates])
     return False
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.markup import elements
-from graphplat.formats.cells.table import Document, Table, add_own_ids, with_attributes
+from graphplat.formats.cells.table import Document, add_own_ids, graph_document, with_attributes
 from graphplat.formats.cells.values import cell_text
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
@@ -38,7 +38,7 @@ def read_graphml(source: str, data: bytes) -> Document:
     defaults: dict[str, dict[str | None, Any]] = {"node": {}, "edge": {}, "graph": {}}
     nodes, links, link_ids = [], [], []
     undirected, crs = False, None
-    for element in elements(source, data, {"key", "node", "edge", "hyperedge", "graph"}):
+    for element, _ in elements(source, data, {"key", "node", "edge", "hyperedge", "graph"}):
         if element.tag == "key":
             name = element.get("attr.name", None if element.get("yfiles.type") else element.get("id"))
             key = keys[element.get("id")] = _Key(name, element.get("attr.type", "string"))
@@ -61,8 +61,7 @@ def read_graphml(source: str, data: bytes) -> Document:
             link_ids.append(element.get("id"))
             undirected |= element.get("directed") == "false"
     add_own_ids(links, link_ids)
-    tables = {"links": Table.from_records(source, links, "edge"), "nodes": Table.from_records(source, nodes, "node")}
-    return Document(source=source, tables=tables, undirected=undirected, crs=cell_text(crs) or None)
+    return graph_document(source, links, nodes, undirected, cell_text(crs) or None)
 
 
 def _data(source: str, element: Element, keys: Mapping[str | None, _Key]) -> Iterator[tuple[str | None, Any]]:

@@ -17,12 +17,16 @@ from graphplat.formats.cells.values import cell_text, squashed
 
 NOT_RADIO = frozenset(
     {"vpn", "tunnel", "wired", "cable", "ethernet", "fiber", "fibre", "virtual", "wireguard", "openvpn", "fastd"}
+    | {"tun", "dtd"}  # AREDN's tunnels, and its cables from device to device
 )
+_TYPE_COLUMNS, _FLAG_COLUMNS = ("type", "linktype", "medium"), ("vpn", "wireless")
+MEDIUM_COLUMNS = (*_TYPE_COLUMNS, *_FLAG_COLUMNS)
 _ROLES = {
     "links": ("links", "edges"),
     "nodes": ("nodes", "vertices", "sites"),
     "distances": ("distances",),
 }
+_SITES_AND_RADIOS = ("sites", "locations", "radios", "devices")  # where the one places the other
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _SPACE = re.compile(r"[\s\x1e]*")
 
@@ -38,6 +42,8 @@ def read_json(source: str, data: bytes, crs: str | None, notes: list[str]) -> Do
         return _read_graph(source, graph)
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas' orient="split"
         return Document(source=source, tables={"": _table(source, [value["columns"], *value["data"]], "record")})
+    while len(value) == 1 and _wraps_table(inner := next(iter(value.values()))):
+        value = inner
     lists = [key for key, member in value.items() if _is_table(member)]
     if len(lists) > 1:
         raise InputError(f'{source} has several lists: {some_of(map(repr, lists))}. Name one of them "links".')
@@ -74,8 +80,13 @@ def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
+def _wraps_table(value: Any) -> bool:
+    return isinstance(value, dict) and any(map(_is_table, value.values()))
+
+
 def _member(graph: dict[str, Any], role: str) -> Any:
-    return next((one for key, one in graph.items() if key.lower() in _ROLES[role] and _is_collection(one)), None)
+    members = {key.lower(): one for key, one in graph.items() if _is_collection(one)}
+    return next((members[key] for key in _ROLES[role] if key in members), None)
 
 
 def _is_collection(value: Any) -> bool:
@@ -98,6 +109,16 @@ def _graph_in(source: str, value: dict[str, Any]) -> dict[str, Any] | None:
 
 def _read_graph(source: str, graph: dict[str, Any]) -> Document:
     members = {role: member for role in _ROLES if (member := _member(graph, role)) is not None}
+    for key, member in graph.items():
+        is_table = _is_table(member) and all(isinstance(one, dict) for one in member)
+        if key.lower() in _SITES_AND_RADIOS and is_table and member is not members.get("nodes"):
+            members[key.lower()] = member
+    nodes, adjacency = members.get("nodes"), graph.get("adjacency")
+    if "links" not in members and _is_table(nodes) and isinstance(adjacency, list) and len(adjacency) == len(nodes):
+        members["nodes"] = [
+            {**node, "links": own} if isinstance(node, dict) else node
+            for node, own in zip(nodes, adjacency, strict=True)
+        ]
     tables = {role: _table(source, member, role.removesuffix("s")) for role, member in members.items()}
     netjson = graph.get("type") == "NetworkGraph"
     meshviewer = "nodes" in tables and "node_id" in tables["nodes"].names
@@ -110,9 +131,9 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
 def _with_media(links: Table, not_radio: frozenset[str]) -> Table:
     wired = np.zeros(len(links), dtype=bool)
     for name, column in zip(links.names, links.columns, strict=True):
-        if squashed(name) in ("type", "linktype", "medium"):
+        if squashed(name) in _TYPE_COLUMNS:
             wired |= np.array([squashed(cell_text(cell)) in not_radio for cell in column], dtype=bool)
-        elif name in ("vpn", "wireless"):
+        elif name in _FLAG_COLUMNS:
             wired |= np.array([cell is (name == "vpn") for cell in column], dtype=bool)
     return replace(links, unfit={"not_radio": links.rows[wired]})
 

@@ -21,20 +21,21 @@ def root_tag(source: str, data: bytes) -> str:
     return root.tag.rpartition("}")[2]
 
 
-def elements(source: str, data: bytes, tags: Collection[str]) -> Iterator[Element]:
-    """Each element with one of these tags, once it is whole and with no namespaces. It is emptied after use."""
+def elements(source: str, data: bytes, tags: Collection[str]) -> Iterator[tuple[Element, list[Element]]]:
+    """Each element with one of these tags, once it is whole and with no namespaces. It is emptied after use.
+
+    With it come the elements around it, the outermost first, as far as they have been read.
+    """
     root_tag(source, data)
-    depth = 0
+    around: list[Element] = []
     with _parsing(source):
         for event, element in iterparse(_text(data), events=("start", "end")):
             if event == "start":
-                depth += 1
-                limits.check_nesting(source, depth)
-                continue
-            depth -= 1
-            element.tag = element.tag.rpartition("}")[2]
-            if element.tag in tags:
-                yield element
+                element.tag = element.tag.rpartition("}")[2]
+                around.append(element)
+                limits.check_nesting(source, len(around))
+            elif around.pop().tag in tags:
+                yield element, around
                 element.clear()
 
 

@@ -4,30 +4,63 @@ from __future__ import annotations
 
 import io
 import re
+from collections import Counter
 from typing import Any
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
 from graphplat.formats.bytes.unpacking import member_chunks, opened_zip
+from graphplat.formats.cells.parsers.markup import elements
 from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.reading import NamedBytes
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?:[^>/]*? )?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _OVERLAP_BYTES = 200
+# What marks such a cell, the cell, and the same as text: Excel's errors and bare formulas, and LibreOffice's errors.
+_HIDDEN_CELLS = (
+    (b't="e"', rb'(<(?:\w+:)?c [^>]*?)\bt="e"', rb'\1t="str"'),
+    (
+        b"</f>",
+        rb'<c (r="\w+"(?: s="\d+")?)(?: t="n")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>',
+        rb'<c \1 t="str"><v>=\2</v></c>',
+    ),
+    (
+        b'value-type="error"',
+        rb'<table:table-cell ([^>]*?)office:value-type="\w+" office:(?:string-)?value="0?"([^>]*?value-type="error")',
+        rb'<table:table-cell \1office:value-type="string"\2',
+    ),
+)
+
+_Range = tuple[tuple[int, int], tuple[int, int]]  # the first and last row and column, from 0
 
 
-def read_workbook(file: NamedBytes) -> Document:
+def read_workbook(file: NamedBytes, notes: list[str]) -> Document:
+    merges: dict[str, list[_Range]] = {}
+    hides_errors = True
     if file.data.startswith(b"PK"):
         _check_extent(file)
+        with opened_zip(file) as archive:
+            hides_errors = "xl/workbook.bin" in archive.namelist()
+            if "content.xml" in archive.namelist():
+                merges = _open_document_merges(file.name, b"".join(member_chunks(archive, "content.xml")))
+            file = _with_errors_as_text(file, archive)
     tables = {}
-    for name, rows in _sheets(file).items():
-        tables[name] = Table.from_rows(f"{file.name}, sheet {name!r}", [list(map(_plain, row)) for row in rows])
+    for name, (rows, merged) in _sheets(file).items():
+        rows = [list(map(_plain, row)) for row in rows]
+        _fill_merged(rows, merged or merges.get(name, []))
+        tables[name] = Table.from_rows(f"{file.name}, sheet {name!r}", rows)
+        if hides_errors and any(None in row and len(set(row)) > 2 for row in rows):
+            notes.append(
+                f"{file.name}: in this format an error cell reads as empty. Save it as .xlsx to have them seen."
+            )
     return Document(source=file.name, tables=tables, workbook=True)
 
 
-def _sheets(file: NamedBytes) -> dict[str, list[list[Any]]]:
+def _sheets(file: NamedBytes) -> dict[str, tuple[list[list[Any]], list[_Range] | None]]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
         sheets = {}
@@ -36,7 +69,7 @@ def _sheets(file: NamedBytes) -> dict[str, list[list[Any]]]:
                 sheet = book.get_sheet_by_name(about.name)
                 last_row, last_column = sheet.end or (0, 0)
                 limits.check_shape(file.name, last_row + 1, last_column + 1)
-                sheets[about.name] = sheet.to_python(skip_empty_area=False)
+                sheets[about.name] = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges
     except PasswordError:
         raise InputError(f"{file.name} has a password. Save a copy without one.") from None
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -44,6 +77,64 @@ def _sheets(file: NamedBytes) -> dict[str, list[list[Any]]]:
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
         raise InputError(f"{file.name} is damaged, or not a workbook, or spans too many cells ({error}).") from None
     return sheets
+
+
+def _fill_merged(rows: list[list[Any]], merged: list[_Range]) -> None:
+    """A merged cell holds for its whole range. A title stays one cell, and a row with nothing of its own empty."""
+    if not merged:
+        return
+    own_cells = [len(row) - row.count(None) for row in rows]
+    room = limits.MOST_CELLS  # ranges that overlap are not valid, but could take for ever
+    for (top, left), (bottom, right) in merged:
+        if top >= len(rows) or left >= len(rows[top]) or sum(own_cells[top : bottom + 1]) < 2 or room < 0:
+            continue
+        width = len(rows[top][left : right + 1])
+        for at in range(top, min(bottom + 1, len(rows))):
+            room -= width
+            if own_cells[at]:
+                rows[at][left : left + width] = [rows[top][left]] * width
+
+
+def _with_errors_as_text(file: NamedBytes, archive: ZipFile) -> NamedBytes:
+    """calamine gives an error, and a formula that was never worked out, as an empty cell. As text they are refused."""
+    changed = {}
+    for member in archive.namelist():
+        if member == "content.xml" or (member.startswith("xl/worksheets/") and member.endswith(".xml")):
+            text = before = b"".join(member_chunks(archive, member))
+            for mark, pattern, replacement in _HIDDEN_CELLS:
+                text = re.sub(pattern, replacement, text) if mark in text else text
+            if text != before:
+                changed[member] = text
+    if not changed:
+        return file
+    content = io.BytesIO()
+    with ZipFile(content, "w") as copy:
+        for member in dict.fromkeys(archive.namelist()):
+            copy.writestr(member, changed.get(member) or b"".join(member_chunks(archive, member)))
+    return NamedBytes(file.name, content.getvalue())
+
+
+def _open_document_merges(source: str, content: bytes) -> dict[str, list[_Range]]:
+    """calamine gives those of Excel alone."""
+
+    def own(element: Element, name: str) -> str:
+        return next((value for key, value in element.attrib.items() if key.endswith("}" + name)), "")
+
+    def count(element: Element, name: str) -> int:
+        return int(text) if (text := own(element, name)).isdecimal() and len(text) < 10 else 1
+
+    merges: dict[str, list[_Range]] = {}
+    next_row: Counter[str] = Counter()
+    for row, around in elements(source, content, {"table-row"}) if re.search(rb'-spanned="(?!1")', content) else ():
+        sheet = next((own(one, "name") for one in around if one.tag == "table"), "")
+        top, left = next_row[sheet], 0
+        for cell in row:
+            down, across = count(cell, "number-rows-spanned"), count(cell, "number-columns-spanned")
+            if down * across > 1:
+                merges.setdefault(sheet, []).append(((top, left), (top + down - 1, left + across - 1)))
+            left += count(cell, "number-columns-repeated")
+        next_row[sheet] += count(row, "number-rows-repeated")
+    return merges
 
 
 def _check_extent(file: NamedBytes) -> None:

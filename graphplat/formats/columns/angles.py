@@ -1,0 +1,117 @@
+"""Angles that a table splits over several columns: degrees, minutes, seconds and a hemisphere."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import pyarrow.compute as pc
+
+from graphplat.formats.cells.table import Table, quoted
+from graphplat.formats.cells.values import TextColumn, among, matching, texts
+from graphplat.formats.columns.chooser import Match
+from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.vocabulary import meanings
+from graphplat.formats.columns.words import words
+
+_DEGREES = "deg(?:rees?)?|dd?"
+_PARTS = ("min(?:ute)?s?|mm?|'|′", "sec(?:ond)?s?|ss?|\"|''|′′")
+_SIDES = {"lat": ("n", "north", "s", "south"), "lon": ("e", "east", "w", "west")}
+_SIDE_WORDS = re.compile("dir(?:ection)?|hemi?(?:sphere)?|ref|ns|ew|sign|h")
+_SAMPLE_ROWS = 100
+
+
+def with_whole_angles(fields: Fields) -> Fields:
+    """Licence registers give lat_deg, lat_min, lat_sec and lat_dir."""
+    angles = {field: match for field, match in fields.chosen.items() if field.endswith(("lat", "lon"))}
+    if not angles:
+        return fields
+    table, columns, chosen = fields.table, list(fields.table.columns), dict(fields.chosen)
+    taken = {match.column for match in chosen.values()}
+    names = {place: "".join(words(name)) for place, name in enumerate(table.names) if place not in taken}
+    sides = _hemisphere_columns(table, angles, names, fields.notes)
+    for field, match in angles.items():
+        used = _part_columns(table, match.column, {at: name for at, name in names.items() if at not in sides.values()})
+        if not used and field not in sides:
+            continue
+        degrees = fields.text(field)
+        if matching(degrees, r".*[.,]\d*[1-9].*").any():  # whole already, so "Lat min" is the least latitude
+            used = []
+        cells = [degrees, *(texts(columns[place]) for place in used)]
+        if len(cells) == 3:  # or else the seconds would pass for minutes
+            cells[1] = pc.if_else(pc.and_(pc.equal(cells[1], ""), pc.not_equal(cells[2], "")), "0", cells[1])
+        if field in sides:
+            used.append(sides[field])
+            cells.append(pc.utf8_slice_codeunits(texts(columns[sides[field]]), 0, 1))
+        joined = pc.binary_join_element_wise(*cells, " ")
+        columns[match.column] = pc.if_else(matching(degrees, r".*\d.*"), joined, degrees)
+        chosen |= {f"{field} part {place}": Match(0, place) for place in used}
+    return replace(fields, table=replace(table, columns=columns), chosen=chosen)
+
+
+def _stems(name: str, part: str) -> set[str]:
+    """The name, and whatever is left of it without one such part."""
+    cuts = ((start, end) for start in range(len(name)) for end in range(start + 1, min(len(name), start + 10) + 1))
+    return {name} | {name[:start] + name[end:] for start, end in cuts if re.fullmatch(part, name[start:end])}
+
+
+def _part_columns(table: Table, degrees: int, free: dict[int, str]) -> list[int]:
+    """Of the minutes and perhaps the seconds: named as the degrees are, or else next to them and named for the part."""
+    stems = _stems("".join(words(table.names[degrees])), _DEGREES)
+    found: list[int] = []
+    for step, part in enumerate(_PARTS, 1):
+        places = [at for at, name in free.items() if not stems.isdisjoint(_stems(name, part) - {name})]
+        if degrees + step in free and any(re.fullmatch(part, word) for word in words(table.names[degrees + step])[-2:]):
+            is_sixtieths = matching(texts(table.columns[degrees + step]), r"([0-5]?\d([.,]\d*)?)?").all()
+            places += [degrees + step] * (
+                is_sixtieths and not {"m", "mm"} & set(words(table.names[degrees + step])[1:])
+            )
+        if not places:
+            break
+        found.append(places[0])
+    return found
+
+
+def _hemisphere_columns(
+    table: Table, angles: dict[str, Match], names: dict[int, str], notes: list[str]
+) -> dict[str, int]:
+    """For each angle, the column of N and S or of E and W that shares its name, or else stands next to it."""
+    found: dict[str, int] = {}
+    for place, name in names.items():
+        if not (axis := _axis_of_sides(table, place)):
+            continue
+        open_fields = {
+            field: match.column for field, match in angles.items() if field.endswith(axis) and field not in found
+        }
+        stems = _stems(name, _SIDE_WORDS.pattern)
+        named = [
+            field
+            for field, column in open_fields.items()
+            if not stems.isdisjoint(_stems("".join(words(table.names[column])), _DEGREES))
+        ]
+        header = table.names[place]
+        about_sides = not name or bool(meanings(header)) or any(map(_SIDE_WORDS.fullmatch, words(header)))
+        # The degrees stand at most three columns before it, or right after it.
+        near = [field for field, column in open_fields.items() if -1 <= place - column <= 3 and about_sides]
+        if name in ("dir", "direction"):  # alone, it is more often the way that a link runs
+            near = []
+        if fitting := named or sorted(near, key=lambda field: open_fields[field] > place):
+            found[fitting[0]] = place
+        elif open_fields and among(texts(table.columns[place]), _SIDES[axis][2:]).any():
+            angle = table.names[next(iter(open_fields.values()))]
+            notes.append(
+                f"{table.source}: column {quoted(header)} was not read. If it holds the hemispheres of "
+                f"{quoted(angle)}, call it {quoted(angle + ' hemisphere')}."
+            )
+    return found
+
+
+def _axis_of_sides(table: Table, place: int) -> str | None:
+    """The axis whose hemispheres are all that a column holds."""
+
+    def axes(text: TextColumn) -> list[str]:
+        return [axis for axis, sides in _SIDES.items() if among(text, (*sides, "", "-")).all()]
+
+    if not axes(texts(table.columns[place][:_SAMPLE_ROWS])):
+        return None
+    return found[0] if len(found := axes(texts(table.columns[place]))) == 1 else None

@@ -1,0 +1,135 @@
+"""Columns that were left unread though their names resemble a field's, with the flags that would read them."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Collection, Iterator, Sequence
+
+from graphplat.formats.cells import units
+from graphplat.formats.cells.table import PROPERTY_PREFIX, quoted
+from graphplat.formats.cells.values import matching, texts
+from graphplat.formats.columns.field_names import given_columns
+from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.heights import ABOVE_GROUND, Height, height_kind, is_tilt
+from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, NODE_PREFIXES, meanings
+from graphplat.formats.columns.words import unit_of, words
+from graphplat.formats.reading import Unread
+
+_HEIGHT_WORDS = {"height", "hgt", "ht", "alt", "altitude", "elevation", "elev", "agl", "asl", "raat"}
+_NAME_WORDS = {"name", "site", "station", "callsign", "sign", "location", "node", "label", "host", "hostname"}
+# Fields with a default, which would otherwise stand in for an unread column unseen.
+_OPTIONAL_WORDS = {
+    "weight": {"weight", "weights"},
+    "demand": {"demand", "demands"},
+    "beta": {"beta", "β"},
+    "duration": {"duration"},
+    "rate": {"rate"},
+    "channel": {"channel"},
+    "antennas": {"antennas"},
+    "channels": {"channels"},
+    "frequency_mhz": {"frequency", "freq"},
+    "bandwidth_mhz": {"bandwidth"},
+}
+_SAMPLE_ROWS = 1000
+
+
+def note_unread_options(fields: Fields, optional: Collection[str]) -> None:
+    """`optional` are the fields that this table may have."""
+    given = given_columns(fields.options.columns, optional)
+    for field in (field for field in _OPTIONAL_WORDS if field in optional):
+        forms = {field, "beta_db"} if field == "beta" else {field}
+        if forms & {*fields.chosen, *given}:
+            continue
+        for name in _free(fields, numeric=True):
+            parts = words(name)
+            if _OPTIONAL_WORDS[field] & set(parts) and not (unit_of(name) in units.MASSES and len(parts) > 2):
+                target = "beta_db" if field == "beta" and "db" in parts else field
+                advice = f"If it is meant, pass {_flag(target, name)}, and if not, --column {field}="
+                fields.notes.append(f"{fields.table.source}: column {quoted(name)} was not read as {field}. {advice}")
+
+
+def unread_heights(fields: Fields, at_ends: bool) -> list[Unread]:
+    """Warns too, unless the heights that were read are whole or were chosen with --column."""
+    prefixes = [f"{end}_" for end in ENDS] if at_ends else [""]
+    names = [name for name in _free(fields, numeric=True) if _looks_like_height(name)]
+    z, ground = f"{prefixes[0]}z", f"{prefixes[0]}ground"
+    read = height_kind(fields.name(z)) if z in fields else None
+    found = []
+    for group in _by_end(names) if at_ends else ([name] for name in names):
+        kind = height_kind(group[0])
+        targets = {"height": group}
+        if kind in (Height.GROUND, Height.ALTITUDE) and read in (*ABOVE_GROUND, Height.PLAIN) and ground not in fields:
+            targets = {"ground": group, "height": [fields.name(f"{prefix}z") for prefix in prefixes]}
+        elif kind is not Height.GROUND and read in (Height.GROUND, Height.ALTITUDE):
+            targets["ground"] = [fields.name(f"{prefix}z") for prefix in prefixes]
+        flags = (
+            _flag(prefix + field, name)
+            for field, some in targets.items()
+            for prefix, name in zip(prefixes, some, strict=True)
+        )
+        found.append(Unread(tuple(group), "a height", " ".join(flags)))
+    whole = ground in fields or read is Height.ANTENNA_ALTITUDE
+    if found and not whole and not given_columns(fields.options.columns, [f"{prefix}z" for prefix in prefixes]):
+        _warn(fields, found, "heights")
+    return found
+
+
+def unread_names(fields: Fields, at_ends: bool) -> list[Unread]:
+    """Only where the nodes got no ids."""
+    targets = ENDS if at_ends else ("node_id",)
+    if targets[0] in fields or given_columns(fields.options.columns, targets):
+        return []
+    names = [name for name in _free(fields, numeric=False) if _NAME_WORDS & set(words(name))]
+    groups = _by_end(names) if at_ends else ([name] for name in names)
+    found = [Unread(tuple(group), "a name", " ".join(map(_flag, targets, group))) for group in groups]
+    if found and at_ends:
+        _warn(fields, found, "the names of nodes")
+    return found
+
+
+def _warn(fields: Fields, found: list[Unread], what: str) -> None:
+    names = ", ".join(quoted(name) for one in found for name in one.columns)
+    fields.notes.append(
+        f"{fields.table.source}: columns that look like {what} were not read: {names}. "
+        f"To read {'them' if len(found) == 1 else 'the first'}, pass {found[0].flags}"
+    )
+
+
+def _free(fields: Fields, numeric: bool) -> Iterator[str]:
+    table, taken = fields.table, {match.column for match in fields.chosen.values()}
+    for place, name in enumerate(table.names):
+        if place not in taken and table.headed and not name.startswith((PROPERTY_PREFIX, *NODE_PREFIXES.values())):
+            column = table.columns[place]
+            sample = texts(column[:_SAMPLE_ROWS])
+            if matching(sample, r"[-+−\[]?[.,]?\d.*" if numeric else ".+").any():
+                yield name
+
+
+def _looks_like_height(name: str) -> bool:
+    parts = set(words(name))
+    if is_tilt(name):
+        return False
+    short = "h" in parts and unit_of(name) in units.METRES
+    return short or bool(_HEIGHT_WORDS & parts) or "z" in parts or any(one.field == "z" for one in meanings(name))
+
+
+def _by_end(names: Sequence[str]) -> Iterator[list[str]]:
+    """Pairs of columns whose names differ by their end, the sender's first. The rest pair up in their order."""
+    left = list(names)
+    for pair in END_WORDS:
+        for name in list(left):
+            parts = words(name)
+            twin = [pair[1] if word == pair[0] else word for word in parts]
+            if name in left and twin != parts and (other := next((one for one in left if words(one) == twin), None)):
+                left = [one for one in left if one not in (name, other)]
+                yield [name, other]
+    if len(left) % 2 == 0:
+        half = len(left) // 2
+        side_by_side = half > 1 and words(left[0])[-1:] == words(left[1])[-1:]
+        yield from map(
+            list, zip(*((left[::2], left[1::2]) if side_by_side else (left[:half], left[half:])), strict=True)
+        )
+
+
+def _flag(field: str, name: str) -> str:
+    return f"--column {field}={shlex.quote(name)}"

@@ -1,0 +1,150 @@
+"""Ends that refer to their node by something other than its id, and nodes that refer to a site for their position."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.values import (
+    TextColumn,
+    cell_text,
+    cell_values,
+    filled,
+    first_repeat,
+    flags,
+    matching,
+    objects,
+    squashed,
+    text_array,
+    texts,
+)
+from graphplat.formats.columns.chooser import Match
+from graphplat.formats.columns.field_names import PLACE_FIELDS, given_columns
+from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.vocabulary import ENDS, meanings
+from graphplat.formats.columns.words import words
+from graphplat.formats.network.positions import read_positions
+
+_ADDRESS_WORDS = {"address", "addresses", "addr", "addrs", "alias", "aliases", "mac", "macs", "ip", "ips", "interfaces"}
+_OTHERS_ADDRESS = re.compile("gateway|nexthop|parent|peer|neighbo|remote|dns|uplink")
+_SITE_WORDS = re.compile("site|location|tower|mast|station|place|building|pop|node|host")
+
+
+def end_ids(links: Fields) -> TextColumn:
+    return pa.concat_arrays([links.text(end) for end in ENDS])
+
+
+def holds_ends(nodes: Fields, ends: TextColumn) -> bool:
+    return "node_id" in nodes and pc.is_in(ends.filter(filled(ends)), nodes.text("node_id")).true_count > 0
+
+
+def with_resolved_ends(links: Fields, nodes: Fields, other_ids: TextColumn) -> tuple[Fields, Fields]:
+    """Both tables, with each end as its node's id. `other_ids` are those of any further table of nodes."""
+    ends = end_ids(links)
+    ids = nodes.text("node_id") if "node_id" in nodes else text_array([])
+    unknown = filled(ends) & ~flags(pc.is_in(ends, pa.concat_arrays([ids, other_ids])))
+    if not unknown.any():
+        return links, nodes
+    if (first := _first_list_position(links, nodes, ends, unknown)) is not None:
+        if "node_id" not in nodes:
+            ids = text_array([str(first + at) for at in range(len(nodes))])
+            nodes = _with_columns(nodes, {"node_id": ("position in the list", ids, Match(0, 0))})
+        ends = ids.take(ends.cast(pa.int64()).to_numpy() - first)
+    elif "node_id" in nodes and (owners := _owners_of_addresses(nodes)):
+        named = ends.to_pylist()
+        if aliased := [at for at in np.flatnonzero(unknown).tolist() if named[at] in owners]:
+            links.notes.append(
+                f"{links.table.place(aliased[0] % len(links))} names node {quoted(owners[named[aliased[0]]])} by its "
+                f"other address {quoted(named[aliased[0]])}. Ends that were found so: {len(aliased):,}."
+            )
+            for at in aliased:
+                named[at] = owners[named[at]]
+            ends = text_array(named)
+    columns = list(links.table.columns)
+    for side, end in enumerate(ENDS):
+        columns[links.chosen[end].column] = ends[side * len(links) : (side + 1) * len(links)]
+    return replace(links, table=replace(links.table, columns=columns)), nodes
+
+
+def _first_list_position(links: Fields, nodes: Fields, ends: TextColumn, unknown: np.ndarray) -> int | None:
+    """0 or 1, if the ends are places in the list of nodes, as D3 has them. Where they only may be, it says so."""
+    given = given_columns(nodes.options.columns, ["node_id"]).get("node_id")
+    if given or not matching(ends, r"0|[1-9]\d{0,8}").all():
+        return None
+    numbers = ends.cast(pa.int64()).to_numpy()
+    first = int(numbers.max() == len(nodes))
+    if numbers.min() < first or numbers.max() > len(nodes):
+        return None
+    in_json = links.table.row_word == "link"
+    # With neither the first nor the last node among them, only JSON's custom tells where the count begins.
+    starts = in_json or first == 1 or numbers.min() == 0
+    if starts and (unknown.all() or (in_json and not numbers[unknown].any())):
+        advice = f" If they are ids, pass --column node_id={nodes.name('node_id')}" if "node_id" in nodes else ""
+        links.notes.append(
+            f"{links.table.source}: the ends were read as positions in the list of nodes, from {first}.{advice}"
+        )
+        return first
+    if starts:
+        links.notes.append(
+            f"{links.table.source}: some ends are no node's id, but all could be positions in the list of nodes. "
+            "To read them so, pass --column node_id="
+        )
+    return None
+
+
+def _owners_of_addresses(nodes: Fields) -> dict[str, str]:
+    """The id of the one node that lists each address, as NetJSON does in local_addresses."""
+    ids, claims = nodes.text("node_id").to_pylist(), set()
+    for name, column in zip(nodes.table.names, nodes.table.columns, strict=True):
+        if _ADDRESS_WORDS & set(words(name)) and not _OTHERS_ADDRESS.search(squashed(name)):
+            for node, cell in zip(ids, cell_values(column), strict=True):
+                claims |= {(address, node) for address in re.split(r"""[\s,;|\[\]{}"']+""", cell_text(cell)) if address}
+    counts = Counter(address for address, _ in claims)
+    return {address: node for address, node in claims if counts[address] == 1 and node}
+
+
+def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
+    """The nodes with the positions of the sites that one of their columns names, if one does."""
+    keys = [
+        text
+        for name, column in zip(sites.table.names, sites.table.columns, strict=True)
+        if any(one.field == "node_id" for one in meanings(name)) and not first_repeat(text := texts(column))
+    ]
+    best, site_rows, most = "", None, 0
+    for at, (name, column) in enumerate(zip(nodes.table.names, nodes.table.columns, strict=True)):
+        text = texts(column)
+        # Numbers match by chance, so their column has to say that it names a site.
+        if at == nodes.chosen["node_id"].column or (
+            matching(text, r"\d*").all() and not _SITE_WORDS.search(squashed(name))
+        ):
+            continue
+        for key in keys:
+            rows = pc.index_in(pc.if_else(filled(text), text, None), key)
+            if (found := len(rows) - rows.null_count) > max(most, filled(text).sum() / 2):
+                best, site_rows, most = name, rows.to_pylist(), found
+    if site_rows is None:
+        return None
+    read_positions(replace(sites, notes=[]))  # so that a mistake is reported in its own row
+    added = {}
+    for field in PLACE_FIELDS:
+        if field in sites and field != "position":
+            cells = cell_values(sites.column(field))
+            column = objects(None if row is None else cells[row] for row in site_rows)
+            added[field] = (sites.name(field), column, sites.chosen[field])
+    nodes.notes.append(f"{nodes.table.source}: each node was placed at the site that its {quoted(best)} names.")
+    return _with_columns(replace(nodes, table=replace(nodes.table, crs=sites.table.crs)), added)
+
+
+def _with_columns(fields: Fields, added: dict[str, tuple[str, object, Match]]) -> Fields:
+    """From each field's name, cells and reading."""
+    table, chosen = fields.table, dict(fields.chosen)
+    for field, (name, column, match) in added.items():
+        chosen[field] = match._replace(column=len(table.columns))
+        table = replace(table, names=[*table.names, name], columns=[*table.columns, column])
+    return replace(fields, table=table, chosen=chosen)

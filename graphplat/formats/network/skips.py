@@ -1,0 +1,106 @@
+"""Why each record that is no radio link was left out. A reason is coded as its place in REASONS, and 0 is kept."""
+
+from __future__ import annotations
+
+import shlex
+
+import numpy as np
+import pandas as pd
+
+from graphplat.errors import InputError
+from graphplat.formats.cells.parsers.json_files import MEDIUM_COLUMNS
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.values import squashed
+from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.network.links import kept_by_where
+from graphplat.formats.network.nodes import Nodes
+from graphplat.formats.network.positions import REASONS, UNPLACED
+from graphplat.formats.network.tables import NetworkTables
+from graphplat.formats.reading import SKIP_REASONS
+from graphplat.model.arrays import Floats, Ints
+
+
+def reasons_of_records(every: Fields) -> Ints:
+    """Those that need no node. A medium that --where asks for is radio, whatever the format says."""
+    reasons = np.zeros(len(every), dtype=np.int64)
+    asks_medium = any(squashed(name) in MEDIUM_COLUMNS for name in every.options.where)
+    for reason, rows in every.table.unfit.items():
+        if not (reason == "not_radio" and asks_medium):
+            reasons[np.isin(every.table.rows, rows)] = REASONS.index(reason)
+    reasons[~kept_by_where(every)] = REASONS.index("filtered")
+    return reasons
+
+
+def reasons_of_ends(tables: NetworkTables, nodes: Nodes) -> tuple[Ints, Ints]:
+    """Each link's reason before its length is known, and which end is to blame, or -1."""
+    flaw, ends = nodes.flaw, nodes.ends
+    if tables.distances:
+        flaw = np.where(tables.distances.rows_of(nodes.ids) < 0, UNPLACED, 0)
+    elif not tables.has_positions:  # only a table of nodes can then rule one out
+        flaw = np.where(nodes.declared | (not tables.nodes), 0, UNPLACED)
+    # An end with no node is -1, which picks what is appended.
+    flaws = np.where(ends < 0, nodes.end_flaws, np.append(flaw, 0)[ends])
+    unknown = (flaws == UNPLACED) & ~np.append(nodes.declared, False)[ends]
+    if not tables.nodes and not tables.distances:
+        unknown[:] = False
+    elif "sender" not in tables.links:
+        unknown &= ends >= 0
+    flaws[unknown] = REASONS.index("unknown_node")
+    side = np.where(flaws > 0, flaws, len(REASONS)).argmin(axis=1)
+    reasons = flaws[np.arange(len(ends)), side]
+    # Ends that are one node only by their position make a link of zero length.
+    if "sender" in tables.links:
+        reasons[(ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0) & ~unknown[:, 0]] = REASONS.index("self_loop")
+    return reasons, np.where((reasons > 0) & (reasons != REASONS.index("self_loop")), side, -1)
+
+
+def skipped_records(every: Fields, codes: Ints, side: Ints, length_m: Floats) -> pd.DataFrame:
+    rows = np.flatnonzero(codes)
+    skipped = every.take(rows)
+    names = {
+        field: skipped.text(field).to_pylist() if field in skipped else [""] * len(rows) for field in ("id", *ENDS)
+    }
+    reasons = [REASONS[code] for code in codes[rows]]
+    details = []
+    for index, (row, reason) in enumerate(zip(rows, reasons, strict=True)):
+        detail = SKIP_REASONS[reason]
+        if side[row] >= 0:
+            end = ENDS[side[row]]
+            detail = detail.replace("an end", f"the {end}") + (
+                f" ({quoted(node)})" if (node := names[end][index]) else ""
+            )
+        details.append(detail + (f": {length_m[row]:,.0f} m" if reason == "too_long" else ""))
+    return pd.DataFrame({"row": skipped.table.rows, **names, "reason": reasons, "detail": details})
+
+
+def refuse_losses(every: Fields, records: pd.DataFrame, skipped: dict[str, int], links: int) -> None:
+    table = every.table
+    unasked = records[records["reason"] != "filtered"]
+    if not links:
+        counts = "; ".join(f"{SKIP_REASONS[reason]}: {count:,}" for reason, count in skipped.items())
+        first = [f"In {table.row_word} {one.row}, {one.detail}." for one in unasked.head(1).itertuples()]
+        hints = [note for note in every.notes if note.startswith("--where")]
+        if "unknown_node" in skipped or ("unplaced_node" in skipped and every.options.nodes is not None):
+            hints.append("If the links name nodes by another column, pass --column node_id=NAME.")
+        if "not_radio" in skipped:
+            hints += _medium_advice(every, records)
+        raise InputError(" ".join([f"{table.source} has no usable link ({counts or 'it has none'}).", *first, *hints]))
+    if every.options.strict and len(unasked):
+        one = unasked.iloc[0]
+        raise InputError(
+            f"{table.source}, {table.row_word} {one['row']}: {one['detail']}. "
+            f"--strict refuses the file. Without it, {len(unasked):,} of {len(every):,} records are skipped."
+        )
+
+
+def _medium_advice(every: Fields, records: pd.DataFrame) -> list[str]:
+    """Meshviewer calls a link "other" when it does not know its medium."""
+    table = every.table
+    rows = np.flatnonzero(np.isin(table.rows, records["row"][records["reason"] == "not_radio"]))
+    for place, name in enumerate(table.names):
+        if squashed(name) in MEDIUM_COLUMNS and (kinds := [kind for row in rows if (kind := table.cell(row, place))]):
+            kind = "other" if "other" in kinds else kinds[0]
+            flag = f"--where {shlex.quote(f'{name}={kind}')}"
+            return [f"If links of the {name} {quoted(kind)} are radio, keep them with {flag}"]
+    return []

@@ -1,0 +1,66 @@
+"""GeoPackages, written by GDAL through pyogrio."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import IO
+
+import pyarrow as pa
+
+from graphplat.errors import InputError
+from graphplat.formats.cells.parsers.features import Shape
+from graphplat.formats.cells.parsers.geojson import LOCAL_CRS
+from graphplat.formats.cells.parsers.layers import gis_library
+from graphplat.formats.cells.parsers.well_known import write_wkb
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.network.link_values import unused_names
+from graphplat.formats.writers.layouts import Feature
+
+
+def write_geopackage(file: IO[bytes], layers: Mapping[str, Iterable[Feature]], on_earth: bool) -> None:
+    pyogrio = gis_library("Writing a GeoPackage")
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        path = Path(folder) / "layers.gpkg"
+        for layer, features in layers.items():
+            rows = list(features)
+            table = pa.Table.from_pylist([feature.attributes for feature in rows])
+            columns = [
+                column.cast(pa.float64()) if pa.types.is_null(column.type) else column for column in table.columns
+            ]
+            names = _distinct_in_any_case(table.column_names)
+            key, geometry = unused_names(("fid", "geom"), map(str.lower, names))
+            shapes = [feature.shape for feature in rows]
+            several = any(len(shape.lines) > 1 for shape in shapes)
+            cells = pa.array([write_wkb(shape, several) for shape in shapes], pa.binary())
+            pyogrio.write_arrow(
+                pa.table([*columns, cells], names=[*names, geometry]),
+                path,
+                layer=layer,
+                driver="GPKG",
+                geometry_name=geometry,
+                geometry_type=_geometry_type(shapes, several),
+                crs="EPSG:4326" if on_earth else LOCAL_CRS,
+                layer_options={"FID": key, "GEOMETRY_NAME": geometry},
+            )
+        with path.open("rb") as written:
+            shutil.copyfileobj(written, file)
+
+
+def _geometry_type(shapes: list[Shape], several: bool) -> str:
+    positions = [part[0] for shape in shapes for part in shape.lines or [shape.points] if part]
+    kind = "MultiLineString" if several else "Point" if any(shape.points for shape in shapes) else "LineString"
+    return kind + " Z" * any(len(position) == 3 for position in positions)
+
+
+def _distinct_in_any_case(names: list[str]) -> list[str]:
+    first: dict[str, str] = {}
+    for name in names:
+        if first.setdefault(name.lower(), name) != name:
+            both = f"{quoted(first[name.lower()])} and {quoted(name)}"
+            raise InputError(f"A GeoPackage cannot hold both {both}, since it ignores letter case. Write .geojson.")
+    return names
