@@ -52,6 +52,12 @@ def inline_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**INLINE_OPTIONS)(function))
 
 
+def inner_kernel(function: Function) -> Function:
+    """A `bare_kernel` that only other kernels call. Its sums may be reordered, so that its loops vectorise."""
+    options = {**_BARE, "no_cpython_wrapper": True, "fastmath": {"reassoc", "contract", "nsz"}}
+    return cast(Function, numba.njit(**options)(function))
+
+
 def spliced(function: Function) -> Function:
     """A part of a kernel that is pasted in before compiling. Each nested call would be optimised over again."""
     return cast(Function, numba.njit(inline="always", **_BARE)(function))
