@@ -96,11 +96,12 @@ class SolveKeywords(FileKeywords, RadioKeywords, total=False):
     iterations: int
     seed: int
     skip_infeasible: bool
+    columns: Mapping[str, str | int]
     stop: Event
 
 
-class RouteKeywords(SolveKeywords, TableKeywords, total=False):
-    pass
+class RouteKeywords(SolveKeywords, total=False):
+    sheet: str
 
 
 class AuditKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
@@ -143,7 +144,7 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(changes.get("rates"), RateTable | None):
         from graphplat.formats.side_tables import read_rates
 
-        changes["rates"] = read_rates(changes["rates"], read_options(keywords, TextKeywords))
+        changes["rates"] = read_rates(changes["rates"], read_options(keywords, TextKeywords, TableKeywords))
     Radio(**changes)
     return changes
 

@@ -56,24 +56,24 @@ def schedule(
     _solve("schedule", network, {**flags, "objective": objective})
 
 
-def select(network: NetworkArgument, flags: SolveFlags) -> None:
+def select(network: NetworkArgument, flags: SolveFlags, column: ColumnOption = None) -> None:
     """Choose the heaviest set of links that can transmit at once.
 
     Examples:
       graphplat select city --time-limit 30
       graphplat select city --channels 3 --rates shannon
     """
-    _solve("select", network, flags)
+    _solve("select", network, {**flags, "columns": parse_columns(column or ())})
 
 
-def fractional(network: NetworkArgument, flags: SolveFlags) -> None:
+def fractional(network: NetworkArgument, flags: SolveFlags, column: ColumnOption = None) -> None:
     """Serve each link's demand in the shortest time, with slots of any length.
 
     Examples:
       graphplat fractional city
       graphplat fractional city --rates 802.11n --noise-dbm -92
     """
-    _solve("fractional", network, flags)
+    _solve("fractional", network, {**flags, "columns": parse_columns(column or ())})
 
 
 def route(

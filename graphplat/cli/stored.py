@@ -77,8 +77,8 @@ def export(
 ) -> None:
     """Write a network or a run's plan to a file.
 
-    The formats are .csv, .tsv, .json, .parquet, .xlsx, .geojson, .kml and
-    .graphml. For a network, .dimacs and .metis give its conflict graph.
+    The formats are .csv, .tsv, .json, .parquet, .xlsx, .geojson, .kml, .gpkg
+    and .graphml. For a network, .dimacs and .metis give its conflict graph.
 
     Examples:
       graphplat export city --out city.geojson

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import PurePath
@@ -20,7 +20,7 @@ from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import cell_text, cell_values, objects, text_array, texts
 from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.ends import choose_ends
-from graphplat.formats.columns.field_names import BAND_FIELDS, PLAN_FIELDS, given_columns
+from graphplat.formats.columns.field_names import BAND_FIELDS, PLAN_FIELDS, column_named, given_columns
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.unread import note_unread_options
@@ -32,14 +32,20 @@ from graphplat.model.network import Network
 from graphplat.model.plan import PLAN_COLUMNS
 from graphplat.model.rates import PRESETS, RateLevel, RateTable
 
+RATE_AND_LINK = ("rate", "link")  # fields of both a plan and a table of rates
 
-def read_plan(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
+
+def read_plan(
+    source: Source, network: Network, options: ReadOptions | None = None, shared: Collection[str] = ()
+) -> pd.DataFrame:
     """`slot`, `link`, `power_dbm`, and those of the other plan columns that have values.
 
     An empty channel, antenna or rate stays empty, since its default depends on the network. The audit fills it in.
     """
     optional = (*PLAN_FIELDS, *BAND_FIELDS, *ENDS, "beta", "beta_db")
-    with table_fields(source, "transmissions", ("slot", "link", "power_dbm"), optional, options) as fields:
+    with table_fields(
+        source, "transmissions", ("slot", "link", "power_dbm"), optional, options, shared=(*ENDS, *shared)
+    ) as fields:
         columns: dict[str, np.ndarray] = {
             "slot": fields.whole_numbers("slot"),
             "link": _known_ids(fields, "link", "link", network.link_row),
@@ -73,9 +79,11 @@ def _check_ends(fields: Fields, network: Network, links: Ints) -> None:
                 raise fields.bad_cell(wrong[0], end, f"is not the {end} of link {quoted(link)}. That is {quoted(node)}")
 
 
-def read_requests(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_requests(
+    source: Source, network: Network, options: ReadOptions | None = None, shared: Collection[str] = ()
+) -> pd.DataFrame:
     with table_fields(
-        source, "requests", ENDS, ("weight", "demand"), options, node_ids=list(network.node_ids)
+        source, "requests", ENDS, ("weight", "demand"), options, node_ids=list(network.node_ids), shared=shared
     ) as fields:
         ends = _read_ends(fields, network)
         return pd.DataFrame(
@@ -83,9 +91,13 @@ def read_requests(source: Source, network: Network, options: ReadOptions | None 
         )
 
 
-def read_flows(source: Source, network: Network, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_flows(
+    source: Source, network: Network, options: ReadOptions | None = None, shared: Collection[str] = ()
+) -> pd.DataFrame:
     """A path is link ids with spaces between them. An id that has a space or a quote stands in double quotes."""
-    with table_fields(source, "flows", (*ENDS, "flow", "links"), (), options, may_be_empty=True) as fields:
+    with table_fields(
+        source, "flows", (*ENDS, "flow", "links"), (), options, may_be_empty=True, shared=shared
+    ) as fields:
         paths = [_path(cell) for cell in cell_values(fields.column("links"))]
         for row, path in enumerate(paths):
             if unknown := [link for link in path if link not in network.link_row]:
@@ -100,8 +112,13 @@ def read_rates(source: Source, options: ReadOptions | None = None) -> RateTable:
         return source
     if isinstance(source, str) and source.lower() in PRESETS:
         return PRESETS[source.lower()]
+    # --sheet is for another file. So may the columns be that a plan has too, unless the thresholds are named as well.
+    options = replace(options or ReadOptions(), sheet=None)
+    if not given_columns(options.columns, ["sinr_db"]):
+        by_name = {key: name for key, name in options.columns.items() if name != "" and not str(name).isdecimal()}
+        options = replace(options, columns=by_name)
     try:
-        with table_fields(source, "rates", ("sinr_db", "rate"), ("link",), options) as fields:
+        with table_fields(source, "rates", ("sinr_db", "rate"), ("link",), options, shared=RATE_AND_LINK) as fields:
             sinr_db, rate = read_decibels(fields, "sinr_db", units.DECIBELS), fields.numbers("rate", units.MEGABITS)
             fields.refuse(rate <= 0, "rate", "is not above 0")
             links = fields.text("link").to_pylist() if "link" in fields else [""] * len(fields)
@@ -121,13 +138,24 @@ def table_fields(
     options: ReadOptions | None,
     may_be_empty: bool = False,
     node_ids: Sequence[str] = (),
+    shared: Collection[str] = (),
 ) -> Iterator[Fields]:
-    """The table's fields. Its notes become warnings once it has been read without an error."""
+    """The table's fields. Its notes become warnings once it has been read without an error.
+
+    Another table of the command has the `shared` fields too, so --column names them here only if the column is here.
+    """
     options = options or ReadOptions()
     given = given_columns(options.columns, (*needed, *optional))
 
     def bind(table: Table, notes: list[str]) -> Fields:
-        chooser = Chooser(with_header(table, list(given.values()), notes), given, notes)
+        table = with_header(table, list(given.values()), notes)
+        own = {field: name for field, name in given.items() if field not in shared or _has_column(table, name)}
+        if role == "rates" and (others := given.keys() - own.keys()):
+            notes += (
+                f"{table.source} has no column {given[field]!r}, so --column {field} was not applied to it."
+                for field in sorted(others)
+            )
+        chooser = Chooser(table, own, notes)
         if "sender" in needed:
             choose_ends(chooser, lambda: text_array(node_ids))
             if not all(end in chooser.chosen for end in ENDS):
@@ -148,7 +176,7 @@ def table_fields(
     document = read_document(source, options, notes)
     if not document.workbook and "links" in document.tables:  # a plan that was written as a map or a graph
         document = replace(document, tables={"": document.tables["links"]})
-    table = find_table(document, role, options.sheet, fits, by_flag=role in ("transmissions", "requests"))
+    table = find_table(document, role, options.sheet, fits, by_flag=role == "transmissions" or not shared)
     if not len(table) or (not len(fields := bind(table, notes)) and not may_be_empty):
         raise InputError(f"{table.source} has no {role}.")
     fields.check_short_rows(needed)
@@ -157,6 +185,13 @@ def table_fields(
     yield fields
     for note in notes:
         progress.warn(note)
+
+
+def _has_column(table: Table, name: str) -> bool:
+    try:
+        return not name or column_named(table, name, "--column") >= 0
+    except InputError:
+        return False
 
 
 def _read_ends(fields: Fields, network: Network) -> dict[str, Texts]:

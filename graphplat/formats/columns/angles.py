@@ -61,11 +61,9 @@ def _part_columns(table: Table, degrees: int, free: dict[int, str]) -> list[int]
     found: list[int] = []
     for step, part in enumerate(_PARTS, 1):
         places = [at for at, name in free.items() if not stems.isdisjoint(_stems(name, part) - {name})]
-        if degrees + step in free and any(re.fullmatch(part, word) for word in words(table.names[degrees + step])[-2:]):
-            is_sixtieths = matching(texts(table.columns[degrees + step]), r"([0-5]?\d([.,]\d*)?)?").all()
-            places += [degrees + step] * (
-                is_sixtieths and not {"m", "mm"} & set(words(table.names[degrees + step])[1:])
-            )
+        if (beside := degrees + step) in free:
+            said = [word for word in words(table.names[beside]) if word not in ("m", "mm")]  # those are lengths too
+            places += [beside for word in said if re.fullmatch(part, word)]
         if not places:
             break
         found.append(places[0])

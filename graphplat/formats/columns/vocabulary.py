@@ -189,11 +189,10 @@ def _qualified(meaning: Meaning, others: list[str]) -> Iterator[Meaning]:
     if any(unit not in measures for unit in found.units) or len({measures[unit] for unit in found.units}) > 1:
         return
     unit = found.units[0] if found.units else None
-    # Beside "Lat D", the columns "Lat M", "Lat S" and "Lat N/S" are its minutes, seconds and hemisphere.
-    odd = (
-        found.negative or bool({"ns", "ew"} & set(others)) or (meaning.field in ("lat", "lon") and unit in units.METRES)
-    )
-    rank = meaning.rank if meaning.rank == LOOSE else meaning.rank + (USUAL * (meaning.rank == EXACT and bool(others)))
+    # Beside "Lat D" stand its minutes, seconds and hemisphere: "Lat M", "Lat S" and "Lat N/S".
+    is_minutes = meaning.field in ("lat", "lon") and unit in units.METRES
+    odd = found.negative or is_minutes or bool({"ns", "ew"} & set(others))
+    rank = max(meaning.rank, USUAL) if others else meaning.rank
     yield meaning._replace(rank=rank + odd, unit=unit, negative=found.negative, unknown=found.unknown)
 
 
@@ -204,8 +203,8 @@ def _usual_meanings(name: str) -> Iterator[Meaning]:
                 yield Meaning(field, None, EXACT if name == squashed(field) else rank, match["unit"])
                 break
     for end, rest in ((None, name), *_without_end_word(name)):
-        for field, pattern in _NODE_PATTERNS.items():
-            if match := pattern.fullmatch(rest):
+        for field, whole in _NODE_PATTERNS.items():
+            if match := whole.fullmatch(rest):
                 yield Meaning(field, end, EXACT if rest == field else USUAL, match["unit"])
         # A bare "A" or "1" is more often a cell than a header.
         if end is not None and (rest or (len(end) > 1 and end.isalpha()) or end in "uv"):

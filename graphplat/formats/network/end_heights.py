@@ -27,7 +27,7 @@ class Heights(NamedTuple):
 
     @classmethod
     def unknown(cls, count: int) -> Heights:
-        return cls(*[np.full(count, np.nan)] * 2)
+        return cls(np.full(count, np.nan), np.full(count, np.nan))
 
 
 def read_heights(fields: Fields, end: str | None, unit_m: float, read: Callable[[str, units.Units], Floats]) -> Heights:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import (
+    Column,
     TextColumn,
     cell_text,
     cell_values,
@@ -141,7 +142,7 @@ def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
     return _with_columns(replace(nodes, table=replace(nodes.table, crs=sites.table.crs)), added)
 
 
-def _with_columns(fields: Fields, added: dict[str, tuple[str, object, Match]]) -> Fields:
+def _with_columns(fields: Fields, added: dict[str, tuple[str, Column, Match]]) -> Fields:
     """From each field's name, cells and reading."""
     table, chosen = fields.table, dict(fields.chosen)
     for field, (name, column, match) in added.items():

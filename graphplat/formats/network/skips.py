@@ -97,7 +97,7 @@ def refuse_losses(every: Fields, records: pd.DataFrame, skipped: dict[str, int],
 def _medium_advice(every: Fields, records: pd.DataFrame) -> list[str]:
     """Meshviewer calls a link "other" when it does not know its medium."""
     table = every.table
-    rows = np.flatnonzero(np.isin(table.rows, records["row"][records["reason"] == "not_radio"]))
+    rows = np.flatnonzero(np.isin(table.rows, records["row"][records["reason"] == "not_radio"])).tolist()
     for place, name in enumerate(table.names):
         if squashed(name) in MEDIUM_COLUMNS and (kinds := [kind for row in rows if (kind := table.cell(row, place))]):
             kind = "other" if "other" in kinds else kinds[0]

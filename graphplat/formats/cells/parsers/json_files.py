@@ -113,7 +113,7 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
         is_table = _is_table(member) and all(isinstance(one, dict) for one in member)
         if key.lower() in _SITES_AND_RADIOS and is_table and member is not members.get("nodes"):
             members[key.lower()] = member
-    nodes, adjacency = members.get("nodes"), graph.get("adjacency")
+    nodes, adjacency = members.get("nodes", []), graph.get("adjacency")
     if "links" not in members and _is_table(nodes) and isinstance(adjacency, list) and len(adjacency) == len(nodes):
         members["nodes"] = [
             {**node, "links": own} if isinstance(node, dict) else node

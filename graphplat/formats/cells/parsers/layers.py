@@ -31,7 +31,7 @@ def gis_library(what: str) -> ModuleType:
     try:
         import pyogrio
     except ImportError:
-        raise InputError(f"{what} needs the extra gis. Install it with: pip install 'graphplat[gis]'") from None
+        raise InputError(f"{what} needs pyogrio, from the extra gis. Install it with: pip install pyogrio") from None
     return pyogrio
 
 
