@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from graphplat.conflict import graph as graphs
+from graphplat.conflict import adjacency
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.ordering import inductive_order
 from graphplat.errors import InputError
@@ -124,7 +124,7 @@ def test_stored_edges_are_read_where_they_reach(monkeypatch):
     assert 0 < len(Candidates.of(network)) < network.link_count
     edges, expected = f_adjacency(network, 8), as_lists(graph(network, gamma=3)[1].cover(AMPLE))
     assert as_lists(graph(network, edges.within(2), gamma=3)[1].cover(AMPLE)) == expected
-    monkeypatch.delattr(graphs, "index_links")
+    monkeypatch.delattr(adjacency, "index_links")
     assert as_lists(graph(network, edges, gamma=3)[1].cover(AMPLE)) == expected
 
 
