@@ -1,10 +1,7 @@
 // Antennas that several transmissions use in one slot.
 MATCH (:Network:Graphplat {name: $network})-[:HAS]->(link:Link)
 UNWIND $plan[link.id] AS sent
-UNWIND [
-  {side: 0, node: [(node)-[:SENDS]->(link) | node][0], antenna: sent.sender_antenna},
-  {side: 1, node: [(link)-[:TO]->(node) | node][0], antenna: sent.receiver_antenna}
-] AS tip
+UNWIND {{tips}} AS tip
 WITH sent.slot AS slot, tip.node AS node, tip.antenna AS antenna, link.id AS link, sent.row AS row
 ORDER BY row
 WITH slot, node, antenna, collect(link) AS links

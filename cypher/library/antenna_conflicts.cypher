@@ -1,9 +1,9 @@
-// Pairs of links that can never share a slot, because they meet at a node with one antenna.
+// Pairs of links that can never share a slot, because they meet at a node with one antenna, or share a dedicated radio.
 // $network (text): the network's name
 MATCH (network:Network:Graphplat {name: $network})-[:HAS]->(link:Link)
 CALL (network, link) {
-  MATCH (link)-[:SENDS|TO]-(node)-[:SENDS|TO]-(other)
-  WHERE other.rank > link.rank AND coalesce(node.antennas, network.antennas) = 1
+  MATCH (link)-[mine:SENDS|TO]-(node)-[theirs:SENDS|TO]-(other)
+  WHERE other.rank > link.rank AND {{one_radio}}
   RETURN node, other
 }
 RETURN node.id AS node, link.id AS link, other.id AS other

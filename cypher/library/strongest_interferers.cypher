@@ -2,24 +2,28 @@
 // $run (text): the run's id
 // $link (text): the link's id
 // $limit (integer, default 5): how many for each of its transmissions
-MATCH (run:Run:Graphplat {id: $run})-[:ON]->(network:Network)-[:HAS]->(link:Link {id: $link})
-CALL (link) {
-  MATCH (sender)-[:SENDS]->(link)-[:TO]->(receiver), (link)-[sent:IN]->(slot)-[:OF]->(its)
-  RETURN sent, slot, its, {
-    {{ends}}
-  } AS victim
+MATCH (run:Run:Graphplat {id: $run})-[:ON]->(network:Network)-[:HAS]->(chosen:Link {id: $link})
+WITH run, network, chosen, properties(run) AS radio
+{{propagation}}
+CALL (chosen) {
+  MATCH (chosen)-[its:IN]->(slot)-[:OF]->(owner)
+  RETURN its.channel AS channel, slot, owner
 }
-WITH * WHERE its = run
-CALL (run, network, victim, sent, slot) {
-  MATCH (slot)<-[also:IN]-(other)
-  WHERE also <> sent AND also.channel = sent.channel
-  WITH other, also, [(node)-[:SENDS]->(other) | node][0] AS sender, [(other)-[:TO]->(node) | node][0] AS receiver
-  WITH other, also, network.space AS space, run.alpha AS alpha, {
-    {{ends}}
-  } AS source
-  RETURN other.id AS interferer, {{distance_m}} AS distance_m,
-         also.power_dbm - run.ref_loss_db + 10 * log10({{gain}}) AS received_dbm
-  ORDER BY received_dbm DESC, interferer LIMIT $limit
+WITH * WHERE owner = run
+CALL (radio, model, slot, channel) {
+  MATCH (slot)<-[sent:IN]-(link:Link)
+  WHERE sent.channel = channel
+  {{transmission}}
+  RETURN collect(transmission) AS together
 }
-RETURN slot.index AS slot, sent.channel AS channel, interferer, distance_m, received_dbm
+WITH *, range(0, size(together) - 1) AS candidates
+WITH *, [at IN candidates WHERE together[at].link = $link][..1] AS victims
+{{sinr}}
+CALL (radio, space, together, own, gains, candidates) {
+  {{interferers}}
+  ORDER BY received_dbm DESC, source.link LIMIT $limit
+  WITH source, received_dbm, together[own] AS victim
+  RETURN source.link AS interferer, received_dbm, {{distance_m}} AS distance_m
+}
+RETURN slot.index AS slot, channel, interferer, distance_m, received_dbm
 ORDER BY slot, channel, received_dbm DESC, interferer

@@ -126,9 +126,11 @@ class Database:
         return self._repository.fetch(self._repository.resolve(network, keywords, replace))
 
     def plan(self, run: str | RunInfo) -> Plan:
-        from graphplat.store.runs.saving import fetch_plan
+        from graphplat.store.runs.reading import read_plan
 
-        return fetch_plan(self._repository.connection, name_of(run))
+        connection = self._repository.connection
+        info = catalogue.find_run(connection, name_of(run))
+        return read_plan(connection, info, self._repository.fetch(catalogue.find_network(connection, info.network)))
 
     def edges(self, network: Stored) -> Edges | None:
         """The stored conflict graph, with links known by their row in the Network. None if none is stored."""
@@ -167,9 +169,8 @@ class Database:
         info = self._repository.resolve(network, keywords, replace)
         fetched = self._repository.fetch(info)
         files.check(fetched)
-        plan = save_run(
-            self._repository.connection, info, task.solve(fetched, self._repository.edges(info, task.radio))
-        )
+        solved = task.solve(fetched, self._repository.edges(info, task.radio))
+        plan = save_run(self._repository.connection, info, solved, fetched)
         files.write(plan, fetched)
         return plan
 

@@ -16,7 +16,7 @@ from graphplat.conflict.edges import Edges
 from graphplat.conflict.ordering import ranks
 from graphplat.conflict.virtual import virtual_link_count
 from graphplat.errors import InputError, some_of
-from graphplat.formats.reading import Loaded
+from graphplat.formats.reading import Loaded, Unread
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.store.catalogue import NetworkInfo, check_name
@@ -41,6 +41,7 @@ class LoadReport:
     notes: tuple[str, ...] = field(repr=False)
     radio: Radio = field(repr=False)
     skipped_records: pd.DataFrame = field(repr=False)
+    unread: tuple[Unread, ...] = field(default=(), repr=False)
 
 
 class Load:
@@ -64,6 +65,11 @@ class Load:
     def repeats(self, info: NetworkInfo) -> bool:
         """Whether storing it would only write again what is there."""
         return (info.fingerprint, info.radio, info.gamma) == (self.fingerprint, self.network.radio, self._gamma)
+
+    def is_stored_as(self, info: NetworkInfo, *, own_gains: bool) -> bool:
+        """Whether that is the same deployment. Measurements are part of it where the file itself holds them."""
+        gains = self.network.radio.gains if own_gains else None
+        return info.fingerprint == self.fingerprint and (gains is None or gains == info.radio.gains)
 
     def check_size(self) -> None:
         from graphplat.conflict.adjacency import estimate_edges
@@ -100,6 +106,7 @@ class Load:
             notes=(*self._loaded.notes, *_cautions(self.network)),
             radio=self.network.radio,
             skipped_records=self._loaded.skipped_records,
+            unread=self._loaded.unread,
         )
 
     def _refuse_beyond_limit(self, edges: int) -> None:
@@ -141,6 +148,10 @@ def _fingerprint(network: Network) -> str:
     ]
     for properties in (network.link_properties, network.node_properties):
         columns += [sorted(properties), *(properties[name] for name in sorted(properties))]
+    # Named, and left out when absent, so that what an earlier release stored is still recognised.
+    for name in ("end_heights_m", "antenna_channels"):
+        if getattr(network, name) is not None:
+            columns += [name, getattr(network, name)]
     digest = hashlib.sha256(b"flat" if space.geodetic is None else b"earth")
     with progress.stage("Taking a fingerprint"):
         for column in columns:

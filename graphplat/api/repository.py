@@ -15,6 +15,7 @@ from graphplat.api.keywords import FileKeywords, GraphKeywords, given
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import NamedBytes, Source
 from graphplat.model.plan import Plan
+from graphplat.model.radio import REAL_RADIO
 from graphplat.store import catalogue, schema
 from graphplat.store.catalogue import NetworkInfo, RunInfo
 from graphplat.store.client.connection import Connection
@@ -109,7 +110,8 @@ class Repository:
         """A way to the stored edges, unless a radio change makes them another graph's."""
         from graphplat.store.networks.reading import fetch_edges
 
-        if any(getattr(info.radio, name) != value for name, value in given(changes, GraphKeywords).items()):
+        names = (*GraphKeywords.__annotations__, *REAL_RADIO)
+        if any(changes.get(name) is not None and getattr(info.radio, name) != changes[name] for name in names):
             return None
         return partial(fetch_edges, self.connection, info)
 
@@ -146,8 +148,9 @@ class Repository:
             load = Load(loaded, name, file_name(file))
             announced(loaded)
             old = self.named(name)
-            if old is not None and old.fingerprint == load.fingerprint:
-                self._latest = old.key, load.network.with_radio(**vars(old.radio))
+            if old is not None and load.is_stored_as(old, own_gains=keywords.get("gains") is None):
+                if old.radio == load.network.radio:
+                    self._latest = old.key, load.network
                 return old
             with progress.stage(f"Loading {name}"):
                 self.store(load, replace=replace)

@@ -20,6 +20,9 @@ POWER_ROOM = 1 + 1e-9
 # A search leaves this much, for its running sums and to keep the final solve for powers clear of singularity.
 SEARCH_ROOM = 1 + 1e-6
 
+# Neighbouring bands overlap by this much through rounding.
+TOUCHING_MHZ = 1e-6
+
 # The audit forgives this share of a demand, a flow or a schedule's length. So objectives that differ by less are equal.
 RELATIVE_TOLERANCE = OPTIMAL_GAP = 1e-6
 

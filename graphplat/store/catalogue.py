@@ -10,9 +10,10 @@ from datetime import UTC, datetime
 from typing import Any
 
 from graphplat.errors import DatabaseError, InputError, counted, unknown_name
-from graphplat.model.radio import REAL_RADIO, Radio
+from graphplat.model.radio import Radio
 from graphplat.store.client.connection import Connection
 from graphplat.store.layout import Kind, key_of, vertex_id
+from graphplat.store.radios.settings import stored_radio
 from graphplat.store.statements import statement
 
 LONGEST_NAME = 200
@@ -32,7 +33,7 @@ class NetworkInfo:
     virtual_links: int
     runs: int
     radio: Radio
-    space: str  # flat, earth or matrix
+    space: str  # flat, earth, matrix or none
     gamma: float | None  # None: no conflict graph is stored
     delta: float | None
     fingerprint: str
@@ -137,11 +138,6 @@ def to_json(value: Any) -> str:
     return json.dumps(value, default=lambda item: item.tolist())
 
 
-def radio_properties(radio: Radio) -> dict[str, Any]:
-    values = radio.to_dict()
-    return {**values, "rates": values["rates"] and to_json(values["rates"])}
-
-
 def network_info(row: dict[str, Any]) -> NetworkInfo:
     return NetworkInfo(**_fields(NetworkInfo, row["head"], runs=row["runs"]))
 
@@ -153,7 +149,5 @@ def _run_info(row: dict[str, Any]) -> RunInfo:
 
 
 def _fields(record: type, head: dict[str, Any], **known: Any) -> dict[str, Any]:
-    settings = {field.name: head.get(field.name, REAL_RADIO.get(field.name)) for field in fields(Radio)}
-    radio = Radio.from_dict({**settings, "rates": settings["rates"] and json.loads(settings["rates"])})
     stored = {field.name: head.get(field.name) for field in fields(record)}
-    return {**stored, "key": key_of(head["graphplat_id"]), "radio": radio, **known}
+    return {**stored, "key": key_of(head["graphplat_id"]), "radio": stored_radio(head), **known}

@@ -20,13 +20,14 @@ from graphplat.version import __version__
 if TYPE_CHECKING:
     from neo4j import ManagedTransaction
 
-FORMAT_VERSION = 1
+# The newest. A database, a backup and each head has the oldest that can hold it, so that older releases still read it.
+FORMAT_VERSION = 2
 KEY_BITS, KIND_BITS, POSITION_BITS = 31, 4, 28
 # One more than the cores, since a thread spends part of its time waiting for the disk.
 THREADS = min(4, (os.cpu_count() or 1) + 1)
 RELATIONSHIP_TYPES = (
     *("HAS", "HAS_SPARE", "SENDS", "TO", "ADJACENT", "OF", "SENDS_ON", "RECEIVES_ON", "AT"),
-    *("ON", "IN", "FOR", "CARRIES"),
+    *("ON", "IN", "FOR", "CARRIES", "HEARS", "INTERFERES"),
 )
 
 
@@ -87,7 +88,7 @@ def run(tx: ManagedTransaction, name: str, /, **parameters: Any) -> list[dict[st
     return [dict(record.items()) for record in tx.run(statement(f"store/{name}"), parameters)]
 
 
-def lock_store(tx: ManagedTransaction) -> None:
+def lock_store(tx: ManagedTransaction, needed_version: int = 1) -> None:
     """Wait for the one lock under which networks and runs appear, vanish and change hands. It lasts to the commit."""
-    [store] = run(tx, "lock_store", format_version=FORMAT_VERSION)
+    [store] = run(tx, "lock_store", format_version=needed_version)
     refuse_newer(store["format_version"])

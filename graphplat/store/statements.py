@@ -6,13 +6,19 @@ import re
 from functools import cache
 from pathlib import Path
 
+from graphplat.model.measurements import EVERY_CHANNEL
 from graphplat.model.space import EARTH_RADIUS_M
-from graphplat.model.tolerances import TOLERANCE_DB
+from graphplat.model.tolerances import TOLERANCE_DB, TOUCHING_MHZ
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package, and a checkout keeps it beside it.
 CYPHER_FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
-_CONSTANTS = {"earth_diameter_m": 2 * EARTH_RADIUS_M, "tolerance_db": TOLERANCE_DB}
+_CONSTANTS = {
+    "earth_diameter_m": 2 * EARTH_RADIUS_M,
+    "tolerance_db": TOLERANCE_DB,
+    "touching_mhz": TOUCHING_MHZ,
+    "every_channel": EVERY_CHANNEL,
+}
 # A database may default to a later language. Every server that graphplat accepts knows this prefix.
 LANGUAGE = "CYPHER 5"
 _HEADER = re.compile(r"\A(//.*\n)*")

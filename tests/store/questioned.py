@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 
-from graphplat.conflict.adjacency import f_adjacency
-from graphplat.conflict.ordering import ranks
 from graphplat.model.audit.rows import Rows
 from graphplat.model.audit.sinr import audit
 from graphplat.model.plan import PLAN_COLUMNS, Plan
 from graphplat.model.space import Space
+from graphplat.store.audit.engine import cypher_audit
 from graphplat.store.catalogue import find_network
-from graphplat.store.networks.saving import save_network
+from graphplat.store.queries.running import run_query
 from graphplat.store.runs.saving import save_run
+from tests.store.samples import store
 
 SPACES = ("flat", "earth", "matrix")
 
@@ -44,7 +45,7 @@ def with_own_hardware(network, seed=0):
 
 def stored(connection, network, name="net"):
     network = replace(network, name=name)
-    save_network(connection, network, f_adjacency(network, 8.0), ranks(network), replace=True)
+    store(connection, network, replace=True)
     return network
 
 
@@ -71,3 +72,24 @@ def stored_run(connection, network, table, **fields):
     kind = {"problem": "schedule", "goal": "slots", "method": "graph", "bound_reason": "", "feasible": True}
     plan = Plan(transmissions=transmissions, radio=network.radio, **{**figures, **kind, **fields})
     return save_run(connection, find_network(connection, network.name), plan)
+
+
+def agreed(connection, network, table, **rules):
+    python, cypher = audit(network, table, **rules), cypher_audit(connection, network, table, **rules)
+    assert cypher.engine == "cypher"
+    assert cypher.sinr_db == pytest.approx(python.sinr_db, abs=1e-8)
+    assert cypher.worst_margin_db == pytest.approx(python.worst_margin_db, abs=1e-8)
+    assert cypher.power_range_db == pytest.approx(python.power_range_db)
+    assert cypher.left_out == python.left_out
+    assert [(f.kind, f.message, f.slot, f.link) for f in cypher.faults] == [
+        (f.kind, f.message, f.slot, f.link) for f in python.faults
+    ]
+    for ours, theirs in zip(cypher.faults, python.faults, strict=True):
+        assert [link for link, _ in ours.interferers] == [link for link, _ in theirs.interferers]
+        assert [dbm for _, dbm in ours.interferers] == pytest.approx([dbm for _, dbm in theirs.interferers])
+    return cypher
+
+
+def ask(connection, name, **parameters):
+    result = run_query(connection, name, parameters)
+    return pd.DataFrame(result.rows, columns=result.columns, dtype=object)

@@ -8,8 +8,9 @@ import pandas as pd
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.function import delta
 from graphplat.conflict.ordering import ranks
+from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
-from graphplat.model.plan import Plan
+from graphplat.model.plan import Plan, with_ends
 from graphplat.model.radio import Radio
 from graphplat.model.rates import RateLevel, RateTable
 from graphplat.model.space import Space
@@ -97,7 +98,7 @@ def plan_for(network, routed=False):
         problem="route" if routed else "schedule",
         goal="total" if routed else "slots",
         method="graph",
-        transmissions=transmissions,
+        transmissions=with_ends(transmissions, network),
         objective=3.0,
         bound=2.0,
         bound_reason="two links conflict",
@@ -117,7 +118,9 @@ def plan_for(network, routed=False):
 
 def assert_same(found, expected):
     """Networks, edges and plans, field by field, to the last bit and with the same types."""
-    if hasattr(expected, "__dataclass_fields__"):
+    if isinstance(expected, MeasuredGains):  # whose rows have no order
+        assert (found, found.name, found.measured_at_dbm) == (expected, expected.name, expected.measured_at_dbm)
+    elif hasattr(expected, "__dataclass_fields__"):
         for field in fields(expected):
             assert_same(getattr(found, field.name), getattr(expected, field.name))
     elif isinstance(expected, pd.DataFrame):

@@ -8,7 +8,8 @@ from graphplat.errors import DatabaseError
 from graphplat.store import catalogue
 from graphplat.store.networks.reading import fetch_edges, fetch_network
 from graphplat.store.networks.saving import delete_network, save_analysis
-from graphplat.store.runs.saving import fetch_plan, save_run
+from graphplat.store.runs.reading import fetch_plan
+from graphplat.store.runs.saving import save_run
 from graphplat.store.schema import prepare
 from graphplat.store.statements import CYPHER_FOLDER, statement
 from tests.store.samples import assert_same, census, flat, one, plan_for, store
@@ -66,7 +67,7 @@ def test_reading_leaves_no_trace_and_writing_indexes_only_its_own_labels(connect
 
 def test_a_newer_format_is_refused_untouched(connection):
     info = store(connection, flat())
-    connection.write("MATCH (store:GraphplatStore) SET store.format_version = 2")
+    connection.write("MATCH (store:GraphplatStore) SET store.format_version = 3")
     connection.write("CREATE (:GraphplatDraft {key: 1, writer: 'dead', machine: 'far', renewed: 0})")
     before = census(connection)
     for attempt in (
@@ -76,7 +77,7 @@ def test_a_newer_format_is_refused_untouched(connection):
         lambda: save_analysis(connection, info, {}),
         lambda: delete_network(connection, info),
     ):
-        with pytest.raises(DatabaseError, match=r"format version 2.*Upgrade"):
+        with pytest.raises(DatabaseError, match=r"format version 3.*Upgrade"):
             attempt()
     assert census(connection) == before
 

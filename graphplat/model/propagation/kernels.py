@@ -14,6 +14,7 @@ from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation import formulas
 from graphplat.model.propagation.far_field.sums import ROUNDING, inverse_power
 from graphplat.model.space import Geometry
+from graphplat.model.tolerances import TOUCHING_MHZ
 
 arc_m = kernel(space.arc_m)
 _path_gain = kernel(formulas.path_gain)
@@ -29,7 +30,6 @@ AT, AHEAD, RIGHT, ABOVE = range(0, 12, 3)
 KIND, PEAK_DBI, SIZE, WAVELENGTHS, POINT, END_COLUMNS = range(12, 18)
 # The columns of `AntennaForm.bands`.
 LOW_MHZ, HIGH_MHZ, CENTRE_MHZ, AT_ONE_METRE = range(4)
-_TOUCHING_MHZ = 1e-6  # neighbouring bands overlap by this much through rounding
 _NEPERS_PER_DB = math.log(10) / 10
 
 
@@ -113,7 +113,7 @@ def _antenna_link_gain(form: AntennaForm, source: int, victim: int) -> float:
     bands, sender, receiver = form.bands, form.ends[SENDER, source], form.ends[RECEIVER, victim]
     low_mhz, high_mhz = bands[source, LOW_MHZ], bands[source, HIGH_MHZ]
     shared_mhz = min(high_mhz, bands[victim, HIGH_MHZ]) - max(low_mhz, bands[victim, LOW_MHZ])
-    if shared_mhz <= _TOUCHING_MHZ:
+    if shared_mhz <= TOUCHING_MHZ:
         return 0.0
     x, y, z = receiver[AT] - sender[AT], receiver[AT + 1] - sender[AT + 1], receiver[AT + 2] - sender[AT + 2]
     apart_m = chord_m = math.sqrt(x * x + y * y + z * z)

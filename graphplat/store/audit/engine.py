@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -26,7 +25,10 @@ from graphplat.model.tolerances import RELATIVE_TOLERANCE
 from graphplat.store.catalogue import check_name, find_network, reading
 from graphplat.store.client.connection import Connection, Row
 from graphplat.store.queries.checks import warn_if_quadratic
+from graphplat.store.radios.formula_inputs import formula_inputs
+from graphplat.store.radios.settings import radio_properties
 from graphplat.store.statements import statement
+from graphplat.store.writing.batches import Columns
 
 _PROBLEMS = {goal: problem for problem, goals in GOALS.items() for goal in goals}
 _ROWS_BETWEEN_UPDATES = 200
@@ -48,10 +50,12 @@ def cypher_audit(
         raise unknown_name("objective", goal, _PROBLEMS)
     problem = _PROBLEMS[goal] if goal else None
     rows = Rows.of(network, transmissions, goal)
+    info = find_network(connection, check_name(network.name))
+    inputs = formula_inputs(network, rows.link, info.radio.gains)
     parameters = {
         "network": network.name,
-        "radio": replace(network.radio, rates=None).to_dict(),
-        "plan": _by_link(network, rows),
+        "radio": radio_properties(network.radio) | inputs.radio,
+        "plan": _by_link(network, rows, inputs.sent),
         "problem": problem,
         "excused": dict.fromkeys(network.link_ids[link_rows(network, list(excused))], True),
         "relative_tolerance": RELATIVE_TOLERANCE,
@@ -63,7 +67,6 @@ def cypher_audit(
         return connection.read(text, **{key: value for key, value in parameters.items() if f"${key}" in text})
 
     warn_if_quadratic(sum(count**2 for count in Counter(zip(rows.slot, rows.channel, strict=True)).values()))
-    info = find_network(connection, check_name(network.name))
     with reading(connection, info), progress.stage("Auditing in Cypher", len(rows.link)) as step:
         heard = _sinr_rows(connection, parameters, step)
         found = (
@@ -84,12 +87,12 @@ def cypher_audit(
     )
 
 
-def _by_link(network: Network, rows: Rows) -> dict[str, list[Row]]:
+def _by_link(network: Network, rows: Rows, internal: Columns) -> dict[str, list[Row]]:
     """Keyed by link id, so that one pass over the network's links joins them to the plan without an index."""
-    names = [name for name in PLAN_COLUMNS if name not in ("link", "sinr_db")]
+    columns = {name: getattr(rows, name) for name in PLAN_COLUMNS if name not in ("link", "sinr_db")} | internal
     plan: dict[str, list[Row]] = {}
-    for row, values in enumerate(zip(*(getattr(rows, name).tolist() for name in names), strict=True)):
-        plan.setdefault(network.link_ids[rows.link[row]], []).append(dict(zip(names, values, strict=True), row=row))
+    for row, values in enumerate(zip(*(column.tolist() for column in columns.values()), strict=True)):
+        plan.setdefault(network.link_ids[rows.link[row]], []).append(dict(zip(columns, values, strict=True), row=row))
     return plan
 
 
@@ -131,6 +134,8 @@ def _hardware_faults(ask: Ask, network: Network, rows: Rows) -> Iterator[Fault]:
     yield from _each(ask, "antenna_shared", faults.antenna_shared)
     yield from _each(ask, "antenna_missing", faults.antenna_missing)
     yield from _each(ask, "channel_missing", faults.channel_missing)
+    if network.antenna_channels and not network.radio.dedicated_radios:
+        yield from _each(ask, "channel_not_on_antenna", faults.channel_missing)
     yield from _each(ask, "repeated_link", faults.repeated_link)
     yield from _each(ask, "power_out_of_range", partial(faults.power_out_of_range, radio=network.radio))
     for row, rates in rows.unknown_rates.items():  # found while reading the table

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,21 +16,26 @@ import numpy as np
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError
 from graphplat.model.arrays import Ints
+from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
-from graphplat.model.plan import Plan
+from graphplat.model.plan import END_COLUMNS, Plan
 from graphplat.model.radio import Radio
 from graphplat.model.space import Space
 from graphplat.store.catalogue import now, to_json
-from graphplat.store.layout import FORMAT_VERSION, refuse_newer
+from graphplat.store.layout import refuse_newer
+from graphplat.store.networks.graph import format_version as network_version
 from graphplat.store.networks.graph import objects
+from graphplat.store.radios.formula_inputs import with_equipment
 from graphplat.store.runs.graph import SUMMARY, table
+from graphplat.store.runs.graph import format_version as run_version
 from graphplat.version import __version__
 
 _MANIFEST = "graphplat-backup.json"
-_NETWORK_ARRAYS = ("sender", "receiver", "weight", "demand", "own_beta", "own_antennas")
+_NETWORK_ARRAYS = ("sender", "receiver", "weight", "demand", "own_beta", "own_antennas", "end_heights_m")
 _SPACE_ARRAYS = ("points_m", "geodetic", "matrix_m")
 _EDGE_ARRAYS = ("lower", "higher", "separation")
 _PLAN_TABLES = ("transmissions", "requests", "flows")
+_SHARED = "network"  # in place of a run's measured gains, where they are its network's
 _PLAN_LISTS = ("bound_links", "skipped_links")
 
 
@@ -51,10 +57,14 @@ class ArchiveWriter:
     def __init__(self, file: zipfile.ZipFile) -> None:
         self._file = file
         self.entries: list[dict[str, Any]] = []
+        self.format_version = 1
+        self._gains: MeasuredGains | None = None
 
     def add_network(self, saved: SavedNetwork) -> None:
         network, edges, folder = saved.network, saved.edges, len(self.entries)
         self.entries.append({"name": network.name, "runs": 0})
+        self.format_version = max(self.format_version, network_version(network))
+        self._gains = network.radio.gains
         arrays = {
             "ranks": saved.ranks,
             **{name: getattr(network, name) for name in _NETWORK_ARRAYS},
@@ -73,15 +83,20 @@ class ArchiveWriter:
             "gamma": None if edges is None else edges.gamma,
             "history": saved.history,
         }
+        if network.antenna_channels is not None:
+            document["antenna_channels"] = network.antenna_channels
         self._file.writestr(f"{folder}/network.json", to_json(document))
 
     def add_run(self, saved: SavedRun) -> None:
         plan, entry = saved.plan, self.entries[-1]
+        self.format_version = max(self.format_version, run_version(plan))
         frames = {name: getattr(plan, name) for name in _PLAN_TABLES}
+        frames["transmissions"] = plan.transmissions.drop(columns=list(END_COLUMNS), errors="ignore")
+        shared = self._gains is not None and plan.radio.gains == self._gains
         document = {
             **{name: getattr(plan, name) for name in (*SUMMARY, *_PLAN_LISTS, "settings")},
             **{name: None if frame is None else frame.to_dict("list") for name, frame in frames.items()},
-            "radio": plan.radio.to_dict(),
+            "radio": replace(plan.radio, gains=None).to_dict() | {"gains": _SHARED} if shared else plan.radio.to_dict(),
             "history": saved.history,
         }
         self._file.writestr(f"{len(self.entries) - 1}/run-{entry['runs']}.json", to_json(document))
@@ -108,22 +123,23 @@ class ArchiveReader:
 
         with _blaming(self._path):
             document = self._document(f"{number}/network.json")
-            channels, gamma = document["own_channels"], document["gamma"]
+            channels, lists, gamma = document["own_channels"], document.get("antenna_channels"), document["gamma"]
             network = Network(
                 name=self.names[number],
                 link_ids=objects(document["link_ids"]),
                 node_ids=objects(document["node_ids"]),
                 space=Space(**arrays(*_SPACE_ARRAYS)),
                 own_channels=None if channels is None else tuple(map(tuple, channels)),
+                antenna_channels=None if lists is None else tuple(tuple(map(tuple, node)) for node in lists),
                 radio=Radio.from_dict(document["radio"]),
                 **arrays(*_NETWORK_ARRAYS),
                 link_properties={name: objects(values) for name, values in document["link_properties"].items()},
                 node_properties={name: objects(values) for name, values in document["node_properties"].items()},
             )
             edges = None if gamma is None else Edges(**arrays(*_EDGE_ARRAYS), gamma=gamma)
-            return SavedNetwork(network, edges, arrays("ranks")["ranks"], document["history"])
+            return SavedNetwork(with_equipment(network), edges, arrays("ranks")["ranks"], document["history"])
 
-    def runs(self, number: int) -> Iterator[SavedRun]:
+    def runs(self, number: int, network: Network) -> Iterator[SavedRun]:
         for run in range(self.run_counts[number]):
             with _blaming(self._path):
                 document = self._document(f"{number}/run-{run}.json")
@@ -132,6 +148,8 @@ class ArchiveReader:
                     **{name: tuple(document[name]) for name in _PLAN_LISTS},
                     **{name: document[name] and table(document[name]) for name in _PLAN_TABLES},
                 }
+                if document["radio"].get("gains") == _SHARED:
+                    document["radio"]["gains"] = network.radio.gains
                 saved = SavedRun(Plan(**fields, radio=Radio.from_dict(document["radio"])), document["history"])
             yield saved
 
@@ -150,7 +168,7 @@ def create_archive(path: Path) -> Iterator[ArchiveWriter]:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file:
         archive = ArchiveWriter(file)
         yield archive
-        about = {"format_version": FORMAT_VERSION, "version": __version__, "created": now()}
+        about = {"format_version": archive.format_version, "version": __version__, "created": now()}
         file.writestr(_MANIFEST, to_json({**about, "networks": archive.entries}))
 
 

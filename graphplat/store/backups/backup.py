@@ -20,7 +20,8 @@ from graphplat.store.client.connection import Connection
 from graphplat.store.layout import lock_store
 from graphplat.store.networks.reading import fetch_edges, fetch_network, stored_links
 from graphplat.store.networks.saving import draft_network, publish_network, warn_of_lost_runs
-from graphplat.store.runs.saving import draft_run, publish_run, read_plan
+from graphplat.store.runs.reading import read_plan
+from graphplat.store.runs.saving import Owner, draft_run, publish_run
 from graphplat.store.schema import prepare
 from graphplat.store.writing.drafts import writing
 
@@ -56,7 +57,8 @@ def restore(connection: Connection, path: str | os.PathLike[str], *, replace: bo
         with progress.stage("Restoring", len(archive.names)) as stage:
             for number, name in enumerate(archive.names):
                 stage.done, stage.detail = number, name
-                _restore_network(connection, archive.network(number), archive.runs(number), replace)
+                saved = archive.network(number)
+                _restore_network(connection, saved, archive.runs(number, saved.network), replace)
         return Contents(tuple(archive.names), sum(archive.run_counts))
 
 
@@ -85,19 +87,18 @@ def _back_up_network(connection: Connection, info: NetworkInfo, archive: Archive
     with catalogue.reading(connection, info) as head:
         ranks = stored_links(connection, info.key, info.links).ranks
         history = {name: head.get(name) for name in _NETWORK_HISTORY}
-        archive.add_network(
-            SavedNetwork(fetch_network(connection, info), fetch_edges(connection, info), ranks, history)
-        )
+        network = fetch_network(connection, info)
+        archive.add_network(SavedNetwork(network, fetch_edges(connection, info), ranks, history))
         for run in catalogue.list_runs(connection, info.name):
             history = {"id": run.id, "created": run.created, "version": run.version}
-            archive.add_run(SavedRun(read_plan(connection, run), history))
+            archive.add_run(SavedRun(read_plan(connection, run, network), history))
 
 
 def _restore_network(connection: Connection, saved: SavedNetwork, runs: Iterable[SavedRun], replace: bool) -> None:
     with writing(connection) as writer:
         network = draft_network(writer, saved.network, saved.edges, saved.ranks, replace, saved.history)
-        links = stored_links(connection, network.key, saved.network.link_count)
-        drafts = [draft_run(writer, network.key, links, run.plan, run.history) for run in runs]
+        owner = Owner(network.key, stored_links(connection, network.key, saved.network.link_count), saved.network)
+        drafts = [draft_run(writer, owner, run.plan, run.history) for run in runs]
 
         def publish(tx: ManagedTransaction) -> tuple[int, list[str]]:
             lock_store(tx)

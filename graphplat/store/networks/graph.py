@@ -13,12 +13,38 @@ from graphplat.conflict.virtual import VirtualLinks
 from graphplat.model.arrays import Ints, Texts, spans
 from graphplat.model.network import Network
 from graphplat.store.layout import Kind
+from graphplat.store.radios.couplings import couplings_per_link, interferes
+from graphplat.store.radios.measurements import hears, measured_nodes
+from graphplat.store.radios.settings import is_real
 from graphplat.store.writing.batches import Columns, Ends, Relationships, Vertices, tiles_by_cost
 
-LINK_PROPERTIES = ("id", "length", "effective_length", "beta", "own_beta", "weight", "demand", "rank")
-NODE_PROPERTIES = ("id", "x", "y", "z", "lat", "lon", "height", "antennas", "channels", "distances")
+_LINK_PROPERTIES = ("id", "length", "effective_length", "beta", "own_beta", "weight", "demand", "rank")
+_NODE_PROPERTIES = ("id", "x", "y", "z", "lat", "lon", "height", "antennas", "channels", "distances")
+END_HEIGHTS = ("sender_height", "receiver_height")
+# By format version: the names that a source's other columns cannot have.
+RESERVED = {
+    1: {"links": _LINK_PROPERTIES, "nodes": _NODE_PROPERTIES},
+    2: {
+        "links": (*_LINK_PROPERTIES, *END_HEIGHTS, "measured_channels", "own_gain_db", "rest_gain_db"),
+        "nodes": (*_NODE_PROPERTIES, "antenna_channels"),
+    },
+}
 INTERNAL_PREFIX = "graphplat_"
 _DISTANCES_PER_VERTEX = 30  # so many entries of a matrix cost a batch as much as a vertex
+
+
+def format_version(network: Network) -> int:
+    unchanged = network.end_heights_m is None and network.antenna_channels is None and not is_real(network.radio)
+    return 1 if unchanged else 2
+
+
+def other_columns(network: Network) -> dict[str, dict[str, str]]:
+    """For links and for nodes, the property that holds each of the source's other columns."""
+    reserved = RESERVED[format_version(network)]
+    return {
+        "links": stored_names(network.link_properties, reserved["links"]),
+        "nodes": stored_names(network.node_properties, reserved["nodes"]),
+    }
 
 
 def network_graph(
@@ -30,16 +56,21 @@ def network_graph(
     links = Vertices(Kind.LINK, link_tile, _link_columns(network, ranks))
     spare = np.flatnonzero(np.bincount(np.r_[network.sender, network.receiver], minlength=network.node_count) == 0)
     vertices = [nodes, links]
+    couplings, coupling_columns = interferes(network, links)
+    links.columns.update(coupling_columns)
     relationships = [
         Relationships("HAS", Ends.head(network.link_count), links.ends()),
         Relationships("HAS_SPARE", Ends.head(len(spare)), nodes.ends(spare)),
-        Relationships("SENDS", nodes.ends(network.sender), links.ends()),
-        Relationships("TO", links.ends(), nodes.ends(network.receiver)),
+        Relationships("SENDS", nodes.ends(network.sender), links.ends(), _dedicated(network, 0)),
+        Relationships("TO", links.ends(), nodes.ends(network.receiver), _dedicated(network, 1)),
+        *couplings,
     ]
+    if network.radio.gains is not None:
+        relationships.append(hears(network, network.radio.gains, nodes))
     if len(virtual.link):
         owner = np.repeat(np.arange(network.node_count), antennas)
         before = np.cumsum(antennas) - antennas - 1
-        masts = Vertices(Kind.ANTENNA, node_tile[owner], {"index": spans(np.ones_like(antennas), antennas)})
+        masts = Vertices(Kind.ANTENNA, node_tile[owner], _antenna_columns(network, owner))
         copies = Vertices(Kind.VIRTUAL_LINK, link_tile[virtual.link], {"channel": virtual.channel})
         sending = before[network.sender[virtual.link]] + virtual.sender_antenna
         receiving = before[network.receiver[virtual.link]] + virtual.receiver_antenna
@@ -79,7 +110,9 @@ def _tiles(network: Network, edges: Edges | None, virtual: VirtualLinks, antenna
     node_cost = 1 + 2 * antennas
     if network.space.matrix_m is not None:
         node_cost = node_cost + network.node_count // _DISTANCES_PER_VERTEX
-    link_cost = 4 + 4 * np.bincount(virtual.link, minlength=network.link_count)
+    if (gains := network.radio.gains) is not None:
+        node_cost = node_cost + np.bincount(measured_nodes(network, gains.receiver), minlength=network.node_count)
+    link_cost = 4 + 4 * np.bincount(virtual.link, minlength=network.link_count) + couplings_per_link(network)
     if edges is not None:
         link_cost += np.bincount(edges.lower, minlength=network.link_count)
     cost = np.concatenate([node_cost, link_cost])
@@ -106,11 +139,18 @@ def _link_columns(network: Network, ranks: Ints) -> Columns:
         *(network.link_ids, network.length_m, network.effective_length_m, network.beta, network.own_beta),
         *(network.weight.astype(float), network.demand.astype(float), ranks),
     )
-    return {
-        "graphplat_row": np.arange(network.link_count),
-        **dict(zip(LINK_PROPERTIES, values, strict=True)),
-        **_other_columns(network.link_properties, LINK_PROPERTIES),
-    }
+    columns = {"graphplat_row": np.arange(network.link_count), **dict(zip(_LINK_PROPERTIES, values, strict=True))}
+    if network.end_heights_m is not None:
+        columns.update(zip(END_HEIGHTS, network.end_heights_m.T, strict=True))
+        space, *ends = network.ends
+        assert space.points_m is not None
+        # Away from the middle of a network on the Earth, a mast leans in all three axes.
+        for end, rows in zip(("sender", "receiver"), ends, strict=True):
+            for axis in "z" if space.geodetic is None else "xyz":
+                columns[f"graphplat_{end}_{axis}"] = space.points_m[rows, "xyz".index(axis)]
+    if network.radio.gains is not None:
+        columns["measured_channels"] = objects(network.channels[has].tolist() for has in network.link_channels)
+    return {**columns, **_stored_columns(network.link_properties, other_columns(network)["links"])}
 
 
 def _node_columns(network: Network) -> Columns:
@@ -126,11 +166,27 @@ def _node_columns(network: Network) -> Columns:
         columns["antennas"] = objects(count or None for count in network.own_antennas.tolist())
     if network.own_channels is not None:
         columns["channels"] = objects([int(number) for number in own] or None for own in network.own_channels)
-    return {**columns, **_other_columns(network.node_properties, NODE_PROPERTIES)}
+    if network.antenna_channels is not None:
+        lists = network.antenna_channels
+        columns["antenna_channels"] = objects([" ".join(map(str, own)) for own in node] or None for node in lists)
+    return {**columns, **_stored_columns(network.node_properties, other_columns(network)["nodes"])}
 
 
-def _other_columns(properties: dict[str, Texts], reserved: tuple[str, ...]) -> Columns:
-    names = stored_names(properties, reserved)
+def _antenna_columns(network: Network, owner: Ints) -> Columns:
+    columns = {"index": spans(np.ones_like(network.antennas), network.antennas)}
+    if network.antenna_channels is not None and not network.radio.dedicated_radios:
+        places = zip((network.antenna_channels[node] for node in owner), columns["index"] - 1, strict=True)
+        columns["channels"] = objects(list(map(int, lists[place])) if lists else None for lists, place in places)
+    return columns
+
+
+def _dedicated(network: Network, end: int) -> Columns:
+    """The number at its node of the sender's or the receiver's own radio."""
+    stations = network.stations
+    return {"antenna": stations.first_antenna[stations[end]]} if network.radio.dedicated_radios else {}
+
+
+def _stored_columns(properties: dict[str, Texts], names: dict[str, str]) -> Columns:
     return {names[name]: objects(map(storable, values.tolist())) for name, values in properties.items()}
 
 

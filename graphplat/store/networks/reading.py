@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,8 +18,10 @@ from graphplat.model.space import Space
 from graphplat.store.catalogue import NetworkInfo, reading
 from graphplat.store.client.connection import Connection
 from graphplat.store.layout import Kind, span, vertex_id
-from graphplat.store.networks.graph import INTERNAL_PREFIX, LINK_PROPERTIES, NODE_PROPERTIES, objects, stored_names
+from graphplat.store.networks.graph import END_HEIGHTS, INTERNAL_PREFIX, RESERVED, objects, stored_names
 from graphplat.store.pages import PAGE_SIZE, Table, read_pages, read_vertices
+from graphplat.store.radios.formula_inputs import with_equipment
+from graphplat.store.radios.measurements import fetch_gains
 
 _EDGES_PER_PAGE = 100_000
 _DISTANCES_PER_PAGE = 500_000
@@ -38,19 +41,21 @@ def fetch_network(connection: Connection, info: NetworkInfo) -> Network:
         links = _Rows.of(read_vertices(connection, info.key, Kind.LINK, info.links, PAGE_SIZE))
         nodes = _Rows.of(read_vertices(connection, info.key, Kind.NODE, info.nodes, node_page))
         ends = _ends(connection, info, links, nodes)
+        if info.radio.gains is not None:
+            info = replace(info, radio=replace(info.radio, gains=fetch_gains(connection, info, info.radio.gains)))
     if missing := info.links - len(links.rows):
         progress.warn(f"{info.name!r} has lost {missing:,} of the links that it was loaded with.")
     try:
-        network = _network(info, links, nodes, ends, json.loads(head["graphplat_columns"]))
+        network = _network(info, links, nodes, ends, head)
     except (TypeError, ValueError) as error:
         raise DatabaseError(f"Network {info.name!r} was edited into something that cannot be read: {error}.") from error
     usable = (ends >= 0).all(axis=0) & (network.weight >= 0) & (network.demand >= 0) & (network.beta > 0)
-    if not usable.all() or not (usable := network.length_m > 0).all():
+    if not usable.all() or (network.space.has_distances and not (usable := network.length_m > 0).all()):
         raise DatabaseError(
             f"Network {info.name!r} was edited, and these links now lack an end or a usable length, weight, demand "
             f"or beta: {some_of(network.link_ids[~usable])}. Mend or delete them with `graphplat query --write`."
         )
-    return network
+    return with_equipment(network)
 
 
 def fetch_edges(connection: Connection, info: NetworkInfo, gamma: float | None = None) -> Edges | None:
@@ -114,7 +119,10 @@ def _ends(connection: Connection, info: NetworkInfo, links: _Rows, nodes: _Rows)
     return ends
 
 
-def _network(info: NetworkInfo, links: _Rows, nodes: _Rows, ends: Ints, columns: dict[str, dict[str, str]]) -> Network:
+def _network(info: NetworkInfo, links: _Rows, nodes: _Rows, ends: Ints, head: dict[str, Any]) -> Network:
+    columns, reserved = json.loads(head["graphplat_columns"]), RESERVED[head.get("format_version", 1)]
+    has_heights = END_HEIGHTS[0] in reserved["links"] and END_HEIGHTS[0] in links.table
+    has_lists = "antenna_channels" in reserved["nodes"] and "antenna_channels" in nodes.table
     beta, own_beta = links.numbers("beta"), links.numbers("own_beta")
     edited = beta != np.where(np.isnan(own_beta), info.radio.beta, own_beta)
     antennas, channels = nodes.numbers("antennas"), nodes.values("channels")
@@ -129,11 +137,17 @@ def _network(info: NetworkInfo, links: _Rows, nodes: _Rows, ends: Ints, columns:
         own_beta=np.where(edited, beta, own_beta),
         own_antennas=np.nan_to_num(antennas).astype(np.int64) if "antennas" in nodes.table else None,
         own_channels=tuple(tuple(own or ()) for own in channels) if "channels" in nodes.table else None,
-        link_properties=links.others(columns["links"], LINK_PROPERTIES),
-        node_properties=nodes.others(columns["nodes"], NODE_PROPERTIES),
+        antenna_channels=tuple(map(_channel_lists, nodes.values("antenna_channels"))) if has_lists else None,
+        end_heights_m=np.column_stack([links.numbers(name) for name in END_HEIGHTS]) if has_heights else None,
+        link_properties=links.others(columns["links"], reserved["links"]),
+        node_properties=nodes.others(columns["nodes"], reserved["nodes"]),
         radio=info.radio,
         name=info.name,
     )
+
+
+def _channel_lists(texts: list[str] | None) -> tuple[tuple[int, ...], ...]:
+    return tuple(tuple(map(int, str(text).split())) for text in texts or ())
 
 
 def _plain(value: Any) -> Any:

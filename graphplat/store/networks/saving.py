@@ -14,11 +14,13 @@ from graphplat.conflict.virtual import virtual_links
 from graphplat.errors import InputError, counted
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
+from graphplat.model.space import Space
 from graphplat.store import catalogue
 from graphplat.store.catalogue import NetworkInfo
 from graphplat.store.client.connection import Connection
 from graphplat.store.layout import Kind, lock_store, run, vertex_id
-from graphplat.store.networks.graph import LINK_PROPERTIES, NODE_PROPERTIES, network_graph, stored_names
+from graphplat.store.networks.graph import format_version, network_graph, other_columns
+from graphplat.store.radios.settings import radio_properties
 from graphplat.store.schema import prepare
 from graphplat.store.writing.drafts import Draft, Writer, delete, published, writing
 from graphplat.store.writing.sending import write_draft
@@ -56,26 +58,24 @@ def draft_network(
     writer: Writer, network: Network, edges: Edges | None, ranks: Ints, replace: bool, history: dict[str, Any]
 ) -> Draft:
     """`history` is more properties of the head."""
-    name, space, virtual = catalogue.check_name(network.name), network.space, virtual_links(network)
-    other_columns = {
-        "links": stored_names(network.link_properties, LINK_PROPERTIES),
-        "nodes": stored_names(network.node_properties, NODE_PROPERTIES),
-    }
+    name, virtual = catalogue.check_name(network.name), virtual_links(network)
     head = {
         "name": name,
         "links": network.link_count,
         "nodes": network.node_count,
         "edges": 0 if edges is None else len(edges),
         "virtual_links": len(virtual.link),
-        "space": "matrix" if space.matrix_m is not None else "flat" if space.geodetic is None else "earth",
+        "space": _kind_of(network.space),
         "gamma": None if edges is None else float(edges.gamma),
         "delta": None if edges is None else delta(network.radio),
-        **catalogue.radio_properties(network.radio),
+        **radio_properties(network.radio),
         "created": catalogue.now(),
         "version": __version__,
-        "graphplat_columns": json.dumps(other_columns),
+        "graphplat_columns": json.dumps(other_columns(network)),
         **history,
     }
+    if format_version(network) > 1:
+        head["format_version"] = format_version(network)
     graph = network_graph(network, edges, ranks, virtual)
     return write_draft(writer, "Storing the network", head, *graph, check=lambda tx: holder_of(tx, name, replace))
 
@@ -124,3 +124,9 @@ def save_analysis(connection: Connection, info: NetworkInfo, analysis: dict[str,
 def fetch_analysis(connection: Connection, info: NetworkInfo) -> dict[str, Any] | None:
     with catalogue.reading(connection, info) as head:
         return json.loads(head["analysis"]) if "analysis" in head else None
+
+
+def _kind_of(space: Space) -> str:
+    if space.matrix_m is not None:
+        return "matrix"
+    return "none" if space.points_m is None else "flat" if space.geodetic is None else "earth"

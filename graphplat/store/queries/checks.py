@@ -26,7 +26,9 @@ def check_subjects(connection: Connection, query: ShippedQuery, values: Mapping[
     if "gamma" in named:
         _check_gamma(find_network(connection, name), named["gamma"])
     elif "network" in named:
-        find_network(connection, name)
+        network = find_network(connection, name)
+        if query.name and "INTERFERES" in query.text and network.radio.pattern is None:
+            raise InputError(f"Network {name!r} stores no couplings. For those, load it with --replace and --pattern.")
     if query.quadratic and named.get("run"):
         [row] = connection.read(statement("server/interfering_pairs"), run=named["run"])
         warn_if_quadratic(row["pairs"])

@@ -11,11 +11,13 @@ import pandas as pd
 
 from graphplat.errors import InputError, some_of
 from graphplat.model.arrays import spans
-from graphplat.model.plan import FLOW_COLUMNS, PLAN_COLUMNS, REQUEST_COLUMNS, Plan
-from graphplat.store.catalogue import radio_properties, to_json
+from graphplat.model.plan import END_COLUMNS, FLOW_COLUMNS, PLAN_COLUMNS, REQUEST_COLUMNS, Plan
+from graphplat.model.radio import REAL_RADIO
+from graphplat.store.catalogue import to_json
 from graphplat.store.layout import Kind
 from graphplat.store.networks.graph import INTERNAL_PREFIX, objects, storable
 from graphplat.store.networks.reading import StoredLinks
+from graphplat.store.radios.settings import is_real, radio_properties
 from graphplat.store.writing.batches import Columns, Ends, Relationships, Vertices, tiles_by_cost
 
 # The fields of a Plan that are properties of its Run as they are.
@@ -28,10 +30,22 @@ _WHOLE_COLUMNS = ("slot", "channel", "sender_antenna", "receiver_antenna")
 _TEXT_COLUMNS = ("link", "source", "target")
 
 
+def more_columns(plan: Plan) -> list[str]:
+    """The numeric columns that only some problems' transmissions have."""
+    return [name for name in plan.transmissions if name not in (*PLAN_COLUMNS, *END_COLUMNS)]
+
+
+def format_version(plan: Plan) -> int:
+    return 2 if is_real(plan.radio) or more_columns(plan) else 1
+
+
 def run_properties(plan: Plan) -> dict[str, Any]:
     settings = {name: storable(value) for name, value in plan.settings.items() if not name.startswith(INTERNAL_PREFIX)}
+    newer = {"format_version": format_version(plan), "graphplat_columns": more_columns(plan)}
     return {
         **{name: value for name, value in settings.items() if isinstance(value, str | int | float)},
+        **dict.fromkeys(REAL_RADIO),  # a setting of the same name must not pose as the radio's
+        **(newer if format_version(plan) > 1 else {}),
         **{name: storable(getattr(plan, name)) for name in SUMMARY},
         **radio_properties(plan.radio),
         "bound_links": list(plan.bound_links),
@@ -44,14 +58,16 @@ def run_properties(plan: Plan) -> dict[str, Any]:
     }
 
 
-def run_graph(plan: Plan, links: StoredLinks) -> tuple[list[Vertices], list[Relationships]]:
+def run_graph(plan: Plan, links: StoredLinks, internal: Columns) -> tuple[list[Vertices], list[Relationships]]:
+    """`internal` is more properties of each transmission."""
     sent = plan.transmissions
     index, first, slot = np.unique(sent["slot"].to_numpy(np.int64), return_index=True, return_inverse=True)
     # A tile for each batch of transmissions, so that different slots are filled at once.
     tile = tiles_by_cost(np.bincount(slot, minlength=len(index)) + 2)
     slots = Vertices(Kind.SLOT, tile, {"index": index, "duration": sent["duration"].to_numpy(float)[first]})
     vertices = [slots]
-    relationships = [Relationships("IN", _ends(links, sent["link"]), slots.ends(slot), _columns(sent, IN_PROPERTIES))]
+    properties = _columns(sent, (*IN_PROPERTIES, *more_columns(plan))) | internal
+    relationships = [Relationships("IN", _ends(links, sent["link"]), slots.ends(slot), properties)]
     if plan.requests is not None:
         vertices.append(_vertices(Kind.REQUEST, plan.requests, REQUEST_COLUMNS))
     if plan.flows is not None:

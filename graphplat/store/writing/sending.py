@@ -36,7 +36,7 @@ def write_draft(
     """`check` runs first, with the store locked, and raises if there is no point in starting."""
 
     def begin(tx: ManagedTransaction) -> int:
-        lock_store(tx)
+        lock_store(tx, head.get("format_version", 1))
         check(tx)
         return writer.begin(tx, len(every), network_key)
 

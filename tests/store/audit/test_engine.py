@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graphplat.model.audit.sinr import audit
 from graphplat.model.plan import GOALS
 from graphplat.model.rates import SHANNON
 from graphplat.model.space import Space
@@ -17,23 +16,7 @@ from graphplat.store.audit.engine import cypher_audit
 from graphplat.store.queries import checks
 from graphplat.store.queries.running import run_query
 from tests.networks import links_at, mesh, scattered
-from tests.store.questioned import SPACES, in_space, random_plan, stored, stored_run, with_own_hardware
-
-
-def agreed(connection, network, table, **rules):
-    python, cypher = audit(network, table, **rules), cypher_audit(connection, network, table, **rules)
-    assert cypher.engine == "cypher"
-    assert cypher.sinr_db == pytest.approx(python.sinr_db, abs=1e-8)
-    assert cypher.worst_margin_db == pytest.approx(python.worst_margin_db, abs=1e-8)
-    assert cypher.power_range_db == pytest.approx(python.power_range_db)
-    assert cypher.left_out == python.left_out
-    assert [(f.kind, f.message, f.slot, f.link) for f in cypher.faults] == [
-        (f.kind, f.message, f.slot, f.link) for f in python.faults
-    ]
-    for ours, theirs in zip(cypher.faults, python.faults, strict=True):
-        assert [link for link, _ in ours.interferers] == [link for link, _ in theirs.interferers]
-        assert [dbm for _, dbm in ours.interferers] == pytest.approx([dbm for _, dbm in theirs.interferers])
-    return cypher
+from tests.store.questioned import SPACES, agreed, in_space, random_plan, stored, stored_run, with_own_hardware
 
 
 def kinds(verdict):

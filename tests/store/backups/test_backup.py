@@ -12,7 +12,8 @@ from graphplat.store.backups import backup as backups
 from graphplat.store.backups.backup import backup, restore
 from graphplat.store.networks.reading import fetch_edges, fetch_network
 from graphplat.store.networks.saving import fetch_analysis, save_analysis
-from graphplat.store.runs.saving import fetch_plan, save_run
+from graphplat.store.runs.reading import fetch_plan
+from graphplat.store.runs.saving import save_run
 from tests.store.samples import assert_same, census, flat, metric, one, plan_for, store, village, visible_networks
 
 # Written by graphplat 1.0.0 from `fill`. Never write it again: every later release must restore this very file.
@@ -122,8 +123,8 @@ def test_an_unusable_file_is_refused_before_anything_is_stored(connection, tmp_p
     for content in b"", b"id,sx\n", whole[: len(whole) // 2], whole[:last_run] + b"\xff\0" + whole[last_run + 2 :]:
         path.write_bytes(content)
         refused("damaged")
-    for name, cause in ("graphplat-backup.json", "format version 2"), ("sheet.xml", "not a graphplat backup"):
+    for name, cause in ("graphplat-backup.json", "format version 3"), ("sheet.xml", "not a graphplat backup"):
         with zipfile.ZipFile(path, "w") as file:
-            file.writestr(name, '{"format_version": 2}')
+            file.writestr(name, '{"format_version": 3}')
         refused(cause)
     assert one(connection, "MATCH (vertex) RETURN count(vertex)") == 0

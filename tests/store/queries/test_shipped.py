@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations, count
 
 import numpy as np
 import pandas as pd
 import pytest
+from graphplat.formats.radios.equipment import equipped
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,16 +16,14 @@ from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.colouring import colours
 from graphplat.conflict.ordering import inductive_order, later_neighbours
 from graphplat.conflict.virtual import virtual_links
+from graphplat.errors import InputError
 from graphplat.model.audit.sinr import audit, strongest_interferers
 from graphplat.model.decibels import to_db
-from graphplat.store.queries.running import run_query, shipped_queries
-from tests.networks import mesh, scattered
-from tests.store.questioned import SPACES, in_space, random_plan, stored, stored_run, with_own_hardware
-
-
-def ask(connection, name, **parameters):
-    result = run_query(connection, name, parameters)
-    return pd.DataFrame(result.rows, columns=result.columns, dtype=object)
+from graphplat.store.queries.running import shipped_queries
+from tests import real_radios
+from tests.networks import links_at, mesh, scattered
+from tests.store.questioned import SPACES, ask, in_space, random_plan, stored, stored_run, with_own_hardware
+from tests.store.radios.samples import as_columns
 
 
 def tuples(frame):
@@ -275,3 +275,49 @@ def test_routed_paths(connection):
         ("n2", "n5", 0.5, 2, ["l1", "l2"]),
         ("n0", "n1", 0.25, 1, ["l0"]),
     ]
+
+
+def test_strongest_couplings(connection):
+    """Two hops at right angles, where the first one's beam runs on into the side of the other's receiver."""
+    ends = (0, 0, 1000, 0), (2000, 1000, 2000, 0), (1000, 0, 0, 0)
+    radio = {"propagation": "free-space", "alpha": 2, "pattern": "dish", "gain_dbi": 47.7}
+    frequencies = {"frequency_mhz": np.array([10_000, 10_005, 11_000], dtype=object)}
+    stored(connection, equipped(replace(links_at(*ends, **radio), link_properties=frequencies)))
+    [(source, victim, gain_db, over_signal_db, overlap)] = tuples(
+        ask(connection, "strongest_couplings", network="net", link="l1", overlap=0.5)
+    )
+    assert (source, victim, overlap) == ("l0", "l1", 0.75)
+    assert gain_db == pytest.approx(47.7 - 10 - 118.47, abs=0.01)
+    assert over_signal_db == pytest.approx(-57.7 - 6.02, abs=0.01)
+    every = ask(connection, "strongest_couplings", network="net")
+    assert len(every) == 4 and every.over_signal_db.is_monotonic_decreasing
+    stored(connection, links_at(*ends))
+    with pytest.raises(InputError, match="--pattern"):
+        ask(connection, "strongest_couplings", network="net")
+
+
+def test_queries_about_antennas_follow_dedicated_radios(connection):
+    network = stored(connection, as_columns(real_radios.directional(8, 0)))
+    radios = [{network.stations.sender[link], network.stations.receiver[link]} for link in range(8)]
+    expected = {
+        (network.node_ids[network.stations.node[radio]], *sorted(network.link_ids[[first, second]]))
+        for first, second in combinations(range(8), 2)
+        for radio in radios[first] & radios[second]
+    }
+    answer = tuples(ask(connection, "antenna_conflicts", network="net"))
+    assert {(node, *sorted(pair)) for node, *pair in answer} == expected
+    rivals = {link for _, *pair in expected if "l0" in pair for link in pair} - {"l0"}
+    assert set(ask(connection, "link_conflicts", network="net", link="l0").other) == rivals
+    busiest = ask(connection, "busiest_nodes", network="net").set_index("node")
+    assert (busiest.least_slots["n0"], busiest.antennas["n0"]) == (3, network.antennas[0])
+    slot = ask(connection, "first_fit_colouring", network="net").set_index("link").slot
+    assert all(slot[first] != slot[second] for _, first, second in expected)
+    assert slot.max() == 3
+
+
+@pytest.mark.parametrize("kind", ["measured", "dual_band"])
+def test_first_fit_uses_only_channels_and_antennas_that_exist(connection, kind):
+    network = stored(connection, real_radios.KINDS[kind](12, 1))
+    table = ask(connection, "first_fit_colouring", network="net").dropna().assign(power_dbm=0.0)
+    assert len(table) == network.link_channels.any(axis=1).sum()
+    assert {fault.kind for fault in audit(network, table).faults} <= {"below_threshold"}

@@ -5,7 +5,8 @@ import pytest
 from graphplat.errors import DatabaseError, InputError
 from graphplat.store import catalogue
 from graphplat.store.networks.saving import delete_network
-from graphplat.store.runs.saving import delete_run, fetch_plan, save_run
+from graphplat.store.runs.reading import fetch_plan
+from graphplat.store.runs.saving import delete_run, save_run
 from graphplat.store.writing import batches
 from graphplat.version import __version__
 from tests.store.samples import assert_same, census, flat, one, plan_for, store, village
@@ -23,7 +24,7 @@ def test_plans_come_back_exactly(connection, monkeypatch):
     for plan in saved[0], saved[1], saved[3]:
         assert_same(fetch_plan(connection, plan.run), plan)
     empty = fetch_plan(connection, saved[2].run)
-    assert (empty.transmissions.shape, empty.flows.shape) == ((0, 10), (0, 4))
+    assert (empty.transmissions.shape, empty.flows.shape) == ((0, 12), (0, 4))
     listed = catalogue.list_runs(connection, "village")
     assert [(run.id, run.slots, run.network) for run in listed] == [
         (plan.run, slots, "village") for plan, slots in zip(saved, (3, 3, 0, 3), strict=True)

@@ -15,7 +15,8 @@ from graphplat.store.client.connection import Connection
 from graphplat.store.networks import reading
 from graphplat.store.networks.reading import fetch_network
 from graphplat.store.networks.saving import delete_network
-from graphplat.store.runs.saving import read_plan, save_run
+from graphplat.store.runs.reading import read_plan
+from graphplat.store.runs.saving import save_run
 from graphplat.store.schema import prepare
 from graphplat.store.writing import batches, drafts, liveness, sending
 from tests.store.samples import assert_same, census, flat, one, plan_for, store, visible_networks
@@ -274,7 +275,7 @@ def test_a_reader_that_races_a_replace_never_gets_a_part(connection, stored, fet
 
     racing = Racing(connection, None)
     with pytest.raises(GoneError):
-        read_plan(racing, run) if fetch == "plan" else getattr(reading, f"fetch_{fetch}")(racing, stored)
+        read_plan(racing, run, flat()) if fetch == "plan" else getattr(reading, f"fetch_{fetch}")(racing, stored)
     assert_same(fetch_network(connection, catalogue.find_network(connection, "flat")), flat(count=5))
 
 

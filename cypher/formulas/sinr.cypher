@@ -1,0 +1,32 @@
+// From the transmissions that are `together` in a slot on one `channel`, a row for each of the positions `victims`:
+// its `own` position, its `sinr_db`, and the `gains` into it from each of them.
+// Powers are taken relative to the highest, so that no plan can overflow them, and none rounds to nothing.
+WITH *, reduce(top = -Infinity, other IN together | CASE WHEN other.power_dbm > top THEN other.power_dbm ELSE top END) AS top_dbm
+WITH *, [other IN together | CASE
+          WHEN other.power_dbm > -Infinity THEN 10 ^ ((other.power_dbm - top_dbm) / 10) + 2.2250738585072014e-308
+          ELSE 0.0
+        END] AS powers,
+     coalesce(radio.noise_dbm + radio.ref_loss_db, -Infinity) AS noise_dbm,
+     CASE
+       WHEN radio.measured_channels IS NULL THEN [{{every_channel}}]
+       WHEN radio.hopping THEN radio.measured_channels
+       ELSE [coalesce([number IN radio.measured_channels WHERE number >= channel][0], radio.measured_channels[-1])]
+     END AS visited
+UNWIND victims AS own
+// Under hopping, on the channel where it fares worst.
+CALL (radio, space, alpha, model, together, top_dbm, powers, noise_dbm, visited, own) {
+  UNWIND visited AS number
+  WITH number, together[own] AS victim
+  WITH *, [row IN victim.heard WHERE row[1] = number] + [row IN victim.heard WHERE row[1] = {{every_channel}}] AS heard
+  WITH number, victim, [source IN together |
+    {{gain}}
+  ] AS gains
+  WITH *, top_dbm + 10 * log10(reduce(sum = 0.0, at IN range(0, size(gains) - 1) |
+    CASE WHEN at = own OR powers[at] = 0 THEN sum ELSE sum + powers[at] * gains[at] END)) AS interference_dbm
+  WITH *, CASE WHEN interference_dbm > noise_dbm THEN [interference_dbm, noise_dbm] ELSE [noise_dbm, interference_dbm] END AS dbm
+  WITH *, victim.power_dbm + 10 * log10(gains[own])
+          - CASE WHEN dbm[1] = -Infinity THEN dbm[0] ELSE dbm[0] + 10 * log10(1 + 10 ^ ((dbm[1] - dbm[0]) / 10)) END AS ratio_db
+  // ∞ - ∞ counts against the plan.
+  RETURN gains, CASE WHEN isNaN(ratio_db) THEN -Infinity ELSE ratio_db END AS sinr_db
+  ORDER BY sinr_db, number LIMIT 1
+}

@@ -1,0 +1,67 @@
+"""Networks of real radios as a file would give them: their equipment is in their columns."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pandas as pd
+from graphplat.formats.radios.equipment import equipped
+
+from graphplat.model.equipment import Pattern, PatternFile
+from graphplat.model.space import Space
+from tests import real_radios
+
+PANELS = PatternFile(
+    "panels.msi",
+    (
+        Pattern("unused", 3.0, (0.0, 1.0)),
+        Pattern("panel", 17.0, (0.0, 4.0, 18.0, 27.0, 31.0, 25.0, 12.0, 2.0), (0.0, 21.0, 33.0, 16.0)),
+        Pattern("flat", 9.0, (0.0, 7.0, 14.0, 5.0)),
+    ),
+)
+
+
+def as_columns(network):
+    equipment = network.equipment
+    columns = {name: getattr(equipment, name) for name in ("frequency_mhz", "bandwidth_mhz")}
+    for end in "sender", "receiver":
+        antennas = getattr(equipment, end)
+        columns |= {f"{end}_{field.name}": getattr(antennas, field.name) for field in fields(antennas)}
+    properties = {name: np.where(pd.isna(values), None, values.astype(object)) for name, values in columns.items()}
+    return equipped(replace(network, equipment=None, link_properties=properties))
+
+
+def dishes(**radio):
+    return as_columns(real_radios.directional(14, 1, noise_dbm=-94, **radio))
+
+
+def panels():
+    """On the Earth, on masts of several heights, with patterns from a file."""
+    network, rng = dishes(), np.random.default_rng(0)
+    names = np.array(["panel", "flat", "omni"], dtype=object)
+    patterns = {f"{end}_pattern": rng.choice(names, network.link_count) for end in ("sender", "receiver")}
+    changes = {
+        "space": Space.on_earth(network.space.points_m * [1e-4, 2e-4, 1] + [57, 11, 0]),
+        "end_heights_m": rng.choice([10.0, 10, 300], (network.link_count, 2)),
+        "link_properties": network.link_properties | patterns,
+        "radio": replace(network.radio, pattern=PANELS),
+    }
+    return equipped(replace(network, equipment=None, **changes))
+
+
+def survey(seed=0, **radio):
+    """The first link is not measured on one channel, and a pair that has rows by channel also has one for all."""
+    network = real_radios.measured(10, seed, noise_dbm=-95, **radio)
+    gains = network.radio.gains
+    channel = gains.channel.copy()
+    channel[0], channel[5] = 20, -1
+    return network.with_radio(gains=replace(gains, channel=channel, measured_at_dbm=3.0))
+
+
+KINDS = {
+    "dishes": dishes,
+    "panels": panels,
+    "survey": survey,
+    "hopping": lambda: real_radios.hopping(10, 1, isolation_db=60, unmeasured_loss_db=105),
+    "dual_band": lambda: real_radios.dual_band(12, 0),
+    "on_masts": lambda: real_radios.on_masts(12, 0),
+}
