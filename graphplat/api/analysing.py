@@ -9,6 +9,7 @@ from graphplat.analysis import report
 from graphplat.api.keywords import AnalysisKeywords, AnalyzeKeywords, check_keywords, given, radio_changes
 from graphplat.api.sources import as_network
 from graphplat.conflict.edges import Edges
+from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.model.network import Network
 
@@ -22,5 +23,5 @@ def analyze(network: Network | Source, **keywords: Unpack[AnalyzeKeywords]) -> d
 def analysis_of(
     network: Network, keywords: Mapping[str, Any], edges: Callable[[], Edges | None] | None = None
 ) -> dict[str, Any]:
-    changed = network.with_radio(**radio_changes(keywords))
+    changed = with_changes(network, radio_changes(keywords))
     return report.analyze(changed, edges=edges, **given(keywords, AnalysisKeywords))

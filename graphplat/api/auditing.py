@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, Unpack
 
 from graphplat.api.keywords import (
@@ -14,8 +13,9 @@ from graphplat.api.keywords import (
     radio_changes,
     read_options,
 )
-from graphplat.api.sources import as_network
+from graphplat.api.sources import as_network, under_radio
 from graphplat.errors import InputError, unknown_name
+from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
 from graphplat.model.audit.sinr import audit as python_audit
@@ -47,7 +47,7 @@ class Check:
     def judge(self, network: Network, plan: Plan | Source, engine: Callable[..., Audit] = python_audit) -> Audit:
         rules: dict[str, Any] = {}
         if isinstance(plan, Plan):
-            network, transmissions = replace(network, radio=plan.radio), plan.transmissions
+            network, transmissions = under_radio(network, plan.radio), plan.transmissions
             rules = {"goal": plan.goal, "requests": plan.requests, "flows": plan.flows, "excused": plan.skipped_links}
         else:
             transmissions = read_plan(plan, network, read_options(self._keywords, TextKeywords, TableKeywords))
@@ -58,4 +58,4 @@ class Check:
                 rules[name] = read(self._keywords[name], network, read_options(self._keywords, TextKeywords))
         if rules.get("requests") is not None and rules.get("flows") is None:
             raise InputError("Requests are checked against the paths that serve them, so --requests needs --flows.")
-        return engine(network.with_radio(**self._radio), transmissions, **rules)
+        return engine(with_changes(network, self._radio), transmissions, **rules)

@@ -11,6 +11,7 @@ from graphplat.api.keywords import STORE_GAMMA, OrderKeywords, check_keywords, c
 from graphplat.api.sources import as_network
 from graphplat.conflict.edges import Edges
 from graphplat.conflict.ordering import inductive_order, later_neighbours
+from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.model.network import Network
 
@@ -18,7 +19,7 @@ from graphplat.model.network import Network
 def order(network: Network | Source, **keywords: Unpack[OrderKeywords]) -> pd.DataFrame:
     """The links in inductive order, each with its number of later neighbours at `gamma` (8 unless given)."""
     radio = checked_order_keywords(keywords)
-    return order_table(as_network(network, keywords).with_radio(**radio), keywords.get("gamma"))
+    return order_table(with_changes(as_network(network, keywords), radio), keywords.get("gamma"))
 
 
 def checked_order_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,8 +2,12 @@
 
 import json
 import math
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
+
+from graphplat.model.equipment import PatternFile
+from graphplat.model.radio import Radio
 
 
 def shown(value: Any) -> str:
@@ -20,3 +24,15 @@ def shown(value: Any) -> str:
     if isinstance(value, list | tuple | dict):
         return json.dumps(value, ensure_ascii=False, default=str)
     return "" if value is None else str(value)
+
+
+def radio_settings(radio: Radio) -> dict[str, Any]:
+    """Plain values under the keywords' names, with a file of patterns or gains by its name alone."""
+    settings = replace(radio, pattern=None, gains=None).to_dict()
+    if radio.pattern is not None:
+        settings["pattern"] = radio.pattern.name if isinstance(radio.pattern, PatternFile) else radio.pattern
+    if radio.gains is not None:
+        settings["gains"] = radio.gains.name
+        if radio.gains.measured_at_dbm is not None:
+            settings["measured_at_dbm"] = radio.gains.measured_at_dbm
+    return settings

@@ -16,6 +16,7 @@ from graphplat.model.rates import RateTable
 ENGINES = ("python", "cypher")
 STORE_GAMMA = 8.0
 MAX_EDGES = 20_000_000
+_MOST_POWER_DBM = 100
 
 
 class TextKeywords(TypedDict, total=False):
@@ -30,10 +31,16 @@ class TableKeywords(TypedDict, total=False):
     columns: Mapping[str, str | int]
 
 
-class FileKeywords(TextKeywords, total=False):
-    """For a file or table in place of a network."""
+class GainKeywords(TypedDict, total=False):
+    gains: Source
+    measured_at_dbm: float
+
+
+class FileKeywords(TextKeywords, GainKeywords, total=False):
+    """For a file or table in place of a network. Gains become its own only where it has no positions."""
 
     nodes: Source
+    min_rssi_dbm: float
 
 
 class GraphKeywords(TypedDict, total=False):
@@ -43,7 +50,21 @@ class GraphKeywords(TypedDict, total=False):
     dimension: float
 
 
-class RadioKeywords(GraphKeywords, total=False):
+class PropagationKeywords(GainKeywords, total=False):
+    propagation: str
+    frequency_mhz: float
+    bandwidth_mhz: float
+    pattern: Source
+    gain_dbi: float
+    diameter_m: float
+    beamwidth_deg: float
+    dedicated_radios: bool
+    isolation_db: float
+    unmeasured_loss_db: float
+    hopping: bool
+
+
+class RadioKeywords(GraphKeywords, PropagationKeywords, total=False):
     channels: int
     antennas: int
     rates: RateTable | Source
@@ -72,7 +93,7 @@ class GenerateKeywords(RadioKeywords, total=False):
     beta_max: float
 
 
-class OrderKeywords(FileKeywords, GraphKeywords, total=False):
+class OrderKeywords(FileKeywords, GraphKeywords, PropagationKeywords, total=False):
     gamma: float
 
 
@@ -83,7 +104,7 @@ class AnalysisKeywords(TypedDict, total=False):
     seed: int
 
 
-class AnalyzeKeywords(FileKeywords, GraphKeywords, AnalysisKeywords, total=False):
+class AnalyzeKeywords(FileKeywords, GraphKeywords, PropagationKeywords, AnalysisKeywords, total=False):
     pass
 
 
@@ -139,14 +160,28 @@ def read_options(keywords: Mapping[str, Any], *kinds: type) -> ReadOptions:
 
 
 def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """The radio keywords, checked as far as they can be without a network, and with the rate table read."""
+    """The radio keywords, checked as far as they can be without a network, and with their files read.
+
+    `with_changes` applies them to a network.
+    """
     changes = given(keywords, Radio)
     if not isinstance(changes.get("rates"), RateTable | None):
         from graphplat.formats.side_tables import read_rates
 
         changes["rates"] = read_rates(changes["rates"], read_options(keywords, TextKeywords, TableKeywords))
+    text, power_dbm = read_options(keywords, TextKeywords), keywords.get("measured_at_dbm")
+    if power_dbm is not None and not (isinstance(power_dbm, Real) and abs(float(power_dbm)) <= _MOST_POWER_DBM):
+        raise InputError(f"--measured-at-dbm must be from -{_MOST_POWER_DBM} to {_MOST_POWER_DBM}, not {power_dbm!r}.")
+    if "pattern" in changes:
+        from graphplat.formats.radios.patterns import read_pattern
+
+        changes["pattern"] = read_pattern(changes["pattern"], text.encoding)
+    if "gains" in changes:
+        from graphplat.formats.radios.gains.reader import read_gains
+
+        changes["gains"] = read_gains(changes["gains"], text, float(power_dbm or 0))
     Radio(**changes)
-    return changes
+    return changes if power_dbm is None else {**changes, "measured_at_dbm": float(power_dbm)}
 
 
 def check_number(flag: str, value: Any, *, positive: bool = False) -> None:

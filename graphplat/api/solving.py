@@ -18,6 +18,7 @@ from graphplat.api.keywords import (
 from graphplat.api.sources import as_network
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError
+from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.methods.options import SolveOptions
 from graphplat.model.network import Network
@@ -70,7 +71,7 @@ class Task:
 
             requests = read_requests(self._requests, network, self._reading)
         return solve(
-            network.with_radio(**self.radio),
+            with_changes(network, self.radio),
             self._problem,
             self._options,
             goal=self._goal,

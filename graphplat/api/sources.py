@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
 import pandas as pd
@@ -18,6 +19,9 @@ from graphplat.api.keywords import (
     read_options,
 )
 from graphplat.errors import InputError
+from graphplat.formats.radios.equipment import read_equipment
+from graphplat.formats.radios.gains.losses import check_has_rssi
+from graphplat.formats.radios.settings import idle_settings, with_changes
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
@@ -34,28 +38,53 @@ def generate(**keywords: Unpack[GenerateKeywords]) -> Network:
     from graphplat.analysis.generate import generate as synthetic
 
     check_keywords(keywords, GenerateKeywords)
-    radio = radio_changes(keywords)
-    shape = {name: value for name, value in given(keywords, GenerateKeywords).items() if name not in radio}
-    return synthetic(**shape, radio=Radio(**radio))
+    changes = radio_changes(keywords)
+    shape = {name: value for name, value in given(keywords, GenerateKeywords).items() if name not in changes}
+    return with_changes(synthetic(**shape, radio=_new_radio(changes)), changes)
 
 
 def read_source(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     """A network with the account of every record. A Network passes through, with the radio keywords applied."""
     check_keywords(keywords, ReadKeywords)
-    options, radio = read_options(keywords, ReadOptions), radio_changes(keywords)
+    options, changes = read_options(keywords, ReadOptions), radio_changes(keywords)
     if isinstance(source, Plan):
         raise InputError("A Plan does not hold its network. Give the network first, and the plan as `plan`.")
-    if not isinstance(source, Network):
-        from graphplat.formats.network.reader import read_network as read
+    if isinstance(source, Network):
+        refuse_reading(keywords)
+        return Loaded(with_changes(source, changes), {}, pd.DataFrame(), {}, ())
+    from graphplat.formats.network.reader import read_network as read
 
-        return read(source, options, Radio(**radio))
-    refuse_reading(keywords)
-    return Loaded(source.with_radio(**radio), {}, pd.DataFrame(), {}, ())
+    loaded = read(source, options, _new_radio(changes), changes.get("measured_at_dbm", 0.0))
+    radio = loaded.network.radio
+    if "measured_at_dbm" in changes:
+        check_has_rssi(radio.gains)
+    return replace(loaded, notes=(*loaded.notes, *idle_settings(radio, changes)))
+
+
+def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
+    """A file in place of a network, with no radio keywords but the gains that it needs for want of positions."""
+    reading = given(keywords, FileKeywords)
+    if isinstance(source, Network):
+        refuse_reading(reading)
+        return Loaded(source, {}, pd.DataFrame(), {}, ())
+    loaded = read_source(source, reading)
+    if "gains" in reading and loaded.network.space.has_distances:
+        return replace(loaded, network=loaded.network.with_radio(gains=None))
+    return loaded
 
 
 def as_network(source: Network | Source, keywords: Mapping[str, Any]) -> Network:
     """What a function was given as its network. Its radio keywords are not yet applied."""
-    return announced(read_source(source, given(keywords, FileKeywords)))
+    return announced(read_first(source, keywords))
+
+
+def under_radio(network: Network, radio: Radio) -> Network:
+    """The network as a run saw it. What there is to say about its columns was said by then."""
+    return read_equipment(replace(network, radio=radio)).network
+
+
+def _new_radio(changes: Mapping[str, Any]) -> Radio:
+    return Radio().changed(**given(changes, Radio))
 
 
 def refuse_reading(keywords: Mapping[str, Any]) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 import typer
 
 from graphplat import progress
+from graphplat.api.display import radio_settings
 from graphplat.api.keywords import MAX_EDGES, STORE_GAMMA
 from graphplat.cli.options import (
     READING,
@@ -89,7 +90,7 @@ def load(
     from graphplat.formats.writers.files import write_table
 
     table: dict[str, Any] = {"sheet": sheet, "columns": parse_columns(column or ()), "where": parse_where(where or ())}
-    check_outputs([(skipped, "table")], [file, *reading.values(), radio.get("rates")])
+    check_outputs([(skipped, "table")], [file, *reading.values(), *radio.values()])
     with Database() as database, progress.stage(f"Loading {file}"):
         report = database.load(file, name, replace=replace, dry_run=dry_run, **reading, **table, **radio, **storing)
     if skipped:
@@ -124,7 +125,7 @@ def _print_report(report: "LoadReport", as_json: bool, skipped_file: Path | None
         progress.warn(note)
     if as_json:
         facts = {name: value for name, value in vars(report).items() if name != "skipped_records"}
-        print_json({**facts, "radio": report.radio.to_dict()})
+        print_json({**facts, "radio": radio_settings(report.radio)})
         return
     print_loaded(report)
     if report.skipped:

@@ -7,7 +7,10 @@ from typing import Annotated, Any, TypedDict
 import typer
 
 from graphplat.errors import InputError
+from graphplat.formats.reading import MIN_RSSI_DBM
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
+from graphplat.model.equipment import BUILT_IN_PATTERNS
+from graphplat.model.radio import DEFAULT_ALPHA, DEFAULT_BANDWIDTH_MHZ
 from graphplat.model.rates import PRESETS
 
 
@@ -34,6 +37,7 @@ JsonOption = Annotated[bool, switch("--json", "Print one JSON object on standard
 ReplaceOption = Annotated[bool, switch("--replace", "Replace a network of this name, and delete its runs.")]
 
 READING, _RADIO, _SEARCH = "Reading", "Radio", "Search"
+_ANTENNAS, _MEASURED = "Antennas and frequencies", "Measured gains"
 
 
 def input_file(text: str, panel: str | None = None) -> Any:
@@ -53,6 +57,10 @@ class TextOptions(TypedDict, total=False):
         str, option("point or comma, where a number such as 1,234 reads two ways.", "MARK", READING, ("point", "comma"))
     ]
     encoding: Annotated[str, option("The text encoding, such as cp1251, where a file hides it.", "NAME", READING)]
+    min_rssi_dbm: Annotated[
+        float,
+        option(f"The mean RSSI that makes a pair of a k7 trace a link. Default {MIN_RSSI_DBM:g}.", "DBM", READING),
+    ]
 
 
 class FileOptions(TextOptions, total=False):
@@ -73,13 +81,51 @@ ColumnOption = Annotated[
 class GraphOptions(TypedDict, total=False):
     """The radio options that shape the conflict graph."""
 
-    alpha: Annotated[float, option("Path-loss exponent α. Default 2.8.", "X", _RADIO)]
+    alpha: Annotated[float, option("Path-loss exponent α. Default 2.8, and 2 in free space.", "X", _RADIO)]
     beta: Annotated[float, option("SINR threshold β as a ratio, for links with none. Default 1.", "X", _RADIO)]
     epsilon: Annotated[float, option("Places δ between δ₀ (at 0) and 1 (at 1). Default 0.1.", "X", _RADIO)]
     dimension: Annotated[float, option("Doubling dimension m of the space. Default 2.", "M", _RADIO)]
 
 
-class RadioOptions(GraphOptions, total=False):
+class PropagationOptions(TypedDict, total=False):
+    """Real radios. A link's own columns win over these."""
+
+    propagation: Annotated[
+        str,
+        option(
+            "power-law (the default), or free-space, which reads the links' bands.", "NAME", _ANTENNAS, DEFAULT_ALPHA
+        ),
+    ]
+    frequency_mhz: Annotated[float, option("Frequency of each link that states none.", "MHZ", _ANTENNAS)]
+    bandwidth_mhz: Annotated[
+        float, option(f"Bandwidth of each link that states none. Default {DEFAULT_BANDWIDTH_MHZ:g}.", "MHZ", _ANTENNAS)
+    ]
+    pattern: Annotated[
+        str,
+        option(
+            f"{', '.join(BUILT_IN_PATTERNS)}, or an MSI or .ant file. It makes the links' antenna columns count.",
+            "NAME|FILE",
+            _ANTENNAS,
+        ),
+    ]
+    gain_dbi: Annotated[float, option("Peak gain of each antenna that states none.", "DBI", _ANTENNAS)]
+    diameter_m: Annotated[float, option("Diameter of each dish that states no size.", "METRES", _ANTENNAS)]
+    beamwidth_deg: Annotated[float, option("Beamwidth of each sector that states none.", "DEGREES", _ANTENNAS)]
+    dedicated_radios: Annotated[
+        bool, switch("--dedicated-radios", "Give every hop its own radio at each end.", _ANTENNAS)
+    ]
+    isolation_db: Annotated[
+        float, option("The loss between two radios at one position. Default: they clash.", "DB", _ANTENNAS)
+    ]
+    gains: Annotated[str, input_file("Losses between nodes: a table, a matrix or a k7 trace.", _MEASURED)]
+    measured_at_dbm: Annotated[float, option("The power at which RSSI was measured. Default 0.", "DBM", _MEASURED)]
+    unmeasured_loss_db: Annotated[
+        float, option("The loss of a pair with no measurement. Default: the highest measured.", "DB", _MEASURED)
+    ]
+    hopping: Annotated[bool, switch("--hopping", "Make each set hold on every channel, as TSCH needs.", _MEASURED)]
+
+
+class _PowerOptions(GraphOptions, total=False):
     channels: Annotated[int, option("Channels of each node that lists none. Default 1.", "N", _RADIO)]
     antennas: Annotated[int, option("Antennas of each node that states none. Default 1.", "N", _RADIO)]
     rates: Annotated[str, option(f"A table of sinr_db,rate, or one of {', '.join(PRESETS)}.", "FILE", _RADIO)]
@@ -88,6 +134,10 @@ class RadioOptions(GraphOptions, total=False):
     min_power_dbm: Annotated[float, option("Lowest transmit power. Default: no limit.", "DBM", _RADIO)]
     max_power_dbm: Annotated[float, option("Highest transmit power. Default: no limit.", "DBM", _RADIO)]
     margin_db: Annotated[float, option("Headroom over every threshold. Default 0.", "DB", _RADIO)]
+
+
+class RadioOptions(_PowerOptions, PropagationOptions, total=False):
+    pass
 
 
 class SearchOptions(TypedDict, total=False):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from graphplat.api.display import shown
+from graphplat.api.display import radio_settings, shown
 from graphplat.cli.output import print_facts, print_next, say
 from graphplat.cli.wording import margin_summary, method_summary, radio_summary
 from graphplat.errors import counted, some_of
@@ -30,7 +30,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "tau": plan.settings.get("tau"),
         "slots": plan.transmissions["slot"].nunique(),
         "transmissions": len(plan.transmissions),
-        "radio": plan.radio.to_dict(),
+        "radio": radio_settings(plan.radio),
     }
 
 

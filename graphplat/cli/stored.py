@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from graphplat import progress
-from graphplat.api.display import shown
+from graphplat.api.display import radio_settings, shown
 from graphplat.cli.options import JsonOption, StoredArgument, option
 from graphplat.cli.output import print_facts, print_json, print_next, print_table, printable, say
 from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
@@ -173,7 +173,7 @@ def _result(run: "RunInfo") -> str:
 
 def _network_json(info: "NetworkInfo") -> dict[str, Any]:
     names = ("name", "links", "nodes", "edges", "virtual_links", "runs", "gamma", "delta", "source", "created")
-    return {"network": info.name, **{name: getattr(info, name) for name in names}, "radio": info.radio.to_dict()}
+    return {"network": info.name, **{name: getattr(info, name) for name in names}, "radio": radio_settings(info.radio)}
 
 
 def _run_json(run: "RunInfo") -> dict[str, Any]:

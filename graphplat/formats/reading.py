@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 Source: TypeAlias = Any
 FilePath: TypeAlias = str | os.PathLike[str]
 
+MIN_RSSI_DBM = -85.0  # the sensitivity that IEEE 802.15.4 asks of a receiver at 2.4 GHz
+
 # In the order they are tried: a record counts once, under the first that applies.
 SKIP_REASONS = {
     "filtered": "left out by --where",
@@ -58,12 +60,15 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     swap_lat_lon: bool = False
+    min_rssi_dbm: float | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"--decimal must be point or comma, not {self.decimal!r}.")
         if self.max_length_m is not None and not (isinstance(self.max_length_m, Real) and self.max_length_m > 0):
             raise InputError(f"--max-length-m must be above 0, not {self.max_length_m!r}.")
+        if self.min_rssi_dbm is not None and not (isinstance(self.min_rssi_dbm, Real) and self.min_rssi_dbm < 30):
+            raise InputError(f"--min-rssi-dbm must be a level in dBm, such as -85, not {self.min_rssi_dbm!r}.")
         if self.encoding is not None:
             try:
                 codecs.lookup(self.encoding)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,13 @@ from graphplat.model.space import Ends, Space
 
 if TYPE_CHECKING:
     from graphplat.model.propagation.base import Propagation
+
+
+class Origin(NamedTuple):
+    """Where links stand in their file, for messages. It is not stored."""
+
+    prefix: str  # such as "links.csv, row"
+    rows: Ints
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -42,6 +49,7 @@ class Network:
     node_properties: dict[str, Texts] = field(default_factory=dict)
     radio: Radio = field(default_factory=Radio)
     name: str | None = None
+    origin: Origin | None = None
 
     @classmethod
     def from_ends(cls, senders_m: Floats, receivers_m: Floats, **columns: Any) -> Network:
@@ -85,6 +93,7 @@ class Network:
             self,
             link_properties={name: values[links] for name, values in self.link_properties.items()},
             end_heights_m=None if self.end_heights_m is None else self.end_heights_m[links],
+            origin=self.origin and self.origin._replace(rows=self.origin.rows[links]),
             equipment=self.equipment and self.equipment.subset(links),
             **{name: getattr(self, name)[links] for name in columns},
         )
@@ -103,6 +112,8 @@ class Network:
         return [np.array(sorted(levels), dtype=float) for levels in ladders], ladder
 
     def named_link(self, row: int) -> str:
+        if self.origin is not None:
+            return f"{self.origin.prefix} {self.origin.rows[row]} (link {self.link_ids[row]})"
         return f"Link {self.link_ids[row]} (number {row + 1:,} of {self.name or 'the network'})"
 
     @cached_property

@@ -32,7 +32,7 @@ def test_the_keywords_cover_every_option():
     def names(*records):
         return {field.name for record in records for field in fields(record)}
 
-    assert set(keywords.ReadKeywords.__annotations__) == names(ReadOptions, Radio)
+    assert set(keywords.ReadKeywords.__annotations__) == names(ReadOptions, Radio) | {"measured_at_dbm"}
     assert set(keywords.SolveKeywords.__annotations__) >= names(SolveOptions, Radio)
 
 

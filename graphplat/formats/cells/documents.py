@@ -16,6 +16,7 @@ from graphplat.formats.cells.parsers.frames import read_frame, read_graph, read_
 from graphplat.formats.cells.parsers.gml import GML_START, read_gml
 from graphplat.formats.cells.parsers.graphml import read_graphml
 from graphplat.formats.cells.parsers.json_files import read_json
+from graphplat.formats.cells.parsers.k7 import K7_START, read_k7
 from graphplat.formats.cells.parsers.kml import read_kml
 from graphplat.formats.cells.parsers.layers import layer_suffix, read_layers
 from graphplat.formats.cells.parsers.markup import root_tag
@@ -51,6 +52,8 @@ def _read_text(file: NamedBytes, options: ReadOptions, notes: list[str]) -> Docu
         raise InputError(f"{name} is empty.")
     if _COMMENTED_JSON.match(data):
         raise InputError(f"{name}, line 1: JSON has no comments. Remove the lines that begin with //.")
+    if K7_START.match(data):
+        return read_k7(name, data)
     refuse_known_text(name, data)
     if GML_START.match(data):
         return read_gml(name, data)

@@ -105,6 +105,7 @@ class Document:
     drawn: bool = False  # its links are lines on a map
     undirected: bool = False
     reported_by_nodes: bool = False  # a feed, where each node's owner types its position and the user cannot mend it
+    traced_channels: tuple[int, ...] | None = None  # those that a k7 trace lists; None for any other file
 
 
 def graph_document(

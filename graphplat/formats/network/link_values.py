@@ -15,11 +15,12 @@ from graphplat.formats.columns.field_names import RADIO_FIELDS, given_columns
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.properties import read_properties
 from graphplat.formats.columns.vocabulary import USUAL, meanings
+from graphplat.formats.radios.columns import recognised
+from graphplat.formats.radios.headers import UNREAD_PREFIX, stored_name
 from graphplat.model.arrays import Floats, Ints, Texts
 from graphplat.model.decibels import from_db
 
 _LARGEST_DB = 300
-_UNREAD_PREFIX = "unread."
 
 
 def with_link_id(fields: Fields) -> Fields:
@@ -104,10 +105,12 @@ def link_properties(fields: Fields) -> dict[str, Texts]:
     names, chosen = list(fields.table.names), dict(fields.chosen)
     columns = list(fields.table.columns)
     renamed = {}
-    for field in RADIO_FIELDS:
+    for field in given_columns(fields.options.columns, RADIO_FIELDS):
         if match := chosen.pop(field, None):
-            renamed[f"{field} ({match.unit})" if match.unit else field] = match.column
-            names = [f"{_UNREAD_PREFIX}{name}" if name.partition(" (")[0] == field else name for name in names]
+            renamed[stored_name(field, fields.table.names[match.column])] = match.column
+        # Where a column is named, only one of the field's own name could rival it.
+        rivals = {one.name for one in recognised(names) if field in one.fields and (one.header.exact or not match)}
+        names = [f"{UNREAD_PREFIX}{name}" if name in rivals else name for name in names]
     for name, column in renamed.items():
         if names[column] in renamed:  # one column for both ends
             names.append(name)

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from graphplat import progress
+from graphplat.errors import InputError
 from graphplat.formats.cells import units
+from graphplat.formats.cells.documents import read_document
 from graphplat.formats.cells.values import among, objects, text_array
 from graphplat.formats.columns.field_names import LINK_FIELDS, NODE_FIELDS, RADIO_FIELDS
 from graphplat.formats.columns.fields import Fields
@@ -22,22 +24,35 @@ from graphplat.formats.network.positions import REASONS
 from graphplat.formats.network.remarks import remarks, review_columns
 from graphplat.formats.network.skips import reasons_of_ends, reasons_of_records, refuse_losses, skipped_records
 from graphplat.formats.network.tables import NetworkTables, find_network_tables
+from graphplat.formats.radios.gains.traces import trace_network
+from graphplat.formats.radios.loading import with_radios
+from graphplat.formats.radios.reverses import with_ends_exchanged
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
 from graphplat.model.arrays import Flags, Ints, Texts
-from graphplat.model.network import Network, numbered
+from graphplat.model.network import Network, Origin, numbered
 from graphplat.model.radio import Radio
 from graphplat.model.space import Space
 
 _ROUNDING_ON_EARTH_M = 1e-6  # between two spellings of one point, such as longitudes 180 and -180
 
 
-def read_network(source: Source, options: ReadOptions | None = None, radio: Radio | None = None) -> Loaded:
+def read_network(
+    source: Source, options: ReadOptions | None = None, radio: Radio | None = None, measured_at_dbm: float = 0.0
+) -> Loaded:
     """The network in a file, DataFrame or graph. Raises InputError, naming the file, row and cause."""
+    options, radio = options or ReadOptions(), radio or Radio()
+    if sum(isinstance(one, str) and one == "-" for one in (source, options.nodes, options.distances)) > 1:
+        raise InputError("Only one file can come from standard input.")
     with progress.stage("Reading the network"):
         notes: list[str] = []
-        radio = radio or Radio()
-        tables = find_network_tables(source, options or ReadOptions(), radio.gains is not None, notes)
-        return _load(tables, radio, notes)
+        document = read_document(source, options, notes)
+        if document.traced_channels is not None:
+            document, gains = trace_network(document, options, measured_at_dbm, notes)
+            radio = replace(radio, gains=radio.gains or gains)
+        elif options.min_rssi_dbm is not None:
+            raise InputError(f"--min-rssi-dbm picks the links of a k7 trace, and {document.source} is none.")
+        tables = find_network_tables(document, options, radio.gains is not None, notes)
+        return with_radios(_load(tables, radio, notes))
 
 
 def _load(tables: NetworkTables, radio: Radio, notes: list[str]) -> Loaded:
@@ -71,6 +86,7 @@ def _load(tables: NetworkTables, radio: Radio, notes: list[str]) -> Loaded:
     skipped = {reason: count for reason in SKIP_REASONS if (count := int((reasons == REASONS.index(reason)).sum()))}
     refuse_losses(every, records, skipped, network.link_count)
     tables = replace(tables, links=links)
+    network = replace(network, origin=Origin(f"{links.table.source}, {links.table.row_word}", links.table.rows[kept]))
     notes += remarks(network, tables, lambda link: links.table.place(kept[link]))
     stray = kept[~nodes.declared[nodes.ends[kept]].all(axis=1)]
     if "sender" not in links and nodes.declared.any() and len(stray):
@@ -159,8 +175,12 @@ def _with_reverses(network: Network, notes: list[str]) -> Network:
     one_way = np.flatnonzero(~np.isin(network.receiver * network.node_count + network.sender, forth))
     notes.append(f"Reverse links added by --both-ways: {len(one_way):,}.")
     reverse_ids = unused_names((f"{link}-reverse" for link in network.link_ids[one_way]), network.link_ids)
+    both = network.subset(np.concatenate([np.arange(network.link_count), one_way]))
+    heights_m = network.end_heights_m
     return replace(
-        network.subset(np.concatenate([np.arange(network.link_count), one_way])),
+        both,
+        end_heights_m=None if heights_m is None else np.concatenate([heights_m, heights_m[one_way, ::-1]]),
+        link_properties=with_ends_exchanged(both.link_properties, network.link_count, notes),
         link_ids=objects([*network.link_ids, *reverse_ids]),
         sender=np.concatenate([network.sender, network.receiver[one_way]]),
         receiver=np.concatenate([network.receiver, network.sender[one_way]]),

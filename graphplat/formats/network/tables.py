@@ -22,7 +22,7 @@ from graphplat.formats.network.distances import Distances, read_distances
 from graphplat.formats.network.links import LinkSearch, NoEnds, node_fields
 from graphplat.formats.network.positions import has_positions
 from graphplat.formats.network.references import end_ids, holds_ends, placed_by_site, with_resolved_ends
-from graphplat.formats.reading import ReadOptions, Source
+from graphplat.formats.reading import ReadOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +37,8 @@ class NetworkTables:
         return has_positions(self.links, "sender_") or any(has_positions(fields) for fields, _ in self.nodes)
 
 
-def find_network_tables(source: Source, options: ReadOptions, measured: bool, notes: list[str]) -> NetworkTables:
+def find_network_tables(document: Document, options: ReadOptions, measured: bool, notes: list[str]) -> NetworkTables:
     """Where gains are `measured`, the nodes need no positions."""
-    if sum(isinstance(one, str) and one == "-" for one in (source, options.nodes, options.distances)) > 1:
-        raise InputError("Only one file can come from standard input.")
-    document = read_document(source, options, notes)
     listed = None if options.nodes is None else read_document(options.nodes, options, notes)
     matrix = table_named(document, "distances")
     if options.distances is not None:

@@ -1,0 +1,1 @@
+"""Real radios: the link columns that describe them, antenna pattern files, and measured gains."""

@@ -1,0 +1,173 @@
+"""Reading the links' equipment from their other columns, whenever a radio setting needs it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphplat import progress
+from graphplat.errors import InputError
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.values import PLACEHOLDERS, among, cell_text, texts
+from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.radios.columns import RadioColumn, best_columns, column_flag, recognised
+from graphplat.formats.radios.headers import ANTENNA_FIELDS, END_FIELDS, LINK_FIELDS
+from graphplat.formats.radios.quantities import QUANTITIES, has_own_units, read_quantity
+from graphplat.model.arrays import Flags, Floats, Texts
+from graphplat.model.equipment import Antennas, Equipment
+from graphplat.model.network import Network
+from graphplat.model.radio import Radio
+
+# From the least frequency up to this, a figure in MHz would also be a microwave band in GHz.
+LIKELY_GHZ_BELOW_MHZ = 100.0
+_OTHER_UNITS = {
+    "frequency_mhz": ("GHz", "kHz", "Hz"),
+    "bandwidth_mhz": ("kHz", "Hz"),
+    "diameter_m": ("cm", "mm"),
+    "power_dbm": ("mW",),
+}
+
+
+class Reading(NamedTuple):
+    network: Network
+    columns: dict[str, str]  # field: the column that it was read from
+    notes: list[str]
+
+
+def equipped(network: Network, *, deployed: bool = False) -> Network:
+    """With the equipment that its radio needs. As `deployed`, bands, powers and radios count under any radio."""
+    reading = read_equipment(network, deployed=deployed)
+    for note in reading.notes:
+        progress.warn(note)
+    return reading.network
+
+
+def fields_needed(radio: Radio, *, deployed: bool = False) -> set[str]:
+    """A column that nothing needs is left alone, so that no fault in it stops a solve."""
+    needed = {*LINK_FIELDS, "radio"} if deployed else set()
+    if radio.propagation == "free-space":
+        needed |= {"frequency_mhz", "bandwidth_mhz"}
+    if radio.pattern is not None:
+        needed |= {"frequency_mhz", *ANTENNA_FIELDS}  # a dish's gain depends on the frequency
+    if radio.dedicated_radios:
+        needed |= {"hop", "radio"}
+    return needed
+
+
+def read_equipment(network: Network, *, deployed: bool = False) -> Reading:
+    wanted = fields_needed(network.radio, deployed=deployed)
+    if not wanted or not network.link_properties:
+        return Reading(network, {}, [])
+    if not (found := recognised(network.link_properties)) and network.equipment is not None:
+        return Reading(network, {}, [])
+    reader = _Reader(network)
+    columns = reader.choose([column for column in found if column.header.field in wanted])
+    values = {field: reader.values(column) for field, column in columns.items()}
+    if {"frequency_mhz", "bandwidth_mhz"} <= values.keys():
+        too_wide = values["bandwidth_mhz"] > values["frequency_mhz"]
+        reader.refuse(too_wide, columns["bandwidth_mhz"], "is more than the link's frequency. Are both units right?")
+    if "hop" in values:
+        reader.check_hops(values["hop"], columns["hop"])
+    stated = {field: values[field] for field in LINK_FIELDS if field in values}
+    for end in ENDS:
+        own = {field: values[f"{end}_{field}"] for field in END_FIELDS if f"{end}_{field}" in values}
+        stated[end] = Antennas.unstated(network.link_count, **own)
+    return Reading(
+        replace(network, equipment=Equipment.unstated(network.link_count, **stated)),
+        {field: column.name for field, column in columns.items()},
+        list(dict.fromkeys(reader.notes)),
+    )
+
+
+class _Reader:
+    def __init__(self, network: Network) -> None:
+        self._network, self._place = network, network.named_link
+        self.notes: list[str] = []
+
+    def choose(self, columns: list[RadioColumn]) -> dict[str, RadioColumn]:
+        best = best_columns(columns)
+        for field, rivals in best.items():
+            if len(rivals) > 1:
+                names = " and ".join(quoted(rival.name) for rival in rivals[:4])
+                raise InputError(f"Columns {names} could each be {field}. Load the file with --column {field}=NAME.")
+        for column in columns:
+            if column.doubt and column.header.exact:
+                cause = f"cannot be {column.fields[0]}, since {column.doubt}"
+                raise InputError(f"{self._place(0)}: column {quoted(column.name)} {cause}.")
+            if column.doubt and (missed := [field for field in column.fields if field not in best]):
+                advice = f"If it is meant, load the file with {column_flag(missed[0], column.name)}"
+                if column.header.radiated:
+                    advice = "Give the power at the antenna's input in a column power_dbm."
+                self.notes.append(f"Column {quoted(column.name)} was not read as {missed[0]}: {column.doubt}. {advice}")
+        return {field: rivals[0] for field, rivals in best.items()}
+
+    def values(self, column: RadioColumn) -> Any:
+        header, cells = column.header, self._network.link_properties[column.name]
+        if header.field not in QUANTITIES:
+            return _names(cells)
+        quantity = QUANTITIES[header.field]
+        values, unread = read_quantity(cells, quantity, header.unit)
+        if unread:
+            raise self._bad_cell(min(unread), column, f"{unread[min(unread)]}.")
+        self._check_range(values, column)
+        unitless = header.unit is None and not has_own_units(cells)
+        if header.field == "frequency_mhz":
+            self._check_band(values, column, unitless)
+        elif header.vague or (unitless and header.field in _OTHER_UNITS) or column.is_taken_for_senders:
+            sign = " above the level" if header.upward else ""
+            self.notes.append(
+                f"Column {quoted(column.name)} was read as {' and '.join(column.fields)}, "
+                f"in {header.unit or quantity.unit}{sign}. If that is wrong, name it more fully."
+            )
+        return -values if header.upward else values
+
+    def check_hops(self, hops: Texts, column: RadioColumn) -> None:
+        first: dict[str, frozenset[int]] = {}
+        for row, ends in enumerate(zip(self._network.sender.tolist(), self._network.receiver.tolist(), strict=True)):
+            if hops[row] is not None and len(first.setdefault(hops[row], frozenset(ends)) & set(ends)) == 1:
+                self.notes.append(
+                    f"{self._place(row)}: hop {quoted(hops[row])} also joins other nodes, so its links share a radio "
+                    f"where they meet. If {quoted(column.name)} does not name hops, load the file with --column hop="
+                )
+                return
+
+    def refuse(self, wrong: Flags, column: RadioColumn, why: str) -> None:
+        if wrong.any():
+            raise self._bad_cell(int(wrong.argmax()), column, why)
+
+    def _check_range(self, values: Floats, column: RadioColumn) -> None:
+        field, quantity = column.header.field, QUANTITIES[column.header.field]
+        if quantity.suits(values):
+            return
+        cells = self._network.link_properties[column.name]
+        others = _OTHER_UNITS.get(field, ())
+        unit = next((one for one in others if quantity.suits(read_quantity(cells, quantity, one.lower()).values)), None)
+        advice = (
+            f" If the column is in {unit}, call it {column.fields[0].rpartition('_')[0]}_{unit.lower()}."
+            if unit
+            else ""
+        )
+        if field == "power_dbm":
+            advice += " The power is that at the antenna's input, and neither an EIRP nor a received level."
+        why = f"is not from {quantity.low:,g} to {quantity.high:,g} {quantity.unit}.{advice}"
+        self.refuse((values < quantity.low) | (values > quantity.high), column, why)
+
+    def _check_band(self, frequency_mhz: Floats, column: RadioColumn, unitless: bool) -> None:
+        low = frequency_mhz < LIKELY_GHZ_BELOW_MHZ
+        self.refuse(low & unitless, column, "may be in MHz or in GHz. Call the column frequency_mhz or frequency_ghz.")
+        if low.any():
+            why = "was read in MHz. If the column is in GHz, call it frequency_ghz."
+            self.notes.append(str(self._bad_cell(int(low.argmax()), column, why)))
+
+    def _bad_cell(self, row: int, column: RadioColumn, why: str) -> InputError:
+        cell = quoted(cell_text(self._network.link_properties[column.name][row]))
+        return InputError(f"{self._place(row)}: column {quoted(column.name)} has {cell}, which {why}")
+
+
+def _names(cells: Texts) -> Texts:
+    text = texts(cells)
+    names: Texts = text.to_numpy(zero_copy_only=False).copy()
+    names[among(text, PLACEHOLDERS | {""})] = None
+    return names

@@ -1,0 +1,121 @@
+"""From measurements of any kind to one loss for each sender, receiver and channel."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from graphplat.errors import InputError, counted
+from graphplat.formats.cells.numerals import Marks, read_numbers
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.values import PLACEHOLDERS, Column, among, texts
+from graphplat.formats.reading import ReadOptions
+from graphplat.model.arrays import Floats, Texts
+from graphplat.model.measurements import MeasuredGains
+from graphplat.model.radio import MOST_CHANNELS
+
+KINDS = ("loss_db", "gain_db", "rssi_dbm")
+_UNITS = {"loss_db": {"db": 1.0}, "gain_db": {"db": 1.0}, "rssi_dbm": {"dbm": 1.0}}
+_HIGHEST_LOSS_DB = 1000.0
+_NO_SIGNAL = PLACEHOLDERS | {"inf", "+inf", "-inf", "infinity", "-infinity"}
+_NOT_A_LOSS = {
+    "loss_db": "is not a loss above 0 dB. Negative figures are gain_db or rssi_dbm, and an empty cell is unmeasured",
+    "gain_db": "is not a gain below 0 dB. If the figures are losses, call them loss_db",
+    "rssi_dbm": "is not below the power that was sent, which --measured-at-dbm gives. If it is a loss, call it loss_db",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ReadGains(MeasuredGains):
+    """Gains that have yet to meet their network."""
+
+    first_place: Mapping[str, str] = field(default_factory=dict)  # by node: where the source first names it
+    unnamed_nodes: int = 0  # of a matrix with no ids, whose nodes are numbered from 0 until they get the network's
+
+
+def marks_of(options: ReadOptions) -> Marks:
+    """No figure in dB reaches the thousands, so a comma is a decimal mark unless --decimal says otherwise."""
+    return Marks.given(options.decimal) if options.decimal else Marks(comma=True, point=True)
+
+
+def read_losses(
+    column: Column, kind: str, marks: Marks, measured_at_dbm: float, bad_cell: Callable[[int, str], InputError]
+) -> Floats:
+    """NaN where nothing was heard."""
+    values, unread = read_numbers(column, marks, _UNITS[kind])
+    if unread:
+        silent = among(texts(column), _NO_SIGNAL)
+        if wrong := [row for row in sorted(unread) if not silent[row]]:
+            raise bad_cell(wrong[0], unread[wrong[0]])
+    return {"loss_db": values, "gain_db": -values, "rssi_dbm": measured_at_dbm - values}[kind]
+
+
+def check_losses(loss_db: Floats, kind: str, bad_cell: Callable[[int, str], InputError]) -> None:
+    if (loss_db <= 0).any():
+        raise bad_cell(int((loss_db <= 0).argmax()), _NOT_A_LOSS[kind])
+    if (loss_db > _HIGHEST_LOSS_DB).any():
+        raise bad_cell(int((loss_db > _HIGHEST_LOSS_DB).argmax()), "is beyond any loss in dB. Leave it empty instead")
+    if (heard := ~np.isnan(loss_db)).any() and loss_db[heard].max() < 1:
+        raise bad_cell(int(heard.argmax()), "looks like a ratio, as every figure does. Give them in dB")
+
+
+def averaged(rows: pd.DataFrame, source: str, measured_at_dbm: float | None, **origin: object) -> ReadGains:
+    """`rows` has sender, receiver, channel and loss_db. Repeated rows are averaged in dB."""
+    mean = rows.dropna().groupby(["sender", "receiver", "channel"], sort=False)["loss_db"].mean().reset_index()
+    if not len(mean):
+        raise InputError(f"{source} has no measurement.")
+    if (channels := mean["channel"].nunique()) > MOST_CHANNELS:
+        raise InputError(f"{source} has {channels:,} channels, and the most is {MOST_CHANNELS:,}.")
+    return ReadGains(
+        name=PurePath(source).name,
+        sender=mean["sender"].to_numpy(dtype=object),
+        receiver=mean["receiver"].to_numpy(dtype=object),
+        channel=mean["channel"].to_numpy(dtype=np.int64),
+        loss_db=mean["loss_db"].to_numpy(dtype=float),
+        measured_at_dbm=measured_at_dbm,
+        **origin,  # type: ignore[arg-type]
+    )
+
+
+def check_has_rssi(gains: MeasuredGains | None) -> None:
+    if gains is None or gains.measured_at_dbm is None:
+        raise InputError("--measured-at-dbm is for --gains that hold RSSI, or for a k7 trace.")
+
+
+def measured_at(gains: MeasuredGains | None, power_dbm: float) -> MeasuredGains:
+    """The same RSSI, taken to have been measured at this power."""
+    check_has_rssi(gains)
+    assert gains is not None and gains.measured_at_dbm is not None
+    if power_dbm == gains.measured_at_dbm:
+        return gains
+    loss_db = gains.loss_db + (power_dbm - gains.measured_at_dbm)
+    if (loss_db <= 0).any():
+        raise InputError(f"{gains.name} has an RSSI that is not below --measured-at-dbm {power_dbm:g}.")
+    return replace(gains, loss_db=loss_db, measured_at_dbm=power_dbm)
+
+
+def for_nodes(gains: MeasuredGains, node_ids: Texts, left_out: Iterable[str] = ()) -> MeasuredGains:
+    """Gains that were just read, checked against the nodes of their network. Skipped records name those `left_out`."""
+    if not isinstance(gains, ReadGains):
+        return gains
+    values = {name: getattr(gains, name) for name in MeasuredGains.__annotations__}
+    if gains.unnamed_nodes:
+        if gains.unnamed_nodes != len(node_ids):
+            sizes = f"has {counted(gains.unnamed_nodes, 'row')}, and the network {counted(len(node_ids), 'node')}"
+            raise InputError(f"{gains.name} names no nodes, so it needs a row for each in their order. It {sizes}.")
+        values |= {end: node_ids[values[end].astype(np.int64)] for end in ("sender", "receiver")}
+    known = set(node_ids)
+    if gone := (set(left_out) - known) & gains.first_place.keys():
+        kept = ~(pd.Series(gains.sender).isin(gone) | pd.Series(gains.receiver).isin(gone)).to_numpy()
+        values |= {name: values[name][kept] for name in ("sender", "receiver", "channel", "loss_db")}
+        known |= gone
+    if unknown := [node for node in gains.first_place if node not in known]:
+        raise InputError(
+            f"{gains.first_place[unknown[0]]}: no link knows the node {quoted(unknown[0])}. "
+            f"Measured nodes that the network does not have: {len(unknown):,}. If they are idle, list them in --nodes."
+        )
+    return MeasuredGains(**values)

@@ -1,0 +1,126 @@
+"""A node-by-node matrix of losses, with a row for each sender and a column for each receiver."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphplat.errors import InputError
+from graphplat.formats.cells.table import Table, quoted
+from graphplat.formats.cells.values import cell_text, filled, objects, texts
+from graphplat.formats.radios.gains.losses import ReadGains, averaged, check_losses, marks_of, read_losses
+from graphplat.formats.radios.gains.tables import measure_of
+from graphplat.formats.reading import ReadOptions
+from graphplat.model.arrays import Floats, Texts
+from graphplat.model.measurements import EVERY_CHANNEL
+
+
+def read_matrix(table: Table, options: ReadOptions, measured_at_dbm: float, notes: list[str]) -> ReadGains:
+    """Ids stand above the columns and beside the rows, above alone, or nowhere. The corner may name the measure."""
+    table, above = _body(table)
+    beside = above is not None and len(table.columns) == len(table) + 1
+    if not len(table) or len(table.columns) != len(table) + beside:
+        raise InputError(
+            f"{table.source} has neither the columns sender, receiver and loss_db, nor is it a square matrix: "
+            f"it has {len(table):,} rows and {len(table.columns):,} columns."
+        )
+    corner = measure_of(above[0]) if above and beside else None
+    kind = corner.kind if corner else "loss_db"
+    receivers = above[beside:] if above else [str(node) for node in range(len(table))]
+    senders = texts(table.columns[0]).to_pylist() if beside else receivers
+    _check_ids(table, senders, receivers)
+    row_of, count = {node: row for row, node in enumerate(senders)}, len(table)
+
+    def bad_cell(column: int, row: int, why: str) -> InputError:
+        cell = quoted(table.cell(row, column + beside))
+        return table.error(row, f"column {column + beside + 1} has {cell}, which {why}.")
+
+    loss_db = np.empty((count, count))
+    for column, node in enumerate(receivers):
+        cells = table.columns[column + beside]
+        loss_db[:, column] = read_losses(cells, kind, marks_of(options), measured_at_dbm, partial(bad_cell, column))
+        loss_db[row_of[node], column] = np.nan
+    check_losses(loss_db.ravel(), kind, lambda cell, why: bad_cell(cell % count, cell // count, why))
+    heard = ~np.isnan(loss_db)
+    if count > 2 and senders == receivers and np.triu(heard).any() != np.tril(heard).any():
+        notes.append(f"{table.source} fills one triangle. Gains are directed, so the other is taken as unmeasured.")
+    origin: dict[str, Any] = {"unnamed_nodes": count}
+    if above:
+        origin = {"first_place": {node: table.place(row) for node, row in row_of.items()}}
+    rows = _as_rows(loss_db[..., None], objects(senders), objects(receivers), [EVERY_CHANNEL])
+    return averaged(rows, table.source, measured_at_dbm if kind == "rssi_dbm" else None, **origin)
+
+
+def read_array(array: Any) -> ReadGains:
+    """Senders × receivers in the order of the network's nodes, and perhaps × channels, which count from 1."""
+    source = "the array of gains"
+    try:
+        loss_db = np.ma.filled(np.ma.array(array, copy=True).astype(float, casting="same_kind"), np.nan)
+    except (TypeError, ValueError):
+        raise InputError("gains takes a path, a DataFrame, or an array of losses in dB.") from None
+    if loss_db.ndim not in (2, 3) or loss_db.shape[0] != loss_db.shape[1]:
+        raise InputError(f"gains has the shape {loss_db.shape}, and not senders × receivers, or those × channels.")
+    nodes = np.arange(len(loss_db))
+    loss_db[nodes, nodes] = loss_db[loss_db == np.inf] = np.nan
+
+    def bad_cell(cell: int, why: str) -> InputError:
+        index = ", ".join(map(str, np.unravel_index(cell, loss_db.shape)))
+        return InputError(f"gains[{index}] is {loss_db.flat[cell]:g}, which {why}.")
+
+    if (loss_db < 0).any():
+        raise bad_cell(int((loss_db < 0).argmax()), "is negative. An array holds losses in dB, so negate gains")
+    check_losses(loss_db.ravel(), "loss_db", bad_cell)
+    channels = [EVERY_CHANNEL] if loss_db.ndim == 2 else list(range(1, loss_db.shape[2] + 1))
+    rows = _as_rows(np.atleast_3d(loss_db), nodes.astype(object), nodes.astype(object), channels)
+    return averaged(rows, source, None, unnamed_nodes=len(nodes))
+
+
+def frame_as_matrix(frame: pd.DataFrame) -> Table | None:
+    """A frame whose index and columns hold the same ids."""
+    senders, receivers = ([cell_text(label) for label in axis] for axis in frame.axes)
+    if sorted(senders) != sorted(receivers):
+        return None
+    columns = [
+        objects(senders),
+        *(objects(cells.astype(object).where(cells.notna(), None)) for _, cells in frame.items()),
+    ]
+    names = [cell_text(frame.index.name), *texts(objects(receivers)).to_pylist()]
+    return Table(source="the DataFrame", names=names, columns=columns, rows=np.arange(len(frame)) + 1)
+
+
+def _body(table: Table) -> tuple[Table, list[str] | None]:
+    """Without empty rows at its edges, and its header if it has one."""
+    if table.headed or not len(table):
+        return table, table.names
+    used = np.flatnonzero(np.any([filled(column) for column in table.columns], axis=0))
+    table = table.take(np.arange(used[0], used[-1] + 1) if len(used) else used)
+    if len(table) < 2:
+        return table, None
+    first, beside = list(table.first_rows(1)[0]), texts(table.columns[0]).to_pylist()
+    labelled = len(set(first[1:])) == len(first) - 1 and 2 * len(set(first[1:]) & set(beside[1:])) >= len(first) - 1
+    # A symmetric matrix with no ids also repeats its first row in its first column, but its diagonal is all alike.
+    bare = len(table) == len(first) and len({table.cell(at, at) for at in range(len(first))}) == 1
+    if bare and labelled and not first[0] and len(table) == len(first):
+        bare = False
+    if bare or (len(table) == len(first) and not labelled and not any(map(str.isalpha, "".join(first[1:])))):
+        return table, None
+    return table.take(np.arange(1, len(table))), first
+
+
+def _check_ids(table: Table, senders: list[str], receivers: list[str]) -> None:
+    for ids in (senders, receivers):
+        if repeated := [node for node, times in Counter(ids).items() if times > 1 or not node]:
+            raise InputError(f"{table.source}: the node id {quoted(repeated[0])} is repeated or empty.")
+    listed = set(receivers)
+    if stray := [row for row, node in enumerate(senders) if node not in listed]:
+        raise table.error(stray[0], f"node {quoted(senders[stray[0]])} has a row but no column.")
+
+
+def _as_rows(loss_db: Floats, senders: Texts, receivers: Texts, channels: list[int]) -> pd.DataFrame:
+    at = np.nonzero(~np.isnan(loss_db))
+    columns = {"sender": senders[at[0]], "receiver": receivers[at[1]], "channel": np.array(channels, np.int64)[at[2]]}
+    return pd.DataFrame({**columns, "loss_db": loss_db[at]})

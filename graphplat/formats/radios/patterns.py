@@ -1,0 +1,165 @@
+"""Antenna pattern files: MSI (Planet), and Radio Mobile's .ant."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import NamedTuple
+
+import numpy as np
+
+from graphplat import progress
+from graphplat.errors import InputError, counted
+from graphplat.formats.bytes.decoding import to_utf8
+from graphplat.formats.bytes.unpacking import MissingFile, read_bytes, unpacked
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.radios.quantities import DIPOLE_DBI
+from graphplat.formats.reading import Source
+from graphplat.model.arrays import Floats
+from graphplat.model.equipment import BUILT_IN_PATTERNS, Pattern, PatternFile
+from graphplat.model.radio import RANGES
+
+_CUTS = ("HORIZONTAL", "VERTICAL")
+_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_ROW = re.compile(rf"({_NUMBER})(?:\s*;\s*|,?\s+|,)({_NUMBER})")
+_ROUNDING_DB = 0.1  # makers' files overshoot their own peak by a little
+_DEEPEST_NULL_DB = 1000.0
+_STEPS = (360, 720, 3600)  # round the circle: the fewest that hold a file's angles are kept
+_WIDEST_GAP_DEG = 90.0
+
+
+class _Line(NamedTuple):
+    file: str
+    number: int
+    text: str
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.file}, line {self.number}: {cause}")
+
+
+def read_pattern(source: Source | PatternFile, encoding: str | None = None) -> str | PatternFile:
+    """A built-in pattern by its name, or those of a file."""
+    if isinstance(source, PatternFile):
+        return source
+    if isinstance(source, str) and source.lower() in BUILT_IN_PATTERNS:
+        return source.lower()
+    notes: list[str] = []
+    try:
+        file = unpacked(read_bytes(source))
+    except MissingFile as error:
+        raise InputError(f"{error} The built-in patterns are {', '.join(BUILT_IN_PATTERNS)}.") from None
+    numbered = enumerate(to_utf8(file, encoding, notes).decode().splitlines(), 1)
+    lines = [_Line(file.name, number, text.strip().replace("−", "-")) for number, text in numbered if text.strip()]
+    lines = [line for line in lines if not line.text.startswith("#")]
+    if not lines:
+        raise InputError(f"{file.name} is empty.")
+    path = PurePath(file.name)
+    if re.fullmatch(_NUMBER, lines[0].text):
+        patterns = [_radio_mobile(lines, path.stem)]
+    elif any(_keyed(line)[0] in _CUTS for line in lines):
+        patterns = _msi(lines, path.stem)
+    else:
+        raise InputError(
+            f"{file.name} is not an antenna pattern. An MSI file has a line HORIZONTAL 360, "
+            "and a Radio Mobile file has one number to a line."
+        )
+    for note in notes:
+        progress.warn(note)
+    return PatternFile(path.name, tuple(patterns))
+
+
+def _radio_mobile(lines: list[_Line], name: str) -> Pattern:
+    for line in lines:
+        if not re.fullmatch(_NUMBER, line.text) or not -_DEEPEST_NULL_DB <= _number(line.text) <= _ROUNDING_DB:
+            raise line.error(f"{quoted(line.text)} is not a gain of 0 dB or less, relative to the peak.")
+    if len(lines) not in (360, 720):
+        raise lines[-1].error(f"the file has {counted(len(lines), 'value')}, and needs 360 or 720. Is it cut short?")
+    loss_db = np.array([max(0.0, -_number(line.text)) for line in lines])
+    # The vertical cut runs from the zenith over the front, so straight ahead is a quarter of the way round.
+    return Pattern(name, None, tuple(loss_db[:360].tolist()), tuple(np.roll(loss_db[360:], -90).tolist()))
+
+
+def _msi(lines: list[_Line], stem: str) -> list[Pattern]:
+    patterns: dict[str, Pattern] = {}
+    for keys, cuts in _msi_records(lines):
+        first = next(iter(keys.values()))
+        name = _keyed(keys["NAME"])[1] or stem if "NAME" in keys else stem
+        if name.casefold() in patterns:
+            raise keys.get("NAME", first).error(f"a second pattern is named {quoted(name)}.")
+        if missing := [cut for cut in _CUTS if cut not in cuts]:
+            raise first.error(f"the pattern {quoted(name)} has no {missing[0]} rows. Is the file cut short?")
+        gain_dbi = _peak_dbi(keys["GAIN"]) if "GAIN" in keys else None
+        patterns[name.casefold()] = Pattern(name, gain_dbi, *(_cut(keys[cut], cuts[cut]) for cut in _CUTS))
+    return list(patterns.values())
+
+
+def _msi_records(lines: list[_Line]) -> Iterator[tuple[dict[str, _Line], dict[str, list[_Line]]]]:
+    """Each pattern's keyed lines, and the rows of its cuts. A key that comes again after a cut begins the next."""
+    keys: dict[str, _Line] = {}
+    cuts: dict[str, list[_Line]] = {}
+    key = ""
+    for line in lines:
+        if not line.text[0].isalpha():
+            if key in _CUTS:
+                cuts[key].append(line)
+            continue
+        key = _keyed(line)[0]
+        if cuts and (key == "NAME" or (key in keys and key in ("GAIN", *_CUTS))):
+            yield keys, cuts
+            keys, cuts = {}, {}
+        keys.setdefault(key, line)
+        if key in _CUTS:
+            cuts[key] = []
+    yield keys, cuts
+
+
+def _keyed(line: _Line) -> tuple[str, str]:
+    key, value = re.split(r"[\s:=,;]+|$", line.text, maxsplit=1)
+    return key.upper(), value
+
+
+def _peak_dbi(line: _Line) -> float:
+    text = line.text[len("GAIN") :].lower()
+    figure, unit = re.findall(_NUMBER, text), re.findall("[a-z]+", re.sub(_NUMBER, " ", text))
+    if len(figure) != 1 or unit not in ([], ["db"], ["dbd"], ["dbi"]):
+        raise line.error(f"{quoted(line.text)} is not a gain in dBd or dBi.")
+    gain_dbi, (low, high) = round(_number(figure[0]) + DIPOLE_DBI * (unit != ["dbi"]), 9), RANGES["gain_dbi"]
+    if not low <= gain_dbi <= high:
+        raise line.error(f"a gain of {gain_dbi:g} dBi is not from {low:g} to {high:g}.")
+    return gain_dbi
+
+
+def _cut(heading: _Line, lines: list[_Line]) -> tuple[float, ...]:
+    plane, stated = _keyed(heading)
+    loss_at: dict[float, float] = {}
+    for line in lines:
+        angle_deg, loss_db = map(_number, row.groups()) if (row := _ROW.fullmatch(line.text)) else (math.nan,) * 2
+        if not (abs(angle_deg) <= 360 and loss_db <= _DEEPEST_NULL_DB):
+            raise line.error(f"{quoted(line.text)} is not an angle and a loss. Is the file cut short?")
+        if loss_db < -_ROUNDING_DB:
+            raise line.error(f"the loss {loss_db:g} is negative. An MSI file lists the loss below the peak, in dB.")
+        if angle_deg in loss_at:
+            raise line.error(f"the angle {angle_deg:g} comes twice under {plane}.")
+        loss_at[angle_deg] = max(loss_db, 0.0)
+    expected = int(stated) if stated.isdecimal() and len(stated) < 9 else 360
+    closing = {0.0, 360.0} <= loss_at.keys()  # some files repeat the first row at the end, and do not count it
+    if len(lines) not in (expected, expected + closing):
+        cause = f"{plane} has {counted(len(lines), 'row')}, and not {expected}."
+        raise heading.error(cause + " Is the file cut short?" * (len(lines) < expected))
+    if not lines and plane == "VERTICAL":
+        return ()
+    angles_deg, first = np.unique(np.array(list(loss_at)) % 360, return_index=True)
+    if not lines or np.diff(angles_deg, append=angles_deg[0] + 360).max() > _WIDEST_GAP_DEG:
+        raise heading.error(f"the angles under {plane} do not go round the circle.")
+    return _at_equal_steps(angles_deg, np.array(list(loss_at.values()))[first])
+
+
+def _at_equal_steps(angles_deg: Floats, loss_db: Floats) -> tuple[float, ...]:
+    steps = next((one for one in _STEPS if not (np.round(angles_deg * one / 360, 6) % 1).any()), _STEPS[-1])
+    return tuple(np.interp(np.arange(steps) * 360 / steps, angles_deg, loss_db, period=360).tolist())
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))

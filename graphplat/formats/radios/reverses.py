@@ -1,0 +1,43 @@
+"""The columns of a link that was added as the reverse of another: each end keeps its own antenna."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.radios.columns import RadioColumn, best_columns, recognised
+from graphplat.formats.radios.headers import END_FIELDS, LINK_FIELDS, stored_name
+from graphplat.model.arrays import Texts
+
+
+def with_ends_exchanged(properties: dict[str, Texts], first_reverse: int, notes: list[str]) -> dict[str, Texts]:
+    """The rows from `first_reverse` on are copies of the links that they reverse."""
+    columns, rows = recognised(properties), slice(first_reverse, None)
+    best = {field: rivals[0] for field, rivals in best_columns(columns).items()}
+    exchanged = dict(properties)
+
+    def put(name: str, cells: Texts | None, length: int) -> None:
+        exchanged[name] = properties[name].copy() if name in properties else np.full(length, None)
+        exchanged[name][rows] = None if cells is None else cells[rows]
+
+    pairs: list[tuple[RadioColumn | None, RadioColumn | None]] = []
+    for field in LINK_FIELDS:  # such as the frequency that the far end sends on
+        far = [one for one in columns if (one.header.field, one.side, one.doubt) == (field, 1, None)]
+        if field in best and far:
+            pairs.append((best[field], far[0]))
+    pairs += [(best.get(f"sender_{field}"), best.get(f"receiver_{field}")) for field in END_FIELDS]
+    for near, other in pairs:
+        if near is other or not (one := near or other) or first_reverse == (length := len(properties[one.name])):
+            continue
+        if near is None or other is None:
+            field = f"{ENDS[other is None]}_{one.header.field}"
+            put(stored_name(field, one.name), properties[one.name], length)
+            put(one.name, None, length)
+            continue
+        alike = (near.header.unit, near.header.upward) == (other.header.unit, other.header.upward)
+        for to, source in ((near, other), (other, near)):
+            put(to.name, properties[source.name] if alike else None, length)
+        if not alike:
+            notes.append(f"{quoted(near.name)} and {quoted(other.name)} differ in unit, so reverse links have neither.")
+    return exchanged
