@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from graphplat import progress
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import quoted
