@@ -5,12 +5,19 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from graphplat.store.server.jars import MANIFEST, NEO4J_VERSION, maven_context, resolve
+from jgo.maven import MavenContext
+
+from graphplat.store.server.jars import MANIFEST, NEO4J_VERSION, repository
+
+
+def resolve(maven, coordinates):
+    group, artifact, version, *classifier = coordinates.split(":")
+    return maven.project(group, artifact).at_version(version).artifact(classifier="".join(classifier)).resolve()
 
 
 def main():
     with tempfile.TemporaryDirectory() as downloads, ThreadPoolExecutor(4) as pool:
-        maven = maven_context(Path(downloads))
+        maven = MavenContext(repo_cache=Path(downloads), remote_repos={"repository": repository()})
         root, needed = maven.resolver.resolve([maven.create_dependency(f"org.neo4j:neo4j:{NEO4J_VERSION}")])
         names = sorted(
             ":".join(filter(None, [jar.groupId, jar.artifactId, jar.version, jar.classifier])) for jar in root + needed

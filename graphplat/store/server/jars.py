@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import shutil
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,7 +15,7 @@ from graphplat.cache import cache_folder
 from graphplat.errors import DatabaseError
 
 if TYPE_CHECKING:
-    from jgo.maven import MavenContext
+    from requests import Session
 
 NEO4J_VERSION = "5.26.30"
 MANIFEST = Path(__file__).with_name("jars.txt")
@@ -33,6 +32,11 @@ class Jar(NamedTuple):
     @property
     def file_name(self) -> str:
         return self.coordinates.replace(":", "-") + ".jar"
+
+    @property
+    def repository_path(self) -> str:
+        group, artifact, version, *classifier = self.coordinates.split(":")
+        return f"{group.replace('.', '/')}/{artifact}/{version}/{'-'.join([artifact, version, *classifier])}.jar"
 
     def matches(self, path: Path) -> bool:
         return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
@@ -63,20 +67,11 @@ def verified_jars() -> Path:
     return folder
 
 
-def maven_context(downloads: Path) -> MavenContext:
+def repository() -> str:
     """jgo's default repository, or GRAPHPLAT_MAVEN_MIRROR: a URL, or a folder laid out as a repository."""
     from jgo.maven import MavenContext
 
-    mirror = os.environ.get("GRAPHPLAT_MAVEN_MIRROR")
-    if mirror and "://" not in mirror:
-        return MavenContext(repo_cache=downloads, local_repos=[Path(mirror).expanduser()], remote_repos={})
-    remote = {"mirror": mirror.rstrip("/")} if mirror else None
-    return MavenContext(repo_cache=downloads, remote_repos=remote, timeout=_TIMEOUT_S)
-
-
-def resolve(maven: MavenContext, coordinates: str) -> Path:
-    group, artifact, version, *classifier = coordinates.split(":")
-    return maven.project(group, artifact).at_version(version).artifact(classifier="".join(classifier)).resolve()
+    return os.environ.get("GRAPHPLAT_MAVEN_MIRROR", "").rstrip("/") or next(iter(MavenContext().remote_repos.values()))
 
 
 def _unusable(jars: list[Jar], folder: Path) -> list[Jar]:
@@ -84,28 +79,40 @@ def _unusable(jars: list[Jar], folder: Path) -> list[Jar]:
 
 
 def _download(jars: list[Jar], folder: Path, step: progress.Stage) -> None:
-    # jgo writes in place and trusts what it finds, so it works in a folder that never outlives a download.
-    staging = folder / "partial"
-    shutil.rmtree(staging, ignore_errors=True)
-    pool = ThreadPoolExecutor(_THREADS)
+    import requests
+    from requests.adapters import HTTPAdapter, Retry
+
+    # One session keeps its connections open. A new one for each jar would spend more time on TLS than on the bytes.
+    source, session, pool = repository(), requests.Session(), ThreadPoolExecutor(_THREADS)
+    when_busy = Retry(total=_ATTEMPTS, connect=0, read=False, other=0, status_forcelist=[429], backoff_factor=2)
+    for scheme in ("http://", "https://"):
+        session.mount(scheme, HTTPAdapter(max_retries=when_busy))
     try:
-        sizes = {pool.submit(_fetch, jar, folder, staging): jar.size for jar in jars}
+        sizes = {pool.submit(_fetch, jar, source, session, folder): jar.size for jar in jars}
         for fetched in as_completed(sizes):
             fetched.result()
             step.done += sizes[fetched]
     finally:
         pool.shutdown(cancel_futures=True)
-        shutil.rmtree(staging, ignore_errors=True)
+        session.close()
 
 
-def _fetch(jar: Jar, folder: Path, staging: Path) -> None:
+def _content(jar: Jar, source: str, session: Session) -> bytes | None:
+    """None if the repository does not have the jar."""
+    if "://" not in source:
+        path = Path(source).expanduser() / jar.repository_path
+        return path.read_bytes() if path.is_file() else None
+    response = session.get(f"{source}/{jar.repository_path}", timeout=_TIMEOUT_S)
+    return response.content if response.ok else None
+
+
+def _fetch(jar: Jar, source: str, session: Session, folder: Path) -> None:
     import requests
 
     # The libraries' own messages repeat the URL, and a mirror's may hold a password.
-    for attempt in range(_ATTEMPTS):
-        downloads = staging / str(attempt)
+    for _ in range(_ATTEMPTS):
         try:
-            source = resolve(maven_context(downloads), jar.coordinates)
+            content = _content(jar, source, session)
         except requests.exceptions.SSLError:
             cause = "the repository's certificate is not trusted (REQUESTS_CA_BUNDLE names others to trust)"
             break
@@ -114,15 +121,16 @@ def _fetch(jar: Jar, folder: Path, staging: Path) -> None:
             break
         except requests.RequestException:
             cause = "the repository cannot be reached, or the download was cut"
-        except RuntimeError:
-            cause = f"the repository does not serve {jar.coordinates}"
         else:
-            if jar.matches(source):
-                downloads.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(source, downloads / jar.file_name)
-                (downloads / jar.file_name).replace(folder / jar.file_name)
+            if content is None:
+                cause = f"the repository does not serve {jar.coordinates}"
+            elif hashlib.sha256(content).hexdigest() != jar.sha256:
+                cause = f"{jar.coordinates} does not have the SHA-256 that graphplat expects"
+            else:
+                partial = folder / f"{jar.file_name}.partial"
+                partial.write_bytes(content)
+                partial.replace(folder / jar.file_name)
                 return
-            cause = f"{jar.coordinates} does not have the SHA-256 that graphplat expects"
     raise DatabaseError(
         f"Cannot download Neo4j {NEO4J_VERSION}: {cause}. graphplat needs its jars once, from a Maven repository, "
         f"and keeps them in {folder}. Go online, copy that folder from another machine, set GRAPHPLAT_MAVEN_MIRROR "

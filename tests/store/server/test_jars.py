@@ -21,6 +21,9 @@ class Repository(BaseHTTPRequestHandler):
         if content is None:
             self.send_error(404)
             return
+        if self.server.busy and self.server.busy.pop():
+            self.send_error(429)
+            return
         self.server.served.append(self.path)
         cut = self.server.cuts.pop(self.path[1:], False)
         self.send_response(200)
@@ -47,7 +50,7 @@ def tiny_manifest(tmp_path, monkeypatch):
 @pytest.fixture
 def repository(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Repository) as server:
-        server.files, server.served, server.cuts = dict(FILES), [], {}
+        server.files, server.served, server.cuts, server.busy = dict(FILES), [], {}, []
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         monkeypatch.setenv("GRAPHPLAT_MAVEN_MIRROR", f"http://127.0.0.1:{server.server_port}/")
         yield server
@@ -77,11 +80,22 @@ def test_a_damaged_jar_is_fetched_again_and_a_stray_one_removed(repository):
 def test_a_cut_download_is_tried_again_and_a_killed_one_is_not_trusted(repository):
     first = next(iter(FILES))
     repository.cuts[first] = True
-    left_behind = jars.jar_folder() / "partial" / "0" / first
+    left_behind = jars.jar_folder() / f"{jars.manifest()[0].file_name}.partial"
     left_behind.parent.mkdir(parents=True)
     left_behind.write_bytes(b"co")
     assert contents(jars.verified_jars()) == sorted(FILES.values())
     assert repository.served.count(f"/{first}") == 2
+
+
+def test_a_busy_repository_is_asked_again(repository):
+    repository.busy.append(True)
+    assert contents(jars.verified_jars()) == sorted(FILES.values())
+
+
+def test_a_jar_that_the_repository_lacks_is_named(repository):
+    del repository.files["org/tiny/io/1.0/io-1.0-linux.jar"]
+    with pytest.raises(DatabaseError, match=r"does not serve org\.tiny:io:1\.0:linux"):
+        jars.verified_jars()
 
 
 def test_a_jar_with_another_hash_is_never_kept(repository):
