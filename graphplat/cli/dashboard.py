@@ -34,17 +34,20 @@ def dashboard(
       graphplat dashboard --tiles osm
     """
     from graphplat.api.database import Database, connect
-    from graphplat.dashboard.access import TOKEN_VARIABLE, Access
-    from graphplat.dashboard.serving import listening_socket, serving
-    from graphplat.dashboard.site import Site
-    from graphplat.plotting.tiles import TileSource
+    from graphplat.dashboard.backend import Backend
+    from graphplat.dashboard.server.access import TOKEN_VARIABLE, Access
+    from graphplat.dashboard.server.serving import listening_socket, serving
+    from graphplat.plotting.map.tiles import TileSource
 
     access = Access(host=host, token=os.environ.get(TOKEN_VARIABLE) or None, allowed_hosts=tuple(allow_host or ()))
     source = None if tiles is None else TileSource.named(tiles)
     with listening_socket(host, port) as listener:
         # The managed server is started now and never again, so that an open page does not undo `db stop`.
         connect().close()
-        with Database(start=False) as database, serving(Site(database, read_only, source), access, listener) as address:
+        with (
+            Database(start=False) as database,
+            serving(Backend(database, read_only, source), access, listener) as address,
+        ):
             say(f"The dashboard is at {address}", "bold")
             say(
                 f"Sign in with the value of {TOKEN_VARIABLE}. " * bool(access.token) + "Press Ctrl-C to stop it.",

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html, set_props
 from flask import Flask, Response, jsonify
 
-from graphplat.dashboard import job_panel, tables, uploads
-from graphplat.dashboard.access import HEALTH_PATH, Access, confine_pages, guard
-from graphplat.dashboard.failures import explained, failure, log_if_unexpected
-from graphplat.dashboard.pages import analysis, compare, cypher, load, map_page, networks, run, solve
-from graphplat.dashboard.site import Site, Subject
+from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components import tables, uploads
+from graphplat.dashboard.components.failures import explained, failure, log_if_unexpected
+from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, view_menu
+from graphplat.dashboard.jobs import panel as job_panel
+from graphplat.dashboard.pages import analysis, compare, cypher, load, networks, run, solve
+from graphplat.dashboard.pages.map import page as map_page
+from graphplat.dashboard.server.access import HEALTH_PATH, Access, confine_pages, guard
 from graphplat.dashboard.view import NO_RUN, View
-from graphplat.dashboard.widgets import Content, attributes, empty_state, link_button, view_menu
 from graphplat.dashboard.wording import run_label
 from graphplat.errors import DatabaseError
 
@@ -28,7 +30,7 @@ _INDEX = """<!DOCTYPE html>
 
 class Page(NamedTuple):
     title: str
-    layout: Callable[[Site, Subject], Content]
+    layout: Callable[[Backend, Subject], Content]
     shows: tuple[str, ...] = ()  # the fields of the view that it is about
     writes: bool = False
 
@@ -45,7 +47,7 @@ PAGES = {
 }
 
 
-def create_app(site: Site, access: Access) -> Dash:
+def create_app(backend: Backend, access: Access) -> Dash:
     server: Any = Flask(__name__, static_folder=None)  # Dash's annotation leaves out the server that it documents
     guard(server, access)
     # Some of these are Dash's defaults, stated so that no DASH_* variable in the environment changes them.
@@ -63,26 +65,26 @@ def create_app(site: Site, access: Access) -> Dash:
         suppress_callback_exceptions=True,  # each page's components exist only while it is shown
         on_error=_report,
     )
-    app.layout = _frame(site)
-    _register_navigation(app, site)
-    job_panel.register(app, site.jobs)
+    app.layout = _frame(backend)
+    _register_navigation(app, backend)
+    job_panel.register(app, backend.jobs)
     uploads.register(app)
     for module in (networks, load, map_page, run, solve, analysis, cypher):
-        module.register(app, site)
+        module.register(app, backend)
     tables.serve_downloads(server)
-    _serve_health(server, site)
-    confine_pages(server, app.csp_hashes(), site.tiles.origin if site.tiles else None)
+    _serve_health(server, backend)
+    confine_pages(server, app.csp_hashes(), backend.tiles.origin if backend.tiles else None)
     return app
 
 
-def _frame(site: Site) -> html.Div:
+def _frame(backend: Backend) -> html.Div:
     brand = html.A(
         [html.Img(src="/assets/icon.svg", alt="graphplat"), html.Span("graphplat")], href="/", className="brand"
     )
     top = [
         brand,
         html.Nav(id="tabs", **attributes(aria_label="Pages")),
-        html.Span("Read-only", className="badge") if site.read_only else None,
+        html.Span("Read-only", className="badge") if backend.read_only else None,
         html.Div(id="context", className="context"),
     ]
     return html.Div(
@@ -98,7 +100,7 @@ def _frame(site: Site) -> html.Div:
     )
 
 
-def _register_navigation(app: Dash, site: Site) -> None:
+def _register_navigation(app: Dash, backend: Backend) -> None:
     def in_browser(name: str, *wiring: Any, **options: Any) -> None:
         app.clientside_callback(ClientsideFunction("navigation", name), *wiring, **options)
 
@@ -125,12 +127,12 @@ def _register_navigation(app: Dash, site: Site) -> None:
                 content = empty_state("There is no such page", "Check the address.", home)
             else:
                 if page.writes:
-                    site.require_writable()
-                subject = site.subject(view)
+                    backend.require_writable()
+                subject = backend.subject(view)
                 view, menus = subject.view, _menus(page, subject)
                 chosen = {name: getattr(view, name) for name in page.shows}
                 layout = networks.layout if page.shows and subject.network is None else page.layout
-                content = layout(site, subject)
+                content = layout(backend, subject)
         except DatabaseError as error:
             trouble = str(error)
             content = empty_state("Waiting for the database", trouble)
@@ -141,15 +143,15 @@ def _register_navigation(app: Dash, site: Site) -> None:
             view = view if menus else View(page=view.page)
         title = " · ".join(filter(None, (page and page.title, chosen.get("network"), "graphplat")))
         rendered = {"asked": route["address"], "chosen": chosen, "title": title, "trouble": trouble}
-        return content, _tabs(site, view), menus, rendered, None
+        return content, _tabs(backend, view), menus, rendered, None
 
 
-def _tabs(site: Site, view: View) -> list[html.A]:
+def _tabs(backend: Backend, view: View) -> list[html.A]:
     current = "" if view.page == "load" else view.page
     return [
         html.A(page.title, href=view.on(name), **attributes(aria_current="page" if name == current else "false"))
         for name, page in PAGES.items()
-        if name != "load" and not (page.writes and site.read_only)
+        if name != "load" and not (page.writes and backend.read_only)
     ]
 
 
@@ -166,15 +168,15 @@ def _menus(page: Page, subject: Subject) -> Content:
     ]
 
 
-def _serve_health(server: Flask, site: Site) -> None:
+def _serve_health(server: Flask, backend: Backend) -> None:
     @server.get(HEALTH_PATH)
     def health() -> Response:
-        text, status = ("the database is away\n", 503) if site.trouble() else ("ok\n", 200)
+        text, status = ("the database is away\n", 503) if backend.trouble() else ("ok\n", 200)
         return Response(text, status, mimetype="text/plain")
 
     @server.get("/status")
     def status() -> Response:
-        return jsonify(trouble=site.trouble())
+        return jsonify(trouble=backend.trouble())
 
 
 def _report(error: Exception) -> None:

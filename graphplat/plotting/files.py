@@ -11,8 +11,8 @@ from graphplat.formats.writers.atomic import replacing
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.plotting.colours import WARNING
-from graphplat.plotting.interactive import framed
-from graphplat.plotting.link_map import LinkMap, MapOptions, Mark
+from graphplat.plotting.map.link_map import LinkMap, MapOptions, Mark
+from graphplat.plotting.renderers.interactive import framed
 from graphplat.progress import stage
 
 _LONGER_SIDE_PX = 900
@@ -48,13 +48,13 @@ def write_map(
             drawing = link_map.draw(options, link_map.overview(_size_px(link_map)))
         shown = [f"{name} {number}" for name, number in (("slot", slot), ("channel", channel)) if number is not None]
         filtered = f"Links outside {' and '.join(shown)} are grey." if shown else None
-        note = " ".join(filter(None, (filtered, drawing.thinning, link_map.caveat, link_map.strays)))
+        note = " ".join(filter(None, (filtered, drawing.thinning, link_map.caveat, link_map.outliers)))
         if kind == "html":
-            from graphplat.plotting.page import map_page
+            from graphplat.plotting.renderers.page import map_page
 
             temporary.write_text(map_page(link_map, drawing, link_map.title, note), encoding="utf-8")
         else:
-            from graphplat.plotting.picture import save_picture
+            from graphplat.plotting.renderers.picture import save_picture
 
             save_picture(drawing, link_map.title, note, temporary, kind)
 

@@ -6,9 +6,9 @@ from contextlib import ExitStack
 import pytest
 
 from graphplat.api.database import Database
-from graphplat.dashboard.access import Access
-from graphplat.dashboard.serving import listening_socket, serving
-from graphplat.dashboard.site import Site
+from graphplat.dashboard.backend import Backend
+from graphplat.dashboard.server.access import Access
+from graphplat.dashboard.server.serving import listening_socket, serving
 
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
@@ -32,7 +32,7 @@ def serve(database):
 
         def start(access=None, **settings):
             listener = stack.enter_context(listening_socket("127.0.0.1", 0))
-            return stack.enter_context(serving(Site(database, **settings), access or Access(), listener))
+            return stack.enter_context(serving(Backend(database, **settings), access or Access(), listener))
 
         yield start
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from graphplat.dashboard import uploads
-from graphplat.dashboard.access import Access
 from graphplat.dashboard.app import PAGES
-from graphplat.dashboard.pages import map_page
+from graphplat.dashboard.components import uploads
+from graphplat.dashboard.pages.map import page as map_page
+from graphplat.dashboard.server.access import Access
 from graphplat.formats.reading import NamedBytes
 from graphplat.model.space import Space
 from graphplat.plotting.files import write_map
-from graphplat.plotting.tiles import TileSource
+from graphplat.plotting.map.tiles import TileSource
 from graphplat.store.server import control
 from graphplat.store.server.home import Home
 from tests.dashboard.driving import (

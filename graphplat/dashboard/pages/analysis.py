@@ -11,30 +11,31 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 from graphplat.analysis.summary import summary
 from graphplat.api.database import NetworkInfo
 from graphplat.api.display import shown
-from graphplat.dashboard import charts, wording
-from graphplat.dashboard.job_panel import RENDER_AGAIN, job_panel
-from graphplat.dashboard.jobs import Job
-from graphplat.dashboard.pages.map_details import link_cell, links_table
-from graphplat.dashboard.pages.map_scene import bound_mark
-from graphplat.dashboard.site import Site, Subject
-from graphplat.dashboard.tables import Cell, csv_link, table_card
+from graphplat.dashboard import wording
+from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.tables import Cell, csv_link, table_card
+from graphplat.dashboard.components.widgets import Content, card, facts, headline, notice, page, side_by_side
+from graphplat.dashboard.jobs.panel import RENDER_AGAIN, job_panel
+from graphplat.dashboard.jobs.queue import Job
+from graphplat.dashboard.pages.map.details import link_cell, links_table
+from graphplat.dashboard.pages.map.scene import bound_mark
 from graphplat.dashboard.view import View
-from graphplat.dashboard.widgets import Content, card, columns, facts, notice, page, tiles
 from graphplat.errors import counted
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
 from graphplat.plotting.colours import WARNING
-from graphplat.plotting.link_map import LinkMap, MapOptions, Mark
+from graphplat.plotting.map.link_map import LinkMap, MapOptions, Mark
 
 _HOT_SHARE = 0.05
 _MOST_HOT_LINKS = 500
 
 
-def layout(site: Site, subject: Subject) -> Content:
+def layout(backend: Backend, subject: Subject) -> Content:
     info, view = subject.network, subject.view.of_run()
     assert info is not None
-    link_map = site.link_map(info, subject.run)
-    network, degrees = site.network(info), site.degrees(info)
+    link_map = backend.link_map(info, subject.run)
+    network, degrees = backend.network(info), backend.degrees(info)
     nodes = _node_loads(link_map.network)
     shortest_m, longest_m = network.effective_length_m.min(), network.effective_length_m.max()
     stored = (
@@ -48,7 +49,7 @@ def layout(site: Site, subject: Subject) -> Content:
         f"Analysis of {info.name}",
         wording.size(info.links, info.nodes),
         dcc.Store(id="analysis-network", data=info.name),
-        tiles(
+        headline(
             ("Mean conflict degree", f"{degrees.mean():,.1f}", stored),
             (
                 "Highest conflict degree",
@@ -62,17 +63,17 @@ def layout(site: Site, subject: Subject) -> Content:
             ),
             ("Links at the busiest node", shown(nodes["links"].iloc[0]), f"Node {nodes['node'].iloc[0]}."),
         ),
-        columns(_bound_card(subject, link_map), _hot_spots_card(link_map, degrees)),
-        columns(
+        side_by_side(_bound_card(subject, link_map), _hot_spots_card(link_map, degrees)),
+        side_by_side(
             card("Conflict degrees", spread, note="A link in many conflicts shares few slots.") if info.gamma else None,
             card("Lengths", lengths, note="The wider the range, the looser the conflict graph."),
         ),
-        columns(_busiest_nodes_card(view, nodes), _conflicted_links_card(view, link_map, degrees)),
-        *_theory(site, info),
+        side_by_side(_busiest_nodes_card(view, nodes), _conflicted_links_card(view, link_map, degrees)),
+        *_theory(backend, info),
     )
 
 
-def register(app: Dash, site: Site) -> None:
+def register(app: Dash, backend: Backend) -> None:
     @app.callback(
         Output("job", "data", allow_duplicate=True),
         Input({"starts": "analysis"}, "n_clicks"),
@@ -82,13 +83,13 @@ def register(app: Dash, site: Site) -> None:
     def start(clicks: int | None, name: str) -> Any:
         if not clicks:
             return no_update
-        site.require_writable()
+        backend.require_writable()
 
         def work() -> dict[str, Any]:
-            site.database.analyze(site.stored(name))
+            backend.database.analyze(backend.stored(name))
             return RENDER_AGAIN
 
-        return site.jobs.start(("analysis", name), Job(f"Measuring {name}"), work).id
+        return backend.jobs.start(("analysis", name), Job(f"Measuring {name}"), work).id
 
 
 def _bound_card(subject: Subject, link_map: LinkMap) -> Content:
@@ -147,14 +148,14 @@ def _conflicted_links_card(view: View, link_map: LinkMap, degrees: Ints) -> Cont
     )
 
 
-def _theory(site: Site, info: NetworkInfo) -> list[Content]:
-    report = site.database.analysis(info.name)
+def _theory(backend: Backend, info: NetworkInfo) -> list[Content]:
+    report = backend.database.analysis(info.name)
     about = "Inductive independence, refinement and tightness, and which of the theorems' conditions hold."
     if report is None:
         button = html.Button("Measure", id={"starts": "analysis"}, className="button primary")
-        how = f"Run “graphplat analyze {info.name}” to measure them." if site.read_only else None
-        offer = card("How well the conflict graph fits", how, note=about, action=None if site.read_only else button)
-        return [offer, job_panel(site.jobs, ("analysis", info.name))]
+        how = f"Run “graphplat analyze {info.name}” to measure them." if backend.read_only else None
+        offer = card("How well the conflict graph fits", how, note=about, action=None if backend.read_only else button)
+        return [offer, job_panel(backend.jobs, ("analysis", info.name))]
     sections = summary(report)
     lines = [(heading, *line) for heading, section in sections for line in section]
     download = csv_link(pd.DataFrame(lines, columns=["section", "measure", "value"]), "analysis")

@@ -6,38 +6,39 @@ import pandas as pd
 from dash import html
 
 from graphplat.api.database import RunInfo
-from graphplat.dashboard import charts, wording
-from graphplat.dashboard.pages.map_details import link_cell
-from graphplat.dashboard.pages.run import no_run
-from graphplat.dashboard.site import Site, Subject
-from graphplat.dashboard.tables import table_card
-from graphplat.dashboard.view import View
-from graphplat.dashboard.widgets import (
+from graphplat.dashboard import wording
+from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.tables import table_card
+from graphplat.dashboard.components.widgets import (
     Content,
     card,
-    columns,
     decibels,
     empty_state,
     link_button,
     notice,
     page,
     shown,
+    side_by_side,
     view_menu,
 )
+from graphplat.dashboard.pages.map.details import link_cell
+from graphplat.dashboard.pages.run import no_run
+from graphplat.dashboard.view import View
 from graphplat.errors import counted, unknown_name
 from graphplat.model.plan import MAXIMISED_GOALS, relative_gap
 from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.plotting.captions import GOAL_NAMES
-from graphplat.plotting.link_map import COLOUR_CHOICES, LinkMap, MapOptions
+from graphplat.plotting.map.link_map import COLOUR_CHOICES, LinkMap, MapOptions
 
 
-def layout(site: Site, subject: Subject) -> Content:
+def layout(backend: Backend, subject: Subject) -> Content:
     view, first = subject.view, subject.run
     if subject.network is None or first is None:
-        return no_run(site, subject)
+        return no_run(backend, subject)
     others = {run.id: run for run in subject.runs if run is not first}
     if not others:
-        solve = None if site.read_only else link_button("Solve again", view.on("solve"), primary=True)
+        solve = None if backend.read_only else link_button("Solve again", view.on("solve"), primary=True)
         return empty_state(
             "One run so far", "Solve again with another channel, antenna or method to see what it buys.", solve
         )
@@ -45,15 +46,17 @@ def layout(site: Site, subject: Subject) -> Content:
         raise unknown_name("other run of this network", view.against or "", others)
     second = others[view.against]
     runs = (first, second)
-    maps = site.link_map(subject.network, first), site.link_map(subject.network, second)
+    maps = backend.link_map(subject.network, first), backend.link_map(subject.network, second)
     colour = view.color if view.color in COLOUR_CHOICES else "slot"
     margins = {run.id: each.transmissions["margin_db"].to_numpy() for run, each in zip(runs, maps, strict=True)}
     return page(
         "Compare two runs",
         _verdict(first, second),
-        columns(_results_card(runs), _settings_card(runs)),
-        columns(_map_card(view, first, *maps, colour=colour), _map_card(view, second, maps[1], maps[0], colour=colour)),
-        columns(
+        side_by_side(_results_card(runs), _settings_card(runs)),
+        side_by_side(
+            _map_card(view, first, *maps, colour=colour), _map_card(view, second, maps[1], maps[0], colour=colour)
+        ),
+        side_by_side(
             card("Margins", charts.histogram("margins", margins, "Margin, dB", "transmissions")),
             _changes_card(view.of_run(), runs, maps),
         ),

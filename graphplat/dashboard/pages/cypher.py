@@ -9,12 +9,12 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 
 from graphplat import progress
 from graphplat.api.database import QueryResult, find_query, shipped_queries, typed_parameters
-from graphplat.dashboard.failures import failure
-from graphplat.dashboard.jobs import Job
-from graphplat.dashboard.site import Site, Subject, rival
-from graphplat.dashboard.tables import table_card
+from graphplat.dashboard.backend import Backend, Subject, default_against
+from graphplat.dashboard.components.failures import failure
+from graphplat.dashboard.components.tables import table_card
+from graphplat.dashboard.components.widgets import Content, card, field, notice, page, row, text_box, view_menu
+from graphplat.dashboard.jobs.queue import Job
 from graphplat.dashboard.view import NO_RUN, number_in
-from graphplat.dashboard.widgets import Content, card, field, notice, page, row, text_box, view_menu
 from graphplat.errors import GraphplatError, InputError, counted, unknown_name
 
 _LIMITS = {"seconds": ("Time limit, s", 10, 120), "rows": ("Row limit", 1000, 100_000)}  # label, default, most
@@ -25,7 +25,7 @@ ORDER BY length DESC
 LIMIT 20"""
 
 
-def layout(site: Site, subject: Subject) -> Content:
+def layout(backend: Backend, subject: Subject) -> Content:
     queries, name = shipped_queries(), subject.view.query
     if name is not None and name not in queries:
         raise unknown_name("shipped query", name, queries)
@@ -55,14 +55,14 @@ def layout(site: Site, subject: Subject) -> Content:
     return page(
         "Cypher",
         "Ask anything of the stored graph. Queries here can only read it.",
-        dcc.Store(id="cypher-suggestions", data=_suggestions(site, subject)),
+        dcc.Store(id="cypher-suggestions", data=_suggestions(backend, subject)),
         dcc.Store(id="cypher-names"),
         html.Div(form, className="form"),
         html.Div(id="cypher-answer", className="stack"),
     )
 
 
-def register(app: Dash, site: Site) -> None:
+def register(app: Dash, backend: Backend) -> None:
     app.clientside_callback(
         ClientsideFunction("navigation", "parameterNames"),
         Output("cypher-names", "data"),
@@ -113,23 +113,23 @@ def register(app: Dash, site: Site) -> None:
             query = _name_if_shipped(text or "")
             parameters = typed_parameters(query, _typed_boxes())
             with progress.listening(job := Job("Querying")):
-                answer = site.database.query(query, parameters, confined=True, **limits)
+                answer = backend.database.query(query, parameters, confined=True, **limits)
         except GraphplatError as error:
             return failure(error)
         return [*(notice(warning, "warn") for warning in job.warnings), *_answer(answer, job.seconds)]
 
 
-def _suggestions(site: Site, subject: Subject) -> dict[str, str]:
+def _suggestions(backend: Backend, subject: Subject) -> dict[str, str]:
     """Values that make a shipped query work at the first try."""
     view = subject.view
     suggested = {
         "network": view.network,
         "run": None if view.run == NO_RUN else view.run,
-        "other_run": rival(subject.run, subject.runs),
+        "other_run": default_against(subject.run, subject.runs),
     }
     needed = [each.name for each in shipped_queries()[view.query].parameters if each.required] if view.query else []
     if subject.network is not None and "link" in needed:
-        suggested["link"] = view.link or site.network(subject.network).link_ids[0]
+        suggested["link"] = view.link or backend.network(subject.network).link_ids[0]
     return {name: value for name, value in suggested.items() if value is not None}
 
 

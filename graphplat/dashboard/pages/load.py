@@ -9,16 +9,12 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from graphplat.api.loading import LoadReport
 from graphplat.dashboard import wording
-from graphplat.dashboard.job_panel import job_panel
-from graphplat.dashboard.jobs import Job
-from graphplat.dashboard.site import Site, Subject
-from graphplat.dashboard.tables import table_card
-from graphplat.dashboard.uploads import upload_field, upload_state, uploaded
-from graphplat.dashboard.view import View, number_in
-from graphplat.dashboard.widgets import (
+from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components.tables import table_card
+from graphplat.dashboard.components.uploads import upload_field, upload_state, uploaded
+from graphplat.dashboard.components.widgets import (
     Content,
     card,
-    columns,
     field,
     fields,
     link_button,
@@ -26,9 +22,13 @@ from graphplat.dashboard.widgets import (
     notice,
     page,
     row,
+    side_by_side,
     stack,
     text_box,
 )
+from graphplat.dashboard.jobs.panel import job_panel
+from graphplat.dashboard.jobs.queue import Job
+from graphplat.dashboard.view import View, number_in
 from graphplat.errors import InputError, counted
 from graphplat.formats.reading import SKIP_REASONS, parse_columns, parse_where
 
@@ -52,7 +52,7 @@ _SWITCHES = {
 _FILES = ("links", "nodes", "distances")
 
 
-def layout(site: Site, subject: Subject) -> Content:
+def layout(backend: Backend, subject: Subject) -> Content:
     texts = [field(label, text_box(f"load-{name}", blank), flag) for name, (label, blank, flag) in _TEXTS.items()]
     decimal = field(
         "Decimal mark", menu("load-decimal", {"": "Detected", "point": "Point", "comma": "Comma"}), "--decimal"
@@ -64,7 +64,7 @@ def layout(site: Site, subject: Subject) -> Content:
     ]
     form = card(
         "Your files",
-        columns(
+        side_by_side(
             upload_field(
                 "links", "Links", "CSV, Excel, Parquet, JSON, GeoJSON, KML, GraphML, NetJSON or meshviewer.json."
             ),
@@ -79,10 +79,10 @@ def layout(site: Site, subject: Subject) -> Content:
         html.Code("id,sx,sy,rx,ry"),
         " in metres.",
     ]
-    return page("Load a file", about, html.Div(form, className="form"), job_panel(site.jobs, _PLACE))
+    return page("Load a file", about, html.Div(form, className="form"), job_panel(backend.jobs, _PLACE))
 
 
-def register(app: Dash, site: Site) -> None:
+def register(app: Dash, backend: Backend) -> None:
     @app.callback(
         output=Output("job", "data", allow_duplicate=True),
         inputs={
@@ -96,13 +96,13 @@ def register(app: Dash, site: Site) -> None:
     def start(clicks: int | None, files: dict[str, Any], texts: dict[str, str | None], switches: list[str]) -> Any:
         if not clicks:
             return no_update
-        site.require_writable()
+        backend.require_writable()
         typed = {name: (text or "").strip() for name, text in texts.items()}
         job = Job(f"Loading {files['links'][0] or 'a file'}")
-        return site.jobs.start(_PLACE, job, lambda: _report(_load(site, files, typed, switches))).id
+        return backend.jobs.start(_PLACE, job, lambda: _report(_load(backend, files, typed, switches))).id
 
 
-def _load(site: Site, files: dict[str, Any], typed: dict[str, str], switches: list[str]) -> LoadReport:
+def _load(backend: Backend, files: dict[str, Any], typed: dict[str, str], switches: list[str]) -> LoadReport:
     links, nodes, distances = (uploaded(*files[name]) for name in _FILES)
     if links is None:
         raise InputError("Choose a file of links first.")
@@ -116,7 +116,7 @@ def _load(site: Site, files: dict[str, Any], typed: dict[str, str], switches: li
         **{name: name in switches for name in _SWITCHES},
     }
     given = {name: value for name, value in options.items() if value is not None}
-    return site.database.load(links, typed["name"] or None, **given)
+    return backend.database.load(links, typed["name"] or None, **given)
 
 
 def _report(report: LoadReport) -> Content:
@@ -136,7 +136,7 @@ def _report(report: LoadReport) -> Content:
         notice(done, "good"),
         *(notice(note, "warn") for note in report.notes),
         onwards,
-        columns(
+        side_by_side(
             table_card(f"{counted(skipped, 'record')} skipped", "skipped-counts", reasons)
             if skipped
             else card("No record was skipped"),

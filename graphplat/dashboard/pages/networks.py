@@ -9,13 +9,13 @@ from dash import Dash, Input, Output, html, no_update
 
 from graphplat.api.database import NetworkInfo, RunInfo
 from graphplat.dashboard import wording
-from graphplat.dashboard.failures import Cancelled
-from graphplat.dashboard.job_panel import go_to, job_panel
-from graphplat.dashboard.jobs import Job
-from graphplat.dashboard.site import Site, Subject
-from graphplat.dashboard.tables import csv_link, in_decibels, table
+from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components.failures import Cancelled
+from graphplat.dashboard.components.tables import csv_link, in_decibels, table
+from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, page, row
+from graphplat.dashboard.jobs.panel import go_to, job_panel
+from graphplat.dashboard.jobs.queue import Job
 from graphplat.dashboard.view import View
-from graphplat.dashboard.widgets import Content, attributes, empty_state, link_button, page, row
 from graphplat.errors import counted
 from graphplat.model.plan import relative_gap
 
@@ -23,41 +23,41 @@ _PLACE = "demo"
 _RUNS_SHOWN = 5
 
 
-def layout(site: Site, subject: Subject) -> Content:
+def layout(backend: Backend, subject: Subject) -> Content:
     if not subject.networks:
-        return _welcome(site)
-    runs = site.database.runs()[::-1]
+        return _welcome(backend)
+    runs = backend.database.runs()[::-1]
     newest_first = sorted(subject.networks, key=lambda info: info.created, reverse=True)
-    cards = [_network_card(site, info, [run for run in runs if run.network == info.name]) for info in newest_first]
+    cards = [_network_card(backend, info, [run for run in runs if run.network == info.name]) for info in newest_first]
     sizes = ("name", "links", "nodes", "edges", "virtual_links", "runs", "source", "created")
     listing = pd.DataFrame([{name: getattr(info, name) for name in sizes} for info in newest_first])
-    upload = None if site.read_only else link_button("Load a file", "/load", primary=True)
+    upload = None if backend.read_only else link_button("Load a file", "/load", primary=True)
     summary = f"{counted(len(cards), 'network')} and {counted(len(runs), 'run')} in the database"
     return page("Networks", summary, *cards, actions=[csv_link(listing, "networks"), upload])
 
 
-def register(app: Dash, site: Site) -> None:
+def register(app: Dash, backend: Backend) -> None:
     @app.callback(
         Output("job", "data", allow_duplicate=True), Input({"starts": "demo"}, "n_clicks"), prevent_initial_call=True
     )
     def start_demo(clicks: int | None) -> Any:
         if not clicks:
             return no_update
-        site.require_writable()
+        backend.require_writable()
 
         def work() -> dict[str, Any]:
-            name = site.database.demo().network
+            name = backend.database.demo().network
             try:
-                run = site.database.solve("schedule", site.stored(name), time_limit=2).run
+                run = backend.database.solve("schedule", backend.stored(name), time_limit=2).run
             except Cancelled:  # too late for the network, which is stored
                 return go_to(View(page="map", network=name).address)
             return go_to(View(page="map", network=name, run=run).address)
 
-        return site.jobs.start(_PLACE, Job("Making and scheduling the demo network"), work).id
+        return backend.jobs.start(_PLACE, Job("Making and scheduling the demo network"), work).id
 
 
-def _welcome(site: Site) -> Content:
-    if site.read_only:
+def _welcome(backend: Backend) -> Content:
+    if backend.read_only:
         text = "This dashboard is read-only. Run “graphplat demo” or “graphplat load FILE”, and reload this page."
         return empty_state("No networks yet", text)
     welcome = empty_state(
@@ -67,10 +67,10 @@ def _welcome(site: Site) -> Content:
         html.Button("Try the demo", id={"starts": "demo"}, className="button primary"),
         link_button("Load a file", "/load"),
     )
-    return html.Div([welcome, job_panel(site.jobs, _PLACE)], className="page")
+    return html.Div([welcome, job_panel(backend.jobs, _PLACE)], className="page")
 
 
-def _network_card(site: Site, info: NetworkInfo, runs: list[RunInfo]) -> html.Section:
+def _network_card(backend: Backend, info: NetworkInfo, runs: list[RunInfo]) -> html.Section:
     view = View(network=info.name)
     sizes = [counted(info.links, "link"), counted(info.nodes, "node")]
     sizes += [counted(info.edges, "conflict edge")] if info.gamma is not None else []
@@ -79,7 +79,7 @@ def _network_card(site: Site, info: NetworkInfo, runs: list[RunInfo]) -> html.Se
         html.H2(html.A(info.name, href=view.on("map")), className="name"),
         html.P(" · ".join([*sizes, f"loaded {wording.moment(info.created)}"]), className="muted"),
     ]
-    pages = {"Map": "map", "Analysis": "analysis"} | ({} if site.read_only else {"Solve": "solve"})
+    pages = {"Map": "map", "Analysis": "analysis"} | ({} if backend.read_only else {"Solve": "solve"})
     buttons = [link_button(label, view.on(name)) for label, name in pages.items()]
     top = html.Header([html.Div(heading), row(*buttons)], className="page-top")
     body = _runs_table(view, runs) if runs else html.P("No runs yet.", className="muted")

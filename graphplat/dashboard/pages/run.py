@@ -8,56 +8,57 @@ import numpy as np
 import pandas as pd
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 
-from graphplat.dashboard import charts, wording
-from graphplat.dashboard.job_panel import job_panel
-from graphplat.dashboard.jobs import Job
-from graphplat.dashboard.pages.map_details import link_cell
-from graphplat.dashboard.site import Site, Subject
-from graphplat.dashboard.tables import Cell, csv_link, in_decibels, table_card
-from graphplat.dashboard.view import View
-from graphplat.dashboard.widgets import (
+from graphplat.dashboard import wording
+from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.tables import Cell, csv_link, in_decibels, table_card
+from graphplat.dashboard.components.widgets import (
     Content,
     card,
-    columns,
     decibels,
     empty_state,
     facts,
+    headline,
     link_button,
     notice,
     page,
     shown,
+    side_by_side,
     stack,
-    tiles,
 )
+from graphplat.dashboard.jobs.panel import job_panel
+from graphplat.dashboard.jobs.queue import Job
+from graphplat.dashboard.pages.map.details import link_cell
+from graphplat.dashboard.view import View
 from graphplat.errors import counted, some_of
 from graphplat.model.audit.verdict import Audit
 from graphplat.model.plan import MAXIMISED_GOALS, Plan
 from graphplat.plotting.captions import GOAL_NAMES
 
 
-def layout(site: Site, subject: Subject) -> Content:
+def layout(backend: Backend, subject: Subject) -> Content:
     if subject.network is None or subject.run is None:
-        return no_run(site, subject)
+        return no_run(backend, subject)
     run, view = subject.run, subject.view.of_run()
-    link_map = site.link_map(subject.network, run)
+    link_map = backend.link_map(subject.network, run)
     plan, table = link_map.plan, link_map.transmissions.drop(columns="link_row")
     assert plan is not None
     settings = wording.run_settings(run)
     listed = pd.DataFrame(settings.items(), columns=["setting", "value"])
     skipped = f"Left out because they cannot close even alone: {some_of(plan.skipped_links)}."
-    solving = site.jobs.find(("solved", run.id))
+    solving = backend.jobs.find(("solved", run.id))
     return page(
         wording.result(run),
         f"{run.id} · {run.method} · {counted(run.transmissions, 'transmission')} · solved in {run.seconds:.1f} s "
         f"on {wording.moment(run.created)}",
         dcc.Store(id="run-id", data=run.id),
         _headline(subject, plan),
-        job_panel(site.jobs, ("audit", run.id)),
+        job_panel(backend.jobs, ("audit", run.id)),
         notice(skipped, "warn") if plan.skipped_links else None,
         *(notice(warning, "warn") for warning in (solving.warnings if solving else ())),
         *(_charts(table) if len(table) else [notice("Nothing transmits in this plan.", "warn")]),
         None if plan.flows is None else _paths_card(view, plan.flows),
-        columns(_plan_card(view, table), card("Settings", facts(settings), action=csv_link(listed, "settings"))),
+        side_by_side(_plan_card(view, table), card("Settings", facts(settings), action=csv_link(listed, "settings"))),
         actions=[
             html.Button("Audit again", id={"starts": "audit"}, className="button"),
             link_button("Compare", view.on("compare")) if len(subject.runs) > 1 else None,
@@ -66,16 +67,16 @@ def layout(site: Site, subject: Subject) -> Content:
     )
 
 
-def no_run(site: Site, subject: Subject) -> Content:
+def no_run(backend: Backend, subject: Subject) -> Content:
     view = subject.view
     if subject.runs:
         latest = link_button("Open the latest", view.changed(run=subject.runs[0].id), primary=True)
         return empty_state("No run is chosen", f"{view.network} has {counted(len(subject.runs), 'run')}.", latest)
-    solve = None if site.read_only else link_button("Solve", view.on("solve"), primary=True)
+    solve = None if backend.read_only else link_button("Solve", view.on("solve"), primary=True)
     return empty_state("No runs yet", f"A run is an audited plan for {view.network}. Solving makes one.", solve)
 
 
-def register(app: Dash, site: Site) -> None:
+def register(app: Dash, backend: Backend) -> None:
     app.clientside_callback(ClientsideFunction("map", "openSlot"), Input("timeline", "clickData"))
 
     @app.callback(
@@ -87,7 +88,9 @@ def register(app: Dash, site: Site) -> None:
     def audit_again(clicks: int | None, run_id: str) -> Any:
         if not clicks:
             return no_update
-        return site.jobs.start(("audit", run_id), Job("Auditing"), lambda: _verdict(site.database.audit(run_id))).id
+        return backend.jobs.start(
+            ("audit", run_id), Job("Auditing"), lambda: _verdict(backend.database.audit(run_id))
+        ).id
 
 
 def _headline(subject: Subject, plan: Plan) -> Content:
@@ -100,7 +103,7 @@ def _headline(subject: Subject, plan: Plan) -> Content:
     margins = (
         f"Worst margin {decibels(plan.worst_margin_db)}. Powers in a slot span up to {decibels(plan.power_range_db)}."
     )
-    return tiles(
+    return headline(
         (
             GOAL_NAMES[plan.goal],
             shown(plan.objective),
@@ -131,7 +134,7 @@ def _charts(table: pd.DataFrame) -> list[Content]:
     about = "Transmissions in each slot and channel; darker is more. Click one to see it on the map." + cut
     return [
         card("Timeline", charts.timeline(table), note=about, action=csv_link(blocks, "timeline")),
-        columns(
+        side_by_side(
             card("Margins", margins, note="SINR above each link's threshold." + alone),
             card("Powers", powers, note="What each sender is set to."),
         ),

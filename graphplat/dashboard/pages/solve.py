@@ -7,13 +7,10 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from graphplat.dashboard import wording
-from graphplat.dashboard.failures import Cancelled
-from graphplat.dashboard.job_panel import go_to, job_panel
-from graphplat.dashboard.jobs import Job
-from graphplat.dashboard.site import Site, Subject
-from graphplat.dashboard.uploads import upload_field, upload_state, uploaded
-from graphplat.dashboard.view import View, number_in
-from graphplat.dashboard.widgets import (
+from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components.failures import Cancelled
+from graphplat.dashboard.components.uploads import upload_field, upload_state, uploaded
+from graphplat.dashboard.components.widgets import (
     Content,
     card,
     choice,
@@ -25,6 +22,9 @@ from graphplat.dashboard.widgets import (
     shown,
     text_box,
 )
+from graphplat.dashboard.jobs.panel import go_to, job_panel
+from graphplat.dashboard.jobs.queue import Job
+from graphplat.dashboard.view import View, number_in
 from graphplat.errors import InputError
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
 from graphplat.model.rates import PRESETS
@@ -50,7 +50,7 @@ _SEARCH = {"time_limit": "by size", "seed": "0", "iterations": "no limit", "gamm
 _WHOLE = ("channels", "antennas", "seed", "iterations")
 
 
-def layout(site: Site, subject: Subject) -> Content:
+def layout(backend: Backend, subject: Subject) -> Content:
     info = subject.network
     assert info is not None
     # What was typed is kept for each network, so that the next solve changes one thing.
@@ -102,11 +102,11 @@ def layout(site: Site, subject: Subject) -> Content:
         f"{wording.size(info.links, info.nodes)}. The plan is audited, and stored as a run.",
         dcc.Store(id="solve-network", data=info.name),
         html.Div(form, className="form"),
-        job_panel(site.jobs, ("solve", info.name)),
+        job_panel(backend.jobs, ("solve", info.name)),
     )
 
 
-def register(app: Dash, site: Site) -> None:
+def register(app: Dash, backend: Backend) -> None:
     app.clientside_callback(
         "(goal) => [!goal.startsWith('route'), goal.startsWith('schedule')]",
         Output("requests-part", "hidden"),
@@ -128,15 +128,15 @@ def register(app: Dash, site: Site) -> None:
     def start(clicks: int | None, name: str, menus: dict[str, str], _numbers: list[str], requests: Any) -> Any:
         if not clicks:
             return no_update
-        site.require_writable()
+        backend.require_writable()
         typed = {box["id"]["number"]: box.get("value") for box in ctx.args_grouping["_numbers"]}
         job = Job(f"Solving {name}", can_stop_early=True)
-        return site.jobs.start(("solve", name), job, lambda: _solve(site, job, name, menus, typed, requests)).id
+        return backend.jobs.start(("solve", name), job, lambda: _solve(backend, job, name, menus, typed, requests)).id
 
 
-def _solve(site: Site, job: Job, name: str, menus: dict[str, str], typed: dict[str, str], requests: Any) -> Any:
+def _solve(backend: Backend, job: Job, name: str, menus: dict[str, str], typed: dict[str, str], requests: Any) -> Any:
     # The API also takes paths for a network and for rates, which a page must not be able to name.
-    info = site.stored(name)
+    info = backend.stored(name)
     problem, _, goal = menus["goal"].partition(" ")
     options: dict[str, Any] = {
         option: _number(option, typed.get(option)) for option in (*_MAIN_RADIO, *_MORE_RADIO, *_SEARCH)
@@ -148,13 +148,13 @@ def _solve(site: Site, job: Job, name: str, menus: dict[str, str], typed: dict[s
         options["requests"] = uploaded(*requests)
         if options["requests"] is None:
             raise InputError("Routing needs a table of requests, with the columns source and target. Choose one above.")
-    plan = site.database.solve(problem, info, objective=goal, stop=job.stop, **options)
+    plan = backend.database.solve(problem, info, objective=goal, stop=job.stop, **options)
     try:
         job.check()
     except Cancelled:
-        site.database.delete(str(plan.run))
+        backend.database.delete(str(plan.run))
         raise
-    site.jobs.show_at(("solved", plan.run), job)
+    backend.jobs.show_at(("solved", plan.run), job)
     return go_to(View(page="run", network=name, run=plan.run).address)
 
 

@@ -1,11 +1,11 @@
 import pytest
 
-from graphplat.dashboard.access import TOKEN_VARIABLE, Access
 from graphplat.dashboard.app import create_app
-from graphplat.dashboard.serving import listening_socket
-from graphplat.dashboard.site import Site
+from graphplat.dashboard.backend import Backend
+from graphplat.dashboard.server.access import TOKEN_VARIABLE, Access
+from graphplat.dashboard.server.serving import listening_socket
 from graphplat.errors import InputError
-from graphplat.plotting.tiles import TileSource
+from graphplat.plotting.map.tiles import TileSource
 from tests.cli.running import graphplat
 
 TOKEN = "correct horse battery"
@@ -14,7 +14,7 @@ SHARED = Access(host="0.0.0.0", token=TOKEN, allowed_hosts=("Plans.Example",))
 
 def client(access=None, database=None, **settings):
     """Requests go straight to the application, with no socket."""
-    return create_app(Site(database, **settings), access or Access()).server.test_client()
+    return create_app(Backend(database, **settings), access or Access()).server.test_client()
 
 
 @pytest.mark.parametrize(

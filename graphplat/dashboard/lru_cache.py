@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 Item = TypeVar("Item")
 
 
-class Recent(Generic[Item]):
+class LruCache(Generic[Item]):
     def __init__(self, most: int, size: Callable[[Item], int] = lambda _: 1) -> None:
         """The sizes of what it keeps add up to `most` at most, but the latest item is always kept."""
         self._most = most

@@ -1,6 +1,6 @@
 import pytest
 
-from graphplat.dashboard import uploads
+from graphplat.dashboard.components import uploads
 from graphplat.errors import InputError
 
 

@@ -3,8 +3,8 @@ import pytest
 
 from graphplat.errors import InputError
 from graphplat.model.space import Space
-from graphplat.plotting.tiles import Mercator, TileSource
-from graphplat.plotting.viewport import Viewport
+from graphplat.plotting.map.tiles import Mercator, TileSource
+from graphplat.plotting.map.viewport import Viewport
 
 SOURCE = TileSource.named("https://tiles.invalid/{z}/{x}/{y}.png")
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from graphplat.api.database import Database, NetworkInfo, RunInfo
-from graphplat.dashboard.jobs import Jobs
-from graphplat.dashboard.recent import Recent
+from graphplat.dashboard.jobs.queue import Jobs
+from graphplat.dashboard.lru_cache import LruCache
 from graphplat.dashboard.view import NO_RUN, View
 from graphplat.errors import DatabaseError, InputError, unknown_name
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
-from graphplat.plotting.link_map import LinkMap
-from graphplat.plotting.tiles import Mercator, TileSource
+from graphplat.plotting.map.link_map import LinkMap
+from graphplat.plotting.map.tiles import Mercator, TileSource
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Subject:
     run: RunInfo | None
 
 
-def rival(run: RunInfo | None, runs: list[RunInfo]) -> str | None:
+def default_against(run: RunInfo | None, runs: list[RunInfo]) -> str | None:
     """The id of the run to compare with: the first other one with the same goal, or else with any."""
     others = [each for each in runs if each is not run]
     alike = [each for each in others if run and each.goal == run.goal]
@@ -36,15 +36,15 @@ def rival(run: RunInfo | None, runs: list[RunInfo]) -> str | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class Backend:
     database: Database
     read_only: bool = False
     tiles: TileSource | None = None
     jobs: Jobs = field(default_factory=Jobs)
     # Stored networks and runs never change, and a replaced network has a new key, so nothing here goes stale.
-    _networks: Recent[Network] = field(default_factory=lambda: Recent(most=3))
-    _maps: Recent[LinkMap] = field(default_factory=lambda: Recent(most=6))
-    _degrees: Recent[Ints] = field(default_factory=lambda: Recent(most=6))
+    _networks: LruCache[Network] = field(default_factory=lambda: LruCache(most=3))
+    _maps: LruCache[LinkMap] = field(default_factory=lambda: LruCache(most=6))
+    _degrees: LruCache[Ints] = field(default_factory=lambda: LruCache(most=6))
 
     def trouble(self) -> str | None:
         """Why the database cannot be used just now, if it cannot."""
@@ -82,7 +82,7 @@ class Site:
             run = runs[0]
         named = replace(view, network=network.name if network else None, run=run.id if run else view.run)
         if view.page == "compare" and view.against is None:
-            named = replace(named, against=rival(run, runs))
+            named = replace(named, against=default_against(run, runs))
         return Subject(named, networks, network, runs, run)
 
     def network(self, info: NetworkInfo) -> Network:

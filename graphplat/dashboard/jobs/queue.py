@@ -9,8 +9,8 @@ from threading import Event, Lock, Thread
 from typing import Any
 
 from graphplat import progress
-from graphplat.dashboard.failures import Cancelled, log_if_unexpected
-from graphplat.dashboard.recent import Recent
+from graphplat.dashboard.components.failures import Cancelled, log_if_unexpected
+from graphplat.dashboard.lru_cache import LruCache
 
 
 class Job(progress.Listener):
@@ -59,7 +59,7 @@ class Jobs:
     """One job runs at a time, because each uses every core and a time limit would otherwise mean less."""
 
     def __init__(self) -> None:
-        self._jobs: Recent[Job] = Recent(most=100)
+        self._jobs: LruCache[Job] = LruCache(most=100)
         self._turn = Lock()
 
     def start(self, place: Hashable, job: Job, work: Callable[[], Any]) -> Job:

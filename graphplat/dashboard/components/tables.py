@@ -13,8 +13,8 @@ from dash import html
 from flask import Flask, Response, send_file
 
 from graphplat.api.display import shown
-from graphplat.dashboard.recent import Recent
-from graphplat.dashboard.widgets import Content, attributes, card, decibels
+from graphplat.dashboard.components.widgets import Content, attributes, card, decibels
+from graphplat.dashboard.lru_cache import LruCache
 from graphplat.errors import counted
 from graphplat.formats.writers.tables import csv_text
 
@@ -22,7 +22,9 @@ Cell = Callable[[Any], Content]  # renders one cell from its row, a dict by colu
 
 _LONGEST_CELL = 300
 # Counted in cells, so that it holds 500 small tables, or some hundreds of megabytes of large ones.
-_offered: Recent[pd.DataFrame] = Recent(most=50_000_000, size=lambda frame: max(len(frame) * frame.shape[1], 100_000))
+_offered: LruCache[pd.DataFrame] = LruCache(
+    most=50_000_000, size=lambda frame: max(len(frame) * frame.shape[1], 100_000)
+)
 
 
 def serve_downloads(server: Flask) -> None:

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Dash, Input, Output, Patch, State, dcc, html, no_update
 
-from graphplat.dashboard.pages import map_details
-from graphplat.dashboard.pages.map_scene import Scene, scene_for
-from graphplat.dashboard.site import Site, Subject
+from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components.widgets import Content, attributes, field, text_box, view_button, view_menu
+from graphplat.dashboard.pages.map.details import details
+from graphplat.dashboard.pages.map.scene import Scene, scene_for
 from graphplat.dashboard.view import View
-from graphplat.dashboard.widgets import Content, attributes, field, text_box, view_button, view_menu
 from graphplat.errors import counted
-from graphplat.plotting.interactive import framed, map_config, map_figure, map_layout, plain, tile_images
-from graphplat.plotting.link_map import COLOUR_CHOICES, Drawing
-from graphplat.plotting.viewport import Viewport
+from graphplat.plotting.map.link_map import COLOUR_CHOICES, Drawing
+from graphplat.plotting.map.viewport import Viewport
+from graphplat.plotting.renderers.interactive import framed, map_config, map_figure, map_layout, plain, tile_images
 
 MOST_LINKS_DRAWN = 6000
 _MOST_LINKS_WITHOUT_WEBGL = 3000
@@ -26,7 +26,7 @@ _SIDE_PX = (200, 8000)
 _FARTHEST_M = 1e12
 
 
-def layout(site: Site, subject: Subject) -> Content:
+def layout(backend: Backend, subject: Subject) -> Content:
     blank = map_layout()
     blank["xaxis"]["visible"] = blank["yaxis"]["visible"] = False
     config = map_config("map", doubleClick=False)
@@ -45,7 +45,7 @@ def layout(site: Site, subject: Subject) -> Content:
     )
 
 
-def register(app: Dash, site: Site) -> None:
+def register(app: Dash, backend: Backend) -> None:
     app.clientside_callback(
         ClientsideFunction("map", "describe"),
         Output("map-drawing", "data"),
@@ -67,12 +67,12 @@ def register(app: Dash, site: Site) -> None:
     def draw(asked: dict[str, Any] | None) -> tuple[Any, Content]:
         if asked is None:
             return no_update, no_update
-        scene = scene_for(site, View.parse(asked["address"]))
+        scene = scene_for(backend, View.parse(asked["address"]))
         width_px, height_px = np.clip(asked["size_px"], *_SIDE_PX).tolist()
         most_links = MOST_LINKS_DRAWN if asked["webgl"] else _MOST_LINKS_WITHOUT_WEBGL
         drawing = scene.link_map.draw(scene.options, _viewport(scene, (width_px, height_px)), most_links)
         figure = map_figure(scene.link_map, drawing, webgl=asked["webgl"])
-        figure["layout"] |= _tiles(site, scene, drawing.viewport)
+        figure["layout"] |= _tiles(backend, scene, drawing.viewport)
         if not asked["dragged"]:
             figure["layout"]["uirevision"] = secrets.token_hex(4)
             return figure, _status(scene, drawing)
@@ -92,8 +92,8 @@ def register(app: Dash, site: Site) -> None:
     def describe(address: str | None) -> tuple[Content, Content]:
         if address is None:
             return no_update, no_update
-        scene = scene_for(site, View.parse(address))
-        return _tools(site, scene), map_details.details(scene)
+        scene = scene_for(backend, View.parse(address))
+        return _tools(backend, scene), details(scene)
 
 
 def _viewport(scene: Scene, size_px: tuple[int, int]) -> Viewport:
@@ -104,12 +104,12 @@ def _viewport(scene: Scene, size_px: tuple[int, int]) -> Viewport:
     return framed(scene.link_map, size_px, scene.marked_m if scene.view.at == "marked" else None)
 
 
-def _tiles(site: Site, scene: Scene, viewport: Viewport) -> dict[str, Any]:
-    if site.tiles is None or scene.projection is None:
+def _tiles(backend: Backend, scene: Scene, viewport: Viewport) -> dict[str, Any]:
+    if backend.tiles is None or scene.projection is None:
         return {"images": [], "annotations": []}
     corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "yshift": 16, "showarrow": False, "bgcolor": "white"}
-    credit = {"text": plain(site.tiles.credit), "font": {"size": 11}, **corner}
-    return {"images": tile_images(scene.projection.tiles(site.tiles, viewport)), "annotations": [credit]}
+    credit = {"text": plain(backend.tiles.credit), "font": {"size": 11}, **corner}
+    return {"images": tile_images(scene.projection.tiles(backend.tiles, viewport)), "annotations": [credit]}
 
 
 def _status(scene: Scene, drawing: Drawing) -> Content:
@@ -119,11 +119,11 @@ def _status(scene: Scene, drawing: Drawing) -> Content:
         count = f"{drawing.in_view:,} of {counted(scene.link_map.network.link_count, 'link')} in view."
     left_out = len(drawing.backdrop.anchors_m) and not scene.options.muted
     grey = "Grey links are filtered out or do not transmit." if left_out else None
-    remarks = filter(None, (grey, scene.link_map.caveat, scene.link_map.strays))
+    remarks = filter(None, (grey, scene.link_map.caveat, scene.link_map.outliers))
     return [count, *(f" {remark}" for remark in remarks)]
 
 
-def _tools(site: Site, scene: Scene) -> Content:
+def _tools(backend: Backend, scene: Scene) -> Content:
     view, options = scene.view, scene.options
     search = field(
         "Find a link",
@@ -147,7 +147,7 @@ def _tools(site: Site, scene: Scene) -> Content:
             view_menu("Channel", "channel", channels, view.channel) if len(channels) > 2 else None,
             html.Div(margin, className="margin"),
         ]
-    if site.tiles is not None and scene.link_map.network.space.geodetic is not None:
+    if backend.tiles is not None and scene.link_map.network.space.geodetic is not None:
         tools.append(view_menu("Map tiles", "tiles", {"": "On", "off": "Off"}, view.tiles))
     return tools
 

@@ -13,7 +13,8 @@ from matplotlib.ticker import MaxNLocator
 
 from graphplat.model.arrays import Floats, Ints
 from graphplat.plotting.colours import ACCENT, GRID, ORDERED, UNBOUNDED
-from graphplat.plotting.interactive import (
+from graphplat.plotting.map.link_map import LinkMap, MapOptions
+from graphplat.plotting.renderers.interactive import (
     FONT,
     HOVER_LABEL,
     MODEBAR,
@@ -23,7 +24,6 @@ from graphplat.plotting.interactive import (
     map_figure,
     plain,
 )
-from graphplat.plotting.link_map import LinkMap, MapOptions
 
 _BINS = 36
 MOST_TIMELINE_SLOTS = 2000

@@ -9,8 +9,8 @@ from string import Template
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from graphplat.plotting.interactive import FONT, map_config, map_figure
-from graphplat.plotting.link_map import Drawing, LinkMap
+from graphplat.plotting.map.link_map import Drawing, LinkMap
+from graphplat.plotting.renderers.interactive import FONT, map_config, map_figure
 
 
 def map_page(link_map: LinkMap, drawing: Drawing, title: str, note: str) -> str:
@@ -22,7 +22,7 @@ def map_page(link_map: LinkMap, drawing: Drawing, title: str, note: str) -> str:
         "metresPerPx": drawing.viewport.metres_per_px,
         "nudgesPx": [layer.nudges_px.T.round(2).copy() for layer in (drawing.backdrop, *drawing.layers)],
     }
-    template = Template((files("graphplat.plotting") / "page.html").read_text(encoding="utf-8"))
+    template = Template((files("graphplat.plotting.renderers") / "page.html").read_text(encoding="utf-8"))
     # to_json_plotly escapes <, > and /, so no id can end the script.
     return template.substitute(
         title=escape(title), note=escape(note), font=FONT["family"], plotly=get_plotlyjs(), map=to_json_plotly(contents)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 
-from graphplat.dashboard.widgets import Content, notice
+from graphplat.dashboard.components.widgets import Content, notice
 from graphplat.errors import GraphplatError
 
 

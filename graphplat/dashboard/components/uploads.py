@@ -7,7 +7,7 @@ from typing import Any
 
 from dash import MATCH, Dash, Input, Output, State, dcc, html
 
-from graphplat.dashboard.widgets import Content, attributes, notice
+from graphplat.dashboard.components.widgets import Content, attributes, notice
 from graphplat.errors import InputError
 from graphplat.formats.reading import NamedBytes
 

@@ -34,7 +34,7 @@ def card(title: str, *children: Content, note: Content = None, action: Content =
     return html.Section([html.Header([heading, action], className="card-top"), *children], className="card")
 
 
-def columns(*cards: Content) -> html.Div:
+def side_by_side(*cards: Content) -> html.Div:
     return html.Div(list(cards), className="columns")
 
 
@@ -55,14 +55,14 @@ def empty_state(title: str, text: Content, *actions: Content) -> html.Div:
     return html.Div([html.H1(title), html.P(text, className="muted"), row(*actions)], className="empty")
 
 
-def tiles(*figures: tuple[str, Content, Content]) -> html.Dl:
+def headline(*figures: tuple[str, Content, Content]) -> html.Dl:
     """Headline figures, each as its label, its value and a line of explanation."""
     return html.Dl(
         [
             html.Div([html.Dt(label), html.Dd(value, className="figure"), html.Dd(note, className="muted")])
             for label, value, note in figures
         ],
-        className="tiles",
+        className="headline",
     )
 
 

@@ -10,14 +10,14 @@ from dash import html
 
 from graphplat.api.display import shown
 from graphplat.dashboard import wording
-from graphplat.dashboard.pages.map_scene import ChosenLink, Scene
-from graphplat.dashboard.tables import Cell, in_decibels, table_card
+from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
+from graphplat.dashboard.components.widgets import Content, card, decibels, facts, link_button, notice, view_button
+from graphplat.dashboard.pages.map.scene import ChosenLink, Scene
 from graphplat.dashboard.view import View
-from graphplat.dashboard.widgets import Content, card, decibels, facts, link_button, notice, view_button
 from graphplat.errors import counted
 from graphplat.model.arrays import Ints
 from graphplat.model.decibels import to_db
-from graphplat.plotting.link_map import LinkMap, Mark
+from graphplat.plotting.map.link_map import LinkMap, Mark
 
 _ROWS = 15
 

@@ -5,9 +5,9 @@ import pytest
 
 from graphplat.errors import InputError
 from graphplat.model.space import Space
-from graphplat.plotting.interactive import map_figure
-from graphplat.plotting.link_map import LinkMap, MapOptions, Mark
-from graphplat.plotting.viewport import Viewport
+from graphplat.plotting.map.link_map import LinkMap, MapOptions, Mark
+from graphplat.plotting.map.viewport import Viewport
+from graphplat.plotting.renderers.interactive import map_figure
 from tests.networks import links_at, mesh, scattered
 from tests.plotting.plans import plan_of
 
@@ -92,8 +92,8 @@ def test_a_mistyped_position_does_not_shrink_the_map():
     ends = [(x, 0, x, 50) for x in range(0, 1000, 10)]
     link_map = LinkMap(links_at(*ends, (0, 0, 5e6, 5e6)))
     assert link_map.extent_m.tolist() == [[0, 0], [990, 50]]
-    assert "l100" in link_map.strays
-    assert LinkMap(links_at(*ends)).strays is None
+    assert "l100" in link_map.outliers
+    assert LinkMap(links_at(*ends)).outliers is None
 
 
 @pytest.mark.parametrize("nodes", [2, 12, 700])

@@ -15,11 +15,11 @@ from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
-from graphplat.plotting.arrows import arrows, lane_offsets_px
 from graphplat.plotting.captions import caption
 from graphplat.plotting.colours import FAINT, Legend, measured_legend, numbered_legend
-from graphplat.plotting.positions import LAID_OUT, positions_m
-from graphplat.plotting.viewport import Viewport, without_strays
+from graphplat.plotting.map.arrows import arrows, lane_offsets_px
+from graphplat.plotting.map.positions import LAID_OUT, positions_m
+from graphplat.plotting.map.viewport import Viewport, without_outliers
 
 _PLAN_COLOURS: dict[str, tuple[str, str, Callable[[str, Any], Legend]]] = {
     "slot": ("slot", "Slot", numbered_legend),
@@ -130,11 +130,11 @@ class LinkMap:
     @cached_property
     def extent_m(self) -> Floats:
         """Two corners of the box that a first look should cover."""
-        ends_m = without_strays(np.concatenate([self.tails_m, self.tips_m]))
+        ends_m = without_outliers(np.concatenate([self.tails_m, self.tips_m]))
         return np.array([ends_m.min(axis=0), ends_m.max(axis=0)])
 
     @cached_property
-    def strays(self) -> str | None:
+    def outliers(self) -> str | None:
         """A sentence about the links that reach far outside `extent_m`, if there are any."""
         box = Viewport(self.extent_m[0], self.extent_m[1], metres_per_px=1.0)
         far = self.network.link_ids[~(box.contains(self.tails_m) & box.contains(self.tips_m))]

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from graphplat.dashboard.site import Site, Subject
+from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.view import View
 from graphplat.errors import InputError
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.audit.sinr import strongest_interferers
 from graphplat.model.network import Network
 from graphplat.plotting.colours import ACCENT, INK, NODE, UNBOUNDED, WARNING
-from graphplat.plotting.link_map import COLOUR_CHOICES, LinkMap, MapOptions, Mark
-from graphplat.plotting.tiles import Mercator
+from graphplat.plotting.map.link_map import COLOUR_CHOICES, LinkMap, MapOptions, Mark
+from graphplat.plotting.map.tiles import Mercator
 
 _MOST_MARKED = 1500
 _INTERFERERS = 5
@@ -46,14 +46,14 @@ class Scene:
         return self.subject.view
 
 
-def scene_for(site: Site, view: View) -> Scene:
-    subject = site.subject(view)
+def scene_for(backend: Backend, view: View) -> Scene:
+    subject = backend.subject(view)
     if subject.network is None:
         raise InputError("There are no networks.")
-    geodetic = site.network(subject.network).space.geodetic
-    tiled = site.tiles is not None and geodetic is not None and view.tiles != "off"
+    geodetic = backend.network(subject.network).space.geodetic
+    tiled = backend.tiles is not None and geodetic is not None and view.tiles != "off"
     projection = Mercator.centred_on(geodetic) if tiled and geodetic is not None else None
-    link_map = site.link_map(subject.network, subject.run, projection)
+    link_map = backend.link_map(subject.network, subject.run, projection)
     try:
         options, complaint = _filters(link_map, view), None
     except InputError as error:
@@ -63,13 +63,13 @@ def scene_for(site: Site, view: View) -> Scene:
         link_map=link_map,
         projection=projection,
         options=options,
-        may_solve=not site.read_only,
+        may_solve=not backend.read_only,
         complaint=complaint,
     )
     if view.link is not None:
         found = _search(link_map.network, view.link)
         if len(found) == 1:
-            return _with_link(site, scene, int(found[0]))
+            return _with_link(backend, scene, int(found[0]))
         return _with_group(scene, Mark("Found", found, ACCENT, 2.5)) if len(found) else scene
     if (node := link_map.network.node_row.get(view.node or "")) is not None:
         return _with_group(scene, Mark("Links of the node", _links_at(link_map.network, [node]), ACCENT, 2.0), [node])
@@ -126,7 +126,7 @@ def _with_group(scene: Scene, group: Mark, nodes: list[int] | None = None) -> Sc
     return replace(scene, options=options, group=group, marked_m=scene.link_map.ends_m(group.links))
 
 
-def _with_link(site: Site, scene: Scene, row: int) -> Scene:
+def _with_link(backend: Backend, scene: Scene, row: int) -> Scene:
     link_map, network = scene.link_map, scene.link_map.network
     shown = [int(link_map.shown_by(options)[row]) for options in (scene.options, MapOptions())]
     transmission = next((each for each in shown if each >= 0), None)
@@ -139,7 +139,7 @@ def _with_link(site: Site, scene: Scene, row: int) -> Scene:
     in_slot = (
         np.flatnonzero(link_map.shown_by(scene.options) >= 0) if scene.options.slot else np.empty(0, dtype=np.int64)
     )
-    conflicts = _conflicts(site, scene, row)
+    conflicts = _conflicts(backend, scene, row)
     chosen = ChosenLink(
         row,
         transmission,
@@ -164,10 +164,10 @@ def _surroundings_m(link_map: LinkMap, row: int, interferers: Ints) -> Floats:
     return middle_m + np.clip(reach_m, length_m, 20 * length_m) * np.array([[-1], [1]])
 
 
-def _conflicts(site: Site, scene: Scene, row: int) -> pd.DataFrame:
+def _conflicts(backend: Backend, scene: Scene, row: int) -> pd.DataFrame:
     """The stored edges of the conflict graph, and the links that need a lone antenna at one of this link's ends."""
     network = scene.link_map.network
-    answer = site.database.query("link_conflicts", {"network": scene.view.network, "link": network.link_ids[row]})
+    answer = backend.database.query("link_conflicts", {"network": scene.view.network, "link": network.link_ids[row]})
     stored = pd.DataFrame(answer.rows, columns=answer.columns).rename(columns={"other": "link"})
     # The query counts antennas as the network does, and a run may have more.
     stored = stored[["link", "separation"]].dropna()

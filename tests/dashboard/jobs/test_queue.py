@@ -1,8 +1,8 @@
 from threading import Event
 
 from graphplat import progress
-from graphplat.dashboard.failures import Cancelled
-from graphplat.dashboard.jobs import Job, Jobs
+from graphplat.dashboard.components.failures import Cancelled
+from graphplat.dashboard.jobs.queue import Job, Jobs
 
 
 def ended(job):

@@ -7,9 +7,9 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, set_props
 
-from graphplat.dashboard.failures import failure
-from graphplat.dashboard.jobs import Job, Jobs
-from graphplat.dashboard.widgets import Content, notice, row
+from graphplat.dashboard.components.failures import failure
+from graphplat.dashboard.components.widgets import Content, notice, row
+from graphplat.dashboard.jobs.queue import Job, Jobs
 
 RENDER_AGAIN = {"again": True}
 

@@ -12,7 +12,7 @@ import numpy as np
 from graphplat.errors import InputError
 from graphplat.model.arrays import Floats
 from graphplat.model.space import EARTH_RADIUS_M
-from graphplat.plotting.viewport import Viewport
+from graphplat.plotting.map.viewport import Viewport
 
 _TILE_PX = 256
 _DEEPEST_ZOOM = 19

@@ -47,7 +47,7 @@ class Viewport:
         return np.maximum(enters, 0.0), np.minimum(leaves, 1.0)
 
 
-def without_strays(points_m: Floats) -> Floats:
+def without_outliers(points_m: Floats) -> Floats:
     """Leave out the few points, such as mistyped positions, that would shrink all the others to a dot."""
     low, high = np.quantile(points_m, [0.02, 0.98], axis=0, method="nearest")
     reach_m = 2 * (high - low).max()

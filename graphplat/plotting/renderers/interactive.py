@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from graphplat.model.arrays import Floats, Ints
-from graphplat.plotting.arrows import points_along
 from graphplat.plotting.colours import GRID, INK, NODE
-from graphplat.plotting.link_map import Drawing, Layer, LinkMap
-from graphplat.plotting.tiles import Tile
-from graphplat.plotting.viewport import Viewport
+from graphplat.plotting.map.arrows import points_along
+from graphplat.plotting.map.link_map import Drawing, Layer, LinkMap
+from graphplat.plotting.map.tiles import Tile
+from graphplat.plotting.map.viewport import Viewport
 
 Figure = dict[str, Any]
 Config = Any  # a dict of plotly.js options, of which Dash's own type lists only some

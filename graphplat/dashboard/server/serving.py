@@ -11,10 +11,10 @@ from threading import Thread
 
 import waitress
 
-from graphplat.dashboard.access import Access
 from graphplat.dashboard.app import create_app
-from graphplat.dashboard.site import Site
-from graphplat.dashboard.uploads import MOST_UPLOAD_BYTES
+from graphplat.dashboard.backend import Backend
+from graphplat.dashboard.components.uploads import MOST_UPLOAD_BYTES
+from graphplat.dashboard.server.access import Access
 from graphplat.errors import InputError
 
 USUAL_PORT = 8050
@@ -41,12 +41,12 @@ def listening_socket(host: str, port: int | None) -> Iterator[socket.socket]:
 
 
 @contextmanager
-def serving(site: Site, access: Access, listener: socket.socket) -> Iterator[str]:
+def serving(backend: Backend, access: Access, listener: socket.socket) -> Iterator[str]:
     """Serves on other threads while the block runs, and gives the address to open."""
     # It warns whenever a request has to wait, which a page that loads its scripts all at once always does.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = waitress.create_server(
-        create_app(site, access).server,
+        create_app(backend, access).server,
         sockets=[listener],
         threads=_THREADS,
         ident="graphplat",
@@ -58,7 +58,7 @@ def serving(site: Site, access: Access, listener: socket.socket) -> Iterator[str
     try:
         yield f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
     finally:
-        site.jobs.cancel_all()
+        backend.jobs.cancel_all()
         server.task_dispatcher.shutdown(timeout=1)
         # Sockets may be closed only on the thread that polls them.
         server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))

@@ -1,0 +1,1 @@
+"""Long work, and the panel that follows it."""

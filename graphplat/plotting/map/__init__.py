@@ -1,0 +1,1 @@
+"""What a map shows, whichever library draws it."""

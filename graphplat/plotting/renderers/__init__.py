@@ -1,0 +1,1 @@
+"""A map as a Plotly figure, a page that stands alone, or a picture."""
