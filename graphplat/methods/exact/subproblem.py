@@ -95,13 +95,13 @@ def _mark_clashes(subproblem: Subproblem, link: Ints, channel: Ints, once: bool)
             if channel[i] == channel[j]:
                 clash |= not hears * heard < 1
                 if subproblem.limited and not clash:
-                    clash = _exceeds_top(hears, heard, subproblem.gain[i, i], subproblem.gain[j, j], subproblem.floor)
-                    clash |= _exceeds_top(heard, hears, subproblem.gain[j, j], subproblem.gain[i, i], subproblem.floor)
+                    clash = exceeds_top(hears, heard, subproblem.gain[i, i], subproblem.gain[j, j], subproblem.floor)
+                    clash |= exceeds_top(heard, hears, subproblem.gain[j, j], subproblem.gain[i, i], subproblem.floor)
             subproblem.gain[i, j], subproblem.gain[j, i] = (CLASH, CLASH) if clash else (hears, heard)
 
 
 @kernel
-def _exceeds_top(hears: float, heard: float, noise: float, other_noise: float, floor: float) -> bool:
+def exceeds_top(hears: float, heard: float, noise: float, other_noise: float, floor: float) -> bool:
     """Whether a link at full power fails beside another that sends no more than it must."""
     return max(hears * floor + noise, (hears * other_noise + noise) / (1 - hears * heard)) > 1
 

@@ -77,9 +77,9 @@ class Separator:
 
     def _first_misfit(self, members: Ints, effort: Effort) -> int | None:
         taken = np.full(len(members), -1)
-        count = first_fit(self._tile.subproblem, members, taken)
+        count = first_fit(self._tile.part(members), np.arange(len(members)), taken)
         effort.charge(0.02 + len(members) ** 3 / 1e7)
-        return None if count == len(members) else int(np.argmax(np.r_[taken[:count] != members[:count], True]))
+        return None if count == len(members) else int(np.argmax(np.r_[taken[:count] != np.arange(count), True]))
 
     def _hull_cut(self, members: Ints, point: Floats, effort: Effort) -> Row | None:
         size, point = len(members), point[members]
@@ -98,11 +98,7 @@ class Separator:
         return None
 
     def _lifted(self, row: Row) -> Row:
-        """A link may stand at one level only, and a higher one hinders no less, so it inherits the coefficient."""
-        lifted = np.zeros(self._tile.subproblem.size)
-        members, coefficients = row.members, row.coefficients
-        while len(members):
-            np.maximum.at(lifted, members, coefficients)
-            higher = self._tile.next_level[members]
-            members, coefficients = higher[higher >= 0], coefficients[higher >= 0]
+        lifted = np.zeros(len(self._tile.members))
+        lifted[row.members] = row.coefficients
+        lifted = self._tile.lifted(lifted)
         return Row(np.flatnonzero(lifted), lifted[lifted > 0], row.limit)

@@ -1,4 +1,4 @@
-"""Bounds on the length of a schedule: from a node's antennas, a clique, a rank set or a priced neighbourhood."""
+"""Bounds on the length of a schedule: from a node's antennas, a clique, a rank set, or prices on a neighbourhood."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from graphplat.errors import counted
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact.effort import Effort
+from graphplat.methods.exact.heaviest import MOST_CANDIDATES
 from graphplat.methods.interface import Incumbent
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.plan import Bound
@@ -19,9 +20,13 @@ from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.problems.bounds.cliques import heavy_cliques
 from graphplat.problems.bounds.neighbourhood import Neighbourhood
 from graphplat.problems.bounds.rank_sets import rank_sets
+from graphplat.problems.bounds.semidefinite.prices import FEW_LINKS, LinkPrices
 from graphplat.problems.bounds.tiles import WHOLE_LINKS, Tile, around, tiles
 
-_MOST_NEIGHBOURHOODS = 6
+_MOST_NEIGHBOURHOODS = 10
+_MOST_EXACT_UNITS = 400  # where the semidefinite cut leads, exact search seldom catches up
+_PATIENCE, _HOPE, _LEAST_GAIN = 3, 3.0, 0.005  # rounds; a factor; a share of the bound
+_NEGLIGIBLE_COST = 1e-3  # of the mean; such a link is not named as a cause
 
 
 def slots_bound(candidates: Candidates, budget: Budget, *, incumbent: Incumbent | None = None) -> Bound:
@@ -37,40 +42,77 @@ def length_bound(candidates: Candidates, load: Floats, budget: Budget, *, incumb
 def _longest(
     candidates: Candidates, load: Floats, budget: Budget, incumbent: Incumbent | None, *, whole_slots: bool
 ) -> Bound:
-    incumbent, best = incumbent or Incumbent(math.inf, 0.0), Bound(0.0, "no link needs any time")
+    search = _Search(candidates, load, incumbent or Incumbent(math.inf, 0.0), whole_slots=whole_slots)
     links = np.flatnonzero(load > 0)
-    effort = Effort.within(budget, len(links), lambda: best.value >= incumbent.objective * (1 - OPTIMAL_GAP / 2))
-
-    def offer(bound: Bound) -> None:
-        nonlocal best
-        value = float(math.ceil(bound.value - 1e-9)) if whole_slots else bound.value * (1 - 1e-12)
-        if value > best.value:
-            best, incumbent.bound = replace(bound, value=value), value
-
-    offer(_busiest_node(candidates, load))
+    effort = Effort.within(budget, len(links), search.met)
+    search.offer(_busiest_node(candidates, load))
     promise = {}
     for clique, heat, centre in _survey(candidates, load, links, effort.share(0.6)):
-        offer(clique)
+        search.offer(clique)
         promise[centre] = clique.value + heat
     centres = sorted(promise, key=lambda centre: -promise[centre])[:_MOST_NEIGHBOURHOODS]
     for centre in centres:
-        if effort.spent:
-            break
-        near, own = around(candidates, links, centre), effort.share(1 if centre == centres[-1] else 0.4)
-        tile = Tile.of_links(candidates, near)
-        if len(near) < len(links):
-            offer(_clique(tile, load, own)[0])
-        for members, together in rank_sets(tile, load[near], best.value * tile.copies, own.share(0.3)):
+        if not effort.spent and centre not in search.priced:
+            near = around(candidates, links, centre)
+            alone = centre == centres[-1] or len(near) == len(links)
+            search.look_at(near, effort.share(1 if alone else 0.4))
+    search.resume(effort)
+    return search.best
+
+
+class _Search:
+    def __init__(self, candidates: Candidates, load: Floats, incumbent: Incumbent, *, whole_slots: bool) -> None:
+        self._candidates, self._load, self._incumbent, self._whole_slots = candidates, load, incumbent, whole_slots
+        self.best = Bound(0.0, "no link needs any time")
+        self.priced: set[int] = set()  # links that have been at the heart of a neighbourhood
+        self._leader: LinkPrices | None = None  # whose prices set the bound
+
+    def met(self) -> bool:
+        return self.best.value >= self._incumbent.objective * (1 - OPTIMAL_GAP / 2)
+
+    def offer(self, bound: Bound, prices: LinkPrices | None = None) -> None:
+        value = float(math.ceil(bound.value - 1e-9)) if self._whole_slots else bound.value * (1 - 1e-12)
+        if value > self.best.value:
+            self.best, self._incumbent.bound, self._leader = replace(bound, value=value), value, prices
+
+    def look_at(self, near: Ints, effort: Effort) -> None:
+        candidates, load = self._candidates, self._load
+        plain, tile = Tile.of_links(candidates, near), Tile.of(candidates, near, once=self._whole_slots)
+        if len(near) < np.count_nonzero(load):
+            self.offer(_clique(plain, load, effort)[0])
+        # Exact search takes a few dozen links, and with rates a bound needs many more.
+        beyond_exact = tile.has_levels and len(tile.members) > MOST_CANDIDATES
+        if len(near) > FEW_LINKS and not effort.spent:
+            self._price(LinkPrices(tile, load), _PATIENCE, effort.share(1 if beyond_exact else 0.3))
+        if beyond_exact and self._leader is not None:
+            effort = effort.share(0.3, _MOST_EXACT_UNITS)
+        for members, together in rank_sets(plain, load[near], self.best.value * plain.copies, effort.share(0.3)):
             reason = f"no powers let more than {together} of {len(members):,} links share a channel"
-            length = float(load[near[members]].sum() / together / tile.copies)
-            offer(Bound(length, reason, _ids(candidates, near[members])))
-        if own.spent:
-            continue
-        neighbourhood = Neighbourhood(Tile.of(candidates, near, once=whole_slots), load, whole_slots=whole_slots)
-        for length, priced in neighbourhood.proofs(best.value, own):
-            reason = f"{len(priced)} links close together need that long by themselves, whatever their powers"
-            offer(Bound(length, reason, _ids(candidates, priced)))
-    return best
+            length = float(load[near[members]].sum() / together / plain.copies)
+            self.offer(Bound(length, reason, _ids(candidates, near[members])))
+        if not effort.spent:
+            for proof in Neighbourhood(tile, load, whole_slots=self._whole_slots).proofs(self.best.value, effort):
+                self.offer(self._crowded(*proof))
+
+    def resume(self, effort: Effort) -> None:
+        if self._leader is not None:
+            self._price(self._leader, 3 * _PATIENCE, effort)
+
+    def _price(self, prices: LinkPrices, patience: int, effort: Effort) -> None:
+        """For as long as a few times the gain of the last rounds would raise the bound."""
+        lengths = [0.0] * patience
+        while not effort.spent:
+            cost = prices.improved(effort) * self._load
+            cost[cost < _NEGLIGIBLE_COST * cost.mean()] = 0
+            self.offer(self._crowded(float(cost.sum()), np.flatnonzero(cost)), prices)
+            self.priced.update(np.flatnonzero(cost > cost.max() / 2).tolist())
+            lengths.append(max(lengths[-1], cost.sum()))
+            if lengths[-1] + _HOPE * (lengths[-1] - lengths[-1 - patience]) <= self.best.value * (1 + _LEAST_GAIN):
+                return
+
+    def _crowded(self, length: float, links: Ints) -> Bound:
+        reason = f"{len(links)} links close together need that long by themselves, whatever their powers"
+        return Bound(length, reason, _ids(self._candidates, links))
 
 
 def _busiest_node(candidates: Candidates, load: Floats) -> Bound:

@@ -121,7 +121,7 @@ class Neighbourhood:
 
     def _candidates(self, links: Ints) -> tuple[Ints, Subproblem]:
         members = spans(self._first[links], self._count[links])
-        return members, self._tile.subproblem.part(members)
+        return members, self._tile.part(members)
 
     def _price(self, links: Ints, estimate: float, care: int, effort: Effort) -> tuple[_Core, list[Proof]]:
         members, subproblem = self._candidates(links)

@@ -19,10 +19,12 @@ from graphplat.model.arrays import Floats, Ints
 from graphplat.model.plan import Bound
 from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.problems.bounds.packing import Packing
+from graphplat.problems.bounds.proximal import falling_limits
 from graphplat.problems.bounds.tiles import Tile, tiles
 
 _ROUNDING = 1e-12  # more than the relative error of the sums
 _CUTTING_SHARE = 0.8
+_MOST_SIMPLEX_LEVELS = 600  # candidates with rates; up to about here, branching can close the gap
 
 
 def weight_bound(
@@ -102,6 +104,9 @@ def _slot_limits(tile: Tile, value: Floats, own: Effort, effort: Effort) -> Iter
         if found.exact:
             return
     if effort.spent:
+        return
+    if tile.has_levels and len(value) > _MOST_SIMPLEX_LEVELS:
+        yield from falling_limits(tile, value, own)
         return
     packing, limit = Packing(tile, value), math.inf
     for relaxed in packing.cut(1, own.share(_CUTTING_SHARE), effort):

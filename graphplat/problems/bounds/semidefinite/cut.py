@@ -1,0 +1,103 @@
+"""The search for the semidefinite cut that a moving point breaks the most.
+
+The vectors have too few dimensions for every link, and cost the square of their number. So they belong to a core, which
+each round takes in the links that it hinders most, and lets go of those whose coefficients come to nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from graphplat.methods.exact.effort import Effort
+from graphplat.model.arrays import Flags, Floats
+from graphplat.problems.bounds.semidefinite.vectors import Vectors
+from graphplat.problems.bounds.tiles import Tile
+
+_LEAST_NEWCOMERS = 8
+_RETURN_APPEAL = 0.7  # what is left of a link's appeal each time that it has been taken in
+_NEGLIGIBLE = 0.005  # of the core's typical coefficient for each unit of size
+_FIRST_COEFFICIENT = 0.01  # of a candidate of middling size, as a guess until the core has its own
+_NEWCOMER_HEIGHT = 0.2  # of the typical one
+# The gain from a height grows with that height. This share of the typical height is added to it, so that a newcomer can
+# prove itself before the links that came first crowd it out.
+_FIRST_HELP, _LAST_HELP, _HELP_DECAY = 0.3, 0.07, 0.95
+_LEAST_MASS = 0.5  # of a candidate that the point does not use, as a share of its link's time spread evenly
+_LEAST_GIVEN = 0.3  # of the mean; so much is spread over a link that the point does not use
+_MOST_PUSH = 2.0  # in steps
+_SMOOTHING = 0.05  # the weight of the latest point in the running mean
+
+
+class Pace(NamedTuple):
+    """How one round goes."""
+
+    steps: int
+    first_step: float  # as a share of a height
+    last_step: float
+    growth: float  # newcomers, as a share of the core
+
+
+class SemidefiniteCut:
+    """`size` is what a candidate gives, such as its rate. `point` is the time that each is first thought to be on."""
+
+    def __init__(self, tile: Tile, size: Floats, point: Floats, first_links: int) -> None:
+        self._tile, self._size, self._first_links = tile, size / np.median(size), first_links
+        self._link = np.unique(tile.link, return_inverse=True)[1]
+        self._count = np.bincount(self._link)
+        self._vectors, self._point = Vectors(tile.coupling), point.copy()
+        self._help, self._appeal = np.zeros(len(size)), np.ones(len(self._count))
+        self._typical = _FIRST_COEFFICIENT
+        self._pull = self._spread() * (tile.coupling @ self._spread().astype(np.float32))
+
+    def round(self, answer: Callable[[Floats], Floats], pace: Pace, effort: Effort) -> None:
+        """`answer` gives the point that suits some coefficients, which are not proven."""
+        vectors, coefficients = self._vectors, np.zeros(len(self._size))
+        self._take_in(pace.growth, effort)
+        members = vectors.members
+        size, least_mass = self._size[members], _LEAST_MASS * self._spread()[members]
+        for step in np.geomspace(pace.first_step, pace.last_step, pace.steps):
+            height = vectors.height
+            coefficients[members] = height**2
+            point = answer(coefficients)
+            self._point += _SMOOTHING * (point - self._point)
+            if (earned := point[members] * height**2).any():
+                self._typical = float(earned @ (height**2 / size) / earned.sum())
+            self._help += (1 - _HELP_DECAY) * (_LAST_HELP - self._help)
+            mass = self._point[members] + least_mass
+            helped = height + self._help[members] * np.sqrt(self._typical * size)
+            vectors.step(step * np.minimum(point[members] / mass, _MOST_PUSH) * helped, mass, effort)
+            if effort.spent:
+                break
+        self._pull = self._point * coefficients
+        worthwhile = self._by_link(self._pull) > _NEGLIGIBLE * self._typical * self._by_link(self._point * self._size)
+        vectors.keep(worthwhile[self._link[members]])
+
+    def proven(self, effort: Effort) -> Floats:
+        """Coefficients for the tile that add up to at most 1 over every feasible set."""
+        vectors, coefficients = self._vectors, np.zeros(len(self._size))
+        stake = (self._point + _LEAST_MASS * self._spread())[vectors.members] * vectors.height
+        coefficients[vectors.members] = vectors.proven(np.argsort(-stake, kind="stable"), effort)
+        return self._tile.lifted(coefficients)
+
+    def _take_in(self, growth: float, effort: Effort) -> None:
+        inside: Flags = np.bincount(self._link[self._vectors.members], minlength=len(self._count)) > 0
+        hindered = self._by_link(self._tile.coupling @ (self._pull / (self._pull.max() or 1.0)).astype(np.float32))
+        appeal = (hindered / self._count + 1e-12) * np.sqrt(self._by_link(self._spread())) * self._appeal
+        wanted = _LEAST_NEWCOMERS + int(growth * inside.sum()) if inside.any() else self._first_links
+        outside = np.flatnonzero(~inside)
+        links = outside[np.argsort(-appeal[outside], kind="stable")[:wanted]]
+        self._appeal[links] *= _RETURN_APPEAL
+        new = np.flatnonzero(np.isin(self._link, links))
+        self._help[new] = _FIRST_HELP
+        self._vectors.add(new, _NEWCOMER_HEIGHT * np.sqrt(self._typical * self._size[new]))
+        effort.charge(0.3 + len(self._size) ** 2 / 4_000_000)
+
+    def _spread(self) -> Floats:
+        """The point, if each link gave as much by all of its candidates alike. It is above 0 everywhere."""
+        given = self._by_link(self._point * self._size)
+        return ((given + _LEAST_GIVEN * given.mean()) / self._count)[self._link] / self._size
+
+    def _by_link(self, values: Floats) -> Floats:
+        return np.bincount(self._link, values)
