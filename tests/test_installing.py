@@ -16,6 +16,7 @@ from graphplat.version import __version__
 
 ROOT = Path(__file__).parents[1]
 UV = [sys.executable, "-m", "uv", "--quiet"]
+FIRST_RELEASE = "83ebc28"
 
 
 def run(*command, folder):
@@ -25,10 +26,15 @@ def run(*command, folder):
     return done.stdout
 
 
-def check_installed(source, folder):
+def installed(source, folder):
+    """The graphplat command of a new environment."""
     run(*UV, "venv", "--python", sys.executable, "clean", folder=folder)
     run(*UV, "pip", "install", "--python", "clean", source, folder=folder)
-    graphplat = folder / "clean" / ("Scripts" if os.name == "nt" else "bin") / "graphplat"
+    return folder / "clean" / ("Scripts" if os.name == "nt" else "bin") / "graphplat"
+
+
+def check_installed(source, folder):
+    graphplat = installed(source, folder)
     assert __version__ in run(graphplat, "--version", folder=folder)
     run(graphplat, "demo", folder=folder)
     assert json.loads(run(graphplat, "query", "busiest_nodes", "--param", "network=demo", "--json", folder=folder))
@@ -47,6 +53,33 @@ def test_the_wheel_holds_every_file_and_runs_the_demo(connection, tmp_path):
 @pytest.mark.slow
 def test_a_git_url_installs_and_runs_the_demo(connection, tmp_path):
     check_installed(f"graphplat @ git+{ROOT.as_uri()}", tmp_path)
+
+
+@pytest.mark.slow
+def test_an_upgrade_in_place_keeps_the_database_and_none_of_the_old_kernels(connection, tmp_path):
+    if subprocess.run(["git", "cat-file", "-e", FIRST_RELEASE], cwd=ROOT).returncode:
+        pytest.skip("This clone's history does not reach the first release.")
+    run("git", "archive", "--prefix=release/", "--output", tmp_path / "release.tar.gz", FIRST_RELEASE, folder=ROOT)
+    graphplat = installed(tmp_path / "release.tar.gz", tmp_path)
+
+    def answer(*words):
+        return json.loads(run(graphplat, *words, "--json", folder=tmp_path))
+
+    # Alone, each link has 20 - 40 - 60 + 96 = 16 dB: exactly the threshold of 39 Mbit/s, which 1.0.0 missed.
+    (tmp_path / "pair.csv").write_text("sx,sy,rx,ry\n0,0,100,0\n0,50,100,50\n")
+    answer("load", "pair.csv", "--alpha", "3", "--noise-dbm", "-96", "--max-power-dbm", "20")
+    before = answer("schedule", "pair", "--margin-db", "10")
+    old_kernels = list((tmp_path / "clean").rglob("graphplat/**/*.nbc"))
+    assert old_kernels
+
+    run(*UV, "pip", "install", "--python", "clean", "--reinstall-package", "graphplat", ROOT, folder=tmp_path)
+    for kernel in old_kernels:
+        kernel.parent.mkdir(parents=True, exist_ok=True)
+        kernel.write_bytes(b"reading this would end the solve")
+    after = answer("schedule", "pair", "--margin-db", "10")
+    assert before["objective"] == after["objective"] == after["bound"] == 2
+    assert answer("audit", before["run"], "--engine", "cypher")["feasible"]
+    assert answer("select", "pair", "--rates", "802.11n")["objective"] == 39
 
 
 @pytest.mark.slow

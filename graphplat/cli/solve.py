@@ -1,6 +1,7 @@
 """The commands that make a plan: schedule, select, fractional and route."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any, TypedDict
 
@@ -19,6 +20,7 @@ from graphplat.cli.options import (
 )
 from graphplat.cli.output import print_json
 from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
+from graphplat.cli.warm_up import compiling_ahead
 from graphplat.errors import NoPlanError
 from graphplat.formats.reading import parse_columns
 from graphplat.methods.options import SolveOptions
@@ -104,8 +106,13 @@ def _solve(problem: str, network: str, flags: Mapping[str, Any]) -> None:
 
     keywords = dict(flags)
     as_json = keywords.pop("as_json", False)
+    usual = problem == "schedule" and keywords.get("method", SolveOptions.method) == SolveOptions.method
     try:
-        with Database() as database, progress.stage(f"Planning {network}"):
+        with (
+            compiling_ahead() if usual else nullcontext(),
+            Database() as database,
+            progress.stage(f"Planning {network}"),
+        ):
             plan = database.solve(problem, network, **keywords)
     except NoPlanError as error:
         _print_failure(error, problem, network, keywords, as_json)
