@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -72,3 +72,26 @@ class Method(Protocol):
 
         With `urgency` (by link), the sum of urgency × slot number is kept low instead.
         """
+
+
+class TimeSharing(Protocol):
+    """Many slots at once, for the linear programs. A load is by link, in time at its best rate."""
+
+    def shortened(self, load: Floats, budget: Budget) -> tuple[list[Slot], Floats]:
+        """Slots that serve a load, and their durations."""
+
+    def varied(
+        self, slots: Sequence[Slot], durations: Floats, load: Floats, prices: Floats, budget: Budget
+    ) -> list[Slot]:
+        """Slots near those of a schedule, which may shorten it. `prices` are on the links' time."""
+
+
+@runtime_checkable
+class Rearranging(Protocol):
+    """What a method can do besides, if it searches all slots of a plan together."""
+
+    def with_margin(self, cover: list[Slot], budget: Budget) -> list[Slot]:
+        """The same links in no more slots, with a higher worst margin if one is found."""
+
+    def time_sharing(self) -> TimeSharing | None:
+        """None where the network is beyond it."""

@@ -1,4 +1,4 @@
-"""The `sinr` method: start from the better of `graph` and `greedy`, and improve on it by local search."""
+"""The `sinr` method: which local search serves which question, and from what it starts."""
 
 from __future__ import annotations
 
@@ -17,23 +17,27 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact.slots import ExactSlots
 from graphplat.methods.graph.method import GraphMethod
-from graphplat.methods.interface import Incumbent, Method, Slot, completion_time, slot_weight
+from graphplat.methods.interface import Incumbent, Method, Slot, TimeSharing, completion_time, slot_weight
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.oblivious import fixed_powers_mw, lowest_rate
 from graphplat.methods.sinr import moves
 from graphplat.methods.sinr.annealing import cool, quench
 from graphplat.methods.sinr.assignment import empty_assignment
 from graphplat.methods.sinr.covering import shrink
+from graphplat.methods.sinr.ladders import Ladders
 from graphplat.methods.sinr.power_iteration.neighbours import Neighbours
 from graphplat.methods.sinr.power_iteration.search import IterationSearch
+from graphplat.methods.sinr.reseating import covers
+from graphplat.methods.sinr.reseating.gains import Gains
 from graphplat.methods.sinr.schur.search import SchurSearch
 from graphplat.methods.sinr.search import Search
 from graphplat.model.arrays import Floats
-from graphplat.model.tolerances import OPTIMAL_GAP
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE, OPTIMAL_GAP
 
 _MOST_ASSIGNMENT_ENTRIES = 32_000_000  # cells × links, at about 40 bytes each
 _MOST_WINDOW_LINKS = 2000  # windows keep every pair's gain
 _MOST_WINDOW_MEMBERS = 600  # opening a window takes the cube of this
+_MOST_RESEATED_MEMBERS = 800  # of one cell: a seat costs the square of this
 _LARGE = 5000  # links, from which a baseline may not take all the time it wants
 _BASELINE_SHARE = 0.15  # of the time, which it then gets: the search gains more from the rest
 
@@ -97,17 +101,34 @@ class SinrMethod:
         def cost(cover: list[Slot]) -> float:
             return len(cover) if urgency is None else completion_time(self._candidates, cover, urgency)
 
-        covers = [each.cover(self._share(budget), urgency=urgency) for each in self._baselines]
-        winner = int(np.argmin([cost(cover) for cover in covers]))
+        incumbent = incumbent or Incumbent(math.inf, 0.0)
+        if urgency is None and self._options.power == "control" and self._gains and self._all_in_one_cell:
+            return covers.fewest_slots(self._gains, self._lowest_rates, [], budget, incumbent, self._rng)
+        found = [each.cover(self._share(budget), urgency=urgency) for each in self._baselines]
+        winner = int(np.argmin([cost(cover) for cover in found]))
         self._follow(self._baselines[winner])
-        start, incumbent = covers[winner], incumbent or Incumbent(math.inf, 0.0)
+        start = found[winner]
         incumbent.objective = cost(start)
         if budget.spent() or len(start) <= 1 or incumbent.objective <= incumbent.bound * (1 + OPTIMAL_GAP):
             return start
+        if urgency is None and self._gains and _largest_cell(self._candidates, start) <= _MOST_RESEATED_MEMBERS:
+            return min(
+                covers.fewest_slots(self._gains, self._lowest_rates, start, budget, incumbent, self._rng),
+                start,
+                key=len,
+            )
         if urgency is None:
             search = self._begun(self._cover_value(1.0), np.ones(len(start)), start)
             return (search.last_sound(shrink(search, budget, incumbent)) if search else None) or start
         return min(start, self._earlier(start, urgency, budget, incumbent) or start, key=cost)
+
+    def with_margin(self, cover: list[Slot], budget: Budget) -> list[Slot]:
+        if self._gains is None or _largest_cell(self._candidates, cover) > _MOST_RESEATED_MEMBERS:
+            return cover
+        return covers.with_margin(self._gains, self._lowest_rates, cover, budget, self._rng)
+
+    def time_sharing(self) -> TimeSharing | None:
+        return None
 
     def _earlier(self, start: list[Slot], urgency: Floats, budget: Budget, incumbent: Incumbent) -> list[Slot] | None:
         """A link in slot t of T scores urgency × (T + 1 − t), so the highest score is the lowest completion time."""
@@ -135,7 +156,7 @@ class SinrMethod:
 
     def _begun(self, value: Floats, worth: Floats, slots: list[Slot], *, once: bool = True) -> Search | None:
         network = self._candidates.network
-        members = max(np.bincount(self._candidates.channel[slot.members], minlength=1).max() for slot in slots)
+        members = _largest_cell(self._candidates, slots)
         free = self._options.power == "control" and not network.radio.power_limited
         search: Search | None = None
         if len(worth) * len(network.channels) * network.link_count <= _MOST_ASSIGNMENT_ENTRIES:
@@ -150,6 +171,23 @@ class SinrMethod:
             progress.warn("The network is too dense for the sinr search, so the plan comes from graph or greedy.")
         return search
 
+    @property
+    def _all_in_one_cell(self) -> bool:
+        """Whether a cell of the link-by-link search could hold every link, so that it needs no baseline to fall back on."""
+        return self._candidates.network.link_count <= EXACT_AUDIT_SIZE
+
+    @cached_property
+    def _gains(self) -> Gains | None:
+        return Gains.of(self._candidates)
+
+    @cached_property
+    def _lowest_rates(self) -> Ladders:
+        return Ladders.of(self._candidates, lowest_rate(self._candidates), self._fixed_mw)
+
+    @cached_property
+    def _fixed_mw(self) -> Floats | None:
+        return None if self._options.power == "control" else fixed_powers_mw(self._candidates, self._tau or 0.0)
+
     @cached_property
     def _schur(self) -> Search:
         return SchurSearch(self._candidates, self._rng)
@@ -157,5 +195,8 @@ class SinrMethod:
     @cached_property
     def _iteration(self) -> Search | None:
         neighbours = Neighbours.of(self._candidates)
-        fixed_mw = None if self._options.power == "control" else fixed_powers_mw(self._candidates, self._tau or 0.0)
-        return None if neighbours is None else IterationSearch(self._candidates, self._rng, neighbours, fixed_mw)
+        return None if neighbours is None else IterationSearch(self._candidates, self._rng, neighbours, self._fixed_mw)
+
+
+def _largest_cell(candidates: Candidates, slots: Sequence[Slot]) -> int:
+    return max(np.bincount(candidates.channel[slot.members], minlength=1).max() for slot in slots)

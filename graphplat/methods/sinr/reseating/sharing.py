@@ -1,0 +1,94 @@
+"""Slots for the linear programs: many of equal length, in which each link takes the seats and rates that it needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphplat.methods.budget import Budget
+from graphplat.methods.interface import Slot
+from graphplat.methods.sinr.ladders import Ladders
+from graphplat.methods.sinr.reseating.gains import Gains
+from graphplat.methods.sinr.reseating.search import STEPS_PER_ITERATION, Effort, Reseating
+from graphplat.model.arrays import Floats
+
+_EFFORT = Effort(bystanders=2, trials=6, insistence=0.7)
+_FEW_SLOTS, _MANY_SLOTS = 50, 200  # fewer than the first are soon split in two, and more than the second never
+_PATIENCE = 12  # reseatings for each link, without a slot closed
+_SAMPLE_SLOTS = 80
+_VARYING = 3  # reseatings for each link, in one call of `varied`
+# A sample is asked for more than it serves, so that its slots get heavier. Links that are easy to seat are asked for
+# more still: with time to spare they leave the program free to mix slots.
+_STRETCH, _EASY_STRETCH = 1.04, 0.3
+_MEMORY, _DUAL_WEIGHT = 0.7, 3.0  # a sample's weights come from the last one's, and from the program's prices
+
+
+class TimeSharing:
+    """Loads are by link, in time at its lowest rate."""
+
+    def __init__(self, gains: Gains, ladders: Ladders, rng: np.random.Generator, seats: int) -> None:
+        """The link with the most load needs so many `seats` at its lowest rate."""
+        self._gains, self._ladders, self._rng, self._seats = gains, ladders, rng, seats
+        self._search: Reseating | None = None
+        self._load = self._weight = np.ones(len(gains.order))
+        self._per_link = len(gains.order) / STEPS_PER_ITERATION
+
+    def shortened(self, load: Floats, budget: Budget) -> tuple[list[Slot], float]:
+        """Go on closing slots until that stalls. Returns the best slots, if any, and the length of one.
+
+        An iteration is as long as that stall.
+        """
+        if self._search is None or not np.allclose(load, self._load, rtol=0, atol=0.01 * load.max()):
+            self._load, self._search = load, self._begun(load * self._seats / load.max(), [])
+        elif self._search.fewest <= _MANY_SLOTS:
+            self._split()
+        search, patience = self._search, math.ceil(_PATIENCE * self._per_link)
+        budget, rounds = Budget(budget.deadline_s, None, budget.stops), budget.iterations
+        fewest, since, first, done = search.fewest, search.iterations, search.iterations, 0
+        while not budget.spent() and (rounds is None or done + search.iterations - first < rounds * patience):
+            search.advance(budget, enough=1)
+            if search.fewest < fewest or search.fewest == math.inf:
+                fewest, since = search.fewest, search.iterations
+            if fewest == 1 or search.iterations - since >= (patience / 4 if fewest < _FEW_SLOTS else patience):
+                if fewest >= _FEW_SLOTS or self._seats >= _MANY_SLOTS:
+                    break
+                done, search = done + search.iterations - first, self._split()
+                fewest, since, first = search.fewest, 0, 0
+        self._weight = search.weight
+        return search.best(), self._load.max() / self._seats
+
+    def varied(
+        self, slots: Sequence[Slot], durations: Floats, load: Floats, prices: Floats, budget: Budget
+    ) -> list[Slot]:
+        """Slots near those of a schedule: a sample of them by duration, after its links have been reseated."""
+        length = durations.sum()
+        count = max(_SAMPLE_SLOTS, math.ceil(2 * length / load.max()))
+        drawn = np.searchsorted(np.cumsum(durations), (np.arange(count) + self._rng.random()) * length / count)
+        weight = 1 + _MEMORY * (self._weight - 1) + _DUAL_WEIGHT * prices / (np.sqrt(np.mean(prices**2)) or 1.0)
+        wanted = load * count / length * (_STRETCH + _EASY_STRETCH / weight)
+        search = self._begun(wanted, [slots[min(row, len(slots) - 1)] for row in drawn], may_open=False)
+        search.weight[:] = weight
+        budget = Budget(budget.deadline_s, math.ceil(_VARYING * self._per_link), budget.stops)
+        while not budget.spent(search.iterations) and search.fewest != 1:
+            search.advance(budget, enough=1)
+        self._weight = search.weight
+        return search.current()
+
+    def _split(self) -> Reseating:
+        """Halve every slot, which lets links take their time in smaller parts."""
+        assert self._search is not None
+        slots, weight = self._search.best(), self._search.weight
+        self._seats *= 2 if slots else 1
+        self._search = self._begun(self._load * self._seats / self._load.max(), 2 * slots)
+        self._search.weight[:] = np.sqrt(weight)
+        if slots:
+            self._search.advance(Budget(), enough=math.inf)
+        return self._search
+
+    def _begun(self, wanted: Floats, slots: Sequence[Slot], *, may_open: bool = True) -> Reseating:
+        search = Reseating(self._gains, self._ladders, wanted, _EFFORT, self._rng)
+        if slots:
+            search.start_from(slots, may_open=may_open)
+        return search
