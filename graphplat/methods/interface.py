@@ -90,8 +90,8 @@ class TimeSharing(Protocol):
 class Rearranging(Protocol):
     """What a method can do besides, if it searches all slots of a plan together."""
 
-    def with_margin(self, cover: list[Slot], budget: Budget) -> list[Slot]:
-        """The same links in no more slots, with a higher worst margin if one is found."""
+    def with_margin(self, cover: list[Slot], budget: Budget) -> tuple[list[Slot], float]:
+        """The same links in no more slots, and the factor by which they all exceed their thresholds."""
 
     def time_sharing(self) -> TimeSharing | None:
         """None where the network is beyond it."""

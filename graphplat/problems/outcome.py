@@ -20,3 +20,4 @@ class Outcome:
     objective: float
     bound: Bound
     flows: pd.DataFrame | None = None
+    margin: float = 1.0  # a factor on every threshold that the slots were arranged to keep

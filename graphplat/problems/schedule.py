@@ -35,13 +35,13 @@ def schedule(candidates: Candidates, method: Method, budget: Budget, goal: str) 
             return slots_bound(candidates, budget, incumbent=incumbent)
         return completion_bound(candidates, urgency, budget, incumbent=incumbent)
 
-    started_s = working_time_s()
+    started_s, margin = working_time_s(), 1.0
     slots, bound = alongside(search, prove, incumbent, budget)
     if urgency is None and len(slots) <= bound.value and isinstance(method, Rearranging):
-        slots = method.with_margin(slots, _spare(budget, working_time_s() - started_s))
+        slots, margin = method.with_margin(slots, _spare(budget, working_time_s() - started_s))
     # Heaviest first is the best order of given slots for completion, and costs the other goal nothing.
     slots = sorted(slots, key=lambda slot: -slot_weight(candidates, slot, weight))
-    return Outcome(slots, np.ones(len(slots)), incumbent.objective, bound)
+    return Outcome(slots, np.ones(len(slots)), incumbent.objective, bound, margin=margin)
 
 
 def _spare(budget: Budget, taken_s: float) -> Budget:

@@ -80,7 +80,7 @@ def solve(
             outcome = _run(problem, goal, candidates, method, budget, requests)
         stopped_by = _stopped_by(outcome, budget, options)
         with progress.stage("Setting powers"):
-            slots = polished(candidates, outcome.slots, adjust=options.power == "control")
+            slots = polished(candidates, outcome.slots, adjust=options.power == "control", keep=outcome.margin)
         table = transmission_table(candidates, slots, outcome.durations)
         with progress.stage("Auditing"):
             verdict = audit(network, table, goal=goal, requests=requests, flows=outcome.flows, excused=skipped)

@@ -14,7 +14,7 @@ from graphplat.methods.powers import control
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.decibels import from_db
 from graphplat.model.radio import DEFAULT_TOP_POWER_DBM
-from graphplat.model.tolerances import EXACT_AUDIT_SIZE
+from graphplat.model.tolerances import EXACT_AUDIT_SIZE, POWER_ROOM
 
 # The range grows without limit as the margin nears the best possible, so a part of the slack (in dB) is kept for it.
 _SHARE_FOR_MARGIN = 0.8
@@ -31,8 +31,11 @@ class _Group(NamedTuple):
     margin: float = 1.0
 
 
-def polished(candidates: Candidates, slots: list[Slot], *, adjust: bool) -> list[Slot]:
-    """The same sets with powers in real milliwatts. Without `adjust` the ratios on a channel stay as they are."""
+def polished(candidates: Candidates, slots: list[Slot], *, adjust: bool, keep: float = 1.0) -> list[Slot]:
+    """The same sets with powers in real milliwatts. Without `adjust` the ratios on a channel stay as they are.
+
+    `keep` is a margin that every set has. As far as it is not ample, none of it is given up for range.
+    """
     parts = [groups(candidates.channel[slot.members]) for slot in slots]
     found = [
         _Group(slot.members[rows], slot.power_mw[rows])
@@ -42,7 +45,7 @@ def polished(candidates: Candidates, slots: list[Slot], *, adjust: bool) -> list
     if adjust and found:
         found = _each(lambda group: _balanced(candidates, group), found)
         enough = max(_AMPLE_MARGIN, min(group.margin for group in found) ** _SHARE_FOR_MARGIN)
-        found = _each(lambda group: _narrowed(candidates, group, enough), found)
+        found = _each(lambda group: _narrowed(candidates, group, min(keep, _AMPLE_MARGIN), enough), found)
     levelled = iter([_levelled(candidates, group) for group in found])
     result = []
     for slot, channels in zip(slots, parts, strict=True):
@@ -90,10 +93,10 @@ def _balanced(candidates: Candidates, group: _Group) -> _Group:
     return best
 
 
-def _narrowed(candidates: Candidates, group: _Group, enough: float) -> _Group:
+def _narrowed(candidates: Candidates, group: _Group, least: float, enough: float) -> _Group:
     if not 1 < len(group.members) <= EXACT_AUDIT_SIZE or not 1 < min(group.margin, enough) < np.inf:
         return group
-    margin = min(group.margin**_SHARE_FOR_MARGIN, enough)
+    margin = max(min(group.margin**_SHARE_FOR_MARGIN, enough), least * POWER_ROOM)
     power = control.narrowest_with_margin(candidates, group.members, margin, margin)
     return group if power is None else _Group(group.members, power, margin)
 

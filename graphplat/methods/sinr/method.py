@@ -122,9 +122,9 @@ class SinrMethod:
             return (search.last_sound(shrink(search, budget, incumbent)) if search else None) or start
         return min(start, self._earlier(start, urgency, budget, incumbent) or start, key=cost)
 
-    def with_margin(self, cover: list[Slot], budget: Budget) -> list[Slot]:
+    def with_margin(self, cover: list[Slot], budget: Budget) -> tuple[list[Slot], float]:
         if self._gains is None or _largest_cell(self._candidates, cover) > _MOST_RESEATED_MEMBERS:
-            return cover
+            return cover, 1.0
         return covers.with_margin(self._gains, self._lowest_rates, cover, budget, self._rng)
 
     def time_sharing(self) -> TimeSharing | None:

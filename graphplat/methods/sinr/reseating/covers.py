@@ -49,8 +49,8 @@ def fewest_slots(
 
 def with_margin(
     gains: Gains, ladders: Ladders, cover: list[Slot], budget: Budget, rng: np.random.Generator
-) -> list[Slot]:
-    """A cover of no more slots, with thresholds raised as far as the search can still meet them."""
+) -> tuple[list[Slot], float]:
+    """A cover of no more slots with thresholds raised as far as the search can still meet them, and by what factor."""
     level, link = ladders.level, ladders.place[:, LINK]
     alone = np.zeros(len(gains.order))
     with np.errstate(divide="ignore"):
@@ -71,7 +71,7 @@ def with_margin(
                 step_db *= growth if search.iterations < patience / 10 else 1
             else:
                 step_db, growth = step_db / 2, 1
-    return cover
+    return cover, float(from_db(margin_db))
 
 
 def _search(gains: Gains, ladders: Ladders, rng: np.random.Generator) -> Reseating:
