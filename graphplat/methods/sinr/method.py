@@ -173,7 +173,7 @@ class SinrMethod:
 
     @property
     def _all_in_one_cell(self) -> bool:
-        """Whether a cell of the link-by-link search could hold every link, so that it needs no baseline to fall back on."""
+        """If a cell of the link-by-link search could hold every link, it needs no baseline to fall back on."""
         return self._candidates.network.link_count <= EXACT_AUDIT_SIZE
 
     @cached_property

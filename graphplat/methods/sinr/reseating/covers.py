@@ -13,6 +13,7 @@ from graphplat.methods.interface import Incumbent, Slot
 from graphplat.methods.sinr.ladders import AGAINST_NOISE, CEILING, FLOOR, LINK, Ladders
 from graphplat.methods.sinr.reseating.gains import Gains
 from graphplat.methods.sinr.reseating.search import STEPS_PER_ITERATION, Effort, Reseating
+from graphplat.model.arrays import Floats
 from graphplat.model.decibels import from_db, to_db
 from graphplat.model.tolerances import OPTIMAL_GAP
 
@@ -57,7 +58,8 @@ def with_margin(
         np.maximum.at(alone, link, level[:, CEILING] / level[:, AGAINST_NOISE])
     most_db = min(_AMPLE_DB, float(to_db(alone[link].min())))
     patience = math.ceil(_STEPS_PER_LINK * len(alone) / STEPS_PER_ITERATION)
-    margin_db, step_db, growth, weight = 0.0, _FIRST_STEP_DB, 2, np.ones(len(alone))
+    margin_db, step_db, growth = 0.0, _FIRST_STEP_DB, 2
+    weight: Floats = np.ones(len(alone))
     with progress.stage("Raising the margin"):
         while (step_db := min(step_db, most_db - margin_db)) >= _LAST_STEP_DB and not budget.spent():
             search = _search(gains, ladders.with_room(from_db(margin_db + step_db)), rng)
