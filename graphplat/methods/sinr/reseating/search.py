@@ -142,7 +142,11 @@ class Reseating:
         may_grow = capacity < EXACT_AUDIT_SIZE and _GROWTH**2 * cells.inverse.size <= _MOST_INVERSE_ENTRIES
         self._counts[steps.CROWDED_AT] = capacity - _SPARE_SEATS if may_grow else capacity + 1
         best = np.full((count, capacity), NONE), np.zeros((count, capacity))
-        return cells, tally, steps.Course(self._gains.order, self._gains.near, self._counts, best[0], best[1], *self._effort)
+        return (
+            cells,
+            tally,
+            steps.Course(self._gains.order, self._gains.near, self._counts, best[0], best[1], *self._effort),
+        )
 
     def _enlarge(self, slots: int, capacity: int) -> None:
         def kept() -> list[Any]:
