@@ -1,4 +1,4 @@
-"""Compiling a schedule's kernels on every core, while a first command downloads and starts Neo4j.
+"""Compiling a schedule's kernels in parallel, while a first command downloads and starts Neo4j.
 
 Numba compiles one kernel at a time in a process. So other processes each run one part of a small schedule, and leave
 its kernels in the cache, where the command finds them.
@@ -16,8 +16,8 @@ from pathlib import Path
 
 from graphplat.cache import kernel_folder
 
-PARTS = ("search", "bound", "free search")  # the longest first
-_LINKS = 90  # enough that the baselines leave the search something to do
+PARTS = ("search", "bound")
+_LINKS = 90  # enough that the bound tries every argument
 _LIMITS = {"noise_dbm": -92.0, "min_power_dbm": -10.0, "max_power_dbm": 20.0, "margin_db": 3.0}
 _ITERATIONS = 2
 
@@ -30,11 +30,9 @@ def compiling_ahead() -> Iterator[None]:
     compilers = []
     with suppress(OSError, RuntimeError):  # with nowhere to write, their work would be lost
         parts = [part for part in PARTS if not _marker(part).exists()]
-        count = min(len(parts), thread_count()) if thread_count() > 1 else 0
-        if count:
-            kernel_folder().mkdir(parents=True, exist_ok=True)
-        if count and os.access(kernel_folder(), os.W_OK):
-            compilers = [_started(parts[first::count]) for first in range(count)]
+        kernel_folder().mkdir(parents=True, exist_ok=True)
+        if thread_count() > 1 and os.access(kernel_folder(), os.W_OK):
+            compilers = [_started(part) for part in parts]
     try:
         yield
     finally:
@@ -49,9 +47,9 @@ def _marker(part: str) -> Path:
     return kernel_folder() / f"{part}-{source_digest('graphplat.cli.warm_up')}.compiled"
 
 
-def _started(parts: list[str]) -> subprocess.Popen[bytes]:
+def _started(part: str) -> subprocess.Popen[bytes]:
     # -P keeps the user's folder off the path. Ctrl-C is for the command, which goes on to keep its best plan.
-    command = [sys.executable, "-P", "-m", "graphplat.cli.warm_up", *parts]
+    command = [sys.executable, "-P", "-m", "graphplat.cli.warm_up", part]
     quiet = subprocess.DEVNULL
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True)
 
@@ -66,9 +64,8 @@ def _compile(part: str) -> None:
     from graphplat.methods.registry import build_method
     from graphplat.problems.bounds import slots_bound
 
-    network = generate(kind="mesh", n=_LINKS)
-    candidates = Candidates.of(network if part == "free search" else network.with_radio(**_LIMITS))
-    budget = Budget(iterations=_ITERATIONS)
+    network = generate(kind="mesh", n=_LINKS).with_radio(**_LIMITS)
+    candidates, budget = Candidates.of(network), Budget(iterations=_ITERATIONS)
     if part == "bound":
         f_adjacency(network, 1.0)
         slots_bound(candidates, budget)
@@ -85,5 +82,4 @@ def _leave_with_command() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_leave_with_command, daemon=True).start()
-    for name in sys.argv[1:]:
-        _compile(name)
+    _compile(sys.argv[1])

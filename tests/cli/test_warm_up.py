@@ -23,7 +23,7 @@ def words_of(process):
     return [] if process.status() == psutil.STATUS_ZOMBIE else process.cmdline()
 
 
-def test_a_compiler_starts_for_each_core_and_none_outlives_the_command(kernels):
+def test_a_compiler_starts_for_each_part_and_none_outlives_the_command(kernels):
     with warm_up.compiling_ahead():
         started = compilers()
         assert len(started) == 2
