@@ -1,5 +1,5 @@
 CYPHER replan=skip
 MATCH (head:Graphplat {graphplat_id: $head})
 USING INDEX SEEK head:Graphplat(graphplat_id)
-WHERE head:Network OR head:Run
+WHERE head:Network OR head:Run OR head:Simulation
 RETURN properties(head) AS head

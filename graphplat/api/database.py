@@ -27,8 +27,9 @@ from graphplat.api.repository import Named, Repository, Stored, file_name, name_
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import FilePath, Source
 from graphplat.model.plan import Plan
+from graphplat.model.simulation import Simulation
 from graphplat.store import catalogue
-from graphplat.store.catalogue import NetworkInfo, RunInfo
+from graphplat.store.catalogue import Info, NetworkInfo, RunInfo, SimulationInfo
 from graphplat.store.queries.running import QueryResult, run_query
 from graphplat.store.queries.running import find_query as find_query
 from graphplat.store.queries.running import shipped_queries as shipped_queries
@@ -117,8 +118,14 @@ class Database:
         name = None if network is None else catalogue.find_network(connection, name_of(network)).name
         return catalogue.list_runs(connection, name)
 
-    def find(self, name: Named) -> NetworkInfo | RunInfo:
-        """The summary of a network by its name, or of a run by its id."""
+    def simulations(self, network: str | NetworkInfo | None = None) -> list[SimulationInfo]:
+        """The simulations of one stored network, or of all, oldest first."""
+        connection = self._repository.connection
+        name = None if network is None else catalogue.find_network(connection, name_of(network)).name
+        return catalogue.list_simulations(connection, name)
+
+    def find(self, name: Named) -> Info:
+        """The summary of a network by its name, or of a run or a simulation by its id."""
         return self._repository.find(name)
 
     def network(self, network: Stored, *, replace: bool = False, **keywords: Unpack[FileKeywords]) -> Network:
@@ -132,6 +139,18 @@ class Database:
         info = catalogue.find_run(connection, name_of(run))
         return read_plan(connection, info, self._repository.fetch(catalogue.find_network(connection, info.network)))
 
+    def simulation(self, simulation: str | SimulationInfo) -> Simulation:
+        from graphplat.store.simulations.reading import read_simulation
+
+        connection = self._repository.connection
+        info = catalogue.find_simulation(connection, name_of(simulation))
+        gains = (
+            None
+            if info.radio.gains is None
+            else self.network(catalogue.find_network(connection, info.network)).radio.gains
+        )
+        return read_simulation(connection, info, gains)
+
     def edges(self, network: Stored) -> Edges | None:
         """The stored conflict graph, with links known by their row in the Network. None if none is stored."""
         from graphplat.store.networks.reading import fetch_edges
@@ -141,10 +160,11 @@ class Database:
     def order(self, network: Stored, *, replace: bool = False, **keywords: Unpack[OrderKeywords]) -> pd.DataFrame:
         """The links in inductive order, each with its number of later neighbours at `gamma` or the stored γ."""
         from graphplat.api.conflicts import checked_order_keywords, order_table
+        from graphplat.formats.radios.settings import with_changes
 
         radio = checked_order_keywords(keywords)
         info = self._repository.resolve(network, keywords, replace)
-        changed = self._repository.fetch(info).with_radio(**radio)
+        changed = with_changes(self._repository.fetch(info), radio)
         return order_table(changed, keywords.get("gamma"), self._repository.edges(info, radio))
 
     def solve(
@@ -165,7 +185,8 @@ class Database:
         from graphplat.store.runs.saving import save_run
 
         task = Task(problem, keywords, objective, requests)
-        files = PlanFiles(problem, out, flows, inputs=[network, requests, keywords.get("nodes"), keywords.get("rates")])
+        inputs = [network, requests, *map(keywords.get, ("nodes", "rates", "gains", "pattern"))]
+        files = PlanFiles(problem, out, flows, inputs=inputs)
         info = self._repository.resolve(network, keywords, replace)
         fetched = self._repository.fetch(info)
         files.check(fetched)
@@ -212,7 +233,7 @@ class Database:
         if engine not in ENGINES:
             raise unknown_name("engine", engine, ENGINES)
         check = Check(keywords)
-        if plan is not None and not isinstance(target, Plan | RunInfo):
+        if plan is not None and not isinstance(target, Plan | RunInfo | Simulation | SimulationInfo):
             network = self.network(target, replace=replace, **given(keywords, FileKeywords))
         else:
             _, network, stored = self._stored(os.fspath(target) if isinstance(target, os.PathLike) else target)
@@ -272,18 +293,22 @@ class Database:
         plot(network, path, plan=plan, **view)
 
     def delete(self, name: Named) -> int:
-        """Delete a run, or a network with its runs. Returns how many runs went."""
+        """Delete a run, a simulation, or a network with all of those. Returns how many runs went."""
         from graphplat.store.networks.saving import delete_network
         from graphplat.store.runs.saving import delete_run
+        from graphplat.store.simulations.saving import delete_simulation
 
         found = self.find(name)
         if isinstance(found, NetworkInfo):
             return delete_network(self._repository.connection, found)
+        if isinstance(found, SimulationInfo):
+            delete_simulation(self._repository.connection, found)
+            return 0
         delete_run(self._repository.connection, found.id)
         return 1
 
     def backup(self, path: FilePath) -> Contents:
-        """Write every network and run to one portable file."""
+        """Write every network, run and simulation to one portable file."""
         from graphplat.store.backups.backup import backup
 
         return backup(self._repository.connection, Path(path))
@@ -297,6 +322,10 @@ class Database:
         found = self.find(name)
         if isinstance(found, NetworkInfo):
             return found, self._repository.fetch(found), None
+        if isinstance(found, SimulationInfo):
+            raise InputError(
+                f"{found.id} is a simulation, and a network or a run is needed. Its network is {found.network}."
+            )
         # The network is fetched first: had it been replaced since, its runs would be gone and the plan not found.
         info = catalogue.find_network(self._repository.connection, found.network)
         return info, self._repository.fetch(info), self.plan(found.id)

@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from graphplat import progress
-from graphplat.api.keywords import FileKeywords, GraphKeywords, given
+from graphplat.api.keywords import FileKeywords, GraphKeywords, PropagationKeywords, given
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import NamedBytes, Source
+from graphplat.model.equipment import PatternFile
+from graphplat.model.measurements import MeasuredGains
 from graphplat.model.plan import Plan
-from graphplat.model.radio import REAL_RADIO
+from graphplat.model.simulation import Simulation
 from graphplat.store import catalogue, schema
-from graphplat.store.catalogue import NetworkInfo, RunInfo
+from graphplat.store.catalogue import Info, NetworkInfo, RunInfo, SimulationInfo
 from graphplat.store.client.connection import Connection
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from graphplat.model.network import Network
 
 Stored: TypeAlias = str | os.PathLike[str] | NetworkInfo
-Named: TypeAlias = str | NetworkInfo | RunInfo | Plan
+Named: TypeAlias = str | Info | Plan | Simulation
 
 
 class Repository:
@@ -60,17 +62,17 @@ class Repository:
     def named(self, name: str) -> NetworkInfo | None:
         return next((info for info in catalogue.list_networks(self.connection) if info.name == name), None)
 
-    def find(self, named: Named) -> NetworkInfo | RunInfo:
+    def find(self, named: Named) -> Info:
         name = name_of(named)
         if (info := self.named(name)) is not None:
             return info
-        runs = {run.id: run for run in catalogue.list_runs(self.connection)}
-        if name not in runs:
+        results = self._results()
+        if name not in results:
             if self.is_file(name):
                 raise InputError(f"{name} is a file, and not a stored network or run. Load it first.")
             names = [info.name for info in catalogue.list_networks(self.connection)]
-            raise unknown_name("network or run", name, [*names, *runs])
-        return runs[name]
+            raise unknown_name("network or run", name, [*names, *results])
+        return results[name]
 
     def resolve(self, network: Stored, keywords: Mapping[str, Any], replace: bool) -> NetworkInfo:
         """The stored network that a name means, or that a file is loaded as."""
@@ -82,9 +84,11 @@ class Repository:
         if not isinstance(network, str) or self.is_file(network):
             return self._load_first(network, given(keywords, FileKeywords), replace)
         if (info := self.named(network)) is None:
-            for run in catalogue.list_runs(self.connection):
-                if run.id == network:
-                    raise InputError(f"{network} is a run, and a network is needed here. Its network is {run.network}.")
+            if result := self._results().get(network):
+                kind = "run" if isinstance(result, RunInfo) else "simulation"
+                raise InputError(
+                    f"{network} is a {kind}, and a network is needed here. Its network is {result.network}."
+                )
             kind = "network or file" if Path(network).suffix or Path(network).parent.parts else "network"
             raise unknown_name(kind, network, [info.name for info in catalogue.list_networks(self.connection)])
         if replace or keywords.get("nodes") is not None:
@@ -110,8 +114,8 @@ class Repository:
         """A way to the stored edges, unless a radio change makes them another graph's."""
         from graphplat.store.networks.reading import fetch_edges
 
-        names = (*GraphKeywords.__annotations__, *REAL_RADIO)
-        if any(changes.get(name) is not None and getattr(info.radio, name) != changes[name] for name in names):
+        asked = given(changes, GraphKeywords, PropagationKeywords)
+        if "measured_at_dbm" in asked or any(_differs(getattr(info.radio, name), asked[name]) for name in asked):
             return None
         return partial(fetch_edges, self.connection, info)
 
@@ -137,14 +141,20 @@ class Repository:
             raise InputError(f"{catalogue.name_taken(old)} It has the same links, with another radio or --store-gamma.")
         raise catalogue.name_taken(old)
 
+    def _results(self) -> dict[str, RunInfo | SimulationInfo]:
+        """By id."""
+        runs, simulations = catalogue.list_runs(self.connection), catalogue.list_simulations(self.connection)
+        return {**{one.id: one for one in runs}, **{one.id: one for one in simulations}}
+
     def _load_first(self, file: Source, keywords: Mapping[str, Any], replace: bool) -> NetworkInfo:
         """A network of the same content is reused with its own radio, as if it had been given by name."""
         from graphplat.api.loading import Load
-        from graphplat.api.sources import announced, read_source
+        from graphplat.api.sources import announced, read_first
 
         name = stem(file)
         try:
-            loaded = read_source(file, keywords)
+            # Like the other radio settings, the power of a measurement holds for this command alone.
+            loaded = read_first(file, {**keywords, "measured_at_dbm": None})
             load = Load(loaded, name, file_name(file))
             announced(loaded)
             old = self.named(name)
@@ -159,6 +169,11 @@ class Repository:
         return catalogue.find_network(self.connection, name)
 
 
+def _differs(stored: object, asked: object) -> bool:
+    """A table or a file that is yet to be read counts as different."""
+    return not isinstance(asked, str | int | float | PatternFile | MeasuredGains) or stored != asked
+
+
 def is_plainly_a_file(target: str) -> bool:
     """Whether it is a file whatever the database holds, which is known before a server is started."""
     return bool(Path(target).suffix) and _exists(target)
@@ -169,9 +184,11 @@ def _exists(path: str) -> bool:
 
 
 def name_of(named: Named) -> str:
-    """A network's name or a run's id."""
+    """A network's name or the id of a run or a simulation."""
     match named:
         case str(name) | NetworkInfo(name=name) | RunInfo(id=name) | Plan(run=str(name)):
+            return name
+        case SimulationInfo(id=name) | Simulation(id=str(name)):
             return name
     raise InputError(f"{named!r} is not a stored network or run.")
 
@@ -195,7 +212,7 @@ def stem(source: Source) -> str:
 
 def _pointing_to_load(error: InputError) -> InputError:
     """Say where a flag belongs that the error names and only `load` has."""
-    own = {"--replace", *(f"--{name}" for name in FileKeywords.__annotations__)}
+    own = {"--replace", *(f"--{name.replace('_', '-')}" for name in FileKeywords.__annotations__)}
     others = [flag for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", str(error)) if flag not in own]
     if not others:
         return error

@@ -91,9 +91,12 @@ def restore(
 
 def _print_contents(contents: "Contents", file: Path, verb: str, direction: str, as_json: bool) -> None:
     if as_json:
-        print_json({"file": file, "networks": contents.networks, "runs": contents.runs})
+        more = {"simulations": contents.simulations} if contents.simulations else {}
+        print_json({"file": file, "networks": contents.networks, "runs": contents.runs, **more})
         return
-    say(f"{verb} {counted(len(contents.networks), 'network')} and {counted(contents.runs, 'run')} {direction} {file}.")
+    networks, runs = counted(len(contents.networks), "network"), counted(contents.runs, "run")
+    rest = f", {runs} and {counted(contents.simulations, 'simulation')}" if contents.simulations else f" and {runs}"
+    say(f"{verb} {networks}{rest} {direction} {file}.")
     print_facts({"Networks": some_of(contents.networks)})
 
 

@@ -13,28 +13,34 @@ from graphplat.cli.output import print_facts, print_json, print_next, print_tabl
 from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
 from graphplat.cli.wording import conflict_graph, local_time, radio_summary
 from graphplat.errors import InputError, counted
+from graphplat.model import simulation
 from graphplat.model.plan import describe
 from graphplat.store.client.lean_driver import import_driver_without_pandas
 
 if TYPE_CHECKING:
     from graphplat.api.database import Database
-    from graphplat.store.catalogue import NetworkInfo, RunInfo
+    from graphplat.store.catalogue import NetworkInfo, RunInfo, SimulationInfo
 
-_LATEST_RUNS = 20
-_SPACES = {"flat": "in metres", "earth": "latitudes and longitudes", "matrix": "none: a matrix gives the distances"}
+_LATEST = 20
+_SPACES = {
+    "flat": "in metres",
+    "earth": "latitudes and longitudes",
+    "matrix": "none: a matrix gives the distances",
+    "none": "none: measurements give the gains",
+}
 
 
 def list_stored(as_json: JsonOption = False) -> None:
-    """List the stored networks and the latest runs.
+    """List the stored networks, and the latest runs and simulations.
 
     Examples:
       graphplat list
       graphplat list --json
     """
     with _database() as database:
-        networks, runs = database.networks(), database.runs()
+        networks, runs, simulations = database.networks(), database.runs(), database.simulations()
     if as_json:
-        print_json({"networks": list(map(_network_json, networks)), "runs": list(map(_run_json, runs))})
+        print_json({"networks": list(map(_network_json, networks)), **_results_json(runs, simulations)})
     elif not networks:
         say("Nothing is stored yet.")
         print_next((["demo"], "try a small network"), (["load", "links.csv"], "store your own"))
@@ -43,24 +49,27 @@ def list_stored(as_json: JsonOption = False) -> None:
             ["network", "links", "nodes", "edges", "runs", "stored"],
             [(one.name, one.links, one.nodes, one.edges, one.runs, local_time(one.created)) for one in networks],
         )
-        _print_runs(runs[-_LATEST_RUNS:])
-        if len(runs) > _LATEST_RUNS:
-            say(f"These are the latest of {len(runs):,} runs. `graphplat show NETWORK` lists all of a network's.")
+        _print_runs(runs[-_LATEST:])
+        _say_if_cut(len(runs), "runs")
+        _print_simulations(simulations[-_LATEST:])
+        _say_if_cut(len(simulations), "simulations")
 
 
 def show(name: StoredArgument, as_json: JsonOption = False) -> None:
-    """Describe a network with its runs, or one run.
+    """Describe a network with its results, or one run or simulation.
 
     Examples:
       graphplat show city
       graphplat show schedule-3fa9c2 --json
     """
     with _database() as database:
-        from graphplat.store.catalogue import NetworkInfo
+        from graphplat.store.catalogue import NetworkInfo, SimulationInfo
 
         found = database.find(name)
         if isinstance(found, NetworkInfo):
-            _show_network(found, database.runs(found.name), as_json)
+            _show_network(found, database.runs(found.name), database.simulations(found.name), as_json)
+        elif isinstance(found, SimulationInfo):
+            _show_simulation(found, as_json)
         elif as_json:
             print_json({**plan_json(database.plan(found.id)), "created": found.created, "version": found.version})
         else:
@@ -98,27 +107,28 @@ def delete(
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.", metavar="")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Delete a run, or a network with all of its runs.
+    """Delete a run, a simulation, or a network with all of those.
 
     Examples:
       graphplat delete schedule-3fa9c2
       graphplat delete city --yes
     """
     with _database() as database:
-        from graphplat.store.catalogue import NetworkInfo
+        from graphplat.store.catalogue import NetworkInfo, RunInfo, SimulationInfo, counted_results
 
         found = database.find(name)
-        is_network = isinstance(found, NetworkInfo)
+        kind = {NetworkInfo: "network", RunInfo: "run", SimulationInfo: "simulation"}[type(found)]
 
         def named(runs: int) -> str:
-            return f"network {name} with its {counted(runs, 'run')}" if is_network else f"run {name}"
+            results = f" with its {counted_results(runs, found.simulations)}" if isinstance(found, NetworkInfo) else ""
+            return f"{kind} {name}{results}"
 
         if not yes:
             _confirm(named(found.runs if isinstance(found, NetworkInfo) else 1))
         with progress.stage(f"Deleting {name}"):
             runs = database.delete(name)
     if as_json:
-        print_json({"deleted": name, "kind": "network" if is_network else "run", "runs": runs})
+        print_json({"deleted": name, "kind": kind, "runs": runs})
     else:
         say(f"Deleted {named(runs)}.")
 
@@ -138,9 +148,11 @@ def _confirm(what: str) -> None:
         raise typer.Exit(InputError.exit_status)
 
 
-def _show_network(info: "NetworkInfo", runs: list["RunInfo"], as_json: bool) -> None:
+def _show_network(
+    info: "NetworkInfo", runs: list["RunInfo"], simulations: list["SimulationInfo"], as_json: bool
+) -> None:
     if as_json:
-        print_json({**_network_json(info), "runs": list(map(_run_json, runs))})
+        print_json({**_network_json(info), **_results_json(runs, simulations)})
         return
     say(f"Network {info.name}: {counted(info.links, 'link')} on {counted(info.nodes, 'node')}", "bold")
     exponent = f", with δ {shown(info.delta)}" if info.gamma is not None else ""
@@ -155,6 +167,37 @@ def _show_network(info: "NetworkInfo", runs: list["RunInfo"], as_json: bool) -> 
         }
     )
     _print_runs(runs)
+    _print_simulations(simulations)
+
+
+def _show_simulation(info: "SimulationInfo", as_json: bool) -> None:
+    if as_json:
+        print_json(_simulation_json(info))
+    else:
+        _print_simulations([info])
+
+
+def _say_if_cut(count: int, kind: str) -> None:
+    if count > _LATEST:
+        say(f"These are the latest of {count:,} {kind}. `graphplat show NETWORK` lists all of a network's.")
+
+
+def _print_simulations(simulations: list["SimulationInfo"]) -> None:
+    if simulations:
+        say()
+        print_table(
+            ["simulation", "network", "policy", "stored", "result"],
+            [
+                (
+                    one.id,
+                    one.network,
+                    one.policy,
+                    local_time(one.created),
+                    simulation.describe(one.scale, one.stable, one.capacity),
+                )
+                for one in simulations
+            ],
+        )
 
 
 def _print_runs(runs: list["RunInfo"]) -> None:
@@ -174,6 +217,16 @@ def _result(run: "RunInfo") -> str:
 def _network_json(info: "NetworkInfo") -> dict[str, Any]:
     names = ("name", "links", "nodes", "edges", "virtual_links", "runs", "gamma", "delta", "source", "created")
     return {"network": info.name, **{name: getattr(info, name) for name in names}, "radio": radio_settings(info.radio)}
+
+
+def _results_json(runs: list["RunInfo"], simulations: list["SimulationInfo"]) -> dict[str, Any]:
+    more = {"simulations": list(map(_simulation_json, simulations))} if simulations else {}
+    return {"runs": list(map(_run_json, runs)), **more}
+
+
+def _simulation_json(info: "SimulationInfo") -> dict[str, Any]:
+    figures = {name: value for name, value in vars(info).items() if name not in ("id", "key", "radio")}
+    return {"simulation": info.id, **figures}
 
 
 def _run_json(run: "RunInfo") -> dict[str, Any]:

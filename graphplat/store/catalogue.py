@@ -1,4 +1,4 @@
-"""Which networks and runs are stored. Listing them needs neither pandas nor Numba."""
+"""Which networks, runs and simulations are stored. Listing them needs neither pandas nor Numba."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeAlias
 
 from graphplat.errors import DatabaseError, InputError, counted, unknown_name
 from graphplat.model.radio import Radio
@@ -32,6 +32,7 @@ class NetworkInfo:
     edges: int
     virtual_links: int
     runs: int
+    simulations: int = 0
     radio: Radio
     space: str  # flat, earth, matrix or none
     gamma: float | None  # None: no conflict graph is stored
@@ -64,6 +65,43 @@ class RunInfo:
     version: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class SimulationInfo:
+    """A Simulation without its tables."""
+
+    id: str
+    key: int
+    network: str
+    run: str | None
+    policy: str
+    method: str | None
+    scale: float
+    slots: int
+    arrived: int
+    delivered: int
+    backlog: int
+    mean_backlog: float
+    throughput: float
+    mean_delay_slots: float | None
+    p95_delay_slots: int | None
+    transmissions: int
+    failed: int
+    stable: bool | None
+    stability: str
+    capacity: float | None
+    capacity_limit: float | None
+    limit_reason: str | None
+    interrupted: bool
+    seconds: float
+    settings: dict[str, Any]
+    radio: Radio
+    created: str
+    version: str
+
+
+Info: TypeAlias = NetworkInfo | RunInfo | SimulationInfo
+
+
 def list_networks(connection: Connection) -> list[NetworkInfo]:
     """By name."""
     return [network_info(row) for row in connection.read(statement("store/list_networks"), name=None)]
@@ -86,6 +124,25 @@ def find_run(connection: Connection, run_id: str) -> RunInfo:
     raise unknown_name("run", run_id, (info.id for info in list_runs(connection)))
 
 
+def list_simulations(connection: Connection, network_name: str | None = None) -> list[SimulationInfo]:
+    """The oldest first."""
+    rows = connection.read(statement("store/list_simulations"), network=network_name, id=None)
+    return [SimulationInfo(**_result_fields(SimulationInfo, row)) for row in rows]
+
+
+def find_simulation(connection: Connection, simulation_id: str) -> SimulationInfo:
+    for row in connection.read(statement("store/list_simulations"), network=None, id=simulation_id):
+        return SimulationInfo(**_result_fields(SimulationInfo, row))
+    raise unknown_name("simulation", simulation_id, (info.id for info in list_simulations(connection)))
+
+
+def counted_results(runs: int, simulations: int) -> str:
+    """Such as "2 runs and 1 simulation". Simulations are left out where there are none."""
+    if not simulations:
+        return counted(runs, "run")
+    return (f"{counted(runs, 'run')} and " if runs else "") + counted(simulations, "simulation")
+
+
 def check_name(name: str | None) -> str:
     if not name or name != name.strip() or not name.isprintable() or len(name) > LONGEST_NAME:
         raise InputError(
@@ -96,20 +153,23 @@ def check_name(name: str | None) -> str:
 
 
 def name_taken(info: NetworkInfo) -> InputError:
-    runs = f", which deletes its {counted(info.runs, 'run')}" if info.runs else ""
-    return InputError(f"There is already a network {info.name!r}. Choose another name, or give --replace{runs}.")
+    lost = (
+        f", which deletes its {counted_results(info.runs, info.simulations)}" if info.runs or info.simulations else ""
+    )
+    return InputError(f"There is already a network {info.name!r}. Choose another name, or give --replace{lost}.")
 
 
-def gone(info: NetworkInfo | RunInfo) -> GoneError:
-    if isinstance(info, RunInfo):
-        return GoneError(f"Run {info.id!r} was deleted while this command was using it.")
+def gone(info: Info) -> GoneError:
+    if not isinstance(info, NetworkInfo):
+        kind = "Run" if isinstance(info, RunInfo) else "Simulation"
+        return GoneError(f"{kind} {info.id!r} was deleted while this command was using it.")
     return GoneError(
         f"Network {info.name!r} was replaced or deleted while this command was using it. Nothing was stored."
     )
 
 
 @contextmanager
-def reading(connection: Connection, info: NetworkInfo | RunInfo) -> Iterator[dict[str, Any]]:
+def reading(connection: Connection, info: Info) -> Iterator[dict[str, Any]]:
     """Yield the head's properties, and vouch for what was read in the block.
 
     Reading takes many transactions. Erasing starts only once the head is retired, and a head never comes back, so if
@@ -139,13 +199,15 @@ def to_json(value: Any) -> str:
 
 
 def network_info(row: dict[str, Any]) -> NetworkInfo:
-    return NetworkInfo(**_fields(NetworkInfo, row["head"], runs=row["runs"]))
+    return NetworkInfo(**_fields(NetworkInfo, row["head"], runs=row["runs"], simulations=row["simulations"]))
 
 
 def _run_info(row: dict[str, Any]) -> RunInfo:
-    return RunInfo(
-        **_fields(RunInfo, row["head"], network=row["network"], settings=json.loads(row["head"]["settings"]))
-    )
+    return RunInfo(**_result_fields(RunInfo, row))
+
+
+def _result_fields(record: type, row: dict[str, Any]) -> dict[str, Any]:
+    return _fields(record, row["head"], network=row["network"], settings=json.loads(row["head"]["settings"]))
 
 
 def _fields(record: type, head: dict[str, Any], **known: Any) -> dict[str, Any]:

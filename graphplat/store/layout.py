@@ -1,8 +1,8 @@
 """How stored vertices are numbered, and the version of the stored format.
 
-A network or a run has a key, and each of its vertices a `graphplat_id` made of that key, the vertex's kind and its
-position. One index on that number finds a single vertex, a page of one kind, or all that a key owns. "Vertex" is used
-for Neo4j's nodes throughout the store, since a node is a radio site here.
+A network, run or simulation has a key, and each of its vertices a `graphplat_id` made of that key, the vertex's kind
+and its position. One index on that number finds a single vertex, a page of one kind, or all that a key owns. "Vertex"
+is used for Neo4j's nodes throughout the store, since a node is a radio site here.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ KEY_BITS, KIND_BITS, POSITION_BITS = 31, 4, 28
 THREADS = min(4, (os.cpu_count() or 1) + 1)
 RELATIONSHIP_TYPES = (
     *("HAS", "HAS_SPARE", "SENDS", "TO", "ADJACENT", "OF", "SENDS_ON", "RECEIVES_ON", "AT"),
-    *("ON", "IN", "FOR", "CARRIES", "HEARS", "INTERFERES"),
+    *("ON", "IN", "FOR", "CARRIES", "HEARS", "INTERFERES", "HAS_QUEUE"),
 )
 
 
@@ -42,7 +42,10 @@ class Kind(IntEnum):
     PATH = 5
     REQUEST = 6
     SLOT = 7
-    HEAD = 15  # the Network or Run itself
+    QUEUE = 8
+    SAMPLE = 9
+    TRIAL = 10
+    HEAD = 15  # the Network, Run or Simulation itself
 
     @property
     def label(self) -> str:

@@ -13,6 +13,7 @@ from graphplat.model.network import Network
 from graphplat.model.plan import Plan, with_ends
 from graphplat.model.radio import Radio
 from graphplat.model.rates import RateLevel, RateTable
+from graphplat.model.simulation import Simulation
 from graphplat.model.space import Space
 from graphplat.store.networks.saving import save_network
 from tests.networks import scattered
@@ -113,6 +114,35 @@ def plan_for(network, routed=False):
         skipped_links=(links[2],) if routed else (),
         requests=pd.DataFrame(requests) if routed else None,
         flows=pd.DataFrame(flows) if routed else None,
+    )
+
+
+def simulation_for(network, searched=False, **fields):
+    """With each kind of missing value. A search for the capacity also has requests and trials."""
+    rows, ids = np.arange(network.link_count), network.node_ids
+    links = {"link": network.link_ids, "sender": ids[network.sender], "receiver": ids[network.receiver]}
+    links |= {"delivered": rows * 2**40, "mean_delay_slots": np.where(rows == 1, NAN, rows / 3), "outage": NAN}
+    stable = np.resize(texts(True, False, None), len(rows))
+    search = {
+        "capacity": 0.25,
+        "capacity_limit": np.inf,
+        "limit_reason": "no demand",
+        "requests": pd.DataFrame({"source": ids[:2], "target": ids[1:3], "stable": texts(None, None)}),
+        "trials": pd.DataFrame({"scale": [0.5, 0.25], "stable": [False, True]}),
+    }
+    figures = {"arrived": np.int64(9), "delivered": 7, "backlog": 2, "transmissions": 8, "failed": 1, "slots": 30}
+    figures |= {"mean_backlog": 1.5, "throughput": 7 / 30, "mean_delay_slots": None, "p95_delay_slots": None}
+    return Simulation(
+        **{"policy": "max-weight", "method": "sinr", "radio": network.radio, **fields},
+        **figures,
+        **(search if searched else {}),
+        scale=0.1,
+        stable=searched or None,
+        stability="Too short to tell.",
+        seconds=0.5,
+        settings={"seed": 3, "fading": None},
+        links=pd.DataFrame({**links, "stable": stable}),
+        history=pd.DataFrame({"slot": [10, 20, 30], "backlog": [0, 3, 2]}),
     )
 
 

@@ -94,7 +94,7 @@ def test_no_statement_scans_the_stored_graph(connection, links):
     if links:
         save_run(connection, store(connection, flat(count=links)), plan_for(flat(count=links)))
     connection.write("CALL db.prepareForReplanning()")
-    few = r"NodeByLabelScan \w+:(Network|Run|GraphplatDraft|GraphplatStore|GraphplatRemnant)$"
+    few = r"NodeByLabelScan \w+:(Network|Run|Simulation|GraphplatDraft|GraphplatStore|GraphplatRemnant)$"
     for file in (CYPHER_FOLDER / "store").iterdir():
         text = statement(f"store/{file.stem}")
         if "MATCH" in text:

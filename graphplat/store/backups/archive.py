@@ -20,6 +20,7 @@ from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
 from graphplat.model.plan import END_COLUMNS, Plan
 from graphplat.model.radio import Radio
+from graphplat.model.simulation import Simulation
 from graphplat.model.space import Space
 from graphplat.store.catalogue import now, to_json
 from graphplat.store.layout import refuse_newer
@@ -28,6 +29,8 @@ from graphplat.store.networks.graph import objects
 from graphplat.store.radios.formula_inputs import with_equipment
 from graphplat.store.runs.graph import SUMMARY, table
 from graphplat.store.runs.graph import format_version as run_version
+from graphplat.store.simulations.saving import FORMAT_VERSION as SIMULATION_VERSION
+from graphplat.store.simulations.tables import layouts, plain_columns, typed_table
 from graphplat.version import __version__
 
 _MANIFEST = "graphplat-backup.json"
@@ -35,7 +38,7 @@ _NETWORK_ARRAYS = ("sender", "receiver", "weight", "demand", "own_beta", "own_an
 _SPACE_ARRAYS = ("points_m", "geodetic", "matrix_m")
 _EDGE_ARRAYS = ("lower", "higher", "separation")
 _PLAN_TABLES = ("transmissions", "requests", "flows")
-_SHARED = "network"  # in place of a run's measured gains, where they are its network's
+_SHARED = "network"  # in place of a result's measured gains, where they are its network's
 _PLAN_LISTS = ("bound_links", "skipped_links")
 
 
@@ -51,8 +54,13 @@ class SavedRun(NamedTuple):
     history: dict[str, Any]
 
 
+class SavedSimulation(NamedTuple):
+    simulation: Simulation
+    history: dict[str, Any]
+
+
 class ArchiveWriter:
-    """Add each network, then its runs."""
+    """Add each network, then its runs and simulations."""
 
     def __init__(self, file: zipfile.ZipFile) -> None:
         self._file = file
@@ -62,7 +70,7 @@ class ArchiveWriter:
 
     def add_network(self, saved: SavedNetwork) -> None:
         network, edges, folder = saved.network, saved.edges, len(self.entries)
-        self.entries.append({"name": network.name, "runs": 0})
+        self.entries.append({"name": network.name, "runs": 0, "simulations": 0})
         self.format_version = max(self.format_version, network_version(network))
         self._gains = network.radio.gains
         arrays = {
@@ -92,15 +100,32 @@ class ArchiveWriter:
         self.format_version = max(self.format_version, run_version(plan))
         frames = {name: getattr(plan, name) for name in _PLAN_TABLES}
         frames["transmissions"] = plan.transmissions.drop(columns=list(END_COLUMNS), errors="ignore")
-        shared = self._gains is not None and plan.radio.gains == self._gains
         document = {
             **{name: getattr(plan, name) for name in (*SUMMARY, *_PLAN_LISTS, "settings")},
             **{name: None if frame is None else frame.to_dict("list") for name, frame in frames.items()},
-            "radio": replace(plan.radio, gains=None).to_dict() | {"gains": _SHARED} if shared else plan.radio.to_dict(),
+            "radio": self._radio(plan.radio),
             "history": saved.history,
         }
         self._file.writestr(f"{len(self.entries) - 1}/run-{entry['runs']}.json", to_json(document))
         entry["runs"] += 1
+
+    def add_simulation(self, saved: SavedSimulation) -> None:
+        simulation, entry = saved.simulation, self.entries[-1]
+        self.format_version = max(self.format_version, SIMULATION_VERSION)
+        document = {
+            "summary": simulation.summary(),
+            "tables": {name: plain_columns(table) for name, table in simulation.tables().items()},
+            "types": {name: layout["types"] for name, layout in layouts(simulation).items()},
+            "radio": self._radio(simulation.radio),
+            "history": saved.history,
+        }
+        self._file.writestr(f"{len(self.entries) - 1}/simulation-{entry['simulations']}.json", to_json(document))
+        entry["simulations"] += 1
+
+    def _radio(self, radio: Radio) -> dict[str, Any]:
+        if radio.gains is None or radio.gains != self._gains:
+            return radio.to_dict()
+        return replace(radio, gains=None).to_dict() | {"gains": _SHARED}
 
 
 class ArchiveReader:
@@ -116,6 +141,7 @@ class ArchiveReader:
                 raise zipfile.BadZipFile(f"bad checksum in {damaged}")
             self.names = [str(entry["name"]) for entry in manifest["networks"]]
             self.run_counts = [int(entry["runs"]) for entry in manifest["networks"]]
+            self.simulation_counts = [int(entry.get("simulations", 0)) for entry in manifest["networks"]]
 
     def network(self, number: int) -> SavedNetwork:
         def arrays(*names: str) -> dict[str, Any]:
@@ -148,9 +174,18 @@ class ArchiveReader:
                     **{name: tuple(document[name]) for name in _PLAN_LISTS},
                     **{name: document[name] and table(document[name]) for name in _PLAN_TABLES},
                 }
-                if document["radio"].get("gains") == _SHARED:
-                    document["radio"]["gains"] = network.radio.gains
-                saved = SavedRun(Plan(**fields, radio=Radio.from_dict(document["radio"])), document["history"])
+                saved = SavedRun(Plan(**fields, radio=_radio_on(network, document["radio"])), document["history"])
+            yield saved
+
+    def simulations(self, number: int, network: Network) -> Iterator[SavedSimulation]:
+        for place in range(self.simulation_counts[number]):
+            with _blaming(self._path):
+                document = self._document(f"{number}/simulation-{place}.json")
+                tables = {
+                    name: typed_table(document["tables"][name], types) for name, types in document["types"].items()
+                }
+                simulation = Simulation(**document["summary"], **tables, radio=_radio_on(network, document["radio"]))
+                saved = SavedSimulation(simulation, document["history"])
             yield saved
 
     def _document(self, name: str) -> Any:
@@ -161,6 +196,10 @@ class ArchiveReader:
             return None
         with self._file.open(name) as member:
             return np.load(member, allow_pickle=False)
+
+
+def _radio_on(network: Network, values: dict[str, Any]) -> Radio:
+    return Radio.from_dict(values | {"gains": network.radio.gains} if values.get("gains") == _SHARED else values)
 
 
 @contextmanager

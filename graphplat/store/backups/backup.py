@@ -1,9 +1,8 @@
-"""Every network and run, to and from one portable file."""
+"""Every network, run and simulation, to and from one portable file."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -11,27 +10,50 @@ from typing import NamedTuple
 from neo4j import ManagedTransaction
 
 from graphplat import progress
-from graphplat.errors import InputError, counted, some_of
+from graphplat.errors import InputError, some_of
 from graphplat.formats.writers.atomic import replacing
 from graphplat.store import catalogue
-from graphplat.store.backups.archive import ArchiveWriter, SavedNetwork, SavedRun, create_archive, open_archive
-from graphplat.store.catalogue import GoneError, NetworkInfo
+from graphplat.store.backups.archive import (
+    ArchiveReader,
+    ArchiveWriter,
+    SavedNetwork,
+    SavedRun,
+    SavedSimulation,
+    create_archive,
+    open_archive,
+)
+from graphplat.store.catalogue import GoneError, NetworkInfo, RunInfo, SimulationInfo
 from graphplat.store.client.connection import Connection
 from graphplat.store.layout import lock_store
 from graphplat.store.networks.reading import fetch_edges, fetch_network, stored_links
-from graphplat.store.networks.saving import draft_network, publish_network, warn_of_lost_runs
+from graphplat.store.networks.saving import draft_network, publish_network, warn_of_lost_results
+from graphplat.store.results import Owner, publish_result
 from graphplat.store.runs.reading import read_plan
-from graphplat.store.runs.saving import Owner, draft_run, publish_run
+from graphplat.store.runs.saving import draft_run
 from graphplat.store.schema import prepare
-from graphplat.store.writing.drafts import writing
+from graphplat.store.simulations.reading import read_simulation
+from graphplat.store.simulations.saving import draft_simulation
+from graphplat.store.writing.drafts import Draft, writing
 
 _FRESH_STARTS = 2
 _NETWORK_HISTORY = ("source", "fingerprint", "created", "version", "analysis")
 
 
-class Contents(NamedTuple):
+class _NetworksAndRuns(NamedTuple):
     networks: tuple[str, ...]
     runs: int
+
+
+class Contents(_NetworksAndRuns):
+    """Programs unpack it as a pair, so the simulations are no third item."""
+
+    simulations = 0
+
+    @classmethod
+    def of(cls, networks: list[str], runs: list[int], simulations: list[int]) -> Contents:
+        contents = cls(tuple(networks), sum(runs))
+        contents.simulations = sum(simulations)
+        return contents
 
 
 def backup(connection: Connection, path: str | os.PathLike[str]) -> Contents:
@@ -44,22 +66,21 @@ def backup(connection: Connection, path: str | os.PathLike[str]) -> Contents:
 
 
 def restore(connection: Connection, path: str | os.PathLike[str], *, replace: bool = False) -> Contents:
-    """Add the backup's networks to those stored. Each appears in one transaction, together with its runs."""
+    """Add the backup's networks to those stored. Each appears in one transaction, together with its results."""
     with open_archive(Path(path).expanduser()) as archive:
         prepare(connection, writing=True)
         taken = [info for info in catalogue.list_networks(connection) if info.name in archive.names]
         if taken and not replace:
-            runs = counted(sum(info.runs for info in taken), "run")
+            lost = catalogue.counted_results(sum(one.runs for one in taken), sum(one.simulations for one in taken))
             raise InputError(
                 f"The database already has {some_of(repr(info.name) for info in taken)}. Nothing was restored. "
-                f"--replace deletes what is stored under those names, with {runs}."
+                f"--replace deletes what is stored under those names, with {lost}."
             )
         with progress.stage("Restoring", len(archive.names)) as stage:
             for number, name in enumerate(archive.names):
                 stage.done, stage.detail = number, name
-                saved = archive.network(number)
-                _restore_network(connection, saved, archive.runs(number, saved.network), replace)
-        return Contents(tuple(archive.names), sum(archive.run_counts))
+                _restore_network(connection, archive, number, replace)
+        return Contents.of(archive.names, archive.run_counts, archive.simulation_counts)
 
 
 def _back_up(connection: Connection, path: str | os.PathLike[str]) -> Contents:
@@ -72,7 +93,7 @@ def _back_up(connection: Connection, path: str | os.PathLike[str]) -> Contents:
             for number, info in enumerate(networks):
                 stage.done, stage.detail = number, info.name
                 _back_up_network(connection, info, archive)
-        return Contents(tuple(info.name for info in networks), sum(entry["runs"] for entry in archive.entries))
+        return Contents.of(*([entry[name] for entry in archive.entries] for name in ("name", "runs", "simulations")))
 
 
 def _holds_networks(path: Path) -> bool:
@@ -90,23 +111,43 @@ def _back_up_network(connection: Connection, info: NetworkInfo, archive: Archive
         network = fetch_network(connection, info)
         archive.add_network(SavedNetwork(network, fetch_edges(connection, info), ranks, history))
         for run in catalogue.list_runs(connection, info.name):
-            history = {"id": run.id, "created": run.created, "version": run.version}
-            archive.add_run(SavedRun(read_plan(connection, run, network), history))
+            archive.add_run(SavedRun(read_plan(connection, run, network), _history(run)))
+        for one in catalogue.list_simulations(connection, info.name):
+            archive.add_simulation(
+                SavedSimulation(read_simulation(connection, one, network.radio.gains), _history(one))
+            )
 
 
-def _restore_network(connection: Connection, saved: SavedNetwork, runs: Iterable[SavedRun], replace: bool) -> None:
+def _history(result: RunInfo | SimulationInfo) -> dict[str, str]:
+    return {"id": result.id, "created": result.created, "version": result.version}
+
+
+def _restore_network(connection: Connection, archive: ArchiveReader, number: int, replace: bool) -> None:
+    saved = archive.network(number)
+    network = saved.network
     with writing(connection) as writer:
-        network = draft_network(writer, saved.network, saved.edges, saved.ranks, replace, saved.history)
-        owner = Owner(network.key, stored_links(connection, network.key, saved.network.link_count), saved.network)
-        drafts = [draft_run(writer, owner, run.plan, run.history) for run in runs]
+        draft = draft_network(writer, network, saved.edges, saved.ranks, replace, saved.history)
+        owner = Owner(None, draft.key, stored_links(connection, draft.key, network.link_count))
+        results = [
+            *(draft_run(writer, owner, network, *run) for run in archive.runs(number, network)),
+            *(
+                draft_simulation(writer, owner, network.radio.gains, *one)
+                for one in archive.simulations(number, network)
+            ),
+        ]
 
-        def publish(tx: ManagedTransaction) -> tuple[int, list[str]]:
+        def publish(tx: ManagedTransaction) -> tuple[NetworkInfo | None, dict[str, str]]:
             lock_store(tx)
-            lost_runs = publish_network(writer, tx, network, replace)
-            return lost_runs, [publish_run(writer, tx, draft, network.key) for draft in drafts]
+            old = publish_network(writer, tx, draft, replace)
+            ids: dict[str, str] = {}
+            for result in results:
+                if result.head.get("run") in ids:  # a simulation follows the run that it replayed
+                    result = Draft(result.key, {**result.head, "run": ids[result.head["run"]]}, result.vertices)
+                ids[result.head["id"]] = publish_result(writer, tx, result, draft.key)
+            return old, ids
 
-        lost_runs, run_ids = connection.transact(publish)
-        warn_of_lost_runs(network.head["name"], lost_runs)
-        for draft, run_id in zip(drafts, run_ids, strict=True):
-            if run_id != draft.head["id"]:
-                progress.warn(f"The id {draft.head['id']!r} is taken, so that run is now {run_id!r}.")
+        old, ids = connection.transact(publish)
+        warn_of_lost_results(old)
+        for wanted, given in ids.items():
+            if given != wanted:
+                progress.warn(f"The id {wanted!r} is taken, so what had it is now {given!r}.")

@@ -173,7 +173,7 @@ def _node_columns(network: Network) -> Columns:
 
 
 def _antenna_columns(network: Network, owner: Ints) -> Columns:
-    columns = {"index": spans(np.ones_like(network.antennas), network.antennas)}
+    columns: Columns = {"index": spans(np.ones_like(network.antennas), network.antennas)}
     if network.antenna_channels is not None and not network.radio.dedicated_radios:
         places = zip((network.antenna_channels[node] for node in owner), columns["index"] - 1, strict=True)
         columns["channels"] = objects(list(map(int, lists[place])) if lists else None for lists, place in places)

@@ -11,7 +11,7 @@ import numpy as np
 
 from graphplat import progress
 from graphplat.conflict.edges import Edges
-from graphplat.errors import DatabaseError, some_of
+from graphplat.errors import DatabaseError, InputError, some_of
 from graphplat.model.arrays import Floats, Ints, Texts
 from graphplat.model.network import Network
 from graphplat.model.space import Space
@@ -22,6 +22,7 @@ from graphplat.store.networks.graph import END_HEIGHTS, INTERNAL_PREFIX, RESERVE
 from graphplat.store.pages import PAGE_SIZE, Table, read_pages, read_vertices
 from graphplat.store.radios.formula_inputs import with_equipment
 from graphplat.store.radios.measurements import fetch_gains
+from graphplat.store.writing.batches import Ends
 
 _EDGES_PER_PAGE = 100_000
 _DISTANCES_PER_PAGE = 500_000
@@ -33,6 +34,13 @@ class StoredLinks(NamedTuple):
     ids: Texts
     vertices: Ints  # their graphplat_id
     ranks: Ints
+
+    def ends(self, ids: Any) -> Ends:
+        vertex = dict(zip(self.ids, self.vertices.tolist(), strict=True))
+        wanted = np.array(ids, dtype=object).tolist()
+        if missing := [link for link in wanted if link not in vertex]:
+            raise InputError(f"The plan has links that the stored network lacks: {some_of(missing)}.")
+        return Ends.stored(np.array([vertex[link] for link in wanted], dtype=np.int64))
 
 
 def fetch_network(connection: Connection, info: NetworkInfo) -> Network:

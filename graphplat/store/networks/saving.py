@@ -11,7 +11,7 @@ from graphplat import progress
 from graphplat.conflict.edges import Edges
 from graphplat.conflict.function import delta
 from graphplat.conflict.virtual import virtual_links
-from graphplat.errors import InputError, counted
+from graphplat.errors import InputError
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
 from graphplat.model.space import Space
@@ -21,6 +21,7 @@ from graphplat.store.client.connection import Connection
 from graphplat.store.layout import Kind, lock_store, run, vertex_id
 from graphplat.store.networks.graph import format_version, network_graph, other_columns
 from graphplat.store.radios.settings import radio_properties
+from graphplat.store.results import kind_of_id
 from graphplat.store.schema import prepare
 from graphplat.store.writing.drafts import Draft, Writer, delete, published, writing
 from graphplat.store.writing.sending import write_draft
@@ -43,14 +44,14 @@ def save_network(
     with writing(connection) as writer:
         draft = draft_network(writer, network, edges, ranks, replace, {"fingerprint": fingerprint, "source": source})
 
-        def publish(tx: ManagedTransaction) -> tuple[NetworkInfo, int]:
+        def publish(tx: ManagedTransaction) -> tuple[NetworkInfo, NetworkInfo | None]:
             lock_store(tx)
-            lost_runs = publish_network(writer, tx, draft, replace)
+            old = publish_network(writer, tx, draft, replace)
             [row] = run(tx, "list_networks", name=name)
-            return catalogue.network_info(row), lost_runs
+            return catalogue.network_info(row), old
 
-        info, lost_runs = connection.transact(publish)
-        warn_of_lost_runs(name, lost_runs)
+        info, old = connection.transact(publish)
+        warn_of_lost_results(old)
     return info
 
 
@@ -80,20 +81,21 @@ def draft_network(
     return write_draft(writer, "Storing the network", head, *graph, check=lambda tx: holder_of(tx, name, replace))
 
 
-def publish_network(writer: Writer, tx: ManagedTransaction, draft: Draft, replace: bool) -> int:
-    """With the store locked. Returns how many runs went with the network that this one replaces."""
+def publish_network(writer: Writer, tx: ManagedTransaction, draft: Draft, replace: bool) -> NetworkInfo | None:
+    """With the store locked. Returns the network that this one replaces."""
     if published(tx, draft.key):  # by an earlier try, whose reply was lost
-        return 0
+        return None
     old = holder_of(tx, draft.head["name"], replace)
-    lost_runs = writer.retire(tx, old.key) if old else 0
+    if old is not None:
+        writer.retire(tx, old.key)
     writer.publish(tx, draft, "Network")
-    return lost_runs
+    return old
 
 
 def holder_of(tx: ManagedTransaction, name: str, replace: bool) -> NetworkInfo | None:
     """The network to replace, if any. Raises if the name cannot be had."""
-    if run(tx, "list_runs", network=None, id=name):
-        raise InputError(f"{name!r} is the id of a run, so it cannot name a network.")
+    if kind := kind_of_id(tx, name):
+        raise InputError(f"{name!r} is the id of a {kind}, so it cannot name a network.")
     for row in run(tx, "list_networks", name=name):
         if not replace:
             raise catalogue.name_taken(catalogue.network_info(row))
@@ -101,9 +103,9 @@ def holder_of(tx: ManagedTransaction, name: str, replace: bool) -> NetworkInfo |
     return None
 
 
-def warn_of_lost_runs(name: str, runs: int) -> None:
-    if runs:
-        progress.warn(f"Replacing {name!r} deleted its {counted(runs, 'run')}.")
+def warn_of_lost_results(old: NetworkInfo | None) -> None:
+    if old is not None and (old.runs or old.simulations):
+        progress.warn(f"Replacing {old.name!r} deleted its {catalogue.counted_results(old.runs, old.simulations)}.")
 
 
 def delete_network(connection: Connection, info: NetworkInfo) -> int:

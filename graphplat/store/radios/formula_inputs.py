@@ -9,7 +9,7 @@ import numpy as np
 from graphplat.model.arrays import Ints
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
-from graphplat.store.radios.measurements import gains_as_lists
+from graphplat.store.radios.measurements import gains_as_lists, rows_in_lists
 from graphplat.store.writing.batches import Columns
 
 
@@ -34,8 +34,8 @@ def formula_inputs(network: Network, links: Ints, stored_gains: MeasuredGains | 
         highest = {"graphplat_highest_loss_db": float(radio.gains.loss_db.max(initial=0.0))}
         if radio.gains == stored_gains:
             return FormulaInputs(highest, {})
-        lists, bounds = gains_as_lists(radio.gains, network.node_ids[network.receiver[links]])
-        return FormulaInputs(highest | lists, {"graphplat_heard": bounds})
+        bounds = rows_in_lists(radio.gains, network.node_ids[network.receiver[links]])
+        return FormulaInputs(highest | gains_as_lists(radio.gains), {"graphplat_heard": bounds})
     return FormulaInputs({}, {}) if radio.isotropic else _bands_and_beams(network, links)
 
 

@@ -1,8 +1,9 @@
-"""Measured gains: a network's as HEARS relationships, and other ones as lists on the run that used them."""
+"""Measured gains: a network's as HEARS relationships, and other ones as lists on the result that used them."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from graphplat.errors import DatabaseError
 from graphplat.model.arrays import Ints, Texts
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
 from graphplat.model.network import Network
+from graphplat.model.radio import Radio
 from graphplat.store.catalogue import NetworkInfo
 from graphplat.store.client.connection import Connection
 from graphplat.store.layout import Kind, span
@@ -28,7 +30,8 @@ def measured_nodes(network: Network, ids: Texts) -> Ints:
 
 def hears(network: Network, gains: MeasuredGains, nodes: Vertices) -> Relationships:
     receiver, sender = (nodes.ends(measured_nodes(network, ids)) for ids in (gains.receiver, gains.sender))
-    channel = np.where(gains.channel == EVERY_CHANNEL, None, gains.channel.astype(object))
+    channel = gains.channel.astype(object)
+    channel[gains.channel == EVERY_CHANNEL] = None
     return Relationships("HEARS", receiver, sender, {"loss_db": gains.loss_db.astype(float), "channel": channel})
 
 
@@ -46,18 +49,25 @@ def fetch_gains(connection: Connection, info: NetworkInfo, summary: MeasuredGain
     return gains
 
 
-def gains_as_lists(gains: MeasuredGains, receivers: Texts) -> tuple[dict[str, Any], Ints]:
-    """Lists in order of receiver, and where the rows of each of these `receivers` begin and stop in them."""
+def gains_as_lists(gains: MeasuredGains) -> dict[str, Any]:
+    """In order of receiver."""
     order = np.argsort(gains.receiver, kind="stable")
-    bounds = [np.searchsorted(gains.receiver[order], receivers, side) for side in ("left", "right")]
-    lists = {f"graphplat_heard_{name}": getattr(gains, name)[order].tolist() for name in _COLUMNS}
-    return lists, np.column_stack(bounds)
+    return {f"graphplat_heard_{name}": getattr(gains, name)[order].tolist() for name in _COLUMNS}
 
 
-def gains_from_lists(head: Mapping[str, Any], summary: MeasuredGains) -> MeasuredGains | None:
+def rows_in_lists(gains: MeasuredGains, receivers: Texts) -> Ints:
+    """Where the rows of each of these receivers begin and stop in `gains_as_lists`."""
+    ordered = np.sort(gains.receiver)
+    return np.column_stack([np.searchsorted(ordered, receivers, "left"), np.searchsorted(ordered, receivers, "right")])
+
+
+def whole_radio(listed: Radio, head: Mapping[str, Any], stored_gains: MeasuredGains | None) -> Radio:
+    """A run's or a simulation's, with the rows of its measured gains: its own lists, or else the network's."""
+    if listed.gains is None:
+        return listed
     if "graphplat_heard_loss_db" not in head:
-        return None
-    return _with_rows(summary, {name: head[f"graphplat_heard_{name}"] for name in _COLUMNS})
+        return replace(listed, gains=stored_gains)
+    return replace(listed, gains=_with_rows(listed.gains, {name: head[f"graphplat_heard_{name}"] for name in _COLUMNS}))
 
 
 def _with_rows(summary: MeasuredGains, columns: dict[str, Any]) -> MeasuredGains:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphplat.errors import InputError, some_of
 from graphplat.model.arrays import spans
 from graphplat.model.plan import END_COLUMNS, FLOW_COLUMNS, PLAN_COLUMNS, REQUEST_COLUMNS, Plan
 from graphplat.model.radio import REAL_RADIO
@@ -67,7 +66,7 @@ def run_graph(plan: Plan, links: StoredLinks, internal: Columns) -> tuple[list[V
     slots = Vertices(Kind.SLOT, tile, {"index": index, "duration": sent["duration"].to_numpy(float)[first]})
     vertices = [slots]
     properties = _columns(sent, (*IN_PROPERTIES, *more_columns(plan))) | internal
-    relationships = [Relationships("IN", _ends(links, sent["link"]), slots.ends(slot), properties)]
+    relationships = [Relationships("IN", links.ends(sent["link"]), slots.ends(slot), properties)]
     if plan.requests is not None:
         vertices.append(_vertices(Kind.REQUEST, plan.requests, REQUEST_COLUMNS))
     if plan.flows is not None:
@@ -78,7 +77,7 @@ def run_graph(plan: Plan, links: StoredLinks, internal: Columns) -> tuple[list[V
         kept = pd.Index(steps).isin(links.ids)
         carried, hop = np.repeat(np.arange(len(hops)), hops)[kept], spans(np.ones_like(hops), hops)[kept]
         vertices.append(paths)
-        relationships.append(Relationships("CARRIES", _ends(links, steps[kept]), paths.ends(carried), {"hop": hop}))
+        relationships.append(Relationships("CARRIES", links.ends(steps[kept]), paths.ends(carried), {"hop": hop}))
     for part in vertices:
         relationships.append(Relationships("OF" if part is slots else "FOR", part.ends(), Ends.head(len(part.tile))))
     return vertices, relationships
@@ -101,11 +100,3 @@ def _columns(frame: pd.DataFrame, names: tuple[str, ...]) -> Columns:
 
 def _vertices(kind: Kind, frame: pd.DataFrame, names: tuple[str, ...]) -> Vertices:
     return Vertices(kind, tiles_by_cost(np.full(len(frame), 2)), _columns(frame, names))
-
-
-def _ends(links: StoredLinks, ids: Any) -> Ends:
-    vertex = dict(zip(links.ids, links.vertices.tolist(), strict=True))
-    wanted = np.array(ids, dtype=object).tolist()
-    if missing := [link for link in wanted if link not in vertex]:
-        raise InputError(f"The plan has links that the stored network lacks: {some_of(missing)}.")
-    return Ends.stored(np.array([vertex[link] for link in wanted], dtype=np.int64))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -17,7 +15,7 @@ from graphplat.store.client.connection import Connection
 from graphplat.store.layout import Kind, span
 from graphplat.store.networks.reading import fetch_network
 from graphplat.store.pages import Table, read_vertices
-from graphplat.store.radios.measurements import gains_from_lists
+from graphplat.store.radios.measurements import whole_radio
 from graphplat.store.runs.graph import IN_PROPERTIES, SUMMARY, table
 from graphplat.store.statements import statement
 
@@ -30,16 +28,12 @@ def fetch_plan(connection: Connection, run_id: str) -> Plan:
 def read_plan(connection: Connection, info: RunInfo, network: Network) -> Plan:
     """The stored `network` names each link's ends, and has the measured gains unless the run had others."""
     with catalogue.reading(connection, info) as head, progress.stage("Reading the run"):
-        radio = info.radio
-        if radio.gains is not None:
-            own = gains_from_lists(head, radio.gains)
-            radio = replace(radio, gains=network.radio.gains if own is None else own)
         return Plan(
             **{name: head.get(name) for name in SUMMARY},  # type: ignore[arg-type]
             transmissions=_transmissions(connection, info.key, head.get("graphplat_columns", []), network),
             bound_links=tuple(head["bound_links"]),
             skipped_links=tuple(head["skipped_links"]),
-            radio=radio,
+            radio=whole_radio(info.radio, head, network.radio.gains),
             settings=info.settings,
             requests=_members(connection, info.key, Kind.REQUEST, head.get("graphplat_requests"), REQUEST_COLUMNS),
             flows=_members(connection, info.key, Kind.PATH, head.get("graphplat_paths"), FLOW_COLUMNS),

@@ -19,7 +19,7 @@ from neo4j import ManagedTransaction
 
 from graphplat import progress
 from graphplat.errors import DatabaseError
-from graphplat.store.catalogue import GoneError, NetworkInfo, RunInfo, gone
+from graphplat.store.catalogue import GoneError, Info, NetworkInfo, gone
 from graphplat.store.client.connection import Connection, Row
 from graphplat.store.layout import MEMBERS, Kind, key_of, lock_store, new_key, run, span, spans_of, vertex_id
 from graphplat.store.statements import statement
@@ -36,7 +36,7 @@ class Draft:
     """Wholly written, and ready to publish."""
 
     key: int
-    head: dict[str, Any]  # the properties of its Network or Run
+    head: dict[str, Any]  # the properties of its Network, Run or Simulation
     vertices: int
 
     @property
@@ -74,7 +74,7 @@ class Writer:
         return any(draft["key"] == key and draft["writer"] == self.token for draft in run(tx, "list_drafts"))
 
     def retire(self, tx: ManagedTransaction, key: int) -> int:
-        """Turn a run, or a network with its runs, back into drafts. Returns how many runs went with it."""
+        """Turn a result, or a network with its results, back into drafts. Returns how many runs went with it."""
         heads = run(tx, "retire_heads", head=vertex_id(key, Kind.HEAD))
         for head in heads:
             self._claim(tx, key_of(head["id"]))
@@ -83,7 +83,7 @@ class Writer:
         for draft in run(tx, "list_drafts"):
             if draft["network_key"] == key:
                 self.take_over(tx, draft["key"])
-        return len(heads) - 1
+        return sum(head["its_run"] for head in heads)
 
     def take_over(self, tx: ManagedTransaction, key: int) -> None:
         """Without tickets the last writer can add nothing more. Deleting them waits for any batch under way."""
@@ -125,7 +125,7 @@ def sweep(connection: Connection) -> None:
         connection.transact(partial(_take_over_dead, writer))
 
 
-def delete(connection: Connection, info: NetworkInfo | RunInfo) -> int:
+def delete(connection: Connection, info: Info) -> int:
     """Returns how many runs went with it."""
     with writing(connection) as writer:
 
@@ -141,7 +141,7 @@ def delete(connection: Connection, info: NetworkInfo | RunInfo) -> int:
 
 
 def published(tx: ManagedTransaction, key: int) -> dict[str, Any] | None:
-    """The head's properties, if it is a Network or a Run."""
+    """The head's properties, if it is a Network, a Run or a Simulation."""
     return next((row["head"] for row in run(tx, "published_head", head=vertex_id(key, Kind.HEAD))), None)
 
 
