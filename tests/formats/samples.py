@@ -2,16 +2,20 @@
 
 import csv
 import io
+import re
+import shlex
 import zipfile
 from xml.sax.saxutils import escape
 
 import numpy as np
 import openpyxl
 import pytest
+from pyproj import Geod
 
 from graphplat.errors import InputError
 from graphplat.formats.network.reader import read_network
-from graphplat.formats.reading import NamedBytes, ReadOptions
+from graphplat.formats.reading import NamedBytes, ReadOptions, parse_columns, parse_where
+from graphplat.model.measurements import MeasuredGains
 
 
 def file(content, name="links.csv"):
@@ -102,4 +106,32 @@ def ods(rows, more=""):
             f'<table:table table:name="Blad1">{body}</table:table>'
             "</office:spreadsheet></office:body></office:document-content>",
         }
+    )
+
+
+def said(loaded):
+    return "\n".join(loaded.notes)
+
+
+def ends(loaded):
+    return [link[1:] for link in facts(loaded.network)["links"]]
+
+
+def advice(message):
+    """The flags in a message, as a shell would split them, turned into options."""
+    flags = re.findall(r"""--(column|where|crs) ((?:'[^']*'|[^\s'])*?)[.,]?(?=\s|$)""", message)
+    values = {flag: [shlex.split(value)[0] for one, value in flags if one == flag] for flag, _ in flags}
+    columns = parse_columns(value for value in values.get("column", ()) if not value.endswith("=NAME"))
+    return {"columns": columns, "where": parse_where(values.get("where", ())), "crs": values.get("crs", [None])[0]}
+
+
+def ground_m(first, second):
+    """Between two (longitude, latitude) on WGS 84."""
+    return Geod(ellps="WGS84").inv(*first[:2], *second[:2])[2]
+
+
+def measured_gains():
+    sender, receiver = np.array([["a"], ["b"]], dtype=object)
+    return MeasuredGains(
+        name="my gains.csv", sender=sender, receiver=receiver, channel=np.array([11]), loss_db=np.array([70.0])
     )

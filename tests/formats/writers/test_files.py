@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyogrio
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,6 +16,7 @@ from hypothesis import strategies as st
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError
 from graphplat.formats.cells.values import objects
+from graphplat.formats.network.reader import read_network
 from graphplat.formats.side_tables import read_flows, read_plan
 from graphplat.formats.writers.atomic import replacing
 from graphplat.formats.writers.files import check_writable, write_flows, write_network, write_plan
@@ -23,10 +25,10 @@ from graphplat.model.network import Network
 from graphplat.model.plan import PLAN_COLUMNS, Plan
 from graphplat.model.radio import Radio
 from graphplat.model.space import Space
-from tests.formats.samples import facts, load
+from tests.formats.samples import facts, file, load, measured_gains
 
 TABLES = ["csv", "tsv", "json", "parquet", "xlsx", "csv.gz"]
-FORMATS = [*TABLES, "geojson", "kml", "graphml"]
+FORMATS = [*TABLES, "geojson", "kml", "graphml", "gpkg"]
 AWKWARD = [
     "007",
     "NA",
@@ -125,6 +127,43 @@ def test_a_matrix_goes_inside_the_file_or_beside_it(tmp_path, suffix, caplog):
     rows = [again.node_row[node] for node in network.node_ids]
     assert facts(again) == facts(network)
     np.testing.assert_array_equal(again.space.matrix_m[np.ix_(rows, rows)], network.space.matrix_m)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_heights_of_ends_antenna_lists_and_radio_columns_load_back(tmp_path, suffix):
+    header = "from,to,sender_height,receiver_height,Frequency (GHz),sender_radio,receiver_radio,Tx Elevation (deg)\n"
+    network = load(
+        header + "a,b,40,5,18.7,r1,r1,-1.5\na,c,9,0,23,r2,r1,2\n",
+        nodes="id,lat,lon,channels\na,-16.8,179.999,1 6 / 36\nb,-16.801,-179.999,6\nc,-16.8,179.998,\n",
+    ).network
+    write_network(network, tmp_path / f"net.{suffix}")
+    again = load(tmp_path / f"net.{suffix}")
+    assert facts(again.network) == facts(network) and len(network.link_properties) == 4 and not again.notes
+    assert again.network.end_heights_m.tolist() == [[40, 5], [9, 0]]
+    assert again.network.antenna_channels == (((1, 6), (36,)), (), ())
+
+
+def test_maps_follow_their_specifications(tmp_path):
+    network = load("lat1,lon1,alt1,lat2,lon2,alt2\n-16,179.75,10,-17,-179.25,50\n").network
+    for suffix in ("geojson", "kml", "gpkg"):
+        write_network(network, tmp_path / f"net.{suffix}")
+    line = json.loads((tmp_path / "net.geojson").read_text())["features"][0]["geometry"]
+    assert line["coordinates"] == [[[179.75, -16, 10], [180, -16.25, 20]], [[-180, -16.25, 20], [-179.25, -17, 50]]]
+    assert (tmp_path / "net.kml").read_text().count("<altitudeMode>absolute</altitudeMode>") == 3
+    assert pyogrio.list_layers(tmp_path / "net.gpkg").tolist() == [["links", "MultiLineString Z"], ["nodes", "Point Z"]]
+    assert pyogrio.read_info(tmp_path / "net.gpkg", layer="links")["crs"] == "EPSG:4326"
+
+
+@pytest.mark.parametrize("suffix", [*TABLES, "graphml"])
+def test_a_network_without_positions_loads_back_under_its_gains(tmp_path, suffix, caplog):
+    radio = Radio(gains=measured_gains(), hopping=True)
+    network = read_network(file("from,to,weight\na,b,2\n"), radio=radio).network
+    write_network(network, tmp_path / f"net.{suffix}")
+    assert "pass --gains 'my gains.csv' --hopping." in caplog.text
+    again = read_network(tmp_path / f"net.{suffix}", radio=radio).network
+    assert (list(again.node_ids), list(again.weight), again.space.has_distances) == (["a", "b"], [2], False)
+    with pytest.raises(InputError, match="measured gains but no positions"):
+        write_network(network, tmp_path / "net.geojson")
 
 
 def test_what_a_format_cannot_hold_is_said(tmp_path, caplog):

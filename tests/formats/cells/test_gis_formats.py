@@ -1,0 +1,146 @@
+"""Shapefiles, GeoPackages, GeoParquet and GML, and the formats that are only named."""
+
+import io
+import json
+import pickle
+import sqlite3
+import struct
+import sys
+import tarfile
+
+import networkx as nx
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+import pytest
+from pyogrio import raw
+from pyproj import CRS, Transformer
+
+from tests.formats.samples import ends, facts, load, positions, refusal, said, zipped
+
+HILL, QUAY = (500000.0, 6400000.0), (500000.0, 6401000.0)
+LENGTH_M = pytest.approx([1000 / 0.9996])
+LINE = struct.pack("<BII4d", 1, 2, 2, *HILL, *QUAY)
+
+
+def write_layer(path, layer, shapes, kind, crs="EPSG:3006", **columns):
+    values = [np.array(column, dtype=object if isinstance(column[0], str) else None) for column in columns.values()]
+    raw.write(path, np.array(shapes, dtype=object), values, list(columns), layer=layer, geometry_type=kind, crs=crs)
+
+
+def points(*places):
+    return [struct.pack("<BI2d", 1, 1, *place) for place in places]
+
+
+def shapefiles(folder):
+    write_layer(folder / "hops.shp", None, [LINE], "LineString", id=["Ås"], weight=[2.5])
+    write_layer(folder / "masts.shp", None, points(HILL, QUAY), "Point", name=["hill", "quay"])
+    return {f"survey/{path.name}": path.read_bytes() for path in folder.iterdir()}
+
+
+def test_shapefiles_on_disk_and_in_a_zip(tmp_path):
+    members = shapefiles(tmp_path)
+    for loaded in (load(zipped(members)), load(tmp_path / "hops.shp", nodes=tmp_path / "masts.shp")):
+        assert facts(loaded.network)["links"] == [("Ås", "hill", "quay")] and not loaded.notes
+        assert loaded.network.length_m.tolist() == LENGTH_M and loaded.network.weight[0] == 2.5
+
+
+def test_what_a_shapefile_lacks_is_named(tmp_path):
+    members = shapefiles(tmp_path)
+    assert "also needs links.shx, links.dbf" in refusal(members["survey/hops.shp"])
+    assert "load the .shp" in refusal(members["survey/hops.dbf"])
+    assert "load the .shp" in refusal(members["survey/hops.shx"])
+    assert "cut short" in refusal(zipped(members | {"survey/hops.shp": members["survey/hops.shp"][:-9]}))
+    bare = load(zipped({name: data for name, data in members.items() if not name.endswith("prj")}))
+    assert bare.network.length_m[0] == 1000 and "no .prj" in said(bare)
+
+
+def test_each_layer_of_a_geopackage_has_its_own_coordinate_system(tmp_path):
+    path, to_degrees = tmp_path / "net.gpkg", Transformer.from_crs(3006, 4326, always_xy=True).transform
+    write_layer(path, "hops", [LINE], "LineString", band=["E"])
+    write_layer(
+        path,
+        "nodes",
+        points(*(np.round(to_degrees(*one), 9) for one in (HILL, QUAY))),
+        "Point",
+        "EPSG:4326",
+        id=["a", "b"],
+    )
+    loaded = load(path)
+    assert ends(loaded) == [("a", "b")] and loaded.network.length_m.tolist() == LENGTH_M
+    assert "not a readable GeoPackage" in refusal(path.read_bytes()[:5000])
+
+
+def test_layers_are_chosen_by_sheet_and_nodes_by_where_the_lines_end(tmp_path):
+    path = tmp_path / "net.gpkg"
+    write_layer(path, "trees", points((500100, 6400100)), "Point", name=["oak"])
+    write_layer(path, "masts", points(HILL, QUAY), "Point", name=["hill", "quay"])
+    for layer in ("radio", "ducts"):
+        write_layer(path, layer, [LINE], "LineString", id=[layer])
+    assert "several layers that could hold the links. Choose with --sheet" in refusal(path)
+    assert facts(load(path, sheet="radio").network)["links"] == [("radio", "hill", "quay")]
+
+
+def test_without_the_extra_the_format_and_the_remedy_are_named(tmp_path, monkeypatch):
+    members = shapefiles(tmp_path)
+    monkeypatch.setitem(sys.modules, "pyogrio", None)
+    assert "is a shapefile, and reading it needs pyogrio, from the extra gis" in refusal(zipped(members))
+
+
+def geoparquet(cells, **about):
+    geo = {"version": "1.1.0", "primary_column": "shape", "columns": {"shape": {"encoding": "WKB", **about}}}
+    content = io.BytesIO()
+    pyarrow.parquet.write_table(pa.table({"id": ["a"], "shape": cells}, metadata={"geo": json.dumps(geo)}), content)
+    return content.getvalue()
+
+
+def test_geoparquet():
+    crs = CRS.from_epsg(3006).to_json_dict()
+    native = [[dict(zip("xy", place, strict=True)) for place in (HILL, QUAY)]]
+    for content in (geoparquet([LINE], crs=crs), geoparquet(native, crs=crs, encoding="linestring")):
+        assert load(content).network.length_m.tolist() == LENGTH_M
+    with_measures = struct.pack(">BII8d", 0, 3002, 2, 11, 57, 5, 99, 12, 58, 6, 99)
+    assert positions(load(geoparquet([with_measures])).network) == {"n0": (57, 11, 5), "n1": (58, 12, 6)}
+    assert "row 1: the geometry is damaged" in refusal(geoparquet([LINE[:-1]]))
+
+
+def test_gml_as_networkx_writes_it_and_with_undeclared_parallel_edges():
+    graph = nx.DiGraph([("Ås", "b", {"weight": 2.5})])
+    nx.set_node_attributes(graph, {"Ås": [0, 0], "b": [3, 4]}, "pos")
+    loaded = load("\n".join(nx.generate_gml(graph)))
+    assert ends(loaded) == [("Ås", "b")] and (loaded.network.length_m[0], loaded.network.weight[0]) == (5, 2.5)
+    zoo = """Creator "me" graph [ # two rooms
+        node [ id 0 label "?" Longitude 11 Latitude 57 graphics [ x 1 y 1 ] ] node [ id 1 label "?" Longitude 12 Latitude 57 ]
+        edge [ source 1 target 0 ] edge [ source 1 target 0 LinkLabel "a ] b" ] ]"""
+    assert ends(load(zoo)) == [("1", "0")] * 2 and "undirected" in said(load(zoo))
+    assert "ends too soon" in refusal(zoo[:-1]) and "line 3: not valid GML" in refusal(
+        zoo.replace("target 0 ]", "target ]")
+    )
+
+
+def sqlite():
+    database = sqlite3.connect(":memory:")
+    database.execute("create table links (a)")
+    content = database.serialize()
+    database.close()
+    return content
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (sqlite(), "SQLite"),
+        (pickle.dumps({"a": 1}), "pickle"),
+        (tarfile.TarInfo("links.csv").tobuf(), "tar archive"),
+        (b"%PDF-1.7\n\xe2\xe3\0\1\2", "PDF"),
+        (zipped({"a.gdb/a01.gdbtable": "", "a.gdb/gdb": ""}), "file geodatabase"),
+        (zipped({"word/document.xml": "", "[Content_Types].xml": ""}), "Word"),
+        ('<ogr:FeatureCollection xmlns:ogr="o"/>', "Geography Markup Language"),
+        ('{"type": "Topology", "arcs": []}', "TopoJSON"),
+        ("digraph mesh { a -> b }", "Graphviz"),
+        ("  0\nSECTION\n  2\nHEADER\n", "DXF"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
+)
+def test_a_known_format_is_named_and_not_called_damaged(content, name):
+    assert name in refusal(content) and "damaged" not in refusal(content)

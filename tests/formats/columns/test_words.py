@@ -1,0 +1,181 @@
+"""Every word of a header counts."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from graphplat.errors import InputError
+from tests.formats.samples import advice, delimited, ends, load, positions, refusal, said
+
+# Each decoration with what a cell of 3 then means. None: nothing that the field can hold.
+LENGTHS = {"m": 3, "ft": 0.9144, "feet": 0.9144, "km": 3000, "in metres": 3, "cm": 0.03, "inches": 0.0762}
+LENGTHS |= dict.fromkeys(["fathoms", "kg", "dB", "MHz", "%", "'", "100 m", "nmi", "µm", "px", "m ft", "in"])
+ANGLES = {"deg": 3, "°": 3, "decimal degrees": 3, "WGS 84": 3, "rad": 540 / math.pi, "1e-7": 3e-7, "×10⁶": 3e-6}
+ANGLES |= dict.fromkeys(["gon", "min", "arcsec", "m", "DDMMSS", "error", "x1000"])
+FIELDS = {
+    "height": (["Height", "antenna_height", "Alt", "z"], LENGTHS | {"deg": None}, ["AGL", "above ground", "a.s.l."]),
+    "x": (["X", "Easting"], LENGTHS | {"deg": None}, ["UTM"]),
+    "lon": (["Lon", "longitude"], ANGLES | {"E": 3, "W": -3, "west": -3, "°W": -3, "E/W": 3, "S": None}, ["signed"]),
+    "demand": (
+        ["Demand", "traffic_demand"],
+        {"Mbps": 3, "kbit/s": 0.003, "Gb/s": 3000, "MB/s": 24, "kBps": 0.024, "bps": 3e-6}
+        | dict.fromkeys(["Erlang", "GB/day", "%", "MHz", "packets/s", "m"]),
+        ["peak"],
+    ),
+    "beta": (
+        ["beta", "SINR threshold"],
+        {"dB": 10**0.3, "linear": 3, "in dB": 10**0.3, "dBm": None, "Np": None},
+        ["min"],
+    ),
+}
+FORMS = ["{name} ({text})", "{name} [{text}]", "{name}_{text}", "{name}, {text}", "{name} {text}", "{name}({text})"]
+QUALIFIED = [
+    "{name} ({text} {extra})",
+    "{name} [{text}] {extra}",
+    "{name} ({text}, {extra})",
+    "{name} ({extra}) ({text})",
+]
+
+
+def read_back(field, headers, by_flag):
+    """What a link table makes of a 3 in the receiver's column, or in the only one."""
+    rest = {
+        "height": {"sx": 0, "sy": 0, "rx": 5, "ry": 5},
+        "x": {"Tx Y": 0, "Rx Y": 5},
+        "lon": {"Tx Lat": 1, "Rx Lat": 1.5},
+    }.get(field, {"sx": 0, "sy": 0, "rx": 5, "ry": 5})
+    flags = [f"sender_{field}", f"receiver_{field}"] if len(headers) == 2 else [field]
+    columns = dict(zip(flags, headers, strict=True)) if by_flag else {}
+    loaded = load(delimited([[*rest, *headers], [*rest.values(), *[3] * len(headers)]]), columns=columns)
+    network = loaded.network
+    place = positions(network)[network.node_ids[network.receiver[0]]]
+    value = {"height": place[2], "x": place[0], "lon": place[1], "demand": network.demand[0], "beta": network.beta[0]}
+    return value[field], said(loaded)
+
+
+@settings(max_examples=400, derandomize=True)
+@given(st.data())
+def test_a_decorated_header_never_gives_another_value_in_silence(data):
+    field = data.draw(st.sampled_from(list(FIELDS)))
+    names, decorations, extras = FIELDS[field]
+    name, text, extra, form = (
+        data.draw(st.sampled_from(list(one))) for one in (names, decorations, extras, FORMS + QUALIFIED)
+    )
+    header = form.format(name=name, text=text, extra=extra)
+    headers = [header]
+    if field in ("height", "x", "lon"):
+        headers = [
+            data.draw(st.sampled_from(["{1} {0}", "{0} {1}"]), "order").format(header, end) for end in ("Tx", "Rx")
+        ]
+    # A word of the user's own, outside brackets in a column that they chose, is theirs to vouch for.
+    by_flag = data.draw(st.booleans()) and (decorations[text] is not None or "{text})" in form or "[" in form)
+    try:
+        value, notes = read_back(field, headers, by_flag)
+    except InputError as error:
+        assert any(header in str(error) or header[:38] in str(error) for header in headers)
+        return
+    right = decorations[text] is not None and value == pytest.approx(decorations[text])
+    assert right or any(header in notes for header in headers), (headers, value, notes)
+
+
+@pytest.mark.parametrize(
+    "header", ["Height (ft AGL)", "Height (feet above ground)", "Height [ft] AGL", "HEIGHT (FT, AGL)", "heightFt"]
+)
+def test_feet_are_converted_without_a_word(header):
+    assert read_back("height", [f"Tx {header}", f"Rx {header}"], by_flag=False) == (pytest.approx(0.9144), "")
+
+
+def test_a_column_that_is_named_by_flag_keeps_its_unit():
+    table = "sx,sy,rx,ry,Load (kB/s peak),Needs (dB)\n0,0,1,1,500,20\n"
+    loaded = load(table, columns={"demand": "Load (kB/s peak)"})
+    assert loaded.network.demand[0] == 4 and "'peak'" in said(loaded)
+    assert "Pass it as --column beta_db" in refusal(table, columns={"beta": "Needs"})
+    assert load(table, columns={"beta_db": "Needs"}).network.beta[0] == pytest.approx(100)
+
+
+def test_a_row_of_units_counts_as_part_of_the_names():
+    table = "lat1,lon1,Elevation 1,lat2,lon2,Elevation 2,Frequency\ndeg,deg,{0},deg,deg,{0},GHz\n1,1,10,1,2,10,18\n"
+    assert positions(load(table.format("ft AMSL")).network)["n0"][2] == pytest.approx(3.048)
+    network = load(table.format("deg"), where={"frequency": 18}).network
+    assert positions(network)["n0"][2] == 0 and "Frequency (GHz)" in network.link_properties
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Lat Deg,Lat Min,Lat Sec,Lat N/S,Lon Deg,Lon Min,Lon Sec,Lon E/W", "8,30,36,S,2,,36,W"),
+        ("LatD,LatM,LatS,LatH,LonD,LonM,LonS,LonH", "8,30,36,S,2,0,36,W"),
+        ("Latitude,Min,Sec,N/S,Longitude,Minutes,Seconds,E/W", "8,30,36,South,2,0,36,West"),
+        ("Lat (°),Lat ('),Lon (°),Lon (')", "-8,30.6,-2,0.6"),
+        ("GPSLatitudeRef,GPSLatitude,GPSLongitudeRef,GPSLongitude", "S,8.51,W,2.01"),
+        ("lat,lon,NS,EW", "8.51,2.01,s,w"),
+        ("Latitude (S),Longitude West", "8.51,2.01"),
+        ("lat,lon,Lat min,Lat max", "-8.51,-2.01,9,8"),
+        ("lat,lon", "8S30'36'',2W00'36.0''"),
+        ("lat_e7,lon_e7", "-85100000,-20100000"),
+        ("latitudeI,longitudeI", "-85100000,-20100000"),
+    ],
+)
+def test_south_and_west_however_they_are_written(header, row):
+    other = row.replace("8", "9", 1)
+    network = load("from,to\na,b\n", nodes=f"id,{header}\na,{row}\nb,{other}\n").network
+    assert positions(network)["a"] == pytest.approx((-8.51, -2.01, 0))
+
+
+def test_letters_that_may_be_hemispheres_are_mentioned():
+    table = "lat1,lon1,lat2,lon2,owner,band,note,Direction\n1,1,2,2,a,b,c,W\n"
+    assert positions(load(table).network)["n0"] == (1, 1, 0)
+    name = said(load(table)).split("call it ")[1].strip("'.")
+    assert positions(load(table.replace("Direction", name)).network)["n0"] == (1, -1, 0)
+    assert "both signs" in refusal("from,to\na,b\n", nodes="id,lat,Lon (W)\na,1,1\nb,1,-1\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("TX (MHz),RX (MHz)", ("7100,7300", "7150,7350")),
+        ("TX,RX", ("7100,7300", "7150,7350")),
+        ("tx,rx", ("7100,7300", "7100,7300")),
+        ("Start,End", ("2021-03-01,2031-03-01", "2022-03-01,2032-03-01")),
+        ("From,To", ("1.3.2021,1.3.2031", "1.3.2022,1.3.2032")),
+        ("Source,Target", (",", ",")),
+        ("sender_radio,receiver_radio", ("r1,r1", "r2,r1")),
+    ],
+)
+def test_frequencies_dates_and_radios_do_not_pass_for_nodes(header, cells):
+    placed = f"Site A,Site B,xa,ya,xb,yb,{header}\nhub,p,0,0,3,4,{cells[0]}\nhub,q,0,0,6,8,{cells[1]}\n"
+    named = f"Site A,Site B,{header}\nhub,p,{cells[0]}\nhub,q,{cells[1]}\n"
+    for loaded in (load(placed), load(named, nodes="id,x,y\nhub,0,0\np,3,4\nq,6,8\n")):
+        assert ends(loaded) == [("hub", "p"), ("hub", "q")]
+
+
+def test_numbers_that_split_a_mast_get_advice_that_joins_it():
+    table = "sx,sy,rx,ry,src,dst\n0,0,3,4,7100,7300\n0,0,6,8,7150,7350\n"
+    loaded = load(table)
+    assert loaded.network.node_count == 4 and "stand at one place" in said(loaded)
+    assert load(table, **advice(said(loaded))).network.node_count == 3
+
+
+def test_unread_names_and_demands_come_with_the_flags_that_read_them():
+    table = "Near Call Sign,Far Call Sign,sx,sy,rx,ry,Peak demand\nK1,K2,0,0,3,4,7\n"
+    names, demand = (next(note for note in load(table).notes if word in note) for word in ("Call", "demand"))
+    assert ends(load(table, **advice(names))) == [("K1", "K2")]
+    assert load(table, **advice(demand.split(", and if not")[0])).network.demand[0] == 7
+    assert "demand" not in said(load(table, columns={"demand": ""}))
+
+
+@pytest.mark.parametrize(
+    ("table", "flags"),
+    [
+        ("7;on;0.100;7.500;30m;0.101;7.500;20m\n8;on;0.100;7.500;30m;0.102;7.500;20m\n", {}),
+        ("7,on,0.100,7.500,0.101,7.500\n8,on,0.100,7.500,0.102,7.500\n", {"sender": 1, "receiver": 2}),
+        ("Dl N,Sz N,Dl O,Sz O\n100.5,0.100,100.5,0.101\n100.5,0.100,100.5,0.102\n", {}),
+        ("1 0 0 0 110.57\n2 0 0 0 221.15\n", {}),
+    ],
+)
+def test_the_advice_for_columns_without_known_names_loads_them(table, flags):
+    lengths_m = load(table, **advice(refusal(table, columns=flags))).network.length_m
+    np.testing.assert_allclose(lengths_m, [110.57, 221.15], rtol=1e-3)

@@ -1,0 +1,158 @@
+"""Networks whose links are not simply rows that name two listed nodes."""
+
+import json
+
+import networkx as nx
+import pytest
+
+from graphplat.formats.network.reader import read_network
+from graphplat.formats.reading import ReadOptions
+from graphplat.model.radio import Radio
+from tests.formats.samples import advice, delimited, ends, file, load, measured_gains, refusal, said, xlsx
+
+PLACES = {"a": (0, 0), "b": (3, 4), "c": (0, 12)}
+
+
+def nodes(**more):
+    return [
+        {"id": name, "x": x, "y": y, **{key: values[at] for key, values in more.items()}}
+        for at, (name, (x, y)) in enumerate(PLACES.items())
+    ]
+
+
+def adjacency():
+    graph = nx.DiGraph([("a", "b"), ("a", "c")])
+    nx.set_node_attributes(graph, PLACES, "pos")
+    return json.dumps(nx.adjacency_data(graph))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        json.dumps({"nodes": nodes(neighbours=[["b", "c"], [], None])}),
+        json.dumps({"answer": {"rows": nodes(links=[[{"via": "c", "peer": "b"}, {"via": "c", "peer": "c"}], [], []])}}),
+        json.dumps(nodes(links=[[{"source": "a", "target": end} for end in "bc"], [], []])),
+        "id,x,y,neighbors\na,0,0,b; c\nb,3,4,\nc,0,12,\n",
+        adjacency(),
+    ],
+)
+def test_links_inside_nodes(content):
+    loaded = load(content)
+    assert ends(loaded) == [("a", "b"), ("a", "c")] and list(loaded.network.length_m) == [5, 12]
+
+
+def test_a_count_of_links_is_no_list_and_strangers_are_said():
+    assert "give this one to --nodes" in refusal("id,x,y,links\n1,0,0,2\n2,3,4,1\n")
+    assert "links inside its nodes" in refusal(json.dumps(nodes(links=[["p"], ["q"], []])))
+
+
+@pytest.mark.parametrize("ids", [[1, 2, 3], ["p", "q", "r"], [None] * 3])
+def test_ends_as_positions_in_the_list(ids):
+    listed = [{key: value for key, value in node.items() if value is not None} for node in nodes(id=ids)]
+    loaded = load(json.dumps({"nodes": listed, "links": [{"source": 0, "target": 1}, {"source": 0, "target": 2}]}))
+    assert list(loaded.network.length_m) == [5, 12] and "positions in the list" in said(loaded)
+
+
+def test_ends_that_only_may_be_positions_can_be_read_either_way():
+    links, table = "from,to\n0,1\n1,2\n", "id,x,y\n1,0,0\n2,3,4\n3,3,16\n"
+    loaded = load(links, nodes=table)
+    assert loaded.skipped == {"unknown_node": 1}
+    assert list(load(links, nodes=table, **advice(said(loaded))).network.length_m) == [5, 12]
+    graph = json.dumps(
+        {"nodes": nodes(id=[1, 2, 3]), "links": [{"source": 0, "target": 1}, {"source": 1, "target": 2}]}
+    )
+    assert load(graph, **advice(said(load(graph)))).skipped == {"unknown_node": 1}
+
+
+def test_an_end_may_be_another_address_of_one_node():
+    listed = nodes(local_addresses=[["a2", "both"], ["both"], []], gateway_ip=["gw", None, None])
+    links = [{"source": end, "target": "c"} for end in ("a2", "both", "gw")]
+    loaded = load(json.dumps({"type": "NetworkGraph", "nodes": listed, "links": links}))
+    assert ends(loaded) == [("a", "c")] and loaded.skipped == {"unknown_node": 2}
+
+
+LINKS = [["from", "to"], ["r1", "r3"], ["r2", "r4"], ["r1", "r2"]]
+RADIOS = [["id", "site"], ["r1", "a"], ["r2", "a"], ["r3", "b"], ["r4", "c"], ["r5", "nowhere"]]
+SITES = [["name", "x", "y"], *([name, *place] for name, place in PLACES.items())]
+
+
+def as_json(**tables):
+    return json.dumps(
+        {name: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]] for name, rows in tables.items()}
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "listed"),
+    [
+        (as_json(sites=SITES, nodes=RADIOS, links=LINKS), None),
+        (as_json(links=LINKS, devices=RADIOS, sites=SITES), None),
+        (as_json(links=LINKS, nodes=RADIOS), delimited(SITES)),
+        (xlsx(Hops=LINKS, Radios=RADIOS, Masts=SITES), None),
+    ],
+    ids=["json", "devices", "sites apart", "workbook"],
+)
+def test_radios_stand_at_their_sites(content, listed):
+    loaded = load(content, nodes=listed)
+    assert ends(loaded) == [("r1", "r3"), ("r2", "r4")] and list(loaded.network.length_m) == [5, 12]
+    assert loaded.skipped == {"zero_length": 1} and "'r1' and 'r2' stand at one place" in said(loaded)
+
+
+def test_a_row_for_each_end():
+    table = "{},Role,Site,x,y,Azimuth,Band\n7,RX,b,3,4,217,K\n8,TX,a,0,0,0,E\n7,TX,a,0,0,37,K\n8,RX,c,0,12,180,E\n"
+    for loaded in (load(table.format("Licence")), load(table.format("Ref"), columns={"id": "Ref"})):
+        network = loaded.network
+        assert list(network.link_ids) == ["7", "8"] and ends(loaded) == [("a", "b"), ("a", "c")]
+        assert {name: list(values) for name, values in network.link_properties.items()} == {
+            "sender Azimuth": [37, 0],
+            "receiver Azimuth": [217, 180],
+            "Band": ["K", "E"],
+        }
+    assert "--column id=NAME" in refusal(table.format("Ref"))
+    assert "3 of the rows have '7'" in refusal(table.format("Ref") + "7,RX,c,0,12,0,K\n", columns={"id": "Ref"})
+    assert "row 5: column 'y' has '1.2.3'" in refusal(table.format("Licence").replace("12", "1.2.3"))
+
+
+def test_a_medium_that_is_asked_for_is_radio():
+    listed = [{"node_id": at, "location": {"latitude": 1 + at / 100, "longitude": 1}} for at in range(2)]
+    feed = json.dumps(
+        {"nodes": listed, "links": [{"source": 0, "target": 1, "type": kind} for kind in ("vpn", "other")]}
+    )
+    assert list(load(feed, **advice(refusal(feed))).network.link_ids) == ["l1"]
+
+
+@pytest.mark.parametrize("cell", ["1 6 11 / 36 40", '"[[1, 6, 11], [36, 40]]"', "11;6;1/40 36"])
+def test_a_list_of_channels_for_each_antenna(cell):
+    network = load("from,to\na,b\n", nodes=f"id,x,y,channels\na,0,0,{cell}\nb,3,4,6 / 6\nc,9,9,\n").network
+    assert network.antenna_channels == (((1, 6, 11), (36, 40)), (), ())
+    assert network.own_channels == ((1, 6, 11, 36, 40), (6,), ()) and list(network.own_antennas) == [2, 2, 0]
+
+
+def test_doubtful_lists_of_channels():
+    table = "id,x,y,antennas,channels\na,0,0,{}\nb,3,4,,\n"
+    loaded = load("from,to\na,b\n", nodes=table.format(",1/6/11"))
+    assert loaded.network.own_channels[0] == (1, 6, 11) and loaded.network.antenna_channels is None
+    assert "write '1 / 6 / 11'" in said(loaded)
+    assert "one list for each of the antennas" in refusal("from,to\na,b\n", nodes=table.format("3,1 / 36"))
+    assert "not a list of" in refusal("from,to\na,b\n", nodes=table.format(",1 6 /"))
+
+
+def test_measured_gains_need_no_positions():
+    radio = Radio(gains=measured_gains())
+    loaded = read_network(file("from,to\na,b\nb,b\nb,\n"), radio=radio)
+    assert ends(loaded) == [("a", "b")] and not loaded.network.space.has_distances and len(loaded.skipped_records) == 2
+    listed = read_network(file("from,to\na,b\na,c\n"), ReadOptions(nodes=file("id,antennas\na,2\nb,1\n")), radio)
+    assert listed.skipped == {"unknown_node": 1} and list(listed.network.own_antennas) == [2, 1]
+
+
+def test_a_column_that_is_named_as_a_radio_field_is_kept_under_that_name():
+    columns = {"frequency_mhz": "f [GHz]", "sender_diameter_m": "Dish", "receiver_diameter_m": "Dish"}
+    found = load(
+        "sx,sy,rx,ry,f [GHz],Dish,frequency_mhz\n0,0,3,4,18.7,0.6,1\n", columns=columns
+    ).network.link_properties
+    assert {name: values[0] for name, values in found.items()} == {
+        "frequency_mhz (ghz)": 18.7,
+        "sender_diameter_m": 0.6,
+        "unread.frequency_mhz": 1,
+        "receiver_diameter_m": 0.6,
+    }

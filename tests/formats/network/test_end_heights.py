@@ -1,0 +1,86 @@
+import math
+
+import pytest
+
+from tests.formats.samples import advice, ends, load, positions, said
+
+HUB = "0,0,{},30,0,0\n0,0,{},0,40,0\n"
+
+
+@pytest.mark.parametrize("names", [("", "", ""), ("from,to,", "hub,p,", "hub,q,")])
+def test_a_mast_with_two_heights_is_one_node(names):
+    header, first, second = names
+    network = load(f"{header}sx,sy,sz,rx,ry,rz\n{first}0,0,40,30,0,0\n{second}0,0,9,0,40,0\n").network
+    assert network.node_count == 3 and network.sender[0] == network.sender[1]
+    assert list(network.length_m) == [50, 41]
+    assert network.end_heights_m.tolist() == [[40, 0], [9, 0]]
+
+
+def test_one_height_at_each_node_needs_no_heights_of_ends():
+    assert load("sx,sy,sz,rx,ry,rz\n" + HUB.format(9, 9)).network.end_heights_m is None
+
+
+def test_a_reverse_link_keeps_its_antennas():
+    network = load("sx,sy,sz,rx,ry,rz\n" + HUB.format(40, 9), both_ways=True).network
+    assert list(network.length_m) == [50, 41, 50, 41]
+
+
+def test_storeys_that_a_link_joins_stay_apart_with_a_warning():
+    loaded = load("sx,sy,sz,rx,ry,rz\n0,0,0,0,0,3\n0,0,3,4,0,6\n")
+    assert ends(loaded) == [("n0", "n1"), ("n1", "n2")] and list(loaded.network.length_m) == [3, 5]
+    assert "'n0' and 'n1' stand at one place" in said(loaded)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Ground elevation,Mast height", "100,20"),
+        ("Elevation (m),Antenna height (cm),Tower height (m)", "100,2000,35"),
+        ("Terrain height AMSL,Height AGL", "100,20"),
+        ("Site elevation,Height", "100,20"),
+        ("Ground elevation,Height AGL,Antenna height AMSL", "100,20,120"),
+        ("Height,Antenna elevation,Elevation angle", "120,-2,-2"),
+    ],
+)
+def test_ground_and_mast_add_up(header, cells):
+    network = load("from,to\na,b\n", nodes=f"id,x,y,{header}\na,0,0,{cells}\nb,1,1,{cells}\n").network
+    assert positions(network)["a"] == (0, 0, 120)
+
+
+def test_masts_in_the_links_stand_on_the_ground_in_the_nodes():
+    links = "Site A,Site B,Antenna height A,Antenna height B\nhub,p,50,10\nhub,q,14,5\n"
+    loaded = load(links, nodes="id,x,y,Ground elevation\nhub,0,0,100\np,30,0,100\nq,0,40,100\n")
+    assert list(loaded.network.length_m) == [50, 41] and loaded.network.end_heights_m[0].tolist() == [150, 110]
+
+
+def test_the_heights_of_links_win_over_those_of_nodes_with_a_way_back():
+    links, nodes = "from,to,sz,rz\na,b,40,0\n", "id,x,y,z\na,0,0,0\nb,30,0,0\n"
+    loaded = load(links, nodes=nodes)
+    assert loaded.network.length_m[0] == 50
+    assert load(links, nodes=nodes, **advice(said(loaded))).network.length_m[0] == 30
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "rise_m"),
+    [
+        ("Maximum height A,Maximum height B", "50,10", 40),
+        ("Ground A,Ground B,h A [ft],h B [ft]", ",,100,0", 30.48),
+        ("Elevation A,Elevation B,Dish ht A,Dish ht B", "110,100,35,5", 40),
+        ("Azimuth A,Elevation A,Azimuth B,Elevation B", "0,50,180,10", 40),
+    ],
+)
+def test_heights_that_were_not_read_come_with_flags_that_read_them(header, cells, rise_m):
+    table = f"xa,ya,xb,yb,{header}\n0,0,30,0,{cells}\n"
+    loaded = load(table)
+    assert loaded.unread[0].flags in said(loaded)
+    again = load(table, **advice(said(loaded)))
+    assert again.network.length_m[0] == pytest.approx(math.hypot(30, rise_m)) and not again.notes
+
+
+def test_heights_follow_positions_that_were_taken_in_order():
+    assert load("lat,lon,alt,rlat,rlon,ralt\n1,1,7,2,2,9\n").network.space.geodetic[:, 2].tolist() == [7, 9]
+
+
+def test_doubtful_heights_are_mentioned():
+    assert "-9,999 m" in said(load("lat1,lon1,alt1,lat2,lon2,alt2\n1,1,-9999,1,1.1,5\n"))
+    assert "counts from the sea" in said(load("sx,sy,Tx height AGL,rx,ry,Rx height AMSL\n0,0,9,3,4,500\n"))
