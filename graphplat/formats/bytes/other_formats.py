@@ -13,6 +13,9 @@ _GRAPH = "Save it as GraphML, GML or a table of edges."
 _TABLE = "Save its table of links as CSV or Parquet."
 _PICTURE = "It has no table to read. Get the links as a table or a map file."
 
+# It begins as the shapes do, but its first record is an offset and not the number 1.
+SHAPEFILE_INDEX = rb"\0\0\x27\x0a.{96}\0\0\0\x32"
+
 # A pattern for the first bytes: what the file is, and what to do.
 _BINARY = {
     rb"BZh[1-9]1AY": ("packed with bzip2", _UNPACK),
@@ -28,6 +31,7 @@ _BINARY = {
         "a dBASE table",
         "If it is part of a shapefile, load the .shp.",
     ),
+    SHAPEFILE_INDEX: ("the index of a shapefile", "Keep it where it is, and load the .shp."),
     rb"ARROW1\0|FEA1\0": ("an Arrow (Feather) file", _TABLE),
     rb"\x89HDF\r\n": ("an HDF5 or NetCDF file", _TABLE),
     rb"CDF[\x01\x02\x05]": ("a NetCDF file", _TABLE),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Collection, Iterator, Sequence
 
@@ -19,16 +20,16 @@ _HEIGHT_WORDS = {"height", "hgt", "ht", "alt", "altitude", "elevation", "elev", 
 _NAME_WORDS = {"name", "site", "station", "callsign", "sign", "location", "node", "label", "host", "hostname"}
 # Fields with a default, which would otherwise stand in for an unread column unseen.
 _OPTIONAL_WORDS = {
-    "weight": {"weight", "weights"},
-    "demand": {"demand", "demands"},
-    "beta": {"beta", "β"},
-    "duration": {"duration"},
-    "rate": {"rate"},
-    "channel": {"channel"},
-    "antennas": {"antennas"},
-    "channels": {"channels"},
-    "frequency_mhz": {"frequency", "freq"},
-    "bandwidth_mhz": {"bandwidth"},
+    "weight": "weights?",
+    "demand": "demands?",
+    "beta": "beta|β|(?:sinr|sir|snr) (?:threshold|thr|required|req|target)|(?:threshold|required|target) (?:sinr|sir|snr)",
+    "duration": "duration",
+    "rate": "rate",
+    "channel": "channel",
+    "antennas": "antennas",
+    "channels": "channels",
+    "frequency_mhz": "frequency|freq",
+    "bandwidth_mhz": "bandwidth",
 }
 _SAMPLE_ROWS = 1000
 
@@ -42,7 +43,8 @@ def note_unread_options(fields: Fields, optional: Collection[str]) -> None:
             continue
         for name in _free(fields, numeric=True):
             parts = words(name)
-            if _OPTIONAL_WORDS[field] & set(parts) and not (unit_of(name) in units.MASSES and len(parts) > 2):
+            resembles = re.search(rf"\b(?:{_OPTIONAL_WORDS[field]})\b", " ".join(parts))
+            if resembles and not (unit_of(name) in units.MASSES and len(parts) > 2):
                 target = "beta_db" if field == "beta" and "db" in parts else field
                 advice = f"If it is meant, pass {_flag(target, name)}, and if not, --column {field}="
                 fields.notes.append(f"{fields.table.source}: column {quoted(name)} was not read as {field}. {advice}")

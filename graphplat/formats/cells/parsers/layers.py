@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,7 @@ import pyarrow as pa
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
+from graphplat.formats.bytes.other_formats import SHAPEFILE_INDEX
 from graphplat.formats.bytes.unpacking import member_chunks, opened_zip, read_bytes, shapefiles_among
 from graphplat.formats.cells.parsers.features import DEGREE_AXES, PLANE_AXES, Shape, feature_tables
 from graphplat.formats.cells.parsers.well_known import read_wkb
@@ -43,7 +45,9 @@ def layer_suffix(file: NamedBytes) -> str | None:
     if data.startswith(b"PK\x03\x04"):
         with opened_zip(file) as archive:
             return ".zip" if shapefiles_among(archive.namelist()) else None
-    return ".shp" if data.startswith(SHAPEFILE_MARK) else ".fgb" if data.startswith(b"fgb\x03") else None
+    if data.startswith(SHAPEFILE_MARK):
+        return None if re.match(SHAPEFILE_INDEX, data, re.DOTALL) else ".shp"
+    return ".fgb" if data.startswith(b"fgb\x03") else None
 
 
 def read_layers(file: NamedBytes, suffix: str, on_disk: bool, crs: str | None, notes: list[str]) -> Document:

@@ -30,8 +30,8 @@ _HIDDEN_CELLS = (
     ),
     (
         b'value-type="error"',
-        rb'<table:table-cell ([^>]*?)office:value-type="\w+" office:(?:string-)?value="0?"([^>]*?value-type="error")',
-        rb'<table:table-cell \1office:value-type="string"\2',
+        rb'<table:table-cell ([^>]*?)office:value-type="\w+" office:(?:string-)?value="0?"([^>]*?value-type=)"error"',
+        rb'<table:table-cell \1office:value-type="string"\2"string"',
     ),
 )
 
