@@ -19,7 +19,8 @@ def merged(rows, *ranges):
 
 def ods_row(*cells):
     plain = '<table:table-cell office:value-type="float" office:value="{}"/>'
-    return f"<table:table-row>{''.join(one if isinstance(one, str) else plain.format(one) for one in cells)}</table:table-row>"
+    row = "".join(one if isinstance(one, str) else plain.format(one) for one in cells)
+    return f"<table:table-row>{row}</table:table-row>"
 
 
 def test_a_merged_cell_holds_for_its_range():
