@@ -32,6 +32,14 @@ _ANGLE = re.compile(
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
 _LETTER_INSIDE = re.compile(r"^(\d{1,3}) ?([NSEW]) ?(?=\d)")  # 19E06'00"
+# With a hemisphere and at full width, as in aviation and the ITU's notices, and with decimal minutes as in NMEA.
+_PACKED = {
+    "NS": re.compile(r"^([NS]?\d\d)([0-5]\d)([0-5]\d)?(?=([.,]\d+)? ?[NS]?$)"),
+    "EW": re.compile(r"^([EW]?\d{3})([0-5]\d)([0-5]\d)?(?=([.,]\d+)? ?[EW]?$)"),
+}
+_PACKED_AFTER_LETTER = re.compile(r"(°\d\d)(\d\d)(?=([.,]\d+)?$)")  # 011E5400, once its letter has moved
+_SIDE_WORD = re.compile(r"(?<![a-z])(north|south|east|west)$", re.IGNORECASE)
+_SECONDS_LETTER = re.compile(r"(?<=\d)s(?= ?[NSEW]$)")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°", "′": "'", "‘": "'", "´": "'", "″": '"', "”": '"'})
 _LONGEST_NUMBER = 400
 _NOT_A_NUMBER = "is not a number"
@@ -143,14 +151,24 @@ def _read_cell(cell: str, marks: Marks, measures: units.Units, factor: float, he
     if len(cell) > _LONGEST_NUMBER:
         raise _Unread(_NOT_A_NUMBER)
     if hemispheres:
-        spelled = _LETTER_INSIDE.sub(r"\2\1°", re.sub(r"\s+", " ", cell.replace("’", "'")))
-        if angle := _ANGLE.fullmatch(spelled):
+        if angle := _ANGLE.fullmatch(_spelled_out(cell, hemispheres)):
             return _degrees(angle, hemispheres)
     match = _WITH_UNIT.fullmatch(cell)
     unit = squashed(units.with_bytes_spelled_out(match["unit"] or "")) if match else ""
     if not match or (unit and unit not in measures):
         raise _Unread(_NOT_A_NUMBER)
     return _number(match["number"], marks) * (measures[unit] if unit else factor)
+
+
+def _spelled_out(angle: str, hemispheres: str) -> str:
+    """With its parts apart, and its hemisphere as a letter before or after them."""
+    angle = _SIDE_WORD.sub(lambda side: side[0][0].upper(), re.sub(r"\s+", " ", angle.replace("’", "'")))
+    angle = _SECONDS_LETTER.sub('"', angle)
+    if _LETTER_INSIDE.match(angle):
+        return _PACKED_AFTER_LETTER.sub(r"\1 \2", _LETTER_INSIDE.sub(r"\2\1°", angle))
+    if angle.strip(hemispheres) != angle:
+        return _PACKED[hemispheres].sub(lambda parts: " ".join(filter(None, parts.groups()[:3])), angle)
+    return angle
 
 
 def _number(text: str, marks: Marks) -> float:

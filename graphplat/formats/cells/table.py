@@ -81,6 +81,12 @@ class Table:
         names = [PROPERTY_PREFIX * (name.lower() in added) + name for name in self.names]
         return replace(self, names=[*names, *added], columns=[*self.columns, *added.values()], widths=None)
 
+    def emptied(self, column: int) -> Table:
+        """The column keeps its place, for --column by position."""
+        names, columns = list(self.names), list(self.columns)
+        names[column], columns[column] = "", text_array([""] * len(self))
+        return replace(self, names=names, columns=columns)
+
     def cell(self, index: int, column: int) -> str:
         return texts(self.columns[column][index : index + 1])[0].as_py()
 

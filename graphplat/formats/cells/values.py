@@ -20,13 +20,14 @@ Column: TypeAlias = Any
 # An Arrow array of trimmed text, with "" for an empty cell.
 TextColumn: TypeAlias = Any
 
+SPREADSHEET_ERRORS = frozenset({"#n/a", "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"})
 # What people and programs write where they have no value, in lower case.
 PLACEHOLDERS = frozenset(
     {"-", "--", "---", "–", "—", "?", "??", "???", "."}
-    | {"na", "n/a", "n.a.", "#n/a", "<na>", "\\n", "nan", "null", "nil"}
+    | {"na", "n/a", "n.a.", "<na>", "\\n", "nan", "null", "nil"}
     | {"none", "unknown", "undefined", "missing", "hidden", "private", "pending", "tbd", "tba", "tbc", "todo"}
     | {"not set", "not known", "not available", "no data", "no fix"}
-    | {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}
+    | SPREADSHEET_ERRORS
 )
 
 

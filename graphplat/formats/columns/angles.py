@@ -16,8 +16,13 @@ from graphplat.formats.columns.words import words
 
 _DEGREES = "deg(?:rees?)?|dd?"
 _PARTS = ("min(?:ute)?s?|mm?|'|′", "sec(?:ond)?s?|ss?|\"|''|′′")
-_SIDES = {"lat": ("n", "north", "s", "south"), "lon": ("e", "east", "w", "west")}
+_SIDES = {
+    "lat": ("n", "north", "northern", "s", "south", "southern"),
+    "lon": ("e", "east", "eastern", "w", "west", "western"),
+}
+_PACKED_WORDS = {"ddmmss", "dddmmss"}
 _SIDE_WORDS = re.compile("dir(?:ection)?|hemi?(?:sphere)?|ref|ns|ew|sign|h")
+_PACKED = r"^([-+NSEW]?\d{1,3})(\d\d)(\d\d(?:[.,]\d+)? ?[NSEW]?)$"
 _SAMPLE_ROWS = 100
 
 
@@ -31,10 +36,14 @@ def with_whole_angles(fields: Fields) -> Fields:
     names = {place: "".join(words(name)) for place, name in enumerate(table.names) if place not in taken}
     sides = _hemisphere_columns(table, angles, names, fields.notes)
     for field, match in angles.items():
+        if packed := _PACKED_WORDS.intersection(match.unknown):
+            columns[match.column] = pc.replace_substring_regex(fields.text(field), _PACKED, r"\1 \2 \3")
+            chosen[field] = match._replace(unknown=tuple(word for word in match.unknown if word not in packed))
+            _refuse_unpacked(fields, field)
         used = _part_columns(table, match.column, {at: name for at, name in names.items() if at not in sides.values()})
         if not used and field not in sides:
             continue
-        degrees = fields.text(field)
+        degrees = texts(columns[match.column])
         if matching(degrees, r".*[.,]\d*[1-9].*").any():  # whole already, so "Lat min" is the least latitude
             used = []
         cells = [degrees, *(texts(columns[place]) for place in used)]
@@ -47,6 +56,11 @@ def with_whole_angles(fields: Fields) -> Fields:
         columns[match.column] = pc.if_else(matching(degrees, r".*\d.*"), joined, degrees)
         chosen |= {f"{field} part {place}": Match(0, place) for place in used}
     return replace(fields, table=replace(table, columns=columns), chosen=chosen)
+
+
+def _refuse_unpacked(fields: Fields, field: str) -> None:
+    text = fields.text(field)
+    fields.refuse(matching(text, r"[-+]?[\d.,]*[1-9][\d.,]*") & ~matching(text, _PACKED), field, "is not DDMMSS")
 
 
 def _stems(name: str, part: str) -> set[str]:
@@ -77,6 +91,11 @@ def _hemisphere_columns(
     found: dict[str, int] = {}
     for place, name in names.items():
         if not (axis := _axis_of_sides(table, place)):
+            if re.search("quadrant|hemisphere", name) and among(texts(table.columns[place]), ("nw", "se", "sw")).any():
+                notes.append(
+                    f"{table.source}: column {quoted(table.names[place])} was not read. If it holds the hemispheres "
+                    "of the positions, split it into one column of N and S and one of E and W."
+                )
             continue
         open_fields = {
             field: match.column for field, match in angles.items() if field.endswith(axis) and field not in found
@@ -95,7 +114,7 @@ def _hemisphere_columns(
             near = []
         if fitting := named or sorted(near, key=lambda field: open_fields[field] > place):
             found[fitting[0]] = place
-        elif open_fields and among(texts(table.columns[place]), _SIDES[axis][2:]).any():
+        elif open_fields and among(texts(table.columns[place]), _SIDES[axis][3:]).any():
             angle = table.names[next(iter(open_fields.values()))]
             notes.append(
                 f"{table.source}: column {quoted(header)} was not read. If it holds the hemispheres of "

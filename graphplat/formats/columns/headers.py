@@ -12,6 +12,7 @@ from graphplat.formats.cells import units
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import Table
 from graphplat.formats.cells.values import filled, squashed, texts
+from graphplat.formats.columns.unit_columns import MEASURED, note_length_unit, with_unit_columns
 from graphplat.formats.columns.vocabulary import LOOSE, meanings
 from graphplat.formats.columns.words import words
 
@@ -19,7 +20,6 @@ HEADER_ROWS = 50  # how far down a header may stand
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _TOTAL = re.compile(r"(grand)?(totals?|sum|summe|summa|gesamt)")
 _RULE = re.compile(r"[-–—=:+]+")  # drawn under the header
-_MEASURED = re.compile("height|elev|demand|power|eirp|gain|diam|beam|azimuth|tilt")
 _SCORED_CELLS = 100
 
 
@@ -33,7 +33,7 @@ def header_score(cells: Sequence[str], named: Collection[str] = ()) -> int:
 def with_header(table: Table, named: Collection[str], notes: list[str]) -> Table:
     """The data rows under their names. `named` is what --column calls columns of this table."""
     if table.headed:  # an empty row is layout, but an empty record or feature has to be accounted for
-        return _without_empty_rows(table) if table.row_word == "row" else table
+        return with_unit_columns(_without_empty_rows(table) if table.row_word == "row" else table, notes)
     table = _without_empty_rows(table)
     head = table.first_rows(HEADER_ROWS)
     at = _header_row(head, named)
@@ -58,7 +58,11 @@ def with_header(table: Table, named: Collection[str], notes: list[str]) -> Table
         names, first = [_with_unit(*pair, named) for pair in zip(names, below, strict=True)], first + 1
     width = None if table.widths is None else int(table.widths[at])
     table = replace(table.take(np.arange(first, len(table))), names=names, headed=True)
-    return _without_totals(_with_even_rows(table, width, notes), notes)
+    table = with_unit_columns(_without_totals(_with_even_rows(table, width, notes), notes), notes)
+    # A title's kilometres are those of the links' lengths, more often than not.
+    above = [cell for row in head[:at] for cell in row if re.search(r"\b(ft|feet)\b", cell, re.IGNORECASE)]
+    note_length_unit(table, "a row above the header", above, notes)
+    return table
 
 
 def _header_row(head: list[tuple[str, ...]], named: Collection[str]) -> int | None:
@@ -111,7 +115,7 @@ def _with_unit(name: str, unit: str, named: Collection[str]) -> str:
         return name
     longer = f"{name} ({unit.strip('()[]')})"
     needed = meanings(name) or meanings(longer) or squashed(name) in map(squashed, named)
-    return longer if needed or _MEASURED.search(squashed(name)) or words(unit)[0] in units.MEGAHERTZ else name
+    return longer if needed or MEASURED.search(squashed(name)) or words(unit)[0] in units.MEGAHERTZ else name
 
 
 def _without_empty_rows(table: Table) -> Table:

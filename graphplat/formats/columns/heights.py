@@ -26,6 +26,7 @@ class Height(Enum):
     PLAIN = auto()  # "height" or "z"
 
 
+_EARTH_BULGE_DEG = 1.0  # both ends of a link of 100 km look down by nearly half of this
 ABOVE_SEA = (Height.GROUND, Height.ALTITUDE, Height.ANTENNA_ALTITUDE)
 ABOVE_GROUND = (Height.MAST, Height.STRUCTURE)
 
@@ -66,8 +67,11 @@ def choose_end_heights(chooser: Chooser) -> None:
         found = [_heights(chooser, f"{end}_", word) for end, word in zip(ENDS, pair, strict=True)]
         both = chooser.chosen | found[0] | found[1]
         if all(f"{end}_z" in both for end in ENDS) and both["sender_z"].column != both["receiver_z"].column:
+            if _are_opposite_angles(chooser, both):
+                both = {field: match for field, match in both.items() if match not in _bare_elevations(chooser, both)}
             chooser.chosen = both
-            _note_different_levels(chooser)
+            if "sender_z" in both:
+                _note_different_levels(chooser)
             return
         if pair == chooser.place_words:
             lone = [match for one in found for field, match in one.items() if field.endswith("z")]
@@ -103,10 +107,23 @@ def _heights(chooser: Chooser, prefix: str, word: str | None) -> dict[str, Match
         # "Height" beside "altitude" may be the same thing twice, and either may hold the other.
         if height_kind(chooser.name(mast)) is Height.PLAIN and "alt" in chooser.name(below).casefold():
             return {}
+        if height_kind(chooser.name(below)) is Height.ALTITUDE and "elev" not in chooser.name(below).casefold():
+            note = (
+                f"{chooser.table.source}: {chooser.name(below)!r} was read as the height of the ground, and "
+                f"{chooser.name(mast)!r} was added to it. If it is the antenna's already, pass "
+            )
+            if prefix != "receiver_":
+                chooser.notes.append(note + " ".join(f"--column {one}ground=" for one in _prefixes(prefix)))
         return {z: mast, ground: below}
+    if not mast and only(Height.GROUND) and (whole := only(Height.ALTITUDE)):  # beside the ground's, the antenna's
+        return {z: whole}
     if mast and not any(height_kind(chooser.name(match)) in ABOVE_SEA for match in found):
         return {z: mast}
     return {z: tied[0]} if len(tied := chooser.rivals(found)) == 1 else {}
+
+
+def _prefixes(prefix: str) -> list[str]:
+    return [f"{end}_" for end in ENDS] if prefix else [""]
 
 
 def _holds_heights(chooser: Chooser, match: Match) -> bool:
@@ -120,6 +137,27 @@ def _holds_heights(chooser: Chooser, match: Match) -> bool:
         return True
     values = read_numbers(chooser.table.columns[match.column], Marks(True)).values
     return bool((np.abs(values) > 90).any() or matching(chooser.text(match), r".*\d ?(m|ft)").any())
+
+
+def _bare_elevations(chooser: Chooser, chosen: dict[str, Match]) -> list[Match]:
+    return [
+        match
+        for field, match in chosen.items()
+        if field.endswith(("_z", "_ground")) and field not in chooser.given and not match.unit
+        if "elev" in chooser.name(match).casefold() and height_kind(chooser.name(match)) is Height.ALTITUDE
+    ]
+
+
+def _are_opposite_angles(chooser: Chooser, chosen: dict[str, Match]) -> bool:
+    """One end looks up by as much as the other looks down, which no two heights do on every link."""
+    if len(matches := _bare_elevations(chooser, chosen)) != len(ENDS):
+        return False
+    up, down = (read_numbers(chooser.table.columns[match.column], Marks(True)).values for match in matches)
+    if not (up * down < 0).any() or (np.abs(up + down) > _EARTH_BULGE_DEG).any() or (np.abs(up) > 90).any():
+        return False
+    names = " and ".join(repr(chooser.name(match)) for match in matches)
+    chooser.notes.append(f"{chooser.table.source}: {names} have opposite signs as angles do, so they are no heights.")
+    return True
 
 
 def _note_different_levels(chooser: Chooser) -> None:

@@ -6,9 +6,12 @@ import re
 import shlex
 from collections.abc import Collection, Iterator, Sequence
 
+import numpy as np
+
 from graphplat.formats.cells import units
+from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import PROPERTY_PREFIX, quoted
-from graphplat.formats.cells.values import matching, texts
+from graphplat.formats.cells.values import matching, squashed, texts
 from graphplat.formats.columns.field_names import given_columns
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.heights import ABOVE_GROUND, Height, height_kind, is_tilt
@@ -16,13 +19,17 @@ from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, NODE_PREFIXES,
 from graphplat.formats.columns.words import unit_of, words
 from graphplat.formats.reading import Unread
 
-_HEIGHT_WORDS = {"height", "hgt", "ht", "alt", "altitude", "elevation", "elev", "agl", "asl", "raat"}
+_HEIGHT_WORDS = {
+    *("height", "hgt", "ht", "alt", "altitude", "elevation", "elev", "ele", "agl", "asl", "raat", "mast"),
+    *("höhe", "hoehe", "antennenhöhe", "hauteur", "altura", "altezza", "hoogte", "höjd", "wysokość"),
+}
+_SHORT_HEIGHT = re.compile(r"(tx|rx)h|h(tx|rx|[12])|.*(cent(er|re)line|radcent(er|re)).*")
 _NAME_WORDS = {"name", "site", "station", "callsign", "sign", "location", "node", "label", "host", "hostname"}
 # Fields with a default, which would otherwise stand in for an unread column unseen.
 _OPTIONAL_WORDS = {
     "weight": "weights?",
     "demand": "demands?",
-    "beta": "beta|β|(?:sinr|sir|snr) (?:threshold|thr|required|req|target)|(?:threshold|required|target) (?:sinr|sir|snr)",
+    "beta": "beta|β|(?:sinr|sir|snr) (?:threshold|required|target)|(?:threshold|required|target) (?:sinr|sir|snr)",
     "duration": "duration",
     "rate": "rate",
     "channel": "channel",
@@ -53,23 +60,24 @@ def note_unread_options(fields: Fields, optional: Collection[str]) -> None:
 def unread_heights(fields: Fields, at_ends: bool) -> list[Unread]:
     """Warns too, unless the heights that were read are whole or were chosen with --column."""
     prefixes = [f"{end}_" for end in ENDS] if at_ends else [""]
-    names = [name for name in _free(fields, numeric=True) if _looks_like_height(name)]
+    names = [name for name in _free(fields, numeric=True) if _looks_like_height(fields, name)]
     z, ground = f"{prefixes[0]}z", f"{prefixes[0]}ground"
     read = height_kind(fields.name(z)) if z in fields else None
     found = []
-    for group in _by_end(names) if at_ends else ([name] for name in names):
+    groups = list(_by_end(names)) if at_ends else [[name] for name in names]
+    if not groups and len(names) == 1 and any(one.field == "z" and not one.end for one in meanings(names[0])):
+        groups = [names * len(ENDS)]
+    for group in groups:
         kind = height_kind(group[0])
         targets = {"height": group}
         if kind in (Height.GROUND, Height.ALTITUDE) and read in (*ABOVE_GROUND, Height.PLAIN) and ground not in fields:
             targets = {"ground": group, "height": [fields.name(f"{prefix}z") for prefix in prefixes]}
-        elif kind is not Height.GROUND and read in (Height.GROUND, Height.ALTITUDE):
+        elif (kind is not Height.GROUND and read in (Height.GROUND, Height.ALTITUDE)) or (
+            kind in ABOVE_GROUND and read is Height.PLAIN and fields.name(z).endswith("z")
+        ):
             targets["ground"] = [fields.name(f"{prefix}z") for prefix in prefixes]
-        flags = (
-            _flag(prefix + field, name)
-            for field, some in targets.items()
-            for prefix, name in zip(prefixes, some, strict=True)
-        )
-        found.append(Unread(tuple(group), "a height", " ".join(flags)))
+        flags = (_flags(fields, [prefix + field for prefix in prefixes], some) for field, some in targets.items())
+        found.append(Unread(tuple(dict.fromkeys(group)), "a height", " ".join(flags)))
     whole = ground in fields or read is Height.ANTENNA_ALTITUDE
     if found and not whole and not given_columns(fields.options.columns, [f"{prefix}z" for prefix in prefixes]):
         _warn(fields, found, "heights")
@@ -82,8 +90,10 @@ def unread_names(fields: Fields, at_ends: bool) -> list[Unread]:
     if targets[0] in fields or given_columns(fields.options.columns, targets):
         return []
     names = [name for name in _free(fields, numeric=False) if _NAME_WORDS & set(words(name))]
+    if at_ends and len(names) == 1 and "id" in fields and set(words(fields.name("id"))) < set(words(names[0])):
+        names.insert(0, fields.name("id"))  # "Name" beside "Remote name"
     groups = _by_end(names) if at_ends else ([name] for name in names)
-    found = [Unread(tuple(group), "a name", " ".join(map(_flag, targets, group))) for group in groups]
+    found = [Unread(tuple(group), "a name", _flags(fields, targets, group)) for group in groups]
     if found and at_ends:
         _warn(fields, found, "the names of nodes")
     return found
@@ -107,11 +117,15 @@ def _free(fields: Fields, numeric: bool) -> Iterator[str]:
                 yield name
 
 
-def _looks_like_height(name: str) -> bool:
+def _looks_like_height(fields: Fields, name: str) -> bool:
     parts = set(words(name))
-    if is_tilt(name):
+    if is_tilt(name) or (not unit_of(name) and parts & {"elevation", "elev"}):
+        values = read_numbers(fields.table.columns[fields.table.names.index(name)][:_SAMPLE_ROWS], Marks(True)).values
+        if unit_of(name) or not (np.abs(values) > 90).any():
+            return not is_tilt(name) and not (values < 0).any()
+    if "mast" in parts and parts & {"id", "no", "number", "type"}:
         return False
-    short = "h" in parts and unit_of(name) in units.METRES
+    short = ("h" in parts and unit_of(name) in units.METRES) or bool(_SHORT_HEIGHT.fullmatch(squashed(name)))
     return short or bool(_HEIGHT_WORDS & parts) or "z" in parts or any(one.field == "z" for one in meanings(name))
 
 
@@ -131,6 +145,12 @@ def _by_end(names: Sequence[str]) -> Iterator[list[str]]:
         yield from map(
             list, zip(*((left[::2], left[1::2]) if side_by_side else (left[:half], left[half:])), strict=True)
         )
+
+
+def _flags(fields: Fields, targets: Sequence[str], names: Sequence[str]) -> str:
+    """Columns that share a name are given by position."""
+    places = [str(at + 1) for at, name in enumerate(fields.table.names) if name == names[0]]
+    return " ".join(map(_flag, targets, places if len(set(names)) == 1 and len(places) == 2 else names))
 
 
 def _flag(field: str, name: str) -> str:

@@ -52,7 +52,8 @@ EXACT, USUAL, LOOSE = 0, 1, 50
 
 _THING = "node|site|station|tower|mast|host|device|router|radio|ap|cell|vertex|endpoint|end|side"
 _FILLER = (
-    f"(?:{_THING}|antenna|ant|position|pos|location|loc|coordinates?|coords?|geo|gps|wgs84|utm|decimal|dec|of|value)*"
+    f"(?:{_THING}|antenna|ant|position|pos|location|loc|coordinates?|coords?|geo|gps|"
+    "wgs84|utm|decimal|dec|of|value|point|nodeinfo)*"
 )
 _GEOMETRY = "(?:the)?(?:geometry|geom|wkt|wkb)+"
 _LAT_LON_ORDER = "lat(?:itude)?(?:lon|lng|long|longitude)|(?:lon|lng|long|longitude)lat(?:itude)?"
@@ -66,7 +67,7 @@ _NODE_FIELDS = {
     "lon": ("lon|lng|long|longitude", _COORDINATES),
     "x": ("x|easting", _COORDINATES),
     "y": ("y|northing", _COORDINATES),
-    "z": ("(?:ground)?(?:z|height|hgt|alt|altitude|elevation|elev)(?:agl|asl|amsl)?", units.METRES),
+    "z": ("(?:ground)?(?:z|height|hgt|ht|alt|altitude|elevation|elev)(?:agl|asl|amsl)?", units.METRES),
     "position": (f"coordinates?|coords?|position|pos|location|loc|{_GEOMETRY}|gps|xyz?|{_LAT_LON_ORDER}", _COORDINATES),
     "antennas": ("(?:n|num|numberof)?(?:antennas|radios)|(?:antenna|radio)count", {}),
     "channels": ("(?:allowed|available)?channels|channellist", {}),

@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import among, filled, squashed, texts
@@ -14,9 +15,10 @@ from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
 from graphplat.formats.network.links import node_fields
 from graphplat.formats.network.positions import has_positions, read_positions
 from graphplat.formats.reading import ReadOptions
-from graphplat.model.arrays import Ints
+from graphplat.model.arrays import Flags, Ints
 
 _LINK_KEY = re.compile(r"link|licen[cs]e|path|hop|circuit|callsign|assignment")
+_WITHIN_KEY = re.compile(r"link|path|hop|freq|channel")
 
 
 def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[Table, ReadOptions] | None:
@@ -29,25 +31,25 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
         keys = [column_named(table, named, "--column")]
     else:
         keys = [at for at, name in enumerate(table.names) if _LINK_KEY.search(squashed(name))]
-    for key in keys:
-        code = texts(table.columns[key]).dictionary_encode().indices.to_numpy()
-        odd = (np.bincount(code)[code] != 2) | ~filled(table.columns[key])
-        if not odd.any():
+    # A licence may hold several paths, or a path in both directions.
+    parts = [at for at, name in enumerate(table.names) if _WITHIN_KEY.search(squashed(name))]
+    for shared in (*([key] for key in keys), *([key, part] for key in keys for part in parts if part != key)):
+        if not _unpaired(code := _codes(table, shared)).any():
             break
-        if named:
-            row = int(odd.argmax())
-            count = f"{(code == code[row]).sum():,} of the rows have {quoted(table.cell(row, key))}"
-            raise table.error(
-                row, f"{count} in column {quoted(table.names[key])}. A link needs one for each of its two ends."
-            )
     else:
+        if named:
+            row = int(_unpaired(code := _codes(table, keys)).argmax())
+            count = f"{(code == code[row]).sum():,} of the rows have {quoted(table.cell(row, keys[0]))}"
+            raise table.error(
+                row, f"{count} in column {quoted(table.names[keys[0]])}. A link needs one for each of its two ends."
+            )
         return None
+    key = shared[0]
     read_positions(ends)  # so that a mistake is reported in its own row
     pairs, side = _senders_first(table, np.argsort(code, kind="stable").reshape(-1, 2))
     order = "The first is the sender" if side is None else f"Column {quoted(table.names[side])} tells the sender"
-    notes.append(
-        f"{table.source}: each two rows with one {quoted(table.names[key])} were read as a link's ends. {order}."
-    )
+    common = " and ".join(quoted(table.names[at]) for at in shared)
+    notes.append(f"{table.source}: each two rows with one {common} were read as a link's ends. {order}.")
 
     halves = [table.pick(rows) for rows in pairs.T]
     of_ends = {match.column for field, match in ends.chosen.items() if field != "node_id" or match.column != key}
@@ -56,7 +58,10 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
         first, second = (half.columns[at] for half in halves)
         if at == side:
             continue
-        if at in of_ends or texts(first) != texts(second) or any(one.field == "z" for one in meanings(name)):
+        if at == key and at not in of_ends:
+            names.append(name)
+            columns.append(table.columns[at].take(pairs.min(axis=1)))
+        elif at in of_ends or texts(first) != texts(second) or any(one.field == "z" for one in meanings(name)):
             names += [f"{end} {name}" for end in ENDS]
             columns += [first, second]
         else:
@@ -69,8 +74,22 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
     for field, name in given.items():
         column = name and table.names[column_named(table, name, "--column")]
         flags |= {end + f"_{field}" * (field != "node_id"): column and f"{end} {column}" for end in ENDS}
-    flags["id"] = table.names[key]
+    flags["id"] = table.names[key] if len(shared) == 1 else ""
     return replace(halves[0], names=names, columns=columns, widths=None, headed=True), replace(options, columns=flags)
+
+
+def _codes(table: Table, columns: list[int]) -> Ints:
+    """One number for the rows that agree in these columns, and -1 where the first is empty."""
+    cells = [texts(table.columns[at]) for at in columns]
+    given = filled(cells[0])
+    code = pc.binary_join_element_wise(*cells, "\0").dictionary_encode().indices.to_numpy().astype(np.int64)
+    if len(table) % 2 == 0 and given[::2].all() and not given[1::2].any():  # merged cells, saved as text
+        return code[::2].repeat(2)
+    return np.where(given, code, -1)
+
+
+def _unpaired(code: Ints) -> Flags:
+    return (np.bincount(code + 1)[code + 1] != 2) | (code < 0)
 
 
 def _senders_first(table: Table, pairs: Ints) -> tuple[Ints, int | None]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -15,12 +16,14 @@ from graphplat.formats.columns.field_names import RADIO_FIELDS, given_columns
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.properties import read_properties
 from graphplat.formats.columns.vocabulary import USUAL, meanings
+from graphplat.formats.columns.words import words
 from graphplat.formats.radios.columns import recognised
 from graphplat.formats.radios.headers import UNREAD_PREFIX, stored_name
 from graphplat.model.arrays import Floats, Ints, Texts
 from graphplat.model.decibels import from_db
 
 _LARGEST_DB = 300
+_LOWEST_USUAL_DB = -40  # LoRa, which needs the least, works down to -20
 
 
 def with_link_id(fields: Fields) -> Fields:
@@ -79,16 +82,28 @@ def read_beta(fields: Fields) -> Floats:
     """NaN where a row has no threshold of its own. A cell may say dB, whatever its column is called."""
     beta = np.full(len(fields), np.nan)
     if "beta" in fields:
-        beta, unread = fields.read("beta")
+        plain, unread = fields.read("beta")
+        beta = plain.copy()
         in_db = fields.read("beta", units.DECIBELS) if unread else None
         for row, why in sorted(unread.items()):
             if in_db is None or not abs(in_db.values[row]) <= _LARGEST_DB:
                 raise fields.bad_cell(row, "beta", why)
             beta[row] = from_db(in_db.values[row])
+        parts = set(words(fields.name("beta")))
+        if parts & {"sinr", "sir", "snr"} and not parts & {"linear", "ratio"} and np.isfinite(plain).any():
+            fields.notes.append(
+                f"{fields.table.source}: column {quoted(fields.name('beta'))} names no unit, and was read as a plain "
+                f"ratio. If it is in dB, pass --column beta_db={shlex.quote(fields.name('beta'))}"
+            )
         fields.refuse(beta <= 0, "beta", "is not a ratio above 0. If the column is in dB, call it beta_db")
         fields.refuse(beta > from_db(_LARGEST_DB), "beta", "is too large for a threshold")
     if "beta_db" in fields:
         ratio = from_db(read_decibels(fields, "beta_db", units.DECIBELS, default=np.nan))
+        if (low := np.flatnonzero(ratio < from_db(_LOWEST_USUAL_DB))).size:
+            fields.notes.append(
+                f"{fields.table.place(low[0])}: column {quoted(fields.name('beta_db'))} was read as the SINR that a "
+                f"link needs, but has {fields.cell(low[0], 'beta_db')}. If it is a level in dBm, pass --column beta_db="
+            )
         fields.refuse(np.abs(ratio / beta - 1) > 0.01, "beta_db", "disagrees with the beta beside it")
         beta = np.where(np.isnan(beta), ratio, beta)
     return beta

@@ -123,7 +123,7 @@ def kept_by_where(fields: Fields) -> Flags:
         present = pc.unique(text).to_pylist()
         values = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
         matched: list[str] = []
-        for value in texts(objects(values)).to_pylist():
+        for value in _with_commas_restored(texts(objects(values)).to_pylist(), present):
             same = [cell for cell in present if _comparable(cell) == _comparable(value)]
             if squashed(name) == FOLDER and value:
                 around = f"{FOLDER_SEPARATOR}{{}}{FOLDER_SEPARATOR}".format
@@ -134,6 +134,18 @@ def kept_by_where(fields: Fields) -> Flags:
             matched += same
         kept &= pc.is_in(text, texts(objects(matched))).to_numpy(zero_copy_only=False)
     return kept
+
+
+def _with_commas_restored(values: list[str], present: list[str]) -> list[str]:
+    """The command line splits its list at every comma, also at one that a value has."""
+    for cell in (cell for cell in present if "," in cell):
+        pieces = [piece.strip().casefold() for piece in cell.split(",")]
+        for at in range(len(values) - len(pieces) + 1):
+            if [value.casefold() for value in values[at : at + len(pieces)]] == pieces:
+                apart = any(one.casefold() in pieces for one in present)  # then each may be meant for itself
+                values = [*values, cell] if apart else [*values[:at], cell, *values[at + len(pieces) :]]
+                break
+    return values
 
 
 def _comparable(text: str) -> str:

@@ -102,12 +102,12 @@ def gather(groups: Sequence[NodeRecords], notes: list[str]) -> Nodes:
 
     east, north = (rows.agreed(axis, "positions", slack) for axis in position.T[:2])
     ground_m = np.concatenate([one.heights.ground_m for one in places])
-    listed = (rows.agreed(np.where(declared, part, np.nan), "heights", SAME_M) for part in (position[:, 2], ground_m))
+    listed = Heights(*(rows.highest(np.where(declared, part, np.nan), notes) for part in (position[:, 2], ground_m)))
     own = [
         one.heights._replace(total_m=part)
         for one, part in zip(places, np.split(position[:, 2], rows.ends[:-1]), strict=True)
     ][-2:]
-    height_m, end_heights_m = settle_heights(Heights(next(listed), next(listed)), ends, own, notes)
+    height_m, end_heights_m = settle_heights(listed, ends, own, notes)
     if (level := np.isfinite(east) & np.isnan(height_m)).any() and np.nan_to_num(height_m[np.isfinite(east)]).any():
         notes.append(f"Nodes with no height, where others have one, were put at 0 m: {level.sum():,}.")
     flaw = np.zeros(count, dtype=np.int64)
@@ -161,6 +161,17 @@ class _Rows:
                 f"{what} (see {self.place(earlier)})." + _WAY_OUT * (at_link_end and what == "positions")
             )
         return np.append(values, np.nan)[first]
+
+    def highest(self, height_m: Floats, notes: list[str]) -> Floats:
+        """A table may list a mast once for each of its antennas."""
+        if clash := self._first(height_m, SAME_M)[1]:
+            notes.append(
+                f"{self.place(clash[1])} repeats a node with another height. Each such node was put at its highest. "
+                "Heights that differ by link go in the links' sender_height and receiver_height."
+            )
+        highest_m = np.full(len(self.ids) + 1, np.nan)  # the last is for rows with no node
+        np.fmax.at(highest_m, self.node, height_m)
+        return highest_m[:-1]
 
     def agreed_objects(self, columns: Sequence[Texts | None], what: str) -> Texts:
         codes, distinct = self._coded(columns)

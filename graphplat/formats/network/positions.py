@@ -22,6 +22,7 @@ REASONS = ("", *SKIP_REASONS)
 UNPLACED, HALF, PLACEHOLDER = (REASONS.index(reason) for reason in ("unplaced_node", "half_position", "placeholder"))
 
 _FARTHEST_M = 1e12
+_LARGEST_DDMMSS = 1_800_000
 _NEAR_ORIGIN_M = 100_000.0  # a long link
 
 
@@ -148,6 +149,8 @@ class _Coordinates:
             why += ". For projected coordinates pass --crs, such as --crs EPSG:32633, or --crs local for plain metres"
             if not (np.nan_to_num(degrees) % 1).any():
                 why += ". For degrees times 10⁷ or 10⁶, end the names of the columns in _e7 or _e6"
+            if np.nanmax(np.abs(degrees)) <= _LARGEST_DDMMSS:
+                why += ". For degrees, minutes and seconds run together, end the names of the columns in (DDMMSS)"
         raise self.fields.bad_cell(row, north if wrong[row, 1] else east, why)
 
 

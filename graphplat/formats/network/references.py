@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.table import Document, Table, quoted
 from graphplat.formats.cells.values import (
     Column,
     TextColumn,
@@ -33,6 +33,8 @@ from graphplat.formats.columns.words import words
 from graphplat.formats.network.positions import read_positions
 
 _ADDRESS_WORDS = {"address", "addresses", "addr", "addrs", "alias", "aliases", "mac", "macs", "ip", "ips", "interfaces"}
+_NAME_COLUMNS = ("name", "hostname", "label")
+_MAC = re.compile(r"[0-9a-f]{2}([:.-]?[0-9a-f]{2}){5}", re.IGNORECASE)
 _OTHERS_ADDRESS = re.compile("gateway|nexthop|parent|peer|neighbo|remote|dns|uplink")
 _SITE_WORDS = re.compile("site|location|tower|mast|station|place|building|pop|node|host")
 
@@ -59,18 +61,45 @@ def with_resolved_ends(links: Fields, nodes: Fields, other_ids: TextColumn) -> t
         ends = ids.take(ends.cast(pa.int64()).to_numpy() - first)
     elif "node_id" in nodes and (owners := _owners_of_addresses(nodes)):
         named = ends.to_pylist()
-        if aliased := [at for at in np.flatnonzero(unknown).tolist() if named[at] in owners]:
+        if aliased := [at for at in np.flatnonzero(unknown).tolist() if _address(named[at]) in owners]:
+            first_named = named[aliased[0]]
             links.notes.append(
-                f"{links.table.place(aliased[0] % len(links))} names node {quoted(owners[named[aliased[0]]])} by its "
-                f"other address {quoted(named[aliased[0]])}. Ends that were found so: {len(aliased):,}."
+                f"{links.table.place(aliased[0] % len(links))} names node {quoted(owners[_address(first_named)])} by "
+                f"its other address {quoted(first_named)}. Ends that were found so: {len(aliased):,}."
             )
             for at in aliased:
-                named[at] = owners[named[at]]
+                named[at] = owners[_address(named[at])]
             ends = text_array(named)
+    return _with_ends(links, ends), nodes
+
+
+def with_ends_of_own_list(links: Fields, own: Table, listed: Document) -> Fields:
+    """Ends that count along the file's `own` nodes, as the ids by which the file of --nodes knows those.
+
+    Freifunk's graph.json lists interfaces, each with the node_id of a node in nodes.json, or with none.
+    """
+    ends = end_ids(links)
+    if links.table.row_word != "link" or not matching(ends, r"0|[1-9]\d{0,8}").all():
+        return links
+    numbers = ends.cast(pa.int64()).to_numpy()
+    keys = [
+        texts(column)
+        for name, column in zip(own.names, own.columns, strict=True)
+        if any(one.field == "node_id" for one in meanings(name))
+    ]
+    if not keys or numbers.max() >= len(own) or any(pc.is_in(ends, key).false_count == 0 for key in keys):
+        return links
+    others = pa.concat_arrays([texts(one) for table in listed.tables.values() for one in table.columns] or [ends[:0]])
+    ids = max(keys, key=lambda key: pc.is_in(key.filter(filled(key)), others).true_count)
+    links.notes.append(f"{links.table.source}: the ends were read as positions in its own list of nodes, from 0.")
+    return _with_ends(links, pc.if_else(filled(ids), ids, keys[0]).take(numbers))
+
+
+def _with_ends(links: Fields, ends: TextColumn) -> Fields:
     columns = list(links.table.columns)
     for side, end in enumerate(ENDS):
         columns[links.chosen[end].column] = ends[side * len(links) : (side + 1) * len(links)]
-    return replace(links, table=replace(links.table, columns=columns)), nodes
+    return replace(links, table=replace(links.table, columns=columns))
 
 
 def _first_list_position(links: Fields, nodes: Fields, ends: TextColumn, unknown: np.ndarray) -> int | None:
@@ -101,13 +130,21 @@ def _first_list_position(links: Fields, nodes: Fields, ends: TextColumn, unknown
 
 def _owners_of_addresses(nodes: Fields) -> dict[str, str]:
     """The id of the one node that lists each address, as NetJSON does in local_addresses."""
-    ids, claims = nodes.text("node_id").to_pylist(), set()
+    ids = nodes.text("node_id").to_pylist()
+    claims = {(_address(node), node) for node in ids}
     for name, column in zip(nodes.table.names, nodes.table.columns, strict=True):
+        if squashed(name) in _NAME_COLUMNS:  # a number is too easily another node's
+            claims |= {one for one in zip(texts(column).to_pylist(), ids, strict=True) if not one[0].isdecimal()}
         if _ADDRESS_WORDS & set(words(name)) and not _OTHERS_ADDRESS.search(squashed(name)):
             for node, cell in zip(ids, cell_values(column), strict=True):
-                claims |= {(address, node) for address in re.split(r"""[\s,;|\[\]{}"']+""", cell_text(cell)) if address}
+                claims |= {(_address(one), node) for one in re.split(r"""[\s,;|\[\]{}"']+""", cell_text(cell))}
     counts = Counter(address for address, _ in claims)
     return {address: node for address, node in claims if counts[address] == 1 and node}
+
+
+def _address(text: str) -> str:
+    """A MAC address is the same in any letter case, and with any marks between its bytes."""
+    return squashed(text) if _MAC.fullmatch(text) else text
 
 
 def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:

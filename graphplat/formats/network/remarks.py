@@ -17,15 +17,19 @@ from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import squashed
 from graphplat.formats.columns.field_names import LINK_FIELDS
 from graphplat.formats.columns.unread import note_unread_options, unread_heights, unread_names
+from graphplat.formats.network.doubts import note_error_cells, note_stated_systems
 from graphplat.formats.network.positions import has_positions
 from graphplat.formats.network.tables import NetworkTables
 from graphplat.formats.reading import Unread
-from graphplat.model.arrays import Floats
+from graphplat.model.arrays import Floats, Ints
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
+from graphplat.model.space import Space
 
 ABSURD_LENGTH_M = 200_000.0  # the horizon between two 600 m summits
 _MEDIUM_COLUMNS = ("type", "linktype", "medium", "media", "status", "kind", "technology", FOLDER)
+_BEYOND_ANY_MAP_M = 1e8  # a Gauss-Krüger easting with its zone before it reaches 6e7
+_ONE_MAST_M = 2.0  # a position that is rounded to five decimals moves by up to a metre
 _SHORT_IN_DEGREES = 3.0  # as metres too short for a link, and as degrees about the length of a long one
 
 
@@ -63,13 +67,14 @@ def remarks(network: Network, tables: NetworkTables, place: Callable[[int], str]
 def review_columns(tables: NetworkTables, radio: Radio) -> tuple[Unread, ...]:
     """Warns of what in the columns' names was not understood or not read, and returns what else could be read."""
     links, placed = tables.links, tables.distances is None and tables.has_positions
-    links.note_unknown_words()
+    for fields in (links, *(nodes for nodes, _ in tables.nodes)):
+        note_stated_systems(fields).note_unknown_words()
+        note_error_cells(fields)
     note_unread_options(links, LINK_FIELDS)
     unread = unread_heights(links, at_ends=True) if placed else []
     if not tables.nodes:
         unread += unread_names(links, at_ends=True)
     for nodes, _ in tables.nodes:
-        nodes.note_unknown_words()
         note_unread_options(nodes, ("antennas", "channels"))
         if placed and has_positions(nodes):
             unread += unread_heights(nodes, at_ends=False)
@@ -87,6 +92,8 @@ def _states_metres(tables: NetworkTables) -> bool:
 def _degrees_as_metres(network: Network, points: Floats) -> Iterator[str]:
     """A plane of a few metres is drawn from its origin, and a part of the Earth seldom lies there."""
     largest = np.abs(points).max(axis=0)
+    if largest.max() > _BEYOND_ANY_MAP_M and (largest <= (180e7, 90e7)).all() and not (points % 1).any():
+        yield "x and y were read as metres, but are too large for any map. For degrees times 10⁷, pass --crs EPSG:4326."
     if largest.max() > 180:
         return
     level = network.space.points_m[:, :2]  # type: ignore[index]
@@ -138,4 +145,22 @@ def _shared_places(network: Network, tables: NetworkTables) -> Iterator[str]:
         yield (
             f"{quoted(first)} and {quoted(second)} stand at one place, but are separate nodes with their own radios. "
             f"Nodes that share a place: {shared.sum():,}.{advice}"
+        )
+    elif space.geodetic is not None and "sender" not in tables.links and not tables.nodes:
+        yield from _nearly_shared_places(network, linked)
+
+
+def _nearly_shared_places(network: Network, linked: Ints) -> Iterator[str]:
+    """Ends with no ids are one node only where their positions are equal."""
+    from scipy.spatial import KDTree
+
+    assert network.space.geodetic is not None
+    level_m = Space.on_earth(network.space.geodetic[linked] * (1, 1, 0)).points_m
+    gap_m, nearest = KDTree(level_m).query(level_m, k=[2], distance_upper_bound=_ONE_MAST_M)
+    if (close := np.flatnonzero(np.isfinite(gap_m))).size:
+        first, second = network.node_ids[linked[[close[0], nearest[close[0], 0]]]]
+        yield (
+            f"{quoted(first)} and {quoted(second)} stand {gap_m[close[0], 0]:.2g} m apart, and so are separate nodes "
+            f"with their own radios. Nodes within {_ONE_MAST_M:g} m of another: {len(close):,}. "
+            "If they are one mast, give their ends one position."
         )

@@ -21,7 +21,13 @@ from graphplat.formats.network.arrangements import Links, find_links
 from graphplat.formats.network.distances import Distances, read_distances
 from graphplat.formats.network.links import LinkSearch, NoEnds, node_fields
 from graphplat.formats.network.positions import has_positions
-from graphplat.formats.network.references import end_ids, holds_ends, placed_by_site, with_resolved_ends
+from graphplat.formats.network.references import (
+    end_ids,
+    holds_ends,
+    placed_by_site,
+    with_ends_of_own_list,
+    with_resolved_ends,
+)
 from graphplat.formats.reading import ReadOptions
 
 
@@ -50,9 +56,11 @@ def find_network_tables(document: Document, options: ReadOptions, measured: bool
     if links.nodes is not None:
         tables = {"nodes": links.nodes, **tables}
     document = replace(document, tables=tables, drawn=document.drawn or links.drawn)
-    finder = _NodeFinder(links.fields, placed=matrix is None)
-    nodes = finder.tables(document, listed)
     fields = links.fields
+    if listed is not None and "sender" in fields and (own := table_named(document, "nodes")) is not None:
+        fields = with_ends_of_own_list(fields, own, listed)
+    finder = _NodeFinder(fields, placed=matrix is None)
+    nodes = finder.tables(document, listed)
     if "sender" in fields and nodes:
         further = [one.text("node_id") for one, _ in nodes[1:] if "node_id" in one]
         if matrix is None:
@@ -71,10 +79,16 @@ def find_network_tables(document: Document, options: ReadOptions, measured: bool
 
 
 def _links(document: Document, listed: Document | None, search: LinkSearch, notes: list[str]) -> tuple[Table, Links]:
-    def fits(table: Table) -> bool:
+    @cache
+    def fit(table: Table) -> int:
+        """Links that a table states come before those that could be inferred from a table of nodes."""
         with suppress(InputError):
-            return len(find_links(table, search, []).fields) > 0
-        return False
+            links = find_links(table, search, [])
+            return 0 if not len(links.fields) else 1 if links.inferred else 2
+        return 0
+
+    def fits(table: Table) -> bool:
+        return 0 < fit(table) == max(map(fit, document.tables.values()))
 
     own_nodes = table_named(document, "nodes")
     if own_nodes is not None and not document.workbook and "links" not in document.tables:

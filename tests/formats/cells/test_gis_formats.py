@@ -110,7 +110,8 @@ def test_gml_as_networkx_writes_it_and_with_undeclared_parallel_edges():
     loaded = load("\n".join(nx.generate_gml(graph)))
     assert ends(loaded) == [("Ås", "b")] and (loaded.network.length_m[0], loaded.network.weight[0]) == (5, 2.5)
     zoo = """Creator "me" graph [ # two rooms
-        node [ id 0 label "?" Longitude 11 Latitude 57 graphics [ x 1 y 1 ] ] node [ id 1 label "?" Longitude 12 Latitude 57 ]
+        node [ id 0 label "?" Longitude 11 Latitude 57 graphics [ x 1 y 1 ] ]
+        node [ id 1 label "?" Longitude 12 Latitude 57 ]
         edge [ source 1 target 0 ] edge [ source 1 target 0 LinkLabel "a ] b" ] ]"""
     assert ends(load(zoo)) == [("1", "0")] * 2 and "undirected" in said(load(zoo))
     assert "ends too soon" in refusal(zoo[:-1]) and "line 3: not valid GML" in refusal(

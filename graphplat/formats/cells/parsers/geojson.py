@@ -39,8 +39,10 @@ def read_geojson(source: str, value: Any, crs: str | None, notes: list[str]) -> 
 
 
 def _crs_of(value: Any) -> str | None:
-    for key in ("crs", "properties", "name"):
+    for key in ("crs", "properties"):
         value = value.get(key) if isinstance(value, dict) else None
+    if isinstance(value, dict):
+        value = f"EPSG:{value['code']}" if "code" in value else value.get("name")
     if not isinstance(value, str) or value.endswith(_WGS_84):
         return None
     return "local" if value == LOCAL_CRS else value

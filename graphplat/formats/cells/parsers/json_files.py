@@ -27,6 +27,9 @@ _ROLES = {
     "distances": ("distances",),
 }
 _SITES_AND_RADIOS = ("sites", "locations", "radios", "devices")  # where the one places the other
+_RADIOS_OF_SITE = ("radios", "devices", "sectors")
+# The end of a name, without its marks, under which a node lists its links.
+NEIGHBOURS = re.compile(r"(links|linkinfo|edges|neighbou?rs|peers|adjacency|adjacent|connections|connectedto|linksto)$")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _SPACE = re.compile(r"[\s\x1e]*")
 
@@ -102,6 +105,8 @@ def _graph_in(source: str, value: dict[str, Any]) -> dict[str, Any] | None:
         return value
     inner = [*value.values(), *(value["collection"] if _is_table(value.get("collection")) else ())]
     graphs = [one for one in inner if isinstance(one, dict) and _member(one, "links") is not None]
+    if any("lat" in one or "latitude" in one for one in graphs):  # nodes under their ids, each with its links
+        return None
     if len(graphs) > 1:
         raise InputError(f"{source} holds {len(graphs)} graphs. Save each in a file of its own.")
     return graphs[0] if graphs else None
@@ -119,6 +124,10 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
             {**node, "links": own} if isinstance(node, dict) else node
             for node, own in zip(nodes, adjacency, strict=True)
         ]
+    if _are_pairs(links := members.get("links"), nodes):
+        members["links"] = [{"source": one[0], "target": one[1], **dict(*one[2:])} for one in links]
+    if _is_table(nodes) and "radios" not in members and (radios := _take_radios(nodes)):
+        members["radios"] = radios
     tables = {role: _table(source, member, role.removesuffix("s")) for role, member in members.items()}
     netjson = graph.get("type") == "NetworkGraph"
     meshviewer = "nodes" in tables and "node_id" in tables["nodes"].names
@@ -126,6 +135,47 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
         tables["links"] = _with_media(tables["links"], NOT_RADIO | {"other"} if meshviewer else NOT_RADIO)
     undirected = graph.get("directed") is False or meshviewer or netjson
     return Document(source=source, tables=tables, undirected=undirected, reported_by_nodes=netjson or meshviewer)
+
+
+def _are_pairs(links: Any, nodes: Any) -> bool:
+    """Whether links are lists of two ends and perhaps their attributes, with no header among them."""
+    if not links or not nodes or not all(isinstance(one, list) and len(one) in (2, 3) for one in links):
+        return False
+    if not all(isinstance(more, dict) for one in links for more in one[2:]):
+        return False
+    return all(isinstance(end, int) or cell_text(end) in _texts_in(nodes) for end in links[0][:2])
+
+
+def _texts_in(records: Any) -> set[str]:
+    """Whatever might be the id of one of these."""
+    values = (value for one in records for value in (one.values() if isinstance(one, dict) else [one]))
+    return {cell_text(value) for value in values if isinstance(value, str | int)}
+
+
+def _take_radios(sites: list[Any]) -> list[dict[str, Any]]:
+    """The radios that sites list inside them, each with its site's id. A site keeps their count."""
+    radios = []
+    for site in (site for site in sites if isinstance(site, dict)):
+        for key in (key for key in site if key.lower() in _RADIOS_OF_SITE and isinstance(site[key], list)):
+            own = [one if isinstance(one, dict) else {"id": one} for one in site[key]]
+            radios += ({**radio, "at_site": site.get("id", site.get("name"))} for radio in own)
+            if key.lower() == "radios":
+                site[key] = len(own) or None
+    return radios
+
+
+def _list_neighbours(records: list[dict[str, Any]]) -> None:
+    """Neighbours that stand under their ids or addresses become a list, or each would be flattened into columns."""
+    names = {key for record in records for key in record}
+    for key in (key for key in names if NEIGHBOURS.search(squashed(key))):
+        holders = [record for record in records if isinstance(record.get(key), dict)]
+        lists = [
+            [{"target": far, **(one if isinstance(one, dict) else {"value": one})} for far, one in record[key].items()]
+            for record in holders
+        ]
+        if holders and not _texts_in(one for own in lists for one in own).isdisjoint(_texts_in(records)):
+            for record, own in zip(holders, lists, strict=True):
+                record[key] = own
 
 
 def _with_media(links: Table, not_radio: frozenset[str]) -> Table:
@@ -148,6 +198,8 @@ def _table(source: str, value: Any, row_word: str) -> Table:
     for number, record in enumerate(value, 1):
         if not isinstance(record, dict):
             raise InputError(f"{source}, {row_word} {number}: an object was expected, not {cell_text(record)[:40]!r}.")
+    if row_word != "link":
+        _list_neighbours(value)
     return Table.from_records(source, [flattened(record) for record in value], row_word)
 
 

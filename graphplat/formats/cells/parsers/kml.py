@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
+from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.features import DEGREE_AXES, Line, Position, Shape, as_number, feature_tables
 from graphplat.formats.cells.parsers.markup import elements
 from graphplat.formats.cells.table import Document, Table
@@ -42,6 +43,11 @@ def read_kml(source: str, data: bytes, notes: list[str]) -> Document:
         )
         other = any(one.tag in ("Polygon", "LinearRing", "Model", "Track") for one in placemark.iter())
         shapes.append(Shape(lines, [position for point in points for position in point], other))
+    if re.search(rb"<(\w+:)?NetworkLink[\s>]", data):
+        remark = f"{source} refers to other files by NetworkLink, and those are not fetched. Save them, and load each."
+        if not records:
+            raise InputError(remark)
+        notes.append(remark)
     attributes = Table.from_records(source, records, "placemark", typed=False)
     notes += _settle_altitudes(source, altitudes, shapes)
     notes += _drop_lines_of_nodes(attributes, shapes)
@@ -54,7 +60,10 @@ def _attributes(placemark: Element, around: list[Element]) -> dict[str, Any]:
     own = {tag: text for tag in ("name", "description") if (text := placemark.findtext(tag))}
     if own.get("name") in (data.get("id"), data.get("link")):
         own.pop("name", None)  # only the label
-    if folders := [name for one in around if one.tag == "Folder" and (name := (one.findtext("name") or "").strip())]:
+    containers = [one for one in around if one.tag in ("Folder", "Document")]
+    # Google Earth keeps each file that was opened as a Document of its own. The outermost is only the file.
+    inner = (one for depth, one in enumerate(containers) if depth or one.tag == "Folder")
+    if folders := [name for one in inner if (name := (one.findtext("name") or "").strip())]:
         own[FOLDER] = FOLDER_SEPARATOR.join(folders)
     return own | data
 
