@@ -150,9 +150,8 @@ def _read_cell(cell: str, marks: Marks, measures: units.Units, factor: float, he
     cell = unicodedata.normalize("NFKC", cell.translate(_LOOKALIKES))
     if len(cell) > _LONGEST_NUMBER:
         raise _Unread(_NOT_A_NUMBER)
-    if hemispheres:
-        if angle := _ANGLE.fullmatch(_spelled_out(cell, hemispheres)):
-            return _degrees(angle, hemispheres)
+    if hemispheres and (angle := _ANGLE.fullmatch(_spelled_out(cell, hemispheres))):
+        return _degrees(angle, hemispheres)
     match = _WITH_UNIT.fullmatch(cell)
     unit = squashed(units.with_bytes_spelled_out(match["unit"] or "")) if match else ""
     if not match or (unit and unit not in measures):

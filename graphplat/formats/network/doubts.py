@@ -51,12 +51,7 @@ def note_stated_systems(fields: Fields) -> Fields:
         values = pc.unique(texts(column).filter(filled(column))).to_pylist()
         if kind[0] == "zone" and not (all(re.fullmatch(r"\d\d ?[A-Z]?", one) for one in values) and _is_grid(fields)):
             continue
-        if (
-            len(
-                {"" if _LIKE_WGS_84.fullmatch(squashed(one)) else re.sub(r"(?<=\d) ?[A-Z]$", "", one) for one in values}
-            )
-            > 1
-        ):
+        if len(set(map(_system, values))) > 1:
             fields.notes.append(
                 f"{table.source}: column {quoted(name)} has {some_of(map(quoted, values))}, but all positions were "
                 "read in one coordinate system. Convert them to one."
@@ -64,12 +59,17 @@ def note_stated_systems(fields: Fields) -> Fields:
         elif kind["code"] and values and (code := re.fullmatch(r"(?:epsg)?([1-9]\d+)", squashed(values[0]))):
             codes.append((name, code[1]))
     if planar and codes:
-        name, code = codes[0]
+        name, number = codes[0]
         fields.notes.append(
             f"{table.source}: x and y were read as metres on a plane, though column {quoted(name)} names a coordinate "
-            f"system. For lengths on the ground, pass --crs EPSG:{code}"
+            f"system. For lengths on the ground, pass --crs EPSG:{number}"
         )
     return replace(fields, chosen=chosen)
+
+
+def _system(cell: str) -> str:
+    """The letter after a UTM zone is a band of latitude within it."""
+    return "" if _LIKE_WGS_84.fullmatch(squashed(cell)) else re.sub(r"(?<=\d) ?[A-Z]$", "", cell)
 
 
 def _is_grid(fields: Fields) -> bool:

@@ -102,7 +102,8 @@ def gather(groups: Sequence[NodeRecords], notes: list[str]) -> Nodes:
 
     east, north = (rows.agreed(axis, "positions", slack) for axis in position.T[:2])
     ground_m = np.concatenate([one.heights.ground_m for one in places])
-    listed = Heights(*(rows.highest(np.where(declared, part, np.nan), notes) for part in (position[:, 2], ground_m)))
+    total_m, ground_m = (rows.highest(np.where(declared, part, np.nan), notes) for part in (position[:, 2], ground_m))
+    listed = Heights(total_m, ground_m)
     own = [
         one.heights._replace(total_m=part)
         for one, part in zip(places, np.split(position[:, 2], rows.ends[:-1]), strict=True)

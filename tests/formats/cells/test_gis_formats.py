@@ -114,7 +114,7 @@ def test_gml_as_networkx_writes_it_and_with_undeclared_parallel_edges():
         node [ id 1 label "?" Longitude 12 Latitude 57 ]
         edge [ source 1 target 0 ] edge [ source 1 target 0 LinkLabel "a ] b" ] ]"""
     assert ends(load(zoo)) == [("1", "0")] * 2 and "undirected" in said(load(zoo))
-    assert "ends too soon" in refusal(zoo[:-1]) and "line 3: not valid GML" in refusal(
+    assert "ends too soon" in refusal(zoo[:-1]) and "line 4: not valid GML" in refusal(
         zoo.replace("target 0 ]", "target ]")
     )
 

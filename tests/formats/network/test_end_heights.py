@@ -84,3 +84,8 @@ def test_heights_follow_positions_that_were_taken_in_order():
 def test_doubtful_heights_are_mentioned():
     assert "-9,999 m" in said(load("lat1,lon1,alt1,lat2,lon2,alt2\n1,1,-9999,1,1.1,5\n"))
     assert "counts from the sea" in said(load("sx,sy,Tx height AGL,rx,ry,Rx height AMSL\n0,0,9,3,4,500\n"))
+
+
+def test_a_mast_that_is_listed_once_for_each_antenna_is_one_node():
+    loaded = load("from,to\na,b\n", nodes="id,x,y,z\na,0,0,5\nb,4,0,9\na,0,0,12\n")
+    assert loaded.network.length_m.tolist() == [5] and "row 4 repeats a node with another height" in said(loaded)

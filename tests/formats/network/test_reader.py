@@ -54,7 +54,6 @@ def test_one_row_may_place_a_node_for_the_others():
     ("second", "what"),
     [
         ("a,0,1,0,2,1", "positions"),
-        ("a,0,0,5,2,1", "heights"),
         ("a,0,0,0,3,1", "antennas"),
         ("a,0,0,0,2,6", "channels"),
     ],

@@ -124,7 +124,7 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
             {**node, "links": own} if isinstance(node, dict) else node
             for node, own in zip(nodes, adjacency, strict=True)
         ]
-    if _are_pairs(links := members.get("links"), nodes):
+    if _are_pairs(links := members.get("links", []), nodes):
         members["links"] = [{"source": one[0], "target": one[1], **dict(*one[2:])} for one in links]
     if _is_table(nodes) and "radios" not in members and (radios := _take_radios(nodes)):
         members["radios"] = radios
@@ -154,7 +154,7 @@ def _texts_in(records: Any) -> set[str]:
 
 def _take_radios(sites: list[Any]) -> list[dict[str, Any]]:
     """The radios that sites list inside them, each with its site's id. A site keeps their count."""
-    radios = []
+    radios: list[dict[str, Any]] = []
     for site in (site for site in sites if isinstance(site, dict)):
         for key in (key for key in site if key.lower() in _RADIOS_OF_SITE and isinstance(site[key], list)):
             own = [one if isinstance(one, dict) else {"id": one} for one in site[key]]
