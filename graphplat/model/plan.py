@@ -39,6 +39,7 @@ GOALS = {
     "route": ("total", "fair"),
 }
 MAXIMISED_GOALS = frozenset({"weight", "total", "fair"})
+_WIDE_GAP = 0.25
 
 
 @dataclass(frozen=True)
@@ -103,12 +104,25 @@ class Plan:
 
 def describe(goal: str, objective: float, bound: float) -> str:
     """A result in a few words, such as "34 slots, optimal"."""
-    gap = relative_gap(objective, bound)
-    value = f"{objective:,.0f}" if objective >= 1000 else f"{objective:.4g}"
+    value, gap = _figure(objective), gap_in_words(goal, objective, bound)
     if goal == "slots":
         value += " slot" if objective == 1 else " slots"
+    return f"{value}, and {gap}" if gap.startswith("no ") else f"{value}, {gap}"
+
+
+def gap_in_words(goal: str, objective: float, bound: float) -> str:
+    """A narrow gap as a share. A wide one says more about the bound than the plan, so the bound itself is given."""
+    gap = relative_gap(objective, bound)
     if gap <= OPTIMAL_GAP:
-        return f"{value}, optimal"
+        return "optimal"
+    if not 0 < bound < float("inf"):
+        return "no bound is proven"
     if goal == "slots":
-        return f"{value}, and no plan has fewer than {bound:,.0f}"
-    return f"{value}, within {max(gap, 0.001):.1%} of the best possible"
+        return f"no plan has fewer than {bound:,.0f}"
+    if gap <= _WIDE_GAP:
+        return f"within {max(gap, 0.001):.1%} of the best possible"
+    return f"no plan is {'above' if goal in MAXIMISED_GOALS else 'below'} {_figure(bound)}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
