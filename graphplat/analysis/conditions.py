@@ -45,6 +45,8 @@ def conditions(network: Network, family: Family, sampled_gamma: float | None) ->
 
 def _dimension(network: Network) -> Finding:
     space = network.space
+    if not space.has_distances:
+        return None, "the nodes have no positions"
     if space.matrix_m is not None or space.points_m is None:
         return None, "the dimension of a matrix of distances is taken on trust"
     nodes = np.unique(np.r_[network.sender, network.receiver])

@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from threadpoolctl import threadpool_limits
@@ -24,6 +25,7 @@ from graphplat.conflict.edges import Edges
 from graphplat.conflict.ordering import ranks
 from graphplat.errors import InputError
 from graphplat.model.arrays import Ints
+from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE
@@ -32,6 +34,7 @@ _SAMPLES = 100
 _FEWEST_SAMPLES = 3
 _SEARCHED_LINKS = 750
 _SAMPLED_LINKS = 1_000_000  # over all samples, which makes them fewer on a large network
+_MEASURED_BASIS = "the links that were measured, with each pair's mean loss read as a distance"
 
 
 def analyze(
@@ -52,11 +55,10 @@ def analyze(
             raise InputError(f"{flag} must be a whole number, {least} or more, not {value!r}.")
     if network.link_count == 0:
         raise InputError("The network has no links to analyse.")
-    if not network.space.has_distances:
-        raise InputError("The paper's theory is about distances, and this network has measured gains but no positions.")
     radio, plain = network.radio, _in_the_papers_model(network)
     if not radio.isotropic:
-        progress.warn(f"These figures are for the positions alone. {NOT_ISOTROPIC}")
+        basis = "the positions alone" if network.space.has_distances else _MEASURED_BASIS
+        progress.warn(f"These figures are for {basis}. {NOT_ISOTROPIC}")
     family = Family.of(plain, f, gamma)
     if family.too_dense(plain, family.gamma):
         raise InputError(f"At γ = {family.gamma:g} the graph has over {MOST_EDGES:,} edges. Give a lower --gamma.")
@@ -66,10 +68,10 @@ def analyze(
         if stored is None or stored.gamma < family.gamma:
             stored = family.edges(plain, family.gamma)
         found = stored.within(family.gamma)
-        later, rank = later_graph(found, network.link_count), ranks(plain)
+        later, rank = later_graph(found, plain.link_count), ranks(plain)
         graph = _graph(plain, found, later, rank)
         independence = _inductive_independence(plain, later, rank)
-        busiest = network.link_row[graph["busiest_link"]]
+        busiest = plain.link_row[graph["busiest_link"]]
         refinement = oblivious_refinement(plain, family, int(samples or _default_samples(plain)), seed)
         region = _around(plain, busiest, EXACT_AUDIT_SIZE)  # as many as power control is decided for exactly
         refinement["power_control"] = controlled_refinement(region, family, int(samples or _SAMPLES), seed)
@@ -77,7 +79,7 @@ def analyze(
     interval = function.tau_interval(radio)
     return {
         "network": network.name,
-        "links": network.link_count,
+        "links": plain.link_count,
         "seed": int(seed),
         "alpha": radio.alpha,
         "epsilon": radio.epsilon,
@@ -101,7 +103,20 @@ def analyze(
 def _in_the_papers_model(network: Network) -> Network:
     radio = network.radio
     plain = Radio(alpha=radio.alpha, beta=radio.beta, epsilon=radio.epsilon, dimension=radio.dimension)
-    return replace(network, radio=plain, own_antennas=None, own_channels=None, antenna_channels=None)
+    network = replace(network, radio=plain, own_antennas=None, own_channels=None, antenna_channels=None)
+    if network.space.has_distances or radio.gains is None:
+        return network
+    network = network.with_radio(gains=_on_one_channel(radio.gains), unmeasured_loss_db=radio.unmeasured_loss_db)
+    if not len(measured := np.flatnonzero(network.link_channels[:, 0])):
+        raise InputError("None of the links was measured, so there is nothing to analyse.")
+    return network.subset(measured)
+
+
+def _on_one_channel(gains: MeasuredGains) -> MeasuredGains:
+    mean = pd.Series(gains.loss_db).groupby([gains.sender, gains.receiver]).mean()
+    sender, receiver = (mean.index.get_level_values(end).to_numpy(dtype=object) for end in (0, 1))
+    channel = np.full(len(mean), EVERY_CHANNEL)
+    return replace(gains, sender=sender, receiver=receiver, channel=channel, loss_db=mean.to_numpy())
 
 
 def _default_samples(network: Network) -> int:
@@ -110,7 +125,10 @@ def _default_samples(network: Network) -> int:
 
 def _around(network: Network, link: int, count: int) -> Network:
     """This many of the links nearest to one."""
-    distance_m = network.space.distance_m(network.sender, network.sender[link])
+    if network.space.has_distances:
+        distance_m = network.space.distance_m(network.sender, network.sender[link])
+    else:
+        distance_m = network.propagation.distance_m(np.arange(network.link_count), np.array([link]))
     return network.subset(np.sort(np.argsort(distance_m, kind="stable")[:count]))
 
 

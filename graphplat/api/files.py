@@ -44,9 +44,9 @@ def plot(network: Network | Source, path: FilePath, *, plan: Plan | None = None,
 
 
 def _planned(source: Network | Source, plan: Plan | None) -> Network:
-    network = as_network(source, {})
     if not isinstance(plan, Plan | None):
         raise InputError(f"plan takes the Plan that a solve returned, not a {type(plan).__name__}.")
+    network = as_network(source, {"gains": plan and plan.radio.gains})
     if plan is not None and (strangers := set(plan.transmissions["link"]) - network.link_row.keys()):
         raise InputError(f"The plan is for another network: this one has no link {some_of(sorted(strangers))}.")
     return network

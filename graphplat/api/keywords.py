@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import ReadOptions, Source
-from graphplat.model.radio import Radio
+from graphplat.model.radio import RANGES, Radio
 from graphplat.model.rates import RateTable
 
 ENGINES = ("python", "cypher")
@@ -172,6 +172,8 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
     text, power_dbm = read_options(keywords, TextKeywords), keywords.get("measured_at_dbm")
     if power_dbm is not None and not (isinstance(power_dbm, Real) and abs(float(power_dbm)) <= _MOST_POWER_DBM):
         raise InputError(f"--measured-at-dbm must be from -{_MOST_POWER_DBM} to {_MOST_POWER_DBM}, not {power_dbm!r}.")
+    if isinstance(mhz := changes.get("frequency_mhz"), Real) and 0 < float(mhz) < (least := RANGES["frequency_mhz"][0]):
+        raise InputError(f"--frequency-mhz {mhz:g} is below {least:g} MHz. For {mhz:g} GHz, give {1000 * mhz:g}.")
     if "pattern" in changes:
         from graphplat.formats.radios.patterns import read_pattern
 

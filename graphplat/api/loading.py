@@ -17,6 +17,7 @@ from graphplat.conflict.ordering import ranks
 from graphplat.conflict.virtual import virtual_link_count
 from graphplat.errors import InputError, some_of
 from graphplat.formats.reading import Loaded, Unread
+from graphplat.model.arrays import Flags
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.store.catalogue import NetworkInfo, check_name
@@ -127,14 +128,23 @@ class Load:
 
 def _cautions(network: Network) -> list[str]:
     cautions, radio = [], network.radio
-    if len(stranded := network.link_ids[~network.link_channels.any(axis=1)]):
-        cautions.append(f"These links can never transmit, because their ends share no channel: {some_of(stranded)}.")
-    if function.delta(radio) is None:
+    for cause, links in _unusable_links(network).items():
+        cautions.append(f"These links can never transmit, because {cause}: {some_of(network.link_ids[links])}.")
+    if function.delta(radio) is None and radio.isotropic:
         cautions.append(
             f"α ({radio.alpha:g}) is not above the dimension m ({radio.dimension:g}), so there is no conflict graph "
             "to store and --method graph does not apply. The default method does."
         )
     return cautions
+
+
+def _unusable_links(network: Network) -> dict[str, Flags]:
+    """By cause."""
+    stranded = network.link_channels.sum(axis=1) == 0
+    apart = (network.node_channels[network.sender] & network.node_channels[network.receiver]).sum(axis=1) == 0
+    unheard = "hopping needs them on every channel" if network.radio.hopping else "they were not measured"
+    causes = {"their ends share no channel": apart, unheard: stranded & ~apart}
+    return {cause: links for cause, links in causes.items() if links.any()}
 
 
 def _fingerprint(network: Network) -> str:

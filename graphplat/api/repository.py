@@ -153,8 +153,7 @@ class Repository:
 
         name = stem(file)
         try:
-            # Like the other radio settings, the power of a measurement holds for this command alone.
-            loaded = read_first(file, {**keywords, "measured_at_dbm": None})
+            loaded = read_first(file, keywords)
             load = Load(loaded, name, file_name(file))
             announced(loaded)
             old = self.named(name)

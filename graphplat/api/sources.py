@@ -21,7 +21,8 @@ from graphplat.api.keywords import (
 from graphplat.errors import InputError
 from graphplat.formats.radios.equipment import read_equipment
 from graphplat.formats.radios.gains.losses import check_has_rssi
-from graphplat.formats.radios.settings import idle_settings, with_changes
+from graphplat.formats.radios.oversights import idle_settings
+from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
@@ -64,6 +65,8 @@ def read_source(source: Source, keywords: Mapping[str, Any]) -> Loaded:
 def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     """A file in place of a network, with no radio keywords but the gains that it needs for want of positions."""
     reading = given(keywords, FileKeywords)
+    if "gains" not in reading:
+        reading.pop("measured_at_dbm", None)  # of a trace, which is the same network at any power
     if isinstance(source, Network):
         refuse_reading(reading)
         return Loaded(source, {}, pd.DataFrame(), {}, ())

@@ -125,7 +125,8 @@ def _print_report(report: "LoadReport", as_json: bool, skipped_file: Path | None
         progress.warn(note)
     if as_json:
         facts = {name: value for name, value in vars(report).items() if name != "skipped_records"}
-        print_json({**facts, "radio": radio_settings(report.radio)})
+        unread = [hint._asdict() for hint in report.unread]
+        print_json({**facts, "radio": radio_settings(report.radio), "unread": unread})
         return
     print_loaded(report)
     if report.skipped:
@@ -133,6 +134,10 @@ def _print_report(report: "LoadReport", as_json: bool, skipped_file: Path | None
         say()
         say(f"Skipped {counted(sum(report.skipped.values()), 'record')} ({where}):", "bold")
         print_facts({SKIP_REASONS[reason]: count for reason, count in report.skipped.items()})
+    if report.unread:
+        say()
+        say("Columns that were kept, and change no result until a flag reads them:", "bold")
+        print_facts({", ".join(hint.columns): f"{hint.looks_like}: {hint.flags}" for hint in report.unread})
     if report.action == "dry_run":
         say()
         print_table(["field", "read from"], report.columns.items())

@@ -67,7 +67,7 @@ def _contents(plan: Plan) -> str:
     rows = plan.transmissions
     text = f"{counted(rows['link'].nunique(), 'link')} in {counted(rows['slot'].nunique(), 'slot')}"
     if (channels := rows["channel"].nunique()) > 1:
-        text += f" on {channels} channels"
+        text += f" on {channels} channel offsets" if plan.radio.hopping else f" on {channels} channels"
     if plan.flows is not None and plan.requests is not None:
         text += f", with {counted(len(plan.flows), 'path')} for {counted(len(plan.requests), 'request')}"
     return text

@@ -20,9 +20,13 @@ def hopeless_links(candidates: Candidates, *, skip: bool) -> tuple[str, ...]:
     channels = np.arange(len(network.channels))
     short_db = shortfall_db(network, rows[:, None], channels, beta[np.searchsorted(link, rows), None])
     least_db = short_db.min(axis=1, initial=np.inf, where=network.link_channels[rows])
-    causes = (f"{network.link_ids[row]} ({_cause(network, row, db)})" for row, db in zip(rows, least_db, strict=True))
+    causes = [_cause(network, row, db) for row, db in zip(rows, least_db, strict=True)]
     count = "1 link" if len(rows) == 1 else f"{len(rows):,} links"
-    finding = f"{count} cannot close even alone: {some_of(causes, most=20)}."
+    if len(set(causes)) == 1 < len(rows):
+        listed = f"{some_of(network.link_ids[rows], most=20)} (for each, {causes[0]})"
+    else:
+        listed = some_of(map("{} ({})".format, network.link_ids[rows], causes), most=20)
+    finding = f"{count} cannot close even alone: {listed}."
     if len(rows) == network.link_count:
         raise NoPlanError(f"{finding} That leaves nothing to plan.")
     if not skip:

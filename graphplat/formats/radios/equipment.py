@@ -12,18 +12,17 @@ from graphplat.formats.cells.values import PLACEHOLDERS, among, cell_text, texts
 from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.radios.columns import RadioColumn, best_columns, column_flag, recognised
 from graphplat.formats.radios.headers import ANTENNA_FIELDS, END_FIELDS, LINK_FIELDS
-from graphplat.formats.radios.quantities import QUANTITIES, has_own_units, read_quantity
+from graphplat.formats.radios.oversights import overlooked_columns
+from graphplat.formats.radios.quantities import LIKELY_GHZ_BELOW_MHZ, QUANTITIES, has_own_units, read_quantity
 from graphplat.model.arrays import Flags, Floats, Texts
 from graphplat.model.equipment import Antennas, Equipment
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 
-# From the least frequency up to this, a figure in MHz would also be a microwave band in GHz.
-LIKELY_GHZ_BELOW_MHZ = 100.0
 _OTHER_UNITS = {
-    "frequency_mhz": ("GHz", "kHz", "Hz"),
-    "bandwidth_mhz": ("kHz", "Hz"),
-    "diameter_m": ("cm", "mm"),
+    "frequency_mhz": ("MHz", "GHz", "kHz", "Hz"),
+    "bandwidth_mhz": ("MHz", "kHz", "Hz"),
+    "diameter_m": ("m", "cm", "mm"),
     "power_dbm": ("mW",),
 }
 
@@ -75,7 +74,7 @@ def read_equipment(network: Network, *, deployed: bool = False) -> Reading:
     return Reading(
         replace(network, equipment=Equipment.unstated(network.link_count, **stated)),
         {field: column.name for field, column in columns.items()},
-        list(dict.fromkeys(reader.notes)),
+        [*dict.fromkeys(reader.notes), *overlooked_columns(network, wanted, columns)],
     )
 
 
@@ -142,11 +141,8 @@ class _Reader:
         cells = self._network.link_properties[column.name]
         others = _OTHER_UNITS.get(field, ())
         unit = next((one for one in others if quantity.suits(read_quantity(cells, quantity, one.lower()).values)), None)
-        advice = (
-            f" If the column is in {unit}, call it {column.fields[0].rpartition('_')[0]}_{unit.lower()}."
-            if unit
-            else ""
-        )
+        stem = (column.fields[0] if len(column.fields) == 1 else field).rpartition("_")[0]
+        advice = f" If the column is in {unit}, call it {stem}_{unit.lower()}." if unit else ""
         if field == "power_dbm":
             advice += " The power is that at the antenna's input, and neither an EIRP nor a received level."
         why = f"is not from {quantity.low:,g} to {quantity.high:,g} {quantity.unit}.{advice}"

@@ -9,6 +9,8 @@ from graphplat.formats.radios.columns import best_columns, recognised
 from graphplat.formats.radios.equipment import fields_needed, read_equipment
 from graphplat.formats.radios.gains.losses import for_nodes
 from graphplat.formats.radios.headers import ANTENNA_FIELDS
+from graphplat.formats.radios.oversights import patterns_without_gain
+from graphplat.formats.radios.settings import check_propagation
 from graphplat.formats.reading import Loaded, Unread
 from graphplat.model.equipment import BUILT_IN_PATTERNS
 from graphplat.model.network import Network
@@ -20,11 +22,12 @@ def with_radios(loaded: Loaded) -> Loaded:
         left_out = loaded.skipped_records[["sender", "receiver"]].to_numpy().ravel()
         network = network.with_radio(gains=for_nodes(network.radio.gains, network.node_ids, left_out))
     reading = read_equipment(network)
+    check_propagation(reading.network)
     return replace(
         loaded,
         network=reading.network,
         columns={**reading.columns, **loaded.columns},
-        notes=(*loaded.notes, *reading.notes),
+        notes=(*loaded.notes, *reading.notes, *patterns_without_gain(reading.network)),
         unread=(*loaded.unread, *_unread(network)),
     )
 
@@ -47,3 +50,5 @@ def _unread(network: Network) -> Iterator[Unread]:
             yield Unread(antennas, "an antenna", f"--pattern {kind}")
     if radios := names("hop", "radio"):
         yield Unread(radios, "a radio", "--dedicated-radios")
+    if powers := names("power_dbm"):
+        yield Unread(powers, "a power", "--deployed, in an audit")

@@ -17,6 +17,8 @@ from graphplat.model.decibels import to_db
 from graphplat.model.radio import RANGES
 
 DIPOLE_DBI = 2.15
+# From the least frequency up to this, a figure in MHz would also be a microwave band in GHz.
+LIKELY_GHZ_BELOW_MHZ = 100.0
 _UNIT_IN_CELL = re.compile(r"(.*[\d.,])\s*([^\W\d_]+|[°'\"′″])")
 _SYMBOLS = {"°": "deg", "'": "ft", "′": "ft", '"': "inch", "″": "inch", "in": "inch"}
 

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from graphplat import progress
 from graphplat.formats.radios.equipment import fields_needed, read_equipment
 from graphplat.formats.radios.gains.losses import for_nodes, measured_at
+from graphplat.formats.radios.oversights import idle_settings, patterns_without_gain
 from graphplat.model.network import Network
-from graphplat.model.radio import Radio
+from graphplat.model.radio import REAL_RADIO
+
+_MODELLED = ("propagation", "frequency_mhz", "bandwidth_mhz", "pattern", "gain_dbi", "diameter_m", "beamwidth_deg")
+_MEASURED = ("gains", "unmeasured_loss_db", "hopping")
 
 
 def with_changes(network: Network, changes: Mapping[str, Any]) -> Network:
@@ -19,25 +23,32 @@ def with_changes(network: Network, changes: Mapping[str, Any]) -> Network:
         settings["gains"] = measured_at(settings.get("gains", network.radio.gains), power_dbm)
     if settings.get("gains") is not None:
         settings["gains"] = for_nodes(settings["gains"], network.node_ids)
-    reading = read_equipment(network.with_radio(**settings))
-    radio = reading.network.radio
-    is_new = network.equipment is None or fields_needed(radio) != fields_needed(network.radio)
-    for note in (*(reading.notes if is_new else ()), *idle_settings(radio, settings)):
+    reading = read_equipment(network.with_radio(**(_displaced(network, settings) | settings)))
+    changed = reading.network
+    is_new = network.equipment is None or fields_needed(changed.radio) != fields_needed(network.radio)
+    notes = [*(reading.notes if is_new else ()), *idle_settings(changed.radio, settings)]
+    if "pattern" in settings:
+        notes += patterns_without_gain(changed)
+    for note in notes:
         progress.warn(note)
-    return reading.network
+    check_propagation(changed)
+    return changed
 
 
-def idle_settings(radio: Radio, given: Mapping[str, Any]) -> Iterator[str]:
-    """A sentence for each of the `given` settings that the others leave without effect."""
-    free_space, gains = radio.propagation == "free-space", radio.gains
-    causes = {
-        "ref_loss_db": (free_space or gains is not None, "with --gains or --propagation free-space"),
-        "frequency_mhz": (not free_space and radio.pattern is None, "without --propagation free-space or a dish"),
-        "bandwidth_mhz": (not free_space, "without --propagation free-space"),
-        "antennas": (radio.dedicated_radios, "with --dedicated-radios"),
-        "channels": (gains is not None and bool(gains.channels), "where the gains name their channels"),
-        "hopping": (radio.hopping and (gains is None or not gains.channels), "without --gains for each channel"),
-    }
-    for name, (idle, cause) in causes.items():
-        if idle and name in given:
-            yield f"--{name.replace('_', '-')} changes nothing {cause}."
+def _displaced(network: Network, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Measured gains and modelled ones exclude each other, so the network's own give way to those of a run."""
+    radio = network.radio
+    if settings.get("gains") is not None and (radio.pattern, radio.propagation) != (None, "power-law"):
+        progress.warn("--gains takes the place of the network's own antennas and path loss.")
+        return {name: REAL_RADIO[name] for name in _MODELLED}
+    modelled = settings.get("pattern") is not None or "propagation" in settings
+    if modelled and radio.gains is not None and "gains" not in settings and network.space.has_distances:
+        progress.warn("The network's own measured gains are set aside, since --pattern or --propagation was given.")
+        return {name: REAL_RADIO[name] for name in _MEASURED}
+    return {}
+
+
+def check_propagation(network: Network) -> None:
+    """Refuse at once what would stop every solve, such as a dish with no size."""
+    if any(getattr(network.radio, name) != default for name, default in REAL_RADIO.items()):
+        _ = network.propagation

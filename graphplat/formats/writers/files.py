@@ -5,10 +5,8 @@ from __future__ import annotations
 import gzip
 import io
 import os
-import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
 from itertools import chain
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
@@ -26,6 +24,7 @@ from graphplat.formats.writers.conflict_graphs import write_dimacs, write_metis
 from graphplat.formats.writers.geopackage import write_geopackage
 from graphplat.formats.writers.layouts import Feature
 from graphplat.formats.writers.maps_and_graphs import write_geojson, write_graphml, write_kml
+from graphplat.formats.writers.radios import loss_table, radio_flags, write_msi
 from graphplat.formats.writers.tables import (
     json_records,
     plain_values,
@@ -34,6 +33,7 @@ from graphplat.formats.writers.tables import (
     write_parquet,
     write_workbook,
 )
+from graphplat.model.equipment import PatternFile
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.radio import Radio
@@ -122,9 +122,9 @@ def write_network(network: Network, path: FilePath, edges: Callable[[], Edges | 
         _write_graph(network, layouts.link_table(network), path)
     else:
         write_table(layouts.network_table(network), path)
-    flags = _radio_flags(network.radio)
+    flags = radio_flags(network.radio, _write_radio_files(network.radio, path))
     if network.space.matrix_m is not None and suffix not in (".json", ".xlsx"):
-        beside = Path(path).with_name(Path(os.fspath(path).removesuffix(".gz")).stem + ".distances.csv")
+        beside = _beside(path, ".distances.csv")
         write_table(layouts.distance_table(network), beside)
         flags.insert(0, f"--distances {beside}")
     if flags:
@@ -184,16 +184,21 @@ def _check_mappable(network: Network, path: FilePath, suffix: str) -> None:
         )
 
 
-def _radio_flags(radio: Radio) -> list[str]:
-    """The settings that differ from the defaults. No format holds them."""
-    default = Radio().changed(propagation=radio.propagation)
-    flags = []
-    for name in (one.name for one in fields(radio)):
-        value = getattr(radio, name)
-        if value != getattr(Radio() if name == "propagation" else default, name):
-            text = f"{value:.15g}" if isinstance(value, int | float) else getattr(value, "name", value)
-            flags.append(f"--{name.replace('_', '-')}" + f" {shlex.quote(text)}" * (value is not True))
-    return flags
+def _write_radio_files(radio: Radio, path: FilePath) -> dict[str, Path]:
+    """By the setting that each one holds."""
+    files = {}
+    if radio.gains is not None:
+        files["gains"] = _beside(path, ".losses.csv")
+        write_table(loss_table(radio.gains), files["gains"])
+    if isinstance(radio.pattern, PatternFile):
+        files["pattern"] = _beside(path, ".pattern.msi")
+        with _text(files["pattern"]) as text:
+            write_msi(text, radio.pattern)
+    return files
+
+
+def _beside(path: FilePath, suffix: str) -> Path:
+    return Path(path).with_name(Path(os.fspath(path).removesuffix(".gz")).stem + suffix)
 
 
 def _suffix(path: FilePath, kind: str) -> str:

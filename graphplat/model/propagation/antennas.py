@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from graphplat import progress
 from graphplat.errors import InputError, some_of
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.equipment import BUILT_IN_PATTERNS, Antennas, Pattern, PatternFile
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from graphplat.model.network import Network
 
 _CUT_STEPS = 3600  # holds patterns at whole, half and tenth degrees exactly
+_SMALLEST_DISH = 0.5  # wavelengths: a smaller one is no reflector, and F.699 would give it next to no gain
 
 
 def end_columns(network: Network, end: int, frequency_mhz: Floats) -> Floats:
@@ -77,17 +77,17 @@ class _Sizing:
             (kind == DISH) & no_gain & np.isnan(frequency_mhz),
             "is a dish whose gain depends on a frequency. Give --frequency-mhz, or a column frequency_mhz",
         )
+        self._refuse(
+            (kind == DISH) & (diameter_m * frequency_mhz < _SMALLEST_DISH * formulas.LIGHT_M_PER_US),
+            "is a dish less than half a wavelength across. A frequency in GHz may have been given as MHz",
+        )
         self._refuse((kind == SECTOR) & no_gain, f"is a sector with no gain. Give --gain-dbi, or {column_of}gain_dbi")
         self._refuse(
             (kind == SECTOR) & np.isnan(beamwidth_deg),
             f"is a sector with no beamwidth. Give --beamwidth-deg, or {column_of}beamwidth_deg",
         )
         for row, pattern in enumerate(_in_file(radio.pattern)):
-            gain_dbi[takes := no_gain & (choice == TABLE + row)] = pattern.gain_dbi or 0.0
-            if pattern.gain_dbi is None and takes.any():
-                progress.warn(
-                    f"The pattern {pattern.name} states no peak gain, so {self._end}s have 0 dBi. --gain-dbi sets it."
-                )
+            gain_dbi[no_gain & (choice == TABLE + row)] = pattern.gain_dbi or 0.0
         rows[:, column.PEAK_DBI] = np.where((kind == OMNI) & no_gain, 0.0, gain_dbi)
         rows[:, column.WAVELENGTHS] = formulas.dish_wavelengths(gain_dbi)
         sizes = [diameter_m / formulas.LIGHT_M_PER_US, beamwidth_deg]

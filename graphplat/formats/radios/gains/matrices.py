@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphplat.errors import InputError
+from graphplat.errors import InputError, counted
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import cell_text, filled, objects, texts
 from graphplat.formats.radios.gains.losses import ReadGains, averaged, check_losses, marks_of, read_losses
@@ -18,16 +18,16 @@ from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats, Texts
 from graphplat.model.measurements import EVERY_CHANNEL
 
+_NEITHER = "has no header sender,receiver,loss_db, and is not a square matrix"
+
 
 def read_matrix(table: Table, options: ReadOptions, measured_at_dbm: float, notes: list[str]) -> ReadGains:
     """Ids stand above the columns and beside the rows, above alone, or nowhere. The corner may name the measure."""
     table, above = _body(table)
     beside = above is not None and len(table.columns) == len(table) + 1
     if not len(table) or len(table.columns) != len(table) + beside:
-        raise InputError(
-            f"{table.source} has neither the columns sender, receiver and loss_db, nor is it a square matrix: "
-            f"it has {len(table):,} rows and {len(table.columns):,} columns."
-        )
+        shape = f"{counted(len(table), 'row')} of figures and {counted(len(table.columns), 'column')}"
+        raise InputError(f"{table.source} {_NEITHER}: it has {shape}.")
     corner = measure_of(above[0]) if above and beside else None
     kind = corner.kind if corner else "loss_db"
     receivers = above[beside:] if above else [str(node) for node in range(len(table))]
@@ -37,7 +37,8 @@ def read_matrix(table: Table, options: ReadOptions, measured_at_dbm: float, note
 
     def bad_cell(column: int, row: int, why: str) -> InputError:
         cell = quoted(table.cell(row, column + beside))
-        return table.error(row, f"column {column + beside + 1} has {cell}, which {why}.")
+        naming = " A matrix names its measure in the top left cell." * ("_db" in why)
+        return table.error(row, f"column {column + beside + 1} has {cell}, which {why}.{naming}")
 
     loss_db = np.empty((count, count))
     for column, node in enumerate(receivers):
@@ -117,6 +118,8 @@ def _check_ids(table: Table, senders: list[str], receivers: list[str]) -> None:
             raise InputError(f"{table.source}: the node id {quoted(repeated[0])} is repeated or empty.")
     listed = set(receivers)
     if stray := [row for row, node in enumerate(senders) if node not in listed]:
+        if 2 * len(stray) >= len(senders):
+            raise InputError(f"{table.source} {_NEITHER} with the same ids above and beside it.")
         raise table.error(stray[0], f"node {quoted(senders[stray[0]])} has a row but no column.")
 
 

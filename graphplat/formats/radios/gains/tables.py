@@ -11,13 +11,14 @@ import pandas as pd
 
 from graphplat.errors import InputError, some_of
 from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.columns.chooser import Chooser
+from graphplat.formats.columns.chooser import Chooser, Match
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.headers import HEADER_ROWS, with_header
 from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
 from graphplat.formats.radios.gains.losses import KINDS, check_losses, marks_of, read_losses
 from graphplat.formats.radios.headers import radio_header, radio_words
 from graphplat.formats.reading import ReadOptions
+from graphplat.model.arrays import Flags, Floats
 from graphplat.model.measurements import EVERY_CHANNEL
 
 _NAMES = {
@@ -25,6 +26,7 @@ _NAMES = {
     "gain_db": "(path|link|channel)*gain(in)?(db)?",
     "rssi_dbm": "(rssi?|rsl|(rx|received?)?signal(level|strength)?|(rx|received?)(power|level))(in)?(dbm)?",
 }
+_CHANNEL = "(ch|chan|channel)(id|no|nr|num|number|index)?"
 _AVERAGE = {"mean", "avg", "average", "median", "measured"}
 
 
@@ -68,6 +70,8 @@ def read_measurements(table: Table, options: ReadOptions, measured_at_dbm: float
     if not all(end in chooser.chosen for end in ENDS):
         raise InputError(f"{table.source} needs the columns sender and receiver. {_its_columns(table)}")
     chooser.choose("channel")
+    if "channel" not in chooser.chosen:
+        _choose_abbreviated_channel(chooser)
     fields = Fields(table, chooser.chosen, options, notes)
     fields.check_short_rows((*ENDS, "channel"))
     ends = [fields.text(end).to_numpy(zero_copy_only=False) for end in ENDS]
@@ -83,6 +87,21 @@ def read_measurements(table: Table, options: ReadOptions, measured_at_dbm: float
     named = pd.Series(np.column_stack(ends).ravel()).drop_duplicates()
     first_place = {node: table.place(cell // 2) for cell, node in zip(named.index, named, strict=True)}
     return Measurements(pd.concat(parts, ignore_index=True), next(iter(columns.values())).kind, first_place)
+
+
+def _choose_abbreviated_channel(chooser: Chooser) -> None:
+    """Rows on several channels must not be averaged as one in silence."""
+    table = chooser.table
+    for place, name in enumerate(table.names):
+        if measure_of(name):
+            continue
+        words, header = radio_words(name[:80]), radio_header(name)
+        if re.fullmatch(_CHANNEL, "".join(words)):
+            chooser.chosen.setdefault("channel", Match(0, place))
+        elif {"ch", "chan", "channel", "band"} & set(words) or (header and header.field == "frequency_mhz"):
+            chooser.notes.append(
+                f"{table.source}: column {quoted(name)} was not read. If it tells channels apart, call it channel."
+            )
 
 
 def _measured_columns(table: Table, notes: list[str]) -> dict[int, Measure]:
@@ -107,7 +126,7 @@ def _measured_columns(table: Table, notes: list[str]) -> dict[int, Measure]:
     return chosen
 
 
-def _losses(fields: Fields, place: int, kind: str, measured_at_dbm: float, to_itself: np.ndarray) -> np.ndarray:
+def _losses(fields: Fields, place: int, kind: str, measured_at_dbm: float, to_itself: Flags) -> Floats:
     table = fields.table
 
     def bad_cell(row: int, why: str) -> InputError:
