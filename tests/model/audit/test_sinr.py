@@ -110,6 +110,8 @@ def test_both_ends_must_have_the_channel():
         "In slot 1, link l0 uses channel 1, which node n1 does not have.",
         "In slot 1, link l1 uses channel 99, which node n2 does not have.",
     ]
+    assert kinds(network, plan([0], channel=11)) == ["channel_missing"]
+    assert kinds(links_at(*APART), plan([0], channel=2)) == ["channel_missing"]
 
 
 def test_a_link_is_on_a_channel_once_and_in_a_selection_once():
@@ -127,10 +129,15 @@ def test_powers_out_of_range(power_dbm):
     assert not np.isnan([*result.sinr_db, result.worst_margin_db, result.power_range_db]).any()
 
 
+def test_a_power_is_finite_even_without_limits():
+    assert "power_out_of_range" in kinds(links_at(*APART), plan([0], power_dbm=np.inf))
+
+
 def test_each_rate_must_exist_and_brings_its_threshold():
     network = links_at(*APART, rates=RATES, noise_dbm=-50)  # 10 dB of SINR at 0 dBm
     assert kinds(network, plan([0, 1], rate=[2, 7])) == []
     assert kinds(network, plan([0, 1], rate=[5, 7], beta=1)) == ["below_threshold"]
+    assert kinds(network, plan([0], rate=2.001)) == ["unknown_rate"]
     assert kinds(network, plan([0, 1], rate=[7, 2])) == ["unknown_rate"] * 2
     assert kinds(network.with_radio(beta=11), plan([0], rate=2)) == ["below_threshold"]
     assert kinds(network.with_radio(rates=None), plan([0], rate=2)) == ["unknown_rate"]
@@ -153,6 +160,7 @@ def test_schedules_serve_every_link_that_is_not_excused():
     assert kinds(network, plan([0]), goal="completion", excused=["l1"]) == []
     assert kinds(network, plan([0, 1], duration=0.5), goal="slots") == ["unserved"] * 2
     assert kinds(network, plan([])) == ["unserved"]
+    assert kinds(replace(network, weight=np.zeros(2)), plan([]), goal="weight") == []
 
 
 def test_demands_are_met_by_duration_times_rate():
@@ -178,6 +186,13 @@ def test_routed_flow(duration, paths, expected):
     table, requests = plan([0, 1], slot=[1, 2], duration=duration), pd.DataFrame({"source": ["n0"], "target": ["n2"]})
     flows = pd.DataFrame(paths, columns=["source", "target", "flow", "links"])
     assert kinds(links_at(*CHAIN), table, goal="total", requests=requests, flows=flows) == expected
+
+
+def test_a_path_loads_a_link_each_time_that_it_crosses_it_and_flows_alone_make_a_route():
+    network = links_at((0, 0, 10, 0), (10, 0, 0, 0))
+    flows = pd.DataFrame({"source": ["n0"], "target": ["n1"], "flow": [0.3], "links": ["l0 l1 l0"]})
+    assert kinds(network, plan([0, 1], slot=[1, 2], duration=0.5), flows=flows) == ["over_capacity"]
+    assert kinds(network, plan([0, 1], slot=[1, 2], duration=0.6), flows=flows) == ["too_long"]
 
 
 @pytest.mark.parametrize(
@@ -218,3 +233,18 @@ def test_half_a_slot_on_two_channels_is_not_a_whole_slot():
     table = pd.DataFrame({"slot": 1, "duration": 0.5, "link": "l0", "channel": [1, 2], "power_dbm": 0})
     assert [fault.kind for fault in audit(network, table, goal="slots").faults] == ["unserved"]
     assert audit(network, table, goal="length").faults == ()
+
+
+@pytest.mark.parametrize(("beyond", "accepted"), [(0.9e-6, True), (1.1e-6, False)])
+def test_each_rule_forgives_one_part_in_a_million_and_no_more(beyond, accepted):
+    network = links_at(*CHAIN, min_power_dbm=-10, max_power_dbm=20)
+    flows = pd.DataFrame({"source": ["n0"], "target": ["n1"], "flow": [1 + beyond], "links": ["l0"]})
+    verdicts = [
+        audit(links_at((0, 0, 1, 0), noise_dbm=-40), plan([0], power_dbm=-beyond)),
+        audit(network, plan([0], power_dbm=20 + beyond)),
+        audit(network, plan([0], power_dbm=-10 - beyond)),
+        audit(network, plan([0, 1], slot=[1, 2], duration=1 - beyond), goal="length"),
+        audit(network, plan([0], duration=1 + beyond), goal="total"),
+        audit(network, plan([0]), goal="total", flows=flows),
+    ]
+    assert [verdict.feasible for verdict in verdicts] == [accepted] * len(verdicts)
