@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
+import pandas as pd
+
+from graphplat import progress
 from graphplat.api.keywords import (
     AuditKeywords,
     TableKeywords,
@@ -15,47 +18,100 @@ from graphplat.api.keywords import (
 )
 from graphplat.api.sources import as_network, under_radio
 from graphplat.errors import InputError, unknown_name
+from graphplat.formats.radios.equipment import read_equipment
 from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
+from graphplat.formats.spectrum import read_spectrum
+from graphplat.model.assignment.tuning import always_on, deployed_table
+from graphplat.model.audit.always_on import audit_assignment
 from graphplat.model.audit.sinr import audit as python_audit
 from graphplat.model.audit.verdict import Audit
 from graphplat.model.network import Network
-from graphplat.model.plan import GOALS, Plan
+from graphplat.model.plan import ASSIGN_GOALS, GOALS, Plan
+
+PROBLEMS = {**{problem: goals[0] for problem, goals in GOALS.items()}, "assign": ASSIGN_GOALS[0]}  # with a goal each
 
 
-def audit(network: Network | Source, plan: Plan | Source, **keywords: Unpack[AuditKeywords]) -> Audit:
+class Engine(NamedTuple):
+    """Its audit of a plan in slots, and that of radios that are always on."""
+
+    slotted: Callable[..., Audit]
+    always_on: Callable[..., Audit] | None
+
+
+_PYTHON = Engine(python_audit, audit_assignment)
+
+
+def audit(network: Network | Source, plan: Plan | Source | None = None, **keywords: Unpack[AuditKeywords]) -> Audit:
     """Recompute every SINR of a plan, which needs only the columns slot, link and power_dbm.
 
     A Plan is judged under its own radio and its problem's rules. For a table, `problem` adds such rules.
+    With `deployed=True` and no plan, the links' own frequencies and powers are judged, with every radio always on.
     """
-    return Check(keywords).judge(as_network(network, keywords), plan)
+    return Check(keywords, has_plan=plan is not None).judge(as_network(network, keywords), plan)
+
+
+def always_on_network(network: Network, changes: Mapping[str, Any]) -> Network:
+    """Under these radio settings, with its hops, radios, frequencies and powers read whatever the propagation."""
+    changed = with_changes(network, changes)
+    said = read_equipment(changed).notes
+    reading = read_equipment(always_on(changed), deployed=True)
+    for note in reading.notes:
+        if note not in said:
+            progress.warn(note)
+    return reading.network
 
 
 class Check:
     """An audit whose options have passed every check that needs no network."""
 
-    def __init__(self, keywords: Mapping[str, Any]) -> None:
+    def __init__(self, keywords: Mapping[str, Any], has_plan: bool = True) -> None:
         check_keywords(keywords, AuditKeywords)
         problem = keywords.get("problem")
-        if problem is not None and problem not in GOALS:
-            raise unknown_name("problem", problem, GOALS)
-        self._goal = None if problem is None else GOALS[problem][0]
+        if problem is not None and problem not in PROBLEMS:
+            raise unknown_name("problem", problem, PROBLEMS)
+        if bool(keywords.get("deployed")) == has_plan:
+            raise InputError("Give either a run, or a network with --plan FILE or with --deployed.")
+        if not has_plan or keywords.get("spectrum") is not None:
+            if problem not in (None, "assign"):
+                raise InputError(f"--deployed and --spectrum are for radios that are always on, and not for {problem}.")
+            problem = "assign"
+        self._goal = None if problem is None else PROBLEMS[problem]
         self._radio = radio_changes(keywords)
-        self._keywords = keywords
+        self._keywords, self._reading = keywords, read_options(keywords, TextKeywords, TableKeywords)
+        spectrum = keywords.get("spectrum")
+        self._spectrum = None if spectrum is None else read_spectrum(spectrum, self._reading, shared=has_plan)
 
-    def judge(self, network: Network, plan: Plan | Source, engine: Callable[..., Audit] = python_audit) -> Audit:
+    def judge(self, network: Network, plan: Plan | Source | None, engine: Engine = _PYTHON) -> Audit:
         rules: dict[str, Any] = {}
+        if plan is None:
+            return self._judge_always_on(network, None, engine)
         if isinstance(plan, Plan):
             network, transmissions = under_radio(network, plan.radio), plan.transmissions
             rules = {"goal": plan.goal, "requests": plan.requests, "flows": plan.flows, "excused": plan.skipped_links}
         else:
-            transmissions = read_plan(plan, network, read_options(self._keywords, TextKeywords, TableKeywords))
+            transmissions = read_plan(plan, network, self._reading, assignment=self._goal in ASSIGN_GOALS)
+            if "frequency_mhz" in transmissions and transmissions["slot"].nunique() == 1:
+                rules["goal"] = PROBLEMS["assign"]
         if self._goal is not None:
             rules["goal"] = self._goal
+        if rules.get("goal") in ASSIGN_GOALS:
+            return self._judge_always_on(network, plan if isinstance(plan, Plan) else transmissions, engine)
         for name, read in (("requests", read_requests), ("flows", read_flows)):
             if self._keywords.get(name) is not None:
                 rules[name] = read(self._keywords[name], network, read_options(self._keywords, TextKeywords))
         if rules.get("requests") is not None and rules.get("flows") is None:
             raise InputError("Requests are checked against the paths that serve them, so --requests needs --flows.")
-        return engine(with_changes(network, self._radio), transmissions, **rules)
+        return engine.slotted(with_changes(network, self._radio), transmissions, **rules)
+
+    def _judge_always_on(self, network: Network, plan: Plan | pd.DataFrame | None, engine: Engine) -> Audit:
+        if any(self._keywords.get(name) is not None for name in ("requests", "flows")):
+            raise InputError("--requests and --flows are for a plan in slots, and here every radio is always on.")
+        if engine.always_on is None:
+            raise InputError("This engine cannot judge radios that are always on.")
+        network = always_on_network(network, self._radio)
+        if isinstance(plan, Plan):
+            spectrum = self._spectrum or plan.spectrum
+            return engine.always_on(network, plan.transmissions, spectrum=spectrum, excused=plan.skipped_links)
+        return engine.always_on(network, deployed_table(network) if plan is None else plan, spectrum=self._spectrum)

@@ -226,23 +226,28 @@ class Database:
         replace: bool = False,
         **keywords: Unpack[AuditKeywords],
     ) -> Audit:
-        """Audit a stored run by its id, or a plan for a network. The `engine` is python or cypher."""
-        from graphplat.api.auditing import Check
+        """Audit a stored run by its id, or a network's plan, or it as `deployed`. The `engine` is python or cypher."""
+        from graphplat.api.auditing import Check, Engine
         from graphplat.store.audit.engine import cypher_audit
 
         if engine not in ENGINES:
             raise unknown_name("engine", engine, ENGINES)
-        check = Check(keywords)
-        if plan is not None and not isinstance(target, Plan | RunInfo | Simulation | SimulationInfo):
+        deployed, of_network = (
+            keywords.get("deployed"),
+            not isinstance(target, Plan | RunInfo | Simulation | SimulationInfo),
+        )
+        check = Check(keywords, has_plan=plan is not None or not (deployed and of_network))
+        if (plan is not None or deployed) and of_network:
             network = self.network(target, replace=replace, **given(keywords, FileKeywords))
         else:
             _, network, stored = self._stored(os.fspath(target) if isinstance(target, os.PathLike) else target)
             if stored is None or plan is not None:
-                raise InputError("Give either a run, or a network with --plan FILE.")
+                raise InputError("Give either a run, or a network with --plan FILE or with --deployed.")
             plan = stored
         if engine == "python":
             return check.judge(network, plan)
-        return check.judge(network, plan, partial(cypher_audit, self._repository.connection))
+        in_cypher = partial(cypher_audit, self._repository.connection)
+        return check.judge(network, plan, Engine(in_cypher, None))
 
     def analyze(self, network: Stored, *, replace: bool = False, **keywords: Unpack[AnalyzeKeywords]) -> dict[str, Any]:
         """Measure the conflict graph. Under the network's own radio, the result is kept for the dashboard."""

@@ -125,8 +125,20 @@ class RouteKeywords(SolveKeywords, total=False):
     sheet: str
 
 
+class AssignKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
+    max_changes: int
+    method: str
+    time_limit: float
+    iterations: int
+    seed: int
+    skip_infeasible: bool
+    stop: Event
+
+
 class AuditKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
     problem: str
+    deployed: bool
+    spectrum: Source
     requests: Source
     flows: Source
 

@@ -1,6 +1,9 @@
 """The audit command, and how faults are printed."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
+from statistics import median
 from typing import Annotated, Any, TypedDict
 
 import typer
@@ -15,29 +18,36 @@ from graphplat.cli.options import (
     SheetOption,
     input_file,
     option,
+    switch,
 )
-from graphplat.cli.output import print_facts, print_json, say
+from graphplat.cli.output import print_facts, print_json, print_table, say
 from graphplat.cli.wording import margin_summary
 from graphplat.errors import InputError, NoPlanError, counted, some_of
 from graphplat.formats.reading import parse_columns
-from graphplat.model.audit.verdict import Audit
+from graphplat.model.audit.verdict import Audit, Interferer
 from graphplat.model.plan import GOALS
 
 _FAULTS_OF_A_KIND = 10
 _INTERFERERS = 3
+_PROBLEMS = (*GOALS, "assign")
 
 
 class PlanOptions(TypedDict, total=False):
     plan: Annotated[str, input_file("A plan for the network. It needs only slot,link,power_dbm.")]
+    deployed: Annotated[bool, switch("--deployed", "Judge the links' own frequencies and powers, all on at once.")]
+    spectrum: Annotated[str, input_file("The channels that an assignment or the deployed links must keep to.")]
     engine: Annotated[str, option("python (the default), or cypher to work inside Neo4j.", "NAME", None, ENGINES)]
-    problem: Annotated[str, option(f"Also apply the rules of {', '.join(GOALS)}.", "NAME", None, GOALS)]
+    problem: Annotated[str, option(f"Also apply the rules of {', '.join(_PROBLEMS)}.", "NAME", None, _PROBLEMS)]
     flows: Annotated[str, input_file("Paths that the plan must carry.")]
     requests: Annotated[str, input_file("The requests that those paths must answer.")]
 
 
 def audit(
     target: Annotated[
-        str, typer.Argument(metavar="RUN_OR_NETWORK", help="A run's id; or, with --plan, a network or its file.")
+        str,
+        typer.Argument(
+            metavar="RUN_OR_NETWORK", help="A run's id; or, with --plan or --deployed, a network or its file."
+        ),
     ],
     *,
     plan: PlanOptions,
@@ -47,7 +57,7 @@ def audit(
     sheet: SheetOption = None,
     column: ColumnOption = None,
 ) -> None:
-    """Check a stored run, or anyone's plan, in the physical model.
+    """Check a stored run, anyone's plan or a network as deployed, in the physical model.
 
     Radio options ask whether the plan would hold under them. A fault exits 1.
 
@@ -55,12 +65,16 @@ def audit(
       graphplat audit schedule-3fa9c2 --engine cypher
       graphplat audit schedule-3fa9c2 --alpha 2.5
       graphplat audit city --plan plan.csv --problem schedule
+      graphplat audit city --deployed --max-power-dbm 20
     """
     from graphplat.api.database import Database
     from graphplat.api.repository import is_plainly_a_file
 
-    if "plan" not in plan and is_plainly_a_file(target):
-        raise InputError("To audit a plan file, name its network too: graphplat audit NETWORK --plan FILE.")
+    if "plan" not in plan and not plan.get("deployed") and is_plainly_a_file(target):
+        raise InputError(
+            "To audit a plan file, name its network too: graphplat audit NETWORK --plan FILE. "
+            "To audit a network as it stands, add --deployed."
+        )
     table: dict[str, Any] = {"sheet": sheet, "columns": parse_columns(column or ())}
     with Database() as database, progress.stage(f"Checking {target}"):
         verdict = database.audit(target, **plan, **radio, **file, **table)
@@ -75,15 +89,31 @@ def audit(
 def audit_json(verdict: Audit) -> dict[str, Any]:
     names = ("feasible", "engine", "worst_margin_db", "power_range_db", "left_out")
     facts = {name: getattr(verdict, name) for name in names}
-    return {**facts, "transmissions": len(verdict.sinr_db), "faults": faults_json(verdict)}
+    facts |= {"transmissions": len(verdict.sinr_db), "faults": faults_json(verdict)}
+    if verdict.links:
+        facts["worst_sinr_db"], facts["median_sinr_db"] = _worst_and_median_db(verdict)
+        facts["weakest"] = [{**one._asdict(), "interferers": _records(one.interferers)} for one in verdict.weakest]
+        facts["sinr_db"] = dict(zip(verdict.links, verdict.sinr_db.tolist(), strict=True))
+    return facts
 
 
 def faults_json(verdict: Audit) -> list[dict[str, Any]]:
-    return [{**vars(fault), "interferers": [one._asdict() for one in fault.interferers]} for fault in verdict.faults]
+    return [{**vars(fault), "interferers": _records(fault.interferers)} for fault in verdict.faults]
+
+
+def _records(interferers: Sequence[Interferer]) -> list[dict[str, Any]]:
+    return [one._asdict() for one in interferers]
+
+
+def _worst_and_median_db(verdict: Audit) -> tuple[float, float]:
+    sinr_db = verdict.sinr_db.tolist()
+    return min(sinr_db), median(sinr_db)
 
 
 def print_audit(verdict: Audit) -> None:
-    checked = f"{counted(len(verdict.sinr_db), 'transmission')}, by the {verdict.engine.title()} engine"
+    count = len(verdict.sinr_db)
+    checked = f"{counted(count, 'link')}, always on" if verdict.links else counted(count, "transmission")
+    checked += f", by the {verdict.engine.title()} engine"
     if verdict.feasible:
         say(f"Audit passed: {checked}", "bold green")
     else:
@@ -91,14 +121,31 @@ def print_audit(verdict: Audit) -> None:
     left_out = verdict.left_out
     print_facts(
         {
+            "SINR": "worst {:z.1f} dB, median {:z.1f} dB".format(*_worst_and_median_db(verdict))
+            if verdict.links
+            else None,
             "worst margin": margin_summary(verdict.worst_margin_db),
-            "power range": f"{verdict.power_range_db:.1f} dB in a slot",
+            "power range": f"{verdict.power_range_db:.1f} dB" + " in a slot" * (not verdict.links),
             "left out": f"{counted(len(left_out), 'link')}: {some_of(left_out, 20)}" if left_out else None,
         }
     )
     if not verdict.feasible:
         say()
         print_faults(verdict)
+    if verdict.weakest and all(fault.kind != "below_threshold" for fault in verdict.faults):
+        say()
+        rows = ((one.link, one.sinr_db, one.margin_db, _heard(one.interferers) or "none") for one in verdict.weakest)
+        columns = ("weakest link", "SINR (dB)", "margin (dB)", "strongest interferers")
+        print_table(columns, rows, lambda value: value if isinstance(value, str) else f"{value:z.2f}")
+
+
+def _heard(interferers: Sequence[Interferer]) -> str:
+    return ", ".join(
+        f"{one.link} at the same position"
+        if one.received_dbm == math.inf
+        else f"{one.link} at {one.received_dbm:.1f} dBm"
+        for one in interferers[:_INTERFERERS]
+    )
 
 
 def print_faults(verdict: Audit) -> None:
@@ -108,9 +155,8 @@ def print_faults(verdict: Audit) -> None:
         seen[fault.kind] += 1
         if seen[fault.kind] <= _FAULTS_OF_A_KIND:
             say(fault.message)
-            heard = [f"{one.link} at {one.received_dbm:.1f} dBm" for one in fault.interferers[:_INTERFERERS]]
-            if heard:
-                say(f"  Strongest interferers: {', '.join(heard)}", "dim")
+            if fault.interferers:
+                say(f"  Strongest interferers: {_heard(fault.interferers)}", "dim")
     for kind, count in seen.items():
         if count > _FAULTS_OF_A_KIND:
             say(f"… and {count - _FAULTS_OF_A_KIND:,} more of the kind {kind}. --json lists them all.")

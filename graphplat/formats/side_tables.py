@@ -36,18 +36,23 @@ RATE_AND_LINK = ("rate", "link")  # fields of both a plan and a table of rates
 
 
 def read_plan(
-    source: Source, network: Network, options: ReadOptions | None = None, shared: Collection[str] = ()
+    source: Source,
+    network: Network,
+    options: ReadOptions | None = None,
+    shared: Collection[str] = (),
+    assignment: bool = False,
 ) -> pd.DataFrame:
     """`slot`, `link`, `power_dbm`, and those of the other plan columns that have values.
 
+    An `assignment` needs no slots, and a table with frequencies and no slots is one.
+
     An empty channel, antenna or rate stays empty, since its default depends on the network. The audit fills it in.
     """
+    needed = ("link", "power_dbm") if assignment else ("slot", "link", "power_dbm")
     optional = (*PLAN_FIELDS, *BAND_FIELDS, *ENDS, "beta", "beta_db")
-    with table_fields(
-        source, "transmissions", ("slot", "link", "power_dbm"), optional, options, shared=(*ENDS, *shared)
-    ) as fields:
+    with table_fields(source, "transmissions", needed, optional, options, shared=(*ENDS, *shared)) as fields:
         columns: dict[str, np.ndarray] = {
-            "slot": fields.whole_numbers("slot"),
+            "slot": fields.whole_numbers("slot") if "slot" in fields else np.ones(len(fields), np.int64),
             "link": _known_ids(fields, "link", "link", network.link_row),
             "power_dbm": fields.numbers("power_dbm", units.DBM),
         }
@@ -125,8 +130,12 @@ def read_rates(source: Source, options: ReadOptions | None = None) -> RateTable:
     except MissingFile as error:
         raise InputError(f"{error} The presets of --rates are {', '.join(PRESETS)}.") from None
     levels = map(RateLevel, sinr_db.tolist(), rate.tolist(), (link or None for link in links))
+    return RateTable(source_name(source), tuple(dict.fromkeys(levels)))
+
+
+def source_name(source: Source) -> str:
     path = "table" if isinstance(source, pd.DataFrame) else source.name if isinstance(source, NamedBytes) else source
-    return RateTable(PurePath(path).name, tuple(dict.fromkeys(levels)))
+    return PurePath(path).name
 
 
 @contextmanager
@@ -164,7 +173,7 @@ def table_fields(
             for end in ENDS:
                 chooser.settle(end, [match for match in chooser.candidates("node", end) if match.rank == EXACT])
         chooser.choose(*dict.fromkeys(field for field in (*needed, *optional) if field not in ENDS))
-        chooser.require(*needed)
+        chooser.require(*(field for field in needed if field != "slot" or "frequency_mhz" not in chooser.chosen))
         return Fields(chooser.table, chooser.chosen, options, notes)
 
     def fits(table: Table) -> bool:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from graphplat.errors import counted
+from graphplat.model.assignment.changes import Change
+from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.radio import Radio
 from graphplat.model.tolerances import OPTIMAL_GAP
 
@@ -26,6 +30,7 @@ PLAN_COLUMNS = (
     "rate",
     "sinr_db",
 )
+BAND_COLUMNS = ("frequency_mhz", "bandwidth_mhz")  # only in an assignment
 END_COLUMNS = ("sender", "receiver")  # node ids, which follow from the link and so are not stored
 REQUEST_COLUMNS = ("source", "target", "weight", "demand")
 # `links` holds a tuple of link ids, in order along one path.
@@ -38,8 +43,10 @@ GOALS = {
     "fractional": ("length",),
     "route": ("total", "fair"),
 }
-MAXIMISED_GOALS = frozenset({"weight", "total", "fair"})
 _WIDE_GAP = 0.25
+ASSIGN_GOALS = ("margin", "channels")  # of `assign`, whose one slot has rules of its own
+MAXIMISED_GOALS = frozenset({"weight", "total", "fair", "margin"})
+OPTIMAL_GAP_DB = 1e-3  # margins that differ by less are equal
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,15 @@ def relative_gap(objective: float, bound: float) -> float:
     return abs(objective - bound) / abs(bound) if bound else float("inf")
 
 
+def gap_of(goal: str, objective: float, bound: float) -> float:
+    """In dB for a margin, and else as a share of the bound."""
+    return abs(objective - bound) if goal == "margin" and objective != bound else relative_gap(objective, bound)
+
+
+def is_optimal(goal: str, objective: float, bound: float) -> bool:
+    return gap_of(goal, objective, bound) <= (OPTIMAL_GAP_DB if goal == "margin" else OPTIMAL_GAP)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Plan:
     """An audited plan, with a bound on the best that any plan can do."""
@@ -71,7 +87,7 @@ class Plan:
     problem: str
     goal: str
     method: str
-    transmissions: pd.DataFrame  # PLAN_COLUMNS, then END_COLUMNS
+    transmissions: pd.DataFrame  # PLAN_COLUMNS, perhaps BAND_COLUMNS, then END_COLUMNS
     objective: float
     bound: float
     bound_reason: str
@@ -92,11 +108,26 @@ class Plan:
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.objective, self.bound)
+        return gap_of(self.goal, self.objective, self.bound)
 
     @property
     def optimal(self) -> bool:
-        return self.gap <= OPTIMAL_GAP
+        return is_optimal(self.goal, self.objective, self.bound)
+
+    @property
+    def spectrum(self) -> Spectrum | None:
+        """What an assignment chose its channels from."""
+        return Spectrum.from_dict(self.settings["spectrum"]) if "spectrum" in self.settings else None
+
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        """The cells that an assignment takes off their loaded frequencies."""
+        return tuple(Change(**change) for change in self.settings.get("changes", ()))
+
+    @property
+    def placed(self) -> tuple[Change, ...]:
+        """The cells that had no frequency, where others had."""
+        return tuple(Change(**change) for change in self.settings.get("placed", ()))
 
     def __repr__(self) -> str:
         return f"<Plan {self.problem} by {self.method}: {describe(self.goal, self.objective, self.bound)}>"
@@ -104,7 +135,6 @@ class Plan:
 
 def describe(goal: str, objective: float, bound: float) -> str:
     """A result in a few words, such as "34 slots, optimal"."""
-    value, gap = _figure(objective), gap_in_words(goal, objective, bound)
     if goal == "slots":
         value += " slot" if objective == 1 else " slots"
     return f"{value}, and {gap}" if gap.startswith("no ") else f"{value}, {gap}"
@@ -126,3 +156,18 @@ def gap_in_words(goal: str, objective: float, bound: float) -> str:
 
 def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+    gap = gap_of(goal, objective, bound)
+    value = f"{objective:,.0f}" if objective >= 1000 else f"{objective:.4g}"
+    if goal in ("slots", "channels"):
+        value = counted(round(objective), goal.removesuffix("s"))
+    elif goal == "margin":
+        value = "unlimited" if objective == math.inf else f"{objective:z.2f} dB"
+    if is_optimal(goal, objective, bound):
+        return f"{value}, optimal"
+    if goal == "margin":
+        return f"{value}, " + (
+            f"within {max(gap, 0.01):.2f} dB of the best possible" if gap < math.inf else "with no bound"
+        )
+    if goal in ("slots", "channels"):
+        return f"{value}, and no plan has fewer than {bound:,.0f}"
+    return f"{value}, within {max(gap, 0.001):.1%} of the best possible"

@@ -21,7 +21,9 @@ BAND_FIELDS = ("frequency_mhz", "bandwidth_mhz")
 _ANTENNA_FIELDS = ("pattern", "gain_dbi", "diameter_m", "beamwidth_deg", "azimuth_deg", "tilt_deg", "radio")
 # These stay properties of the links, until a radio option needs them.
 RADIO_FIELDS = (*BAND_FIELDS, "power_dbm", "hop", *(f"{end}_{field}" for end in ENDS for field in _ANTENNA_FIELDS))
-_ALL_FIELDS = frozenset({*NODE_FIELDS, *LINK_FIELDS, *PLAN_FIELDS, *RADIO_FIELDS, "sinr_db", "flow", "links"})
+_ALL_FIELDS = frozenset(
+    {*NODE_FIELDS, *LINK_FIELDS, *PLAN_FIELDS, *RADIO_FIELDS, "sinr_db", "flow", "links", "return_mhz"}
+)
 
 
 def given_columns(columns: Mapping[str, str | int], fields: Collection[str]) -> dict[str, str]:

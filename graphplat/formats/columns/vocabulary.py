@@ -110,6 +110,7 @@ _FIELDS: dict[str, tuple[tuple[str, ...], units.Units]] = {
     "sinr_db": ((f"(?:sinr|sir|snr|threshold|{_THRESHOLD})(?:in)?db",), {}),
     "frequency_mhz": (("(?:cent(?:er|re))?freq(?:uency)?",), units.MEGAHERTZ),
     "bandwidth_mhz": (("bandwidth|channelwidth",), units.MEGAHERTZ),
+    "return_mhz": (("return(?:freq(?:uency)?)?|freq(?:uency)?return",), units.MEGAHERTZ),
     "flow": (("flow",), units.MEGABITS),
     "links": (("links|linkids|path",), {}),
 }

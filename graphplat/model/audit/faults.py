@@ -10,8 +10,13 @@ from graphplat.model.audit.verdict import Fault, Interferer
 from graphplat.model.radio import Radio
 
 
+def _subject(slot: int | None, link: str) -> str:
+    """An assignment has no slots to tell apart."""
+    return f"Link {link}" if slot is None else f"In slot {slot}, link {link}"
+
+
 def below_threshold(
-    slot: int, link: str, sinr_db: float, threshold_db: float, interferers: Sequence[Interferer] = ()
+    slot: int | None, link: str, sinr_db: float, threshold_db: float, interferers: Sequence[Interferer] = ()
 ) -> Fault:
     """`threshold_db` includes the margin."""
     shortfall_db = threshold_db - sinr_db
@@ -24,7 +29,7 @@ def below_threshold(
         finding = "hears nothing of its own sender"
     return Fault(
         kind="below_threshold",
-        message=f"In slot {slot}, link {link} {finding}.",
+        message=f"{_subject(slot, link)} {finding}.",
         slot=slot,
         link=link,
         sinr_db=sinr_db,
@@ -44,9 +49,9 @@ def antenna_missing(slot: int, link: str, node: str, antenna: int, antennas: int
     return Fault(kind="antenna_missing", message=message, slot=slot, link=link)
 
 
-def channel_missing(slot: int, link: str, node: str, channel: int, antenna: int | None = None) -> Fault:
+def channel_missing(slot: int | None, link: str, node: str, channel: int, antenna: int | None = None) -> Fault:
     lacking = f"node {node}" if antenna is None else f"antenna {antenna} of node {node}"
-    message = f"In slot {slot}, link {link} uses channel {channel}, which {lacking} does not have."
+    message = f"{_subject(slot, link)} uses channel {channel}, which {lacking} does not have."
     return Fault(kind="channel_missing", message=message, slot=slot, link=link)
 
 
@@ -60,20 +65,41 @@ def selected_twice(slot: int, link: str, channels: int) -> Fault:
     return Fault(kind="repeated_link", message=message, slot=slot, link=link)
 
 
-def power_out_of_range(slot: int, link: str, power_dbm: float, radio: Radio) -> Fault:
+def assigned_twice(link: str, times: int) -> Fault:
+    message = f"Link {link} has {times} rows, and an assignment gives each link one."
+    return Fault(kind="repeated_link", message=message, link=link)
+
+
+def split_cell(cell: str, first: tuple[str, str], second: tuple[str, str]) -> Fault:
+    """Each of the two is a link and what it is tuned to."""
+    message = f"Cell {cell} has one channel, but link {first[0]} is on {first[1]} and link {second[0]} on {second[1]}."
+    return Fault(kind="split_cell", message=message, link=second[0])
+
+
+def half_pair(cell: str, link: str, frequency_mhz: float) -> Fault:
+    message = f"Cell {cell} sends both ways on {frequency_mhz:.10g} MHz, which is only one half of a pair."
+    return Fault(kind="half_pair", message=message, link=link)
+
+
+def outside_spectrum(link: str, tuned_to: str, spectrum: str) -> Fault:
+    message = f"Link {link} is on {tuned_to}, which {spectrum} does not have."
+    return Fault(kind="outside_spectrum", message=message, link=link)
+
+
+def power_out_of_range(slot: int | None, link: str, power_dbm: float, radio: Radio) -> Fault:
     if not math.isfinite(power_dbm):
         limit = "which is not a power"
     elif radio.max_power_dbm is not None and power_dbm > radio.max_power_dbm:
         limit = f"above the limit of {radio.max_power_dbm:g} dBm"
     else:
         limit = f"below the limit of {radio.min_power_dbm:g} dBm"
-    message = f"In slot {slot}, link {link} sends at {power_dbm:.9g} dBm, {limit}."
+    message = f"{_subject(slot, link)} sends at {power_dbm:.9g} dBm, {limit}."
     return Fault(kind="power_out_of_range", message=message, slot=slot, link=link)
 
 
-def unknown_rate(slot: int, link: str, rate: float, rates: Sequence[float]) -> Fault:
+def unknown_rate(slot: int | None, link: str, rate: float, rates: Sequence[float]) -> Fault:
     offered = some_of(f"{known:g}" for known in sorted(set(rates)))
-    message = f"In slot {slot}, link {link} uses rate {rate:g}, but its rates are {offered}. --rates sets them."
+    message = f"{_subject(slot, link)} uses rate {rate:g}, but its rates are {offered}. --rates sets them."
     return Fault(kind="unknown_rate", message=message, slot=slot, link=link)
 
 

@@ -40,14 +40,14 @@ class Rows:
         if missing := [name for name in ("slot", "link", "power_dbm") if name not in table]:
             raise InputError(f"The plan has no column {' or '.join(missing)}. It needs slot, link and power_dbm.")
         link = link_rows(network, table["link"].tolist())
-        slot = _whole_numbers(table, "slot", required=True).astype(np.int64)
-        channel = _whole_numbers(table, "channel")
+        slot = whole_numbers(table, "slot", required=True).astype(np.int64)
+        channel = whole_numbers(table, "channel")
         if (unnamed := np.isnan(channel)).any():
             channel[unnamed] = network.channels[network.link_channels[link[unnamed]].argmax(axis=1)]
-        named = np.column_stack([_whole_numbers(table, f"{end}_antenna") for end in ("sender", "receiver")])
+        named = np.column_stack([whole_numbers(table, f"{end}_antenna") for end in ("sender", "receiver")])
         antenna = _numbered_antennas(network, slot, link, channel, named)
-        rate, rate_beta, unknown_rates = _rates(network, link, _numbers(table, "rate"), goal)
-        duration = _numbers(table, "duration")
+        rate, rate_beta, unknown_rates = _rates(network, link, numbers(table, "rate"), goal)
+        duration = numbers(table, "duration")
         return cls(
             slot=slot,
             duration=np.where(np.isnan(duration), 1.0, duration),
@@ -55,8 +55,8 @@ class Rows:
             channel=channel.astype(np.int64),
             sender_antenna=antenna[0::2],
             receiver_antenna=antenna[1::2],
-            power_dbm=_numbers(table, "power_dbm"),
-            beta=np.fmax(np.maximum(network.beta[link], rate_beta), _numbers(table, "beta")),
+            power_dbm=numbers(table, "power_dbm"),
+            beta=np.fmax(np.maximum(network.beta[link], rate_beta), numbers(table, "beta")),
             rate=rate,
             unknown_rates=unknown_rates,
         )
@@ -93,7 +93,7 @@ def labels(first: Ints, *others: Ints) -> Ints:
     return label
 
 
-def _numbers(table: pd.DataFrame, name: str) -> Floats:
+def numbers(table: pd.DataFrame, name: str) -> Floats:
     """A column, with NaN where it is empty or absent."""
     if name not in table:
         return np.full(len(table), np.nan)
@@ -102,8 +102,8 @@ def _numbers(table: pd.DataFrame, name: str) -> Floats:
     return values
 
 
-def _whole_numbers(table: pd.DataFrame, name: str, required: bool = False) -> Floats:
-    values = _numbers(table, name)
+def whole_numbers(table: pd.DataFrame, name: str, required: bool = False) -> Floats:
+    values = numbers(table, name)
     whole = (np.abs(values) <= _LARGEST_NUMBER) & (values == np.rint(values))
     _refuse(table, name, ~whole if required else ~whole & ~np.isnan(values), "a whole number")
     return values

@@ -14,6 +14,7 @@ from graphplat.model.audit.rows import Rows, channel_positions, end_nodes, label
 from graphplat.model.audit.verdict import Fault
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS
+from graphplat.model.radio import Radio
 from graphplat.model.tolerances import RELATIVE_TOLERANCE, TOLERANCE_DB
 
 
@@ -46,15 +47,19 @@ def hardware_faults(network: Network, rows: Rows) -> Iterator[Fault]:
     for entries in _repeats(rows.slot, rows.link, rows.channel):
         yield faults.repeated_link(*named(entries[0]), int(rows.channel[entries[0]]), len(entries))
 
-    in_range = np.isfinite(rows.power_dbm)
-    if radio.min_power_dbm is not None:
-        in_range &= rows.power_dbm >= radio.min_power_dbm - TOLERANCE_DB
-    if radio.max_power_dbm is not None:
-        in_range &= rows.power_dbm <= radio.max_power_dbm + TOLERANCE_DB
-    for entry in np.flatnonzero(~in_range):
+    for entry in powers_out_of_range(radio, rows.power_dbm):
         yield faults.power_out_of_range(*named(entry), float(rows.power_dbm[entry]), radio)
     for row, rates in rows.unknown_rates.items():
         yield faults.unknown_rate(*named(row), float(rows.rate[row]), rates)
+
+
+def powers_out_of_range(radio: Radio, power_dbm: Floats) -> Ints:
+    in_range = np.isfinite(power_dbm)
+    if radio.min_power_dbm is not None:
+        in_range &= power_dbm >= radio.min_power_dbm - TOLERANCE_DB
+    if radio.max_power_dbm is not None:
+        in_range &= power_dbm <= radio.max_power_dbm + TOLERANCE_DB
+    return np.flatnonzero(~in_range)
 
 
 def timing_faults(network: Network, rows: Rows, goal: str | None, routed: bool) -> Iterator[Fault]:

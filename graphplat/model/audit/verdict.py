@@ -8,10 +8,19 @@ from typing import NamedTuple
 from graphplat.errors import NoPlanError
 from graphplat.model.arrays import Floats
 
+WEAKEST_LINKS = 5
+
 
 class Interferer(NamedTuple):
     link: str
     received_dbm: float
+
+
+class Reception(NamedTuple):
+    link: str
+    sinr_db: float
+    margin_db: float
+    interferers: tuple[Interferer, ...]  # the strongest first
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +29,7 @@ class Fault:
 
     The kinds are below_threshold, antenna_shared, antenna_missing, channel_missing, repeated_link,
     power_out_of_range, unknown_rate, bad_duration, unserved, too_long, broken_path and over_capacity.
+    An assignment may also have split_cell, half_pair and outside_spectrum.
     """
 
     kind: str
@@ -39,6 +49,9 @@ class Audit:
     worst_margin_db: float  # SINR over threshold, before the radio's margin is taken off
     power_range_db: float  # the widest within one slot and channel
     engine: str = "python"
+    # Only where radios are always on: the link of each row, and the few with the worst margins.
+    links: tuple[str, ...] = ()
+    weakest: tuple[Reception, ...] = ()
 
     @property
     def feasible(self) -> bool:

@@ -1,0 +1,1 @@
+"""Radios that keep one channel and send when they like: the spectrum, cells, and what a plan retunes."""

@@ -1,0 +1,129 @@
+"""The audit of radios that never pause: an assignment, or a network as deployed.
+
+A cell's links take turns. Every radio of another cell sends all the time, and is heard as the loudest of its links.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from graphplat import progress
+from graphplat.compiled import in_threads
+from graphplat.model.arrays import Floats, Ints, groups
+from graphplat.model.assignment.cells import Cells, cells_of
+from graphplat.model.assignment.spectrum import Spectrum, overlap
+from graphplat.model.assignment.tuning import Tuning, always_on
+from graphplat.model.audit import faults
+from graphplat.model.audit.cell_rules import cell_faults, needed_db
+from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Interferer, Reception
+from graphplat.model.decibels import from_db, to_db
+from graphplat.model.network import Network
+from graphplat.model.propagation.tuned import UNMEASURED, Tunable
+from graphplat.model.tolerances import TOLERANCE_DB
+
+_BLOCK_PAIRS = 1 << 17
+_EXPLAINED_LINKS = 2000  # each takes a pass over its band, so only the worst get their interferers named
+
+
+def audit_assignment(
+    network: Network, transmissions: pd.DataFrame, *, spectrum: Spectrum | None = None, excused: Sequence[str] = ()
+) -> Audit:
+    """Every sum is exact. With a `spectrum`, each cell must be on one of its channels."""
+    network = always_on(network)
+    with progress.stage("Auditing", len(transmissions)) as step:
+        rows, cells = Tuning.of(network, transmissions, spectrum), cells_of(network)
+        air = _Receivers(network, cells, rows)
+        sinr_db = air.sinr_db(step)
+        ids, margin_db, threshold_db = network.link_ids[rows.link], sinr_db - to_db(rows.beta), needed_db(network, rows)
+        order = np.argsort(sinr_db - threshold_db, kind="stable")
+        failing = order[(sinr_db < threshold_db - TOLERANCE_DB)[order]].tolist()
+        weakest = np.argsort(margin_db, kind="stable")[:WEAKEST_LINKS].tolist()
+        heard = {row: air.interferers(row) for row in {*weakest, *failing[:_EXPLAINED_LINKS]}}
+    below = (
+        faults.below_threshold(None, ids[row], float(sinr_db[row]), float(threshold_db[row]), heard.get(row, ()))
+        for row in failing
+    )
+    powers = rows.power_dbm[np.isfinite(rows.power_dbm)]
+    return Audit(
+        faults=(*below, *cell_faults(network, cells, rows, spectrum, excused)),
+        sinr_db=sinr_db,
+        left_out=tuple(network.link_ids[np.bincount(rows.link, minlength=network.link_count) == 0]),
+        worst_margin_db=float(margin_db.min(initial=np.inf)),
+        power_range_db=float(np.ptp(powers)) if len(powers) else 0.0,
+        links=tuple(ids),
+        weakest=tuple(Reception(ids[row], float(sinr_db[row]), float(margin_db[row]), heard[row]) for row in weakest),
+    )
+
+
+def always_on_interferers(
+    network: Network, transmissions: pd.DataFrame, row: int, most: int = 5
+) -> tuple[Interferer, ...]:
+    """What the link at position `row` hears from other cells: each radio by the loudest of its links."""
+    network = always_on(network)
+    return _Receivers(network, cells_of(network), Tuning.of(network, transmissions)).interferers(row, most)
+
+
+class _Receivers:
+    """Powers are taken relative to the highest, so that no plan file can overflow them."""
+
+    def __init__(self, network: Network, cells: Cells, rows: Tuning) -> None:
+        self._network, self._link, self._bands = network, rows.link, rows.bands
+        self._cell, self._radio = cells.of_link[rows.link], cells.sending_radio[rows.link]
+        sending = np.isfinite(rows.power_dbm)
+        self._top_dbm = rows.power_dbm[sending].max() if sending.any() else 0.0
+        self._power_dbm = np.where(sending, rows.power_dbm, -np.inf)
+        self._power = np.maximum(from_db(self._power_dbm - self._top_dbm), sending * np.finfo(float).tiny)
+        self._sources = np.flatnonzero(sending)[np.argsort(self._radio[sending], kind="stable")]
+        any_mhz = rows.frequency_mhz[0] if len(rows.link) else 1.0
+        tunable, frequency_mhz = Tunable(network, any_mhz), np.full(network.link_count, any_mhz)
+        frequency_mhz[rows.link] = rows.frequency_mhz
+        self._propagation, self._position = tunable.at(frequency_mhz), tunable.positions(rows.channel)
+
+    def sinr_db(self, step: progress.Stage) -> Floats:
+        heard = np.zeros(len(self._link))
+
+        def add_up(block: tuple[Ints, Ints, Floats]) -> None:
+            victims, sources, share = block
+            if len(sources):
+                radios = np.flatnonzero(np.diff(self._radio[sources], prepend=-1))
+                heard[victims] = np.maximum.reduceat(self._heard(victims, sources, share), radios, axis=1).sum(axis=1)
+            step.done += len(victims)
+
+        in_threads(add_up, self._blocks())
+        own = self._propagation.own_gain(self._link, self._position) * (self._position != UNMEASURED)
+        noise_dbm = to_db(self._network.radio.noise_mw)
+        unwanted_dbm = np.logaddexp2((to_db(heard) + self._top_dbm) / to_db(2.0), noise_dbm / to_db(2.0)) * to_db(2.0)
+        with np.errstate(invalid="ignore"):
+            sinr_db = self._power_dbm + to_db(own) - unwanted_dbm
+        return np.where(np.isnan(sinr_db), -np.inf, sinr_db)
+
+    def interferers(self, row: int, most: int = 5) -> tuple[Interferer, ...]:
+        sources, share = self._overlapping(row)
+        heard = self._heard(np.array([row]), sources, share)[0]
+        order = np.argsort(-heard, kind="stable")[: np.count_nonzero(heard)]
+        top = order[np.sort(np.unique(self._radio[sources[order]], return_index=True)[1])[:most]]
+        heard_dbm = to_db(heard[top]) + self._top_dbm - self._network.radio.ref_loss_db
+        return tuple(map(Interferer, self._network.link_ids[self._link[sources[top]]], heard_dbm.tolist()))
+
+    def _blocks(self) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Victims on one band, with the sources that reach into it."""
+        for victims in groups(np.unique(np.column_stack(self._bands), axis=0, return_inverse=True)[1].ravel()):
+            sources, share = self._overlapping(victims[0])
+            for block in np.array_split(victims, min(len(victims), 1 + len(victims) * len(sources) // _BLOCK_PAIRS)):
+                yield block, sources, share
+
+    def _overlapping(self, row: int) -> tuple[Ints, Floats]:
+        centre_mhz, width_mhz = self._bands
+        share = overlap(centre_mhz[self._sources], width_mhz[self._sources], centre_mhz[row], width_mhz[row])
+        return self._sources[share > 0], share[share > 0]
+
+    def _heard(self, victims: Ints, sources: Ints, share: Floats) -> Floats:
+        """victims × sources. A measured gain is that of the source's channel."""
+        gain = np.empty((len(victims), len(sources)))
+        for same in groups(self._position[sources]):
+            position = max(self._position[sources[same[0]]], 0)
+            gain[:, same] = self._propagation.gain(self._link[sources[same]], self._link[victims, None], position)
+        return np.where(self._cell[victims, None] == self._cell[sources], 0.0, gain * share * self._power[sources])
