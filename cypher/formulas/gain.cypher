@@ -1,8 +1,10 @@
 // From the sender of `source` to the receiver of `victim`, as a ratio to the radio's `ref_loss_db`.
-// `heard` is the victim's measurements on this channel, with those for every channel last.
+// `heard` is the victim's measurements on this channel, with those for every channel last. Where radios are
+// always on, it has all channels, and the source's counts.
 CASE model
   WHEN 'isotropic' THEN {{distance_m}} ^ -alpha
-  WHEN 'measured' THEN 10 ^ ((radio.ref_loss_db - coalesce([row IN heard WHERE row[0] = source.sender_id][0][2], CASE
+  WHEN 'measured' THEN 10 ^ ((radio.ref_loss_db - coalesce([row IN heard WHERE row[0] = source.sender_id
+      AND (source.cell IS NULL OR row[1] IN [source.measured_on, {{every_channel}}])][0][2], CASE
     WHEN source.link = victim.link THEN Infinity
     WHEN source.sender_id = victim.receiver_id THEN coalesce(radio.isolation_db, -Infinity)
     ELSE coalesce(radio.unmeasured_loss_db, radio.graphplat_highest_loss_db)

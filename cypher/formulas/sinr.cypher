@@ -1,5 +1,6 @@
 // From the transmissions that are `together` in a slot on one `channel`, a row for each of the positions `victims`:
 // its `own` position, its `sinr_db`, and the `gains` into it from each of them.
+// Where radios are always on, all are together, and each sending radio is heard as the loudest of its links.
 // Powers are taken relative to the highest, so that no plan can overflow them, and none rounds to nothing.
 WITH *, reduce(top = -Infinity, other IN together | CASE WHEN other.power_dbm > top THEN other.power_dbm ELSE top END) AS top_dbm
 WITH *, [other IN together | CASE
@@ -11,16 +12,31 @@ WITH *, [other IN together | CASE
        WHEN radio.measured_channels IS NULL THEN [{{every_channel}}]
        WHEN radio.hopping THEN radio.measured_channels
        ELSE [coalesce([number IN radio.measured_channels WHERE number >= channel][0], radio.measured_channels[-1])]
-     END AS visited
+     END AS visited,
+     [one IN together WHERE one.cell IS NOT NULL |
+      [at IN range(0, size(together) - 1) WHERE together[at].sending_radio = one.sending_radio]] AS one_radio
 UNWIND victims AS own
 // Under hopping, on the channel where it fares worst.
-CALL (radio, space, alpha, model, together, top_dbm, powers, noise_dbm, visited, own) {
+CALL (radio, space, alpha, model, together, top_dbm, powers, noise_dbm, visited, one_radio, own) {
   UNWIND visited AS number
   WITH number, together[own] AS victim
-  WITH *, [row IN victim.heard WHERE row[1] = number] + [row IN victim.heard WHERE row[1] = {{every_channel}}] AS heard
-  WITH number, victim, [source IN together |
-    {{gain}}
-  ] AS gains
+  WITH *, [row IN victim.heard WHERE row[1] = number OR (victim.cell IS NOT NULL AND row[1] <> {{every_channel}})]
+          + [row IN victim.heard WHERE row[1] = {{every_channel}}] AS heard,
+       CASE WHEN victim.cell IS NOT NULL THEN [at IN range(0, size(together) - 1) | [source IN [together[at]] | CASE
+         WHEN at <> own THEN {{band_share}}
+         WHEN victim.channel <> victim.measured_on THEN 0.0
+         ELSE 1.0
+       END][0]] END AS shares
+  WITH number, victim, [at IN range(0, size(together) - 1) | CASE WHEN shares[at] = 0 THEN 0.0 ELSE
+    coalesce(shares[at], 1.0) * [source IN [together[at]] |
+      {{gain}}
+    ][0]
+  END] AS all_gains
+  WITH number, victim, CASE WHEN victim.cell IS NULL THEN all_gains ELSE [at IN range(0, size(together) - 1) | CASE
+    WHEN at <> own AND any(other IN one_radio[at] WHERE powers[other] * all_gains[other] > powers[at] * all_gains[at]
+      OR (other < at AND powers[other] * all_gains[other] = powers[at] * all_gains[at])) THEN 0.0
+    ELSE all_gains[at]
+  END] END AS gains
   WITH *, top_dbm + 10 * log10(reduce(sum = 0.0, at IN range(0, size(gains) - 1) |
     CASE WHEN at = own OR powers[at] = 0 THEN sum ELSE sum + powers[at] * gains[at] END)) AS interference_dbm
   WITH *, CASE WHEN interference_dbm > noise_dbm THEN [interference_dbm, noise_dbm] ELSE [noise_dbm, interference_dbm] END AS dbm

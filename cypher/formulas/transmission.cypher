@@ -9,6 +9,10 @@ WITH *, {
   receiver: point({x: coalesce(link.graphplat_receiver_x, receiver.x), y: coalesce(link.graphplat_receiver_y, receiver.y),
                    z: coalesce(link.graphplat_receiver_z, receiver.z)}),
   low_mhz: sent.graphplat_band[0], high_mhz: sent.graphplat_band[1], mhz: sent.graphplat_band[2],
+  // Only radios that are always on have these. Their band is the one that decides overlap, under any propagation.
+  cell: sent.graphplat_cell, sending_radio: sent.graphplat_radio, band: sent.graphplat_tuned_mhz,
+  channel: sent.channel,
+  measured_on: CASE WHEN sent.channel IN radio.measured_channels THEN sent.channel ELSE radio.measured_channels[0] END,
   first_metre_db: CASE radio.propagation
     WHEN 'free-space' THEN radio.ref_loss_db - 20 * log10(4 * pi() * sent.graphplat_band[2] / 299.792458)
     ELSE 0.0

@@ -1,4 +1,4 @@
-// What a link's receiver hears from the other links in its slot and channel, the strongest first.
+// What a link's receiver hears from the other links in its slot and channel, or from other cells, the strongest first.
 // $run (text): the run's id
 // $link (text): the link's id
 // $limit (integer, default 5): how many for each of its transmissions
@@ -12,7 +12,7 @@ CALL (chosen) {
 WITH * WHERE owner = run
 CALL (radio, model, slot, channel) {
   MATCH (slot)<-[sent:IN]-(link:Link)
-  WHERE sent.channel = channel
+  WHERE sent.channel = channel OR sent.graphplat_cell IS NOT NULL
   {{transmission}}
   RETURN collect(transmission) AS together
 }

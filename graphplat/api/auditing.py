@@ -37,7 +37,7 @@ class Engine(NamedTuple):
     """Its audit of a plan in slots, and that of radios that are always on."""
 
     slotted: Callable[..., Audit]
-    always_on: Callable[..., Audit] | None
+    always_on: Callable[..., Audit]
 
 
 _PYTHON = Engine(python_audit, audit_assignment)
@@ -108,8 +108,6 @@ class Check:
     def _judge_always_on(self, network: Network, plan: Plan | pd.DataFrame | None, engine: Engine) -> Audit:
         if any(self._keywords.get(name) is not None for name in ("requests", "flows")):
             raise InputError("--requests and --flows are for a plan in slots, and here every radio is always on.")
-        if engine.always_on is None:
-            raise InputError("This engine cannot judge radios that are always on.")
         network = always_on_network(network, self._radio)
         if isinstance(plan, Plan):
             spectrum = self._spectrum or plan.spectrum

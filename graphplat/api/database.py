@@ -228,6 +228,7 @@ class Database:
     ) -> Audit:
         """Audit a stored run by its id, or a network's plan, or it as `deployed`. The `engine` is python or cypher."""
         from graphplat.api.auditing import Check, Engine
+        from graphplat.store.audit.always_on import cypher_audit_assignment
         from graphplat.store.audit.engine import cypher_audit
 
         if engine not in ENGINES:
@@ -246,8 +247,8 @@ class Database:
             plan = stored
         if engine == "python":
             return check.judge(network, plan)
-        in_cypher = partial(cypher_audit, self._repository.connection)
-        return check.judge(network, plan, Engine(in_cypher, None))
+        in_cypher = (partial(one, self._repository.connection) for one in (cypher_audit, cypher_audit_assignment))
+        return check.judge(network, plan, Engine(*in_cypher))
 
     def analyze(self, network: Stored, *, replace: bool = False, **keywords: Unpack[AnalyzeKeywords]) -> dict[str, Any]:
         """Measure the conflict graph. Under the network's own radio, the result is kept for the dashboard."""

@@ -21,7 +21,7 @@ from graphplat.model.audit.cell_rules import cell_faults, needed_db
 from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Interferer, Reception
 from graphplat.model.decibels import from_db, to_db
 from graphplat.model.network import Network
-from graphplat.model.propagation.tuned import UNMEASURED, Tunable
+from graphplat.model.propagation.tuned import UNMEASURED, as_tuned, gain_positions
 from graphplat.model.tolerances import TOLERANCE_DB
 
 _BLOCK_PAIRS = 1 << 17
@@ -77,10 +77,8 @@ class _Receivers:
         self._power_dbm = np.where(sending, rows.power_dbm, -np.inf)
         self._power = np.maximum(from_db(self._power_dbm - self._top_dbm), sending * np.finfo(float).tiny)
         self._sources = np.flatnonzero(sending)[np.argsort(self._radio[sending], kind="stable")]
-        any_mhz = rows.frequency_mhz[0] if len(rows.link) else 1.0
-        tunable, frequency_mhz = Tunable(network, any_mhz), np.full(network.link_count, any_mhz)
-        frequency_mhz[rows.link] = rows.frequency_mhz
-        self._propagation, self._position = tunable.at(frequency_mhz), tunable.positions(rows.channel)
+        self._propagation = as_tuned(network, rows.link, rows.frequency_mhz)
+        self._position = gain_positions(network, rows.channel)
 
     def sinr_db(self, step: progress.Stage) -> Floats:
         heard = np.zeros(len(self._link))

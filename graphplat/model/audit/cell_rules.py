@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from graphplat.model.arrays import Floats, Ints, groups
+from graphplat.model.arrays import Flags, Floats, Ints, groups
 from graphplat.model.assignment.cells import Cells
 from graphplat.model.assignment.spectrum import SAME_MHZ, Spectrum
 from graphplat.model.assignment.tuning import Tuning
@@ -19,23 +20,48 @@ from graphplat.model.network import Network
 from graphplat.model.tolerances import RELATIVE_TOLERANCE
 
 
+class RowFaults(NamedTuple):
+    """The wording of faults that either engine has found in these rows."""
+
+    network: Network
+    cells: Cells
+    rows: Tuning
+
+    def cell(self, row: int) -> int:
+        return int(self.cells.of_link[self.rows.link[row]])
+
+    def split_cell(self, like: int, unlike: int) -> Fault:
+        return faults.split_cell(self.cells.names[self.cell(like)], self._tuned_as(like), self._tuned_as(unlike))
+
+    def half_pair(self, row: int) -> Fault:
+        link = self.network.link_ids[self.rows.link[row]]
+        return faults.half_pair(self.cells.names[self.cell(row)], link, float(self.rows.frequency_mhz[row]))
+
+    def outside_spectrum(self, spectrum: Spectrum, row: int) -> Fault:
+        return faults.outside_spectrum(*self._tuned_as(row), spectrum.name)
+
+    def _tuned_as(self, row: int) -> tuple[str, str]:
+        rows = self.rows
+        parts = [f"channel {rows.channel[row]:.0f}"] * (not np.isnan(rows.channel[row]))
+        if not np.isnan(rows.frequency_mhz[row]):
+            parts.append(f"{rows.frequency_mhz[row]:.10g} MHz, {rows.bandwidth_mhz[row]:g} MHz wide")
+        return self.network.link_ids[rows.link[row]], " at ".join(parts)
+
+
 def needed_db(network: Network, rows: Tuning) -> Floats:
     """Each row's threshold with the margin. A stated rate must hold too."""
-    return np.fmax(to_db(rows.beta), _rate_levels_db(network, rows)) + network.radio.margin_db
+    return np.fmax(to_db(rows.beta), rate_levels_db(network, rows)) + network.radio.margin_db
 
 
 def cell_faults(
     network: Network, cells: Cells, rows: Tuning, spectrum: Spectrum | None, excused: Sequence[str]
 ) -> Iterator[Fault]:
     ids = network.link_ids[rows.link]
-    yield from _tuning_faults(network, cells, rows, spectrum)
-    yield from _channel_faults(network, rows, spectrum)
+    yield from _tuning_faults(cells, rows, spectrum, RowFaults(network, cells, rows))
+    yield from _channel_faults(network, rows)
     for row in powers_out_of_range(network.radio, rows.power_dbm):
         yield faults.power_out_of_range(None, ids[row], float(rows.power_dbm[row]), network.radio)
-    if network.radio.rates is not None:
-        ladders, ladder = network.ladders(network.radio.rates)
-        for row in np.flatnonzero(np.isnan(_rate_levels_db(network, rows)) & _states_rate(rows)):
-            yield faults.unknown_rate(None, ids[row], rows.rate[row], ladders[ladder[rows.link[row]]][:, 1].tolist())
+    yield from unknown_rates(network, rows)
     times = np.bincount(rows.link, minlength=network.link_count)
     for link in np.flatnonzero(times > 1):
         yield faults.assigned_twice(network.link_ids[link], int(times[link]))
@@ -44,12 +70,20 @@ def cell_faults(
         yield faults.unserved(network.link_ids[link], 0.0, 1.0)
 
 
-def _states_rate(rows: Tuning) -> np.ndarray:
+def unknown_rates(network: Network, rows: Tuning) -> Iterator[Fault]:
+    if network.radio.rates is not None:
+        ladders, ladder = network.ladders(network.radio.rates)
+        for row in np.flatnonzero(np.isnan(rate_levels_db(network, rows)) & _states_rate(rows)):
+            rates = ladders[ladder[rows.link[row]]][:, 1].tolist()
+            yield faults.unknown_rate(None, network.link_ids[rows.link[row]], rows.rate[row], rates)
+
+
+def _states_rate(rows: Tuning) -> Flags:
     """A rate of 0 claims nothing, and a plan that was made with no rate table has 1 throughout."""
     return ~np.isnan(rows.rate) & (rows.rate != 0) & (rows.rate != 1).any()
 
 
-def _rate_levels_db(network: Network, rows: Tuning) -> Floats:
+def rate_levels_db(network: Network, rows: Tuning) -> Floats:
     """NaN where the link has no such rate, or none is stated."""
     level_db = np.full(len(rows.link), np.nan)
     ladders, ladder = network.ladders(network.radio.rates)
@@ -60,47 +94,33 @@ def _rate_levels_db(network: Network, rows: Tuning) -> Floats:
     return np.where(_states_rate(rows), level_db, np.nan)
 
 
-def _tuning_faults(network: Network, cells: Cells, rows: Tuning, spectrum: Spectrum | None) -> Iterator[Fault]:
+def _tuning_faults(cells: Cells, rows: Tuning, spectrum: Spectrum | None, worded: RowFaults) -> Iterator[Fault]:
     """With no spectrum, a channel is a pair if any cell sends on two frequencies of it."""
-    frequency_mhz, side = rows.frequency_mhz, cells.side[rows.link]
-    whole, pairs = [], set()
+    side, whole, pairs = cells.side[rows.link], [], set()
     for entries in groups(cells.of_link[rows.link]):
-        cell, first = cells.of_link[rows.link[entries[0]]], entries[0]
-        back = entries[side[entries] != side[first]]
-        ways = (entries[side[entries] == side[first]], back)
-        odd = [
-            *_unlike(entries, rows.channel),
-            *(row for way in ways for row in _unlike(way, frequency_mhz, rows.bandwidth_mhz)),
-        ]
-        if odd:
-            like = first if len(_unlike(entries, rows.channel)) or side[odd[0]] == side[first] else back[0]
-            yield faults.split_cell(cells.names[cell], *(_tuned_as(network, rows, row) for row in (like, odd[0])))
-        elif len(back) and abs(frequency_mhz[back[0]] - frequency_mhz[first]) > SAME_MHZ:
+        first, back = entries[0], entries[side[entries] != side[entries[0]]]
+        lead = np.where(side[entries] == side[first], first, back[0] if len(back) else first)
+        if (unlike := _differ(rows.channel, entries, first)).any():
+            yield worded.split_cell(first, entries[unlike][0])
+        elif (unlike := _differ(rows.frequency_mhz, entries, lead) | _differ(rows.bandwidth_mhz, entries, lead)).any():
+            yield worded.split_cell(lead[unlike][0], entries[unlike][0])
+        elif _differ(rows.frequency_mhz, back, first).any():
             pairs.add(float(rows.channel[first]))
-        elif len(back) or not cells.two_sided[cell]:
-            whole.append((cell, first))
-    for cell, first in whole:
+        elif len(back) or not cells.two_sided[worded.cell(first)]:
+            whole.append(first)
+    for first in whole:
         if spectrum.paired if spectrum else float(rows.channel[first]) in pairs:
-            yield faults.half_pair(cells.names[cell], network.link_ids[rows.link[first]], float(frequency_mhz[first]))
-
-
-def _unlike(entries: Ints, *columns: Floats) -> Ints:
-    """Those that differ from the first."""
-    return entries[np.any([np.abs(column[entries] - column[entries[:1]]) > SAME_MHZ for column in columns], axis=0)]
-
-
-def _tuned_as(network: Network, rows: Tuning, row: int) -> tuple[str, str]:
-    parts = [f"channel {rows.channel[row]:.0f}"] * (not np.isnan(rows.channel[row]))
-    if not np.isnan(rows.frequency_mhz[row]):
-        parts.append(f"{rows.frequency_mhz[row]:.10g} MHz, {rows.bandwidth_mhz[row]:g} MHz wide")
-    return network.link_ids[rows.link[row]], " at ".join(parts)
-
-
-def _channel_faults(network: Network, rows: Tuning, spectrum: Spectrum | None) -> Iterator[Fault]:
+            yield worded.half_pair(first)
     if spectrum is not None:
         known = spectrum.matches(rows.channel, rows.frequency_mhz, rows.bandwidth_mhz).any(axis=1)
-        for row in np.flatnonzero(~known).tolist():
-            yield faults.outside_spectrum(*_tuned_as(network, rows, row), spectrum.name)
+        yield from (worded.outside_spectrum(spectrum, row) for row in np.flatnonzero(~known).tolist())
+
+
+def _differ(column: Floats, entries: Ints, others: Ints) -> Flags:
+    return np.abs(column[entries] - column[others]) > SAME_MHZ
+
+
+def _channel_faults(network: Network, rows: Tuning) -> Iterator[Fault]:
     if network.own_channels is None:
         return
     for row in np.flatnonzero(~np.isnan(rows.channel)):

@@ -25,7 +25,7 @@ class Tunable:
 
     def __init__(self, network: Network, any_mhz: float) -> None:
         """`any_mhz` stands in for the frequencies that are not loaded. It is NaN if there are none to be had."""
-        self._radio, self._measured = network.radio, network.channels
+        self._radio = network.radio
         if not self._radio.isotropic and self._radio.gains is None and not np.isnan(any_mhz):
             stand_in = replace(network.stated, frequency_mhz=np.full(network.link_count, any_mhz))
             network = replace(network, equipment=stand_in)
@@ -50,8 +50,16 @@ class Tunable:
             bands[:, column.AT_ONE_METRE] = from_db(self._radio.ref_loss_db - free_space_loss_db(frequency_mhz))
         return Modelled(self._base.kernel_form._replace(bands=bands))
 
-    def positions(self, channel: Floats | Ints) -> Ints:
-        """Where the propagation keeps the gains of these channel numbers, or UNMEASURED."""
-        if self._radio.gains is None or not self._radio.gains.channels:
-            return np.zeros(len(channel), dtype=np.int64)
-        return np.where(np.isin(channel, self._measured), np.searchsorted(self._measured, channel), UNMEASURED)
+
+def as_tuned(network: Network, links: Ints, frequency_mhz: Floats) -> Propagation:
+    """Before any overlap of bands, with these links on these frequencies. Either all are NaN, or none is."""
+    every_mhz = np.full(network.link_count, frequency_mhz[0] if len(links) else 1.0)
+    every_mhz[links] = frequency_mhz
+    return Tunable(network, every_mhz[0]).at(every_mhz)
+
+
+def gain_positions(network: Network, channel: Floats | Ints) -> Ints:
+    """Where the propagation keeps the gains of these channel numbers, or UNMEASURED."""
+    if network.radio.gains is None or not network.radio.gains.channels:
+        return np.zeros(len(channel), dtype=np.int64)
+    return np.where(np.isin(channel, network.channels), np.searchsorted(network.channels, channel), UNMEASURED)

@@ -16,6 +16,7 @@ import pandas as pd
 
 from graphplat import progress
 from graphplat.errors import unknown_name
+from graphplat.model.arrays import Ints
 from graphplat.model.audit import faults
 from graphplat.model.audit.rows import Rows, link_rows
 from graphplat.model.audit.verdict import Audit, Fault, Interferer
@@ -52,25 +53,22 @@ def cypher_audit(
     rows = Rows.of(network, transmissions, goal)
     info = find_network(connection, check_name(network.name))
     inputs = formula_inputs(network, rows.link, info.radio.gains)
+    columns = {name: getattr(rows, name) for name in PLAN_COLUMNS if name not in ("link", "sinr_db")}
     parameters = {
         "network": network.name,
         "radio": radio_properties(network.radio) | inputs.radio,
-        "plan": _by_link(network, rows, inputs.sent),
+        "plan": by_link(network, rows.link, columns | inputs.sent),
         "problem": problem,
         "excused": dict.fromkeys(network.link_ids[link_rows(network, list(excused))], True),
         "relative_tolerance": RELATIVE_TOLERANCE,
         **({} if flows is None else _routing(network, flows, requests)),
     }
-
-    def ask(name: str) -> list[Row]:
-        text = statement(f"audit/{name}")
-        return connection.read(text, **{key: value for key, value in parameters.items() if f"${key}" in text})
-
+    ask = asking(connection, parameters)
     warn_if_quadratic(sum(count**2 for count in Counter(zip(rows.slot, rows.channel, strict=True)).values()))
     with reading(connection, info), progress.stage("Auditing in Cypher", len(rows.link)) as step:
-        heard = _sinr_rows(connection, parameters, step)
+        heard = sinr_rows(connection, parameters, step)
         found = (
-            *_sinr_faults(heard),
+            *sinr_faults(heard),
             *_hardware_faults(ask, network, rows),
             *_timing_faults(ask, problem, routed=problem == "route" or flows is not None),
             *_service_faults(ask, problem, empty=not heard),
@@ -87,12 +85,19 @@ def cypher_audit(
     )
 
 
-def _by_link(network: Network, rows: Rows, internal: Columns) -> dict[str, list[Row]]:
+def asking(connection: Connection, parameters: dict[str, Any]) -> Ask:
+    def ask(name: str) -> list[Row]:
+        text = statement(f"audit/{name}")
+        return connection.read(text, **{key: value for key, value in parameters.items() if f"${key}" in text})
+
+    return ask
+
+
+def by_link(network: Network, links: Ints, columns: Columns) -> dict[str, list[Row]]:
     """Keyed by link id, so that one pass over the network's links joins them to the plan without an index."""
-    columns = {name: getattr(rows, name) for name in PLAN_COLUMNS if name not in ("link", "sinr_db")} | internal
     plan: dict[str, list[Row]] = {}
     for row, values in enumerate(zip(*(column.tolist() for column in columns.values()), strict=True)):
-        plan.setdefault(network.link_ids[rows.link[row]], []).append(dict(zip(columns, values, strict=True), row=row))
+        plan.setdefault(network.link_ids[links[row]], []).append(dict(zip(columns, values, strict=True), row=row))
     return plan
 
 
@@ -109,7 +114,7 @@ def _routing(network: Network, flows: pd.DataFrame, requests: pd.DataFrame | Non
     }
 
 
-def _sinr_rows(connection: Connection, parameters: dict[str, Any], step: progress.Stage) -> list[Row]:
+def sinr_rows(connection: Connection, parameters: dict[str, Any], step: progress.Stage) -> list[Row]:
     """In the plan's order. The server sends them as it computes them, which gives the progress."""
     heard = []
     with connection.session(default_access_mode=neo4j.READ_ACCESS, fetch_size=_ROWS_BETWEEN_UPDATES) as session:
@@ -119,41 +124,41 @@ def _sinr_rows(connection: Connection, parameters: dict[str, Any], step: progres
     return sorted(heard, key=lambda row: row["row"])
 
 
-def _sinr_faults(heard: list[Row]) -> Iterator[Fault]:
+def sinr_faults(heard: list[Row]) -> Iterator[Fault]:
     for row in sorted((row for row in heard if row["fails"]), key=lambda row: row["margin_db"]):
         interferers = [Interferer(*pair) for pair in row["interferers"]]
         yield faults.below_threshold(row["slot"], row["link"], row["sinr_db"], row["threshold_db"], interferers)
 
 
-def _each(ask: Ask, rule: str, fault: Callable[..., Fault]) -> Iterator[Fault]:
+def each(ask: Ask, rule: str, fault: Callable[..., Fault]) -> Iterator[Fault]:
     """A rule's statement returns one row for each breach, with columns named after the fault's arguments."""
     return (fault(**row) for row in ask(rule))
 
 
 def _hardware_faults(ask: Ask, network: Network, rows: Rows) -> Iterator[Fault]:
-    yield from _each(ask, "antenna_shared", faults.antenna_shared)
-    yield from _each(ask, "antenna_missing", faults.antenna_missing)
-    yield from _each(ask, "channel_missing", faults.channel_missing)
+    yield from each(ask, "antenna_shared", faults.antenna_shared)
+    yield from each(ask, "antenna_missing", faults.antenna_missing)
+    yield from each(ask, "channel_missing", faults.channel_missing)
     if network.antenna_channels and not network.radio.dedicated_radios:
-        yield from _each(ask, "channel_not_on_antenna", faults.channel_missing)
-    yield from _each(ask, "repeated_link", faults.repeated_link)
-    yield from _each(ask, "power_out_of_range", partial(faults.power_out_of_range, radio=network.radio))
+        yield from each(ask, "channel_not_on_antenna", faults.channel_missing)
+    yield from each(ask, "repeated_link", faults.repeated_link)
+    yield from each(ask, "power_out_of_range", partial(faults.power_out_of_range, radio=network.radio))
     for row, rates in rows.unknown_rates.items():  # found while reading the table
         yield faults.unknown_rate(int(rows.slot[row]), network.link_ids[rows.link[row]], float(rows.rate[row]), rates)
 
 
 def _timing_faults(ask: Ask, problem: str | None, routed: bool) -> Iterator[Fault]:
-    yield from _each(ask, "bad_duration", faults.bad_duration)
+    yield from each(ask, "bad_duration", faults.bad_duration)
     if routed:
-        yield from _each(ask, "too_long", faults.too_long)
+        yield from each(ask, "too_long", faults.too_long)
     if problem == "select":
-        yield from _each(ask, "too_many_slots", faults.too_many_slots)
-        yield from _each(ask, "selected_twice", faults.selected_twice)
+        yield from each(ask, "too_many_slots", faults.too_many_slots)
+        yield from each(ask, "selected_twice", faults.selected_twice)
 
 
 def _service_faults(ask: Ask, problem: str | None, empty: bool) -> Iterator[Fault]:
     if problem in ("schedule", "fractional"):
-        yield from _each(ask, "unserved", faults.unserved)
+        yield from each(ask, "unserved", faults.unserved)
     elif empty and ask("worth_serving"):
         yield faults.empty_plan()
 
@@ -167,4 +172,4 @@ def _flow_faults(ask: Ask) -> Iterator[Fault]:
             yield faults.bad_flow(*ends, path["flow"])
         if path["stops_at"] is not None:
             yield faults.broken_path(*ends, path["stops_at"], path["link"])
-    yield from _each(ask, "over_capacity", faults.over_capacity)
+    yield from each(ask, "over_capacity", faults.over_capacity)

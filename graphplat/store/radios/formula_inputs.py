@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,11 @@ from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
 from graphplat.store.radios.measurements import gains_as_lists, rows_in_lists
 from graphplat.store.writing.batches import Columns
+
+if TYPE_CHECKING:
+    from graphplat.model.assignment.cells import Cells
+    from graphplat.model.assignment.tuning import Tuning
+    from graphplat.model.propagation.base import Propagation
 
 
 class FormulaInputs(NamedTuple):
@@ -27,7 +32,9 @@ def with_equipment(network: Network) -> Network:
     return read_equipment(network).network
 
 
-def formula_inputs(network: Network, links: Ints, stored_gains: MeasuredGains | None) -> FormulaInputs:
+def formula_inputs(
+    network: Network, links: Ints, stored_gains: MeasuredGains | None, propagation: Propagation | None = None
+) -> FormulaInputs:
     """For transmissions on these links, under the network's radio. `stored_gains` are those that HEARS holds."""
     radio = network.radio
     if radio.gains is not None:
@@ -36,14 +43,31 @@ def formula_inputs(network: Network, links: Ints, stored_gains: MeasuredGains | 
             return FormulaInputs(highest, {})
         bounds = rows_in_lists(radio.gains, network.node_ids[network.receiver[links]])
         return FormulaInputs(highest | gains_as_lists(radio.gains), {"graphplat_heard": bounds})
-    return FormulaInputs({}, {}) if radio.isotropic else _bands_and_beams(network, links)
+    return (
+        FormulaInputs({}, {})
+        if radio.isotropic
+        else _bands_and_beams(network, links, propagation or network.propagation)
+    )
 
 
-def _bands_and_beams(network: Network, links: Ints) -> FormulaInputs:
+def always_on_inputs(network: Network, cells: Cells, rows: Tuning, stored_gains: MeasuredGains | None) -> FormulaInputs:
+    from graphplat.model.propagation.tuned import as_tuned  # it loads Numba
+
+    inputs = formula_inputs(network, rows.link, stored_gains, as_tuned(network, rows.link, rows.frequency_mhz))
+    centre_mhz, width_mhz = rows.bands
+    sent = {
+        "graphplat_cell": cells.of_link[rows.link],
+        "graphplat_radio": cells.sending_radio[rows.link],
+        "graphplat_tuned_mhz": np.c_[centre_mhz - width_mhz / 2, centre_mhz + width_mhz / 2],
+    }
+    return inputs._replace(sent=inputs.sent | sent)
+
+
+def _bands_and_beams(network: Network, links: Ints, propagation: Propagation) -> FormulaInputs:
     """Laid out as transmission.cypher reads them."""
     from graphplat.model.propagation import kernels as column  # it loads Numba
 
-    form = network.propagation.kernel_form
+    form = propagation.kernel_form
     assert isinstance(form, column.AntennaForm)
     sent = {"graphplat_band": form.bands[links][:, [column.LOW_MHZ, column.HIGH_MHZ, column.CENTRE_MHZ]]}
     if network.radio.pattern is None:

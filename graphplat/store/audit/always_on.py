@@ -1,0 +1,111 @@
+"""The Cypher engine for radios that are always on. The cells come with the plan, as the antennas' beams do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphplat import progress
+from graphplat.model.assignment.cells import Cells, cells_of
+from graphplat.model.assignment.spectrum import SAME_MHZ, Spectrum
+from graphplat.model.assignment.tuning import Tuning, always_on
+from graphplat.model.audit import faults
+from graphplat.model.audit.cell_rules import RowFaults, rate_levels_db, unknown_rates
+from graphplat.model.audit.rows import link_rows
+from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Fault, Interferer, Reception
+from graphplat.model.decibels import from_db
+from graphplat.model.network import Network
+from graphplat.model.tolerances import RELATIVE_TOLERANCE
+from graphplat.store.audit.engine import asking, by_link, each, sinr_faults, sinr_rows
+from graphplat.store.catalogue import check_name, find_network, reading
+from graphplat.store.client.connection import Connection
+from graphplat.store.queries.checks import warn_if_quadratic
+from graphplat.store.radios.formula_inputs import always_on_inputs
+from graphplat.store.radios.settings import radio_properties
+
+
+def cypher_audit_assignment(
+    connection: Connection,
+    network: Network,
+    transmissions: pd.DataFrame,
+    *,
+    spectrum: Spectrum | None = None,
+    excused: Sequence[str] = (),
+) -> Audit:
+    """As `audit_assignment`, for the network stored as `network.name`. It writes nothing."""
+    network = always_on(network)
+    rows, cells = Tuning.of(network, transmissions, spectrum), cells_of(network)
+    info = find_network(connection, check_name(network.name))
+    inputs = always_on_inputs(network, cells, rows, info.radio.gains)
+    parameters = {
+        "network": network.name,
+        "radio": radio_properties(network.radio) | inputs.radio,
+        "plan": by_link(network, rows.link, _columns(network, cells, rows) | inputs.sent),
+        "problem": "assign",
+        "excused": dict.fromkeys(network.link_ids[link_rows(network, list(excused))], True),
+        "relative_tolerance": RELATIVE_TOLERANCE,
+        "same_mhz": SAME_MHZ,
+    }
+    warn_if_quadratic(len(rows.link) ** 2)
+    ask = asking(connection, parameters)
+    with reading(connection, info), progress.stage("Auditing in Cypher", len(rows.link)) as step:
+        heard = sinr_rows(connection, parameters, step)
+        found = (
+            *sinr_faults(heard),
+            *_tuning_faults(connection, parameters, RowFaults(network, cells, rows), spectrum),
+            *each(ask, "always_on/channel_missing", faults.channel_missing),
+            *each(ask, "power_out_of_range", partial(faults.power_out_of_range, radio=network.radio)),
+            *unknown_rates(network, rows),  # found while reading the table
+            *each(ask, "always_on/assigned_twice", faults.assigned_twice),
+            *each(ask, "unserved", faults.unserved),
+        )
+        [left_out] = ask("left_out")
+    weakest = sorted(heard, key=lambda row: row["own_margin_db"])[:WEAKEST_LINKS]
+    return Audit(
+        faults=found,
+        sinr_db=np.array([row["sinr_db"] for row in heard], dtype=float),
+        left_out=tuple(left_out["links"]),
+        worst_margin_db=weakest[0]["own_margin_db"] if weakest else np.inf,
+        power_range_db=max((row["power_range_db"] for row in heard), default=0.0),
+        engine="cypher",
+        links=tuple(row["link"] for row in heard),
+        weakest=tuple(
+            Reception(
+                row["link"], row["sinr_db"], row["own_margin_db"], tuple(map(Interferer._make, row["interferers"]))
+            )
+            for row in weakest
+        ),
+    )
+
+
+def _columns(network: Network, cells: Cells, rows: Tuning) -> dict[str, Any]:
+    """What is not known is null. `beta` covers the stated rate, and `own_beta` is what the margin is measured from."""
+    bands = {name: getattr(rows, name) for name in ("frequency_mhz", "bandwidth_mhz")}
+    return {
+        "channel": np.where(np.isnan(rows.channel), None, np.nan_to_num(rows.channel).astype(np.int64)),  # type: ignore[call-overload]
+        **{name: np.where(np.isnan(values), None, values) for name, values in bands.items()},  # type: ignore[call-overload]
+        "duration": np.ones(len(rows.link)),
+        "power_dbm": rows.power_dbm,
+        "own_beta": rows.beta,
+        "beta": np.fmax(rows.beta, from_db(rate_levels_db(network, rows))),
+        "side": cells.side[rows.link],
+        "two_sided": cells.two_sided[cells.of_link[rows.link]],
+    }
+
+
+def _tuning_faults(
+    connection: Connection, parameters: dict[str, Any], worded: RowFaults, spectrum: Spectrum | None
+) -> Iterator[Fault]:
+    split = asking(connection, parameters)("always_on/split_cell")
+    yield from (worded.split_cell(**row) for row in split)
+    known = {"split": [worded.cell(row["like"]) for row in split], "paired": spectrum and spectrum.paired}
+    yield from each(asking(connection, parameters | known), "always_on/half_pair", worded.half_pair)
+    if spectrum is not None:
+        columns = {name: getattr(spectrum, name) for name in ("frequency_mhz", "bandwidth_mhz")}
+        bands = pd.DataFrame({"channel": spectrum.band_channel, **columns}).to_dict("records")
+        ask = asking(connection, parameters | {"bands": bands})
+        yield from each(ask, "always_on/outside_spectrum", partial(worded.outside_spectrum, spectrum))
