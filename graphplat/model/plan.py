@@ -47,6 +47,7 @@ _WIDE_GAP = 0.25
 ASSIGN_GOALS = ("margin", "channels")  # of `assign`, whose one slot has rules of its own
 MAXIMISED_GOALS = frozenset({"weight", "total", "fair", "margin"})
 OPTIMAL_GAP_DB = 1e-3  # margins that differ by less are equal
+_COUNTED_GOALS = ("slots", "channels")
 
 
 @dataclass(frozen=True)
@@ -135,19 +136,24 @@ class Plan:
 
 def describe(goal: str, objective: float, bound: float) -> str:
     """A result in a few words, such as "34 slots, optimal"."""
-    if goal == "slots":
-        value += " slot" if objective == 1 else " slots"
+    value, gap = _figure(objective), gap_in_words(goal, objective, bound)
+    if goal in _COUNTED_GOALS:
+        value = counted(round(objective), goal.removesuffix("s"))
+    elif goal == "margin":
+        value = "unlimited" if objective == math.inf else f"{objective:z.2f} dB"
     return f"{value}, and {gap}" if gap.startswith("no ") else f"{value}, {gap}"
 
 
 def gap_in_words(goal: str, objective: float, bound: float) -> str:
     """A narrow gap as a share. A wide one says more about the bound than the plan, so the bound itself is given."""
-    gap = relative_gap(objective, bound)
-    if gap <= OPTIMAL_GAP:
+    gap = gap_of(goal, objective, bound)
+    if is_optimal(goal, objective, bound):
         return "optimal"
+    if goal == "margin" and gap < math.inf:
+        return f"within {max(gap, 0.01):.2f} dB of the best possible"
     if not 0 < bound < float("inf"):
         return "no bound is proven"
-    if goal == "slots":
+    if goal in _COUNTED_GOALS:
         return f"no plan has fewer than {bound:,.0f}"
     if gap <= _WIDE_GAP:
         return f"within {max(gap, 0.001):.1%} of the best possible"
@@ -156,18 +162,3 @@ def gap_in_words(goal: str, objective: float, bound: float) -> str:
 
 def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
-    gap = gap_of(goal, objective, bound)
-    value = f"{objective:,.0f}" if objective >= 1000 else f"{objective:.4g}"
-    if goal in ("slots", "channels"):
-        value = counted(round(objective), goal.removesuffix("s"))
-    elif goal == "margin":
-        value = "unlimited" if objective == math.inf else f"{objective:z.2f} dB"
-    if is_optimal(goal, objective, bound):
-        return f"{value}, optimal"
-    if goal == "margin":
-        return f"{value}, " + (
-            f"within {max(gap, 0.01):.2f} dB of the best possible" if gap < math.inf else "with no bound"
-        )
-    if goal in ("slots", "channels"):
-        return f"{value}, and no plan has fewer than {bound:,.0f}"
-    return f"{value}, within {max(gap, 0.001):.1%} of the best possible"
