@@ -88,10 +88,11 @@ def _msi(lines: list[_Line], stem: str) -> list[Pattern]:
         name = _keyed(keys["NAME"])[1] or stem if "NAME" in keys else stem
         if name.casefold() in patterns:
             raise keys.get("NAME", first).error(f"a second pattern is named {quoted(name)}.")
+        losses_db = [_cut(keys[cut], cuts[cut]) for cut in _CUTS if cut in cuts]
         if missing := [cut for cut in _CUTS if cut not in cuts]:
             raise first.error(f"the pattern {quoted(name)} has no {missing[0]} rows. Is the file cut short?")
         gain_dbi = _peak_dbi(keys["GAIN"]) if "GAIN" in keys else None
-        patterns[name.casefold()] = Pattern(name, gain_dbi, *(_cut(keys[cut], cuts[cut]) for cut in _CUTS))
+        patterns[name.casefold()] = Pattern(name, gain_dbi, *losses_db)
     return list(patterns.values())
 
 

@@ -1,0 +1,132 @@
+"""Measured gains from each kind of source."""
+
+import gzip
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import graphplat
+from graphplat.errors import InputError
+from tests.formats.radios.samples import LOSSES, PAIRS, PLACED, k7
+from tests.formats.samples import file, xlsx
+
+NAN = np.nan
+ARRAY = np.array([[0, 60, NAN, 80], [NAN, 0, NAN, NAN], [NAN, 75, 0, 61], [NAN, NAN, NAN, 0]])
+EXPECTED = {("a", "b", -1): 60, ("c", "d", -1): 61, ("a", "d", -1): 80, ("c", "b", -1): 75}
+
+
+def losses(network):
+    gains = network.radio.gains
+    return dict(zip(zip(gains.sender, gains.receiver, gains.channel.tolist(), strict=True), gains.loss_db, strict=True))
+
+
+def measured(gains, links=PAIRS, **keywords):
+    gains = file(gains, "gains.csv") if isinstance(gains, str | bytes) else gains
+    return graphplat.read_network(file(links), gains=gains, **keywords)
+
+
+SOURCES = {
+    "losses": LOSSES,
+    "gains": "tx;rx;Path gain (dB)\na;b;-60,0\nc;d;-61\na;d;-80\nc;b;-75\nb;a;\n",
+    "rssi": "src,dst,rssi_dbm\na,b,-60\nc,d,-61 dBm\na,d,-80\nc,b,-75\n",
+    "repeats": LOSSES.replace("a,b,60", "a,b,58\na,b,62"),
+    "matrix": ",d,c,b,a\na,80,,60,0\nb,,,0,\nc,61,0,75,\nd,0,,,\n",
+    "matrix of gains": "gain_db,a,b,c,d\na,,-60,,-80\nb,,,,\nc,,-75,,-61\nd,,,,\n",
+    "bare matrix": "0,60,,80\n,0,,\n,75,0,61\n,,,0\n",
+    "workbook": xlsx(survey=[["sender", "receiver", "loss_db"], *([*key[:2], db] for key, db in EXPECTED.items())]),
+    "frame": pd.read_csv(io.StringIO(LOSSES)),
+    "square frame": pd.DataFrame(ARRAY, index=list("abcd"), columns=list("abcd")).iloc[::-1],
+    "array": ARRAY,
+    "lists": np.nan_to_num(ARRAY, nan=np.inf).tolist(),
+}
+
+
+@pytest.mark.parametrize("links", [PAIRS, PLACED], ids=["no positions", "positions"])
+@pytest.mark.parametrize("source", SOURCES)
+def test_every_source_gives_the_same_directed_losses(source, links):
+    assert losses(measured(SOURCES[source], links)) == EXPECTED
+
+
+@pytest.mark.parametrize("links", [PAIRS, PLACED], ids=["no positions", "positions"])
+def test_gains_given_to_one_solve_decide_it(links):
+    # The two SIRs multiply to 15 dB + 19 dB, whatever the powers.
+    slots = [graphplat.schedule(file(links), gains=ARRAY, beta=10 ** (db / 10)).objective for db in (16.9, 17.1)]
+    assert slots == [1, 2]
+
+
+def test_rssi_is_measured_from_the_power_that_was_sent():
+    network = measured(SOURCES["rssi"], measured_at_dbm=10)
+    assert losses(network) == {pair: db + 10 for pair, db in EXPECTED.items()}
+    assert losses(graphplat.read_network(network, measured_at_dbm=0)) == EXPECTED
+
+
+def test_a_third_axis_is_the_channel():
+    network = measured(np.stack([ARRAY, ARRAY * 1.5], axis=2))
+    assert network.channels.tolist() == [1, 2]
+    assert (losses(network)["a", "b", 1], losses(network)["a", "b", 2]) == (60, 90)
+
+
+def test_a_pair_that_was_not_heard_is_not_silent():
+    plan = pd.DataFrame({"slot": 1, "link": ["ab", "cd"], "power_dbm": 0.0})
+    network = measured(LOSSES.replace("c,b,75\n", ""))
+    assert graphplat.audit(network, plan).sinr_db == pytest.approx([20, 19])
+    assert graphplat.audit(network, plan, unmeasured_loss_db=100).sinr_db == pytest.approx([40, 19])
+
+
+TRACE = k7(
+    ("a", "b", 11, -60), ("a", "b", 11, -64), ("a", "b", 12, -71),
+    ("b", "a", 11, -84), ("b", "a", 12, -86),  # a mean of exactly the limit
+    ("b", "c", "", -70),
+    ("c", "a", 11, -88), ("c", "a", 12, ""),
+    ("c", "b", 12, -50),
+)  # fmt: skip
+
+
+def test_a_trace_is_a_network_of_its_own():
+    network = graphplat.read_network(file(gzip.compress(TRACE.encode()), "shed.k7.gz"))
+    assert network.link_ids.tolist() == ["a-b", "b-a", "b-c", "c-b"]
+    assert network.link_channels.tolist() == [[True, True]] * 3 + [[False, True]]
+    assert losses(network) == {
+        **{("a", "b", 11): 62, ("a", "b", 12): 71, ("b", "a", 11): 84, ("b", "a", 12): 86},
+        **{("b", "c", 11): 70, ("b", "c", 12): 70, ("c", "a", 11): 88, ("c", "b", 12): 50},
+    }
+    assert graphplat.read_network(file(TRACE), min_rssi_dbm=-66).link_ids.tolist() == ["a-b", "c-b"]
+    assert losses(measured(TRACE, "sender,receiver\na,b\nb,c\n")) == losses(network)
+
+
+def test_a_hopping_link_must_close_on_every_channel():
+    radio = {"noise_dbm": -85, "max_power_dbm": 0, "skip_infeasible": True}
+    assert graphplat.schedule(file(TRACE), **radio).skipped_links == ()
+    plan = graphplat.schedule(file(TRACE), hopping=True, **radio)
+    assert plan.skipped_links == ("b-a", "c-b")
+    rows = plan.transmissions.set_index("link")
+    assert rows.loc["a-b", ["sender", "receiver"]].tolist() == ["a", "b"]
+    assert rows.loc["a-b", "sinr_db"] - rows.loc["a-b", "power_dbm"] == pytest.approx(85 - 71)
+
+
+@pytest.mark.parametrize(
+    ("gains", "words"),
+    [
+        (LOSSES.replace("loss_db", "gain_db"), "gains.csv, row 2: column 'gain_db' has '60', which is not a gain"),
+        (LOSSES.replace("61", "-61"), "gains.csv, row 3: column 'loss_db' has '-61', which is not a loss"),
+        (LOSSES.replace("loss_db", "rssi"), "row 2: column 'rssi' has '60', which is not below the power"),
+        (LOSSES.replace("80", "high"), "gains.csv, row 4: column 'loss_db' has 'high'"),
+        (LOSSES + "e,b,70\n", "gains.csv, row 6: no link knows the node 'e'"),
+        (LOSSES + "d,b\nd,a,90\n", "row 6: it ends before column 'loss_db'"),
+        (LOSSES.replace("loss_db", "figure"), "needs a column loss_db, gain_db or rssi_dbm"),
+        (",a,b,c,d\na,0,-60,,\nb,,0,,\nc,,,0,61\nd,,,,0\n", "row 2: column 3 has '-60'"),
+        (",a,b,c,d\na,0,60,,\nb,,0,,\n", "is not a square matrix"),
+        (-ARRAY, "gains[0, 1] is -60, which is negative"),
+        (10 ** (-ARRAY / 10), "looks like a ratio"),
+        (ARRAY[:2, :2], "It has 2 rows, and the network 4 nodes"),
+        (ARRAY[:3], "the shape (3, 4)"),
+        (ARRAY + 1j, "an array of losses in dB"),
+    ],
+    ids=lambda value: value[:40] if isinstance(value, str) and "\n" not in value else "",
+)
+def test_a_doubtful_measurement_is_refused(gains, words):
+    with pytest.raises(InputError) as raised:
+        measured(gains)
+    assert words in str(raised.value)

@@ -1,0 +1,91 @@
+"""Pattern files, and what a link's antenna makes of them."""
+
+import pytest
+
+import graphplat
+from graphplat.errors import InputError
+from graphplat.formats.radios.patterns import read_pattern
+from graphplat.model.propagation.couplings import link_budget
+from tests.formats.radios.samples import msi, radio_mobile
+from tests.formats.samples import file
+
+# Each sender faces north. Its receiver lies to the north, east, west, and 45° below north.
+AROUND = """\
+sx,sy,sz,rx,ry,rz,sender_azimuth_deg,receiver_pattern
+0,0,100,0,100,100,0,omni
+0,0,100,100,0,100,0,omni
+0,0,100,-100,0,100,0,omni
+0,0,100,0,100,0,0,omni
+"""
+
+
+def sender_gains_dbi(links, pattern, **radio):
+    network = graphplat.read_network(file(links), pattern=file(pattern, "panel.txt"), **radio)
+    return [link_budget(network, link).sender_gain_dbi for link in range(network.link_count)]
+
+
+def test_an_msi_file_runs_clockwise_and_downwards():
+    assert sender_gains_dbi(AROUND, msi()) == pytest.approx([14, 14 - 9, 14 - 27, 14 - 2.25])
+
+
+def test_a_radio_mobile_file_starts_at_the_zenith_and_states_no_gain(caplog):
+    assert sender_gains_dbi(AROUND, radio_mobile(), gain_dbi=14) == pytest.approx([14, 14 - 9, 14 - 27, 14 - 2.25])
+    assert "peak gain" not in caplog.text
+    assert sender_gains_dbi(AROUND, radio_mobile(vertical=False)) == pytest.approx([0, -9, -27, 0])
+    assert "states no peak gain, so it has 0 dBi" in caplog.text
+
+
+@pytest.mark.parametrize(("stated", "dbi"), [("12", 14.15), ("12 dBd", 14.15), ("12dBi", 12), ("12,5 DBI", 12.5)])
+def test_a_gain_is_in_dbd_unless_it_says_dbi(stated, dbi):
+    assert read_pattern(file(msi(gain=stated))).patterns[0].gain_dbi == pytest.approx(dbi)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+        lambda text: text.replace(" ", "\t").encode("utf-16"),
+        lambda text: text.replace(".", ","),
+        lambda text: "\n\n" + text.replace("HORIZONTAL", "COMMENT 0 tilt\nhorizontal"),
+    ],
+)
+def test_however_it_was_saved(saved):
+    assert read_pattern(file(saved(msi()))) == read_pattern(file(msi()))
+
+
+def test_a_column_picks_one_of_several_patterns():
+    several = msi("Wide", "10 dBi") + msi("Narrow", "20 dBi")
+    links = "sx,sy,rx,ry,pattern,sender_gain_dbi\n0,0,0,9,narrow,\n5,0,5,9,WIDE,\n9,0,9,9,Wide,3\n"
+    assert sender_gains_dbi(links, several) == pytest.approx([20, 10, 3])
+    with pytest.raises(InputError, match=r"row 3.*unknown pattern 'Wider'.*Wide, Narrow"):
+        sender_gains_dbi(links.replace("WIDE", "Wider"), several)
+    with pytest.raises(InputError, match=r"row 2.*names none of the file's patterns"):
+        sender_gains_dbi("sx,sy,rx,ry\n0,0,0,9\n", several)
+
+
+def first_lines(text, count):
+    return "".join(text.splitlines(keepends=True)[:count])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (first_lines(msi(), 103), "line 3: HORIZONTAL has 100 rows, and not 360. Is the file cut short?"),
+        (first_lines(msi(), 363), "has no VERTICAL rows"),
+        (first_lines(msi(), 700), "line 364: VERTICAL has 336 rows"),
+        (msi().rpartition(" ")[0], "line 724: '359' is not an angle and a loss"),
+        (msi().replace("\n90 9.0", "\n90 -9.0"), "line 94: the loss -9 is negative"),
+        (msi().replace("\n90 9.0", "\n89 9.0"), "line 94: the angle 89 comes twice"),
+        (msi(gain="14 W"), "line 2: 'GAIN 14 W' is not a gain"),
+        (msi() + msi(), "a second pattern is named 'Panel'"),
+        (first_lines(radio_mobile(), 500), "line 500: the file has 500 values, and needs 360 or 720"),
+        (radio_mobile().replace("-9.0\n", "9.0\n", 1), "line 91: '9.0' is not a gain of 0 dB or less"),
+        ("sx,sy\n1,2\n", "is not an antenna pattern"),
+        ("\n", "is empty"),
+    ],
+    ids=lambda value: value[:40] if len(value) < 99 else "",
+)
+def test_a_damaged_file_is_refused_with_its_line(text, words):
+    with pytest.raises(InputError, match=r"^panel\.txt") as raised:
+        read_pattern(file(text, "panel.txt"))
+    assert words in str(raised.value)
