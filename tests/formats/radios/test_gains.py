@@ -33,6 +33,8 @@ SOURCES = {
     "rssi": "src,dst,rssi_dbm\na,b,-60\nc,d,-61 dBm\na,d,-80\nc,b,-75\n",
     "repeats": LOSSES.replace("a,b,60", "a,b,58\na,b,62"),
     "matrix": ",d,c,b,a\na,80,,60,0\nb,,,0,\nc,61,0,75,\nd,0,,,\n",
+    "untidy matrix": "Survey,,,,,\n\nto,a,b,c,d,\na,0,60,#N/A,80,\n,,,,,\nb,,0,,,\nc,,75,0,61,\nd,,,,0,\n",
+    "matrix from R": "a,b,c,d\na,0,60,NA,80\nb,NA,0,NA,NA\nc,NA,75,0,61\nd,NA,NA,NA,0\n",
     "matrix of gains": "gain_db,a,b,c,d\na,,-60,,-80\nb,,,,\nc,,-75,,-61\nd,,,,\n",
     "bare matrix": "0,60,,80\n,0,,\n,75,0,61\n,,,0\n",
     "workbook": xlsx(survey=[["sender", "receiver", "loss_db"], *([*key[:2], db] for key, db in EXPECTED.items())]),
@@ -60,6 +62,20 @@ def test_rssi_is_measured_from_the_power_that_was_sent():
     network = measured(SOURCES["rssi"], measured_at_dbm=10)
     assert losses(network) == {pair: db + 10 for pair, db in EXPECTED.items()}
     assert losses(graphplat.read_network(network, measured_at_dbm=0)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        "0,60.5,70\n60.5,0,80\n70,80,0\n",
+        ",60.5,70\n60.5,,80\n70,80,\n",
+        ",3,2,1\n3,,80,70\n2,80,,60.5\n1,70,60.5,\n",
+        "1,2,3\n0,60.5,70\n60.5,0,80\n70,80,0\n",
+    ],
+)
+def test_a_symmetric_matrix_is_told_from_one_with_numbers_for_ids(matrix):
+    found = losses(measured(matrix, "sender,receiver\n1,2\n2,3\n"))
+    assert (len(found), found["1", "2", -1], found["3", "1", -1], found["2", "3", -1]) == (6, 60.5, 70, 80)
 
 
 def test_a_third_axis_is_the_channel():
@@ -113,6 +129,8 @@ def test_a_hopping_link_must_close_on_every_channel():
         (LOSSES.replace("61", "-61"), "gains.csv, row 3: column 'loss_db' has '-61', which is not a loss"),
         (LOSSES.replace("loss_db", "rssi"), "row 2: column 'rssi' has '60', which is not below the power"),
         (LOSSES.replace("80", "high"), "gains.csv, row 4: column 'loss_db' has 'high'"),
+        (LOSSES.replace("80", "#REF!"), "row 4: column 'loss_db' has '#REF!', which is a formula's error"),
+        (SOURCES["matrix"] + "Total,1,2,3,4\n", "row 6: node 'Total' has a row but no column"),
         (LOSSES + "e,b,70\n", "gains.csv, row 6: no link knows the node 'e'"),
         (LOSSES + "d,b\nd,a,90\n", "row 6: it ends before column 'loss_db'"),
         (LOSSES.replace("loss_db", "figure"), "needs a column loss_db, gain_db or rssi_dbm"),

@@ -12,7 +12,7 @@ import pandas as pd
 from graphplat.errors import InputError, counted
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import quoted
-from graphplat.formats.cells.values import PLACEHOLDERS, Column, among, texts
+from graphplat.formats.cells.values import PLACEHOLDERS, SPREADSHEET_ERRORS, Column, among, texts
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats, Texts
 from graphplat.model.measurements import MeasuredGains
@@ -22,6 +22,7 @@ KINDS = ("loss_db", "gain_db", "rssi_dbm")
 _UNITS = {"loss_db": {"db": 1.0}, "gain_db": {"db": 1.0}, "rssi_dbm": {"dbm": 1.0}}
 _HIGHEST_LOSS_DB = 1000.0
 _NO_SIGNAL = PLACEHOLDERS | {"inf", "+inf", "-inf", "infinity", "-infinity"}
+_FAILED_FORMULAS = SPREADSHEET_ERRORS - {"#n/a"}  # which is what looking up an unmeasured pair gives
 _NOT_A_LOSS = {
     "loss_db": "is not a loss above 0 dB. Negative figures are gain_db or rssi_dbm, and an empty cell is unmeasured",
     "gain_db": "is not a gain below 0 dB. If the figures are losses, call them loss_db",
@@ -47,6 +48,8 @@ def read_losses(
 ) -> Floats:
     """NaN where nothing was heard."""
     values, unread = read_numbers(column, marks, _UNITS[kind])
+    if np.isnan(values).any() and (failed := among(texts(column), _FAILED_FORMULAS)).any():
+        raise bad_cell(int(failed.argmax()), "is a formula's error. Mend it, or leave it empty if nothing was heard")
     if unread:
         silent = among(texts(column), _NO_SIGNAL)
         if wrong := [row for row in sorted(unread) if not silent[row]]:

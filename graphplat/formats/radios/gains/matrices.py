@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +14,7 @@ import pandas as pd
 from graphplat.errors import InputError, counted
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import cell_text, filled, objects, texts
+from graphplat.formats.columns.headers import HEADER_ROWS
 from graphplat.formats.radios.gains.losses import ReadGains, averaged, check_losses, marks_of, read_losses
 from graphplat.formats.radios.gains.tables import measure_of
 from graphplat.formats.reading import ReadOptions
@@ -19,20 +22,20 @@ from graphplat.model.arrays import Floats, Texts
 from graphplat.model.measurements import EVERY_CHANNEL
 
 _NEITHER = "has no header sender,receiver,loss_db, and is not a square matrix"
+_FIGURE = re.compile(r"[-+]?\d+([.,]\d*)?")
 
 
 def read_matrix(table: Table, options: ReadOptions, measured_at_dbm: float, notes: list[str]) -> ReadGains:
     """Ids stand above the columns and beside the rows, above alone, or nowhere. The corner may name the measure."""
-    table, above = _body(table)
-    beside = above is not None and len(table.columns) == len(table) + 1
+    table, above, beside = _body(table)
+    receivers = above[beside:] if above else [str(node) for node in range(len(table))]
+    senders = texts(table.columns[0]).to_pylist() if beside else receivers
+    _check_ids(table, senders, receivers)
     if not len(table) or len(table.columns) != len(table) + beside:
         shape = f"{counted(len(table), 'row')} of figures and {counted(len(table.columns), 'column')}"
         raise InputError(f"{table.source} {_NEITHER}: it has {shape}.")
     corner = measure_of(above[0]) if above and beside else None
     kind = corner.kind if corner else "loss_db"
-    receivers = above[beside:] if above else [str(node) for node in range(len(table))]
-    senders = texts(table.columns[0]).to_pylist() if beside else receivers
-    _check_ids(table, senders, receivers)
     row_of, count = {node: row for row, node in enumerate(senders)}, len(table)
 
     def bad_cell(column: int, row: int, why: str) -> InputError:
@@ -93,23 +96,48 @@ def frame_as_matrix(frame: pd.DataFrame) -> Table | None:
     return Table(source="the DataFrame", names=names, columns=columns, rows=np.arange(len(frame)) + 1)
 
 
-def _body(table: Table) -> tuple[Table, list[str] | None]:
-    """Without empty rows at its edges, and its header if it has one."""
+def _body(table: Table) -> tuple[Table, list[str] | None, bool]:
+    """Its rows of figures, the header if it has one, and whether ids also stand beside the rows."""
     if table.headed or not len(table):
-        return table, table.names
+        return table, table.names, len(table.columns) == len(table) + 1
     used = np.flatnonzero(np.any([filled(column) for column in table.columns], axis=0))
+    if labelled := _under_ids(table.take(used)):
+        return *labelled, True
+    # With no ids beside them, an empty row between others is a node that nobody hears.
     table = table.take(np.arange(used[0], used[-1] + 1) if len(used) else used)
     if len(table) < 2:
-        return table, None
-    first, beside = list(table.first_rows(1)[0]), texts(table.columns[0]).to_pylist()
-    labelled = len(set(first[1:])) == len(first) - 1 and 2 * len(set(first[1:]) & set(beside[1:])) >= len(first) - 1
-    # A symmetric matrix with no ids also repeats its first row in its first column, but its diagonal is all alike.
-    bare = len(table) == len(first) and len({table.cell(at, at) for at in range(len(first))}) == 1
-    if bare and labelled and not first[0] and len(table) == len(first):
-        bare = False
-    if bare or (len(table) == len(first) and not labelled and not any(map(str.isalpha, "".join(first[1:])))):
-        return table, None
-    return table.take(np.arange(1, len(table))), first
+        return table, None, False
+    first = list(table.first_rows(1)[0])
+    if len(table) == len(first) and (_has_one_diagonal(table) or not any(map(str.isalpha, "".join(first[1:])))):
+        return table, None, False
+    return table.take(np.arange(1, len(table))), first, len(table) == len(first)
+
+
+def _under_ids(table: Table) -> tuple[Table, list[str]] | None:
+    """Below any title, a row of ids that also stand in the first column. Empty columns are left out."""
+    head = table.first_rows(HEADER_ROWS)
+    top = next((row for row, cells in enumerate(head) if sum(map(bool, cells[1:])) > 1), None)
+    if top is None:
+        return None
+    header, body = list(head[top]), table.take(np.arange(top + 1, len(table)))
+    beside = texts(body.columns[0]).to_pylist()
+    if header == [*beside, ""]:  # R leaves the corner out
+        header = ["", *beside]
+    corner, *above = header
+    ids = [node for node in above if node]
+    if len(set(ids)) < len(ids) or 2 * len(set(ids) & set(beside)) < len(ids):
+        return None
+    # A symmetric matrix with no ids also repeats its first row in its first column.
+    figures = all(map(_FIGURE.fullmatch, ids)) and not all(map(str.isdecimal, ids))
+    if (corner or figures) and not top and len(table) == len(table.columns) and _has_one_diagonal(table):
+        return None
+    kept = [0, *(place for place, node in enumerate(above, 1) if node or filled(body.columns[place]).any())]
+    names, columns = [header[place] for place in kept], [body.columns[place] for place in kept]
+    return replace(body, names=names, columns=columns), names
+
+
+def _has_one_diagonal(table: Table) -> bool:
+    return len({table.cell(at, at) for at in range(len(table))}) == 1
 
 
 def _check_ids(table: Table, senders: list[str], receivers: list[str]) -> None:
