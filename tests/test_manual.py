@@ -67,6 +67,12 @@ def test_the_python_page(connection, tmp_path, monkeypatch):
     assert "database" in names
 
 
+def test_the_propagation_page():
+    [example] = [text for language, _, text in blocks("docs/propagation.md") if language == "python"]
+    exec(example, names := {})
+    assert names["plan"].feasible
+
+
 def test_the_python_page_describes_the_whole_api():
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     methods = [name for name, _ in inspect.getmembers(package.Database, inspect.isfunction) if name[0] != "_"]

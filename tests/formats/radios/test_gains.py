@@ -148,3 +148,10 @@ def test_a_doubtful_measurement_is_refused(gains, words):
     with pytest.raises(InputError) as raised:
         measured(gains)
     assert words in str(raised.value)
+
+
+def test_each_job_of_a_batch_has_its_own_gains():
+    louder = {"gains": file(SOURCES["rssi"]), "measured_at_dbm": 10}
+    jobs = [{"network": file(links), **gains} for links in (PAIRS, PLACED) for gains in ({"gains": ARRAY}, louder)]
+    plans = graphplat.solve_batch(jobs, problem="schedule", beta=100, noise_dbm=-100, max_power_dbm=0, workers=1)
+    assert [plan.worst_margin_db for plan in plans] == pytest.approx([19, 9, 19, 9])
