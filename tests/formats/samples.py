@@ -119,10 +119,17 @@ def ends(loaded):
 
 def advice(message):
     """The flags in a message, as a shell would split them, turned into options."""
-    flags = re.findall(r"""--(column|where|crs) ((?:'[^']*'|[^\s'])*?)[.,]?(?=\s|$)""", message)
+    flags = re.findall(r"""--(column|where|crs|decimal|max-length-m) ((?:'[^']*'|[^\s'])*?)[.,]?(?=\s|$)""", message)
     values = {flag: [shlex.split(value)[0] for one, value in flags if one == flag] for flag, _ in flags}
     columns = parse_columns(value for value in values.get("column", ()) if not value.endswith("=NAME"))
-    return {"columns": columns, "where": parse_where(values.get("where", ())), "crs": values.get("crs", [None])[0]}
+    return {
+        "columns": columns,
+        "where": parse_where(values.get("where", ())),
+        "crs": values.get("crs", [None])[0],
+        "decimal": values.get("decimal", [None])[0],
+        "max_length_m": next(map(float, values.get("max-length-m", ())), None),
+        "swap_lat_lon": "pass --swap-lat-lon" in message or "4326 --swap-lat-lon" in message,
+    }
 
 
 def ground_m(first, second):

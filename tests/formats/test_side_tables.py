@@ -3,7 +3,8 @@ import pytest
 from graphplat.errors import InputError
 from graphplat.formats.reading import ReadOptions
 from graphplat.formats.side_tables import read_flows, read_plan, read_rates, read_requests
-from graphplat.model.rates import SHANNON, RateLevel
+from graphplat.model.audit.sinr import audit
+from graphplat.model.rates import SHANNON, RateLevel, RateTable
 from tests.formats.samples import file, load
 
 NETWORK = load("id,from,to,sx,sy,rx,ry,beta\nup,hill,quay,0,0,3,4,2\ndown,quay,hill,3,4,0,0,\n").network
@@ -20,6 +21,15 @@ def test_a_plan_needs_three_columns_and_keeps_those_it_has():
 def test_blank_cells_of_a_plan_stay_blank_for_the_audit():
     plan = read_plan(file("slot,link,power_dbm,channel,sender_antenna,rate\n1,up,0,6,,\n2,down,0,,2,54\n"), NETWORK)
     assert plan[["channel", "sender_antenna", "rate"]].fillna(-1).to_numpy().tolist() == [[6, -1, -1], [-1, 2, 54]]
+
+
+def test_blank_cells_of_a_plan_get_their_defaults_and_not_one():
+    nodes = "id,x,y,antennas,channels\nhub,0,0,2,6 11\na,3,4,1,6\nb,0,5,1,11\n"
+    rates = RateTable("two", (RateLevel(3, 6), RateLevel(20, 54)))
+    network = load("id,from,to\nup,hub,a\ndown,hub,b\n", nodes=nodes).network.with_radio(rates=rates)
+    table = "slot,link,power_dbm,channel,sender_antenna,rate\n1,up,0,{0},{0},{0}\n1,down,0,11,1,54\n"
+    assert not audit(network, read_plan(file(table.format("")), network)).faults
+    assert len({fault.kind for fault in audit(network, read_plan(file(table.format(1)), network)).faults}) == 3
 
 
 def test_a_plan_may_name_its_ends_and_bands():
@@ -45,6 +55,8 @@ def test_rates_from_a_preset_or_a_table():
     rates = read_rates(file("link,Min SNR (dB),Rate (Mbps)\n,5,6\nup,20,1 Gbps\n", "radios/mcs.csv"))
     assert (rates.name, rates.levels) == ("mcs.csv", (RateLevel(5, 6), RateLevel(20, 1000, "up")))
     assert read_rates(file("5 6\n"), ReadOptions(columns={"sinr_db": 1, "rate": 2})).levels == (RateLevel(5, 6),)
+    named = ReadOptions(columns={"sinr_db": "snr", "rate": "mbps"})
+    assert read_rates(file("mcs,snr,mbps\n1,5,6\n"), named).levels == (RateLevel(5, 6),)
     with pytest.raises(InputError, match=r"no file shanon\. The presets of --rates are .*shannon"):
         read_rates("shanon")
 

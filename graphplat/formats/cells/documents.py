@@ -37,7 +37,7 @@ def read_document(source: Source, options: ReadOptions, notes: list[str]) -> Doc
         return read_graph(source)
     file = unpacked(read_bytes(source))
     if file.data.startswith(b"PAR1"):
-        return read_parquet(file, notes)
+        return read_parquet(file, options.crs, notes)
     if suffix := layer_suffix(file):
         return read_layers(file, suffix, not isinstance(source, NamedBytes) and source != "-", options.crs, notes)
     if file.data.startswith(_WORKBOOK):

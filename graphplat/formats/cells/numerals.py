@@ -38,6 +38,7 @@ _PACKED = {
     "EW": re.compile(r"^([EW]?\d{3})([0-5]\d)([0-5]\d)?(?=([.,]\d+)? ?[EW]?$)"),
 }
 _PACKED_AFTER_LETTER = re.compile(r"(°\d\d)(\d\d)(?=([.,]\d+)?$)")  # 011E5400, once its letter has moved
+_EAST_INSIDE = r"\d{1,3}E\d{4}.*|0\d{1,2}E\d\d.*"  # such as 000E0112, which is no power of ten
 _SIDE_WORD = re.compile(r"(?<![a-z])(north|south|east|west)$", re.IGNORECASE)
 _SECONDS_LETTER = re.compile(r"(?<=\d)s(?= ?[NSEW]$)")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°", "′": "'", "‘": "'", "´": "'", "″": '"', "”": '"'})
@@ -101,6 +102,8 @@ def read_numbers(
     if len(rest):
         text = texts(rest)
         simple = _simple_numbers(text, marks)
+        if hemispheres == "EW":
+            simple = np.where(matching(text, _EAST_INSIDE), np.nan, simple)
         values = np.where(np.isnan(simple), values, simple)
         pending = np.flatnonzero(np.isnan(simple) & flags(pc.not_equal(text, "")))
     with np.errstate(over="ignore"):

@@ -30,6 +30,7 @@ class Table:
     separator: str = ""
     widths: Ints | None = None  # cells in each row, where rows differ
     crs: str | None = None  # of its x and y, where the file says
+    keeps_crs: bool = False  # --crs is then for other files
     unfit: dict[str, Ints] = field(default_factory=dict)  # skip reason: the `rows` that the format itself rules out
 
     @classmethod
@@ -58,6 +59,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def crs_beside(self, flag: str | None) -> str | None:
+        """The coordinate system of its x and y, where --crs is `flag`."""
+        return self.crs if self.keeps_crs else flag or self.crs
 
     def take(self, indices: Ints) -> Table:
         """These rows, given in increasing order."""

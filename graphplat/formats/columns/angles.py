@@ -8,7 +8,7 @@ from dataclasses import replace
 import pyarrow.compute as pc
 
 from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.cells.values import TextColumn, among, matching, texts
+from graphplat.formats.cells.values import Column, TextColumn, among, filled, matching, texts
 from graphplat.formats.columns.chooser import Match
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.vocabulary import meanings
@@ -20,6 +20,9 @@ _SIDES = {
     "lat": ("n", "north", "northern", "s", "south", "southern"),
     "lon": ("e", "east", "eastern", "w", "west", "western"),
 }
+_AROUND_SIDE = "°. "
+_ABOUT_SIDES = re.compile(r"\b(hemi(sphere)?|quadrant|ns|ew|e o|o w)\b")
+_ABOUT_ANGLE_SIDES = re.compile(r"(lat|lon|lng)\w* (sign|dir|direction|ref)\b|\b(is )?(south|west)$")
 _PACKED_WORDS = {"ddmmss", "dddmmss"}
 _SIDE_WORDS = re.compile("dir(?:ection)?|hemi?(?:sphere)?|ref|ns|ew|sign|h")
 _PACKED = r"^([-+NSEW]?\d{1,3})(\d\d)(\d\d(?:[.,]\d+)? ?[NSEW]?)$"
@@ -51,7 +54,7 @@ def with_whole_angles(fields: Fields) -> Fields:
             cells[1] = pc.if_else(pc.and_(pc.equal(cells[1], ""), pc.not_equal(cells[2], "")), "0", cells[1])
         if field in sides:
             used.append(sides[field])
-            cells.append(pc.utf8_slice_codeunits(texts(columns[sides[field]]), 0, 1))
+            cells.append(pc.utf8_slice_codeunits(_bare(columns[sides[field]]), 0, 1))
         joined = pc.binary_join_element_wise(*cells, " ")
         columns[match.column] = pc.if_else(matching(degrees, r".*\d.*"), joined, degrees)
         chosen |= {f"{field} part {place}": Match(0, place) for place in used}
@@ -91,10 +94,10 @@ def _hemisphere_columns(
     found: dict[str, int] = {}
     for place, name in names.items():
         if not (axis := _axis_of_sides(table, place)):
-            if re.search("quadrant|hemisphere", name) and among(texts(table.columns[place]), ("nw", "se", "sw")).any():
+            if _may_hold_sides(table, place):
                 notes.append(
                     f"{table.source}: column {quoted(table.names[place])} was not read. If it holds the hemispheres "
-                    "of the positions, split it into one column of N and S and one of E and W."
+                    "of the positions, give each latitude a column of N and S, and each longitude one of E and W."
                 )
             continue
         open_fields = {
@@ -114,7 +117,7 @@ def _hemisphere_columns(
             near = []
         if fitting := named or sorted(near, key=lambda field: open_fields[field] > place):
             found[fitting[0]] = place
-        elif open_fields and among(texts(table.columns[place]), _SIDES[axis][3:]).any():
+        elif open_fields and among(_bare(table.columns[place]), _SIDES[axis][3:]).any():
             angle = table.names[next(iter(open_fields.values()))]
             notes.append(
                 f"{table.source}: column {quoted(header)} was not read. If it holds the hemispheres of "
@@ -123,12 +126,25 @@ def _hemisphere_columns(
     return found
 
 
+def _bare(column: Column) -> TextColumn:
+    return pc.utf8_trim(texts(column), _AROUND_SIDE)
+
+
+def _may_hold_sides(table: Table, place: int) -> bool:
+    """By its name, and by having a few codes that are not the usual letters, such as signs or NW."""
+    name, column = " ".join(words(table.names[place])), table.columns[place]
+    if not _ABOUT_SIDES.search(name) and not _ABOUT_ANGLE_SIDES.search(name):
+        return False
+    text = texts(column).filter(filled(column))
+    return bool(len(text) and matching(text, r"(?i)[-+]?[012]?|[a-z]{1,2}|true|false|yes|[a-z]*(ern|e?st|th)").all())
+
+
 def _axis_of_sides(table: Table, place: int) -> str | None:
     """The axis whose hemispheres are all that a column holds."""
 
     def axes(text: TextColumn) -> list[str]:
         return [axis for axis, sides in _SIDES.items() if among(text, (*sides, "", "-")).all()]
 
-    if not axes(texts(table.columns[place][:_SAMPLE_ROWS])):
+    if not axes(_bare(table.columns[place][:_SAMPLE_ROWS])):
         return None
-    return found[0] if len(found := axes(texts(table.columns[place]))) == 1 else None
+    return found[0] if len(found := axes(_bare(table.columns[place]))) == 1 else None

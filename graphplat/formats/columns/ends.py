@@ -16,7 +16,10 @@ from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, EXACT, PLACE_N
 KnownIds: TypeAlias = Callable[[], TextColumn]
 
 _DATE_OR_TIME = r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d(:\d\d)?)([T ].*)?"
+_MONTH = r"(?i)(\d\d?[-. ]*)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]+(\d\d?, ?)?(\d\d){1,2}"
+_AMOUNT = r"(?i)[-+]?\d+([.,]\d+)? ?([kmg]?(hz|bps|bit/s)|dbm?)"
 _NUMBER = r"[-+]?\d+([.,]\d+)?"
+_SAMPLE_ROWS = 1000
 
 
 class _Doubts(NamedTuple):
@@ -24,7 +27,7 @@ class _Doubts(NamedTuple):
 
     empty: bool
     not_listed: bool  # most of the values are in no table of nodes
-    dates: bool
+    dates: bool  # or amounts with their unit
     radios: bool
     moving: bool  # one value stands at several places
     unknown_words: bool
@@ -64,7 +67,16 @@ def _only_describes_places(chooser: Chooser, pair: dict[str, list[Match]]) -> bo
     firsts = _firsts(chooser, pair)
     if any(match.rank == PLACE_NAME or match.unknown for match in firsts.values()):
         return _doubts(chooser, pair, None).moving
+    cells = pa.concat_arrays([chooser.text(match)[:_SAMPLE_ROWS] for match in firsts.values()])
+    if chooser.chosen.keys().isdisjoint(ENDS) and _are_no_names(cells.filter(filled(cells))):
+        doubts = _doubts(chooser, pair, None)
+        if doubts.dates and (doubts.moving or doubts.amounts):
+            return True
     return _are_radios(chooser, firsts)
+
+
+def _are_no_names(cells: TextColumn) -> bool:
+    return any(matching(cells, pattern).all() for pattern in (_DATE_OR_TIME, _MONTH, _AMOUNT))
 
 
 def _are_radios(chooser: Chooser, firsts: dict[str, Match]) -> bool:
@@ -84,11 +96,11 @@ def _doubts(chooser: Chooser, pair: dict[str, list[Match]], known: TextColumn | 
     return _Doubts(
         empty=not given.any(),
         not_listed=known is not None and 2 * pc.is_in(distinct, known).true_count <= len(distinct),
-        dates=bool(matching(distinct, _DATE_OR_TIME).all()),
+        dates=_are_no_names(distinct),
         radios=_are_radios(chooser, firsts),
         moving=moving,
         unknown_words=any(match.unknown for match in firsts.values()),
-        amounts=several and bool(matching(distinct, _NUMBER).all()),
+        amounts=several and (_are_no_names(distinct) or bool(matching(distinct, _NUMBER).all())),
     )
 
 

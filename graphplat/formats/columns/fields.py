@@ -40,7 +40,7 @@ class Fields:
 
     @property
     def crs(self) -> str | None:
-        return self.options.crs or self.table.crs
+        return self.table.crs_beside(self.options.crs)
 
     def take(self, rows: Ints) -> Fields:
         return replace(self, table=self.table.take(rows))

@@ -20,6 +20,8 @@ HEADER_ROWS = 50  # how far down a header may stand
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _TOTAL = re.compile(r"(grand)?(totals?|sum|summe|summa|gesamt)")
 _RULE = re.compile(r"[-–—=:+]+")  # drawn under the header
+# Any other title's kilometres are those of the links' lengths, more often than not.
+_ABOUT_UNITS = re.compile(r"\b(ft|feet|units?|coordinates|positions)\b", re.IGNORECASE)
 _SCORED_CELLS = 100
 
 
@@ -59,8 +61,7 @@ def with_header(table: Table, named: Collection[str], notes: list[str]) -> Table
     width = None if table.widths is None else int(table.widths[at])
     table = replace(table.take(np.arange(first, len(table))), names=names, headed=True)
     table = with_unit_columns(_without_totals(_with_even_rows(table, width, notes), notes), notes)
-    # A title's kilometres are those of the links' lengths, more often than not.
-    above = [cell for row in head[:at] for cell in row if re.search(r"\b(ft|feet)\b", cell, re.IGNORECASE)]
+    above = [cell for row in head[:at] for cell in row if _ABOUT_UNITS.search(cell)]
     note_length_unit(table, "a row above the header", above, notes)
     return table
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from enum import Enum, auto
 
 import numpy as np
@@ -36,7 +37,7 @@ def height_kind(name: str) -> Height:
     text = "".join(parts)
     antenna = bool({"ant", "center", "cl", "raat"} & set(parts)) or "antenna" in text
     above_ground = bool(re.search("agl|raat", text))
-    if re.search("ground|terrain", text) and not above_ground:
+    if (re.search("ground|terrain", text) or {"gl", "dem"} & set(parts)) and not above_ground:
         return Height.GROUND
     if re.search("asl|amsl", text) or (re.search("alt|elev", text) and not above_ground):
         return Height.ANTENNA_ALTITUDE if antenna else Height.ALTITUDE
@@ -56,6 +57,7 @@ def is_tilt(name: str) -> bool:
 def choose_height(chooser: Chooser) -> None:
     """Of a table of nodes."""
     chooser.chosen |= _heights(chooser, "", None)
+    _note_added_altitudes(chooser, [""])
 
 
 def choose_end_heights(chooser: Chooser) -> None:
@@ -72,6 +74,7 @@ def choose_end_heights(chooser: Chooser) -> None:
             chooser.chosen = both
             if "sender_z" in both:
                 _note_different_levels(chooser)
+                _note_added_altitudes(chooser, [f"{end}_" for end in ENDS])
             return
         if pair == chooser.place_words:
             lone = [match for one in found for field, match in one.items() if field.endswith("z")]
@@ -107,13 +110,6 @@ def _heights(chooser: Chooser, prefix: str, word: str | None) -> dict[str, Match
         # "Height" beside "altitude" may be the same thing twice, and either may hold the other.
         if height_kind(chooser.name(mast)) is Height.PLAIN and "alt" in chooser.name(below).casefold():
             return {}
-        if height_kind(chooser.name(below)) is Height.ALTITUDE and "elev" not in chooser.name(below).casefold():
-            note = (
-                f"{chooser.table.source}: {chooser.name(below)!r} was read as the height of the ground, and "
-                f"{chooser.name(mast)!r} was added to it. If it is the antenna's already, pass "
-            )
-            if prefix != "receiver_":
-                chooser.notes.append(note + " ".join(f"--column {one}ground=" for one in _prefixes(prefix)))
         return {z: mast, ground: below}
     if not mast and only(Height.GROUND) and (whole := only(Height.ALTITUDE)):  # beside the ground's, the antenna's
         return {z: whole}
@@ -122,8 +118,18 @@ def _heights(chooser: Chooser, prefix: str, word: str | None) -> dict[str, Match
     return {z: tied[0]} if len(tied := chooser.rivals(found)) == 1 else {}
 
 
-def _prefixes(prefix: str) -> list[str]:
-    return [f"{end}_" for end in ENDS] if prefix else [""]
+def _note_added_altitudes(chooser: Chooser, prefixes: list[str]) -> None:
+    """An "elevation" beside a mast's height is the ground's, but an "altitude" may hold the mast already."""
+    if any(f"{one}ground" not in chooser.chosen or f"{one}ground" in chooser.given for one in prefixes):
+        return
+    names = [chooser.name(chooser.chosen[f"{one}ground"]) for one in prefixes]
+    if height_kind(names[0]) is Height.ALTITUDE and "elev" not in names[0].casefold():
+        flags = (f"--column {one}height={shlex.quote(name)}" for one, name in zip(prefixes, names, strict=True))
+        chooser.notes.append(
+            f"{chooser.table.source}: {names[0]!r} was read as the height of the ground, and "
+            f"{chooser.name(chooser.chosen[prefixes[0] + 'z'])!r} was added to it. "
+            f"If it is the antenna's already, pass {' '.join(flags)}"
+        )
 
 
 def _holds_heights(chooser: Chooser, match: Match) -> bool:

@@ -41,7 +41,7 @@ def with_unit_columns(table: Table, notes: list[str]) -> Table:
         if not stem:
             note_length_unit(table, f"column {quoted(name)}", distinct[:_SAMPLE_ROWS], notes)
             continue
-        known = all(unit_of(f"x ({unit})") or unit.lower() == "w" for unit in distinct)
+        known = "height" in stem or all(unit_of(f"x ({unit})") or unit.lower() == "w" for unit in distinct)
         targets = [at for at, one in enumerate(names) if at != place and _takes_unit(one, stem, known)]
         targets = [at for at in targets if matching(texts(columns[at][:_SAMPLE_ROWS]), _PLAIN_NUMBER).any()]
         for at in targets if distinct else ():

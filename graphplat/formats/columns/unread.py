@@ -23,8 +23,11 @@ _HEIGHT_WORDS = {
     *("height", "hgt", "ht", "alt", "altitude", "elevation", "elev", "ele", "agl", "asl", "raat", "mast"),
     *("höhe", "hoehe", "antennenhöhe", "hauteur", "altura", "altezza", "hoogte", "höjd", "wysokość"),
 }
+# These name a height only beside a unit of length, or beside "level".
+_CARRIER_WORDS = {"ground", "terrain", "gl", "dem", "tower", "pole", "roof", "rooftop", "cl", "acl", "haat"}
+_OTHER_LENGTHS = {"distance", "dist", "length", "range", "radius", "width", "clearance", "spacing"}
 _SHORT_HEIGHT = re.compile(r"(tx|rx)h|h(tx|rx|[12])|.*(cent(er|re)line|radcent(er|re)).*")
-_NAME_WORDS = {"name", "site", "station", "callsign", "sign", "location", "node", "label", "host", "hostname"}
+_NAME_WORDS = {"name", "site", "station", "callsign", "call", "location", "node", "label", "host", "hostname"}
 # Fields with a default, which would otherwise stand in for an unread column unseen.
 _OPTIONAL_WORDS = {
     "weight": "weights?",
@@ -38,6 +41,7 @@ _OPTIONAL_WORDS = {
     "frequency_mhz": "frequency|freq",
     "bandwidth_mhz": "bandwidth",
 }
+_MAST_ON_GROUND = (Height.PLAIN, Height.GROUND)  # beside an "altitude", a "height" may be the same thing again
 _SAMPLE_ROWS = 1000
 
 
@@ -67,6 +71,12 @@ def unread_heights(fields: Fields, at_ends: bool) -> list[Unread]:
     groups = list(_by_end(names)) if at_ends else [[name] for name in names]
     if not groups and len(names) == 1 and any(one.field == "z" and not one.end for one in meanings(names[0])):
         groups = [names * len(ENDS)]
+    below = [group for group in groups if height_kind(group[0]) in (Height.GROUND, Height.ALTITUDE)]
+    if read is None and len(groups) == 2 and len(below) == 1:
+        mast = next(group for group in groups if group is not below[0])
+        if height_kind(mast[0]) in ABOVE_GROUND or (height_kind(mast[0]), height_kind(below[0][0])) == _MAST_ON_GROUND:
+            groups = []
+            found.append(_height_hint(fields, prefixes, [*below[0], *mast], {"ground": below[0], "height": mast}))
     for group in groups:
         kind = height_kind(group[0])
         targets = {"height": group}
@@ -76,12 +86,16 @@ def unread_heights(fields: Fields, at_ends: bool) -> list[Unread]:
             kind in ABOVE_GROUND and read is Height.PLAIN and fields.name(z).endswith("z")
         ):
             targets["ground"] = [fields.name(f"{prefix}z") for prefix in prefixes]
-        flags = (_flags(fields, [prefix + field for prefix in prefixes], some) for field, some in targets.items())
-        found.append(Unread(tuple(dict.fromkeys(group)), "a height", " ".join(flags)))
+        found.append(_height_hint(fields, prefixes, group, targets))
     whole = ground in fields or read is Height.ANTENNA_ALTITUDE
     if found and not whole and not given_columns(fields.options.columns, [f"{prefix}z" for prefix in prefixes]):
         _warn(fields, found, "heights")
     return found
+
+
+def _height_hint(fields: Fields, prefixes: list[str], names: list[str], targets: dict[str, list[str]]) -> Unread:
+    flags = (_flags(fields, [prefix + field for prefix in prefixes], some) for field, some in targets.items())
+    return Unread(tuple(dict.fromkeys(names)), "a height", " ".join(flags))
 
 
 def unread_names(fields: Fields, at_ends: bool) -> list[Unread]:
@@ -90,6 +104,7 @@ def unread_names(fields: Fields, at_ends: bool) -> list[Unread]:
     if targets[0] in fields or given_columns(fields.options.columns, targets):
         return []
     names = [name for name in _free(fields, numeric=False) if _NAME_WORDS & set(words(name))]
+    names = [name for name in names if not _looks_like_height(fields, name)]
     if at_ends and len(names) == 1 and "id" in fields and set(words(fields.name("id"))) < set(words(names[0])):
         names.insert(0, fields.name("id"))  # "Name" beside "Remote name"
     groups = _by_end(names) if at_ends else ([name] for name in names)
@@ -125,6 +140,9 @@ def _looks_like_height(fields: Fields, name: str) -> bool:
             return not is_tilt(name) and not (values < 0).any()
     if "mast" in parts and parts & {"id", "no", "number", "type"}:
         return False
+    measured = unit_of(name) in units.METRES or parts & {"level", "dem", "haat"}
+    if measured and parts & _CARRIER_WORDS and not parts & _OTHER_LENGTHS:
+        return True
     short = ("h" in parts and unit_of(name) in units.METRES) or bool(_SHORT_HEIGHT.fullmatch(squashed(name)))
     return short or bool(_HEIGHT_WORDS & parts) or "z" in parts or any(one.field == "z" for one in meanings(name))
 

@@ -71,7 +71,7 @@ def _geometry_column(table: Table, search: LinkSearch, by_name: bool) -> Match |
     for match in found:
         text = chooser.text(match)
         if any(cell[0] in "[{" or is_wkt(cell) for cell in text.filter(matching(text, pattern))[:1].to_pylist()):
-            chooser.choose_end_places(prefer_xy=bool(search.options.crs or table.crs))
+            chooser.choose_end_places(prefer_xy=bool(table.crs_beside(search.options.crs)))
             return match if chooser.chosen.keys().isdisjoint(SENDER_PLACES) else None
     return None
 

@@ -25,7 +25,7 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
     """One row for each two that share a link's id, and the options with --column turned to that table's names."""
     own = {key: name for key, name in options.columns.items() if key != "id"}
     ends = node_fields(table, replace(options, columns=own), True, None, [])
-    if not has_positions(ends):
+    if not has_positions(ends) and "node_id" not in ends:
         return None
     if named := str(options.columns.get("id", "")):
         keys = [column_named(table, named, "--column")]
@@ -45,7 +45,10 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
             )
         return None
     key = shared[0]
-    read_positions(ends)  # so that a mistake is reported in its own row
+    if has_positions(ends):
+        read_positions(ends)  # so that a mistake is reported in its own row
+    elif ends.chosen["node_id"].column == key:
+        return None
     pairs, side = _senders_first(table, np.argsort(code, kind="stable").reshape(-1, 2))
     order = "The first is the sender" if side is None else f"Column {quoted(table.names[side])} tells the sender"
     common = " and ".join(quoted(table.names[at]) for at in shared)

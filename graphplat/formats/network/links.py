@@ -27,7 +27,7 @@ from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.guesses import by_position_advice, position_flags
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.heights import choose_end_heights, choose_height
-from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.columns.vocabulary import END_WORDS, ENDS
 from graphplat.formats.network.positions import has_positions
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Flags
@@ -61,7 +61,7 @@ def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
     options = search.options
     chooser = Chooser(table, given_columns(options.columns, (*LINK_FIELDS, *RADIO_FIELDS)), notes)
     if search.placed:
-        chooser.choose_end_places(prefer_xy=bool(options.crs or table.crs))
+        chooser.choose_end_places(prefer_xy=bool(table.crs_beside(options.crs)))
         if search.by_order and chooser.chosen.keys().isdisjoint(SENDER_PLACES):
             chooser.choose_places_in_order()
     choose_ends(chooser, search.known)
@@ -95,7 +95,8 @@ def _no_ends(chooser: Chooser, placed: bool) -> InputError:
     ends = "sender,receiver, or sx,sy,rx,ry, or sender_lat,sender_lon,receiver_lat,receiver_lon"
     if guess := position_flags(table):
         return chooser.missing(f"the two ends of a link ({ends})", "sender", f" For positions, try {guess}")
-    return chooser.missing(f"the two ends of a link ({ends})", "receiver" if "sender" in chooser.chosen else "sender")
+    has_sender = "sender" in chooser.chosen or any(chooser.candidates("node", word) for word, _ in END_WORDS)
+    return chooser.missing(f"the two ends of a link ({ends})", "receiver" if has_sender else "sender")
 
 
 def node_fields(table: Table, options: ReadOptions, placed: bool, ends: TextColumn | None, notes: list[str]) -> Fields:
@@ -104,7 +105,7 @@ def node_fields(table: Table, options: ReadOptions, placed: bool, ends: TextColu
     table = with_header(table, list(given.values()), notes)
     chooser = Chooser(table, given, notes)
     if placed:
-        chooser.choose_place(prefer_xy=bool(options.crs or table.crs))
+        chooser.choose_place(prefer_xy=bool(table.crs_beside(options.crs)))
         if not chooser.chosen.keys().isdisjoint(PLACE_FIELDS):
             choose_height(chooser)
     chooser.choose("antennas", "channels")

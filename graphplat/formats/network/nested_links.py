@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.json_files import NEIGHBOURS
@@ -12,14 +12,19 @@ from graphplat.formats.cells.table import Table, flattened, quoted, with_attribu
 from graphplat.formats.cells.values import cell_text, cell_values, is_text, matching, squashed, texts
 from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.field_names import given_columns
-from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
+from graphplat.formats.network.addresses import address, owners_of_addresses
 from graphplat.formats.reading import ReadOptions
 
 _ONE_NEIGHBOUR = re.compile(
-    r"(parent|uplink|upstream|nexthop|neighbou?r|peer|remote|far|partner|connectsto)(end|site|node|station)*(id|name)?"
+    r"(parent|uplink|upstream|nexthop|neighbou?r|peer|remote|far|partner|connectsto|ap|accesspoint|hub)"
+    r"(end|site|node|station)*(id|name)?"
 )
 _FAR_END = re.compile(r"^(id|name|to)$|target|dest|dst|remote|neighbou?r|peer|node|host", re.IGNORECASE)
+_SERVED = ("clients", "stations", "subscribers", "children")
 _BOTH_ENDS = ("nodes", "ends", "endpoints", "sites", "vertices", "between", "pair")
+
+_Entries: TypeAlias = list[tuple[int, dict[str, Any]]]  # each with the row of its node
 
 
 def with_ends_apart(table: Table) -> Table | None:
@@ -45,21 +50,24 @@ def nested_links(table: Table, options: ReadOptions, notes: list[str]) -> tuple[
         known = {node for ids in listings for node in ids}
         entries = [(row, entry) for row, cell in enumerate(cells) for entry in _entries(cell, known)]
         keys = dict.fromkeys(key for _, entry in entries for key in entry)
-        choices = [(key, ids) for key in list(filter(_FAR_END.search, keys)) or keys for ids in listings]
-        counts = [_neighbours_named(entries, *choice) for choice in choices]
         name = quoted(table.names[place])
-        if not any(counts):
-            if any(isinstance(cell, list) for cell in cells):
-                raise InputError(
-                    f"{table.source} has links inside its nodes, under {name}, but they name no node's id."
-                )
+        if stated := _stated_ends(entries, known):
+            ends = [[entry.pop(key) for key in stated] for _, entry in entries]
+            which = f"from its {quoted(stated[0])} to its {quoted(stated[1])}"
+        elif far := _far_key(entries, list(filter(_FAR_END.search, keys)) or list(keys), nodes, listings):
+            ends, which = [[far[1][row], entry.pop(far[0], None)] for row, entry in entries], "from its node"
+        elif any(isinstance(cell, list) for cell in cells):
+            raise InputError(
+                f"{table.source} has links inside its nodes, under {name}, but they name no node's id. "
+                "Save them as a table with the columns sender and receiver, and give the nodes to --nodes."
+            )
+        else:
             continue
-        key, ids = choices[counts.index(max(counts))]
         records = [
-            with_attributes({"sender": ids[row], "receiver": entry.pop(key, None)}, entry.items())
-            for row, entry in entries
+            with_attributes(dict(zip(ENDS, pair, strict=True)), entry.items())
+            for pair, (_, entry) in zip(ends, entries, strict=True)
         ]
-        notes.append(f"{table.source} has links inside its nodes. Each entry of {name} became a link from its node.")
+        notes.append(f"{table.source} has links inside its nodes. Each entry of {name} became a link {which}.")
         rows = table.rows[[row for row, _ in entries]]
         return Table.from_records(table.source, records, table.row_word, rows=rows, typed=table.typed), nodes
     return None
@@ -70,7 +78,7 @@ def _neighbour_cells(table: Table, place: int) -> list[Any] | None:
     name, column = squashed(table.names[place]), table.columns[place]
     if _ONE_NEIGHBOUR.fullmatch(name):
         return cell_values(column)
-    if NEIGHBOURS.search(name):  # a column of single numbers counts the links, and does not list them
+    if NEIGHBOURS.search(name) or name in _SERVED:  # single numbers count the links, and do not list them
         return None if matching(texts(column), r"\d*").all() else cell_values(column)
     cells = [] if is_text(column) else list(map(_links_of_interfaces, cell_values(column)))
     return cells if any(cells) else None
@@ -98,7 +106,30 @@ def _entries(cell: Any, known: set[str]) -> list[dict[str, Any]]:
     return [dict(flattened(one)) if isinstance(one, dict) else {"target": one} for one in cell]
 
 
-def _neighbours_named(entries: list[tuple[int, dict[str, Any]]], key: str, ids: list[str]) -> int:
-    """How many entries name another node under this key."""
+def _stated_ends(entries: _Entries, known: set[str]) -> tuple[str, str] | None:
+    """The keys under which every entry names both of its ends, as a node's incoming links have to."""
+    words = {one.end: key for key in (entries[0][1] if entries else ()) for one in meanings(key) if one.field == "node"}
+    for keys in ((words[first], words[second]) for first, second in END_WORDS if {first, second} <= words.keys()):
+        if all(set(keys) <= entry.keys() for _, entry in entries) and all(
+            any(cell_text(entry[key]) in known for _, entry in entries) for key in keys
+        ):
+            return keys
+    return None
+
+
+def _far_key(
+    entries: _Entries, keys: list[str], nodes: Table, listings: list[list[str]]
+) -> tuple[str, list[str]] | None:
+    """The key under which most entries name another node, and the nodes' ids that go with it."""
+    choices = [(key, ids) for key in keys for ids in listings]
+    counts = [_neighbours_named(entries, key, ids, {}) for key, ids in choices]
+    if not any(counts):
+        counts = [_neighbours_named(entries, key, ids, owners_of_addresses(nodes, ids)) for key, ids in choices]
+    return choices[counts.index(max(counts))] if any(counts) else None
+
+
+def _neighbours_named(entries: _Entries, key: str, ids: list[str], owners: dict[str, str]) -> int:
     listed = set(ids) - {""}
-    return sum((node := cell_text(entry.get(key))) in listed and node != ids[row] for row, entry in entries)
+    named = [cell_text(entry.get(key)) for _, entry in entries]
+    nodes = [owners.get(address(far)) for far in named] if owners else named
+    return sum(node in listed and node != ids[row] for node, (row, _) in zip(nodes, entries, strict=True))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,6 @@ from graphplat.formats.cells.table import Document, Table, quoted
 from graphplat.formats.cells.values import (
     Column,
     TextColumn,
-    cell_text,
     cell_values,
     filled,
     first_repeat,
@@ -25,17 +23,14 @@ from graphplat.formats.cells.values import (
     text_array,
     texts,
 )
-from graphplat.formats.columns.chooser import Match
+from graphplat.formats.columns.chooser import Chooser, Match
 from graphplat.formats.columns.field_names import PLACE_FIELDS, given_columns
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.heights import ABOVE_SEA, choose_height, height_kind
 from graphplat.formats.columns.vocabulary import ENDS, meanings
-from graphplat.formats.columns.words import words
+from graphplat.formats.network.addresses import address, owners_of_addresses
 from graphplat.formats.network.positions import read_positions
 
-_ADDRESS_WORDS = {"address", "addresses", "addr", "addrs", "alias", "aliases", "mac", "macs", "ip", "ips", "interfaces"}
-_NAME_COLUMNS = ("name", "hostname", "label")
-_MAC = re.compile(r"[0-9a-f]{2}([:.-]?[0-9a-f]{2}){5}", re.IGNORECASE)
-_OTHERS_ADDRESS = re.compile("gateway|nexthop|parent|peer|neighbo|remote|dns|uplink")
 _SITE_WORDS = re.compile("site|location|tower|mast|station|place|building|pop|node|host")
 
 
@@ -59,16 +54,16 @@ def with_resolved_ends(links: Fields, nodes: Fields, other_ids: TextColumn) -> t
             ids = text_array([str(first + at) for at in range(len(nodes))])
             nodes = _with_columns(nodes, {"node_id": ("position in the list", ids, Match(0, 0))})
         ends = ids.take(ends.cast(pa.int64()).to_numpy() - first)
-    elif "node_id" in nodes and (owners := _owners_of_addresses(nodes)):
+    elif "node_id" in nodes and (owners := owners_of_addresses(nodes.table, ids.to_pylist())):
         named = ends.to_pylist()
-        if aliased := [at for at in np.flatnonzero(unknown).tolist() if _address(named[at]) in owners]:
+        if aliased := [at for at in np.flatnonzero(unknown).tolist() if address(named[at]) in owners]:
             first_named = named[aliased[0]]
             links.notes.append(
-                f"{links.table.place(aliased[0] % len(links))} names node {quoted(owners[_address(first_named)])} by "
+                f"{links.table.place(aliased[0] % len(links))} names node {quoted(owners[address(first_named)])} by "
                 f"its other address {quoted(first_named)}. Ends that were found so: {len(aliased):,}."
             )
             for at in aliased:
-                named[at] = owners[_address(named[at])]
+                named[at] = owners[address(named[at])]
             ends = text_array(named)
     return _with_ends(links, ends), nodes
 
@@ -128,25 +123,6 @@ def _first_list_position(links: Fields, nodes: Fields, ends: TextColumn, unknown
     return None
 
 
-def _owners_of_addresses(nodes: Fields) -> dict[str, str]:
-    """The id of the one node that lists each address, as NetJSON does in local_addresses."""
-    ids = nodes.text("node_id").to_pylist()
-    claims = {(_address(node), node) for node in ids}
-    for name, column in zip(nodes.table.names, nodes.table.columns, strict=True):
-        if squashed(name) in _NAME_COLUMNS:  # a number is too easily another node's
-            claims |= {one for one in zip(texts(column).to_pylist(), ids, strict=True) if not one[0].isdecimal()}
-        if _ADDRESS_WORDS & set(words(name)) and not _OTHERS_ADDRESS.search(squashed(name)):
-            for node, cell in zip(ids, cell_values(column), strict=True):
-                claims |= {(_address(one), node) for one in re.split(r"""[\s,;|\[\]{}"']+""", cell_text(cell))}
-    counts = Counter(address for address, _ in claims)
-    return {address: node for address, node in claims if counts[address] == 1 and node}
-
-
-def _address(text: str) -> str:
-    """A MAC address is the same in any letter case, and with any marks between its bytes."""
-    return squashed(text) if _MAC.fullmatch(text) else text
-
-
 def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
     """The nodes with the positions of the sites that one of their columns names, if one does."""
     keys = [
@@ -169,14 +145,28 @@ def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
     if site_rows is None:
         return None
     read_positions(replace(sites, notes=[]))  # so that a mistake is reported in its own row
+    chooser = Chooser(nodes.table, given_columns(nodes.options.columns, ("z", "ground")), nodes.notes)
+    choose_height(chooser)
+    nodes = replace(nodes, chosen=nodes.chosen | chooser.chosen)
     added = {}
-    for field in PLACE_FIELDS:
-        if field in sites and field != "position":
-            cells = cell_values(sites.column(field))
-            column = objects(None if row is None else cells[row] for row in site_rows)
-            added[field] = (sites.name(field), column, sites.chosen[field])
+    for field, of_site in _taken_from_site(nodes, sites).items():
+        cells = cell_values(sites.column(of_site))
+        column = objects(None if row is None else cells[row] for row in site_rows)
+        added[field] = (sites.name(of_site), column, sites.chosen[of_site])
     nodes.notes.append(f"{nodes.table.source}: each node was placed at the site that its {quoted(best)} names.")
-    return _with_columns(replace(nodes, table=replace(nodes.table, crs=sites.table.crs)), added)
+    table = replace(nodes.table, crs=sites.table.crs, keeps_crs=sites.table.keeps_crs)
+    return _with_columns(replace(nodes, table=table), added)
+
+
+def _taken_from_site(nodes: Fields, sites: Fields) -> dict[str, str]:
+    """Each field with the site's that fills it. A radio with a height of its own takes only the ground's."""
+    taken = {field: field for field in PLACE_FIELDS if field in sites and field != "position"}
+    if "z" in nodes:
+        z, ground = taken.pop("z", None), taken.pop("ground", None)
+        ground = ground or (z if z and height_kind(sites.name(z)) in ABOVE_SEA else None)
+        if ground and "ground" not in nodes and height_kind(nodes.name("z")) not in ABOVE_SEA:
+            taken["ground"] = ground
+    return taken
 
 
 def _with_columns(fields: Fields, added: dict[str, tuple[str, Column, Match]]) -> Fields:

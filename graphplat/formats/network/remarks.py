@@ -49,6 +49,11 @@ def remarks(network: Network, tables: NetworkTables, place: Callable[[int], str]
     space = network.space
     if space.points_m is not None and space.geodetic is None and not _states_metres(tables):
         yield from _degrees_as_metres(network, space.points_m[~np.isnan(space.points_m[:, 0]), :2])
+    if space.geodetic is not None and _look_like_radians(space.geodetic[~np.isnan(space.geodetic[:, 0]), :2]):
+        yield (
+            "Every position lies in the open sea near (0°, 0°). If they are in radians, end the names of their "
+            "columns in _rad."
+        )
     rows = space.points_m if space.matrix_m is None else space.matrix_m
     if rows is not None and (unplaced := int(np.isnan(rows).all(axis=1).sum())):
         yield f"Nodes kept with no position, and so with no link: {unplaced:,}."
@@ -56,7 +61,10 @@ def remarks(network: Network, tables: NetworkTables, place: Callable[[int], str]
     yield from _shared_places(network, tables)
     has_own_ids = "id" in tables.links and tables.links.name("id") == "id"
     if document.drawn and not has_own_ids:
-        repeats = np.flatnonzero(pd.Series(network.sender * network.node_count + network.receiver).duplicated())
+        ends = np.column_stack([network.sender, network.receiver])
+        if "sender" not in tables.links:  # the way that a line was drawn says little
+            ends.sort(axis=1)
+        repeats = np.flatnonzero(pd.DataFrame(ends).duplicated())
         if len(repeats):
             yield (
                 f"{place(repeats[0])} repeats the ends of an earlier line. "
@@ -106,6 +114,11 @@ def _degrees_as_metres(network: Network, points: Floats) -> Iterator[str]:
         flags = "--crs EPSG:4326" + " --swap-lat-lon" * bool(largest[1] > 90)
         order = "latitude and longitude" if largest[1] > 90 else "longitude and latitude"
         yield f"x and y were read as metres, but look like degrees. If they are {order}, pass {flags}."
+
+
+def _look_like_radians(degrees: Floats) -> bool:
+    """Made-up positions lie there too, but have few digits."""
+    return bool((np.abs(degrees) <= (np.pi / 2, np.pi)).all() and (degrees != degrees.round(5)).mean() > 1 / 2)
 
 
 def _media(network: Network, tables: NetworkTables) -> Iterator[str]:

@@ -73,7 +73,16 @@ def test_lines_that_nodes_draw_again_count_once_and_other_repeats_are_said():
     ]
     path = shape("LineString", HILL, QUAY)
     assert ends(load(kml(*sites, placemark("hop", path)))) == [("a", "b")]
-    assert "placemark 2 repeats the ends" in said(load(kml(placemark("hop", path), placemark("copy", path))))
+    for copy in (path, shape("LineString", QUAY, HILL)):
+        assert "placemark 2 repeats the ends" in said(load(kml(placemark("hop", path), placemark("copy", copy))))
+
+
+def test_a_document_inside_another_is_a_folder_and_a_network_link_is_named():
+    inner = f"<Document><name>hops.kml</name>{placemark('hop', shape('LineString', HILL, QUAY))}</Document>"
+    link = "<NetworkLink><Link><href>more.kml</href></Link></NetworkLink>"
+    loaded = load(kml("<name>My places</name>", inner, link))
+    assert list(loaded.network.link_properties["folder"]) == ["hops.kml"]
+    assert "not fetched" in said(loaded) and "not fetched" in refusal(kml(link))
 
 
 EAST, WEST = [[179.99, -16.8], [180, -16.81]], [[-180, -16.81], [-179.99, -16.82]]
@@ -84,6 +93,8 @@ EAST, WEST = [[179.99, -16.8], [180, -16.81]], [[-180, -16.81], [-179.99, -16.82
     [
         json.dumps({"type": "MultiLineString", "coordinates": [EAST, WEST]}),
         json.dumps({"type": "MultiLineString", "coordinates": [WEST, EAST]}),
+        json.dumps({"type": "MultiLineString", "coordinates": [EAST, WEST[::-1]]}),
+        json.dumps({"type": "MultiLineString", "coordinates": [EAST, [EAST[1], WEST[1]]]}),
         'wkt,id\n"MULTILINESTRING ((179.99 -16.8, 180 -16.81), (-180 -16.81, -179.99 -16.82))",a\n',
         kml(placemark("strait", shape("LineString", *EAST), shape("LineString", *WEST))),
     ],
@@ -161,3 +172,8 @@ def test_degrees_times_ten_million():
     doubtful = "lat1{0},lon1{0},lat2{0},lon2{0}\n57700000,11970000,57702000,11970000\n"
     assert "_e7 or _e6" in refusal(doubtful.format(""))
     assert positions(load(doubtful.format("_e6")).network)["n1"] == pytest.approx((57.702, 11.97, 0))
+
+
+def test_halves_at_the_antimeridian_in_two_features_are_mentioned():
+    halves = (placemark(name, shape("LineString", *half)) for name, half in (("east", EAST), ("west", WEST)))
+    assert "ends on the antimeridian where another line begins" in said(load(kml(*halves)))

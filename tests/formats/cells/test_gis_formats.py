@@ -145,3 +145,22 @@ def sqlite():
 )
 def test_a_known_format_is_named_and_not_called_damaged(content, name):
     assert name in refusal(content) and "damaged" not in refusal(content)
+
+
+def test_the_crs_flag_serves_only_what_has_no_system_that_it_can_be_in(tmp_path):
+    to_degrees = Transformer.from_crs(3006, 4326, always_xy=True).transform
+    in_degrees = struct.pack("<BII4d", 1, 2, 2, *to_degrees(*HILL), *to_degrees(*QUAY))
+    write_layer(tmp_path / "right.shp", None, [in_degrees], "LineString", "EPSG:4326", band=["E"])
+    loaded = load(tmp_path / "right.shp", nodes="id,x,y\na,500000,6400000\nb,500000,6401000\n", crs="EPSG:3006")
+    assert ends(loaded) == [("a", "b")] and "names its own coordinate system" in said(loaded)
+    write_layer(tmp_path / "wrong.shp", None, [LINE], "LineString", "EPSG:4326", band=["E"])
+    assert "pass --crs" in refusal(tmp_path / "wrong.shp")
+    assert load(tmp_path / "wrong.shp", crs="EPSG:3006").network.length_m.tolist() == LENGTH_M
+
+
+def test_a_layers_geometry_counts_and_not_its_attributes(tmp_path):
+    places = points((11.0, 57.0), (11.0, 57.1))
+    write_layer(tmp_path / "masts.shp", None, places, "Point", "EPSG:4326", name=["a", "b"], X=[1, 2], Y=[1, 2])
+    assert positions(load("from,to\na,b\n", nodes=tmp_path / "masts.shp").network)["b"] == (57.1, 11, 0)
+    write_layer(tmp_path / "hops.shp", None, [LINE, LINE], "LineString", Id=[0, 0])
+    assert list(load(tmp_path / "hops.shp").network.link_ids) == ["l0", "l1"]

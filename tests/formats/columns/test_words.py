@@ -115,6 +115,10 @@ def test_a_row_of_units_counts_as_part_of_the_names():
         ("Latitude (S),Longitude West", "8.51,2.01"),
         ("lat,lon,Lat min,Lat max", "-8.51,-2.01,9,8"),
         ("lat,lon", "8S30'36'',2W00'36.0''"),
+        ("lat,N/S,lon,E/W", "8.51,S.,2.01,°W"),
+        ("lat,lon", "083036S,0020036W"),
+        ("lat,lon", "8.51 south,2.01 West"),
+        ("Lat (DDMMSS),Lon (DDMMSS)", "-83036,-20036"),
         ("lat_e7,lon_e7", "-85100000,-20100000"),
         ("latitudeI,longitudeI", "-85100000,-20100000"),
     ],
@@ -141,6 +145,8 @@ def test_letters_that_may_be_hemispheres_are_mentioned():
         ("tx,rx", ("7100,7300", "7100,7300")),
         ("Start,End", ("2021-03-01,2031-03-01", "2022-03-01,2032-03-01")),
         ("From,To", ("1.3.2021,1.3.2031", "1.3.2022,1.3.2032")),
+        ("From,To", ("Jan 2021,Jan 2031", "March 2022,March 2032")),
+        ("Tx,Rx", ("7100 MHz,7300 MHz", "7150 MHz,7350 MHz")),
         ("Source,Target", (",", ",")),
         ("sender_radio,receiver_radio", ("r1,r1", "r2,r1")),
     ],
@@ -179,3 +185,37 @@ def test_unread_names_and_demands_come_with_the_flags_that_read_them():
 def test_the_advice_for_columns_without_known_names_loads_them(table, flags):
     lengths_m = load(table, **advice(refusal(table, columns=flags))).network.length_m
     np.testing.assert_allclose(lengths_m, [110.57, 221.15], rtol=1e-3)
+
+
+def test_an_east_inside_an_angle_is_no_power_of_ten():
+    network = load("lat1,lon1,lat2,lon2\n51N3000,000E0112,51.5,1E-2\n").network
+    assert [place[1] for place in positions(network).values()] == pytest.approx([0.02, 0.01])
+
+
+@pytest.mark.parametrize(("name", "cell"), [("lon_sign", "-1"), ("E/O", "O"), ("is_west", "true"), ("Quadrant", "NW")])
+def test_hemispheres_in_other_codes_are_mentioned(name, cell):
+    notes = said(load("from,to\na,b\n", nodes=f"id,lat,lon,{name}\na,51,7,{cell}\nb,51,7.1,{cell}\n"))
+    assert f"column '{name}' was not read. If it holds the hemispheres" in notes
+
+
+def test_dates_beside_positions_are_no_nodes_but_ids_that_look_like_times_are():
+    table = "from,to,sx,sy,rx,ry\n{},0,0,3,4\n{},0,0,6,8\n"
+    assert load(table.format("2021-03-01,2031-03-01", "2022-03-01,2032-03-01")).network.node_count == 3
+    assert ends(load(table.format("1:10,2:10", "1:10,3:10"))) == [("1:10", "2:10"), ("1:10", "3:10")]
+
+
+@pytest.mark.parametrize(("first", "second", "rise_m"), [("ft", "ft", 30.48), ("m", "ft", 39.04)])
+def test_a_column_of_units(first, second, rise_m):
+    nodes = f"id,x,y,Height,Height Unit\na,0,0,100,{first}\nb,1,0,200,{second}\n"
+    loaded = load("from,to\na,b\n", nodes=nodes)
+    assert loaded.network.length_m[0] == pytest.approx(math.hypot(1, rise_m)) and not loaded.notes
+
+
+def test_a_unit_in_a_column_that_is_not_known_is_mentioned():
+    assert "'f' in 'Tx Height (F)'" in said(load("sx,sy,rx,ry,Tx Height,Rx Height,Height UOM\n0,0,1,1,10,20,F\n"))
+
+
+def test_positions_in_several_systems_are_mentioned():
+    nodes = "id,Easting,Northing,UTM Zone\na,700000,6400000,32V\nb,320000,6400000,33V\n"
+    assert "all positions were read in one coordinate system" in said(load("from,to\na,b\n", nodes=nodes))
+    assert not load("from,to\na,b\n", nodes=nodes.replace("33V", "32U").replace("320000", "701000")).notes

@@ -34,6 +34,13 @@ def adjacency():
         json.dumps(nodes(links=[[{"source": "a", "target": end} for end in "bc"], [], []])),
         "id,x,y,neighbors\na,0,0,b; c\nb,3,4,\nc,0,12,\n",
         adjacency(),
+        json.dumps(nodes(links=[[], [{"source": "a", "target": "b"}], [{"source": "a", "target": "c"}]])),
+        json.dumps(nodes(links=[[{"from": "a", "to": "b"}], [], [{"from": "a", "to": "c"}]])),
+        json.dumps(nodes(neighbors=[{"b": {"snr": 20}, "c": {"snr": 9}}, {}, {}])),
+        json.dumps([{"data": one} for one in nodes(link_info=[{"ip1": {"host": "b"}, "ip2": {"host": "c"}}, {}, {}])]),
+        json.dumps(nodes(ip=["10.0.0.1", "10.0.0.2/24", "fd00::0:3"], peers=[["10.0.0.2", "FD00::3"], [], []])),
+        json.dumps(nodes(ports=[[{"name": "wlan0", "links": [{"node": end}]} for end in "bc"], [], []])),
+        json.dumps(nodes(clients=[["b", "c"], [], []])),
     ],
 )
 def test_links_inside_nodes(content):
@@ -156,3 +163,45 @@ def test_a_column_that_is_named_as_a_radio_field_is_kept_under_that_name():
         "unread.frequency_mhz": 1,
         "receiver_diameter_m": 0.6,
     }
+
+
+@pytest.mark.parametrize("header", ["parent", "AP", "Far Site"])
+def test_nodes_that_each_name_one_other(header):
+    assert ends(load(f"id,x,y,{header}\na,0,0,\nb,3,4,a\nc,0,12,a\n")) == [("b", "a"), ("c", "a")]
+
+
+@pytest.mark.parametrize("links", [[["a", "b"], ["a", "c", {"band": 5}]], [{"ends": ["a", end]} for end in "bc"]])
+def test_ends_as_pairs(links):
+    assert ends(load(json.dumps({"nodes": nodes(), "links": links}))) == [("a", "b"), ("a", "c")]
+
+
+def test_ends_that_count_along_the_files_own_interfaces():
+    graph = {
+        "nodes": [{"id": "m1", "node_id": "c"}, {"id": "m2", "node_id": "a"}],
+        "links": [{"source": 1, "target": 0}],
+    }
+    assert ends(load(json.dumps(graph), nodes=json.dumps(nodes()))) == [("a", "c")]
+
+
+@pytest.mark.parametrize(
+    ("site", "radio", "rise_m"),
+    [("elevation", "height", 4), ("tower_height", "height", 3), ("elevation", "altitude", 3)],
+)
+def test_a_radio_keeps_its_own_height_at_its_site(site, radio, rise_m):
+    towers = [{"name": "P", "x": 0, "y": 0, site: 100}, {"name": "Q", "x": 9, "y": 0, site: 101}]
+    radios = [{"id": "a", "tower": "P", radio: 10}, {"id": "b", "tower": "Q", radio: 13}]
+    loaded = load(json.dumps({"towers": towers, "radios": radios, "links": [{"source": "a", "target": "b"}]}))
+    assert loaded.network.length_m[0] ** 2 == pytest.approx(81 + rise_m**2)
+
+
+@pytest.mark.parametrize(
+    ("table", "listed"),
+    [
+        ("link,node\n1,a\n2,a\n1,b\n2,c\n", json.dumps(nodes())),
+        ("link,site,x,y\n1,a,0,0\n,b,3,4\n2,a,0,0\n,c,0,12\n", None),
+        ("licence,path,site,x,y\nL,1,a,0,0\nL,1,b,3,4\nL,2,a,0,0\nL,2,c,0,12\n", None),
+    ],
+)
+def test_rows_of_ends_that_are_paired_in_other_ways(table, listed):
+    loaded = load(table, nodes=listed)
+    assert ends(loaded) == [("a", "b"), ("a", "c")] and list(loaded.network.length_m) == [5, 12]

@@ -89,3 +89,18 @@ def test_doubtful_heights_are_mentioned():
 def test_a_mast_that_is_listed_once_for_each_antenna_is_one_node():
     loaded = load("from,to\na,b\n", nodes="id,x,y,z\na,0,0,5\nb,4,0,9\na,0,0,12\n")
     assert loaded.network.length_m.tolist() == [5] and "row 4 repeats a node with another height" in said(loaded)
+
+
+def test_elevations_with_opposite_signs_are_angles():
+    loaded = load("sx,sy,rx,ry,Tx Elevation,Rx Elevation\n0,0,3,4,2.5,-2.5\n")
+    assert loaded.network.length_m[0] == 5 and "opposite signs" in said(loaded)
+
+
+def test_ends_a_metre_apart_are_mentioned():
+    table = "lat1,lon1,lat2,lon2\n57.7,11.9,57.8,11.9\n57.70001,11.9,57.6,11.9\n"
+    assert "stand 1.1 m apart" in said(load(table))
+
+
+def test_a_failed_lookup_in_a_name_or_a_height_is_mentioned():
+    notes = said(load("from,to,sx,sy,sz,rx,ry,rz\na,#N/A,0,0,#REF!,3,4,5\n"))
+    assert "error #N/A, which was read as a name" in notes and "error #REF!, which was read as no height" in notes

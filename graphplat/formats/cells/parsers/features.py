@@ -123,20 +123,21 @@ def as_number(cell: Any) -> float:
 
 
 def _joined_at_antimeridian(lines: list[Line]) -> list[Line]:
-    """RFC 7946 cuts a line in two where it crosses 180°. Its parts may come in either order."""
+    """RFC 7946 cuts a line in two where it crosses 180°. Its parts may come in either order and direction."""
 
     def meet(first: Line, second: Line) -> bool:
         if len(first) < 2 or len(second) < 2 or len(first[-1]) < 2 or len(second[0]) < 2:
             return False
         (east, north), (next_east, next_north) = (map(as_number, one[:2]) for one in (first[-1], second[0]))
-        return max(abs(abs(east) - 180), abs(east + next_east), abs(north - next_north)) <= _SEAM_DEGREES
+        return max(abs(abs(east) - 180), abs(abs(next_east) - 180), abs(north - next_north)) <= _SEAM_DEGREES
 
     joined = lines[:1]
     for line in lines[1:]:
-        if meet(joined[-1], line):
-            joined[-1] = joined[-1][:-1] + line[1:]
-        elif meet(line, joined[-1]):
-            joined[-1] = line[:-1] + joined[-1][1:]
+        last, turned = joined[-1], line[::-1]
+        for first, second in ((last, line), (line, last), (last, turned), (turned, last)):
+            if meet(first, second):
+                joined[-1] = first[:-1] + second[1:]
+                break
         else:
             joined.append(line)
     return joined

@@ -12,14 +12,14 @@ import pyarrow as pa
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.cells.parsers.features import Shape, feature_tables
-from graphplat.formats.cells.parsers.layers import axes_in, plain_crs, shapes_of_wkb
+from graphplat.formats.cells.parsers.features import Shape
+from graphplat.formats.cells.parsers.layers import layer_tables, plain_crs, shapes_of_wkb
 from graphplat.formats.cells.table import Document, Table, graph_document, with_attributes
 from graphplat.formats.cells.values import Column, cell_text, from_arrow, objects
 from graphplat.formats.reading import NamedBytes
 
 
-def read_parquet(file: NamedBytes, notes: list[str]) -> Document:
+def read_parquet(file: NamedBytes, crs: str | None, notes: list[str]) -> Document:
     import pyarrow.parquet
 
     try:
@@ -51,7 +51,7 @@ def read_parquet(file: NamedBytes, notes: list[str]) -> Document:
     shapes = (
         shapes_of_wkb(whole, cells) if encoding.upper() == "WKB" else [_arrow_shape(encoding, cell) for cell in cells]
     )
-    return Document(source=file.name, tables=feature_tables(whole, shapes, axes_in(whole.crs), notes), drawn=True)
+    return Document(source=file.name, tables=layer_tables(whole, shapes, crs, notes), drawn=True)
 
 
 def _geoparquet_column(table: pa.Table) -> dict[str, Any] | None:

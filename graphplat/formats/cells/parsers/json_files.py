@@ -12,8 +12,11 @@ import numpy as np
 from graphplat.errors import InputError, some_of
 from graphplat.formats.bytes import limits
 from graphplat.formats.cells.parsers.geojson import is_geojson, read_geojson
-from graphplat.formats.cells.table import Document, Table, flattened
+from graphplat.formats.cells.table import Document, Table, flattened, quoted
 from graphplat.formats.cells.values import cell_text, squashed
+from graphplat.formats.columns.unit_columns import note_length_unit
+from graphplat.formats.columns.vocabulary import meanings
+from graphplat.formats.columns.words import words
 
 NOT_RADIO = frozenset(
     {"vpn", "tunnel", "wired", "cable", "ethernet", "fiber", "fibre", "virtual", "wireguard", "openvpn", "fastd"}
@@ -26,11 +29,12 @@ _ROLES = {
     "nodes": ("nodes", "vertices", "sites"),
     "distances": ("distances",),
 }
-_SITES_AND_RADIOS = ("sites", "locations", "radios", "devices")  # where the one places the other
+_SITES_AND_RADIOS = ("sites", "locations", "towers", "masts", "radios", "devices")  # where the one places the other
 _RADIOS_OF_SITE = ("radios", "devices", "sectors")
 # The end of a name, without its marks, under which a node lists its links.
 NEIGHBOURS = re.compile(r"(links|linkinfo|edges|neighbou?rs|peers|adjacency|adjacent|connections|connectedto|linksto)$")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_EPSG_CODE = re.compile(r"(?:epsg:+)?([1-9]\d{3,5})", re.IGNORECASE)
 _SPACE = re.compile(r"[\s\x1e]*")
 
 
@@ -42,7 +46,10 @@ def read_json(source: str, data: bytes, crs: str | None, notes: list[str]) -> Do
     if isinstance(value, list):
         return Document(source=source, tables={"": _table(source, value, "record")})
     if graph := _graph_in(source, value):
-        return _read_graph(source, graph)
+        document = _read_graph(source, graph)
+        if "nodes" in document.tables and not crs:
+            _note_settings(document.tables["nodes"], graph, notes)
+        return document
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas' orient="split"
         return Document(source=source, tables={"": _table(source, [value["columns"], *value["data"]], "record")})
     while len(value) == 1 and _wraps_table(inner := next(iter(value.values()))):
@@ -137,6 +144,17 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
     return Document(source=source, tables=tables, undirected=undirected, reported_by_nodes=netjson or meshviewer)
 
 
+def _note_settings(nodes: Table, graph: dict[str, Any], notes: list[str]) -> None:
+    """No standard says what a member such as "units" or "crs" applies to."""
+    inner = (graph[key] for key in ("graph", "meta", "metadata") if isinstance(graph.get(key), dict))
+    planar = any(one.field in ("x", "position") for name in nodes.names for one in meanings(name))
+    for key, value in (member for owner in (graph, *inner) for member in owner.items()):
+        if {"unit", "units"} & set(words(key)):
+            note_length_unit(nodes, f"the member {quoted(key)}", [cell_text(value)], notes)
+        elif key.lower() in ("crs", "srid", "epsg") and planar and (code := _EPSG_CODE.fullmatch(cell_text(value))):
+            notes.append(f"{nodes.source}: the member {quoted(key)} was not read. To use it, pass --crs EPSG:{code[1]}")
+
+
 def _are_pairs(links: Any, nodes: Any) -> bool:
     """Whether links are lists of two ends and perhaps their attributes, with no header among them."""
     if not links or not nodes or not all(isinstance(one, list) and len(one) in (2, 3) for one in links):
@@ -166,6 +184,8 @@ def _take_radios(sites: list[Any]) -> list[dict[str, Any]]:
 
 def _list_neighbours(records: list[dict[str, Any]]) -> None:
     """Neighbours that stand under their ids or addresses become a list, or each would be flattened into columns."""
+    if all(list(record) in (["data"], ["properties"]) for record in records):
+        records = [inner for record in records for inner in record.values() if isinstance(inner, dict)]
     names = {key for record in records for key in record}
     for key in (key for key in names if NEIGHBOURS.search(squashed(key))):
         holders = [record for record in records if isinstance(record.get(key), dict)]

@@ -6,6 +6,7 @@ import re
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from types import ModuleType
 from typing import Any
@@ -27,6 +28,8 @@ SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 _SQLITE_MARK, _APPLICATION_ID_AT = b"SQLite format 3\0", 68
 _SIDE_FILES = (".shx", ".dbf", ".prj", ".cpg")
 _GEOMETRY_COLUMN = "wkb_geometry"  # GDAL's name where a format has none
+_WGS_84 = ("EPSG:4326", "EPSG:4979", "OGC:CRS84")
+_LARGEST_ANGLE = 400  # a full turn in grads
 
 
 def gis_library(what: str) -> ModuleType:
@@ -79,7 +82,7 @@ def read_layers(file: NamedBytes, suffix: str, on_disk: bool, crs: str | None, n
             f"{bare[0].source} names no coordinate system{' (it has no .prj file)' * (kind == 'shapefile')}, so it "
             "was read as metres on a plane. If it is in degrees, pass --crs EPSG:4326."
         )
-    return Document(source=file.name, tables=_tables(layers, notes), workbook=True, table_word="layer", drawn=True)
+    return Document(source=file.name, tables=_tables(layers, crs, notes), workbook=True, table_word="layer", drawn=True)
 
 
 def _on_disk(
@@ -128,6 +131,8 @@ def _layer(source: str, about: dict[str, Any], columns: pa.Table) -> tuple[Table
     limits.check_shape(source, columns.num_rows, columns.num_columns)
     geometry = (about["geometry_name"] or _GEOMETRY_COLUMN) if about["geometry_type"] else None
     names = [name for name in columns.column_names if name != geometry]
+    if columns.num_rows > 1:  # ArcGIS gives a new layer a column Id, and fills it with 0
+        names = [name for name in names if name.lower() != "id" or any(cell != 0 for cell in columns[name].to_pylist())]
     table = Table(
         source=source,
         names=names,
@@ -155,11 +160,29 @@ def shapes_of_wkb(table: Table, cells: Sequence[bytes | None]) -> list[Shape]:
     return shapes
 
 
-def axes_in(crs: str | None) -> Sequence[str]:
-    return DEGREE_AXES if crs in ("EPSG:4326", "EPSG:4979", "OGC:CRS84") else PLANE_AXES
+def layer_tables(table: Table, shapes: list[Shape], crs: str | None, notes: list[str]) -> dict[str, Table]:
+    """`crs` is --crs. It serves a layer that names no system, or one that its coordinates cannot be in."""
+    if crs and table.crs not in (None, "local", crs) and _suits(table.crs, shapes):
+        notes.append(f"{table.source} names its own coordinate system, so --crs was not applied to it.")
+        crs = None
+    system = crs or table.crs
+    in_degrees = system in _WGS_84
+    table = replace(table, crs=None if in_degrees else system, keeps_crs=True)
+    return feature_tables(table, shapes, DEGREE_AXES if in_degrees else PLANE_AXES, notes)
 
 
-def _tables(layers: dict[str, tuple[Table, list[Shape] | None]], notes: list[str]) -> dict[str, Table]:
+def _suits(crs: str | None, shapes: list[Shape]) -> bool:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    reach = (abs(value) for one in shapes for part in (*one.lines, one.points) for at in part for value in at[:2])
+    try:
+        return CRS.from_user_input(crs).is_geographic == (max(reach, default=0) <= _LARGEST_ANGLE)
+    except CRSError:
+        return False
+
+
+def _tables(layers: dict[str, tuple[Table, list[Shape] | None]], crs: str | None, notes: list[str]) -> dict[str, Table]:
     """The layer of points at which most lines end is also there as "nodes"."""
     tables: dict[str, Table] = {}
     ends = {
@@ -177,7 +200,7 @@ def _tables(layers: dict[str, tuple[Table, list[Shape] | None]], notes: list[str
             continue
         if len(layers) > 1 and shapes and all(shape.other and not shape.lines for shape in shapes):
             continue
-        parts = feature_tables(table, shapes, axes_in(table.crs), notes)
+        parts = layer_tables(table, shapes, crs, notes)
         tables[name] = parts.get("links") or parts.get("nodes") or table
         if "nodes" in parts:
             key = f"{name} points" if "links" in parts else name
