@@ -25,7 +25,8 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
     """One row for each two that share a link's id, and the options with --column turned to that table's names."""
     own = {key: name for key, name in options.columns.items() if key != "id"}
     ends = node_fields(table, replace(options, columns=own), True, None, [])
-    if not has_positions(ends) and "node_id" not in ends:
+    names_nodes = [at for at, name in enumerate(table.names) if any(one.field == "node_id" for one in meanings(name))]
+    if not has_positions(ends) and not names_nodes:
         return None
     if named := str(options.columns.get("id", "")):
         keys = [column_named(table, named, "--column")]
@@ -47,7 +48,7 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
     key = shared[0]
     if has_positions(ends):
         read_positions(ends)  # so that a mistake is reported in its own row
-    elif ends.chosen["node_id"].column == key:
+    elif names_nodes == [key]:
         return None
     pairs, side = _senders_first(table, np.argsort(code, kind="stable").reshape(-1, 2))
     order = "The first is the sender" if side is None else f"Column {quoted(table.names[side])} tells the sender"
