@@ -19,12 +19,14 @@ if TYPE_CHECKING:
     from graphplat.api.experiments import solve_batch as solve_batch
     from graphplat.api.files import export as export
     from graphplat.api.files import plot as plot
+    from graphplat.api.simulating import simulate as simulate
     from graphplat.api.solving import fractional as fractional
     from graphplat.api.solving import route as route
     from graphplat.api.solving import schedule as schedule
     from graphplat.api.solving import select as select
     from graphplat.api.sources import generate as generate
     from graphplat.api.sources import read_network as read_network
+    from graphplat.api.sweeps import sweep as sweep
     from graphplat.errors import DatabaseError as DatabaseError
     from graphplat.errors import GraphplatError as GraphplatError
     from graphplat.errors import InputError as InputError
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     from graphplat.model.audit.verdict import AuditError as AuditError
     from graphplat.model.network import Network as Network
     from graphplat.model.plan import Plan as Plan
+    from graphplat.model.simulation import Simulation as Simulation
 
 _NAMES = {
     "api.analysing": ("analyze",),
@@ -41,11 +44,14 @@ _NAMES = {
     "api.database": ("Database", "connect"),
     "api.experiments": ("experiment", "solve_batch"),
     "api.files": ("export", "plot"),
+    "api.simulating": ("simulate",),
     "api.solving": ("fractional", "route", "schedule", "select"),
     "api.sources": ("generate", "read_network"),
+    "api.sweeps": ("sweep",),
     "errors": ("DatabaseError", "GraphplatError", "InputError", "NoPlanError"),
     "model.network": ("Network",),
     "model.plan": ("Plan",),
+    "model.simulation": ("Simulation",),
     "model.audit.verdict": ("Audit", "AuditError"),
 }
 _MODULES = {name: module for module, names in _NAMES.items() for name in names}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
 import pandas as pd
@@ -13,6 +14,7 @@ from graphplat.api.keywords import (
     TableKeywords,
     TextKeywords,
     check_keywords,
+    given,
     radio_changes,
     read_options,
 )
@@ -23,10 +25,12 @@ from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
 from graphplat.formats.spectrum import read_spectrum
-from graphplat.model.assignment.tuning import always_on, deployed_table
+from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table
 from graphplat.model.audit.always_on import audit_assignment
 from graphplat.model.audit.sinr import audit as python_audit
 from graphplat.model.audit.verdict import Audit
+from graphplat.model.fading.outages import always_on_outages, slotted_outages
+from graphplat.model.fading.records import Fading
 from graphplat.model.network import Network
 from graphplat.model.plan import ASSIGN_GOALS, GOALS, Plan
 
@@ -48,6 +52,7 @@ def audit(network: Network | Source, plan: Plan | Source | None = None, **keywor
 
     A Plan is judged under its own radio and its problem's rules. For a table, `problem` adds such rules.
     With `deployed=True` and no plan, the links' own frequencies and powers are judged, with every radio always on.
+    `fading="rayleigh"` and `shadowing_db` add the outage of each transmission.
     """
     return Check(keywords, has_plan=plan is not None).judge(as_network(network, keywords), plan)
 
@@ -78,6 +83,11 @@ class Check:
                 raise InputError(f"--deployed and --spectrum are for radios that are always on, and not for {problem}.")
             problem = "assign"
         self._goal = None if problem is None else PROBLEMS[problem]
+        self._fading = Fading(**given(keywords, Fading))
+        for name in ("samples", "seed"):
+            if keywords.get(name) is not None and keywords.get("shadowing_db") is None:
+                raise InputError(f"Only shadowing is sampled, so --{name} needs --shadowing-db.")
+        self._fades = keywords.get("fading") is not None or keywords.get("shadowing_db") is not None
         self._radio = radio_changes(keywords)
         self._keywords, self._reading = keywords, read_options(keywords, TextKeywords, TableKeywords)
         spectrum = keywords.get("spectrum")
@@ -103,13 +113,21 @@ class Check:
                 rules[name] = read(self._keywords[name], network, read_options(self._keywords, TextKeywords))
         if rules.get("requests") is not None and rules.get("flows") is None:
             raise InputError("Requests are checked against the paths that serve them, so --requests needs --flows.")
-        return engine.slotted(with_changes(network, self._radio), transmissions, **rules)
+        network = with_changes(network, self._radio)
+        verdict = engine.slotted(network, transmissions, **rules)
+        if not self._fades:
+            return verdict
+        return replace(verdict, fading=slotted_outages(network, transmissions, self._fading, rules.get("goal")))
 
     def _judge_always_on(self, network: Network, plan: Plan | pd.DataFrame | None, engine: Engine) -> Audit:
         if any(self._keywords.get(name) is not None for name in ("requests", "flows")):
             raise InputError("--requests and --flows are for a plan in slots, and here every radio is always on.")
         network = always_on_network(network, self._radio)
         if isinstance(plan, Plan):
-            spectrum = self._spectrum or plan.spectrum
-            return engine.always_on(network, plan.transmissions, spectrum=spectrum, excused=plan.skipped_links)
-        return engine.always_on(network, deployed_table(network) if plan is None else plan, spectrum=self._spectrum)
+            table, spectrum, excused = plan.transmissions, self._spectrum or plan.spectrum, plan.skipped_links
+        else:
+            table, spectrum, excused = deployed_table(network) if plan is None else plan, self._spectrum, ()
+        verdict = engine.always_on(network, table, spectrum=spectrum, excused=excused)
+        if not self._fades:
+            return verdict
+        return replace(verdict, fading=always_on_outages(network, Tuning.of(network, table, spectrum), self._fading))

@@ -19,6 +19,7 @@ from graphplat.api.keywords import (
     RadioKeywords,
     ReadKeywords,
     RouteKeywords,
+    SimulateKeywords,
     SolveKeywords,
     check_keywords,
     given,
@@ -250,6 +251,39 @@ class Database:
         in_cypher = (partial(one, self._repository.connection) for one in (cypher_audit, cypher_audit_assignment))
         return check.judge(network, plan, Engine(*in_cypher))
 
+    def simulate(
+        self,
+        target: Named | FilePath,
+        *,
+        out: FilePath | None = None,
+        replace: bool = False,
+        **keywords: Unpack[SimulateKeywords],
+    ) -> Simulation:
+        """Simulate a network under a policy, or replay a run, and store the result. `out` is a file for its tables."""
+        from graphplat.api.files import SimulationFiles
+        from graphplat.api.simulating import Trials
+        from graphplat.store.simulations.saving import save_simulation
+
+        trials, files = Trials(keywords), SimulationFiles(out, target, keywords)
+        info, network, plan = self._simulated(target, keywords, replace)
+        simulation = save_simulation(self._repository.connection, info, trials.run(network, plan))
+        files.write(simulation)
+        return simulation
+
+    def sweep(
+        self, target: Named | FilePath, *, out: FilePath | None = None, replace: bool = False, **keywords: Any
+    ) -> list[Simulation]:
+        """As `graphplat.sweep`, with each simulation stored as it ends. `out` is a file for a row of each."""
+        from graphplat.api.files import SimulationFiles
+        from graphplat.api.sweeps import Sweep
+        from graphplat.store.simulations.saving import save_simulation
+
+        sweep, files = Sweep(keywords), SimulationFiles(out, target, keywords, sweep=True)
+        info, network, plan = self._simulated(target, keywords, replace)
+        simulations = sweep.run(network, plan, partial(save_simulation, self._repository.connection, info))
+        files.write_summary(simulations)
+        return simulations
+
     def analyze(self, network: Stored, *, replace: bool = False, **keywords: Unpack[AnalyzeKeywords]) -> dict[str, Any]:
         """Measure the conflict graph. Under the network's own radio, the result is kept for the dashboard."""
         from graphplat.api.analysing import analysis_of
@@ -284,10 +318,13 @@ class Database:
         return run_query(self._repository.connection, cypher, dict(parameters or {}), write=write, **limits)
 
     def export(self, name: Named, path: FilePath, *, gamma: float | None = None, flows: FilePath | None = None) -> None:
-        """Write a stored network or run, with the keywords of `graphplat.export`."""
-        from graphplat.api.files import check_outputs, write
+        """Write a stored network or run, with the keywords of `graphplat.export`, or a simulation's tables."""
+        from graphplat.api.files import SimulationFiles, check_outputs, write
 
         check_outputs([(path, "network"), (flows, "table")])
+        if gamma is None and flows is None and isinstance(found := self.find(name), SimulationInfo):
+            SimulationFiles(path, None, {}).write(self.simulation(found))
+            return
         info, network, plan = self._stored(name)
         write(network, plan, path, gamma, flows, self._repository.edges(info, {}))
 
@@ -323,6 +360,15 @@ class Database:
         from graphplat.store.backups.backup import restore
 
         return restore(self._repository.connection, Path(path), replace=replace)
+
+    def _simulated(
+        self, target: Named | FilePath, keywords: Mapping[str, Any], replace: bool
+    ) -> tuple[NetworkInfo, Network, Plan | None]:
+        if isinstance(target, os.PathLike) or (isinstance(target, str) and not self._repository.is_run(target)):
+            target = self._repository.resolve(target, keywords, replace)
+        elif replace or keywords.get("nodes") is not None:
+            raise InputError(f"{'--replace' if replace else '--nodes'} is for a file in place of NETWORK.")
+        return self._stored(target)
 
     def _stored(self, name: Named) -> tuple[NetworkInfo, Network, Plan | None]:
         found = self.find(name)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
+
+import pandas as pd
 
 from graphplat.api.conflicts import check_gamma, edges_at
 from graphplat.api.keywords import PlotKeywords, check_keywords
@@ -13,9 +15,19 @@ from graphplat.api.sources import as_network
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError, some_of
 from graphplat.formats.reading import FilePath, Source
-from graphplat.formats.writers.files import check_writable, is_conflict_graph, write_flows, write_network, write_plan
+from graphplat.formats.writers.files import (
+    check_writable,
+    is_conflict_graph,
+    table_paths,
+    write_flows,
+    write_network,
+    write_plan,
+    write_table,
+    write_tables,
+)
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
+from graphplat.model.simulation import SWEEP_COLUMNS, TABLES, Simulation
 
 _ONLY_ROUTE_HAS_FLOWS = "--flows is for a plan made by route."
 
@@ -105,3 +117,26 @@ class PlanFiles:
                 write_flows(plan, self._flows)
         except InputError as error:
             raise InputError(f"{error} The plan is stored as run {plan.run}, so it can be exported.") from None
+
+
+class SimulationFiles:
+    """Where a stored simulation's tables are to be written, or a sweep's summary, if anywhere."""
+
+    def __init__(self, out: FilePath | None, target: object, keywords: Mapping[str, Any], sweep: bool = False) -> None:
+        self._out = out
+        if out is not None:
+            inputs = [target, *map(keywords.get, ("requests", "nodes", "rates", "gains", "pattern"))]
+            paths = [out] if sweep else dict.fromkeys(table_paths(out, TABLES).values())
+            check_outputs([(path, "table") for path in paths], inputs)
+
+    def write(self, simulation: Simulation) -> None:
+        try:
+            if self._out is not None:
+                write_tables(simulation.tables(), self._out)
+        except InputError as error:
+            raise InputError(f"{error} The simulation is stored as {simulation.id}, so it can be exported.") from None
+
+    def write_summary(self, simulations: list[Simulation]) -> None:
+        if self._out is not None:
+            rows = [{name: getattr(one, name) for name in SWEEP_COLUMNS} for one in simulations]
+            write_table(pd.DataFrame(rows, columns=list(SWEEP_COLUMNS)), self._out, "simulations")

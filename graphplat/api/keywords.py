@@ -135,7 +135,22 @@ class AssignKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
     stop: Event
 
 
-class AuditKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
+class FadingKeywords(TypedDict, total=False):
+    fading: str
+    shadowing_db: float
+
+
+class SimulateKeywords(RouteKeywords, FadingKeywords, total=False):
+    policy: str | Callable[[dict[str, Any]], Any]
+    scale: float
+    requests: Source
+    slots: int
+    find_capacity: bool
+
+
+class AuditKeywords(FileKeywords, TableKeywords, RadioKeywords, FadingKeywords, total=False):
+    samples: int
+    seed: int
     problem: str
     deployed: bool
     spectrum: Source

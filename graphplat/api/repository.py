@@ -102,6 +102,9 @@ class Repository:
             return True
         return is_plainly_a_file(network) or (_exists(network) and self.named(network) is None)
 
+    def is_run(self, name: str) -> bool:
+        return not self.is_file(name) and self.named(name) is None and isinstance(self._results().get(name), RunInfo)
+
     def fetch(self, info: NetworkInfo) -> Network:
         from graphplat.store.networks.reading import fetch_network
 

@@ -22,6 +22,7 @@ from graphplat.cli.load import generate, load
 from graphplat.cli.order import order
 from graphplat.cli.plot import plot
 from graphplat.cli.query import query
+from graphplat.cli.simulate import simulate
 from graphplat.cli.solve import fractional, route, schedule, select
 from graphplat.cli.stored import delete, export, list_stored, show
 from graphplat.cli.terminal import TerminalListener
@@ -43,6 +44,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
         "fractional": fractional,
         "route": route,
         "audit": audit,
+        "simulate": simulate,
     },
     "Explore": {
         "dashboard": dashboard,

@@ -10,6 +10,7 @@ import typer
 
 from graphplat import progress
 from graphplat.api.keywords import ENGINES
+from graphplat.cli.fading import SamplingOptions, fading_facts, fading_json
 from graphplat.cli.options import (
     ColumnOption,
     FileOptions,
@@ -52,6 +53,7 @@ def audit(
     *,
     plan: PlanOptions,
     as_json: JsonOption = False,
+    fading: SamplingOptions,
     radio: RadioOptions,
     file: FileOptions,
     sheet: SheetOption = None,
@@ -64,6 +66,7 @@ def audit(
     Examples:
       graphplat audit schedule-3fa9c2 --engine cypher
       graphplat audit schedule-3fa9c2 --alpha 2.5
+      graphplat audit schedule-3fa9c2 --fading rayleigh
       graphplat audit city --plan plan.csv --problem schedule
       graphplat audit city --deployed --max-power-dbm 20
     """
@@ -77,7 +80,7 @@ def audit(
         )
     table: dict[str, Any] = {"sheet": sheet, "columns": parse_columns(column or ())}
     with Database() as database, progress.stage(f"Checking {target}"):
-        verdict = database.audit(target, **plan, **radio, **file, **table)
+        verdict = database.audit(target, **plan, **fading, **radio, **file, **table)
     if as_json:
         print_json(audit_json(verdict))
     else:
@@ -94,7 +97,7 @@ def audit_json(verdict: Audit) -> dict[str, Any]:
         facts["worst_sinr_db"], facts["median_sinr_db"] = _worst_and_median_db(verdict)
         facts["weakest"] = [{**one._asdict(), "interferers": _records(one.interferers)} for one in verdict.weakest]
         facts["sinr_db"] = dict(zip(verdict.links, verdict.sinr_db.tolist(), strict=True))
-    return facts
+    return facts | fading_json(verdict.fading)
 
 
 def faults_json(verdict: Audit) -> list[dict[str, Any]]:
@@ -127,6 +130,7 @@ def print_audit(verdict: Audit) -> None:
             "worst margin": margin_summary(verdict.worst_margin_db),
             "power range": f"{verdict.power_range_db:.1f} dB" + " in a slot" * (not verdict.links),
             "left out": f"{counted(len(left_out), 'link')}: {some_of(left_out, 20)}" if left_out else None,
+            **fading_facts(verdict.fading),
         }
     )
     if not verdict.feasible:

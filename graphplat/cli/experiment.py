@@ -4,9 +4,9 @@ import math
 from pathlib import Path
 from typing import Annotated, Any, TypedDict
 
-from graphplat.cli.options import JsonOption, option
+from graphplat.cli.options import JsonOption, listed, listed_numbers, option
 from graphplat.cli.output import print_json, print_table, say
-from graphplat.errors import InputError, NoPlanError, counted
+from graphplat.errors import NoPlanError, counted
 
 
 class ExperimentOptions(TypedDict, total=False):
@@ -40,9 +40,9 @@ def experiment(options: ExperimentOptions, as_json: JsonOption = False) -> None:
 
     keywords: dict[str, Any] = dict(options)
     if "lmax" in options:
-        keywords["lmax"] = _numbers(options["lmax"])
+        keywords["lmax"] = listed_numbers("--lmax", options["lmax"], "10,100,250")
     if "methods" in options:
-        keywords["methods"] = _items(options["methods"])
+        keywords["methods"] = listed(options["methods"])
     rows = experiments.experiment(**keywords)
     summary = means(rows)
     if as_json:
@@ -59,17 +59,6 @@ def experiment(options: ExperimentOptions, as_json: JsonOption = False) -> None:
             say(f"Wrote {path}")
     if failed := int((~rows["feasible"]).sum()):
         raise NoPlanError(f"{counted(failed, 'plan')} failed the audit. Their rows have no objective.")
-
-
-def _items(text: str) -> list[str]:
-    return [item.strip() for item in text.split(",") if item.strip()]
-
-
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(item) for item in _items(text)]
-    except ValueError:
-        raise InputError(f"--lmax takes numbers with commas between, such as 10,100,250, not {text!r}.") from None
 
 
 def _missing(value: object) -> bool:

@@ -29,6 +29,17 @@ def _offering(choices: Iterable[str]) -> Callable[[], list[str]] | None:
     return (lambda: list(choices)) if choices else None
 
 
+def listed(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def listed_numbers(flag: str, text: str, example: str) -> list[float]:
+    try:
+        return [float(item) for item in listed(text)]
+    except ValueError:
+        raise InputError(f"{flag} takes numbers with commas between, such as {example}, not {text!r}.") from None
+
+
 NetworkArgument = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A stored network, or a file to load first under its stem.")
 ]
@@ -140,7 +151,7 @@ class RadioOptions(_PowerOptions, PropagationOptions, total=False):
     pass
 
 
-class SearchOptions(TypedDict, total=False):
+class MethodOptions(TypedDict, total=False):
     method: Annotated[
         str, option(f"{', '.join(METHOD_POWERS)}. Default {SolveOptions.method}.", "NAME", _SEARCH, METHOD_POWERS)
     ]
@@ -155,6 +166,9 @@ class SearchOptions(TypedDict, total=False):
     ]
     gamma: Annotated[float, option("Fix γ of the graph method. Default: searched.", "X", _SEARCH)]
     tau: Annotated[float, option("Fix the exponent τ of oblivious power, from 0 to 1.", "X", _SEARCH)]
+
+
+class SearchOptions(MethodOptions, total=False):
     time_limit: Annotated[float, option("Stop searching after this long. Default: by size.", "SECONDS", _SEARCH)]
     iterations: Annotated[int, option("Stop after this many, so that a run repeats exactly.", "N", _SEARCH)]
     seed: Annotated[int, option("Seed of the search. Default 0.", "N", _SEARCH)]

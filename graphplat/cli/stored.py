@@ -11,6 +11,7 @@ from graphplat.api.display import radio_settings, shown
 from graphplat.cli.options import JsonOption, StoredArgument, option
 from graphplat.cli.output import print_facts, print_json, print_next, print_table, printable, say
 from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
+from graphplat.cli.simulations import print_simulation, simulation_json
 from graphplat.cli.wording import conflict_graph, local_time, radio_summary
 from graphplat.errors import InputError, counted
 from graphplat.model import simulation
@@ -84,7 +85,7 @@ def export(
     gamma: Annotated[float | None, option("γ of a conflict graph. Default: the stored one.", "X")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a network or a run's plan to a file.
+    """Write a network, a run's plan or a simulation's tables to a file.
 
     The formats are .csv, .tsv, .json, .parquet, .xlsx, .geojson, .kml, .gpkg
     and .graphml. For a network, .dimacs and .metis give its conflict graph.
@@ -172,9 +173,9 @@ def _show_network(
 
 def _show_simulation(info: "SimulationInfo", as_json: bool) -> None:
     if as_json:
-        print_json(_simulation_json(info))
+        print_json(simulation_json(info))
     else:
-        _print_simulations([info])
+        print_simulation(info, stored=f"{local_time(info.created)}, by graphplat {info.version}")
 
 
 def _say_if_cut(count: int, kind: str) -> None:
@@ -220,13 +221,8 @@ def _network_json(info: "NetworkInfo") -> dict[str, Any]:
 
 
 def _results_json(runs: list["RunInfo"], simulations: list["SimulationInfo"]) -> dict[str, Any]:
-    more = {"simulations": list(map(_simulation_json, simulations))} if simulations else {}
+    more = {"simulations": list(map(simulation_json, simulations))} if simulations else {}
     return {"runs": list(map(_run_json, runs)), **more}
-
-
-def _simulation_json(info: "SimulationInfo") -> dict[str, Any]:
-    figures = {name: value for name, value in vars(info).items() if name not in ("id", "key", "radio")}
-    return {"simulation": info.id, **figures}
 
 
 def _run_json(run: "RunInfo") -> dict[str, Any]:

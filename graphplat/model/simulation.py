@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 
 POLICIES = ("max-weight", "longest-queue")  # the first is the default
 REPLAY, OWN_POLICY = "replay", "own"
-FADINGS = ("rayleigh",)
 TABLES = ("links", "requests", "history", "trials")
 
 _TRAFFIC = ("arrived", "delivered", "backlog", "mean_backlog", "throughput", "mean_delay_slots", "p95_delay_slots")
@@ -23,6 +22,18 @@ HOP_COLUMNS = ("link", "sender", "receiver", "delivered", "throughput", "mean_de
 REQUEST_COLUMNS = ("source", "target", *_TRAFFIC, "stable")
 HISTORY_COLUMNS = ("slot", "backlog", "arrived", "delivered")  # the last two are running totals
 TRIAL_COLUMNS = ("scale", "slots", "stable", "mean_backlog", "throughput", "mean_delay_slots")
+SWEEP_COLUMNS = (
+    "id",
+    "policy",
+    "method",
+    "scale",
+    "slots",
+    *_TRAFFIC,
+    "failed",
+    "stable",
+    "capacity",
+    "capacity_limit",
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

@@ -73,7 +73,7 @@ def solve(
 
     stop = stop or threading.Event()
     # The matrices are small and the solve has threads of its own, which BLAS threads would only fight with.
-    with _interrupt_sets(stop), threadpool_limits(1, user_api="blas"):
+    with interrupt_sets(stop), threadpool_limits(1, user_api="blas"):
         budget = Budget.starting_now(time_limit_s, options.iterations, stop)
         with progress.stage(f"Solving by {options.method}"):
             method = build_method(candidates, options, stored)
@@ -141,7 +141,7 @@ def _run(
 
 
 @contextmanager
-def _interrupt_sets(stop: threading.Event) -> Iterator[None]:
+def interrupt_sets(stop: threading.Event) -> Iterator[None]:
     """The first Ctrl-C sets `stop`; a second one interrupts as usual. A program's own handler is left alone."""
     in_main = threading.current_thread() is threading.main_thread()
     if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:

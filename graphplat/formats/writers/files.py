@@ -5,7 +5,7 @@ from __future__ import annotations
 import gzip
 import io
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
@@ -80,6 +80,32 @@ def write_table(frame: pd.DataFrame, path: FilePath, sheet: str = "table") -> No
     else:
         with _text(path) as text:
             write_csv(text, frame, "\t" if suffix == ".tsv" else ",")
+
+
+def table_paths(path: FilePath, names: Iterable[str]) -> dict[str, Path]:
+    """A workbook or JSON file holds every table. Otherwise it holds the first, and out.NAME.csv each of the others."""
+    suffix, path = _suffix(path, "table"), Path(path)
+    if suffix in (".json", ".xlsx"):
+        return dict.fromkeys(names, path)
+    cut = path.name.lower().rindex(suffix)
+    first, *others = names
+    return {first: path, **{name: path.with_name(f"{path.name[:cut]}.{name}{path.name[cut:]}") for name in others}}
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], path: FilePath) -> None:
+    suffix = _suffix(path, "table")
+    if suffix == ".xlsx":
+        with _binary(path) as file:
+            write_workbook(file, tables)
+    elif suffix == ".json":
+        with _text(path) as text:
+            for count, (name, frame) in enumerate(tables.items()):
+                text.write((",\n" if count else "{") + f'"{name}": ')
+                write_json_list(text, json_records(frame))
+            text.write("}\n")
+    else:
+        for name, beside in table_paths(path, tables).items():
+            write_table(tables[name], beside)
 
 
 def write_plan(plan: Plan, network: Network, path: FilePath) -> None:

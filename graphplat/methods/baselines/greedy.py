@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphplat.conflict.function import default_tau
 from graphplat.methods.baselines.admission import Regions, Terms, clear, cut_into_regions, offer_all, seat_all
 from graphplat.methods.baselines.open_slot import OpenSlot, close_slot, in_batches, open_slot
 from graphplat.methods.budget import Budget
@@ -12,7 +11,7 @@ from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.control import power_against_others
-from graphplat.methods.powers.oblivious import fixed_powers_mw, interference_room, noise_to_beat_mw
+from graphplat.methods.powers.oblivious import fixed_powers_mw, fixed_tau, interference_room, noise_to_beat_mw
 from graphplat.model.arrays import Floats, Ints, groups
 
 _REGIONS_FROM = 1500  # members from which regions pay
@@ -29,8 +28,7 @@ class GreedyFiller:
 
     def __init__(self, candidates: Candidates, options: SolveOptions) -> None:
         network, radio = candidates.network, candidates.network.radio
-        given_tau = 0.0 if options.power == "uniform" else options.tau
-        self.tau = default_tau(radio) if given_tau is None else given_tau
+        self.tau = fixed_tau(radio, options)
         self._candidates, self._control = candidates, options.power == "control"
         self._workspaces: dict[tuple[bool, bool], tuple[OpenSlot, Regions]] = {}
         # Exact sums need no slack for the audit, which settles close calls exactly. Scaling above noise does need it.

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from graphplat.conflict.function import default_tau
 from graphplat.methods.candidates import Candidates
+from graphplat.methods.options import SolveOptions
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.decibels import from_db
 from graphplat.model.radio import Radio
@@ -13,6 +15,13 @@ from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FAR_FIELD_DB, FULL_LOAD
 # Noise may take this share of what a link can bear, unless even full power cannot keep it so low.
 NOISE_SHARE = 0.5
 _ROOM_FOR_NOISE = 1.01  # so that signals 20 dB above their thresholds over the noise are enough
+
+
+def fixed_tau(radio: Radio, options: SolveOptions) -> float:
+    """The τ of a method that does not search for one."""
+    if options.power == "uniform":
+        return 0.0
+    return default_tau(radio) if options.tau is None else options.tau
 
 
 def fixed_powers_mw(candidates: Candidates, tau: float, among: Ints | slice = slice(None)) -> Floats:

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from graphplat.compiled import bare_kernel
-from graphplat.conflict.function import default_tau
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
 from graphplat.methods.options import SolveOptions
-from graphplat.methods.powers.oblivious import fixed_powers_mw
+from graphplat.methods.powers.oblivious import fixed_powers_mw, fixed_tau
 from graphplat.methods.sinr import moves
 from graphplat.methods.sinr import tracker as tracking
 from graphplat.methods.sinr.assignment import Assignment, empty_assignment, seat, seat_all
@@ -82,8 +81,8 @@ def online_search(candidates: Candidates, options: SolveOptions) -> OnlineSearch
     if free and network.link_count <= _MOST_SCHUR_LINKS and network.propagation.channels_alike:
         search = _OnlineSchur(candidates, rng)
     elif (neighbours := Neighbours.of(candidates)) is not None:
-        tau = 0.0 if options.power == "uniform" else default_tau(network.radio) if options.tau is None else options.tau
-        search = _OnlineIteration(candidates, rng, neighbours, None if controlled else fixed_powers_mw(candidates, tau))
+        fixed_mw = None if controlled else fixed_powers_mw(candidates, fixed_tau(network.radio, options))
+        search = _OnlineIteration(candidates, rng, neighbours, fixed_mw)
     else:
         return None
     search.begin(empty_assignment(candidates, np.ones(len(candidates)), np.ones(1), once=False), [])

@@ -20,6 +20,7 @@ from graphplat.model.audit import faults
 from graphplat.model.audit.cell_rules import cell_faults, needed_db
 from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Interferer, Reception
 from graphplat.model.decibels import from_db, to_db
+from graphplat.model.fading.loads import Loads, relative_noise
 from graphplat.model.network import Network
 from graphplat.model.propagation.tuned import UNMEASURED, as_tuned, gain_positions
 from graphplat.model.tolerances import TOLERANCE_DB
@@ -66,6 +67,12 @@ def always_on_interferers(
     return _Receivers(network, cells_of(network), Tuning.of(network, transmissions)).interferers(row, most)
 
 
+def always_on_loads(network: Network, rows: Tuning) -> Iterator[Loads]:
+    """For fading. The threshold is that of the row's rate, with no margin."""
+    beta = from_db(needed_db(network, rows) - network.radio.margin_db)
+    return _Receivers(network, cells_of(network), rows).loads(beta)
+
+
 class _Receivers:
     """Powers are taken relative to the highest, so that no plan file can overflow them."""
 
@@ -79,23 +86,20 @@ class _Receivers:
         self._sources = np.flatnonzero(sending)[np.argsort(self._radio[sending], kind="stable")]
         self._propagation = as_tuned(network, rows.link, rows.frequency_mhz)
         self._position = gain_positions(network, rows.channel)
+        self._own_gain = self._propagation.own_gain(self._link, self._position) * (self._position != UNMEASURED)
 
     def sinr_db(self, step: progress.Stage) -> Floats:
         heard = np.zeros(len(self._link))
 
         def add_up(block: tuple[Ints, Ints, Floats]) -> None:
-            victims, sources, share = block
-            if len(sources):
-                radios = np.flatnonzero(np.diff(self._radio[sources], prepend=-1))
-                heard[victims] = np.maximum.reduceat(self._heard(victims, sources, share), radios, axis=1).sum(axis=1)
-            step.done += len(victims)
+            heard[block[0]] = self._by_radio(*block).sum(axis=1)
+            step.done += len(block[0])
 
         in_threads(add_up, self._blocks())
-        own = self._propagation.own_gain(self._link, self._position) * (self._position != UNMEASURED)
         noise_dbm = to_db(self._network.radio.noise_mw)
         unwanted_dbm = np.logaddexp2((to_db(heard) + self._top_dbm) / to_db(2.0), noise_dbm / to_db(2.0)) * to_db(2.0)
         with np.errstate(invalid="ignore"):
-            sinr_db = self._power_dbm + to_db(own) - unwanted_dbm
+            sinr_db = self._power_dbm + to_db(self._own_gain) - unwanted_dbm
         return np.where(np.isnan(sinr_db), -np.inf, sinr_db)
 
     def interferers(self, row: int, most: int = 5) -> tuple[Interferer, ...]:
@@ -105,6 +109,16 @@ class _Receivers:
         top = order[np.sort(np.unique(self._radio[sources[order]], return_index=True)[1])[:most]]
         heard_dbm = to_db(heard[top]) + self._top_dbm - self._network.radio.ref_loss_db
         return tuple(map(Interferer, self._network.link_ids[self._link[sources[top]]], heard_dbm.tolist()))
+
+    def loads(self, beta: Floats) -> Iterator[Loads]:
+        signal, noise = self._power * self._own_gain, relative_noise(self._network.radio.noise_mw, self._top_dbm)
+        for rows, sources, share in self._blocks():
+            yield Loads.of(rows, beta[rows], signal[None, rows], self._by_radio(rows, sources, share)[None], noise)
+
+    def _by_radio(self, victims: Ints, sources: Ints, share: Floats) -> Floats:
+        """victims × the radios of these sources, each heard as the loudest of its links."""
+        heard, radios = self._heard(victims, sources, share), np.flatnonzero(np.diff(self._radio[sources], prepend=-1))
+        return np.maximum.reduceat(heard, radios, axis=1) if len(sources) else heard
 
     def _blocks(self) -> Iterator[tuple[Ints, Ints, Floats]]:
         """Victims on one band, with the sources that reach into it."""

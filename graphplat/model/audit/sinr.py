@@ -28,7 +28,7 @@ _PAIRS_BETWEEN_UPDATES = 50_000_000
 _DOUBLING_DB = to_db(2.0)
 
 
-class _Sent(NamedTuple):
+class Sent(NamedTuple):
     """The transmissions of one slot on one channel."""
 
     link: Ints
@@ -55,9 +55,9 @@ def audit(
         threshold_db = to_db(rows.beta) + network.radio.margin_db
         sinr_db = np.empty(len(rows.link))
         for members in together:
-            sent = _Sent(rows.link[members], rows.power_dbm[members], threshold_db[members])
+            sent = Sent(rows.link[members], rows.power_dbm[members], threshold_db[members])
             done, visited = step.done, _visited(network, rows.channel[members[0]])
-            sinr_db[members] = np.min([_sinr_db(network.radio, *where, sent, step) for where in visited], axis=0)
+            sinr_db[members] = channel_sinr_db(network.radio, visited, sent, step)
             step.done = done + len(members)
         found = (
             *_sinr_faults(network, rows, together, sinr_db, threshold_db),
@@ -85,11 +85,16 @@ def strongest_interferers(
     return _interferers(network, rows, members, row, most)
 
 
+def channel_sinr_db(radio: Radio, visited: list[tuple[Propagation, int]], sent: Sent, step: progress.Stage) -> Floats:
+    """Of each transmission, on the worst of the channels that it visits."""
+    return np.min([_sinr_db(radio, *where, sent, step) for where in visited], axis=0)
+
+
 def _visited(network: Network, number: int) -> list[tuple[Propagation, int]]:
     return network.propagation.visited(int(channel_positions(network, number)))
 
 
-def _sinr_db(radio: Radio, propagation: Propagation, channel: int, sent: _Sent, step: progress.Stage) -> Floats:
+def _sinr_db(radio: Radio, propagation: Propagation, channel: int, sent: Sent, step: progress.Stage) -> Floats:
     """A large set is bounded first, and summed more closely where that leaves a doubt."""
     link, power_dbm, threshold_db = sent
     power_dbm = np.where(np.isfinite(power_dbm), power_dbm, -np.inf)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from graphplat.errors import NoPlanError
 from graphplat.model.arrays import Floats
+from graphplat.model.fading.records import Outages
 
 WEAKEST_LINKS = 5
 
@@ -52,10 +53,19 @@ class Audit:
     # Only where radios are always on: the link of each row, and the few with the worst margins.
     links: tuple[str, ...] = ()
     weakest: tuple[Reception, ...] = ()
+    fading: Outages | None = None  # if asked for; an outage is no fault
 
     @property
     def feasible(self) -> bool:
         return not self.faults
+
+    @property
+    def worst_outage(self) -> float | None:
+        return None if self.fading is None else self.fading.worst_outage
+
+    @property
+    def mean_outage(self) -> float | None:
+        return None if self.fading is None else self.fading.mean_outage
 
 
 class AuditError(NoPlanError):

@@ -1,0 +1,1 @@
+"""Queues of packets, served slot by slot by a policy."""

@@ -1,0 +1,61 @@
+"""Scales above which the queues cannot be stable."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphplat import progress
+from graphplat.methods.budget import Budget
+from graphplat.methods.candidates import Candidates
+from graphplat.methods.options import SolveOptions
+from graphplat.methods.registry import build_method
+from graphplat.model.arrays import Floats
+from graphplat.model.assignment.cells import Cells
+from graphplat.model.network import Network
+from graphplat.model.plan import Bound
+from graphplat.problems.fractional import fractional
+from graphplat.problems.routing.route import route
+from graphplat.simulation.traffic import DELIVERED, Traffic
+
+_LIMIT_ITERATIONS = 1000  # a count, and not a time, so that the search repeats exactly
+
+
+def proven_limit(candidates: Candidates, traffic: Traffic, seed: int, budget: Budget) -> Bound:
+    """No policy is stable above it, since the share of time that it gives each set would be a better plan."""
+    method, budget = build_method(candidates, SolveOptions(seed=seed)), replace(budget, iterations=_LIMIT_ITERATIONS)
+    with progress.stage("Bounding the capacity"):
+        if traffic.requests is not None:
+            return route(candidates, method, budget, traffic.requests, "fair").bound
+        length = fractional(candidates, method, budget).bound
+    return replace(length, value=1 / length.value)
+
+
+def frame_limit(network: Network, traffic: Traffic, service: Floats) -> Bound:
+    """The scale at which some link of a replayed plan is asked for all that it serves."""
+    routes, load = traffic.routes, np.zeros(network.link_count)
+    leaving = np.full(traffic.queue_count, -1)  # each queue has one hop at most
+    leaving[routes.tail] = np.arange(len(routes.tail))
+    link = np.repeat(np.arange(network.link_count), np.diff(routes.first_hop))
+    flows = np.repeat(np.arange(len(traffic.demand)), np.diff(routes.first_entry))
+    for flow, queue, amount in zip(flows, routes.entry, traffic.demand[flows] * routes.share, strict=True):
+        if leaving[queue] < 0 and amount > 0:
+            return Bound(0.0, f"the plan has no path for {traffic.named(network, int(flow))}")
+        while queue != DELIVERED and amount > 0:
+            load[link[leaving[queue]]] += amount
+            queue = routes.head[leaving[queue]]
+    scale = np.divide(service, load, np.full(len(load), np.inf), where=load > 0)
+    name = network.link_ids[scale.argmin()]
+    reason = f"link {name} then fills its share of the frame" if scale.min() else f"the plan does not serve link {name}"
+    return Bound(float(scale.min()), reason)
+
+
+def turns_limit(network: Network, cells: Cells, demand: Floats, service: Floats) -> Bound:
+    """The scale at which some cell of an assignment is busy all the time. `service` is by link, for each turn."""
+    if (unserved := (demand > 0) & (service == 0)).any():
+        return Bound(0.0, f"the plan does not serve link {network.link_ids[unserved.argmax()]}")
+    busy = np.bincount(cells.of_link, np.divide(demand, service, np.zeros(len(demand)), where=demand > 0))
+    return Bound(
+        float(1 / busy.max() if busy.any() else np.inf), f"cell {cells.names[busy.argmax()]} is then never idle"
+    )

@@ -1,0 +1,1 @@
+"""What transmits in each slot. A policy turns the weights of the links into transmissions."""

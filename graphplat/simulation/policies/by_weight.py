@@ -1,0 +1,89 @@
+"""The policies that look at the queues: max-weight by any method, and longest-queue."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from graphplat.methods.baselines.greedy import GreedyFiller
+from graphplat.methods.budget import Budget
+from graphplat.methods.candidates import Candidates
+from graphplat.methods.exact.enumeration import Enumeration
+from graphplat.methods.exact.slots import ExactSlots
+from graphplat.methods.interface import Slot
+from graphplat.methods.options import SolveOptions
+from graphplat.methods.registry import build_method
+from graphplat.methods.sinr.online import online_search
+from graphplat.model.arrays import Floats
+from graphplat.simulation.policies.base import Memo, with_real_powers
+from graphplat.simulation.reception import SILENCE, Transmissions
+
+ITERATIONS = 1  # of the search in each slot, which goes on from the slot before
+
+
+class _ByWeight:
+    def __init__(self, candidates: Candidates, options: SolveOptions, *, fading: bool) -> None:
+        self._candidates, self._options, self._adjust = candidates, options, fading and options.power == "control"
+        self._by_members: Memo[Transmissions] = Memo()
+
+    def _sent(self, slot: Slot, weight: Floats) -> Transmissions:
+        """A link with nothing to send stays silent."""
+        busy = weight[self._candidates.link[slot.members]] > 0
+        slot = Slot(slot.members[busy], slot.power_mw[busy])
+        if len(slot.members) == 0:
+            return SILENCE
+        return self._by_members.get(slot.members, lambda: with_real_powers(self._candidates, slot, adjust=self._adjust))
+
+
+class MaxWeight(_ByWeight):
+    """The set with the highest weight × rate that the method finds. `sinr` finds the best on a small network."""
+
+    def __init__(self, candidates: Candidates, options: SolveOptions, *, fading: bool) -> None:
+        super().__init__(candidates, options, fading=fading)
+        self._method, self._by_weight = build_method(candidates, options), Memo[Transmissions]()
+        searching = options.method == "sinr" and not isinstance(self._method, Enumeration)
+        self._search = online_search(candidates, options) if searching else None
+        self._exact = ExactSlots(candidates) if searching and options.power == "control" else None
+        self._iterations = ITERATIONS if options.iterations is None else options.iterations
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"iterations": int(self._iterations), **self._method.settings}
+
+    def choose(self, weight: Floats) -> Transmissions:
+        if not weight.any():
+            return SILENCE
+        if self._search is not None and self._exact is None:
+            return self._sent(self._search.heavier(weight, self._iterations), weight)
+        return self._by_weight.get(weight, lambda: self._sent(self._heaviest(weight), weight))
+
+    def _heaviest(self, weight: Floats) -> Slot:
+        if self._exact is not None:
+            value = weight[self._candidates.link] * self._candidates.rate
+            if (slot := self._exact.heaviest(value, Budget(), once=False)) is not None:
+                return slot
+            self._exact = None
+        if self._search is not None:
+            return self._search.heavier(weight, self._iterations)
+        return self._method.heavy_sets(weight, Budget(iterations=self._iterations), once=False)[0]
+
+
+class LongestQueue(_ByWeight):
+    """Links join in order of weight × rate, each if the set still holds with it. Ties are broken at random."""
+
+    def __init__(self, candidates: Candidates, options: SolveOptions, *, fading: bool) -> None:
+        super().__init__(candidates, options, fading=fading)
+        self.settings: dict[str, Any] = {}
+        self._search = online_search(candidates, options)
+        self._filler = GreedyFiller(candidates, replace(options, method="greedy"))
+
+    def choose(self, weight: Floats) -> Transmissions:
+        if not weight.any():
+            return SILENCE
+        if self._search is not None:
+            return self._sent(self._search.greedy(weight), weight)
+        value = weight[self._candidates.link] * self._candidates.rate
+        offers = np.argsort(-value, kind="stable")[: np.count_nonzero(value)]
+        return self._sent(self._filler.fill(offers, Budget(), once=False), weight)

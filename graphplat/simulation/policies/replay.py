@@ -1,0 +1,68 @@
+"""A plan as a policy: a frame of slots that repeats, or cells that are always on."""
+
+from __future__ import annotations
+
+import heapq
+from typing import Any
+
+import numpy as np
+
+from graphplat.model.arrays import Floats, Ints, groups
+from graphplat.model.audit.rows import Rows, channel_positions
+from graphplat.model.network import Network
+from graphplat.simulation.policies.base import MOST_REMEMBERED, Memo
+from graphplat.simulation.reception import SILENCE, Transmissions
+
+
+class Frame:
+    """The plan's slots take turns, each as often as its share of the length and as evenly as can be.
+
+    A link with nothing to send stays silent.
+    """
+
+    def __init__(self, network: Network, rows: Rows) -> None:
+        self.settings: dict[str, Any] = {}
+        channel, sound = channel_positions(network, rows.channel), np.ones(len(rows.link), dtype=bool)
+        slots = [members for members in groups(rows.slot) if rows.duration[members[0]] > 0]
+        whole = Transmissions(rows.link, channel, rows.power_dbm, rows.beta, rows.rate, sound)
+        self._slots = [whole.only(members) for members in slots]
+        self._memos = [Memo[Transmissions](MOST_REMEMBERED // len(slots)) for _ in slots]
+        self._duration = [float(rows.duration[members[0]]) for members in slots]
+        self._turns = [0] * len(slots)
+        self._due = sorted((0.5 / duration, slot) for slot, duration in enumerate(self._duration))
+        # By link: the packets that it can serve in a slot, on average.
+        self.service = np.bincount(rows.link, rows.duration * rows.rate, network.link_count) / (
+            sum(self._duration) or 1
+        )
+
+    def choose(self, weight: Floats) -> Transmissions:
+        if not self._due:
+            return SILENCE
+        slot = self._due[0][1]
+        self._turns[slot] += 1
+        heapq.heapreplace(self._due, ((self._turns[slot] + 0.5) / self._duration[slot], slot))
+        busy = weight[self._slots[slot].link] > 0
+        return self._memos[slot].get(busy, lambda: self._slots[slot].only(busy))
+
+
+class Turns:
+    """An assignment. In each slot every cell serves the next of its links that has a packet.
+
+    Other cells are heard all the time, as in the audit, so each link's outage is known beforehand.
+    """
+
+    def __init__(self, cell: Ints, rows: Transmissions) -> None:
+        self.settings: dict[str, Any] = {}
+        self._cell, self._rows = cell, rows
+        self._last_served = np.zeros(len(cell), dtype=np.int64)
+        self._slot = 0
+
+    def choose(self, weight: Floats) -> Transmissions:
+        self._slot += 1
+        busy = np.flatnonzero(weight[self._rows.link] > 0)
+        busy = busy[np.argsort(self._last_served[busy], kind="stable")]
+        chosen = busy[np.unique(self._cell[busy], return_index=True)[1]]
+        self._last_served[chosen] = self._slot
+        sent = self._rows.only(chosen)
+        sent.outage = None if self._rows.outage is None else self._rows.outage[chosen]
+        return sent

@@ -1,0 +1,97 @@
+"""What is simulated: the traffic, the policy that serves it, and what limits the two."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from graphplat import progress
+from graphplat.errors import NoPlanError
+from graphplat.methods.budget import Budget
+from graphplat.methods.candidates import Candidates
+from graphplat.methods.options import SolveOptions
+from graphplat.model.assignment.cells import cells_of
+from graphplat.model.assignment.tuning import Tuning
+from graphplat.model.audit.always_on import audit_assignment
+from graphplat.model.audit.rows import Rows
+from graphplat.model.audit.rules import hardware_faults
+from graphplat.model.audit.verdict import Fault
+from graphplat.model.fading.outages import always_on_outages
+from graphplat.model.fading.records import Fading
+from graphplat.model.network import Network
+from graphplat.model.plan import ASSIGN_GOALS, Bound, Plan
+from graphplat.model.simulation import OWN_POLICY, REPLAY
+from graphplat.problems.viability import hopeless_links
+from graphplat.simulation.limits import frame_limit, proven_limit, turns_limit
+from graphplat.simulation.options import OwnPolicy
+from graphplat.simulation.policies.base import Policy
+from graphplat.simulation.policies.by_weight import LongestQueue, MaxWeight
+from graphplat.simulation.policies.own import UserPolicy
+from graphplat.simulation.policies.replay import Frame, Turns
+from graphplat.simulation.reception import Transmissions
+from graphplat.simulation.traffic import Traffic, along_paths, any_path, single_hop
+
+
+class Scenario(NamedTuple):
+    policy: str
+    traffic: Traffic
+    new_policy: Callable[[], Policy]
+    limit: Callable[[Budget], Bound]
+
+
+def by_queues(
+    network: Network, policy: str | OwnPolicy, search: SolveOptions, fading: Fading, requests: pd.DataFrame | None
+) -> Scenario:
+    candidates = Candidates.of(network)
+    skipped = hopeless_links(candidates, skip=search.skip_infeasible)
+    traffic = single_hop(network, skipped) if requests is None else any_path(network, candidates.best_rate, requests)
+    build: Callable[..., Policy] = (
+        partial(UserPolicy, policy) if callable(policy) else MaxWeight if policy == "max-weight" else LongestQueue
+    )
+    return Scenario(
+        OWN_POLICY if callable(policy) else policy,
+        traffic,
+        partial(build, candidates, search, fading=fading.fades),
+        partial(proven_limit, candidates, traffic, search.seed),
+    )
+
+
+def replayed(network: Network, plan: Plan, fading: Fading) -> Scenario:
+    """For an assignment, the network must have its radios always on."""
+    if plan.flows is None or plan.requests is None:
+        traffic = single_hop(network, plan.skipped_links)
+    else:
+        traffic = along_paths(network, plan.requests, plan.flows)
+    new_policy, limit = (_turns if plan.goal in ASSIGN_GOALS else _frame)(network, plan, traffic, fading)
+    if limit.value == 0:
+        progress.warn(f"No scale above 0 is stable: {limit.reason}.")
+    return Scenario(REPLAY, traffic, new_policy, lambda _: limit)
+
+
+def _frame(network: Network, plan: Plan, traffic: Traffic, _: Fading) -> tuple[Callable[[], Policy], Bound]:
+    rows = Rows.of(network, plan.transmissions, plan.goal)
+    _refuse(next(hardware_faults(network, rows), None))
+    return partial(Frame, network, rows), frame_limit(network, traffic, Frame(network, rows).service)
+
+
+def _turns(network: Network, plan: Plan, traffic: Traffic, fading: Fading) -> tuple[Callable[[], Policy], Bound]:
+    faults = audit_assignment(network, plan.transmissions, spectrum=plan.spectrum, excused=plan.skipped_links).faults
+    _refuse(next((fault for fault in faults if fault.kind not in ("below_threshold", "unserved")), None))
+    rows, cells = Tuning.of(network, plan.transmissions, plan.spectrum), cells_of(network)
+    if fading.fades:
+        outage = always_on_outages(network, rows, fading).outage
+    else:
+        outage = pd.Index(network.link_ids[rows.link]).isin([fault.link for fault in faults]).astype(float)
+    rate, sound = np.where(np.isnan(rows.rate), 1.0, rows.rate), np.ones(len(rows.link), dtype=bool)
+    sent = Transmissions(rows.link, np.zeros_like(rows.link), rows.power_dbm, rows.beta, rate, sound, outage)
+    service = np.bincount(rows.link, rate * (1 - outage), network.link_count).astype(float)
+    return partial(Turns, cells.of_link[rows.link], sent), turns_limit(network, cells, traffic.demand, service)
+
+
+def _refuse(fault: Fault | None) -> None:
+    if fault is not None:
+        raise NoPlanError(f"The radios cannot send this plan. {fault.message}")

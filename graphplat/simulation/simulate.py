@@ -1,0 +1,101 @@
+"""One simulation from end to end: check, set up, run one trial or a search, and report."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from graphplat import progress
+from graphplat.compiled import working_time_s
+from graphplat.errors import InputError, counted
+from graphplat.methods.budget import Budget
+from graphplat.methods.options import SolveOptions
+from graphplat.model.fading.records import Fading
+from graphplat.model.network import Network
+from graphplat.model.plan import Bound, Plan
+from graphplat.model.simulation import Simulation
+from graphplat.problems.solve import interrupt_sets
+from graphplat.simulation.capacity import search_capacity
+from graphplat.simulation.options import SimulationOptions
+from graphplat.simulation.reception import Receivers
+from graphplat.simulation.results import figures, tables
+from graphplat.simulation.scenarios import by_queues, replayed
+from graphplat.simulation.trial import Setup, Trial
+
+
+@dataclass(frozen=True)
+class Settings:
+    simulation: SimulationOptions
+    search: SolveOptions  # its iterations are for each slot, and its time limit for the whole
+    fading: Fading
+
+
+def simulate(
+    network: Network,
+    settings: Settings,
+    *,
+    plan: Plan | None = None,
+    requests: pd.DataFrame | None = None,
+    stop: threading.Event | None = None,
+) -> Simulation:
+    """Setting `stop`, or Ctrl-C, ends it with what has been simulated."""
+    started, options, search, stop = working_time_s(), settings.simulation, settings.search, stop or threading.Event()
+    if network.link_count == 0:
+        raise InputError("The network has no links to simulate.")
+    if plan is None:
+        scenario = by_queues(network, options.policy, search, settings.fading, requests)
+    else:
+        scenario = replayed(network, plan, settings.fading)
+    if options.find_capacity and not scenario.traffic.demand.any():
+        raise InputError("Every demand is 0, so every scale is stable and there is no capacity to find.")
+    setup = Setup(
+        network=network,
+        traffic=scenario.traffic,
+        receivers=Receivers(network, settings.fading),
+        new_policy=scenario.new_policy,
+        lengths=options.lengths(network.link_count),
+        seed=search.seed,
+    )
+    with interrupt_sets(stop), threadpool_limits(1, user_api="blas"):
+        budget = Budget.starting_now(search.time_limit, None, stop)
+        if options.find_capacity:
+            trial, cut_short, capacity = _with_capacity(setup, scenario.limit(budget.share(0.5)), budget)
+        else:
+            trial = Trial(setup, float(options.scale)).run(budget)
+            cut_short, capacity = trial.cut_short, {}
+    found = figures(trial)
+    if found["failed"] and not settings.fading.fades:
+        progress.warn(f"{found['failed']:,} of {counted(found['transmissions'], 'transmission')} failed the check.")
+    return Simulation(
+        policy=scenario.policy,
+        method=search.method if scenario.policy == "max-weight" else None,
+        interrupted=cut_short and stop.is_set(),
+        seconds=working_time_s() - started,
+        settings={
+            "seed": int(search.seed),
+            "fading": settings.fading.fading,
+            "shadowing_db": float(settings.fading.shadowing_db) or None,
+            "power": search.power if plan is None else None,
+            "stopped_by": "slots" if not cut_short else "interrupt" if stop.is_set() else "time limit",
+            **trial.policy.settings,
+        },
+        radio=network.radio,
+        network=network.name,
+        run=None if plan is None else plan.run,
+        **found,
+        **tables(trial),
+        **capacity,
+    )
+
+
+def _with_capacity(setup: Setup, limit: Bound, budget: Budget) -> tuple[Trial, bool, dict[str, Any]]:
+    capacity, trial, rows, cut_short = search_capacity(setup, limit.value, budget)
+    trials = pd.DataFrame(rows).astype({"mean_delay_slots": float})
+    trials["stable"] = np.array([row["stable"] for row in rows], dtype=object)
+    found = {"capacity": capacity, "capacity_limit": limit.value, "limit_reason": limit.reason, "trials": trials}
+    return trial, cut_short, found
