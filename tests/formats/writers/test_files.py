@@ -159,7 +159,7 @@ def test_a_network_without_positions_loads_back_under_its_gains(tmp_path, suffix
     radio = Radio(gains=measured_gains(), hopping=True)
     network = read_network(file("from,to,weight\na,b,2\n"), radio=radio).network
     write_network(network, tmp_path / f"net.{suffix}")
-    assert "pass --gains 'my gains.csv' --hopping." in caplog.text
+    assert f"pass --gains {tmp_path / 'net.losses.csv'} --hopping." in caplog.text
     again = read_network(tmp_path / f"net.{suffix}", radio=radio).network
     assert (list(again.node_ids), list(again.weight), again.space.has_distances) == (["a", "b"], [2], False)
     with pytest.raises(InputError, match="measured gains but no positions"):
