@@ -10,7 +10,7 @@ from graphplat.conflict.function import separation
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation.base import Propagation
 
-_BLOCK_PAIRS = 1 << 16
+_BLOCK_PAIRS = 1 << 20  # few and long calls into NumPy, since each may wait for the GIL
 _SAMPLED_PAIRS = 4_000_000
 _FARTHEST_M = 1e100  # stands for a direction with no gain, so that some γ parts a pair that interferes one way only
 

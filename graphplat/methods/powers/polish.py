@@ -21,6 +21,8 @@ _SHARE_FOR_MARGIN = 0.8
 _AMPLE_MARGIN = from_db(3.0)  # more than this is only worth range where it lifts the plan's worst margin
 _BALANCED = 1.02  # the ratio of the greatest margin to the least, in dB, at which they count as equal
 _THREADED_SIZE = 100
+# Of a plan's large groups together, where no far field shortens their sums. Beyond it a round takes seconds.
+_MOST_SUMMED_PAIRS = 30_000_000
 
 
 class _Group(NamedTuple):
@@ -43,7 +45,10 @@ def polished(candidates: Candidates, slots: list[Slot], *, adjust: bool, keep: f
         for rows in channels
     ]
     if adjust and found:
-        found = _each(lambda group: _balanced(candidates, group), found)
+        pairs = sum(len(group.members) ** 2 for group in found if len(group.members) > EXACT_AUDIT_SIZE)
+        quick = candidates.network.propagation.points_m is not None or pairs <= _MOST_SUMMED_PAIRS
+        largest = np.inf if quick else EXACT_AUDIT_SIZE
+        found = _each(lambda group: _balanced(candidates, group) if len(group.members) <= largest else group, found)
         enough = max(_AMPLE_MARGIN, min(group.margin for group in found) ** _SHARE_FOR_MARGIN)
         found = _each(lambda group: _narrowed(candidates, group, min(keep, _AMPLE_MARGIN), enough), found)
     levelled = iter([_levelled(candidates, group) for group in found])

@@ -13,8 +13,8 @@ from graphplat.model.propagation import formulas
 from graphplat.model.propagation.kernels import KernelForm, fill_gains
 from graphplat.model.space import Ends
 
-_BLOCK_PAIRS = 1 << 14  # the temporaries of one block stay in the processor's cache
-_THREAD_PAIRS = 1 << 18
+# After each block a thread may wait 5 ms for the GIL, which a bound holds, so a block must take longer than that.
+_BLOCK_PAIRS = 1 << 19
 
 
 class Propagation(ABC):
@@ -123,15 +123,13 @@ class Propagation(ABC):
     ) -> Floats:
         total_mw = np.empty(len(victims))
         block = max(1, _BLOCK_PAIRS // len(sources))
-        share = block * max(1, _THREAD_PAIRS // (block * len(sources)))
 
-        def add_up(first: int) -> None:
-            for start in range(first, min(first + share, len(victims)), block):
-                rows = slice(start, start + block)
-                gain = self.gain(sources, victims[rows, None], channel)
-                with_own = np.flatnonzero(own[rows] >= 0)
-                gain[with_own, own[rows][with_own]] = 0.0
-                total_mw[rows] = np.einsum("ts,s->t", gain, power_mw)
+        def add_up(start: int) -> None:
+            rows = slice(start, start + block)
+            gain = self.gain(sources, victims[rows, None], channel)
+            with_own = np.flatnonzero(own[rows] >= 0)
+            gain[with_own, own[rows][with_own]] = 0.0
+            total_mw[rows] = np.einsum("ts,s->t", gain, power_mw)
 
-        in_threads(add_up, range(0, len(victims), share))
+        in_threads(add_up, range(0, len(victims), block))
         return total_mw
