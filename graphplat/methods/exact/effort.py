@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from graphplat.methods.budget import Budget
@@ -40,6 +40,18 @@ class Effort:
         self.units -= units
         if self.whole is not None:
             self.whole.charge(units)
+
+    def paced(self, steps: int) -> Iterator[float]:
+        """How far along each of so many steps is, from 0 up to 1. They are fewer where the effort would not last."""
+        had, done = (self.units, self.budget.seconds_left), 0.0
+        for step in range(1, steps + 1):
+            yield done
+            if self.spent:
+                return
+            left = (self.units, self.budget.seconds_left)
+            done = max(
+                [step / steps] + [1 - now / then for now, then in zip(left, had, strict=True) if then < math.inf]
+            )
 
     def share(self, fraction: float, most_units: float = math.inf) -> Effort:
         """A part of what is left, whose work counts here too."""

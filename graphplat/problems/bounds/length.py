@@ -122,6 +122,8 @@ def _busiest_node(candidates: Candidates, load: Floats) -> Bound:
     own = np.flatnonzero(((stations.sender == busiest) | (stations.receiver == busiest)) & (load > 0))
     antennas, name = stations.size[busiest], network.node_ids[stations.node[busiest]]
     reason = f"node {name} serves {counted(len(own), 'link')} with {counted(antennas, 'antenna')}"
+    if network.radio.dedicated_radios:
+        reason = f"one radio of node {name} serves {counted(len(own), 'link')}"
     return Bound(float(load[own].sum() / antennas), reason, tuple(network.link_ids[own]), name)
 
 

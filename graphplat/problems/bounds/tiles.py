@@ -26,7 +26,7 @@ _LEAST_SQUARE = 1e-40  # a smaller coupling counts as none, which keeps products
 _FARTHEST_M = 1e100  # stands for no gain at all, and can still be squared
 
 
-class _Lowest(NamedTuple):
+class Lowest(NamedTuple):
     """A higher level needs `factor` times as much as its ladder's lowest, so only those have their gains kept."""
 
     subproblem: Subproblem
@@ -66,10 +66,10 @@ class Tile:
     @cached_property
     def subproblem(self) -> Subproblem:
         """With rates it is large, and a `part` will often do."""
-        return self.part(np.arange(len(self.members))) if self.has_levels else self._lowest.subproblem
+        return self.part(np.arange(len(self.members))) if self.has_levels else self.lowest.subproblem
 
     def part(self, positions: Ints) -> Subproblem:
-        lowest = self._lowest
+        lowest = self.lowest
         part = lowest.subproblem.part(lowest.row[positions])
         part.gain[:] *= lowest.factor[positions, None]
         part.gain[self.clashes[positions[:, None], positions]] = CLASH
@@ -79,7 +79,7 @@ class Tile:
     def coupling(self) -> Floats:
         """√(F·Fᵀ) among the members, over the room that noise leaves them, rounded down. A clash is 1, and no other."""
         coupling = np.empty((len(self.members), len(self.members)), dtype=np.float32)
-        lowest = self._lowest
+        lowest = self.lowest
         _fill_coupling(lowest, np.ascontiguousarray(lowest.subproblem.gain.T), coupling)
         return coupling
 
@@ -90,7 +90,7 @@ class Tile:
     @cached_property
     def pools(self) -> tuple[sparse.csr_array, Floats]:
         """Pools × members: who takes a radio of which. Then how many radios each pool has."""
-        subproblem, row = self._lowest.subproblem, self._lowest.row
+        subproblem, row = self.lowest.subproblem, self.lowest.row
         ends, members = np.r_[subproblem.sender[row], subproblem.receiver[row]], np.tile(np.arange(len(row)), 2)
         return sparse.csr_array((np.ones(len(ends)), (ends, members))), subproblem.antennas.astype(float)
 
@@ -142,7 +142,7 @@ class Tile:
         return ladder, lowest, level
 
     @cached_property
-    def _lowest(self) -> _Lowest:
+    def lowest(self) -> Lowest:
         ladder, lowest, _ = self._ladders
         if len(ladder) <= MOST_CANDIDATES:  # under hopping, a higher level has clashes that these gains do not show
             ladder = lowest = np.arange(len(ladder))
@@ -151,11 +151,11 @@ class Tile:
         )
         need = self.candidates.need_with(BOUND_EASE)[self.members]
         factor = need / need[lowest][ladder]
-        return _Lowest(subproblem, ladder, factor, subproblem.gain.diagonal()[ladder] * factor)
+        return Lowest(subproblem, ladder, factor, subproblem.gain.diagonal()[ladder] * factor)
 
 
 @kernel
-def _fill_coupling(lowest: _Lowest, transposed: Floats, coupling: Floats) -> None:
+def _fill_coupling(lowest: Lowest, transposed: Floats, coupling: Floats) -> None:
     gain, floor = lowest.subproblem.gain, lowest.subproblem.floor
     for c in range(len(coupling)):
         i, factor = lowest.row[c], lowest.factor[c]

@@ -14,6 +14,7 @@ from graphplat.model.radio import Radio
 from graphplat.problems.bounds import completion_bound, length_bound, slots_bound, weight_bound
 from tests import brute_force
 from tests.networks import links_at, scattered
+from tests.real_radios import directional
 
 SHORT = Budget(iterations=0)
 
@@ -91,3 +92,17 @@ def test_the_race_hears_the_bound_and_the_same_iterations_repeat_it():
 def test_a_crowd_may_be_larger_than_any_core():
     bound = slots_bound(bundles(1, 301, beta=0.7), Budget(iterations=3000), incumbent=Incumbent(objective=151, bound=0))
     assert (bound.value, bound.reason) == (151, "no powers let more than 2 of 301 links share a channel")
+
+
+@pytest.mark.parametrize(("limits", "slots"), [({}, 1), ({"min_power_dbm": 20, "max_power_dbm": 20}, 2)])
+def test_a_floor_costs_a_slot_where_no_pair_clashes(limits, slots):
+    """Thirty short links ring a long one's receiver. At equal powers each takes 1 ÷ 25 of what that can bear."""
+    turns = np.linspace(0.1, 2 * np.pi - 0.1, 30)
+    ring = [(500 * math.cos(turn), 500 * math.sin(turn), 501 * math.cos(turn), 501 * math.sin(turn)) for turn in turns]
+    candidates = Candidates.of(links_at((100, 0, 0, 0), *ring, alpha=2, **limits))
+    assert slots_bound(candidates, Budget(iterations=300)).value == slots
+
+
+def test_a_shared_radio_is_named_as_one():
+    bound = slots_bound(Candidates.of(directional(3, 0, beta=1e-9)), SHORT)
+    assert (bound.value, bound.reason) == (3, "one radio of node n0 serves 3 links")

@@ -13,6 +13,7 @@ import numpy as np
 
 from graphplat.methods.exact.effort import Effort
 from graphplat.model.arrays import Flags, Floats
+from graphplat.problems.bounds.semidefinite.pair_cost import Couplings
 from graphplat.problems.bounds.semidefinite.vectors import Vectors
 from graphplat.problems.bounds.tiles import Tile
 
@@ -24,9 +25,10 @@ _NEWCOMER_HEIGHT = 0.2  # of the typical one
 # The gain from a height grows with that height. This share of the typical height is added to it, so that a newcomer can
 # prove itself before the links that came first crowd it out.
 _FIRST_HELP, _LAST_HELP, _HELP_DECAY = 0.3, 0.07, 0.95
-_LEAST_MASS = 0.5  # of a candidate that the point does not use, as a share of its link's time spread evenly
+_LEAST_MASS = 0.25  # of a candidate that the point does not use, as a share of its link's time spread evenly
 _LEAST_GIVEN = 0.3  # of the mean; so much is spread over a link that the point does not use
 _MOST_PUSH = 2.0  # in steps
+_STEPPING_SHARE = 0.92  # the rest is for the proof
 _SMOOTHING = 0.05  # the weight of the latest point in the running mean
 
 
@@ -46,7 +48,7 @@ class SemidefiniteCut:
         self._tile, self._size, self._first_links = tile, size / np.median(size), first_links
         self._link = np.unique(tile.link, return_inverse=True)[1]
         self._count = np.bincount(self._link)
-        self._vectors, self._point = Vectors(tile.coupling), point.copy()
+        self._vectors, self._point = Vectors(Couplings.of(tile)), point.copy()
         self._help, self._appeal = np.zeros(len(size)), np.ones(len(self._count))
         self._typical = _FIRST_COEFFICIENT
         self._pull = self._spread() * (tile.coupling @ self._spread().astype(np.float32))
@@ -57,8 +59,8 @@ class SemidefiniteCut:
         self._take_in(pace.growth, effort)
         members = vectors.members
         size, least_mass = self._size[members], _LEAST_MASS * self._spread()[members]
-        for step in np.geomspace(pace.first_step, pace.last_step, pace.steps):
-            height = vectors.height
+        for done in effort.share(_STEPPING_SHARE).paced(pace.steps):
+            height, step = vectors.height, pace.first_step * (pace.last_step / pace.first_step) ** done
             coefficients[members] = height**2
             point = answer(coefficients)
             self._point += _SMOOTHING * (point - self._point)
@@ -68,8 +70,6 @@ class SemidefiniteCut:
             mass = self._point[members] + least_mass
             helped = height + self._help[members] * np.sqrt(self._typical * size)
             vectors.step(step * np.minimum(point[members] / mass, _MOST_PUSH) * helped, mass, effort)
-            if effort.spent:
-                break
         self._pull = self._point * coefficients
         worthwhile = self._by_link(self._pull) > _NEGLIGIBLE * self._typical * self._by_link(self._point * self._size)
         vectors.keep(worthwhile[self._link[members]])

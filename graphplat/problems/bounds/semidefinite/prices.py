@@ -18,7 +18,7 @@ from graphplat.problems.bounds.tiles import Tile
 
 FEW_LINKS = 24  # exact search gives so few their best prices, which the cut cannot
 _FIRST_LINKS = 64
-_FIRST_PACE = Pace(steps=40, first_step=0.2, last_step=0.04, growth=0.3)
+_FIRST_PACE = Pace(steps=40, first_step=0.2, last_step=0.04, growth=0.45)
 _LENGTHENING, _MOST_STEPS = 1.15, 200
 _SHARPNESS = 18  # a link's time goes to its candidates by cost to the power of minus this
 _BLEND_STEP = 0.1

@@ -1,14 +1,15 @@
 """Vectors that prove an inequality for every feasible set, as those of Lovász's ϑ do for the independent sets.
 
-Give each candidate a `height` t ≥ 0, a vector z and a `slack` q ≥ 0. With A the coupling, let every pair that does not
-clash have
+Give each candidate a `height` t, a vector z, a `slack` q > 0 and a `weight` w > 0. With A the coupling at the prices
+(w·q)², let every pair that does not clash have
 
     t·t′ + z·z′ ≤ A·q·q′.
 
-Then the coefficients a = t² ÷ (t² + |z|² + q²) add up to at most 1 over any feasible set; docs/bounds.md has the proof.
+Then the coefficients 2·w·t − w²·(t² + |z|² + q²) add up to at most 1 over any feasible set; docs/bounds.md has the
+proof. On the unit sphere the best weight is t, and the coefficient is t².
 
-The search is position-based dynamics on the unit sphere: push the heights up, then project onto each pair's constraint
-in turn. It keeps them only roughly. `proven` alone is exact, and is valid for any vectors at all.
+The search is position-based dynamics on that sphere: push the heights up, then project onto each pair's constraint in
+turn. It keeps them only roughly. `proven` alone is exact, and is valid for any vectors at all.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ import numpy as np
 from graphplat.compiled import kernel, vector_kernel
 from graphplat.methods.exact.effort import Effort
 from graphplat.model.arrays import Flags, Floats, Ints
+from graphplat.problems.bounds.semidefinite.pair_cost import Couplings, priced_coupling
 
 RANK = 64  # about as many candidates that do not hinder one another can all have a coefficient
 _MOMENTUM = 0.7  # from 0.85 up the projections feed an oscillation
@@ -41,6 +43,7 @@ class _Points(NamedTuple):
     vector: Floats  # the height, then z
     slack: Floats
     square: Floats  # of the vector's length
+    root_price: Floats  # weight × slack
 
 
 class _Pairs(NamedTuple):
@@ -52,16 +55,16 @@ class _Pairs(NamedTuple):
 
 
 class Vectors:
-    """For a changing subset of the rows of `coupling`, in which a clash is 1."""
+    """For a changing subset of the candidates that have these couplings."""
 
-    def __init__(self, coupling: Floats) -> None:
-        self._coupling, self._rng = coupling, np.random.default_rng(0)
+    def __init__(self, couplings: Couplings) -> None:
+        self._couplings, self._rng = couplings, np.random.default_rng(0)
         self.members = np.zeros(0, dtype=np.int64)
         self._place = np.zeros((0, RANK + 1), dtype=np.float32)  # the vector, then the slack
         self._velocity = self._place.copy()
-        room = len(coupling) ** 2 // 2 + 1  # only the part that is written takes memory
+        room = len(couplings.row) ** 2 // 2 + 1  # only the part that is written takes memory
         self._pairs = _Pairs(
-            np.zeros(len(coupling) + 1, dtype=np.int64), np.empty(room, np.uint32), np.empty(room, np.float32)
+            np.zeros(len(couplings.row) + 1, dtype=np.int64), np.empty(room, np.uint32), np.empty(room, np.float32)
         )
         self._steps = 0
 
@@ -84,12 +87,12 @@ class Vectors:
         """Raise the heights by `push`. Of a pair that then breaks its constraint, the lighter gives way more."""
         place = self._place + _MOMENTUM * self._velocity
         place[:, 0] += push
-        points = self._points(place)
+        points = self._points(place, self._place[:, 0])
         if self._steps % _STEPS_PER_LISTING == 0:
             reach = np.sqrt(points.square * _SKIN)
             for start in range(0, len(place), _BLOCK_ROWS):
                 products = points.vector[start : start + _BLOCK_ROWS] @ points.vector[: start + _BLOCK_ROWS].T
-                _list_pairs(points, self._coupling, products, start, reach, self._pairs)
+                _list_pairs(points, self._couplings, products, start, reach, self._pairs)
             effort.charge(len(place) ** 2 / 2 / _LISTED_PER_UNIT)
         _project(points, self._pairs, (mass.mean() / mass).astype(np.float32))
         place[:, :-1], place[:, -1] = points.vector, points.slack
@@ -102,35 +105,52 @@ class Vectors:
         """The members' coefficients. In this order each takes what height the others leave it, and then again."""
         sound = np.isfinite(self._place).all(axis=1)
         place = np.where(sound[:, None], self._place, np.float32(0))
-        wanted, height = place[:, 0].astype(float), np.zeros(len(place))
+        wanted, height = np.maximum(place[:, 0].astype(float), _LEAST_HEIGHT), np.zeros(len(place))
         place[:, 0] = 0
-        points = self._points(place)
-        square = np.einsum("ck,ck->c", points.vector, points.vector, dtype=float)
+        square = np.einsum("ck,ck->c", place[:, :-1], place[:, :-1], dtype=float)
         doubt = np.sqrt(square * _PRODUCT_ERROR)
-        for most in (wanted, 2 * wanted):
+        square += np.maximum(place[:, -1], _LEAST_SLACK).astype(float) ** 2
+        for stretch in (1, 2):
+            expected = np.where(height > 0, height, wanted)
+            weight = expected / (expected**2 + square)
+            points, most = self._points(place, weight), stretch * wanted
+            if self._couplings.limited:  # which ties the couplings to these weights, and more would then earn less
+                most = np.minimum(most, 1 / weight)
             for start in range(0, len(order), _BLOCK_ROWS):
                 rows = order[start : start + _BLOCK_ROWS]
-                _fit_heights(points, self._coupling, points.vector[rows] @ points.vector.T, rows, doubt, most, height)
+                _fit_heights(points, self._couplings, points.vector[rows] @ points.vector.T, rows, doubt, most, height)
         effort.charge(0.1 + 2 * len(place) ** 2 / _LISTED_PER_UNIT)
-        return height**2 / (height**2 + square + points.slack.astype(float) ** 2) * (1 - _ROUNDING)
+        if not self._couplings.limited:
+            weight = height / (height**2 + square)
+        return np.maximum(2 * weight * height * (1 - _ROUNDING) - weight**2 * (height**2 + square), 0)
 
-    def _points(self, place: Floats) -> _Points:
-        vector = np.ascontiguousarray(place[:, :-1])
+    def _points(self, place: Floats, weight: Floats) -> _Points:
+        vector, slack = np.ascontiguousarray(place[:, :-1]), np.maximum(place[:, -1], _LEAST_SLACK)
         square = np.maximum(np.einsum("ck,ck->c", vector, vector), _LEAST_SQUARE)
-        return _Points(self.members.astype(np.uint32), vector, np.maximum(place[:, -1], _LEAST_SLACK), square)
+        return _Points(self.members.astype(np.uint32), vector, slack, square, weight.astype(float) * slack)
 
 
 @kernel
-def _list_pairs(points: _Points, coupling: Floats, products: Floats, start: int, reach: Floats, pairs: _Pairs) -> None:
+def _list_pairs(
+    points: _Points, couplings: Couplings, products: Floats, start: int, reach: Floats, pairs: _Pairs
+) -> None:
     count = np.uint64(pairs.first[start])
     for row in range(len(products)):
         c = start + row
-        member, slack, own_reach = points.member[c], points.slack[c], reach[c]
+        member, slack, own_reach, first = points.member[c], points.slack[c], reach[c], count
         for e in range(c):
-            strength = coupling[member, points.member[e]]
+            strength = couplings.least[member, points.member[e]]
             pairs.other[count], pairs.coupling[count] = e, strength
             near = products[row, e] + own_reach * reach[e] > strength * slack * points.slack[e]
             count += np.uint64(near & (strength < 1))
+        if couplings.limited:
+            listed, count = count, first
+            for e in pairs.other[first:listed]:
+                strength = priced_coupling(
+                    couplings, member, points.member[e], points.root_price[c] / points.root_price[e]
+                )
+                pairs.other[count], pairs.coupling[count] = e, strength
+                count += np.uint64(products[row, e] + own_reach * reach[e] > strength * slack * points.slack[e])
         pairs.first[c + 1] = count
 
 
@@ -159,15 +179,18 @@ def _project(points: _Points, pairs: _Pairs, lightness: Floats) -> None:
 
 @kernel
 def _fit_heights(
-    points: _Points, coupling: Floats, products: Floats, rows: Ints, doubt: Floats, most: Floats, height: Floats
+    points: _Points, couplings: Couplings, products: Floats, rows: Ints, doubt: Floats, most: Floats, height: Floats
 ) -> None:
     """A member of height 0 is left out of the proof, and so binds no other."""
     for row in range(len(rows)):
         c = rows[row]
         member, slack, allowed, height[c] = points.member[c], np.float64(points.slack[c]), most[c], 0.0
         for e in range(len(height)):
-            strength = coupling[member, points.member[e]]
-            room = slack * points.slack[e] * strength - products[row, e] - doubt[c] * doubt[e]
+            strength, taken = couplings.least[member, points.member[e]], products[row, e] + doubt[c] * doubt[e]
+            room = slack * points.slack[e] * strength - taken
             if (room < allowed * height[e]) & (strength < 1) & (height[e] > 0):
-                allowed = room / height[e]
+                if couplings.limited:
+                    ratio = points.root_price[c] / points.root_price[e]
+                    room = slack * points.slack[e] * priced_coupling(couplings, member, points.member[e], ratio) - taken
+                allowed = min(allowed, room / height[e])
         height[c] = max(allowed, 0.0)

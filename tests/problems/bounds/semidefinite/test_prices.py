@@ -21,6 +21,6 @@ def test_no_slot_earns_more_than_one(case, folded, monkeypatch):
     best_rate = np.where(candidates.best_rate > 0, candidates.best_rate, np.inf)
     load, time = candidates.network.demand / best_rate, every_slot(case, False) / best_rate
     search = LinkPrices(tiles.Tile.of(candidates, np.flatnonzero(load), once=False), load)
-    prices = np.array([search.improved(Effort(Budget(), 1000)) for _ in range(4)])
+    prices = np.array([search.improved(Effort(Budget(), 1000)) for _ in range(7)])
     assert (time @ prices.T).max() <= 1
-    assert (prices @ load).max() >= 0.6 * linprog(np.ones(len(time)), -time.T, -load).fun
+    assert (prices @ load).max() >= 0.8 * linprog(np.ones(len(time)), -time.T, -load).fun
