@@ -193,7 +193,7 @@ def _degrees(angle: re.Match[str], hemispheres: str) -> float:
         raise _Unread("ends in s, which may be seconds or south. Write it as 57°42'13\"N")
     written = [part.replace(",", ".") for part in angle.group("degrees", "minutes", "seconds") if part]
     parts = [float(part) for part in written]
-    if any(part >= 60 for part in parts[1:]) or any("." in part for part in written[:-1]):
+    if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
         raise _Unread("is not an angle in degrees, minutes and seconds")
     side = ((angle["before"] or "") + (angle["after"] or "")).upper()
     if len(side) > 1 or (angle["sign"] == "-" and side == hemispheres[0]):

@@ -47,7 +47,7 @@ def with_whole_angles(fields: Fields) -> Fields:
         if not used and field not in sides:
             continue
         degrees = texts(columns[match.column])
-        if matching(degrees, r".*[.,]\d*[1-9].*").any():  # whole already, so "Lat min" is the least latitude
+        if _are_whole_angles(degrees, [texts(columns[place]) for place in used]):
             used = []
         cells = [degrees, *(texts(columns[place]) for place in used)]
         if len(cells) == 3:  # or else the seconds would pass for minutes
@@ -56,9 +56,16 @@ def with_whole_angles(fields: Fields) -> Fields:
             used.append(sides[field])
             cells.append(pc.utf8_slice_codeunits(_bare(columns[sides[field]]), 0, 1))
         joined = pc.binary_join_element_wise(*cells, " ")
-        columns[match.column] = pc.if_else(matching(degrees, r".*\d.*"), joined, degrees)
+        columns[match.column] = pc.if_else(matching(degrees, r".*\pN.*"), joined, degrees)
         chosen |= {f"{field} part {place}": Match(0, place) for place in used}
     return replace(fields, table=replace(table, columns=columns), chosen=chosen)
+
+
+def _are_whole_angles(degrees: TextColumn, parts: list[TextColumn]) -> bool:
+    """Beside decimal degrees, "Lat min" is the least latitude. A row in decimals may also leave its parts empty."""
+    with_minutes = filled(parts[0]) & filled(degrees) if parts else filled(degrees)
+    decimal = matching(degrees, r".*[.,]\d*[1-9].*") & with_minutes
+    return bool(decimal.any() and (len(parts) < len(_PARTS) or 2 * decimal.sum() >= with_minutes.sum()))
 
 
 def _refuse_unpacked(fields: Fields, field: str) -> None:

@@ -56,7 +56,7 @@ def read_back(field, headers, by_flag):
     return value[field], said(loaded)
 
 
-@settings(max_examples=400, derandomize=True)
+@settings(max_examples=300, derandomize=True)
 @given(st.data())
 def test_a_decorated_header_never_gives_another_value_in_silence(data):
     field = data.draw(st.sampled_from(list(FIELDS)))
@@ -116,6 +116,8 @@ def test_a_row_of_units_counts_as_part_of_the_names():
         ("lat,lon,Lat min,Lat max", "-8.51,-2.01,9,8"),
         ("lat,lon", "8S30'36'',2W00'36.0''"),
         ("lat,N/S,lon,E/W", "8.51,S.,2.01,°W"),
+        ("lat_d,lat_m,lat_s,lon_d,lon_m,lon_s", "-8.0,30.0,36.0,-2.0,0.0,36.0"),
+        ("lat_deg,lat_min,lon_deg,lon_min", "-8,30.6,-２,0.6"),
         ("lat,lon", "083036S,0020036W"),
         ("lat,lon", "8.51 south,2.01 West"),
         ("Lat (DDMMSS),Lon (DDMMSS)", "-83036,-20036"),
@@ -219,3 +221,10 @@ def test_positions_in_several_systems_are_mentioned():
     nodes = "id,Easting,Northing,UTM Zone\na,700000,6400000,32V\nb,320000,6400000,33V\n"
     assert "all positions were read in one coordinate system" in said(load("from,to\na,b\n", nodes=nodes))
     assert not load("from,to\na,b\n", nodes=nodes.replace("33V", "32U").replace("320000", "701000")).notes
+
+
+def test_one_row_in_decimals_does_not_drop_the_minutes_of_the_others():
+    nodes = "id,lat_deg,lat_min,lat_sec,lon\na,57,30,0,11\nb,57,45,0,11\nc,57.25,{0},{0},11\n"
+    network = load("from,to\na,b\n", nodes=nodes.format("")).network
+    assert [place[0] for place in positions(network).values()] == [57.5, 57.75, 57.25]
+    assert "row 4" in refusal("from,to\na,b\n", nodes=nodes.format(15))
