@@ -98,38 +98,39 @@ def _hemisphere_columns(
     table: Table, angles: dict[str, Match], names: dict[int, str], notes: list[str]
 ) -> dict[str, int]:
     """For each angle, the column of N and S or of E and W that shares its name, or else stands next to it."""
+    axes = {place: axis for place in names if (axis := _axis_of_sides(table, place))}
     found: dict[str, int] = {}
-    for place, name in names.items():
-        if not (axis := _axis_of_sides(table, place)):
-            if _may_hold_sides(table, place):
-                notes.append(
-                    f"{table.source}: column {quoted(table.names[place])} was not read. If it holds the hemispheres "
-                    "of the positions, give each latitude a column of N and S, and each longitude one of E and W."
-                )
-            continue
-        open_fields = {
-            field: match.column for field, match in angles.items() if field.endswith(axis) and field not in found
-        }
-        stems = _stems(name, _SIDE_WORDS.pattern)
+    guessed = []
+    for place, axis in axes.items():
+        free = {field: match.column for field, match in angles.items() if field.endswith(axis) and field not in found}
+        stems, header = _stems(names[place], _SIDE_WORDS.pattern), table.names[place]
         named = [
             field
-            for field, column in open_fields.items()
+            for field, column in free.items()
             if not stems.isdisjoint(_stems("".join(words(table.names[column])), _DEGREES))
         ]
-        header = table.names[place]
-        about_sides = not name or bool(meanings(header)) or any(map(_SIDE_WORDS.fullmatch, words(header)))
+        sure = bool(_ABOUT_SIDES.search(" ".join(words(header)))) or any(one.field == axis for one in meanings(header))
+        about_sides = sure or not names[place] or any(map(_SIDE_WORDS.fullmatch, words(header)))
         # The degrees stand at most three columns before it, or right after it.
-        near = [field for field, column in open_fields.items() if -1 <= place - column <= 3 and about_sides]
-        if name in ("dir", "direction"):  # alone, it is more often the way that a link runs
-            near = []
-        if fitting := named or sorted(near, key=lambda field: open_fields[field] > place):
+        near = [field for field, column in free.items() if -1 <= place - column <= 3 and about_sides]
+        if fitting := named or sorted(near, key=lambda field: free[field] > place):
             found[fitting[0]] = place
-        elif open_fields and among(_bare(table.columns[place]), _SIDES[axis][3:]).any():
-            angle = table.names[next(iter(open_fields.values()))]
-            notes.append(
-                f"{table.source}: column {quoted(header)} was not read. If it holds the hemispheres of "
-                f"{quoted(angle)}, call it {quoted(angle + ' hemisphere')}."
-            )
+            guessed += fitting[:1] * (not named and not sure and bool(names[place]))
+    # A "direction" beside just one axis is more often the way that an antenna looks.
+    alone = [field for field in guessed if not all(field[:-3] + axis in found for axis in _SIDES)]
+    found = {field: place for field, place in found.items() if field not in alone}
+    for place in sorted(names.keys() - set(found.values())):
+        unread = f"{table.source}: column {quoted(table.names[place])} was not read. If it holds the hemispheres of"
+        if place not in axes:
+            if _may_hold_sides(table, place):
+                notes.append(
+                    f"{unread} the positions, give latitudes a column of N and S, and longitudes one of E and W."
+                )
+            continue
+        columns = [one.column for field, one in angles.items() if field.endswith(axes[place]) and field not in found]
+        if columns and among(_bare(table.columns[place]), _SIDES[axes[place]][3:]).any():
+            angle = table.names[columns[0]]
+            notes.append(f"{unread} {quoted(angle)}, call it {quoted(angle + ' hemisphere')}.")
     return found
 
 

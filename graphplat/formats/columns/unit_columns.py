@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from graphplat.formats.cells import units
 from graphplat.formats.cells.table import PROPERTY_PREFIX, Table, quoted
 from graphplat.formats.cells.values import TextColumn, filled, matching, squashed, texts
-from graphplat.formats.columns.vocabulary import LOOSE, NODE_PREFIXES, meanings
+from graphplat.formats.columns.vocabulary import END_WORDS, LOOSE, NODE_PREFIXES, meanings
 from graphplat.formats.columns.words import unit_of, words
 
 # Of columns that the radio options may read later.
@@ -42,6 +42,8 @@ def with_unit_columns(table: Table, notes: list[str]) -> Table:
             note_length_unit(table, f"column {quoted(name)}", distinct[:_SAMPLE_ROWS], notes)
             continue
         known = "height" in stem or all(unit_of(f"x ({unit})") or unit.lower() == "w" for unit in distinct)
+        if not known and any(stem <= set(pair) for pair in END_WORDS):  # the "Rx unit" is a box, and rx an axis
+            continue
         targets = [at for at, one in enumerate(names) if at != place and _takes_unit(one, stem, known)]
         targets = [at for at in targets if matching(texts(columns[at][:_SAMPLE_ROWS]), _PLAIN_NUMBER).any()]
         for at in targets if distinct else ():

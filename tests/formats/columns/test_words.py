@@ -118,6 +118,7 @@ def test_a_row_of_units_counts_as_part_of_the_names():
         ("lat,N/S,lon,E/W", "8.51,S.,2.01,°W"),
         ("lat_d,lat_m,lat_s,lon_d,lon_m,lon_s", "-8.0,30.0,36.0,-2.0,0.0,36.0"),
         ("lat_deg,lat_min,lon_deg,lon_min", "-8,30.6,-２,0.6"),
+        ("lat,dir,lon,dir", "8.51,S,2.01,W"),
         ("lat,lon", "083036S,0020036W"),
         ("lat,lon", "8.51 south,2.01 West"),
         ("Lat (DDMMSS),Lon (DDMMSS)", "-83036,-20036"),
@@ -228,3 +229,13 @@ def test_one_row_in_decimals_does_not_drop_the_minutes_of_the_others():
     network = load("from,to\na,b\n", nodes=nodes.format("")).network
     assert [place[0] for place in positions(network).values()] == [57.5, 57.75, 57.25]
     assert "row 4" in refusal("from,to\na,b\n", nodes=nodes.format(15))
+
+
+@pytest.mark.parametrize("name", ["Side", "Antenna Direction", "Dir", "Ref"])
+def test_a_point_of_the_compass_beside_a_position_does_not_move_it(name):
+    loaded = load("from,to\na,b\n", nodes=f"id,lat,lon,{name}\na,51,7,W\nb,51,7.1,W\n")
+    assert positions(loaded.network)["a"] == (51, 7, 0) and f"{name!r} was not read" in said(loaded)
+
+
+def test_a_receivers_unit_is_no_unit_of_rx():
+    assert load("sx,sy,rx,ry,Tx unit,Rx unit\n0,0,3,4,ODU-1,ODU-2\n").network.length_m[0] == 5
