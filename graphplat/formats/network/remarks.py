@@ -24,11 +24,11 @@ from graphplat.formats.reading import Unread
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
-from graphplat.model.space import Space
 
 ABSURD_LENGTH_M = 200_000.0  # the horizon between two 600 m summits
 _MEDIUM_COLUMNS = ("type", "linktype", "medium", "media", "status", "kind", "technology", FOLDER)
 _BEYOND_ANY_MAP_M = 1e8  # a Gauss-Krüger easting with its zone before it reaches 6e7
+_EARTH_RADIUS_M = 6_371_000.0  # a sphere serves for a gap that is given to two digits
 _ONE_MAST_M = 2.0  # a position that is rounded to five decimals moves by up to a metre
 _SHORT_IN_DEGREES = 3.0  # as metres too short for a link, and as degrees about the length of a long one
 
@@ -168,8 +168,9 @@ def _nearly_shared_places(network: Network, linked: Ints) -> Iterator[str]:
     from scipy.spatial import KDTree
 
     assert network.space.geodetic is not None
-    level_m = Space.on_earth(network.space.geodetic[linked] * (1, 1, 0)).points_m
-    gap_m, nearest = KDTree(level_m).query(level_m, k=[2], distance_upper_bound=_ONE_MAST_M)
+    lat, lon = np.radians(network.space.geodetic[linked, :2]).T
+    level_m = _EARTH_RADIUS_M * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    gap_m, nearest = KDTree(level_m, balanced_tree=False).query(level_m, k=[2], distance_upper_bound=_ONE_MAST_M)
     if (close := np.flatnonzero(np.isfinite(gap_m))).size:
         first, second = network.node_ids[linked[[close[0], nearest[close[0], 0]]]]
         yield (
