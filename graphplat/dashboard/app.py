@@ -9,7 +9,7 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html, set_props
 from flask import Flask, Response, jsonify
 
 from graphplat.dashboard.backend import Backend, Subject
-from graphplat.dashboard.components import tables, uploads
+from graphplat.dashboard.components import exports, tables, uploads
 from graphplat.dashboard.components.failures import explained, failure, log_if_unexpected
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, view_menu
 from graphplat.dashboard.jobs import panel as job_panel
@@ -69,6 +69,7 @@ def create_app(backend: Backend, access: Access) -> Dash:
     _register_navigation(app, backend)
     job_panel.register(app, backend.jobs)
     uploads.register(app)
+    exports.register(app, backend.database)
     for module in (networks, load, map_page, run, solve, analysis, cypher):
         module.register(app, backend)
     tables.serve_downloads(server)
@@ -91,6 +92,7 @@ def _frame(backend: Backend) -> html.Div:
         [
             *(dcc.Store(id=name) for name in ("address", "route", "rendered", "move")),
             dcc.Interval(id="health-clock", interval=_HEALTH_CHECK_MS),
+            dcc.Download(id="download"),
             html.Div(id="trouble", className="notice bad", role="alert"),
             html.Header(top, className="top"),
             html.Div(id="fault"),

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from graphplat.api.database import Database, NetworkInfo, RunInfo
-from graphplat.dashboard.jobs.queue import Jobs
+from graphplat.api.sources import under_radio
+from graphplat.dashboard.components.failures import Cancelled
+from graphplat.dashboard.jobs.panel import go_to
+from graphplat.dashboard.jobs.queue import Job, Jobs
 from graphplat.dashboard.lru_cache import LruCache
 from graphplat.dashboard.view import NO_RUN, View
 from graphplat.errors import DatabaseError, InputError, unknown_name
@@ -66,6 +70,16 @@ class Backend:
             raise unknown_name("network", name, by_name)
         return by_name[name]
 
+    def open_result(self, job: Job, network: str, stored_id: str) -> dict[str, Any]:
+        """What a job returns once it has stored its result, which is taken back if it was cancelled meanwhile."""
+        try:
+            job.check()
+        except Cancelled:
+            self.database.delete(stored_id)
+            raise
+        self.jobs.show_at(("made", stored_id), job)
+        return go_to(View(page="run", network=network, run=stored_id).address)
+
     def subject(self, view: View) -> Subject:
         networks, all_runs = self.database.networks(), self.database.runs()[::-1]
         by_name = {info.name: info for info in networks}
@@ -103,7 +117,8 @@ class Backend:
         def fetch() -> LinkMap:
             if run is None:
                 return LinkMap(self.network(info))
-            return LinkMap(replace(self.network(info), radio=run.radio), self.database.plan(run.id))
+            plan = self.database.plan(run.id)
+            return LinkMap(under_radio(self.network(info), plan.radio), plan)
 
         key = (info.key, info.created, run and run.id)
         plain = self._maps.get_or_make(key, fetch)

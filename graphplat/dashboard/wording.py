@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from graphplat.api.database import RunInfo
-from graphplat.api.display import shown
+from graphplat.api.display import radio_settings, shown
 from graphplat.errors import counted
 from graphplat.model.plan import relative_gap
 from graphplat.model.tolerances import OPTIMAL_GAP
@@ -25,6 +25,25 @@ SETTING_NAMES = {
     "min_power_dbm": "Lowest power, dBm",
     "max_power_dbm": "Highest power, dBm",
     "margin_db": "Required margin, dB",
+    "frequency_mhz": "Frequency, MHz",
+    "bandwidth_mhz": "Bandwidth, MHz",
+    "gain_dbi": "Antenna gain, dBi",
+    "diameter_m": "Dish diameter, m",
+    "beamwidth_deg": "Sector beamwidth, °",
+    "isolation_db": "Isolation at a mast, dB",
+    "measured_at_dbm": "RSSI measured at, dBm",
+    "unmeasured_loss_db": "Unmeasured loss, dB",
+    "min_rssi_dbm": "Weakest link, dBm",
+    "hopping": "Channel hopping",
+    "where": "Keep only",
+    "crs": "Coordinate system",
+    "decimal": "Decimal mark",
+    "max_length_m": "Longest link, m",
+    "store_gamma": "Store conflicts up to γ",
+    "skip_infeasible": "Links that cannot close",
+    "start": "Start from",
+    "max_changes": "Cells to retune, at most",
+    "shadowing_db": "Shadowing σ, dB",
     "time_limit": "Time limit, s",
     "time_limit_s": "Time limit, s",
 }
@@ -61,6 +80,6 @@ def setting_name(name: str) -> str:
 
 def run_settings(run: RunInfo) -> dict[str, str]:
     """Everything that was chosen for a run, by the user or by the method, as text by its name on the page."""
-    radio = {**run.radio.to_dict(), "rates": run.radio.rates and run.radio.rates.name}
+    radio = {**radio_settings(run.radio), "rates": run.radio.rates and run.radio.rates.name}
     settings: dict[str, Any] = {"problem": run.problem, "goal": run.goal, "method": run.method, **run.settings, **radio}
     return {setting_name(name): shown(value) for name, value in settings.items() if value is not None}

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
+from graphplat.model import simulation
 from graphplat.model.plan import describe
 
 GOAL_NAMES = {
@@ -18,3 +21,18 @@ def caption(goal: str, objective: float, bound: float) -> str:
     """Such as "34 slots, optimal" or "Total flow 2.5, optimal"."""
     result = describe(goal, objective, bound)
     return result if goal == "slots" else f"{GOAL_NAMES[goal]} {result}"
+
+
+class Simulated(Protocol):
+    """A simulation, or its summary."""
+
+    @property
+    def scale(self) -> float: ...
+    @property
+    def stable(self) -> bool | None: ...
+    @property
+    def capacity(self) -> float | None: ...
+
+
+def simulation_caption(simulated: Simulated) -> str:
+    return simulation.describe(simulated.scale, simulated.stable, simulated.capacity)

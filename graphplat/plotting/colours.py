@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -21,6 +22,8 @@ GRID = "#EEF1F4"
 UNBOUNDED = "#E69F00"
 # Okabe and Ito's vermilion and blue, for marks drawn over the classes.
 WARNING, ACCENT = "#D55E00", "#0072B2"
+FILL_OPACITY = 0.22
+UNCOLOURED = -1  # the class of a link that has no value
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,17 +44,47 @@ def numbered_legend(title: str, numbers: Ints) -> Legend:
     return Legend(title, labels, list(ORDERED), np.searchsorted([each[-1] for each in ranges], numbers))
 
 
-def measured_legend(title: str, values: Floats, *, logarithmic: bool = False) -> Legend:
-    """Classes between round numbers. Infinite values, the margins of links that nothing disturbs, get their own."""
+def frequency_legend(title: str, frequency_mhz: Floats) -> Legend:
+    """A colour for each frequency. More of them than can be told apart share a colour by band."""
+    present = np.unique(frequency_mhz[~np.isnan(frequency_mhz)])
+    few = len(present) <= len(DISTINCT)
+    bands = list(present[:, None]) if few else _bands(present, len(ORDERED))
+    labels = ["–".join(f"{each:,.10g}" for each in np.unique(band[[0, -1]])) for band in bands]
+    classes = np.searchsorted([band[-1] for band in bands], frequency_mhz)
+    colours = list(DISTINCT[: len(bands)] if few else ORDERED)
+    return Legend(title, labels, colours, np.where(np.isnan(frequency_mhz), UNCOLOURED, classes))
+
+
+def measured_legend(
+    title: str,
+    values: Floats,
+    *,
+    logarithmic: bool = False,
+    edges: Sequence[float] | None = None,
+    infinite: str = "no interference",
+) -> Legend:
+    """Classes between round numbers, or between `edges`. Each infinity has a class of its own."""
     finite = np.isfinite(values)
-    edges = _round_edges(values[finite], logarithmic)
-    if len(edges):
-        names = [f"{edge + 0.0:,.10g}" for edge in edges]
+    between = _round_edges(values[finite], logarithmic) if edges is None else np.array(edges)
+    if len(between):
+        names = [f"{edge + 0.0:,.10g}" for edge in between]
         labels = [f"< {names[0]}", *(f"{low} to {high}" for low, high in pairwise(names)), f"≥ {names[-1]}"]
     else:
         labels = [f"{np.median(values[finite]):,.1f}" if finite.any() else ""]
-    classes = np.where(finite, np.searchsorted(edges, values, side="right"), len(labels))
-    return Legend(title, [*labels, "no interference"], [*_ordered_colours(len(labels)), UNBOUNDED], classes)
+    cases = [np.searchsorted(between, values, side="right"), len(labels), len(labels) + 1]
+    classes = np.select([finite, values > 0, values < 0], cases, UNCOLOURED)
+    return Legend(title, [*labels, infinite, "jammed"], [*_ordered_colours(len(labels)), UNBOUNDED, WARNING], classes)
+
+
+def _bands(rising: Floats, count: int) -> list[Floats]:
+    """The widest band is cut at its widest gap, or where gaps are equal near its middle, until there are enough."""
+    bands = [rising]
+    while len(bands) < count:
+        widest = int(np.argmax([np.ptp(band) for band in bands]))
+        gaps = np.diff(bands[widest]).round(3)
+        cuts = np.flatnonzero(gaps == gaps.max())
+        bands[widest : widest + 1] = np.split(bands[widest], [cuts[len(cuts) // 2] + 1])
+    return bands
 
 
 def _ordered_colours(count: int) -> list[str]:

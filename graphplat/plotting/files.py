@@ -10,6 +10,7 @@ from graphplat.errors import InputError, unknown_name
 from graphplat.formats.writers.atomic import replacing
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
+from graphplat.model.simulation import Simulation
 from graphplat.plotting.colours import WARNING
 from graphplat.plotting.map.link_map import LinkMap, MapOptions, Mark
 from graphplat.plotting.renderers.interactive import framed
@@ -30,17 +31,19 @@ def write_map(
     slot: int | None = None,
     channel: int | None = None,
     link: str | None = None,
+    simulation: Simulation | None = None,
 ) -> None:
-    """Draw a network, or a plan for it, as PNG, SVG or HTML by the suffix. `link` is marked."""
+    """Draw a network, with a plan or a simulation, as PNG, SVG or HTML by the suffix. `link` is marked."""
     path = Path(path)
     kind = path.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "html"):
         raise InputError(f"Cannot draw {path}: end the name in .png, .svg or .html.")
     if link is not None and link not in network.link_row:
         raise unknown_name("link", link, network.link_ids)
-    marks = [] if link is None else [Mark(f"link {link}", np.array([network.link_row[link]]), WARNING, 4.0)]
-    options = MapOptions(colour=color, slot=slot, channel=channel, marks=marks)
-    link_map = LinkMap(network, plan)
+    row = None if link is None else network.link_row[link]
+    marks = [] if row is None else [Mark(f"link {link}", np.array([row]), WARNING, 4.0)]
+    options = MapOptions(colour=color, slot=slot, channel=channel, marks=marks, beams_of=row)
+    link_map = LinkMap(network, plan, simulation=simulation)
     with stage("Drawing the map"), replacing(path) as temporary:
         if kind == "html":
             drawing = link_map.draw(options, framed(link_map, _WINDOW_PX), _MOST_PAGE_LINKS)

@@ -35,7 +35,7 @@ def upload_field(name: str, label: str, hint: str) -> Content:
     )
 
 
-def upload_state(name: str) -> tuple[State, State]:
+def upload_state(name: Any) -> tuple[State, State]:
     return State(_part("upload", name), "filename"), State(_part("upload", name), "contents")
 
 

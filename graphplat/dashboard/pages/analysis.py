@@ -18,7 +18,7 @@ from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import Content, card, facts, headline, notice, page, side_by_side
 from graphplat.dashboard.jobs.panel import RENDER_AGAIN, job_panel
 from graphplat.dashboard.jobs.queue import Job
-from graphplat.dashboard.pages.map.details import link_cell, links_table
+from graphplat.dashboard.pages.map.details import LINK_HEADINGS, link_cell, links_table
 from graphplat.dashboard.pages.map.scene import bound_mark
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
@@ -143,7 +143,7 @@ def _conflicted_links_card(view: View, link_map: LinkMap, degrees: Ints) -> Cont
         "degrees",
         links_table(link_map, order).assign(degree=degrees[order]),
         note="By stored conflict edges.",
-        headings={"link": "Link", "sender": "From", "receiver": "To", "length_m": "Length, m", "degree": "Edges"},
+        headings={**LINK_HEADINGS, "degree": "Edges"},
         cells={"link": link_cell(view)},
     )
 

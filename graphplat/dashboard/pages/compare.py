@@ -29,7 +29,8 @@ from graphplat.errors import counted, unknown_name
 from graphplat.model.plan import MAXIMISED_GOALS, relative_gap
 from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.plotting.captions import GOAL_NAMES
-from graphplat.plotting.map.link_map import COLOUR_CHOICES, LinkMap, MapOptions
+from graphplat.plotting.map.colourings import colourings_of
+from graphplat.plotting.map.link_map import LinkMap, MapOptions
 
 
 def layout(backend: Backend, subject: Subject) -> Content:
@@ -47,7 +48,8 @@ def layout(backend: Backend, subject: Subject) -> Content:
     second = others[view.against]
     runs = (first, second)
     maps = backend.link_map(subject.network, first), backend.link_map(subject.network, second)
-    colour = view.color if view.color in COLOUR_CHOICES else "slot"
+    colourings = [name for name in colourings_of(maps[0]) if name in colourings_of(maps[1])]
+    colour = view.color if view.color in colourings else colourings[0]
     margins = {run.id: each.transmissions["margin_db"].to_numpy() for run, each in zip(runs, maps, strict=True)}
     return page(
         "Compare two runs",
@@ -62,7 +64,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         ),
         actions=[
             view_menu("Against", "against", {key: wording.run_label(run) for key, run in others.items()}, second.id),
-            view_menu("Colour by", "color", {name: name.capitalize() for name in COLOUR_CHOICES}, colour),
+            view_menu("Colour by", "color", {name: name.capitalize() for name in colourings}, colour),
         ],
     )
 

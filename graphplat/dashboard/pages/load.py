@@ -5,43 +5,44 @@ from __future__ import annotations
 from typing import Any
 
 import pandas as pd
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import Dash, dcc, html
 
 from graphplat.api.loading import LoadReport
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components import radio_fields
+from graphplat.dashboard.components.forms import Answers, Form, on_submit, option_id, submit_button
+from graphplat.dashboard.components.radio_fields import RadioFields, radio_keywords
 from graphplat.dashboard.components.tables import table_card
-from graphplat.dashboard.components.uploads import upload_field, upload_state, uploaded
+from graphplat.dashboard.components.uploads import upload_field
 from graphplat.dashboard.components.widgets import (
     Content,
     card,
-    field,
     fields,
     link_button,
-    menu,
     notice,
     page,
     row,
     side_by_side,
     stack,
-    text_box,
 )
 from graphplat.dashboard.jobs.panel import job_panel
 from graphplat.dashboard.jobs.queue import Job
-from graphplat.dashboard.view import View, number_in
+from graphplat.dashboard.view import View
 from graphplat.errors import InputError, counted
 from graphplat.formats.reading import SKIP_REASONS, parse_columns, parse_where
+from graphplat.model.radio import Radio
 
 _PLACE = "load"
 # The readers' messages name the command line's flags, so each field shows the flag that it stands for.
 _TEXTS = {
-    "where": ("Keep only", "status=active,planned", "--where; separate several with ;"),
-    "column": ("Columns", "weight=Priority", "--column; separate several with ;"),
-    "crs": ("Coordinate system", "EPSG:3006", "--crs"),
-    "sheet": ("Sheet", "the first", "--sheet"),
-    "encoding": ("Encoding", "detected", "--encoding"),
-    "max_length_m": ("Longest link, m", "no limit", "--max-length-m"),
-    "store_gamma": ("Store conflicts up to γ", "8", "--store-gamma"),
+    "where": ("status=active,planned", "--where; separate several with ;"),
+    "columns": ("weight=Priority", "--column; separate several with ;"),
+    "crs": ("EPSG:3006", "--crs"),
+    "sheet": ("the first", "--sheet; also a GeoPackage's layer"),
+    "encoding": ("detected", "--encoding"),
+    "max_length_m": ("no limit", "--max-length-m"),
+    "store_gamma": ("8", "--store-gamma"),
 }
 _SWITCHES = {
     "both_ways": "Add the reverse of each link that has none (--both-ways)",
@@ -49,79 +50,75 @@ _SWITCHES = {
     "strict": "Refuse the file rather than skip a record (--strict)",
     "replace": "Replace a network of the same name, and delete its runs (--replace)",
 }
-_FILES = ("links", "nodes", "distances")
+_FORMATS = (
+    "CSV, Excel, Parquet, JSON, GeoJSON, KML, a zipped shapefile, GeoPackage, GeoParquet, GraphML, GML, NetJSON, "
+    "meshviewer.json or a k7 trace."
+)
 
 
 def layout(backend: Backend, subject: Subject) -> Content:
-    texts = [field(label, text_box(f"load-{name}", blank), flag) for name, (label, blank, flag) in _TEXTS.items()]
-    decimal = field(
-        "Decimal mark", menu("load-decimal", {"": "Detected", "point": "Point", "comma": "Comma"}), "--decimal"
-    )
+    form = Form()
+    radio = RadioFields(form, Radio())
+    decimal = form.menu("decimal", {"": "Detected", "point": "Point", "comma": "Comma"}, "--decimal")
     more = [
-        fields(*texts, decimal, wide=True),
-        dcc.Checklist(id="load-switches", options=_SWITCHES, value=[], className="switches"),
+        fields(*(form.text(name, *shown) for name, shown in _TEXTS.items()), decimal, wide=True),
+        dcc.Checklist(id=option_id("switches"), options=_SWITCHES, value=[], className="switches"),
         upload_field("distances", "Distances", "A node-by-node matrix in metres, in place of positions (--distances)."),
     ]
-    form = card(
+    own_radio = [
+        fields(*radio.numbers((*radio_fields.MAIN, *radio_fields.MORE)), radio.rates()),
+        html.Small("These become the network's own. A solve may still change them for itself."),
+    ]
+    parts = card(
         "Your files",
         side_by_side(
-            upload_field(
-                "links", "Links", "CSV, Excel, Parquet, JSON, GeoJSON, KML, GraphML, NetJSON or meshviewer.json."
-            ),
+            upload_field("links", "Links", _FORMATS),
             upload_field("nodes", "Nodes", "Only if the links name their ends and give no positions (--nodes)."),
         ),
-        fields(field("Name", text_box("load-name", "the file's name")), wide=True),
+        fields(form.text("name", "the file's name"), wide=True),
+        html.Details([html.Summary("Noise, power and channels"), stack(*own_radio)]),
+        radio.real_radios(form.text("min_rssi_dbm", "-85", "in a trace loaded as the links")),
         html.Details([html.Summary("More options"), stack(*more)]),
-        row(html.Button("Load", id={"starts": "load"}, className="button primary")),
+        submit_button("Load", "load"),
     )
     about = [
         "Files load as they are. The simplest has a row for each link, with ",
         html.Code("id,sx,sy,rx,ry"),
         " in metres.",
     ]
-    return page("Load a file", about, html.Div(form, className="form"), job_panel(backend.jobs, _PLACE))
+    return page("Load a file", about, html.Div(parts, className="form"), job_panel(backend.jobs, _PLACE))
 
 
 def register(app: Dash, backend: Backend) -> None:
-    @app.callback(
-        output=Output("job", "data", allow_duplicate=True),
-        inputs={
-            "clicks": Input({"starts": "load"}, "n_clicks"),
-            "files": {name: upload_state(name) for name in _FILES},
-            "texts": {name: State(f"load-{name}", "value") for name in (*_TEXTS, "name", "decimal")},
-            "switches": State("load-switches", "value"),
-        },
-        prevent_initial_call=True,
-    )
-    def start(clicks: int | None, files: dict[str, Any], texts: dict[str, str | None], switches: list[str]) -> Any:
-        if not clicks:
-            return no_update
+    def start(answers: Answers) -> Job:
         backend.require_writable()
-        typed = {name: (text or "").strip() for name, text in texts.items()}
-        job = Job(f"Loading {files['links'][0] or 'a file'}")
-        return backend.jobs.start(_PLACE, job, lambda: _report(_load(backend, files, typed, switches))).id
+        job = Job(f"Loading {answers.files['links'][0] or 'a file'}")
+        return backend.jobs.start(_PLACE, job, lambda: _report(_load(backend, answers)))
+
+    on_submit(app, "load", start)
 
 
-def _load(backend: Backend, files: dict[str, Any], typed: dict[str, str], switches: list[str]) -> LoadReport:
-    links, nodes, distances = (uploaded(*files[name]) for name in _FILES)
-    if links is None:
+def _load(backend: Backend, answers: Answers) -> LoadReport:
+    if (links := answers.file("links")) is None:
         raise InputError("Choose a file of links first.")
+    where, columns = (filter(str.strip, (answers.text(name) or "").split(";")) for name in ("where", "columns"))
     options: dict[str, Any] = {
-        "nodes": nodes,
-        "distances": distances,
-        "where": parse_where(filter(str.strip, typed["where"].split(";"))),
-        "columns": parse_columns(filter(str.strip, typed["column"].split(";"))),
-        **{name: typed[name] or None for name in ("crs", "sheet", "encoding", "decimal")},
-        **{name: number_in(typed[name], _TEXTS[name][0]) for name in ("max_length_m", "store_gamma")},
-        **{name: name in switches for name in _SWITCHES},
+        "where": parse_where(where),
+        "columns": parse_columns(columns),
+        **{name: answers.file(name) for name in ("nodes", "distances")},
+        **{name: answers.text(name) for name in ("crs", "sheet", "encoding", "decimal")},
+        **answers.numbers(("max_length_m", "store_gamma", "min_rssi_dbm")),
+        **{name: name in answers.values["switches"] for name in _SWITCHES},
+        **radio_keywords(answers),
     }
     given = {name: value for name, value in options.items() if value is not None}
-    return backend.database.load(links, typed["name"] or None, **given)
+    return backend.database.load(links, answers.text("name"), **given)
 
 
 def _report(report: LoadReport) -> Content:
     view = View(network=report.network)
-    size = f"{wording.size(report.links, report.nodes)}, with {counted(report.edges, 'conflict edge')}"
+    edges = "" if report.gamma is None else f", with {counted(report.edges, 'conflict edge')}"
+    size = wording.size(report.links, report.nodes) + edges
     done = {
         "reused": f"{report.network} was already stored with the same content: {size}.",
         "replaced": f"Replaced {report.network} and deleted its {counted(report.replaced_runs, 'run')}: {size}.",
@@ -136,6 +133,7 @@ def _report(report: LoadReport) -> Content:
         notice(done, "good"),
         *(notice(note, "warn") for note in report.notes),
         onwards,
+        _unread_card(report) if report.unread else None,
         side_by_side(
             table_card(f"{counted(skipped, 'record')} skipped", "skipped-counts", reasons)
             if skipped
@@ -144,3 +142,10 @@ def _report(report: LoadReport) -> Content:
         ),
         table_card("Skipped records", "skipped", report.skipped_records) if len(report.skipped_records) else None,
     )
+
+
+def _unread_card(report: LoadReport) -> Content:
+    hints = [(", ".join(each.columns), each.looks_like, each.flags) for each in report.unread]
+    table = pd.DataFrame(hints, columns=["Columns", "Look like", "Read by"])
+    note = "They are stored with the links, but do not count yet. Each flag is a field of the form above."
+    return table_card("Columns left unread", "unread", table, note=note, most_rows=30)

@@ -10,6 +10,7 @@ from dash import Dash, Input, Output, html, no_update
 from graphplat.api.database import NetworkInfo, RunInfo
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components.exports import geopackage_button
 from graphplat.dashboard.components.failures import Cancelled
 from graphplat.dashboard.components.tables import csv_link, in_decibels, table
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, page, row
@@ -81,7 +82,7 @@ def _network_card(backend: Backend, info: NetworkInfo, runs: list[RunInfo]) -> h
     ]
     pages = {"Map": "map", "Analysis": "analysis"} | ({} if backend.read_only else {"Solve": "solve"})
     buttons = [link_button(label, view.on(name)) for label, name in pages.items()]
-    top = html.Header([html.Div(heading), row(*buttons)], className="page-top")
+    top = html.Header([html.Div(heading), row(*buttons, geopackage_button(info))], className="page-top")
     body = _runs_table(view, runs) if runs else html.P("No runs yet.", className="muted")
     return html.Section([top, body], className="card", **attributes(aria_label=info.name))
 

@@ -11,6 +11,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_u
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.exports import geopackage_button
 from graphplat.dashboard.components.tables import Cell, csv_link, in_decibels, table_card
 from graphplat.dashboard.components.widgets import (
     Content,
@@ -46,7 +47,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     settings = wording.run_settings(run)
     listed = pd.DataFrame(settings.items(), columns=["setting", "value"])
     skipped = f"Left out because they cannot close even alone: {some_of(plan.skipped_links)}."
-    solving = backend.jobs.find(("solved", run.id))
+    solving = backend.jobs.find(("made", run.id))
     return page(
         wording.result(run),
         f"{run.id} · {run.method} · {counted(run.transmissions, 'transmission')} · solved in {run.seconds:.1f} s "
@@ -61,6 +62,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         side_by_side(_plan_card(view, table), card("Settings", facts(settings), action=csv_link(listed, "settings"))),
         actions=[
             html.Button("Audit again", id={"starts": "audit"}, className="button"),
+            geopackage_button(subject.network, run.id),
             link_button("Compare", view.on("compare")) if len(subject.runs) > 1 else None,
             link_button("Open the map", view.on("map"), primary=True),
         ],

@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import Dash, Input, Output, html
 
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
-from graphplat.dashboard.components.failures import Cancelled
-from graphplat.dashboard.components.uploads import upload_field, upload_state, uploaded
-from graphplat.dashboard.components.widgets import (
-    Content,
-    card,
-    choice,
-    field,
-    fields,
-    menu,
-    page,
-    row,
-    shown,
-    text_box,
-)
-from graphplat.dashboard.jobs.panel import go_to, job_panel
+from graphplat.dashboard.components import radio_fields
+from graphplat.dashboard.components.forms import Answers, Form, fixed, on_submit, option_id, submit_button
+from graphplat.dashboard.components.radio_fields import RadioFields, radio_keywords
+from graphplat.dashboard.components.uploads import upload_field
+from graphplat.dashboard.components.widgets import Content, card, fields, page
+from graphplat.dashboard.jobs.panel import job_panel
 from graphplat.dashboard.jobs.queue import Job
-from graphplat.dashboard.view import View, number_in
 from graphplat.errors import InputError
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
-from graphplat.model.rates import PRESETS
 
 _GOALS = [
     ("schedule slots", "Schedule", "Serve every link in the fewest slots."),
@@ -44,120 +34,85 @@ _METHODS = {
     "kesselheim": "kesselheim: a baseline",
     "weight-classes": "weight-classes: a baseline",
 }
-_MAIN_RADIO = ("channels", "antennas", "margin_db", "noise_dbm", "max_power_dbm")
-_MORE_RADIO = ("alpha", "beta", "epsilon", "ref_loss_db", "min_power_dbm")
-_SEARCH = {"time_limit": "by size", "seed": "0", "iterations": "no limit", "gamma": "searched", "tau": "searched"}
-_WHOLE = ("channels", "antennas", "seed", "iterations")
+_SEARCH = {"seed": "0", "iterations": "no limit", "gamma": "searched", "tau": "searched"}
+# The parts of the form that only some problems have.
+_PARTS = {"requests": ("route",), "rates": ("select", "fractional", "route")}
 
 
 def layout(backend: Backend, subject: Subject) -> Content:
     info = subject.network
     assert info is not None
-    # What was typed is kept for each network, so that the next solve changes one thing.
-    kept: dict[str, Any] = {"persistence": info.name, "persistence_type": "session"}
-    own = info.radio.to_dict()
-
-    def number(name: str) -> Content:
-        default = _SEARCH.get(name) or shown(own[name]) or "none"
-        return field(wording.setting_name(name), text_box({"number": name}, default, **kept))
-
-    own_rates = f"The network's own ({info.radio.rates.name})" if info.radio.rates else "One rate"
+    form = Form(remembered_as=info.name)
+    radio = RadioFields(form, info.radio)
     powers = {"": "The method's own", **{name: name for name in METHOD_POWERS["sinr"]}}
-    skipping = {"": "Stop and say which", "skip": "Plan the rest"}
     requests = upload_field(
         "requests", "Requests", "A table of source and target nodes, and optionally weight and demand."
     )
-    more = [
-        html.Summary("More options"),
-        fields(
-            *map(number, _MORE_RADIO),
-            *map(number, ("seed", "iterations", "gamma", "tau")),
-            field("Links that cannot close", menu("skip", skipping, **kept)),
-        ),
-    ]
-    form = card(
+    more = fields(
+        *radio.numbers(radio_fields.MORE),
+        *(form.text(name, blank) for name, blank in _SEARCH.items()),
+        form.menu("skip_infeasible", {"no": "Stop and say which", "yes": "Plan the rest"}),
+    )
+    parts = card(
         "What to plan",
-        choice("Goal", "goal", _GOALS, _GOALS[0][0], **kept),
-        html.Div(requests, id="requests-part", hidden=True),
+        form.choice("goal", _GOALS),
+        _part("requests", requests),
         fields(
-            field(
-                "Method",
-                menu("method", {name: _METHODS.get(name, name) for name in METHOD_POWERS}, SolveOptions.method, **kept),
-            ),
-            field("Power", menu("power", powers, **kept)),
-            number("time_limit"),
-            html.Div(
-                field("Rates", menu("rates", {"": own_rates} | {name: name for name in PRESETS}, **kept)),
-                id="rates-part",
-            ),
+            form.menu("method", {name: _METHODS.get(name, name) for name in METHOD_POWERS}, value=SolveOptions.method),
+            form.menu("power", powers),
+            form.text("time_limit", "by size"),
+            _part("rates", radio.rates()),
             wide=True,
         ),
-        fields(*map(number, _MAIN_RADIO)),
+        fields(*radio.numbers(radio_fields.MAIN)),
         html.Small("A blank field keeps the value shown in grey. What you set holds for this run only."),
-        html.Details(more),
-        row(html.Button("Solve", id={"starts": "solve"}, className="button primary")),
+        radio.real_radios(),
+        html.Details([html.Summary("More options"), more]),
+        submit_button("Solve", "solve"),
+        fixed("network", info.name),
     )
     return page(
         f"Solve {info.name}",
         f"{wording.size(info.links, info.nodes)}. The plan is audited, and stored as a run.",
-        dcc.Store(id="solve-network", data=info.name),
-        html.Div(form, className="form"),
+        html.Div(parts, className="form"),
         job_panel(backend.jobs, ("solve", info.name)),
     )
 
 
 def register(app: Dash, backend: Backend) -> None:
     app.clientside_callback(
-        "(goal) => [!goal.startsWith('route'), goal.startsWith('schedule')]",
-        Output("requests-part", "hidden"),
-        Output("rates-part", "hidden"),
-        Input("goal", "value"),
+        f"(goal) => {json.dumps(list(_PARTS.values()))}.map((problems) => !problems.includes(goal.split(' ')[0]))",
+        *(Output(f"{name}-part", "hidden") for name in _PARTS),
+        Input(option_id("goal"), "value"),
     )
 
-    @app.callback(
-        output=Output("job", "data", allow_duplicate=True),
-        inputs={
-            "clicks": Input({"starts": "solve"}, "n_clicks"),
-            "name": State("solve-network", "data"),
-            "menus": {name: State(name, "value") for name in ("goal", "method", "power", "rates", "skip")},
-            "_numbers": State({"number": ALL}, "value"),
-            "requests": upload_state("requests"),
-        },
-        prevent_initial_call=True,
-    )
-    def start(clicks: int | None, name: str, menus: dict[str, str], _numbers: list[str], requests: Any) -> Any:
-        if not clicks:
-            return no_update
+    def start(answers: Answers) -> Job:
         backend.require_writable()
-        typed = {box["id"]["number"]: box.get("value") for box in ctx.args_grouping["_numbers"]}
+        name = answers.values["network"]
         job = Job(f"Solving {name}", can_stop_early=True)
-        return backend.jobs.start(("solve", name), job, lambda: _solve(backend, job, name, menus, typed, requests)).id
+        return backend.jobs.start(("solve", name), job, lambda: _solve(backend, job, name, answers))
+
+    on_submit(app, "solve", start)
 
 
-def _solve(backend: Backend, job: Job, name: str, menus: dict[str, str], typed: dict[str, str], requests: Any) -> Any:
-    # The API also takes paths for a network and for rates, which a page must not be able to name.
-    info = backend.stored(name)
-    problem, _, goal = menus["goal"].partition(" ")
+def _part(name: str, *children: Content) -> html.Div:
+    return html.Div(list(children), id=f"{name}-part", hidden=True)
+
+
+def _solve(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
+    info = backend.stored(name)  # the API would also take a path for a name
+    problem, _, goal = str(answers.text("goal")).partition(" ")
     options: dict[str, Any] = {
-        option: _number(option, typed.get(option)) for option in (*_MAIN_RADIO, *_MORE_RADIO, *_SEARCH)
+        **radio_keywords(answers),
+        **answers.numbers(("time_limit", *_SEARCH)),
+        **{option: answers.text(option) for option in ("method", "power")},
+        "skip_infeasible": answers.switch("skip_infeasible"),
     }
-    options |= {"method": menus["method"], "power": menus["power"] or None, "skip_infeasible": bool(menus["skip"])}
-    if problem != "schedule":
-        options["rates"] = PRESETS.get(menus["rates"])
+    if problem not in _PARTS["rates"]:
+        options.pop("rates", None)
     if problem == "route":
-        options["requests"] = uploaded(*requests)
+        options["requests"] = answers.file("requests")
         if options["requests"] is None:
             raise InputError("Routing needs a table of requests, with the columns source and target. Choose one above.")
     plan = backend.database.solve(problem, info, objective=goal, stop=job.stop, **options)
-    try:
-        job.check()
-    except Cancelled:
-        backend.database.delete(str(plan.run))
-        raise
-    backend.jobs.show_at(("solved", plan.run), job)
-    return go_to(View(page="run", network=name, run=plan.run).address)
-
-
-def _number(option: str, text: str | None) -> float | None:
-    number = number_in(text, wording.setting_name(option).partition(",")[0])
-    return int(number) if number is not None and option in _WHOLE and number.is_integer() else number
+    return backend.open_result(job, name, str(plan.run))

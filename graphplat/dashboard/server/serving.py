@@ -50,7 +50,7 @@ def serving(backend: Backend, access: Access, listener: socket.socket) -> Iterat
         sockets=[listener],
         threads=_THREADS,
         ident="graphplat",
-        max_request_body_size=5 * MOST_UPLOAD_BYTES,  # a form has up to three files, and base64 adds a third
+        max_request_body_size=7 * MOST_UPLOAD_BYTES,  # a form has up to five files, and base64 adds a third
     )
     loop = Thread(target=server.run, name="graphplat dashboard", daemon=True)
     loop.start()

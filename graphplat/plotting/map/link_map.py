@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from graphplat.errors import InputError, some_of, unknown_name
+from graphplat.errors import InputError, some_of
+from graphplat.formats.radios.equipment import read_equipment
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
-from graphplat.plotting.captions import caption
-from graphplat.plotting.colours import FAINT, Legend, measured_legend, numbered_legend
+from graphplat.model.simulation import Simulation
+from graphplat.plotting.captions import caption, simulation_caption
+from graphplat.plotting.colours import FAINT, UNCOLOURED
 from graphplat.plotting.map.arrows import arrows, lane_offsets_px
-from graphplat.plotting.map.positions import LAID_OUT, positions_m
+from graphplat.plotting.map.beams import beams
+from graphplat.plotting.map.colourings import legend_for
+from graphplat.plotting.map.positions import layout_caveat, positions_m
 from graphplat.plotting.map.viewport import Viewport, without_outliers
 
-_PLAN_COLOURS: dict[str, tuple[str, str, Callable[[str, Any], Legend]]] = {
-    "slot": ("slot", "Slot", numbered_legend),
-    "channel": ("channel", "Channel", numbered_legend),
-    "power": ("power_dbm", "Power, dBm", measured_legend),
-    "margin": ("margin_db", "Margin, dB", measured_legend),
-}
-COLOUR_CHOICES = (*_PLAN_COLOURS, "length")
 _MOST_NODES = 2500  # more dots than this hide the links
+_BEAM_SHARE = 0.45  # of the link's length, so that its two beams do not meet
+_BEAM_PX = (60, 260)
 
 
 class Mark(NamedTuple):
@@ -42,12 +41,13 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class MapOptions:
-    colour: str | None = None  # None: by slot, or by length with no plan
+    colour: str | None = None  # None: the first that applies
     slot: int | None = None
     channel: int | None = None
     margin_below_db: float | None = None
     marks: Sequence[Mark] = ()
     ringed_nodes: Sequence[int] = ()
+    beams_of: int | None = None  # a link
     muted: bool = False  # draw everything but the marks in grey
     beside: LinkMap | None = None  # another plan, in whose map each colour must mean the same
 
@@ -58,6 +58,7 @@ class Layer(NamedTuple):
     width_px: float
     anchors_m: Floats
     nudges_px: Floats
+    filled: bool = False
 
     def vertices_m(self, viewport: Viewport) -> Floats:
         return self.anchors_m + self.nudges_px * viewport.metres_per_px
@@ -74,6 +75,7 @@ class Drawing:
     links: Ints  # the rows of all that were drawn
     transmission: Ints  # for every link of the network, the row of the plan that it is shown by, or -1
     in_view: int
+    to_scale: bool
 
     @property
     def thinning(self) -> str | None:
@@ -87,6 +89,18 @@ class LinkMap:
     network: Network
     plan: Plan | None = None
     projected_m: Floats | None = None  # nodes × (x, y), in place of the network's own positions
+    deployed: pd.DataFrame | None = None  # a transmission for each link as it stands, in place of a plan
+    simulation: Simulation | None = None
+
+    @property
+    def transmits(self) -> bool:
+        """Whether it has `transmissions`."""
+        return self.plan is not None or self.deployed is not None
+
+    @property
+    def always_on(self) -> bool:
+        """Whether every radio keeps a channel, so that there are no slots."""
+        return self.deployed is not None or (self.plan is not None and self.plan.problem == "assign")
 
     @cached_property
     def nodes_m(self) -> Floats:
@@ -107,14 +121,25 @@ class LinkMap:
     @cached_property
     def transmissions(self) -> pd.DataFrame:
         """The plan's table, with each transmission's margin and the row of its link."""
-        assert self.plan is not None
-        table = self.plan.transmissions.reset_index(drop=True)
+        table = self.deployed if self.plan is None else self.plan.transmissions
+        assert table is not None
+        table = table.reset_index(drop=True)
         link_row = pd.Index(self.network.link_ids).get_indexer(table["link"])
         return table.assign(margin_db=table["sinr_db"] - to_db(table["beta"]), link_row=link_row)
+
+    @cached_property
+    def frequency_mhz(self) -> Floats:
+        """Each link's own, or NaN. Its column is read even where the radio has no use for it."""
+        stated_mhz = read_equipment(self.network, deployed=True).network.stated.frequency_mhz
+        return np.where(np.isnan(stated_mhz), self.network.radio.frequency_mhz or np.nan, stated_mhz)
 
     @property
     def title(self) -> str:
         name = self.network.name or "Network"
+        if (simulation := self.simulation) is not None:
+            return f"{name}, simulated by {simulation.policy}: {simulation_caption(simulation)}"
+        if self.deployed is not None:
+            return f"{name} as deployed"
         if self.plan is None:
             return f"{name}: {self.network.link_count:,} links on {self.network.node_count:,} nodes"
         result = caption(self.plan.goal, self.plan.objective, self.plan.bound)
@@ -122,7 +147,7 @@ class LinkMap:
 
     @property
     def caveat(self) -> str | None:
-        return LAID_OUT if self.network.space.points_m is None else None
+        return layout_caveat(self.network)
 
     def ends_m(self, links: Ints) -> Floats:
         return np.concatenate([self.tails_m[links], self.tips_m[links]])
@@ -148,8 +173,8 @@ class LinkMap:
 
     def draw(self, options: MapOptions, viewport: Viewport, most_links: int | None = None) -> Drawing:
         transmission = self.shown_by(options)
-        legend, of_link = self._legend(options, transmission)
-        chosen = np.ones(len(transmission), dtype=bool) if self.plan is None else transmission >= 0
+        legend, of_link = legend_for(self, options, transmission)
+        chosen = of_link != UNCOLOURED
         marked = np.zeros_like(chosen)
         for mark in options.marks:
             marked[mark.links] = True
@@ -168,6 +193,7 @@ class LinkMap:
             layer(legend.labels[each], coloured[of_link[coloured] == each], legend.colours[each], width_px)
             for each in ([] if options.muted else np.unique(of_link[chosen]))
         ]
+        layers += [] if options.beams_of is None else self._beams(options.beams_of, viewport)
         layers += [layer(mark.name, mark.links, mark.colour, mark.width_px) for mark in options.marks]
         nodes_m = self.nodes_m[viewport.contains(self.nodes_m)]
         return Drawing(
@@ -180,12 +206,13 @@ class LinkMap:
             links=links,
             transmission=transmission,
             in_view=int(np.count_nonzero(seen)),
+            to_scale=self.network.space.has_distances,
         )
 
     def shown_by(self, options: MapOptions) -> Ints:
         """For each link, the row of its transmission with the least margin among those that pass the filters."""
         rows = np.full(self.network.link_count, -1)
-        if self.plan is not None:
+        if self.transmits:
             table = self.filtered(options).drop_duplicates("link_row")
             rows[table["link_row"]] = table.index
         elif options.slot is not None or options.channel is not None:
@@ -210,25 +237,16 @@ class LinkMap:
     def _shuffled(self) -> Ints:
         return np.random.default_rng(0).permutation(self.network.link_count)
 
+    def _beams(self, link: int, viewport: Viewport) -> list[Layer]:
+        ends_m = self.ends_m(np.array([link]))
+        radius_px = np.clip(_BEAM_SHARE * np.hypot(*(ends_m[1] - ends_m[0])) / viewport.metres_per_px, *_BEAM_PX)
+        return [
+            Layer(name, colour, 1.2, np.broadcast_to(at_m, outline.shape), radius_px * outline, filled=True)
+            for name, colour, at_m, outline in beams(self.network, link, ends_m)
+        ]
+
     def _thinned(self, seen: Flags, chosen: Flags, marked: Flags, most: int | None) -> Ints:
         """An even sample that stays the same as the view moves. Marked links come first, and grey ones last."""
         links = self._shuffled[seen[self._shuffled]]
         precedence = np.where(marked[links], 0, np.where(chosen[links], 1, 2))
         return links[np.argsort(precedence, kind="stable")][:most]
-
-    def _legend(self, options: MapOptions, transmission: Ints) -> tuple[Legend, Ints]:
-        """Classes come from the whole plan, so a colour means the same in every slot."""
-        colour = options.colour or ("length" if self.plan is None else "slot")
-        if colour not in COLOUR_CHOICES:
-            raise unknown_name("colouring", colour, COLOUR_CHOICES)
-        if colour != "length" and self.plan is None:
-            raise InputError(f"Colouring by {colour} needs a run. A network alone is coloured by length.")
-        if colour == "length" or self.transmissions.empty:
-            legend = measured_legend("Length, m", self.network.length_m, logarithmic=True)
-            return legend, legend.classes
-        column, title, classify = _PLAN_COLOURS[colour]
-        plans = [self] if options.beside is None else [self, options.beside]
-        legend = classify(title, np.concatenate([each.transmissions[column] for each in plans]))
-        if (only := {"slot": options.slot, "channel": options.channel}.get(colour)) is not None:
-            legend = replace(legend, labels=[str(only)] * len(legend.labels))  # rather than the range that holds it
-        return legend, legend.classes[transmission]

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from graphplat.model.arrays import Floats, Ints
-from graphplat.plotting.colours import GRID, INK, NODE
+from graphplat.model.arrays import Floats
+from graphplat.plotting.colours import FILL_OPACITY, GRID, INK, NODE
 from graphplat.plotting.map.arrows import points_along
 from graphplat.plotting.map.link_map import Drawing, Layer, LinkMap
 from graphplat.plotting.map.tiles import Tile
+from graphplat.plotting.map.tooltips import tooltip_lines
 from graphplat.plotting.map.viewport import Viewport
 
 Figure = dict[str, Any]
@@ -65,6 +66,8 @@ def map_figure(link_map: LinkMap, drawing: Drawing, *, webgl: bool = True) -> Fi
     low_m, high_m = drawing.viewport.low_m.tolist(), drawing.viewport.high_m.tolist()
     layout = map_layout()
     layout["xaxis"]["range"], layout["yaxis"]["range"] = zip(low_m, high_m, strict=True)
+    for axis in ("xaxis", "yaxis"):
+        layout[axis] |= {"showticklabels": drawing.to_scale, "showgrid": drawing.to_scale}
     # Plotly leaves a title at the left out of its sum when it wraps a legend, which then overflows a narrow map.
     side = "left" if drawing.viewport.size_px[0] > _NARROW_PX else "top"
     layout["legend"]["title"] = {"text": drawing.legend_title, "side": side, "font": {"size": 12, "weight": "bold"}}
@@ -130,6 +133,7 @@ def _lines(drawing: Drawing, layer: Layer, in_legend: bool) -> dict[str, Any]:
         "name": plain(layer.name),
         "showlegend": in_legend,
         "hoverinfo": "skip",
+        **({"fill": "toself", "fillcolor": f"{layer.colour}{round(255 * FILL_OPACITY):02X}"} if layer.filled else {}),
     }
 
 
@@ -144,7 +148,10 @@ def _pointer_targets(link_map: LinkMap, drawing: Drawing, webgl: bool) -> dict[s
     enters, leaves = (tails_m + share[:, None] * step_m for share in drawing.viewport.clip(tails_m, tails_m + step_m))
     offsets_px, metres_per_px = link_map.offsets_px[links], drawing.viewport.metres_per_px
     on, points_m = points_along(enters, leaves, offsets_px, metres_per_px, _POINTER_SPACING_PX, _MOST_POINTER_POINTS)
-    tooltips = _tooltips(link_map, links, drawing.transmission[links])
+    tooltips = [
+        "<br>".join([f"<b>{plain(link)}</b>", *map(plain, lines)])
+        for link, *lines in tooltip_lines(link_map, links, drawing.transmission[links])
+    ]
     return {
         **_dots(points_m, opacity=0),
         # In SVG every marker would be an element of the page, while a line of no width costs nothing.
@@ -153,21 +160,3 @@ def _pointer_targets(link_map: LinkMap, drawing: Drawing, webgl: bool) -> dict[s
         "hovertext": [tooltips[position] for position in on],
         "customdata": link_map.network.link_ids[links[on]].tolist(),
     }
-
-
-def _tooltips(link_map: LinkMap, links: Ints, transmission: Ints) -> list[str]:
-    network = link_map.network
-    senders, receivers = network.node_ids[network.sender[links]], network.node_ids[network.receiver[links]]
-    tooltips = [
-        f"<b>{plain(link)}</b><br>{plain(sender)} → {plain(receiver)}, {length_m:,.1f} m"
-        for link, sender, receiver, length_m in zip(
-            network.link_ids[links], senders, receivers, network.length_m[links], strict=True
-        )
-    ]
-    if link_map.plan is not None:
-        sending = np.flatnonzero(transmission >= 0)
-        table = link_map.transmissions.loc[transmission[sending], ["slot", "channel", "power_dbm", "margin_db"]]
-        for position, (slot, channel, power_dbm, margin_db) in zip(sending, table.itertuples(False), strict=True):
-            margin = f"margin {margin_db:z.1f} dB" if np.isfinite(margin_db) else "no interference"
-            tooltips[position] += f"<br>slot {slot}, channel {channel}<br>{power_dbm:z.1f} dBm, {margin}"
-    return tooltips

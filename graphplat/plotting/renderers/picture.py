@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
 
-from graphplat.plotting.colours import FAINT, GRID, INK, NODE
+from graphplat.plotting.colours import FAINT, FILL_OPACITY, GRID, INK, NODE
 from graphplat.plotting.map.link_map import Drawing, Layer
 
 _PX_PER_INCH = 100
@@ -32,6 +32,8 @@ def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str)
         style: dict[str, Any] = {"color": layer.colour, "linewidth": layer.width_px * _POINTS_PER_PX}
         # Agg refuses a single path that covers too many cells.
         vertices_m, step = layer.vertices_m(viewport), 20_000
+        if layer.filled:
+            axes.fill(*vertices_m.T, color=layer.colour, alpha=FILL_OPACITY, linewidth=0)
         pieces = [vertices_m[max(start - 1, 0) : start + step] for start in range(0, len(vertices_m) + 1, step)]
         return [axes.plot(*piece.T, rasterized=dense, solid_capstyle="round", **style)[0] for piece in pieces].pop()
 
@@ -46,6 +48,7 @@ def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str)
     axes.spines[:].set_color(FAINT)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(StrMethodFormatter("{x:z,.10g} m"))
+        axis.set_visible(drawing.to_scale)
     # Without parse_math, a name with two dollar signs would be read as a formula.
     axes.set_title(title, loc="left", color=INK, fontsize=12, fontweight="bold", pad=10, parse_math=False)
     figure.text(_LEFT_PX / width, 14 / height, note, color=_MUTED, fontsize=9, parse_math=False)

@@ -11,15 +11,17 @@ from dash import html
 from graphplat.api.display import shown
 from graphplat.dashboard import wording
 from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
-from graphplat.dashboard.components.widgets import Content, card, decibels, facts, link_button, notice, view_button
-from graphplat.dashboard.pages.map.scene import ChosenLink, Scene
+from graphplat.dashboard.components.widgets import Content, card, facts, link_button, notice, view_button
+from graphplat.dashboard.pages.map.budget import budget_card
+from graphplat.dashboard.pages.map.scene import STRONGEST, ChosenLink, Scene
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
 from graphplat.model.arrays import Ints
-from graphplat.model.decibels import to_db
+from graphplat.plotting.map.colourings import known_frequency_mhz
 from graphplat.plotting.map.link_map import LinkMap, Mark
 
 _ROWS = 15
+LINK_HEADINGS = {"link": "Link", "sender": "From", "receiver": "To", "length_m": "Length, m"}
 
 
 def details(scene: Scene) -> Content:
@@ -42,7 +44,8 @@ def link_cell(view: View) -> Cell:
 def links_table(link_map: LinkMap, links: Ints) -> pd.DataFrame:
     network = link_map.network
     ends = {"sender": network.node_ids[network.sender[links]], "receiver": network.node_ids[network.receiver[links]]}
-    return pd.DataFrame({"link": network.link_ids[links], **ends, "length_m": network.length_m[links]})
+    lengths = {"length_m": network.length_m[links]} if network.space.has_distances else {}
+    return pd.DataFrame({"link": network.link_ids[links], **ends, **lengths})
 
 
 def _summary_card(scene: Scene) -> Content:
@@ -51,7 +54,7 @@ def _summary_card(scene: Scene) -> Content:
     keys: list[Content] = (
         [html.Kbd("←"), " ", html.Kbd("→"), " step through the slots. "] if run and run.slots > 1 else []
     )
-    hint = html.Small(["Click a link to see its conflicts. ", *keys, html.Kbd("/"), " finds a link."])
+    hint = html.Small(["Click a link to see its budget. ", *keys, html.Kbd("/"), " finds a link."])
     if run is not None:
         return card(wording.result(run), hint, note=f"{run.problem.capitalize()} by {run.method} · {size}")
     solve = link_button("Solve", scene.view.on("solve"), primary=True) if scene.may_solve else None
@@ -67,8 +70,8 @@ def _shown_links_card(scene: Scene) -> Content:
     link_map, cells = scene.link_map, {"link": link_cell(scene.view)}
     if link_map.plan is None:
         longest = links_table(link_map, np.argsort(-link_map.network.length_m, kind="stable"))
-        headings = {"link": "Link", "sender": "From", "receiver": "To", "length_m": "Length, m"}
-        return table_card("Longest links", "links", longest, headings=headings, cells=cells, most_rows=_ROWS)
+        title = "Longest links" if "length_m" in longest else "Links"
+        return table_card(title, "links", longest, headings=LINK_HEADINGS, cells=cells, most_rows=_ROWS)
     table = link_map.filtered(scene.options).drop(columns="link_row")
     if table.empty:
         return card(
@@ -96,10 +99,9 @@ def _group_card(scene: Scene, group: Mark) -> Content:
         title, note = f"{count} that set the bound", wording.sentence(plan.bound_reason)
     else:
         title, note = group.name, f"{count}, from the ringed source."
-    headings = {"link": "Link", "sender": "From", "receiver": "To", "length_m": "Length, m"}
     table = links_table(scene.link_map, group.links)
     listing = table_card(
-        "Links", "links", table, headings=headings, cells={"link": link_cell(scene.view)}, most_rows=40
+        "Links", "links", table, headings=LINK_HEADINGS, cells={"link": link_cell(scene.view)}, most_rows=40
     )
     return html.Div([card(title, note=note, action=_close_button()), listing])
 
@@ -120,13 +122,12 @@ def _link_cards(scene: Scene, chosen: ChosenLink) -> list[Content]:
                 html.A(str(sent.slot), href=scene.view.changed(slot=sent.slot, link=None)),
                 f", channel {sent.channel}",
             ],
-            "Power": decibels(sent.power_dbm, "dBm"),
-            "SINR": f"{decibels(sent.sinr_db)}, needs {decibels(to_db(sent.beta))}",
-            "Margin": html.Strong(decibels(sent.margin_db) if np.isfinite(sent.margin_db) else "∞: nothing interferes"),
             "Rate": shown(sent.rate) if network.radio.rates and sent.rate != 1 else None,
         }
+    frequency_mhz = getattr(sent, "frequency_mhz", known_frequency_mhz(link_map)[row])
     known |= {
-        "Length": f"{network.length_m[row]:,.1f} m",
+        "Frequency": None if np.isnan(frequency_mhz) else f"{frequency_mhz:,.10g} MHz",
+        "Length": f"{network.length_m[row]:,.1f} m" if network.space.has_distances else None,
         "Weight, demand": f"{shown(network.weight[row])}, {shown(network.demand[row])}",
     }
     own = {name: shown(values[row]) or None for name, values in network.link_properties.items()}
@@ -139,7 +140,8 @@ def _link_cards(scene: Scene, chosen: ChosenLink) -> list[Content]:
         action=_close_button(),
     )
     heard = _interferers_card(scene, chosen, sent) if sent is not None and len(chosen.interferers) else None
-    return [top, _turns_card(scene, row), heard, _conflicts_card(scene, chosen)]
+    budget = budget_card(network, row, sent, chosen.interferers["received_dbm"])
+    return [top, budget, _turns_card(scene, row), heard, _conflicts_card(scene, chosen)]
 
 
 def _turns_card(scene: Scene, row: int) -> Content:
@@ -166,6 +168,7 @@ def _interferers_card(scene: Scene, chosen: ChosenLink, sent: Any) -> Content:
         note=f"What its receiver hears from the rest of slot {sent.slot} on channel {sent.channel}.",
         headings={"link": "Link", "received_dbm": "Received"},
         cells={"link": link_cell(scene.view), "received_dbm": in_decibels("received_dbm", "dBm")},
+        most_rows=STRONGEST,
     )
 
 

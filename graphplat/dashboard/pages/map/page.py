@@ -15,7 +15,9 @@ from graphplat.dashboard.pages.map.details import details
 from graphplat.dashboard.pages.map.scene import Scene, scene_for
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
-from graphplat.plotting.map.link_map import COLOUR_CHOICES, Drawing
+from graphplat.plotting.map.beams import BEAM_RANGE_DB
+from graphplat.plotting.map.colourings import colourings_of
+from graphplat.plotting.map.link_map import Drawing
 from graphplat.plotting.map.viewport import Viewport
 from graphplat.plotting.renderers.interactive import framed, map_config, map_figure, map_layout, plain, tile_images
 
@@ -118,8 +120,10 @@ def _status(scene: Scene, drawing: Drawing) -> Content:
     else:
         count = f"{drawing.in_view:,} of {counted(scene.link_map.network.link_count, 'link')} in view."
     left_out = len(drawing.backdrop.anchors_m) and not scene.options.muted
-    grey = "Grey links are filtered out or do not transmit." if left_out else None
-    remarks = filter(None, (grey, scene.link_map.caveat, scene.link_map.outliers))
+    grey = "Grey links are filtered out, do not transmit or have no such value." if left_out else None
+    filled = any(layer.filled for layer in drawing.layers)
+    beams = f"A beam shows the top {BEAM_RANGE_DB:g} dB of its antenna's gain, not its reach." if filled else None
+    remarks = filter(None, (grey, beams, scene.link_map.caveat, scene.link_map.outliers))
     return [count, *(f" {remark}" for remark in remarks)]
 
 
@@ -131,10 +135,12 @@ def _tools(backend: Backend, scene: Scene) -> Content:
         **attributes(data_field="link", data_also={"at": "marked", "node": None, "mark": None}, data_key="/"),
     )
     tools: list[Content] = [html.Div(search, className="search")]
-    if scene.link_map.plan is not None:
+    if len(colourings := colourings_of(scene.link_map)) > 1:
+        names = {name: name.capitalize() for name in colourings}
+        tools.append(view_menu("Colour by", "color", names, options.colour or colourings[0]))
+    if scene.link_map.transmits:
         table = scene.link_map.transmissions
         slots = np.unique(table["slot"]).tolist()
-        colours = {name: name.capitalize() for name in COLOUR_CHOICES}
         channels = {"": "All"} | {str(channel): str(channel) for channel in np.unique(table["channel"])}
         margin = field(
             "Margin below",
@@ -142,7 +148,6 @@ def _tools(backend: Backend, scene: Scene) -> Content:
             **attributes(data_field="margin", data_also={}),
         )
         tools += [
-            view_menu("Colour by", "color", colours, options.colour or "slot"),
             _slot_stepper(slots, options.slot) if len(slots) > 1 or options.slot else None,
             view_menu("Channel", "channel", channels, view.channel) if len(channels) > 2 else None,
             html.Div(margin, className="margin"),

@@ -14,11 +14,12 @@ from graphplat.model.arrays import Floats, Ints
 from graphplat.model.audit.sinr import strongest_interferers
 from graphplat.model.network import Network
 from graphplat.plotting.colours import ACCENT, INK, NODE, UNBOUNDED, WARNING
-from graphplat.plotting.map.link_map import COLOUR_CHOICES, LinkMap, MapOptions, Mark
+from graphplat.plotting.map.colourings import colourings_of
+from graphplat.plotting.map.link_map import LinkMap, MapOptions, Mark
 from graphplat.plotting.map.tiles import Mercator
 
 _MOST_MARKED = 1500
-_INTERFERERS = 5
+STRONGEST = 5  # of a link's interferers are listed and marked
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class ChosenLink:
     row: int
     transmission: int | None  # the row of the plan that the details are about
     conflicts: pd.DataFrame  # link, separation, shared_node, link_row; the closest first; of the chosen slot, if any
-    interferers: pd.DataFrame  # link, received_dbm
+    interferers: pd.DataFrame  # link, received_dbm; all of them, the strongest first
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,10 +93,11 @@ def bound_mark(link_map: LinkMap) -> tuple[Mark, list[int]]:
 
 
 def _filters(link_map: LinkMap, view: View) -> MapOptions:
-    if link_map.plan is None:
-        return MapOptions()
+    colour = view.color if view.color in colourings_of(link_map) else None
+    if not link_map.transmits:
+        return MapOptions(colour=colour)
     options = MapOptions(
-        colour=view.color if view.color in COLOUR_CHOICES else None,
+        colour=colour,
         slot=view.whole_number("slot"),
         channel=view.whole_number("channel"),
         margin_below_db=view.number("margin"),
@@ -133,9 +135,9 @@ def _with_link(backend: Backend, scene: Scene, row: int) -> Scene:
     heard = (
         []
         if transmission is None
-        else strongest_interferers(network, link_map.transmissions, transmission, _INTERFERERS)
+        else strongest_interferers(network, link_map.transmissions, transmission, network.link_count)
     )
-    interferers = pd.DataFrame(list(heard), columns=["link", "received_dbm"])
+    interferers = pd.DataFrame(list(heard), columns=["link", "received_dbm"]).astype({"received_dbm": float})
     in_slot = (
         np.flatnonzero(link_map.shown_by(scene.options) >= 0) if scene.options.slot else np.empty(0, dtype=np.int64)
     )
@@ -146,20 +148,24 @@ def _with_link(backend: Backend, scene: Scene, row: int) -> Scene:
         conflicts[conflicts["link_row"].isin(in_slot)] if scene.options.slot else conflicts,
         interferers,
     )
-    loudest = _rows(network, interferers["link"])
+    loudest = _rows(network, interferers["link"].head(STRONGEST))
     marks = [
         Mark(f"Slot {scene.options.slot}", in_slot[:_MOST_MARKED], NODE, 1.3),
         Mark("Conflicts", chosen.conflicts["link_row"].to_numpy()[:_MOST_MARKED], UNBOUNDED, 1.3),
         Mark("Strongest interferers", loudest, ACCENT, 2.5),
         Mark("This link", np.array([row]), INK, 3.5),
     ]
-    options = replace(scene.options, marks=[mark for mark in marks if len(mark.links)], muted=True)
+    options = replace(scene.options, marks=[mark for mark in marks if len(mark.links)], beams_of=row, muted=True)
     return replace(scene, options=options, chosen=chosen, marked_m=_surroundings_m(link_map, row, loudest))
 
 
 def _surroundings_m(link_map: LinkMap, row: int, interferers: Ints) -> Floats:
     """Two corners around a link, which take in its strongest interferer unless that would shrink the link to a dot."""
-    middle_m, length_m = link_map.ends_m(np.array([row])).mean(axis=0), link_map.network.length_m[row]
+    ends_m = link_map.ends_m(np.array([row]))
+    middle_m, length_m = (
+        ends_m.mean(axis=0),
+        np.fmax(link_map.network.length_m[row], np.hypot(*(ends_m[1] - ends_m[0]))),
+    )
     reach_m = abs(link_map.tails_m[interferers[:1]] - middle_m).max(initial=0.0)
     return middle_m + np.clip(reach_m, length_m, 20 * length_m) * np.array([[-1], [1]])
 
@@ -171,9 +177,11 @@ def _conflicts(backend: Backend, scene: Scene, row: int) -> pd.DataFrame:
     stored = pd.DataFrame(answer.rows, columns=answer.columns).rename(columns={"other": "link"})
     # The query counts antennas as the network does, and a run may have more.
     stored = stored[["link", "separation"]].dropna()
-    ends = [end for end in (network.sender[row], network.receiver[row]) if network.antennas[end] == 1]
-    rivals = np.setdiff1d(_links_at(network, ends), [row])
-    node = np.where(np.isin(network.sender[rivals], ends), network.sender[rivals], network.receiver[rivals])
+    stations = network.stations
+    lone = [end for end in (stations.sender[row], stations.receiver[row]) if stations.size[end] == 1]
+    sends, receives = np.isin(stations.sender, lone), np.isin(stations.receiver, lone)
+    rivals = np.setdiff1d(np.flatnonzero(sends | receives), [row])
+    node = np.where(sends, network.sender, network.receiver)[rivals]
     sharing = pd.DataFrame({"link": network.link_ids[rivals], "shared_node": network.node_ids[node]})
     table = stored.astype({"link": "str", "separation": float}).merge(sharing.astype("str"), how="outer", on="link")
     table = table.iloc[np.lexsort((table["separation"], table["shared_node"].isna()))]

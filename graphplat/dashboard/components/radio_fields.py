@@ -1,0 +1,88 @@
+"""The radio's settings in a form. A blank field keeps the setting of the radio that the form starts from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dash import html
+
+from graphplat.api.display import radio_settings, shown
+from graphplat.dashboard.components.forms import Answers, Form
+from graphplat.dashboard.components.uploads import upload_field
+from graphplat.dashboard.components.widgets import Content, fields, side_by_side, stack
+from graphplat.errors import InputError
+from graphplat.model.equipment import BUILT_IN_PATTERNS
+from graphplat.model.radio import DEFAULT_ALPHA, DEFAULT_BANDWIDTH_MHZ, Radio
+from graphplat.model.rates import PRESETS
+
+MAIN = ("channels", "antennas", "margin_db", "noise_dbm", "max_power_dbm")
+MORE = ("alpha", "beta", "epsilon", "ref_loss_db", "min_power_dbm")
+_ANTENNAS = ("frequency_mhz", "bandwidth_mhz", "gain_dbi", "diameter_m", "beamwidth_deg", "isolation_db")
+_MEASURED = ("measured_at_dbm", "unmeasured_loss_db")
+_SWITCHES = ("dedicated_radios", "hopping")
+_UNSET = {
+    "bandwidth_mhz": shown(DEFAULT_BANDWIDTH_MHZ),
+    "isolation_db": "they clash",
+    "measured_at_dbm": "0",
+    "unmeasured_loss_db": "the highest",
+}
+
+
+@dataclass(frozen=True)
+class RadioFields:
+    form: Form
+    radio: Radio
+    entered: Mapping[str, str] = field(default_factory=dict)
+
+    def numbers(self, names: Iterable[str]) -> list[Content]:
+        own = radio_settings(self.radio)
+        blanks = {name: shown(own.get(name)) or _UNSET.get(name, "none") for name in names}
+        if blanks.get("alpha") == shown(DEFAULT_ALPHA["power-law"]):
+            blanks["alpha"] += f"; free space {shown(DEFAULT_ALPHA['free-space'])}"
+        return [self.form.text(name, blank, value=self.entered.get(name, "")) for name, blank in blanks.items()]
+
+    def rates(self) -> Content:
+        own = f"The network's own ({self.radio.rates.name})" if self.radio.rates else "One rate"
+        return self.form.menu("rates", {"": own} | {name: name for name in PRESETS})
+
+    def antennas(self) -> list[Content]:
+        own_pattern = radio_settings(self.radio).get("pattern", "none")
+        menus = [
+            self._menu("propagation", self.radio.propagation, DEFAULT_ALPHA),
+            self._menu("pattern", own_pattern, BUILT_IN_PATTERNS),
+            self._menu("dedicated_radios", shown(self.radio.dedicated_radios), ("yes", "no")),
+        ]
+        note = "Free space reads the links' frequencies, and a pattern their antennas. A link's own columns win."
+        return [fields(*menus, *self.numbers(_ANTENNAS)), html.Small(note)]
+
+    def real_radios(self, *more_measured: Content) -> Content:
+        """Antennas, frequencies and measured gains, with their files."""
+        own_gains = f" In place of {self.radio.gains.name}." if self.radio.gains is not None else ""
+        files = side_by_side(
+            upload_field("pattern", "Pattern file", "MSI (Planet) or Radio Mobile .ant (--pattern)."),
+            upload_field("gains", "Measured gains", f"A table, a matrix of losses or a k7 trace (--gains).{own_gains}"),
+        )
+        hopping = self._menu("hopping", shown(self.radio.hopping), ("yes", "no"))
+        parts = stack(*self.antennas(), files, fields(*self.numbers(_MEASURED), hopping, *more_measured))
+        return html.Details([html.Summary("Antennas, frequencies and measured gains"), parts])
+
+    def _menu(self, name: str, own: str, choices: Iterable[str]) -> Content:
+        others = {each: each for each in choices if each != own}
+        return self.form.menu(name, {"": own, **others}, value=self.entered.get(name, ""))
+
+
+def radio_keywords(answers: Answers) -> dict[str, Any]:
+    named, file = answers.one_of("pattern", BUILT_IN_PATTERNS), answers.file("pattern")
+    if named and file:
+        raise InputError(f"The pattern is both {named} and the file {file.name}. Remove one of them.")
+    keywords = {
+        **answers.numbers((*MAIN, *MORE, *_ANTENNAS, *_MEASURED)),
+        **{name: answers.switch(name) for name in _SWITCHES},
+        "propagation": answers.one_of("propagation", DEFAULT_ALPHA),
+        "rates": PRESETS.get(answers.one_of("rates", PRESETS) or ""),
+        "pattern": file or named,
+        "gains": answers.file("gains"),
+    }
+    return {name: value for name, value in keywords.items() if value is not None}
