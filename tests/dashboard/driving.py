@@ -36,6 +36,12 @@ def choose_file(page, field, name, text):
     page.locator(f"#upload-{field}").get_by_text(name).wait_for()
 
 
+def pick(page, label, option):
+    """From one of a form's menus."""
+    page.locator("label.field", has=page.get_by_text(label, exact=True)).get_by_role("button").click()
+    page.get_by_role("option", name=option).click()
+
+
 def press(page, label):
     page.get_by_role("button", name=label, exact=True).click()
 
