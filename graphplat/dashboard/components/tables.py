@@ -48,12 +48,9 @@ def table(
     cells: Mapping[str, Cell] | None = None,
     most_rows: int = 10,
 ) -> html.Div:
-    """`headings` picks the columns to show and names them, if the table has them. `cells` renders some of them its own way."""
-    headings = (
-        {name: text for name, text in headings.items() if name in frame}
-        if headings
-        else {name: name for name in frame.columns}
-    )
+    """`headings` picks and names the columns to show, of those that it has. `cells` renders some its own way."""
+    wanted = headings or {name: name for name in frame.columns}
+    headings = {name: text for name, text in wanted.items() if name in frame}
     records = frame.head(most_rows).to_dict("records")
     align = {name: "number" if any(_is_number(record[name]) for record in records) else "" for name in headings}
 
