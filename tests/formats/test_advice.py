@@ -130,3 +130,7 @@ def test_sheets_that_rival_each_other():
     assert "Choose with --sheet: 'old', 'new'" in message(xlsx(old=links, new=links, sites=nodes))
     assert "Name one of them 'nodes'" in message(xlsx(old=links, new=links, sites=nodes, more=nodes), sheet="new")
     assert load(xlsx(old=links, new=links, nodes=nodes, more=nodes), sheet="new").network.length_m[0] == 5
+
+
+def test_no_advice_on_thousands_is_given_for_angles():
+    assert not message("lat1;lon1;lat2;lon2\n57.700;11.900;57.710;11.900\n")

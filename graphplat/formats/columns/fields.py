@@ -64,8 +64,9 @@ class Fields:
             return Marks.given(self.options.decimal)
         numeric = [field for field in self.chosen if not field.endswith(_TEXT_FIELDS)]
         marks = Marks.shown_by(map(self.column, numeric))
+        no_angles = [field for field in numeric if self.crs or not field.endswith(("lat", "lon"))]
         # Semicolons come from countries where 1.234 is often a whole number.
-        if marks.point and self.table.separator == ";" and (cell := doubtful_point(map(self.text, numeric))):
+        if marks.point and self.table.separator == ";" and (cell := doubtful_point(map(self.text, no_angles))):
             self.notes.append(
                 f"{self.table.source}: {cell} was read with a decimal point. "
                 "If the point groups thousands, pass --decimal comma."
