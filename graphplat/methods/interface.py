@@ -77,8 +77,10 @@ class Method(Protocol):
 class TimeSharing(Protocol):
     """Many slots at once, for the linear programs. A load is by link, in time at its best rate."""
 
+    quick: bool  # the network is small enough for many rounds of the linear program
+
     def shortened(self, load: Floats, budget: Budget) -> tuple[list[Slot], Floats]:
-        """Slots that serve a load, and their durations."""
+        """Slots that serve a load, and their durations. Each call tries for less time than the last."""
 
     def varied(
         self, slots: Sequence[Slot], durations: Floats, load: Floats, prices: Floats, budget: Budget
@@ -90,8 +92,21 @@ class TimeSharing(Protocol):
 class Rearranging(Protocol):
     """What a method can do besides, if it searches all slots of a plan together."""
 
+    def repaired(self, slot: Slot) -> Slot:
+        """As many of its members as can share the air. It may come from a plan under other settings."""
+
+    def cover(
+        self,
+        budget: Budget,
+        *,
+        urgency: Floats | None = None,
+        incumbent: Incumbent | None = None,
+        start: Sequence[Slot] = (),
+    ) -> list[Slot]:
+        """As for any method, but from slots that hold each link once at most."""
+
     def with_margin(self, cover: list[Slot], budget: Budget) -> tuple[list[Slot], float]:
         """The same links in no more slots, and the factor by which they all exceed their thresholds."""
 
-    def time_sharing(self) -> TimeSharing | None:
-        """None where the network is beyond it."""
+    def time_sharing(self, cover: list[Slot]) -> TimeSharing | None:
+        """None where the network is beyond it. The cover shows how many links a slot holds."""

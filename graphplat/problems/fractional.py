@@ -13,10 +13,9 @@ from graphplat.model.arrays import Floats
 from graphplat.model.plan import Bound
 from graphplat.problems.bounds import length_bound
 from graphplat.problems.column_generation.master import Column, Mixture, trimmed
-from graphplat.problems.column_generation.pricing import shortest_schedule
+from graphplat.problems.column_generation.shortest import Task, shortest_schedule
 from graphplat.problems.outcome import Outcome
-
-_FIRST_BOUND_SHARE = 0.1
+from graphplat.problems.start import Start
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +29,18 @@ class _Demands:
         return self.floor
 
 
-def fractional(candidates: Candidates, method: Method, budget: Budget) -> Outcome:
+def fractional(candidates: Candidates, method: Method, budget: Budget, start: Start | None = None) -> Outcome:
     best_rate = candidates.best_rate
     load = np.divide(candidates.network.demand, best_rate, np.zeros(len(best_rate)), where=best_rate > 0)
     if (unit := float(load.max())) == 0:
         return Outcome([], np.zeros(0), 0.0, Bound(0.0, "no link has any demand"))
-    bound = length_bound(candidates, load / unit, budget.share(_FIRST_BOUND_SHARE))
-    schedule, bound = shortest_schedule(
-        candidates, method, _Demands(load / unit), [], bound, budget, lambda length: f"length {length * unit:.4g}"
+    task = Task(
+        candidates,
+        _Demands(load / unit),
+        routes=[],
+        prove=lambda budget, incumbent: length_bound(candidates, load / unit, budget, incumbent=incumbent),
+        worded=lambda length: f"length {length * unit:.4g}",
     )
+    schedule, bound = shortest_schedule(task, method, budget, start)
     slots, durations = trimmed(candidates, schedule)
     return Outcome(slots, durations * unit, float(durations.sum() * unit), replace(bound, value=bound.value * unit))

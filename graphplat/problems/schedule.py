@@ -15,18 +15,22 @@ from graphplat.model.plan import Bound
 from graphplat.problems.alongside import alongside
 from graphplat.problems.bounds import completion_bound, slots_bound
 from graphplat.problems.outcome import Outcome
+from graphplat.problems.start import Start
 
 # What a plan that has met its bound may spend on margin. The second is for a solve without a clock.
 _MARGIN_S, _MARGIN_ITERATIONS = 1.0, 1000
 
 
-def schedule(candidates: Candidates, method: Method, budget: Budget, goal: str) -> Outcome:
+def schedule(candidates: Candidates, method: Method, budget: Budget, goal: str, start: Start | None = None) -> Outcome:
     weight = candidates.network.weight
     urgency = weight if goal == "completion" else None
     incumbent = Incumbent(objective=math.inf, bound=0.0)
 
     def search(budget: Budget) -> list[Slot]:
-        slots = method.cover(budget, urgency=urgency, incumbent=incumbent)
+        if start and isinstance(method, Rearranging):
+            slots = method.cover(budget, urgency=urgency, incumbent=incumbent, start=start.repaired(method))
+        else:
+            slots = method.cover(budget, urgency=urgency, incumbent=incumbent)
         incumbent.objective = len(slots) if urgency is None else completion_time(candidates, slots, urgency)
         return slots
 

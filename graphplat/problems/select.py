@@ -12,14 +12,16 @@ from graphplat.methods.interface import Incumbent, Method, Slot, slot_weight
 from graphplat.problems.alongside import alongside
 from graphplat.problems.bounds import weight_bound
 from graphplat.problems.outcome import Outcome
+from graphplat.problems.start import Start
 
 
-def select(candidates: Candidates, method: Method, budget: Budget) -> Outcome:
+def select(candidates: Candidates, method: Method, budget: Budget, start: Start | None = None) -> Outcome:
     weight = candidates.network.weight
     incumbent = Incumbent(objective=0.0, bound=math.inf)
 
     def search(budget: Budget) -> Slot:
-        best = method.heavy_sets(weight, budget, once=True, incumbent=incumbent)[0]
+        starts = start.repaired(method) if start else []
+        best = method.heavy_sets(weight, budget, once=True, incumbent=incumbent, starts=starts)[0]
         incumbent.objective = slot_weight(candidates, best, weight)
         return best
 

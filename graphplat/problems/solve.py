@@ -7,6 +7,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
@@ -17,7 +18,6 @@ from graphplat.conflict.edges import Edges
 from graphplat.errors import GraphplatError, InputError, unknown_name
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
-from graphplat.methods.interface import Method
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.polish import polished
 from graphplat.methods.registry import build_method
@@ -31,6 +31,7 @@ from graphplat.problems.outcome import Outcome
 from graphplat.problems.routing.route import route
 from graphplat.problems.schedule import schedule
 from graphplat.problems.select import select
+from graphplat.problems.start import Start
 from graphplat.problems.transmissions import transmission_table
 from graphplat.problems.viability import hopeless_links
 
@@ -56,8 +57,12 @@ def solve(
     requests: pd.DataFrame | None = None,
     edges: Callable[[], Edges | None] | None = None,
     stop: threading.Event | None = None,
+    start: Plan | None = None,
 ) -> Plan:
-    """An audited plan. Setting `stop`, or Ctrl-C, ends the search with the best plan so far."""
+    """An audited plan. Setting `stop`, or Ctrl-C, ends the search with the best plan so far.
+
+    `start` is a plan to improve, or to repair for this network and its settings.
+    """
     started = working_time_s()
     goal = checked_goal(problem, goal, requests)
     if network.link_count == 0:
@@ -66,6 +71,10 @@ def solve(
         network = network.with_radio(rates=None)
     candidates = Candidates.of(network)
     skipped = hopeless_links(candidates, skip=options.skip_infeasible)
+    check_start(options, start)
+    earlier = None if start is None else Start.of(start, candidates, problem)
+    if start is not None and options.power == "oblivious" and options.tau is None:
+        options = replace(options, tau=start.settings.get("tau"))
     stored = edges() if edges is not None and options.method == "graph" else None
     time_limit_s = options.time_limit
     if time_limit_s is None and options.iterations is None:
@@ -77,7 +86,15 @@ def solve(
         budget = Budget.starting_now(time_limit_s, options.iterations, stop)
         with progress.stage(f"Solving by {options.method}"):
             method = build_method(candidates, options, stored)
-            outcome = _run(problem, goal, candidates, method, budget, requests)
+            match problem:
+                case "select":
+                    outcome = select(candidates, method, budget, earlier)
+                case "schedule":
+                    outcome = schedule(candidates, method, budget, goal, earlier)
+                case "fractional":
+                    outcome = fractional(candidates, method, budget, earlier)
+                case _:
+                    outcome = route(candidates, method, budget, requests, goal, earlier)
         stopped_by = _stopped_by(outcome, budget, options)
         with progress.stage("Setting powers"):
             slots = polished(candidates, outcome.slots, adjust=options.power == "control", keep=outcome.margin)
@@ -108,6 +125,7 @@ def solve(
             "time_limit_s": None if time_limit_s is None else float(time_limit_s),
             "stopped_by": stopped_by,
             **method.settings,
+            **({"start": start.run} if start is not None and start.run else {}),
         },
         skipped_links=skipped,
         requests=requests,
@@ -126,18 +144,9 @@ def checked_goal(problem: str, goal: str | None, requests: object | None) -> str
     return goal or GOALS[problem][0]
 
 
-def _run(
-    problem: str, goal: str, candidates: Candidates, method: Method, budget: Budget, requests: pd.DataFrame | None
-) -> Outcome:
-    match problem:
-        case "select":
-            return select(candidates, method, budget)
-        case "schedule":
-            return schedule(candidates, method, budget, goal)
-        case "fractional":
-            return fractional(candidates, method, budget)
-        case _:
-            return route(candidates, method, budget, requests, goal)
+def check_start(options: SolveOptions, start: object | None) -> None:
+    if start is not None and options.method != "sinr":
+        raise InputError(f"--start needs --method sinr: {options.method} builds each plan from nothing.")
 
 
 @contextmanager

@@ -123,7 +123,7 @@ def test_a_bound_on_the_wrong_side_of_its_plan_stops_the_solve(monkeypatch, prob
 
 
 def test_a_plan_that_fails_its_audit_is_never_returned(monkeypatch):
-    def at_one_milliwatt(candidates, slots, adjust):
+    def at_one_milliwatt(candidates, slots, **_):
         return [replace(slot, power_mw=np.ones(len(slot.members))) for slot in slots]
 
     monkeypatch.setattr("graphplat.problems.solve.polished", at_one_milliwatt)

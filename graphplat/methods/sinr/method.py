@@ -25,10 +25,14 @@ from graphplat.methods.sinr.annealing import cool, quench
 from graphplat.methods.sinr.assignment import empty_assignment
 from graphplat.methods.sinr.covering import shrink
 from graphplat.methods.sinr.ladders import Ladders
+from graphplat.methods.sinr.power_iteration.first_fit import FirstFit
 from graphplat.methods.sinr.power_iteration.neighbours import Neighbours
 from graphplat.methods.sinr.power_iteration.search import IterationSearch
+from graphplat.methods.sinr.power_iteration.sharing import SlotBySlot
+from graphplat.methods.sinr.repair import kept_whole
 from graphplat.methods.sinr.reseating import covers
 from graphplat.methods.sinr.reseating.gains import Gains
+from graphplat.methods.sinr.reseating.sharing import EqualSlots
 from graphplat.methods.sinr.schur.search import SchurSearch
 from graphplat.methods.sinr.search import Search
 from graphplat.model.arrays import Floats
@@ -38,6 +42,7 @@ _MOST_ASSIGNMENT_ENTRIES = 32_000_000  # cells × links, at about 40 bytes each
 _MOST_WINDOW_LINKS = 2000  # windows keep every pair's gain
 _MOST_WINDOW_MEMBERS = 600  # opening a window takes the cube of this
 _MOST_RESEATED_MEMBERS = 800  # of one cell: a seat costs the square of this
+_MOST_SHARED_MEMBERS = 500  # on average, in the cells of a cover; time sharing needs dozens of such cells
 _LARGE = 5000  # links, from which a baseline may not take all the time it wants
 _BASELINE_SHARE = 0.15  # of the time, which it then gets: the search gains more from the rest
 
@@ -97,38 +102,71 @@ class SinrMethod:
             improved = search.last_sound(cool(search, budget, incumbent, lambda score: score)) or []
         return sorted([*improved, start], key=worth, reverse=True)
 
-    def cover(self, budget: Budget, *, urgency: Floats | None = None, incumbent: Incumbent | None = None) -> list[Slot]:
+    def cover(
+        self,
+        budget: Budget,
+        *,
+        urgency: Floats | None = None,
+        incumbent: Incumbent | None = None,
+        start: Sequence[Slot] = (),
+    ) -> list[Slot]:
         def cost(cover: list[Slot]) -> float:
             return len(cover) if urgency is None else completion_time(self._candidates, cover, urgency)
 
         incumbent = incumbent or Incumbent(math.inf, 0.0)
-        if urgency is None and self._options.power == "control" and self._gains and self._all_in_one_cell:
-            return covers.fewest_slots(self._gains, self._lowest_rates, [], budget, incumbent, self._rng)
-        found = [each.cover(self._share(budget), urgency=urgency) for each in self._baselines]
-        winner = int(np.argmin([cost(cover) for cover in found]))
-        self._follow(self._baselines[winner])
-        start = found[winner]
-        incumbent.objective = cost(start)
-        if budget.spent() or len(start) <= 1 or incumbent.objective <= incumbent.bound * (1 + OPTIMAL_GAP):
-            return start
-        if urgency is None and self._gains and _largest_cell(self._candidates, start) <= _MOST_RESEATED_MEMBERS:
-            return min(
-                covers.fewest_slots(self._gains, self._lowest_rates, start, budget, incumbent, self._rng),
-                start,
-                key=len,
-            )
+        # With a generator of its own, `fractional` finds the same whole slots as `schedule`.
+        rng, start = np.random.default_rng(self._options.seed), [slot for slot in start if len(slot.members)]
+        unaided = urgency is None and not start and self._options.power == "control" and self._all_in_one_cell
+        if unaided and self._gains:
+            return covers.fewest_slots(self._gains, self._lowest_rates, [], budget, incumbent, rng)
+        if start:
+            first = self._completed(start, budget)
+        else:
+            found = [each.cover(self._share(budget), urgency=urgency) for each in self._baselines]
+            winner = int(np.argmin([cost(cover) for cover in found]))
+            self._follow(self._baselines[winner])
+            first = start = found[winner]
+        incumbent.objective = cost(first)
+        idle = budget.spent() or len(first) <= 1 or incumbent.objective <= incumbent.bound * (1 + OPTIMAL_GAP)
+        if idle and len(first) == len(start):
+            return first
+        if urgency is None and _largest_cell(self._candidates, start) <= _MOST_RESEATED_MEMBERS and self._gains:
+            fewest = covers.fewest_slots(self._gains, self._lowest_rates, start, budget, incumbent, rng)
+            return min(first, fewest, key=len)
         if urgency is None:
-            search = self._begun(self._cover_value(1.0), np.ones(len(start)), start)
-            return (search.last_sound(shrink(search, budget, incumbent)) if search else None) or start
-        return min(start, self._earlier(start, urgency, budget, incumbent) or start, key=cost)
+            search = self._begun(self._cover_value(1.0), np.ones(len(first)), first)
+            return (search.last_sound(shrink(search, budget, incumbent)) if search else None) or first
+        return min(first, self._earlier(first, urgency, budget, incumbent) or first, key=cost)
+
+    def repaired(self, slot: Slot) -> Slot:
+        self._follow(self._baselines[-1])
+        if (whole := kept_whole(self._candidates, slot, self._fixed_mw)) is not None:
+            return whole
+        members = slot.members[np.argsort(-self._candidates.network.weight[self._candidates.link[slot.members]])]
+        return self._first_fit.filled(members) if self._first_fit else Slot(members[:0], np.empty(0))
 
     def with_margin(self, cover: list[Slot], budget: Budget) -> tuple[list[Slot], float]:
-        if self._gains is None or _largest_cell(self._candidates, cover) > _MOST_RESEATED_MEMBERS:
+        if _largest_cell(self._candidates, cover) > _MOST_RESEATED_MEMBERS or self._gains is None:
             return cover, 1.0
         return covers.with_margin(self._gains, self._lowest_rates, cover, budget, self._rng)
 
-    def time_sharing(self) -> TimeSharing | None:
+    def time_sharing(self, cover: list[Slot]) -> TimeSharing | None:
+        cells = len(cover) * len(self._candidates.network.channels)
+        if sum(len(slot.members) for slot in cover) <= _MOST_SHARED_MEMBERS * cells and self._gains:
+            ladders = Ladders.of(self._candidates, np.arange(len(self._candidates)), self._fixed_mw)
+            return EqualSlots(self._gains, ladders, self._rng)
+        if self._neighbours and self._first_fit:
+            return SlotBySlot(self._candidates, self._neighbours, self._first_fit)
         return None
+
+    def _completed(self, slots: Sequence[Slot], budget: Budget) -> list[Slot]:
+        """The links that these lack follow in slots of their own, cut from a greedy cover."""
+        link, missing = self._candidates.link, self._candidates.best_rate > 0
+        for slot in slots:
+            missing[link[slot.members]] = False
+        cover = self._baselines[-1].cover(self._share(budget)) if missing.any() else []
+        parts = [(slot, missing[link[slot.members]]) for slot in cover]
+        return [*slots, *(Slot(slot.members[own], slot.power_mw[own]) for slot, own in parts if own.any())]
 
     def _earlier(self, start: list[Slot], urgency: Floats, budget: Budget, incumbent: Incumbent) -> list[Slot] | None:
         """A link in slot t of T scores urgency × (T + 1 − t), so the highest score is the lowest completion time."""
@@ -193,9 +231,18 @@ class SinrMethod:
         return SchurSearch(self._candidates, self._rng)
 
     @cached_property
+    def _neighbours(self) -> Neighbours | None:
+        return Neighbours.of(self._candidates)
+
+    @cached_property
     def _iteration(self) -> Search | None:
-        neighbours = Neighbours.of(self._candidates)
-        return None if neighbours is None else IterationSearch(self._candidates, self._rng, neighbours, self._fixed_mw)
+        near = self._neighbours
+        return None if near is None else IterationSearch(self._candidates, self._rng, near, self._fixed_mw)
+
+    @cached_property
+    def _first_fit(self) -> FirstFit | None:
+        near = self._neighbours
+        return None if near is None else FirstFit(self._candidates, self._rng, near, self._fixed_mw)
 
 
 def _largest_cell(candidates: Candidates, slots: Sequence[Slot]) -> int:

@@ -106,14 +106,12 @@ class Master:
 
     def completed(self, used: Mixture) -> Schedule:
         """Whatever the mixture leaves unserved, by the solver's tolerance or otherwise, is made up from the cover."""
-        durations = {column: value for column, value in used if column.slot is not None}
+        durations = {column: value for column, value in used if column.slot is not None and value > 0}
         routes = [pair for pair in used if pair[0].slot is None]
         # A route's last row is one of the traffic's own. The first routes fill any that the mixture leaves empty.
         filled = {int(column.rows[-1]) for column, _ in routes}
         routes += [(column, value) for column, value in self._routes if int(column.rows[-1]) not in filled]
-        load, served = self._traffic.load(routes), np.zeros(self._links)
-        for column, duration in durations.items():
-            served[column.rows] += duration * column.entries
+        load, served = self._traffic.load(routes), self.served(list(durations.items()))
         short = served < load * (1 - _NEGLIGIBLE)
         for column in self._cover if short.any() else ():
             missing = ((load - served) * short)[column.rows] / column.entries
@@ -121,6 +119,12 @@ class Master:
                 durations[column] = durations.get(column, 0.0) + extra
                 served[column.rows] += extra * column.entries
         return Schedule(list(durations.items()), routes, load, served)
+
+    def served(self, slots: Mixture) -> Floats:
+        served = np.zeros(self._links)
+        for column, duration in slots:
+            served[column.rows] += duration * column.entries
+        return served
 
     def most_earned(self, prices: Floats) -> float:
         """By any known slot."""

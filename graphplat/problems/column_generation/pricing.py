@@ -7,63 +7,42 @@ The method's best slot steers the search, but only a proven limit on the earning
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from graphplat import progress
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
-from graphplat.methods.interface import Incumbent, Method, Slot
+from graphplat.methods.interface import Incumbent, Method, Slot, TimeSharing
 from graphplat.model.arrays import Floats
 from graphplat.model.plan import Bound
 from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.problems.bounds import weight_bound
 from graphplat.problems.column_generation.master import Column, Master, Mixture, Schedule, Traffic
 
-_SEARCH_SHARE = 0.88  # then the bound has its turn, and the search gets back whatever that leaves
 _GREEDY_SLOTS = 12
 _SMOOTHING = 0.15  # the weight of the latest duals in their running mean
 _SOLVER_WORK_PER_CALL = 3_000_000  # pivots × entries that take about as long as a call to the method
-_MOST_STALLS = 6
+_STALLS_BEFORE_PROOF, _MOST_STALLS = 2, 6
+_PROOF_SHARE = 0.1
+_MOST_PROVEN_LEVELS = 200  # with more candidates than this under rates, the bound alongside always does better
 _TOLERANCE = 1e-7
 _EMPTY = Slot(np.zeros(0, dtype=np.int64), np.zeros(0))
 
 
-def shortest_schedule(
-    candidates: Candidates,
-    method: Method,
-    traffic: Traffic,
-    routes: Mixture,
-    bound: Bound,
-    budget: Budget,
-    worded: Callable[[float], str],
-) -> tuple[Schedule, Bound]:
-    """`routes` and `bound` are what is known already. An iteration of the budget is one call to the method."""
-    with progress.stage("Generating slots") as stage:
-        cover = method.cover(replace(budget.share(0.1), iterations=0))
-        search = _Search(candidates, method, traffic, Master(candidates, traffic, cover, routes), bound)
-        search.begin_greedily(budget.share(0.4))
-        search.solve(budget)
-        for part in (budget.share(_SEARCH_SHARE), budget):
-            while not (search.settled or part.spent(search.calls) or search.stalls == _MOST_STALLS):
-                stage.detail = worded(search.best.length)
-                search.price(part)
-                search.solve(budget)
-                if search.stalls == 2:
-                    search.prove(budget.share(0.1))
-            search.prove(budget)
-    return search.best, search.bound
+class ColumnGeneration:
+    """The best schedule so far, and the steps that may shorten it."""
 
-
-class _Search:
-    def __init__(self, candidates: Candidates, method: Method, traffic: Traffic, master: Master, bound: Bound) -> None:
+    def __init__(
+        self, candidates: Candidates, method: Method, traffic: Traffic, master: Master, incumbent: Incumbent
+    ) -> None:
         self._candidates, self._method, self._traffic, self._master = candidates, method, traffic, master
         self._links, self._rng = candidates.network.link_count, np.random.default_rng(0)
         self.best = self._current = master.completed([])
-        self.bound, self.calls = bound, 0
-        self.stalls = 0  # rounds on end that found nothing
+        self.incumbent, incumbent.objective = incumbent, self.best.length
+        self.bound, self.calls = Bound(0.0, "no plan takes less than no time"), 0
+        self._stalls = 0  # rounds on end that found nothing
         self._duals: Floats = np.zeros(len(traffic.floor))
         self._smoothed: Floats = np.zeros(self._links)
         self._solver_work = 0
@@ -71,7 +50,41 @@ class _Search:
 
     @property
     def settled(self) -> bool:
-        return self.best.length <= self.bound.value * (1 + OPTIMAL_GAP / 2)
+        return self.best.length <= max(self.bound.value, self.incumbent.bound) * (1 + OPTIMAL_GAP / 2)
+
+    @property
+    def exhausted(self) -> bool:
+        return self._stalls >= _MOST_STALLS
+
+    def offer(self, slots: Sequence[Slot], durations: Floats, routes: Mixture) -> None:
+        """Whatever they leave unserved is made up."""
+        mixture = [*zip(map(self._master.column, slots), durations.tolist(), strict=True), *routes]
+        self._master.add(column for column, _ in mixture)
+        self._keep(self._master.completed(mixture))
+
+    def offer_cover(self, cover: list[Slot]) -> None:
+        """Each slot lasts until its last link is served."""
+        columns, load = map(self._master.column, cover), self.best.load
+        self.offer(cover, np.array([(load[one.rows] / one.entries).max() for one in columns]), self.best.routes)
+
+    def shorten(self, sharing: TimeSharing, budget: Budget, turns: int | None = None) -> None:
+        self.calls += 1
+        part = budget if turns is None else replace(budget, iterations=turns)
+        self.offer(*sharing.shortened(self.best.load, part), self.best.routes)
+
+    def improve(self, sharing: TimeSharing | None, budget: Budget, solver_budget: Budget) -> None:
+        """A round of new slots, many at once and then one by one, and after each the linear program."""
+        if sharing is not None and not self._stalls:
+            self.calls += 1
+            slots = [column.slot or _EMPTY for column, _ in self._current.slots]
+            durations, prices = np.array([time for _, time in self._current.slots]), self._duals[: self._links]
+            found = sharing.varied(slots, durations, self._current.load, prices, budget)
+            if self._master.add(map(self._master.column, found)):
+                self.solve(solver_budget)
+        self._price(budget)
+        self.solve(solver_budget)
+        if self._stalls == _STALLS_BEFORE_PROOF:
+            self.prove(solver_budget.share(_PROOF_SHARE))
 
     def begin_greedily(self, budget: Budget) -> None:
         """Slots for the links that are furthest behind, as if each ran for an equal time."""
@@ -90,14 +103,13 @@ class _Search:
             if budget.spent():
                 return
             self._current, self._duals, self._solver_work = self._master.solve(budget)
-            if self._current.length < self.best.length:
-                self.best = self._current
+            self._keep(self._current)
             self._smoothed = self._smoothed + _SMOOTHING * (self._duals[: self._links] - self._smoothed)
             if not self._reroute():
                 return
-            self.stalls = 0
+            self._stalls = 0
 
-    def price(self, budget: Budget) -> None:
+    def _price(self, budget: Budget) -> None:
         """One round of calls to the method: more of them where the master is dear to solve.
 
         The duals swing and most are 0, so the prices lean on their running mean, and add a little for the links that
@@ -106,34 +118,41 @@ class _Search:
         duals, current, paying = self._duals[: self._links], self._current, 0
         tightness = np.divide(current.load, current.served, np.zeros(self._links), where=current.load > 0) ** 4
         centre = 0.8 * self._smoothed + 0.2 * duals
-        calls = 1 if self.stalls else int(min(2 + self._solver_work / _SOLVER_WORK_PER_CALL, 40))
-        for _ in range(calls):
-            if budget.spent(self.calls):
-                return
+        calls = 1 if self._stalls else int(min(2 + self._solver_work / _SOLVER_WORK_PER_CALL, 40))
+        for call in range(calls):
+            if call and budget.spent(call):
+                break
             prices, start = duals, current.slots[self._rng.integers(len(current.slots))][0].slot
-            if not self.stalls:
+            if not self._stalls:
                 fill = tightness * self._rng.lognormal(0, 0.4, self._links)
                 prices = centre + 0.1 * centre.sum() / tightness.sum() * fill
                 prices[prices < 0.15 * prices.mean()] = 0  # they would cost the method time and earn nothing
             start = _EMPTY if start is None or self._rng.random() < 0.5 else start
-            found = self._slots(prices, start, replace(budget, iterations=3**self.stalls))
+            found = self._slots(prices, start, replace(budget, iterations=3**self._stalls))
             paying += self._master.add([one for one in found if self._gain(one) > _TOLERANCE][:3])
             self._master.add(found[:1])
-        self.stalls = 0 if paying else self.stalls + 1
+        self._stalls = 0 if paying else self._stalls + 1
 
     def prove(self, budget: Budget) -> None:
         """The Lagrangian bound, at whichever prices promise more by the slots that are known."""
         tried = [prices for prices in (self._duals[: self._links], self._smoothed) if prices.any()]
         if self.settled or budget.spent() or not tried or self._proven is self._smoothed:
             return
+        candidates = self._candidates
+        if len(candidates) > _MOST_PROVEN_LEVELS and (candidates.rate < candidates.best_rate[candidates.link]).any():
+            return
         self._proven = self._smoothed
         promises = [(self._traffic.cheapest(prices)[0], self._master.most_earned(prices), prices) for prices in tried]
         cost, earned, prices = max(promises, key=lambda promise: promise[0] / promise[1])
-        if cost > earned * self.bound.value:
+        if cost > earned * max(self.bound.value, self.incumbent.bound):
             incumbent = Incumbent(objective=earned, bound=math.inf)
-            limit = weight_bound(self._candidates, self._weight(prices), budget, once=False, incumbent=incumbent).value
+            limit = weight_bound(candidates, self._weight(prices), budget, once=False, incumbent=incumbent).value
             if (length := cost / limit * (1 - 1e-12)) > self.bound.value:
                 self.bound = Bound(length, "at certain prices on the links, no slot earns enough to do better")
+
+    def _keep(self, schedule: Schedule) -> None:
+        if schedule.length < self.best.length:
+            self.best, self.incumbent.objective = schedule, schedule.length
 
     def _reroute(self) -> bool:
         duals = self._duals[: self._links]

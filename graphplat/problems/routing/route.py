@@ -15,15 +15,16 @@ from graphplat import progress
 from graphplat.errors import InputError, NoPlanError, some_of, unknown_name
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
-from graphplat.methods.interface import Method
+from graphplat.methods.interface import Incumbent, Method
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.network import Network
 from graphplat.model.plan import FLOW_COLUMNS, Bound
 from graphplat.problems.column_generation.master import Column, Mixture, trimmed
-from graphplat.problems.column_generation.pricing import shortest_schedule
+from graphplat.problems.column_generation.shortest import Task, shortest_schedule
 from graphplat.problems.outcome import Outcome
 from graphplat.problems.routing.paths import PathFinder
-from graphplat.problems.routing.relaxation import relaxed_routes
+from graphplat.problems.routing.relaxation import relaxed_routes, routing_bound
+from graphplat.problems.start import Start
 
 _RELAXATION_SHARE = 0.15
 _WIDEST_WEIGHTS = 1e14  # beyond this a sum of weighted flows has no digits left for the lightest
@@ -51,7 +52,7 @@ class _Requests:
             time = self._size[request] * self._pace[path]
             cost[request] = prices[path] @ time
             if time.max() <= _LONGEST_TIME:  # a dearer path adds too little to show, and still counts in the bound
-                columns.append(Column(np.r_[path, self._links + self._row[request]], np.r_[-time, 1.0]))
+                columns.append(self._column(request, path))
         # The hop price may have led to a path that is dearer than the cheapest, by no more than this.
         cost = np.maximum(cost - hop * self._pace.sum() * self._size, 0)
         return float(cost.sum() if self._fair else cost.min()), columns
@@ -74,6 +75,20 @@ class _Requests:
         order = table.sort_values(["source", "target", "flow"], ascending=[True, True, False], ignore_index=True)
         return order[list(FLOW_COLUMNS)]
 
+    def mixture(self, flows: pd.DataFrame) -> Mixture:
+        """Those paths of a table of flows that still lead from a request's source to its target."""
+        network, mixture = self._candidates.network, []
+        for names, flow in zip(flows["links"], flows["flow"], strict=True):
+            path = np.array([network.link_row.get(name, -1) for name in names])
+            senders, receivers = network.sender[path], network.receiver[path]
+            if path.min() < 0 or not self._pace[path].all() or (senders[1:] != receivers[:-1]).any():
+                continue
+            requests = np.flatnonzero((self._source == senders[0]) & (self._target == receivers[-1]))
+            for request in requests if self._fair else requests[np.argsort(self._size[requests])[:1]]:
+                if self._size[request] * self._pace[path].max() <= _LONGEST_TIME:
+                    mixture.append((self._column(request, path), flow / self._size[request]))
+        return mixture
+
     def antenna_bound(self) -> Bound:
         """A request takes antenna time at both of its ends, at no more than the best rate of a link there."""
         network, best_rate = self._candidates.network, self._candidates.best_rate
@@ -93,13 +108,24 @@ class _Requests:
             lengths.append(1 / (1 / quickest).sum())
         return Bound(float(max(lengths)), "the antennas at the requests' ends can carry no more")
 
+    def _column(self, request: int, path: Ints) -> Column:
+        time = self._size[request] * self._pace[path]
+        return Column(np.r_[path, self._links + self._row[request]], np.r_[-time, 1.0])
+
     def _shares(self, mixture: Mixture) -> Mixture:
         """The mixture, scaled so that it fills each row exactly."""
         filled = np.bincount([column.rows[-1] for column, _ in mixture], [value for _, value in mixture])
         return [(column, value / filled[column.rows[-1]]) for column, value in mixture]
 
 
-def route(candidates: Candidates, method: Method, budget: Budget, requests: pd.DataFrame, goal: str) -> Outcome:
+def route(
+    candidates: Candidates,
+    method: Method,
+    budget: Budget,
+    requests: pd.DataFrame,
+    goal: str,
+    start: Start | None = None,
+) -> Outcome:
     network, fair = candidates.network, goal == "fair"
     source, target = _node_rows(network, requests["source"]), _node_rows(network, requests["target"])
     if (loops := source == target).any():
@@ -126,11 +152,16 @@ def route(candidates: Candidates, method: Method, budget: Budget, requests: pd.D
     traffic = _Requests(candidates, source[served], target[served], size * unit, fair=fair)
     least, routes = relaxed_routes(candidates, traffic, budget.share(_RELAXATION_SHARE))
     crowded = Bound(least, "every choice of paths overloads some links that hinder one another")
-    bound = max(traffic.antenna_bound(), crowded, key=lambda one: one.value)
+    known = max(traffic.antenna_bound(), crowded, key=lambda one: one.value)
+
+    def prove(budget: Budget, incumbent: Incumbent) -> Bound:
+        incumbent.bound = max(incumbent.bound, known.value)
+        return max(known, routing_bound(candidates, traffic, budget, incumbent=incumbent), key=lambda one: one.value)
+
     label = "share" if fair else "flow"
-    schedule, bound = shortest_schedule(
-        candidates, method, traffic, routes, bound, budget, lambda length: f"{label} {unit / length:.4g}"
-    )
+    task = Task(candidates, traffic, routes, prove, lambda length: f"{label} {unit / length:.4g}")
+    earlier = [] if start is None or start.flows is None else traffic.mixture(start.flows)
+    schedule, bound = shortest_schedule(task, method, budget, start, earlier)
     slots, durations = trimmed(candidates, schedule)
     length = float(durations.sum())
     flows = traffic.flows(schedule.routes, 1 / length)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,11 @@ import numpy as np
 from graphplat.methods.candidates import Candidates
 from graphplat.model.arrays import Floats, Ints
 
-_MOST_ENTRIES = 9_000_000  # channels with gains of their own × links²
+_MOST_ENTRIES = 21_000_000  # channels with gains of their own × links²
 _MOST_POSITIONS = 32_000_000  # links × cells, at the fewest slots that the busiest node allows
 _CLASH = 1e100  # in place of infinity, which times a gain of 0 has no value
 _NEAR = 60
+_BLOCK_LINKS = 64  # whose temporaries stay in the processor's cache
 
 
 class Gains(NamedTuple):
@@ -33,17 +35,30 @@ class Gains(NamedTuple):
             or slots * len(network.channels) * network.link_count > _MOST_POSITIONS
         ):
             return None
-        links, planes = np.arange(network.link_count), range(network.propagation.channel_count)
-        inward = np.array([network.propagation.gain(links, links[:, None], plane) for plane in planes])
-        clash = inward >= _CLASH
-        inward[clash | clash.swapaxes(1, 2)] = _CLASH
-        inward[:, links, links] = 0.0
-        with np.errstate(over="ignore"):
-            relative = inward.max(axis=0) * candidates.least_need[:, None]
-            coupling = np.sqrt(np.minimum(relative * relative.T, 1.0))
-        for one in (stations.sender, stations.receiver):
-            for other in (stations.sender, stations.receiver):
-                coupling[one[:, None] == other] = 1.0
-        near = np.argsort(-coupling.astype(np.float32), axis=1, kind="stable")[:, :_NEAR].copy()
-        order = np.argsort(-coupling.sum(axis=1), kind="stable")
-        return cls(inward, np.ascontiguousarray(inward.swapaxes(1, 2)), order, near)
+        links, planes = np.arange(network.link_count), network.propagation.channel_count
+        blocks = [slice(first, first + _BLOCK_LINKS) for first in links[::_BLOCK_LINKS]]
+        inward, outward = np.empty((2, planes, len(links), len(links)))
+        for plane, block in product(range(planes), blocks):
+            inward[plane, block] = network.propagation.gain(links, links[block, None], plane)
+            outward[plane, :, block] = inward[plane, block].T
+        inward[:, links, links] = outward[:, links, links] = 0.0
+        near, crowding = np.empty((len(links), min(_NEAR, len(links))), np.int64), np.empty(len(links))
+        for block in blocks:
+            clash = (inward[:, block] >= _CLASH) | (outward[:, block] >= _CLASH)
+            inward[:, block][clash] = outward[:, block][clash] = _CLASH
+            coupling = _coupling(candidates, block, inward[:, block], outward[:, block])
+            some = np.argpartition(-coupling, near.shape[1] - 1, axis=1)[:, : near.shape[1]]
+            by_strength = np.lexsort((some, -np.take_along_axis(coupling, some, axis=1)))
+            near[block], crowding[block] = np.take_along_axis(some, by_strength, axis=1), coupling.sum(axis=1)
+        return cls(inward, outward, np.argsort(-crowding, kind="stable"), near)
+
+
+def _coupling(candidates: Candidates, block: slice, inward: Floats, outward: Floats) -> Floats:
+    """Between some links and all: the root of their loop gain, or 1 if they clash or share a station."""
+    need, stations = candidates.least_need, candidates.network.stations
+    with np.errstate(over="ignore"):
+        loop_gain = (inward.max(axis=0) * need[block, None]) * (outward.max(axis=0) * need)
+    coupling = np.sqrt(np.minimum(loop_gain, 1.0))
+    for one, other in product((stations.sender, stations.receiver), repeat=2):
+        coupling[one[block, None] == other] = 1.0
+    return coupling

@@ -16,6 +16,7 @@ from graphplat.model.arrays import Floats
 
 _EFFORT = Effort(bystanders=2, trials=6, insistence=0.7)
 _FEW_SLOTS, _MANY_SLOTS = 50, 200  # fewer than the first are soon split in two, and more than the second never
+_MOST_FIRST_SEATS = 16
 _PATIENCE = 12  # reseatings for each link, without a slot closed
 _SAMPLE_SLOTS = 80
 _VARYING = 3  # reseatings for each link, in one call of `varied`
@@ -25,21 +26,24 @@ _STRETCH, _EASY_STRETCH = 1.04, 0.3
 _MEMORY, _DUAL_WEIGHT = 0.7, 3.0  # a sample's weights come from the last one's, and from the program's prices
 
 
-class TimeSharing:
-    """Loads are by link, in time at its lowest rate."""
+class EqualSlots:
+    """A `TimeSharing`. Inside it, loads are in time at each link's lowest rate."""
 
-    def __init__(self, gains: Gains, ladders: Ladders, rng: np.random.Generator, seats: int) -> None:
-        """The link with the most load needs so many `seats` at its lowest rate."""
-        self._gains, self._ladders, self._rng, self._seats = gains, ladders, rng, seats
+    quick = True
+
+    def __init__(self, gains: Gains, ladders: Ladders, rng: np.random.Generator) -> None:
+        self._gains, self._ladders, self._rng = gains, ladders, rng
+        self._speed = ladders.candidates.best_rate / ladders.lowest_rate
+        # Of the link with the most load, at its lowest rate. At its best, one is just enough.
+        self._seats = min(round(self._speed.max()), _MOST_FIRST_SEATS)
         self._search: Reseating | None = None
-        self._load = self._weight = np.ones(len(gains.order))
+        self._load: Floats = np.zeros(len(gains.order))
+        self._weight: Floats = np.ones(len(gains.order))
         self._per_link = len(gains.order) / STEPS_PER_ITERATION
 
-    def shortened(self, load: Floats, budget: Budget) -> tuple[list[Slot], float]:
-        """Go on closing slots until that stalls. Returns the best slots, if any, and the length of one.
-
-        An iteration is as long as that stall.
-        """
+    def shortened(self, load: Floats, budget: Budget) -> tuple[list[Slot], Floats]:
+        """Go on closing slots until that stalls. An iteration is as long as that stall."""
+        load = load * self._speed
         if self._search is None or not np.allclose(load, self._load, rtol=0, atol=0.01 * load.max()):
             self._load, self._search = load, self._begun(load * self._seats / load.max(), [])
         elif self._search.fewest <= _MANY_SLOTS:
@@ -57,13 +61,14 @@ class TimeSharing:
                 done, search = done + search.iterations - first, self._split()
                 fewest, since, first = search.fewest, 0, 0
         self._weight = search.weight
-        return search.best(), self._load.max() / self._seats
+        slots = search.best()
+        return slots, np.full(len(slots), self._load.max() / self._seats)
 
     def varied(
         self, slots: Sequence[Slot], durations: Floats, load: Floats, prices: Floats, budget: Budget
     ) -> list[Slot]:
         """Slots near those of a schedule: a sample of them by duration, after its links have been reseated."""
-        length = durations.sum()
+        length, load = durations.sum(), load * self._speed
         count = max(_SAMPLE_SLOTS, math.ceil(2 * length / load.max()))
         drawn = np.searchsorted(np.cumsum(durations), (np.arange(count) + self._rng.random()) * length / count)
         weight = 1 + _MEMORY * (self._weight - 1) + _DUAL_WEIGHT * prices / (np.sqrt(np.mean(prices**2)) or 1.0)
