@@ -144,7 +144,7 @@ class Neighbourhood:
             enough = worth / (math.ceil(estimate - 1e-6) - 1 + 1e-4) if self._whole_slots else 0.0
             limit = hull.prove(prices, effort.share(1, effort_units), enough)
             length = worth / limit * (1 - 1e-12)
-            estimate = min(estimate, worth / hull.best_known(prices))
+            estimate = min(estimate, worth / max(hull.best_known(prices), 1.0))
             if (length := math.ceil(length - 1e-9) if self._whole_slots else length) > self._length:
                 self._length = length
                 proof.append(Proof(float(length), self._links[links[prices > 0]]))

@@ -4,8 +4,10 @@ import math
 from threading import Event
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import graphplat
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Incumbent
@@ -106,3 +108,17 @@ def test_a_floor_costs_a_slot_where_no_pair_clashes(limits, slots):
 def test_a_shared_radio_is_named_as_one():
     bound = slots_bound(Candidates.of(directional(3, 0, beta=1e-9)), SHORT)
     assert (bound.value, bound.reason) == (3, "one radio of node n0 serves 3 links")
+
+
+def test_a_link_may_use_two_channels_at_once_in_a_fractional_schedule():
+    candidates = Candidates.of(links_at((0, 0, 10, 0), (900, 0, 910, 0), antennas=2, channels=2))
+    assert length_bound(candidates, np.ones(2), SHORT).value == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(("over_db", "weight"), [(2.9e-6, 2), (1e-4, 1)])
+def test_a_pair_that_needs_every_tolerance_of_the_audit_is_allowed_for(over_db, weight):
+    """The short link's sender is as near to the long one's receiver as that one's own, and only 20 dB quieter."""
+    network = links_at((0, 0, 100, 0), (200, 0, 200.1, 0), min_power_dbm=0, max_power_dbm=20, margin_db=20 + over_db)
+    plan = pd.DataFrame({"slot": 1, "link": ["l0", "l1"], "power_dbm": [20 + 0.99e-6, -0.99e-6]})
+    assert graphplat.audit(network, plan).feasible == (weight == 2)
+    assert weight_bound(Candidates.of(network), network.weight, SHORT).value == weight
