@@ -188,6 +188,8 @@ class Database:
         task = Task(problem, keywords, objective, requests)
         inputs = [network, requests, *map(keywords.get, ("nodes", "rates", "gains", "pattern"))]
         files = PlanFiles(problem, out, flows, inputs=inputs)
+        if isinstance(task.start, str | RunInfo):
+            task.start = self.plan(task.start)
         info = self._repository.resolve(network, keywords, replace)
         fetched = self._repository.fetch(info)
         files.check(fetched)

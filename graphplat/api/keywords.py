@@ -10,6 +10,7 @@ from typing import Any, TypedDict
 
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import ReadOptions, Source
+from graphplat.model.plan import Plan
 from graphplat.model.radio import RANGES, Radio
 from graphplat.model.rates import RateTable
 
@@ -119,6 +120,7 @@ class SolveKeywords(FileKeywords, RadioKeywords, total=False):
     skip_infeasible: bool
     columns: Mapping[str, str | int]
     stop: Event
+    start: Plan | str
 
 
 class RouteKeywords(SolveKeywords, total=False):

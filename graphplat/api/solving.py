@@ -23,7 +23,7 @@ from graphplat.formats.reading import Source
 from graphplat.methods.options import SolveOptions
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
-from graphplat.problems.solve import checked_goal, solve
+from graphplat.problems.solve import check_start, checked_goal, solve
 
 
 def select(network: Network | Source, **keywords: Unpack[SolveKeywords]) -> Plan:
@@ -62,9 +62,12 @@ class Task:
         self._problem, self._requests = problem, requests
         self._options = SolveOptions(**given(keywords, SolveOptions))
         self._reading = read_options(keywords, TextKeywords, TableKeywords)
-        self._stop = keywords.get("stop")
+        self._stop, self.start = keywords.get("stop"), keywords.get("start")
+        check_start(self._options, self.start)
 
     def solve(self, network: Network, edges: Callable[[], Edges | None] | None = None) -> Plan:
+        if not isinstance(self.start, Plan | None):
+            raise InputError(f"start takes a Plan, or with a database the id of a run, not {self.start!r}.")
         requests = None
         if self._requests is not None:
             from graphplat.formats.side_tables import read_requests
@@ -78,4 +81,5 @@ class Task:
             requests=requests,
             edges=edges,
             stop=self._stop,
+            start=self.start,
         )

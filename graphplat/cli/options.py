@@ -175,3 +175,4 @@ class SearchOptions(MethodOptions, total=False):
     skip_infeasible: Annotated[
         bool, switch("--skip-infeasible", "Plan the rest when a link cannot close even alone.", _SEARCH)
     ]
+    start: Annotated[str, option("Improve a stored run, or repair it for these settings.", "RUN", _SEARCH)]

@@ -53,6 +53,7 @@ def schedule(
     Examples:
       graphplat schedule city --out plan.csv
       graphplat schedule city --channels 3 --antennas 2
+      graphplat schedule city --margin-db 6 --start r1
       graphplat schedule links.csv --method graph
     """
     _solve("schedule", network, {**flags, "objective": objective})

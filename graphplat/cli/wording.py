@@ -59,7 +59,8 @@ def method_summary(method: str, settings: Mapping[str, Any]) -> str:
         if settings.get(name) is not None
     )
     power = "power control" if settings["power"] == "control" else f"{settings['power']} power"
-    return ", ".join([method, power, *chosen])
+    start = [f"from {settings['start']}"] if "start" in settings else []
+    return ", ".join([method, power, *chosen, *start])
 
 
 def margin_summary(margin_db: float) -> str:

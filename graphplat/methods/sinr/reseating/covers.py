@@ -11,11 +11,12 @@ from graphplat import progress
 from graphplat.methods.budget import Budget
 from graphplat.methods.interface import Incumbent, Slot
 from graphplat.methods.sinr.ladders import AGAINST_NOISE, CEILING, FLOOR, LINK, Ladders
+from graphplat.methods.sinr.repair import worst_margin
 from graphplat.methods.sinr.reseating.gains import Gains
 from graphplat.methods.sinr.reseating.search import STEPS_PER_ITERATION, Effort, Reseating
 from graphplat.model.arrays import Floats
 from graphplat.model.decibels import from_db, to_db
-from graphplat.model.tolerances import OPTIMAL_GAP
+from graphplat.model.tolerances import OPTIMAL_GAP, ROUNDING_DB
 
 _EFFORT = Effort(bystanders=3, trials=32, insistence=0.0)
 # The worst margin is raised in steps, which double while they succeed and halve when they fail.
@@ -58,7 +59,8 @@ def with_margin(
         np.maximum.at(alone, link, level[:, CEILING] / level[:, AGAINST_NOISE])
     most_db = min(_AMPLE_DB, float(to_db(alone[link].min())))
     patience = math.ceil(_STEPS_PER_LINK * len(alone) / STEPS_PER_ITERATION)
-    margin_db, step_db, growth = 0.0, _FIRST_STEP_DB, 2
+    margin = min(worst_margin(ladders.candidates, slot) for slot in cover)
+    margin_db, step_db, growth = max(0.0, min(float(to_db(margin)) - ROUNDING_DB, most_db)), _FIRST_STEP_DB, 2
     weight: Floats = np.ones(len(alone))
     with progress.stage("Raising the margin"):
         while (step_db := min(step_db, most_db - margin_db)) >= _LAST_STEP_DB and not budget.spent():

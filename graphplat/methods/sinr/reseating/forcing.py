@@ -28,6 +28,9 @@ _NOTICED_SHARE = 0.1  # of the link's room, from which a member counts in that r
 _PRICE_WEIGHT, _MOST_PRICE = 0.3, 5.0  # a seat's price only decides between moves of like gain
 # Gains are divided by 1 + this × the added rate, or links would pass a large shortfall round without reducing it.
 _LARGE_STEP_DISCOUNT = 0.3
+# A price leaves out the loops among members that rest on their floor, so a seat can seem free and still be refused.
+# This share of the moves must evict someone, or a link would try that seat for ever.
+_WARY_SHARE = 0.25
 
 
 @inline_kernel
@@ -41,6 +44,7 @@ def forced_seat(terms: Terms, cells: Cells, tally: Tally, link: int, trials: int
     levels, trial, evicted, changes = terms.level, tally.trial, tally.evicted, tally.changes
     lack, weight = tally.links[WANTED, link] - tally.links[SERVED, link], tally.links[WEIGHT, link]
     ranked, best_gain, changed = _rank(terms, cells, tally, link), 0.0, 0
+    wary = uniform(tally.random) < _WARY_SHARE
     for _ in range(min(ranked, trials)):
         pick = lowest_key(tally.offers[KEY], ranked)[0]
         tally.offers[KEY, pick] = np.inf
@@ -64,7 +68,7 @@ def forced_seat(terms: Terms, cells: Cells, tally: Tally, link: int, trials: int
                     price(levels[level], figures[0], figures[1], figures[2], figures[3]),
                     levels[level, RATE] - had,
                 )
-                if cost == np.inf:
+                if cost == np.inf or (wary and count == 0):
                     break
                 gain = _discounted(
                     weight * min(lack, rate) - lost * jitter - _PRICE_WEIGHT * min(cost, _MOST_PRICE), rate
