@@ -24,6 +24,7 @@ from graphplat.methods.sinr import moves
 from graphplat.methods.sinr.annealing import cool, quench
 from graphplat.methods.sinr.assignment import empty_assignment
 from graphplat.methods.sinr.covering import shrink
+from graphplat.methods.sinr.full_sums import GREEDY_SHARE, FullSums
 from graphplat.methods.sinr.ladders import Ladders
 from graphplat.methods.sinr.power_iteration.first_fit import FirstFit
 from graphplat.methods.sinr.power_iteration.neighbours import Neighbours
@@ -54,8 +55,13 @@ class SinrMethod:
         self._tau: float | None = None
         self._warned = False
         self._exact = ExactSlots(candidates)
-        self._baselines: list[Method] = [GreedyMethod(candidates, replace(options, method="greedy"))]
-        network = candidates.network
+        network, greedy = candidates.network, replace(options, method="greedy")
+        self._full_sums = None
+        if network.link_count > _LARGE and network.propagation.points_m is None:
+            # Each pass of greedy's power control would take every pair four times more.
+            self._full_sums = FullSums(candidates)
+            greedy = replace(greedy, power="oblivious") if options.power == "control" else greedy
+        self._baselines: list[Method] = [GreedyMethod(candidates, greedy)]
         # With no metric to index, the graph takes every pair for every δ that it tries.
         if delta(network.radio) is not None if network.propagation.metric else network.link_count <= _MOST_WINDOW_LINKS:
             self._baselines.insert(0, GraphMethod(candidates, replace(options, method="graph")))
@@ -88,6 +94,7 @@ class SinrMethod:
         start = max(found, key=worth)
         if incumbent:
             incumbent.objective = worth(start)
+        budget = self._search_budget([start], budget)
         idle = (
             budget.spent()
             or not value.any()
@@ -126,7 +133,7 @@ class SinrMethod:
             winner = int(np.argmin([cost(cover) for cover in found]))
             self._follow(self._baselines[winner])
             first = start = found[winner]
-        incumbent.objective = cost(first)
+        incumbent.objective, budget = cost(first), self._search_budget(first, budget)
         idle = budget.spent() or len(first) <= 1 or incumbent.objective <= incumbent.bound * (1 + OPTIMAL_GAP)
         if idle and len(first) == len(start):
             return first
@@ -155,7 +162,7 @@ class SinrMethod:
         if sum(len(slot.members) for slot in cover) <= _MOST_SHARED_MEMBERS * cells and self._gains:
             ladders = Ladders.of(self._candidates, np.arange(len(self._candidates)), self._fixed_mw)
             return EqualSlots(self._gains, ladders, self._rng)
-        if self._neighbours and self._first_fit:
+        if not self._search_budget(cover, Budget()).spent() and self._neighbours and self._first_fit:
             return SlotBySlot(self._candidates, self._neighbours, self._first_fit)
         return None
 
@@ -185,7 +192,11 @@ class SinrMethod:
         return wanted * value
 
     def _share(self, budget: Budget) -> Budget:
-        return budget if self._candidates.network.link_count <= _LARGE else budget.share(_BASELINE_SHARE)
+        share = GREEDY_SHARE if self._full_sums else _BASELINE_SHARE
+        return budget if self._candidates.network.link_count <= _LARGE else budget.share(share)
+
+    def _search_budget(self, slots: Sequence[Slot], budget: Budget) -> Budget:
+        return self._full_sums.search_budget(slots, budget) if self._full_sums else budget
 
     def _follow(self, baseline: Method) -> None:
         """Oblivious power keeps the τ of the first plan that the search starts from."""
