@@ -16,7 +16,7 @@ OwnPolicy: TypeAlias = Callable[[dict[str, Any]], Iterable[str | Mapping[str, An
 
 MOST_SLOTS = 100_000_000  # hours, even on one link
 # With no --slots, a run is sized by the network, and doubles while it is too short to tell.
-_FIRST_LINK_SLOTS = 1_000_000
+_FIRST_LINK_SLOTS = 2_000_000
 _FEWEST_FIRST_SLOTS, _MOST_FIRST_SLOTS = 500, 10_000
 _DOUBLINGS = 3
 

@@ -70,7 +70,7 @@ class Trend:
         ]
         if growing[-1]:
             finding = (
-                f"The backlog grows by {growth[-1]:.3g} packets a slot, {growth[-1] / mean.sum():.1%} of the load."
+                f"The backlog grows by {growth[-1]:.3g} packets a slot, {100 * growth[-1] / mean.sum():.3g}% of the load."
             )
             return Stability(False, finding, flows)
         if growing.any():

@@ -10,17 +10,23 @@ import numpy as np
 from graphplat.methods.baselines.greedy import GreedyFiller
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
+from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.enumeration import Enumeration
-from graphplat.methods.exact.slots import ExactSlots
+from graphplat.methods.exact.heaviest import MOST_CANDIDATES, heaviest
+from graphplat.methods.exact.subproblem import Subproblem
 from graphplat.methods.interface import Slot
 from graphplat.methods.options import SolveOptions
+from graphplat.methods.powers.control import least_powers_mw
 from graphplat.methods.registry import build_method
 from graphplat.methods.sinr.online import online_search
 from graphplat.model.arrays import Floats
+from graphplat.model.tolerances import SEARCH_ROOM
 from graphplat.simulation.policies.base import Memo, with_real_powers
 from graphplat.simulation.reception import SILENCE, Transmissions
 
 ITERATIONS = 1  # of the search in each slot, which goes on from the slot before
+_MOST_EXACT_LINKS = 20
+_MOST_EXACT_UNITS = 5  # of effort in one slot; once that is not enough, the local search takes over
 
 
 class _ByWeight:
@@ -45,7 +51,11 @@ class MaxWeight(_ByWeight):
         self._method, self._by_weight = build_method(candidates, options), Memo[Transmissions]()
         searching = options.method == "sinr" and not isinstance(self._method, Enumeration)
         self._search = online_search(candidates, options) if searching else None
-        self._exact = ExactSlots(candidates) if searching and options.power == "control" else None
+        small = candidates.network.link_count <= _MOST_EXACT_LINKS and len(candidates) <= MOST_CANDIDATES
+        self._exact: Subproblem | None = None
+        if searching and small and options.power == "control":
+            self._exact = Subproblem.among(candidates, np.arange(len(candidates)), once=False, ease=SEARCH_ROOM)
+        self._least_mw = Memo[Floats | None]()
         self._iterations = ITERATIONS if options.iterations is None else options.iterations
 
     @property
@@ -62,9 +72,14 @@ class MaxWeight(_ByWeight):
     def _heaviest(self, weight: Floats) -> Slot:
         if self._exact is not None:
             value = weight[self._candidates.link] * self._candidates.rate
-            if (slot := self._exact.heaviest(value, Budget(), once=False)) is not None:
-                return slot
-            self._exact = None
+            found = heaviest(self._exact, value, Effort(Budget(), _MOST_EXACT_UNITS))
+            members = np.sort(found.members)
+            if not found.exact:
+                self._exact = None
+            elif (
+                power_mw := self._least_mw.get(members, lambda: least_powers_mw(self._candidates, members))
+            ) is not None:
+                return Slot(members, power_mw)
         if self._search is not None:
             return self._search.heavier(weight, self._iterations)
         return self._method.heavy_sets(weight, Budget(iterations=self._iterations), once=False)[0]
