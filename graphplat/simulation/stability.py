@@ -12,12 +12,13 @@ from graphplat.compiled import bare_kernel
 from graphplat.model.arrays import Floats, Ints
 
 _MOST_BATCHES = 64  # when they are full, neighbours merge
-FEWEST_SLOTS = 100
+_FEWEST_SLOTS = 100
 _SIGNIFICANCE = 0.025  # one-sided: for the total, and for all flows together
 # Steps between the means of a random walk's batches have 2/3 of the variance that they add to its spread.
 _VARIANCE_OF_MEANS = 2 / 3
 _SLOWEST_LATE_GROWTH = 0.5  # of the mean growth; a backlog that slows more may be filling up to its level
 _MOST_WAITING = 0.04  # of the packets that have arrived; with more, an overload of that share could pass unseen
+_SHORT_SLOTS = 2000  # a shorter run is allowed less in proportion, since mere luck can hide an overload from it
 
 
 class Stability(NamedTuple):
@@ -52,8 +53,8 @@ class Trend:
         """`mean` is of each flow's arrivals in a slot."""
         if not mean.any():
             return Stability(True, "No packets arrive.", [True] * len(mean))
-        if self.slots < FEWEST_SLOTS or not arrived.any():
-            lack = f"at least {FEWEST_SLOTS} slots" if self.slots < FEWEST_SLOTS else "some packets"
+        if self.slots < _FEWEST_SLOTS or not arrived.any():
+            lack = f"at least {_FEWEST_SLOTS} slots" if self.slots < _FEWEST_SLOTS else "some packets"
             return Stability(None, f"The test needs {lack}.", [None] * len(mean))
         batches = self.slots // self._width
         level, quarter = self._sums[:batches] / self._width, batches // 4
@@ -63,16 +64,15 @@ class Trend:
         returned = lowest <= early + (np.append(delivered, delivered.sum()) > 0)
         growth, significant = _growth(level)
         growing, growth = significant & ~returned, growth / self._width
-        long_enough = late[-1] <= _MOST_WAITING * arrived.sum()
+        most_waiting = _MOST_WAITING * min(1.0, self.slots / _SHORT_SLOTS)
+        long_enough = late[-1] <= most_waiting * arrived.sum()
         flows = [
-            False if grows else True if back and (long_enough or waiting <= _MOST_WAITING * count) else None
+            False if grows else True if back and (long_enough or waiting <= most_waiting * count) else None
             for grows, back, waiting, count in zip(growing, returned, late, arrived, strict=False)
         ]
         if growing[-1]:
-            finding = (
-                f"The backlog grows by {growth[-1]:.3g} packets a slot, {100 * growth[-1] / mean.sum():.3g}% of the load."
-            )
-            return Stability(False, finding, flows)
+            share = f"{100 * growth[-1] / mean.sum():.3g}% of the load"
+            return Stability(False, f"The backlog grows by {growth[-1]:.3g} packets a slot, {share}.", flows)
         if growing.any():
             worst = int(np.argmax(np.where(growing, growth, 0.0)))
             return Stability(
@@ -82,7 +82,7 @@ class Trend:
             whose = "" if not returned[-1] else f" of {named(int(returned.argmin()))}"
             return Stability(None, f"The backlog{whose} has risen, but not steadily enough to show a trend.", flows)
         if not long_enough:
-            return Stability(None, f"{late[-1] / arrived.sum():.0%} of the packets are waiting at a time.", flows)
+            return Stability(None, "The run is short beside the time that packets wait.", flows)
         return Stability(True, "In the last quarter every backlog fell back to its level of the second.", flows)
 
 

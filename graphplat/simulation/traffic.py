@@ -68,8 +68,6 @@ def any_path(network: Network, best_rate: Floats, requests: pd.DataFrame) -> Tra
             f"{len(usable):,} links are too many. Route them, and simulate that run."
         )
     source, target = (np.array([network.node_row[node] for node in requests[end]]) for end in ("source", "target"))
-    if (loops := source == target).any():
-        raise InputError(f"A request needs two different nodes: {_named(requests[loops])}.")
     sender, receiver, demand = network.sender[usable], network.receiver[usable], requests["demand"].to_numpy(float)
     backwards = csr_array((np.ones(len(usable)), (receiver, sender)), shape=(nodes, nodes))
     hops_left = shortest_path(backwards, unweighted=True, indices=target)

@@ -17,7 +17,7 @@ def rayleigh_outage(loads: Loads, rise: Floats | None = None) -> Floats:
     interference, noise = loads.interference, loads.noise
     if rise is not None:
         interference, noise = interference / rise[:, None], noise / rise
-    return -np.expm1(-noise - np.log1p(interference).sum(axis=-1)).mean(axis=0)
+    return np.abs(np.expm1(-noise - np.log1p(interference).sum(axis=-1))).mean(axis=0)
 
 
 def rayleigh_rise(loads: Loads) -> Floats:

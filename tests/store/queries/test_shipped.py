@@ -8,7 +8,6 @@ from itertools import combinations, count
 import numpy as np
 import pandas as pd
 import pytest
-from graphplat.formats.radios.equipment import equipped
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -17,6 +16,7 @@ from graphplat.conflict.colouring import colours
 from graphplat.conflict.ordering import inductive_order, later_neighbours
 from graphplat.conflict.virtual import virtual_links
 from graphplat.errors import InputError
+from graphplat.formats.radios.equipment import equipped
 from graphplat.model.audit.sinr import audit, strongest_interferers
 from graphplat.model.decibels import to_db
 from graphplat.store.queries.running import shipped_queries

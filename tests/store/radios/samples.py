@@ -4,8 +4,8 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
-from graphplat.formats.radios.equipment import equipped
 
+from graphplat.formats.radios.equipment import equipped
 from graphplat.model.equipment import Pattern, PatternFile
 from graphplat.model.space import Space
 from tests import real_radios

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from graphplat.formats.radios.equipment import equipped
 
+from graphplat.formats.radios.equipment import equipped
 from graphplat.model.audit.sinr import strongest_interferers
 from graphplat.store.audit.engine import cypher_audit
 from tests import real_radios
