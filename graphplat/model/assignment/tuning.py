@@ -91,6 +91,13 @@ def loaded_channels(network: Network) -> Floats:
     return channel
 
 
+def kept_bands(network: Network, spectrum: Spectrum) -> Flags:
+    """links × bands: whether the band is the one that the link has loaded. All are, for a link that has none."""
+    frequency_mhz, channel = network.stated.frequency_mhz, loaded_channels(network)
+    width_mhz = _first_stated(network.stated.bandwidth_mhz, network.radio.bandwidth_mhz)
+    return spectrum.matches(channel, frequency_mhz, np.where(np.isnan(frequency_mhz), np.nan, width_mhz))
+
+
 def deployed_table(network: Network) -> pd.DataFrame:
     """Every link with its loaded frequency and power, as the table of an assignment. What is not known is NaN."""
     radio, stated = network.radio, network.stated

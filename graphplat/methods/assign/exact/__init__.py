@@ -1,0 +1,1 @@
+"""Exhaustive search over the channels of a few cells."""

@@ -1,0 +1,1 @@
+"""Powers for cells whose channels are settled, from exact gains."""

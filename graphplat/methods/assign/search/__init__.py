@@ -1,0 +1,1 @@
+"""The local search over channels, on the strongest couplings."""

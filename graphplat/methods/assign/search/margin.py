@@ -1,0 +1,56 @@
+"""Raising the worst margin: aim a step above the best plan, and move cells until every link gets there."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphplat.methods.assign.instance import EXTREME_DB
+from graphplat.methods.assign.powers.assignment import Assignment
+from graphplat.methods.assign.search.tracker import FINEST, Tracker
+from graphplat.methods.budget import Budget
+from graphplat.model.plan import OPTIMAL_GAP_DB
+
+BETTER_DB = OPTIMAL_GAP_DB / 4  # a plan that gains less is no better, and so no reason to change channels
+_FIRST_STEP_DB, _LAST_STEP_DB, _LONGEST_STEP_DB = 0.5, 0.04, 16.0
+_TOLERANCE_PER_DB = 0.02  # of powers, for each dB of the step
+WEIGHT_KEPT = 0.5  # from round to round
+_ROUNDS_ASTRAY = 6  # then the search returns to the best plan
+
+
+def round_moves(cells: int) -> int:
+    """Enough that judging the result by exact gains takes the smaller part of a round."""
+    return 300 + 2 * cells
+
+
+class MarginSearch:
+    def __init__(self, tracker: Tracker, best: Assignment, rng: np.random.Generator) -> None:
+        self.best, self._tracker, self._rng = best, tracker, rng
+        self.short_for = np.zeros(len(best.power))  # by link: the moves after which it was short, of late
+        self._step_db, self._failures = _FIRST_STEP_DB, 0
+
+    def run(self, enough_db: float, budget: Budget) -> Assignment:
+        tracker, state, first = self._tracker, self._tracker.state, self._tracker.moves
+        reached_db = max(self.best.margin_db, -EXTREME_DB / 4)
+        tracker.start(self.best.tuning, reached_db)
+        while self.best.margin_db < min(enough_db, EXTREME_DB) and not budget.spent(tracker.moves - first):
+            target_db = min(reached_db + self._step_db, EXTREME_DB)
+            if target_db > enough_db > reached_db + _LAST_STEP_DB:
+                target_db = (reached_db + enough_db) / 2
+            tracker.aim(target_db, max(FINEST, _TOLERANCE_PER_DB * min(self._step_db, 1.0)))
+            moves = budget.after(tracker.moves - first).capped(round_moves(len(state.tuning)))
+            reached = tracker.walk(moves, self._rng, budget)
+            found = tracker.judged()
+            self.short_for = WEIGHT_KEPT * self.short_for + state.weight - 1
+            state.weight[:] = 1 + WEIGHT_KEPT * (state.weight - 1)
+            if found.margin_db > self.best.margin_db + BETTER_DB:
+                self.best, self._failures = found, 0
+            if reached:
+                # The couplings may promise more than exact gains give, and then the target must go on rising.
+                reached_db = max(target_db, self.best.margin_db)
+                self._step_db = min(1.5 * self._step_db, _LONGEST_STEP_DB)
+                continue
+            reached_db = max(self.best.margin_db, min(reached_db, -EXTREME_DB / 4), reached_db - self._step_db)
+            self._step_db, self._failures = max(self._step_db / 2, _LAST_STEP_DB), self._failures + 1
+            if self._failures % _ROUNDS_ASTRAY == 0:
+                tracker.start(self.best.tuning, reached_db)
+        return self.best

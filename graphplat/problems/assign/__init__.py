@@ -1,0 +1,1 @@
+"""A channel for each cell and a power for each link: the widest worst margin, or the fewest channels."""
