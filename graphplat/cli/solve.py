@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypedDict
 
@@ -56,7 +57,7 @@ def schedule(
       graphplat schedule city --margin-db 6 --start r1
       graphplat schedule links.csv --method graph
     """
-    _solve("schedule", network, {**flags, "objective": objective})
+    make_plan("schedule", network, {**flags, "objective": objective})
 
 
 def select(network: NetworkArgument, flags: SolveFlags, column: ColumnOption = None) -> None:
@@ -66,7 +67,7 @@ def select(network: NetworkArgument, flags: SolveFlags, column: ColumnOption = N
       graphplat select city --time-limit 30
       graphplat select city --channels 3 --rates shannon
     """
-    _solve("select", network, {**flags, "columns": parse_columns(column or ())})
+    make_plan("select", network, {**flags, "columns": parse_columns(column or ())})
 
 
 def fractional(network: NetworkArgument, flags: SolveFlags, column: ColumnOption = None) -> None:
@@ -76,7 +77,7 @@ def fractional(network: NetworkArgument, flags: SolveFlags, column: ColumnOption
       graphplat fractional city
       graphplat fractional city --rates 802.11n --noise-dbm -92
     """
-    _solve("fractional", network, {**flags, "columns": parse_columns(column or ())})
+    make_plan("fractional", network, {**flags, "columns": parse_columns(column or ())})
 
 
 def route(
@@ -99,10 +100,10 @@ def route(
       graphplat route city --requests requests.csv --objective fair
     """
     table = {"requests": requests, "sheet": sheet, "columns": parse_columns(column or ())}
-    _solve("route", network, {**flags, **table, "objective": objective, "flows": flows})
+    make_plan("route", network, {**flags, **table, "objective": objective, "flows": flows})
 
 
-def _solve(problem: str, network: str, flags: Mapping[str, Any]) -> None:
+def make_plan(problem: str, network: str, flags: Mapping[str, Any]) -> None:
     from graphplat.api.database import Database
 
     keywords = dict(flags)
@@ -114,7 +115,8 @@ def _solve(problem: str, network: str, flags: Mapping[str, Any]) -> None:
             Database() as database,
             progress.stage(f"Planning {network}"),
         ):
-            plan = database.solve(problem, network, **keywords)
+            solve = database.assign if problem == "assign" else partial(database.solve, problem)
+            plan = solve(network, **keywords)
     except NoPlanError as error:
         _print_failure(error, problem, network, keywords, as_json)
         raise
@@ -143,6 +145,7 @@ def _print_failure(error: NoPlanError, problem: str, network: str, keywords: dic
                 "seconds": None,
                 "error": str(error),
                 "faults": faults_json(audit) if audit else [],
+                **({"changes": None} if problem == "assign" else {}),
             }
         )
     elif audit:

@@ -102,7 +102,7 @@ def solve(
         with progress.stage("Auditing"):
             verdict = audit(network, table, goal=goal, requests=requests, flows=outcome.flows, excused=skipped)
     _require_feasible(verdict, options)
-    _warn_about_hardware(verdict, table)
+    warn_about_hardware(verdict, table)
     return Plan(
         problem=problem,
         goal=goal,
@@ -202,7 +202,7 @@ def _require_feasible(verdict: Audit, options: SolveOptions) -> None:
     )
 
 
-def _warn_about_hardware(verdict: Audit, table: pd.DataFrame) -> None:
+def warn_about_hardware(verdict: Audit, table: pd.DataFrame) -> None:
     if verdict.power_range_db > COMMON_POWER_RANGE_DB + TOLERANCE_DB:
         progress.warn(
             f"Powers span {verdict.power_range_db:.0f} dB, and common radios manage about {COMMON_POWER_RANGE_DB:.0f}. "

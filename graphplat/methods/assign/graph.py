@@ -33,12 +33,16 @@ class _Edges(NamedTuple):
     load: Floats
 
 
-def by_colouring(instance: Instance, couplings: Couplings, required_db: float | None, budget: Budget) -> tuple[Assignment, float]:
+def by_colouring(
+    instance: Instance, couplings: Couplings, required_db: float | None, budget: Budget
+) -> tuple[Assignment, float]:
     """The best colouring and its γ in dB: for the widest margin, or else the fewest channels that give `required_db`."""
     edges, order = _edges(instance, couplings), most_constrained_first(instance, couplings)
     limited = instance.max_changes < np.count_nonzero(instance.is_live)
     start = loaded_tunings(instance) if limited or required_db is None else np.full(instance.cell_count, OUT)
-    low_db, high_db = _RANGE_DB if required_db is None else (required_db - _BELOW_MARGIN_DB, required_db + _ABOVE_MARGIN_DB)
+    low_db, high_db = (
+        _RANGE_DB if required_db is None else (required_db - _BELOW_MARGIN_DB, required_db + _ABOVE_MARGIN_DB)
+    )
     tried: list[tuple[tuple[float, ...], Assignment, float]] = []
     while len(tried) < _HALVINGS and not (tried and budget.seconds_left <= 0):
         gamma_db = (low_db + high_db) / 2
@@ -59,7 +63,9 @@ def _edges(instance: Instance, couplings: Couplings) -> _Edges:
     own, other = np.r_[source, victim], np.r_[victim, source]
     order = np.argsort(instance.cell[own], kind="stable")
     own, other = own[order], other[order]
-    return _Edges(instance.cell[own], instance.side[own], instance.cell[other], instance.side[other], np.r_[load, load][order])
+    return _Edges(
+        instance.cell[own], instance.side[own], instance.cell[other], instance.side[other], np.r_[load, load][order]
+    )
 
 
 def _first_fit(

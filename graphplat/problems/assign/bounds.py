@@ -82,7 +82,11 @@ class Prover(ABC):
         while size and budget.seconds_left > 0:
             for dropped in np.array_split(self.proof.cells, math.ceil(len(self.proof.cells) / size)):
                 links = self._links[~np.isin(self._instance.cell[self._links], dropped)]
-                if len(links) and budget.seconds_left > 0 and self._proves(core := Subproblem(self._instance, links), budget):
+                if (
+                    len(links)
+                    and budget.seconds_left > 0
+                    and self._proves(core := Subproblem(self._instance, links), budget)
+                ):
                     self._record(self.proof.value, core)
             size //= 2
 
@@ -161,7 +165,9 @@ class MarginProver(Prover):
             untried = low_db < self._margin_db + PROVEN_DB
             if not untried and high_db - low_db < 2 * _WORTH_DB:
                 break
-            target_db = -math.inf if untried and target_db > beating_db else (max(low_db, self._margin_db) + high_db) / 2
+            target_db = (
+                -math.inf if untried and target_db > beating_db else (max(low_db, self._margin_db) + high_db) / 2
+            )
         return status
 
     def _proves(self, core: Subproblem, budget: Budget) -> bool:
@@ -169,7 +175,9 @@ class MarginProver(Prover):
 
 
 class ChannelProver(Prover):
-    def __init__(self, instance: Instance, couplings: Couplings, best: Assignment, adopt: bool, required_db: float) -> None:
+    def __init__(
+        self, instance: Instance, couplings: Couplings, best: Assignment, adopt: bool, required_db: float
+    ) -> None:
         super().__init__(instance, couplings, best, adopt)
         self._required_db = required_db
         channels = instance.choices.reshape(instance.cell_count, -1, instance.halves).any(axis=2)

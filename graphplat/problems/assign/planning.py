@@ -123,7 +123,9 @@ class Planner:
                     prover.tighten(search.short_for, self._budget.share(0.25))
         return prover
 
-    def _fewest_changes(self, instance: Instance, best: Assignment, target_db: float, channels: int | None) -> Assignment:
+    def _fewest_changes(
+        self, instance: Instance, best: Assignment, target_db: float, channels: int | None
+    ) -> Assignment:
         """Exhaustively in a small network, where the plan may move to other channels, as long as they are no more."""
         if not self._searching or instance.changes(best.tuning) == np.count_nonzero(~instance.can_keep):
             return best
@@ -131,10 +133,15 @@ class Planner:
         if is_small(instance):
             whole, exact = Subproblem(instance, np.arange(len(instance.row))), budget.share(0.6)
             while changes := instance.changes(best.tuning):
-                answer = whole.ask(target_db + TOLERANCE_DB * 5 * (channels is None), _EXACT_WORK, exact, channels, changes - 1)
+                answer = whole.ask(
+                    target_db + TOLERANCE_DB * 5 * (channels is None), _EXACT_WORK, exact, channels, changes - 1
+                )
                 if answer.impossible:
                     return best
-                if answer.tuning is None or (found := judged(instance, answer.tuning, thorough=True)).margin_db < target_db:
+                if (
+                    answer.tuning is None
+                    or (found := judged(instance, answer.tuning, thorough=True)).margin_db < target_db
+                ):
                     break
                 best = found
         allowed = instance if channels is None else instance.on_channels(instance.channels(best.tuning))
@@ -150,7 +157,9 @@ class Planner:
                 weakest = np.argsort(np.minimum.reduceat(best.link_margin_db, instance.cell_first[:-1]), kind="stable")
                 if not tracker.retuned(best, floor_db, _CHANGE_COST, weakest):
                     break
-                found = judged(instance, tracker.tuning, tracker.state.power[instance.radio], thorough=True, floor_db=floor_db)
+                found = judged(
+                    instance, tracker.tuning, tracker.state.power[instance.radio], thorough=True, floor_db=floor_db
+                )
                 if found.margin_db < floor_db:
                     break
                 best = found

@@ -59,5 +59,7 @@ def _limits(instance: Instance, chosen: Ints) -> str:
     limits = ["on the channels that they can use"] * (not instance.allowed[chosen].all())
     spare = instance.max_changes - np.count_nonzero(~instance.can_keep) + np.count_nonzero(~instance.can_keep[chosen])
     if spare < np.count_nonzero(instance.is_live[chosen]):
-        limits.append(f"with at most {counted(instance.max_changes, 'change')}" if instance.max_changes else "with no change")
+        limits.append(
+            f"with at most {counted(instance.max_changes, 'change')}" if instance.max_changes else "with no change"
+        )
     return "".join(f" {limit}" for limit in limits)

@@ -77,7 +77,9 @@ def no_plan(planner: Planner, cells: Cells, outcome: Outcome, margin_db: float, 
     best = judged(instance, outcome.best.tuning, outcome.best.power, thorough=True)
     proven = proof.value < planner.required_db
     wanted = f"a margin of {margin_db:g} dB" if margin_db else "its threshold"
-    sentences = [f"No plan gives every link {wanted}" if proven else f"No plan was found that gives every link {wanted}"]
+    sentences = [
+        f"No plan gives every link {wanted}" if proven else f"No plan was found that gives every link {wanted}"
+    ]
     if proven:
         sentences[0] += f": {margin_reason(instance, cells, proof)}"
     if not proven or proof.kind == "fixed":
@@ -87,7 +89,9 @@ def no_plan(planner: Planner, cells: Cells, outcome: Outcome, margin_db: float, 
     elif best.margin_db > NO_SIGNAL_DB:
         sentences.append(f"Thresholds {-_rounded_down(best.margin_db):.2f} dB lower would do, with no margin")
     else:
-        sentences.append("Radios at one position clash where their bands overlap, unless --isolation-db gives their loss")
+        sentences.append(
+            "Radios at one position clash where their bands overlap, unless --isolation-db gives their loss"
+        )
     with progress.stage("Looking for what would do"):
         sentences += _remedies(planner, best, budget)
     if not proven:

@@ -98,7 +98,11 @@ def assign(network: Network, options: AssignOptions, stop: threading.Event | Non
             "seed": int(search.seed),
             "iterations": None if search.iterations is None else int(search.iterations),
             "time_limit_s": None if time_limit_s is None else float(time_limit_s),
-            "stopped_by": "bound" if is_optimal(options.goal, objective, bound) else "interrupt" if stop.is_set() else stopped_by,
+            "stopped_by": "bound"
+            if is_optimal(options.goal, objective, bound)
+            else "interrupt"
+            if stop.is_set()
+            else stopped_by,
             **({} if planner.gamma_db is None else {"gamma_db": planner.gamma_db}),
             "max_changes": None if options.max_changes is None else int(options.max_changes),
             "cells": len(cells),
@@ -118,7 +122,10 @@ def _with_ceiling(network: Network) -> Network:
     if radio.max_power_dbm is not None or radio.noise_dbm is None:
         return network
     top_dbm = np.fmax.reduce(network.stated.power_dbm, initial=np.nan)
-    top_dbm = max(DEFAULT_TOP_POWER_DBM if np.isnan(top_dbm) else float(top_dbm), -math.inf if radio.min_power_dbm is None else radio.min_power_dbm)
+    top_dbm = max(
+        DEFAULT_TOP_POWER_DBM if np.isnan(top_dbm) else float(top_dbm),
+        -math.inf if radio.min_power_dbm is None else radio.min_power_dbm,
+    )
     progress.warn(f"With noise the powers need a limit, so they are held to {top_dbm:g} dBm. --max-power-dbm sets it.")
     return network.with_radio(max_power_dbm=top_dbm)
 
@@ -151,5 +158,7 @@ def _checked(goal: str, table: pd.DataFrame, margin_db: float, bound: float) -> 
     """The objective as the audit found it, and the bound, which it must not beat."""
     objective = margin_db if goal == "margin" else float(table["channel"].nunique())
     if objective > bound + TOLERANCE_DB if goal == "margin" else objective < bound:
-        raise GraphplatError(f"The plan's {objective:.9g} beats its bound of {bound:.9g}, which is a defect in graphplat.")
+        raise GraphplatError(
+            f"The plan's {objective:.9g} beats its bound of {bound:.9g}, which is a defect in graphplat."
+        )
     return objective, float(max(objective, bound) if goal == "margin" else bound)

@@ -20,7 +20,9 @@ from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
 
 
-def assignment_table(network: Network, spectrum: Spectrum, instance: Instance, best: Assignment, top_dbm: float) -> pd.DataFrame:
+def assignment_table(
+    network: Network, spectrum: Spectrum, instance: Instance, best: Assignment, top_dbm: float
+) -> pd.DataFrame:
     """In the order of the links, with a rate of 1. `top_dbm` is the highest power."""
     order = np.argsort(instance.row)
     links, band, stations = instance.row[order], instance.bands(best.tuning)[order], network.stations
@@ -51,9 +53,15 @@ def allowed_rates(network: Network, table: pd.DataFrame, sinr_db: Floats) -> Flo
     return rate
 
 
-def retunings(network: Network, spectrum: Spectrum, instance: Instance, cells: Cells, tuning: Ints) -> dict[str, list[dict[str, Any]]]:
+def retunings(
+    network: Network, spectrum: Spectrum, instance: Instance, cells: Cells, tuning: Ints
+) -> dict[str, list[dict[str, Any]]]:
     """`changes`, and `placed`: the new cells of a network that has live ones."""
-    loaded_mhz, loaded_channel, kept = network.stated.frequency_mhz, loaded_channels(network), kept_bands(network, spectrum)
+    loaded_mhz, loaded_channel, kept = (
+        network.stated.frequency_mhz,
+        loaded_channels(network),
+        kept_bands(network, spectrum),
+    )
 
     def record(cell: int) -> dict[str, Any]:
         links = np.arange(*instance.cell_first[cell : cell + 2])
@@ -63,7 +71,9 @@ def retunings(network: Network, spectrum: Spectrum, instance: Instance, cells: C
             Change(
                 cell=cells.names[cell],
                 links=tuple(network.link_ids[rows]),
-                from_channel=None if not instance.is_live[cell] else _channel_of(spectrum, kept[rows], loaded_channel[rows]),
+                from_channel=None
+                if not instance.is_live[cell]
+                else _channel_of(spectrum, kept[rows], loaded_channel[rows]),
                 from_mhz=tuple(dict.fromkeys(loaded_mhz[rows][~np.isnan(loaded_mhz[rows])].tolist())),
                 to_channel=int(spectrum.band_channel[band[0]]),
                 to_mhz=tuple(dict.fromkeys(spectrum.frequency_mhz[band].tolist())),
@@ -72,7 +82,10 @@ def retunings(network: Network, spectrum: Spectrum, instance: Instance, cells: C
 
     changed = instance.is_change[np.arange(len(tuning)), tuning]
     placed = ~instance.is_live & instance.is_live.any()
-    return {name: list(map(record, np.flatnonzero(flags).tolist())) for name, flags in (("changes", changed), ("placed", placed))}
+    return {
+        name: list(map(record, np.flatnonzero(flags).tolist()))
+        for name, flags in (("changes", changed), ("placed", placed))
+    }
 
 
 def _channel_of(spectrum: Spectrum, kept: Flags, stated: Floats) -> int | None:

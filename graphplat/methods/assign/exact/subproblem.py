@@ -91,7 +91,9 @@ class Subproblem:
             gain = instance.gain(band, self.links, self.links) if self._exact is None else self._exact.gain[layer]
             for half in range(halves):
                 signal = self._signal[:, half::halves][:, self._layer[half::halves] == layer].max(axis=1, initial=0.0)
-                np.minimum(ratio[half], np.divide(gain, signal, np.full_like(gain, np.inf), where=signal > 0), ratio[half])
+                np.minimum(
+                    ratio[half], np.divide(gain, signal, np.full_like(gain, np.inf), where=signal > 0), ratio[half]
+                )
         with np.errstate(divide="ignore"):
             noise = instance.noise / self._signal.reshape(count, -1, halves).max(axis=1)
         kinds = [(branching.HALVES_ALIKE, ratio.min(axis=0)[None], noise.min(axis=1)[:, None])]

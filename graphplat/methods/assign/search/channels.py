@@ -34,7 +34,9 @@ class Reduction:
         instance, last = self._tracker.instance, self._moves
         while len(instance.channels(best.tuning)) > enough and not budget.spent(self._moves - last):
             for rounds, channels in self._smaller_sets(best):
-                found = self.reached(instance.on_channels(channels), best.tuning, rounds, budget.after(self._moves - last))
+                found = self.reached(
+                    instance.on_channels(channels), best.tuning, rounds, budget.after(self._moves - last)
+                )
                 if found is not None or budget.spent(self._moves - last):
                     best = found or best
                     break

@@ -30,7 +30,9 @@ _HALVINGS = 20
 
 
 @inner_kernel
-def _best_power(layout: Layout, rules: Rules, state: State, radio: int, limit: Floats, given: float) -> tuple[float, float]:
+def _best_power(
+    layout: Layout, rules: Rules, state: State, radio: int, limit: Floats, given: float
+) -> tuple[float, float]:
     """For a silent radio, the power with the least cost unless one is `given`, and that cost. It may be infinite."""
     band, low, high, own, linear, square = state.band[layout.radio_first[radio]], rules.least_power, 1.0, 0.0, 0.0, 0.0
     for link in range(layout.radio_first[radio], layout.radio_first[radio + 1]):
@@ -43,7 +45,11 @@ def _best_power(layout: Layout, rules: Rules, state: State, radio: int, limit: F
             part = layout.gain[layout.layer[band], entry] * layout.overlap[band, state.band[link]] * to_load
             if part > 0:
                 load = state.heard[link] * to_load
-                high, linear, square = min(high, (limit[link] - load) / part), linear + 2 * load * part, square + part**2
+                high, linear, square = (
+                    min(high, (limit[link] - load) / part),
+                    linear + 2 * load * part,
+                    square + part**2,
+                )
     if given == 0 and not low <= high:
         return 0.0, math.inf
     # Half of the weakest victim's room is left to other cells.
