@@ -11,6 +11,7 @@ from graphplat.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from graphplat.api.analysing import analyze as analyze
+    from graphplat.api.assigning import assign as assign
     from graphplat.api.auditing import audit as audit
     from graphplat.api.conflicts import order as order
     from graphplat.api.database import Database as Database
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 
 _NAMES = {
     "api.analysing": ("analyze",),
+    "api.assigning": ("assign",),
     "api.auditing": ("audit",),
     "api.conflicts": ("order",),
     "api.database": ("Database", "connect"),

@@ -53,7 +53,7 @@ class AssignTask:
         self._options = solve.AssignOptions(channels, objective, keywords.get("max_changes"), SolveOptions(**search))
         for name in sorted(self._radio.keys() & {"channels", "antennas", "frequency_mhz"}):
             progress.warn(
-                f"--{name.replace('_', '-')} changes nothing here: each radio is its own, and is tuned from the spectrum."
+                f"--{name.replace('_', '-')} changes nothing: each hop has its own radios, tuned from --spectrum."
             )
 
     def solve(self, network: Network) -> Plan:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 from graphplat.api.keywords import (
     ENGINES,
     AnalyzeKeywords,
+    AssignKeywords,
     AuditKeywords,
     FileKeywords,
     GenerateKeywords,
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
 
     from graphplat.api.loading import LoadReport
     from graphplat.conflict.edges import Edges
+    from graphplat.model.assignment.spectrum import Spectrum
     from graphplat.model.audit.verdict import Audit
     from graphplat.model.network import Network
     from graphplat.store.backups.backup import Contents
@@ -219,6 +221,30 @@ class Database:
         **keywords: Unpack[RouteKeywords],
     ) -> Plan:
         return self.solve("route", network, objective=objective, requests=requests, replace=replace, **keywords)
+
+    def assign(
+        self,
+        network: Stored,
+        spectrum: Spectrum | Source,
+        *,
+        objective: str = "margin",
+        out: FilePath | None = None,
+        replace: bool = False,
+        **keywords: Unpack[AssignKeywords],
+    ) -> Plan:
+        from graphplat.api.assigning import AssignTask
+        from graphplat.api.files import PlanFiles
+        from graphplat.store.runs.saving import save_run
+
+        task = AssignTask(spectrum, objective, keywords)
+        inputs = [network, spectrum, *map(keywords.get, ("nodes", "rates", "gains", "pattern"))]
+        files = PlanFiles("assign", out, None, inputs=inputs)
+        info = self._repository.resolve(network, keywords, replace)
+        fetched = self._repository.fetch(info)
+        files.check(fetched)
+        plan = save_run(self._repository.connection, info, task.solve(fetched), fetched)
+        files.write(plan, fetched)
+        return plan
 
     def audit(
         self,

@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 from graphplat import progress
 from graphplat.cli import db
 from graphplat.cli.analyze import analyze
+from graphplat.cli.assign import assign
 from graphplat.cli.audit import audit
 from graphplat.cli.dashboard import dashboard
 from graphplat.cli.demo import demo
@@ -43,6 +44,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
         "select": select,
         "fractional": fractional,
         "route": route,
+        "assign": assign,
         "audit": audit,
         "simulate": simulate,
     },

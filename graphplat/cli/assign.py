@@ -4,11 +4,11 @@ from typing import Annotated, TypedDict
 
 from graphplat.cli.options import (
     ColumnOption,
+    EffortOptions,
     FileOptions,
     NetworkArgument,
     RadioOptions,
     SheetOption,
-    StopOptions,
     input_file,
     option,
 )
@@ -29,7 +29,7 @@ class _ChoiceOptions(TypedDict, total=False):
     method: Annotated[str, option(f"{', '.join(ASSIGN_METHODS)}. Default sinr.", "NAME", "Search", ASSIGN_METHODS)]
 
 
-class AssignFlags(_ChoiceOptions, FileOptions, RadioOptions, StopOptions, ResultOptions, total=False):
+class AssignFlags(_ChoiceOptions, FileOptions, RadioOptions, EffortOptions, ResultOptions, total=False):
     pass
 
 

@@ -168,11 +168,14 @@ class MethodOptions(TypedDict, total=False):
     tau: Annotated[float, option("Fix the exponent τ of oblivious power, from 0 to 1.", "X", _SEARCH)]
 
 
-class SearchOptions(MethodOptions, total=False):
+class EffortOptions(TypedDict, total=False):
     time_limit: Annotated[float, option("Stop searching after this long. Default: by size.", "SECONDS", _SEARCH)]
     iterations: Annotated[int, option("Stop after this many, so that a run repeats exactly.", "N", _SEARCH)]
     seed: Annotated[int, option("Seed of the search. Default 0.", "N", _SEARCH)]
     skip_infeasible: Annotated[
         bool, switch("--skip-infeasible", "Plan the rest when a link cannot close even alone.", _SEARCH)
     ]
+
+
+class SearchOptions(MethodOptions, EffortOptions, total=False):
     start: Annotated[str, option("Improve a stored run, or repair it for these settings.", "RUN", _SEARCH)]

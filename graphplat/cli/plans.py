@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from statistics import median, median_low
 from typing import Any
 
 from graphplat.api.display import radio_settings, shown
 from graphplat.cli.output import print_facts, print_next, say
 from graphplat.cli.wording import margin_summary, method_summary, radio_summary
 from graphplat.errors import counted, some_of
-from graphplat.model.plan import Plan, describe
+from graphplat.model.plan import ASSIGN_GOALS, Plan, describe
 
 _HEADINGS = {
     "weight": "Selection for {}: weight",
@@ -17,7 +19,10 @@ _HEADINGS = {
     "length": "Fractional schedule for {}: length",
     "total": "Routes for {}: total flow",
     "fair": "Routes for {}: fair share",
+    "margin": "Assignment for {}: worst margin",
+    "channels": "Assignment for {}:",
 }
+_LISTED_CHANGES = 30
 _STOPS = {"bound": "at the bound", "interrupt": "by Ctrl-C", "time limit": "by the time limit"}
 
 
@@ -31,7 +36,14 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "slots": plan.transmissions["slot"].nunique(),
         "transmissions": len(plan.transmissions),
         "radio": radio_settings(plan.radio),
+        **(_assignment_json(plan) if plan.goal in ASSIGN_GOALS else {}),
     }
+
+
+def _assignment_json(plan: Plan) -> dict[str, Any]:
+    settings = dict(plan.settings)
+    lists = {name: settings.pop(name) for name in ("changes", "placed")}
+    return {**lists, "channels": plan.transmissions["channel"].nunique(), "settings": settings}
 
 
 def print_plan(plan: Plan, **more: Any) -> None:
@@ -42,16 +54,42 @@ def print_plan(plan: Plan, **more: Any) -> None:
         {
             "plan": _contents(plan),
             "left out": some_of(plan.skipped_links),
-            "bound": f"{shown(plan.bound)}: {plan.bound_reason}",
+            "bound": f"{_bound(plan)}: {plan.bound_reason}",
             "method": method_summary(plan.method, plan.settings),
             "radio": radio_summary(plan.radio),
             "worst margin": margin_summary(plan.worst_margin_db),
+            **(_assignment_facts(plan) if plan.goal in ASSIGN_GOALS else {}),
             "power range": _powers(plan) if len(plan.transmissions) else None,
             "time": f"{plan.seconds:.1f} s" + (f", stopped {stop}" if stop else ""),
             "run": plan.run,
             **more,
         }
     )
+    for title, changes in (("Retune", plan.changes), ("New cells", plan.placed)):
+        if changes:
+            say()
+            say(f"{title}:", "bold")
+            for change in changes[:_LISTED_CHANGES]:
+                say(f"  {change}")
+            if (rest := len(changes) - _LISTED_CHANGES) > 0:
+                say(f"  … and {rest:,} more. `graphplat show {plan.run} --json` lists them all.")
+
+
+def _bound(plan: Plan) -> str:
+    if plan.goal != "margin":
+        return shown(plan.bound)
+    return f"{plan.bound:z.2f} dB" if plan.bound < math.inf else "none"
+
+
+def _assignment_facts(plan: Plan) -> dict[str, str | None]:
+    rows, live = plan.transmissions, plan.settings["live_cells"]
+    sinr_db, rate = sorted(rows["sinr_db"]), rows["rate"]
+    rates = f"{rate.min():g} to {rate.max():g}, median {median_low(rate):g}"
+    return {
+        "SINR": f"worst {sinr_db[0]:z.1f} dB, median {median(sinr_db):z.1f} dB" if sinr_db[0] < math.inf else None,
+        "rates": rates if plan.radio.rates is not None else None,
+        "changes": f"{len(plan.changes):,} of {counted(live, 'loaded cell')}" if live else None,
+    }
 
 
 def suggest_for_run(run: str, *, exported: bool = False) -> None:
@@ -65,6 +103,11 @@ def suggest_for_run(run: str, *, exported: bool = False) -> None:
 
 def _contents(plan: Plan) -> str:
     rows = plan.transmissions
+    if (spectrum := plan.spectrum) is not None:
+        offered = counted(len(spectrum), "pair" if spectrum.paired else "channel")
+        used = some_of(map(str, sorted(set(rows["channel"]))), 16)
+        cells = f"{counted(len(rows), 'link')} in {counted(plan.settings['cells'], 'cell')}"
+        return f"{cells}, on {rows['channel'].nunique()} of {offered}: {used}"
     text = f"{counted(rows['link'].nunique(), 'link')} in {counted(rows['slot'].nunique(), 'slot')}"
     if (channels := rows["channel"].nunique()) > 1:
         text += f" on {channels} channel offsets" if plan.radio.hopping else f" on {channels} channels"
@@ -75,4 +118,6 @@ def _contents(plan: Plan) -> str:
 
 def _powers(plan: Plan) -> str:
     power_dbm = plan.transmissions["power_dbm"]
+    if plan.goal in ASSIGN_GOALS:
+        return f"{power_dbm.min():z.1f} to {power_dbm.max():z.1f} dBm"
     return f"{plan.power_range_db:.1f} dB in a slot; {power_dbm.min():z.1f} to {power_dbm.max():z.1f} dBm in all"

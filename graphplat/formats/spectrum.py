@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +26,8 @@ def read_spectrum(source: Spectrum | Source, options: ReadOptions | None = None,
     """If `shared`, --sheet and --column are for a plan, but for the columns that this table has too."""
     if isinstance(source, Spectrum):
         return source
-    options = replace(options or ReadOptions(), **({"sheet": None} if shared else {}))
+    options = options or ReadOptions()
+    options = replace(options, sheet=None) if shared else options
     with table_fields(source, "channels", _NEEDED, ("return_mhz",), options, shared=_NEEDED * shared) as fields:
         if len(fields) > MOST_CHANNELS:
             raise fields.table.error(MOST_CHANNELS, f"a spectrum has at most {MOST_CHANNELS:,} channels.")
@@ -87,7 +89,7 @@ def _note_unread_frequencies(fields: Fields) -> None:
             )
 
 
-def _first_repeat(values: list[object]) -> tuple[int, int] | None:
+def _first_repeat(values: Sequence[object]) -> tuple[int, int] | None:
     first: dict[object, int] = {}
     return next(((first[one], at) for at, one in enumerate(values) if first.setdefault(one, at) != at), None)
 

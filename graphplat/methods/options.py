@@ -16,6 +16,7 @@ METHOD_POWERS = {
     "kesselheim": ("control",),
     "weight-classes": ("oblivious", "uniform", "control"),
 }
+ASSIGN_METHODS = ("sinr", "greedy", "graph")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """The strongest couplings into each link, which the methods search on. Exact gains judge what they find.
 
-Here a radio has one power and is heard by the highest gain of its links. That is exact for a hop, and for a sector whose
-links share one antenna.
+Here a radio has one power and is heard by the highest gain of its links. That is exact for a hop, and for a sector
+whose links share one antenna.
 """
 
 from __future__ import annotations

@@ -36,10 +36,13 @@ class _Edges(NamedTuple):
 def by_colouring(
     instance: Instance, couplings: Couplings, required_db: float | None, budget: Budget
 ) -> tuple[Assignment, float]:
-    """The best colouring and its γ in dB: for the widest margin, or else the fewest channels that give `required_db`."""
+    """The best colouring and its γ in dB: for the widest margin, or the fewest channels that give `required_db`."""
     edges, order = _edges(instance, couplings), most_constrained_first(instance, couplings)
-    limited = instance.max_changes < np.count_nonzero(instance.is_live)
-    start = loaded_tunings(instance) if limited or required_db is None else np.full(instance.cell_count, OUT)
+    start = (
+        loaded_tunings(instance)
+        if instance.limits_changes or required_db is None
+        else np.full(instance.cell_count, OUT)
+    )
     low_db, high_db = (
         _RANGE_DB if required_db is None else (required_db - _BELOW_MARGIN_DB, required_db + _ABOVE_MARGIN_DB)
     )

@@ -49,8 +49,7 @@ def greedy_margin(tracker: Tracker, budget: Budget) -> Assignment:
 def greedy_channels(tracker: Tracker, target_db: float) -> Assignment:
     """A cell opens a channel only if it fits on none that is open. Channels that overlap no earlier one come first."""
     instance = tracker.instance
-    limited = instance.max_changes < np.count_nonzero(instance.is_live)
-    start = loaded_tunings(instance) if limited else np.full(instance.cell_count, OUT)
+    start = loaded_tunings(instance) if instance.limits_changes else np.full(instance.cell_count, OUT)
     rank = np.argsort(apart_first(instance))
     cost = np.repeat(np.linspace(*_OPENING_COST, len(rank), endpoint=False)[rank], instance.halves)
     tracker.start(start, target_db, FINEST)

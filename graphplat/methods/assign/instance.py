@@ -117,6 +117,10 @@ class Instance:
     def is_live(self) -> Flags:
         return np.any(self.is_change, axis=1)
 
+    @property
+    def limits_changes(self) -> bool:
+        return self.max_changes < int(self.is_live.sum())
+
     @cached_property
     def choices(self) -> Flags:
         """`allowed`, without the changes if the cells that must change use up the limit."""

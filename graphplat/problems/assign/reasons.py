@@ -18,13 +18,15 @@ def margin_reason(instance: Instance, cells: Cells, proof: Proof) -> str:
         return "with no noise, nothing that was tried limits the margin"
     figure = f"{math.ceil(proof.value * 100) / 100:z.2f} dB"
     if proof.kind == "alone":
-        return f"{_noun(cells, proof.cells)} {cells.names[proof.cells[0]]} has {proof.value:z.2f} dB at full power, with no interference"
+        cell = f"{_noun(cells, proof.cells)} {cells.names[proof.cells[0]]}"
+        return f"{cell} has {proof.value:z.2f} dB at full power, with no interference"
     if proof.kind == "fixed":
         most = f"more than {proof.value:z.2f} dB" if proof.value > NO_SIGNAL_DB else "any signal"
         return f"no powers give {most} to the {counted(len(proof.cells), _noun(cells, proof.cells))} that cannot move"
     limits = _limits(instance, proof.cells)
     if proof.value <= NO_SIGNAL_DB + 1:
-        return f"{_these(cells, proof.cells)} cannot all hear past a radio at their own position{limits}: {names(cells, proof.cells)}"
+        clash = "cannot keep radios at one position on separate bands"
+        return f"{_these(cells, proof.cells)} {clash}{limits}: {names(cells, proof.cells)}"
     if limits:
         return f"{_these(cells, proof.cells)} cannot all have {figure}{limits}: {names(cells, proof.cells)}"
     more = f"more than {counted(instance.channel_count, 'channel')}"

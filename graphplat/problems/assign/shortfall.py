@@ -103,7 +103,7 @@ def _remedies(planner: Planner, best: Assignment, budget: Budget) -> Iterator[st
     """Each is a plan that was found, so less may do too."""
     instance, reduction = planner.instance, Reduction(planner.tracker, planner.required_db, planner.rng)
     free = replace(instance, max_changes=instance.cell_count)
-    limited = instance.max_changes < np.count_nonzero(instance.is_live)
+    limited = instance.limits_changes
     if limited and (found := reduction.reached(free, best.tuning, 2 * _ROUNDS, budget.share(0.4))):
         found = reduction.fewest_changes(free, found, budget.share(0.5))
         yield f"--max-changes {instance.changes(found.tuning)} would do"
@@ -112,7 +112,7 @@ def _remedies(planner: Planner, best: Assignment, budget: Budget) -> Iterator[st
         wider = free.with_spare_channels(count)
         if found := reduction.reached(wider, best.tuning, _ROUNDS, budget.share(0.25)):
             needed = instance.channel_count + np.count_nonzero(wider.channels(found.tuning) >= instance.channel_count)
-            more = f"{needed - instance.channel_count} more that overlap{'s' * (needed == instance.channel_count + 1)} no other"
+            more = f"{needed - instance.channel_count} more, overlapping no other"
             if needed > instance.channel_count:
                 yield f"{needed} channels would do, which is {more}" + ", with no limit on changes" * limited
             return

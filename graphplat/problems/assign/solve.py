@@ -12,10 +12,10 @@ import pandas as pd
 
 from graphplat import progress
 from graphplat.compiled import working_time_s
-from graphplat.errors import GraphplatError, InputError, unknown_name
+from graphplat.errors import GraphplatError, InputError
 from graphplat.methods.assign.instance import Instance
 from graphplat.methods.budget import Budget
-from graphplat.methods.options import ASSIGN_METHODS, SolveOptions
+from graphplat.methods.options import SolveOptions
 from graphplat.model.assignment.cells import Cells, cells_of
 from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.audit.always_on import audit_assignment
@@ -44,8 +44,6 @@ class AssignOptions:
     def __post_init__(self) -> None:
         if self.goal not in ASSIGN_GOALS:
             raise InputError(f"assign takes --objective {' or '.join(ASSIGN_GOALS)}, not {self.goal!r}.")
-        if self.search.method not in ASSIGN_METHODS:
-            raise unknown_name("method of assign", self.search.method, ASSIGN_METHODS)
         if self.max_changes is not None and not (isinstance(self.max_changes, Integral) and self.max_changes >= 0):
             raise InputError(f"--max-changes must be a whole number, 0 or more, not {self.max_changes!r}.")
 

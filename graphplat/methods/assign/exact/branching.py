@@ -1,4 +1,4 @@
-"""Depth-first search for tunings that give a few cells a margin. After each choice it strikes out what no longer fits."""
+"""Depth-first search for tunings that give a few cells a margin. Each choice strikes out what no longer fits."""
 
 from __future__ import annotations
 
