@@ -357,11 +357,14 @@ class Database:
         write(network, plan, path, gamma, flows, self._repository.edges(info, {}))
 
     def plot(self, name: Named, path: FilePath, **view: Unpack[PlotKeywords]) -> None:
-        """Draw a stored network or run, with the keywords of `graphplat.plot`."""
+        """Draw a stored network, run or simulation, with the keywords of `graphplat.plot`."""
         from graphplat.api.files import plot
 
-        _, network, plan = self._stored(name)
-        plot(network, path, plan=plan, **view)
+        if isinstance(found := self.find(name), SimulationInfo):
+            plot(self._stored(found.network)[1], path, plan=self.simulation(found), **view)
+        else:
+            _, network, plan = self._stored(found)
+            plot(network, path, plan=plan, **view)
 
     def delete(self, name: Named) -> int:
         """Delete a run, a simulation, or a network with all of those. Returns how many runs went."""

@@ -47,12 +47,26 @@ def export(
     write(_planned(network, plan), plan, path, gamma, flows)
 
 
-def plot(network: Network | Source, path: FilePath, *, plan: Plan | None = None, **view: Unpack[PlotKeywords]) -> None:
-    """Draw a network, or a plan for it, as PNG, SVG or HTML."""
+def plot(
+    network: Network | Source,
+    path: FilePath,
+    *,
+    plan: Plan | Simulation | None = None,
+    **view: Unpack[PlotKeywords],
+) -> None:
+    """Draw a network, or a plan or a simulation of it, as PNG, SVG or HTML."""
+    from graphplat.api.maps import map_of
     from graphplat.plotting.files import write_map
 
     check_keywords(view, PlotKeywords)
-    write_map(_planned(network, plan), plan, Path(path), **view)
+    if isinstance(plan, Simulation):
+        drawn = as_network(network, {"gains": plan.radio.gains})
+        if plan.links["link"].tolist() != drawn.link_ids.tolist():
+            raise InputError("The simulation is of another network: this one has other links.")
+    else:
+        drawn = _planned(network, plan)
+    seen = map_of(drawn, plan)
+    write_map(seen.network, seen.plan, Path(path), simulation=seen.simulation, **view)
 
 
 def _planned(source: Network | Source, plan: Plan | None) -> Network:

@@ -6,7 +6,8 @@ from typing import Annotated
 from graphplat.cli.options import JsonOption, StoredArgument, option
 from graphplat.cli.output import print_json, say
 
-_COLOURINGS = ("slot", "channel", "power", "margin", "length")
+_COLOURINGS = ("slot", "channel", "power", "margin", "length", "frequency", "loss", "delay", "outage")
+_DEFAULTS = "slot for a run, channel for an assignment, delay for a simulation, else length"
 
 
 def plot(
@@ -14,19 +15,20 @@ def plot(
     out: Annotated[Path, option("The file to write: .png, .svg or .html.", "FILE")],
     color: Annotated[
         str | None,
-        option(f"{', '.join(_COLOURINGS)}. Default: slot for a run, else length.", "BY", choices=_COLOURINGS),
+        option(f"{', '.join(_COLOURINGS)}. Default: {_DEFAULTS}.", "BY", choices=_COLOURINGS),
     ] = None,
     slot: Annotated[int | None, option("Grey out the links of other slots.", "N")] = None,
     channel: Annotated[int | None, option("Grey out the links of other channels.", "N")] = None,
-    link: Annotated[str | None, option("Mark this link.", "ID")] = None,
+    link: Annotated[str | None, option("Mark this link, and draw its beams.", "ID")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Draw a network or a run as a map, with no browser.
+    """Draw a network, a run or a simulation as a map, with no browser.
 
     Examples:
       graphplat plot demo --out demo.png
       graphplat plot schedule-3fa9c2 --color margin --out margins.svg
       graphplat plot schedule-3fa9c2 --slot 3 --out slot3.html
+      graphplat plot backhaul --color frequency --link l7 --out beams.png
     """
     from graphplat.api.database import Database
 

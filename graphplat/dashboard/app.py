@@ -9,15 +9,17 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html, set_props
 from flask import Flask, Response, jsonify
 
 from graphplat.dashboard.backend import Backend, Subject
-from graphplat.dashboard.components import exports, tables, uploads
+from graphplat.dashboard.components import exports, simulations, tables, uploads
 from graphplat.dashboard.components.failures import explained, failure, log_if_unexpected
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, view_menu
 from graphplat.dashboard.jobs import panel as job_panel
-from graphplat.dashboard.pages import analysis, compare, cypher, load, networks, run, solve
+from graphplat.dashboard.pages import analysis, compare, cypher, load, networks, simulate, solve
 from graphplat.dashboard.pages.map import page as map_page
+from graphplat.dashboard.pages.results import page as results_page
+from graphplat.dashboard.pages.results import run
 from graphplat.dashboard.server.access import HEALTH_PATH, Access, confine_pages, guard
-from graphplat.dashboard.view import NO_RUN, View
-from graphplat.dashboard.wording import run_label
+from graphplat.dashboard.view import DEPLOYED, NO_RUN, View
+from graphplat.dashboard.wording import run_label, simulation_label
 from graphplat.errors import DatabaseError
 
 _HEALTH_CHECK_MS = 3000
@@ -38,8 +40,9 @@ class Page(NamedTuple):
 PAGES = {
     "": Page("Networks", networks.layout),
     "map": Page("Map", map_page.layout, ("network", "run")),
-    "run": Page("Run", run.layout, ("network", "run")),
+    "run": Page("Run", results_page.layout, ("network", "run")),
     "solve": Page("Solve", solve.layout, ("network",), writes=True),
+    "simulate": Page("Simulate", simulate.layout, ("network",), writes=True),
     "compare": Page("Compare", compare.layout, ("network", "run", "against")),
     "analysis": Page("Analysis", analysis.layout, ("network", "run")),
     "cypher": Page("Cypher", cypher.layout),
@@ -70,7 +73,7 @@ def create_app(backend: Backend, access: Access) -> Dash:
     job_panel.register(app, backend.jobs)
     uploads.register(app)
     exports.register(app, backend.database)
-    for module in (networks, load, map_page, run, solve, analysis, cypher):
+    for module in (networks, load, map_page, run, solve, simulate, simulations, analysis, cypher):
         module.register(app, backend)
     tables.serve_downloads(server)
     _serve_health(server, backend)
@@ -131,7 +134,7 @@ def _register_navigation(app: Dash, backend: Backend) -> None:
                 if page.writes:
                     backend.require_writable()
                 subject = backend.subject(view)
-                view, menus = subject.view, _menus(page, subject)
+                view, menus = subject.view, _menus(backend, page, subject)
                 chosen = {name: getattr(view, name) for name in page.shows}
                 layout = networks.layout if page.shows and subject.network is None else page.layout
                 content = layout(backend, subject)
@@ -157,13 +160,17 @@ def _tabs(backend: Backend, view: View) -> list[html.A]:
     ]
 
 
-def _menus(page: Page, subject: Subject) -> Content:
+def _menus(backend: Backend, page: Page, subject: Subject) -> Content:
     if not page.shows or subject.network is None:
         return None
     names = {info.name: info.name for info in subject.networks}
-    runs = {run.id: run_label(run) for run in subject.runs} | {NO_RUN: "No run"}
+    runs = {each.id: run_label(each) for each in subject.runs}
+    runs |= {each.id: simulation_label(each) for each in subject.simulations}
+    if "run" in page.shows and (subject.deployed or backend.is_tuned(subject.network)):
+        runs[DEPLOYED] = "As deployed"
+    runs[NO_RUN] = "No run"
     # Another run keeps the map where it is, but not the filters, which it may have no slots for.
-    of_the_run = ("slot", "channel", "margin", "mark", "against")
+    of_the_run = ("slot", "channel", "margin", "mark", "cell", "against")
     return [
         view_menu("Network", "network", names, subject.network.name, clears=View.all_fields()),
         view_menu("Run", "run", runs, subject.view.run or NO_RUN, clears=of_the_run) if "run" in page.shows else None,

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from graphplat.api.database import Database, NetworkInfo, RunInfo
-from graphplat.api.sources import under_radio
+from graphplat.api.database import Database, NetworkInfo, RunInfo, SimulationInfo
+from graphplat.api.maps import deployed_map, is_tuned, map_of
 from graphplat.dashboard.components.failures import Cancelled
 from graphplat.dashboard.jobs.panel import go_to
 from graphplat.dashboard.jobs.queue import Job, Jobs
 from graphplat.dashboard.lru_cache import LruCache
-from graphplat.dashboard.view import NO_RUN, View
+from graphplat.dashboard.view import DEPLOYED, NO_RUN, View
 from graphplat.errors import DatabaseError, InputError, unknown_name
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
@@ -30,6 +30,23 @@ class Subject:
     network: NetworkInfo | None
     runs: list[RunInfo]  # of the network, the latest first
     run: RunInfo | None
+    simulations: list[SimulationInfo]  # likewise
+    simulation: SimulationInfo | None
+
+    @property
+    def deployed(self) -> bool:
+        return self.view.run == DEPLOYED
+
+    @property
+    def start(self) -> RunInfo | None:
+        return run_among(self.runs, self.view.start)
+
+
+def run_among(runs: list[RunInfo], run_id: str | None) -> RunInfo | None:
+    by_id = {run.id: run for run in runs}
+    if run_id is not None and run_id not in by_id:
+        raise unknown_name("run of this network", run_id, by_id)
+    return by_id.get(run_id or "")
 
 
 def default_against(run: RunInfo | None, runs: list[RunInfo]) -> str | None:
@@ -48,6 +65,7 @@ class Backend:
     # Stored networks and runs never change, and a replaced network has a new key, so nothing here goes stale.
     _networks: LruCache[Network] = field(default_factory=lambda: LruCache(most=3))
     _maps: LruCache[LinkMap] = field(default_factory=lambda: LruCache(most=6))
+    _tuned: LruCache[bool] = field(default_factory=lambda: LruCache(most=100))
     _degrees: LruCache[Ints] = field(default_factory=lambda: LruCache(most=6))
 
     def trouble(self) -> str | None:
@@ -70,6 +88,14 @@ class Backend:
             raise unknown_name("network", name, by_name)
         return by_name[name]
 
+    def stored_run(self, network: NetworkInfo, run_id: str | None) -> RunInfo | None:
+        return run_among(self.database.runs(network), run_id)
+
+    def warnings_of(self, stored_id: str) -> list[str]:
+        """What was said while a result was made, if this dashboard made it."""
+        job = self.jobs.find(("made", stored_id))
+        return job.warnings if job else []
+
     def open_result(self, job: Job, network: str, stored_id: str) -> dict[str, Any]:
         """What a job returns once it has stored its result, which is taken back if it was cancelled meanwhile."""
         try:
@@ -83,21 +109,29 @@ class Backend:
     def subject(self, view: View) -> Subject:
         networks, all_runs = self.database.networks(), self.database.runs()[::-1]
         by_name = {info.name: info for info in networks}
-        by_id = {run.id: run for run in all_runs}
+        all_simulations = self.database.simulations()[::-1] if any(info.simulations for info in networks) else []
+        by_id: dict[str, RunInfo | SimulationInfo] = {each.id: each for each in all_runs}
+        by_id |= {each.id: each for each in all_simulations}
         if view.network is not None and view.network not in by_name:
             raise unknown_name("network", view.network, by_name)
-        if view.run not in (None, NO_RUN, *by_id):
+        if view.run not in (None, NO_RUN, DEPLOYED, *by_id):
             raise unknown_name("run", view.run or "", by_id)
-        run = by_id.get(view.run or "")
+        chosen = by_id.get(view.run or "")
         latest = max(networks, key=lambda info: info.created, default=None)
-        network = by_name.get(run.network if run else view.network or "", latest)
+        network = by_name.get(chosen.network if chosen else view.network or "", latest)
         runs = [each for each in all_runs if network and each.network == network.name]
+        simulations = [each for each in all_simulations if network and each.network == network.name]
         if view.run is None and runs:
-            run = runs[0]
-        named = replace(view, network=network.name if network else None, run=run.id if run else view.run)
-        if view.page == "compare" and view.against is None:
-            named = replace(named, against=default_against(run, runs))
-        return Subject(named, networks, network, runs, run)
+            chosen = runs[0]
+        run, simulation = (None, chosen) if isinstance(chosen, SimulationInfo) else (chosen, None)
+        named = replace(view, network=network.name if network else None, run=chosen.id if chosen else view.run)
+        if view.page == "compare" and view.against is None and network is not None:
+            retunes = run is not None and run.problem == "assign" and self.is_tuned(network)
+            named = replace(named, against=DEPLOYED if retunes else default_against(run, runs))
+        return Subject(named, networks, network, runs, run, simulations, simulation)
+
+    def is_tuned(self, info: NetworkInfo) -> bool:
+        return self._tuned.get_or_make((info.key, info.created), lambda: is_tuned(self.network(info)))
 
     def network(self, info: NetworkInfo) -> Network:
         return self._networks.get_or_make((info.key, info.created), lambda: self.database.network(info))
@@ -111,19 +145,33 @@ class Backend:
 
         return self._degrees.get_or_make((info.key, info.created), count)
 
-    def link_map(self, info: NetworkInfo, run: RunInfo | None, projection: Mercator | None = None) -> LinkMap:
-        """The network under the run's radio settings, with its plan."""
+    def link_map(self, info: NetworkInfo, result: RunInfo | SimulationInfo | None) -> LinkMap:
+        """The network under the result's radio settings."""
 
         def fetch() -> LinkMap:
-            if run is None:
-                return LinkMap(self.network(info))
-            plan = self.database.plan(run.id)
-            return LinkMap(under_radio(self.network(info), plan.radio), plan)
+            if isinstance(result, SimulationInfo):
+                return map_of(self.network(info), self.database.simulation(result))
+            return map_of(self.network(info), result and self.database.plan(result.id))
 
-        key = (info.key, info.created, run and run.id)
-        plain = self._maps.get_or_make(key, fetch)
+        return self._maps.get_or_make((info.key, info.created, result and result.id), fetch)
+
+    def deployed_map(self, info: NetworkInfo, like: RunInfo | None) -> LinkMap:
+        """Under the settings and the spectrum of the run that it is compared with, or else the network's own."""
+
+        def audit() -> LinkMap:
+            network, plan = self.network(info), like and self.link_map(info, like).plan
+            return deployed_map(network, (plan or network).radio, plan.spectrum if plan else None)
+
+        return self._maps.get_or_make((info.key, info.created, DEPLOYED, like and like.id), audit)
+
+    def shown_map(self, subject: Subject, projection: Mercator | None = None) -> LinkMap:
+        assert subject.network is not None
+        if subject.deployed:
+            plain = self.deployed_map(subject.network, run_among(subject.runs, subject.view.against))
+        else:
+            plain = self.link_map(subject.network, subject.simulation or subject.run)
         if projection is None or (geodetic := plain.network.space.geodetic) is None:
             return plain
         return self._maps.get_or_make(
-            (key, projection), lambda: replace(plain, projected_m=projection.positions_m(geodetic))
+            (plain, projection), lambda: replace(plain, projected_m=projection.positions_m(geodetic))
         )

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from graphplat.errors import InputError
 
-NO_RUN = "none"
+NO_RUN, DEPLOYED = "none", "deployed"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,15 +17,18 @@ class View:
 
     page: str = ""
     network: str | None = None
-    run: str | None = None  # None: the latest; NO_RUN: the network alone
-    against: str | None = None  # the other run of a comparison
+    run: str | None = None  # or a simulation, or DEPLOYED; None: the latest run; NO_RUN: the network alone
+    against: str | None = None  # the other side of a comparison; for DEPLOYED, the run whose settings hold
+    start: str | None = None  # the run that a solve starts from, or that a simulation replays
+    goal: str | None = None  # what the Solve page opens on
     slot: str | None = None
     channel: str | None = None
     margin: str | None = None  # keep links whose margin is below this many dB
     color: str | None = None
     link: str | None = None  # a link's id, or text to search for
     node: str | None = None
-    mark: str | None = None  # "bound", or the number of a routed path
+    cell: str | None = None  # one of its links
+    mark: str | None = None  # "bound", "changes", or the number of a routed path
     at: str | None = None  # "west,south,east,north" in metres, or "marked"; None: the whole network
     tiles: str | None = None
     query: str | None = None  # the name of a shipped query
@@ -50,7 +53,8 @@ class View:
         return replace(self, **{name: _text(value) for name, value in changes.items()}).address  # type: ignore[arg-type]
 
     def of_run(self) -> View:
-        return View(page=self.page, network=self.network, run=self.run)
+        against = self.against if self.run == DEPLOYED else None
+        return View(page=self.page, network=self.network, run=self.run, against=against)
 
     def on(self, page: str, **changes: object) -> str:
         """The address of another page, for the same network and run."""

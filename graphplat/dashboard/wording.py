@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from datetime import datetime
 from typing import Any
 
-from graphplat.api.database import RunInfo
+from graphplat.api.database import RunInfo, SimulationInfo
 from graphplat.api.display import radio_settings, shown
+from graphplat.dashboard.view import View
 from graphplat.errors import counted
-from graphplat.model.plan import relative_gap
-from graphplat.model.tolerances import OPTIMAL_GAP
-from graphplat.plotting.captions import caption
+from graphplat.model.plan import gap_in_words, gap_of, is_optimal
+from graphplat.model.radio import Radio
+from graphplat.plotting.captions import caption, policy_name, simulation_caption
 
+_RESULTS = ("changes", "placed")  # which an assignment keeps among its settings
 SETTING_NAMES = {
     "alpha": "Path-loss exponent α",
     "beta": "SINR threshold β",
@@ -53,13 +56,49 @@ def result(run: RunInfo) -> str:
     return caption(run.goal, run.objective, run.bound)
 
 
-def gap(run: RunInfo) -> str:
-    share = relative_gap(run.objective, run.bound)
-    return "0%" if share <= OPTIMAL_GAP else f"{max(share, 0.001):,.1%}".replace("inf%", "∞").replace(".0%", "%")
+def objective(goal: str, value: float) -> str:
+    return f"{value:z.2f} dB" if goal == "margin" and math.isfinite(value) else shown(value)
+
+
+def simulated(info: SimulationInfo) -> str:
+    return sentence(simulation_caption(info)).rstrip(".")
+
+
+def gap(run: RunInfo) -> tuple[str, str]:
+    """As a figure, and in a sentence. A wide gap says more about the bound than the plan, so it gets no share."""
+    if is_optimal(run.goal, run.objective, run.bound):
+        return "0 dB" if run.goal == "margin" else "0%", "No plan is better."
+    words, distance = gap_in_words(run.goal, run.objective, run.bound), gap_of(run.goal, run.objective, run.bound)
+    if words == gap_in_words(run.goal, run.objective, math.inf):
+        return "Unknown", "No bound is proven."
+    if words.startswith("within"):
+        if run.goal == "margin":
+            return f"{max(distance, 0.01):.2f} dB", "From the plan to the bound."
+        return percent(max(distance, 0.001)), "From the plan to the bound, as a share of the bound."
+    low, high = sorted((run.objective, run.bound))
+    figure = counted(round(high - low), run.goal.removesuffix("s")) if run.goal in ("slots", "channels") else "Wide"
+    return figure, f"The best possible lies between {shown(low)} and {shown(high)}."
+
+
+def percent(share: float) -> str:
+    return "" if math.isnan(share) else f"{100 * share:.3g}%" if share >= 1e-5 or share == 0 else "< 0.001%"
+
+
+def megahertz(frequency_mhz: float) -> str:
+    return "" if math.isnan(frequency_mhz) else f"{frequency_mhz:,.10g}"
 
 
 def run_label(run: RunInfo) -> str:
-    return f"{run.id} · {run.method} · {result(run).partition(', ')[0].lower()}"
+    return f"{run.id} · {run.method} · {_uncapitalised(result(run).partition(', ')[0])}"
+
+
+def simulation_label(info: SimulationInfo) -> str:
+    return f"{info.id} · {simulation_caption(info)}"
+
+
+def deployed_note(view: View) -> str:
+    settings = f"the settings of {view.against}" if view.against else "the network's own settings"
+    return f"The loaded frequencies and powers, with every radio always on, under {settings}."
 
 
 def size(links: int, nodes: int) -> str:
@@ -80,6 +119,19 @@ def setting_name(name: str) -> str:
 
 def run_settings(run: RunInfo) -> dict[str, str]:
     """Everything that was chosen for a run, by the user or by the method, as text by its name on the page."""
-    radio = {**radio_settings(run.radio), "rates": run.radio.rates and run.radio.rates.name}
-    settings: dict[str, Any] = {"problem": run.problem, "goal": run.goal, "method": run.method, **run.settings, **radio}
-    return {setting_name(name): shown(value) for name, value in settings.items() if value is not None}
+    return _settings(run.radio, **{"problem": run.problem, "goal": run.goal, "method": run.method, **run.settings})
+
+
+def simulation_settings(info: SimulationInfo) -> dict[str, str]:
+    return _settings(info.radio, **{"policy": policy_name(info), "scale": info.scale, **info.settings})
+
+
+def _settings(radio: Radio, /, **chosen: Any) -> dict[str, str]:
+    settings = {**chosen, **radio_settings(radio), "rates": radio.rates and radio.rates.name}
+    settings["spectrum"] = chosen.get("spectrum", {}).get("name")
+    kept = {name: value for name, value in settings.items() if value is not None and name not in _RESULTS}
+    return {setting_name(name): shown(value) for name, value in kept.items()}
+
+
+def _uncapitalised(phrase: str) -> str:
+    return phrase[:1].lower() + phrase[1:]

@@ -14,24 +14,38 @@ GOAL_NAMES = {
     "length": "Schedule length",
     "total": "Total flow",
     "fair": "Fair share",
+    "margin": "Worst margin",
+    "channels": "Channels",
 }
 
 
 def caption(goal: str, objective: float, bound: float) -> str:
     """Such as "34 slots, optimal" or "Total flow 2.5, optimal"."""
     result = describe(goal, objective, bound)
-    return result if goal == "slots" else f"{GOAL_NAMES[goal]} {result}"
+    return result if goal in ("slots", "channels") else f"{GOAL_NAMES[goal]} {result}"
 
 
 class Simulated(Protocol):
     """A simulation, or its summary."""
 
     @property
+    def policy(self) -> str: ...
+    @property
+    def method(self) -> str | None: ...
+    @property
+    def run(self) -> str | None: ...
+    @property
     def scale(self) -> float: ...
     @property
     def stable(self) -> bool | None: ...
     @property
     def capacity(self) -> float | None: ...
+
+
+def policy_name(simulated: Simulated) -> str:
+    if simulated.policy == simulation.REPLAY:
+        return f"replay of {simulated.run or 'a plan'}"
+    return f"{simulated.policy} by {simulated.method}" if simulated.method else simulated.policy
 
 
 def simulation_caption(simulated: Simulated) -> str:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -34,14 +35,13 @@ class Legend:
     classes: Ints  # for each value, its place in `labels`
 
 
-def numbered_legend(title: str, numbers: Ints) -> Legend:
+def numbered_legend(title: str, numbers: Ints | Floats) -> Legend:
     """A colour for each slot or channel. More of them than can be told apart share a colour by range."""
-    present, place = np.unique(numbers, return_inverse=True)
-    if len(present) <= len(DISTINCT):
-        return Legend(title, [str(number) for number in present], list(DISTINCT[: len(present)]), place)
-    ranges = np.array_split(present, len(ORDERED))
+    present = np.unique(numbers[~np.isnan(numbers)]).astype(np.int64)
+    few = len(present) <= len(DISTINCT)
+    ranges = list(present[:, None]) if few else np.array_split(present, len(ORDERED))
     labels = [f"{each[0]}–{each[-1]}" if len(each) > 1 else str(each[0]) for each in ranges]
-    return Legend(title, labels, list(ORDERED), np.searchsorted([each[-1] for each in ranges], numbers))
+    return _by_range(title, labels, ranges, numbers, few)
 
 
 def frequency_legend(title: str, frequency_mhz: Floats) -> Legend:
@@ -50,9 +50,7 @@ def frequency_legend(title: str, frequency_mhz: Floats) -> Legend:
     few = len(present) <= len(DISTINCT)
     bands = list(present[:, None]) if few else _bands(present, len(ORDERED))
     labels = ["–".join(f"{each:,.10g}" for each in np.unique(band[[0, -1]])) for band in bands]
-    classes = np.searchsorted([band[-1] for band in bands], frequency_mhz)
-    colours = list(DISTINCT[: len(bands)] if few else ORDERED)
-    return Legend(title, labels, colours, np.where(np.isnan(frequency_mhz), UNCOLOURED, classes))
+    return _by_range(title, labels, bands, frequency_mhz, few)
 
 
 def measured_legend(
@@ -74,6 +72,12 @@ def measured_legend(
     cases = [np.searchsorted(between, values, side="right"), len(labels), len(labels) + 1]
     classes = np.select([finite, values > 0, values < 0], cases, UNCOLOURED)
     return Legend(title, [*labels, infinite, "jammed"], [*_ordered_colours(len(labels)), UNBOUNDED, WARNING], classes)
+
+
+def _by_range(title: str, labels: list[str], ranges: list[Any], values: Ints | Floats, distinct: bool) -> Legend:
+    classes = np.searchsorted([each[-1] for each in ranges], values)
+    colours = list(DISTINCT[: len(ranges)] if distinct else ORDERED)
+    return Legend(title, labels, colours, np.where(np.isnan(values), UNCOLOURED, classes))
 
 
 def _bands(rising: Floats, count: int) -> list[Floats]:

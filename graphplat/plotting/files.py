@@ -51,7 +51,9 @@ def write_map(
             drawing = link_map.draw(options, link_map.overview(_size_px(link_map)))
         shown = [f"{name} {number}" for name, number in (("slot", slot), ("channel", channel)) if number is not None]
         filtered = f"Links outside {' and '.join(shown)} are grey." if shown else None
-        note = " ".join(filter(None, (filtered, drawing.thinning, link_map.caveat, link_map.outliers)))
+        note = " ".join(
+            filter(None, (filtered, drawing.thinning, drawing.beams_note, link_map.caveat, link_map.outliers))
+        )
         if kind == "html":
             from graphplat.plotting.renderers.page import map_page
 

@@ -110,6 +110,22 @@ def timeline(transmissions: pd.DataFrame) -> dcc.Graph:
     return dcc.Graph(id="timeline", figure=figure, config=chart_config("timeline"), style={"height": height})
 
 
+def backlog(history: pd.DataFrame) -> dcc.Graph:
+    line = {
+        "type": "scatter",
+        "mode": "lines" if len(history) > 1 else "markers",
+        "x": history["slot"].tolist(),
+        "y": history["backlog"].tolist(),
+        "line": {"color": ACCENT, "width": 1.5},
+        "hovertemplate": "Slot %{x:,}: %{y:,} packets<extra></extra>",
+    }
+    layout = _layout("Slot", "Packets", 280) | {"hovermode": "x"}
+    for axis in ("xaxis", "yaxis"):
+        layout[axis] |= {"rangemode": "tozero", "tickformat": ",~f"}
+    figure = {"data": [line], "layout": layout}
+    return dcc.Graph(id="backlog", figure=figure, config=chart_config("backlog"), style={"height": 280})
+
+
 def small_map(name: str, link_map: LinkMap, options: MapOptions, around_m: Floats | None = None) -> html.Div:
     """A fixed view. It is SVG, since a browser has few WebGL canvases to give."""
     drawing = link_map.draw(options, framed(link_map, _SMALL_MAP_PX, around_m), _MOST_SMALL_MAP_LINKS)

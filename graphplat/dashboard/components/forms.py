@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -50,8 +51,22 @@ def fixed(name: str, value: str) -> dcc.Input:
     return dcc.Input(id=option_id(name), value=value, type="hidden", style={"display": "none"})
 
 
-def submit_button(label: str, action: str) -> html.Div:
-    return row(html.Button(label, id={"starts": action}, className="button primary"))
+def part(name: str, *children: Content) -> html.Div:
+    """Fields that only some choices have. `show_parts` says which."""
+    return html.Div(list(children), id=f"{name}-part", hidden=True)
+
+
+def show_parts(app: Dash, choice_name: str, parts: Mapping[str, tuple[str, ...]]) -> None:
+    """A part is shown while the first word of the choice is one of its own."""
+    app.clientside_callback(
+        f"(chosen) => {json.dumps(list(parts.values()))}.map((words) => !words.includes(chosen.split(' ')[0]))",
+        [Output(f"{name}-part", "hidden") for name in parts],
+        Input(option_id(choice_name), "value"),
+    )
+
+
+def submit_button(label: str, action: str, *others: Content) -> html.Div:
+    return row(html.Button(label, id={"starts": action}, className="button primary"), *others)
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
+from dataclasses import fields as fields_of
 from typing import Any
 
 from dash import html
@@ -19,6 +20,7 @@ from graphplat.model.rates import PRESETS
 
 MAIN = ("channels", "antennas", "margin_db", "noise_dbm", "max_power_dbm")
 MORE = ("alpha", "beta", "epsilon", "ref_loss_db", "min_power_dbm")
+EVERY = (*MAIN, *MORE)
 _ANTENNAS = ("frequency_mhz", "bandwidth_mhz", "gain_dbi", "diameter_m", "beamwidth_deg", "isolation_db")
 _MEASURED = ("measured_at_dbm", "unmeasured_loss_db")
 _SWITCHES = ("dedicated_radios", "hopping")
@@ -34,18 +36,17 @@ _UNSET = {
 class RadioFields:
     form: Form
     radio: Radio
-    entered: Mapping[str, str] = field(default_factory=dict)
 
     def numbers(self, names: Iterable[str]) -> list[Content]:
         own = radio_settings(self.radio)
         blanks = {name: shown(own.get(name)) or _UNSET.get(name, "none") for name in names}
         if blanks.get("alpha") == shown(DEFAULT_ALPHA["power-law"]):
             blanks["alpha"] += f"; free space {shown(DEFAULT_ALPHA['free-space'])}"
-        return [self.form.text(name, blank, value=self.entered.get(name, "")) for name, blank in blanks.items()]
+        return [self.form.text(name, blank) for name, blank in blanks.items()]
 
     def rates(self) -> Content:
-        own = f"The network's own ({self.radio.rates.name})" if self.radio.rates else "One rate"
-        return self.form.menu("rates", {"": own} | {name: name for name in PRESETS})
+        own = self.radio.rates.name if self.radio.rates else "One rate"
+        return self.form.menu("rates", {"": own} | {name: name for name in PRESETS if name != own})
 
     def antennas(self) -> list[Content]:
         own_pattern = radio_settings(self.radio).get("pattern", "none")
@@ -70,7 +71,13 @@ class RadioFields:
 
     def _menu(self, name: str, own: str, choices: Iterable[str]) -> Content:
         others = {each: each for each in choices if each != own}
-        return self.form.menu(name, {"": own, **others}, value=self.entered.get(name, ""))
+        return self.form.menu(name, {"": own, **others})
+
+
+def differences(radio: Radio, base: Radio) -> dict[str, Any]:
+    """The keywords that turn `base` into `radio`."""
+    values = {each.name: getattr(radio, each.name) for each in fields_of(Radio)}
+    return {name: value for name, value in values.items() if value is not None and value != getattr(base, name)}
 
 
 def radio_keywords(answers: Answers) -> dict[str, Any]:
@@ -78,7 +85,7 @@ def radio_keywords(answers: Answers) -> dict[str, Any]:
     if named and file:
         raise InputError(f"The pattern is both {named} and the file {file.name}. Remove one of them.")
     keywords = {
-        **answers.numbers((*MAIN, *MORE, *_ANTENNAS, *_MEASURED)),
+        **answers.numbers((*EVERY, *_ANTENNAS, *_MEASURED)),
         **{name: answers.switch(name) for name in _SWITCHES},
         "propagation": answers.one_of("propagation", DEFAULT_ALPHA),
         "rates": PRESETS.get(answers.one_of("rates", PRESETS) or ""),

@@ -19,12 +19,12 @@ def go_to(address: str) -> dict[str, Any]:
     return {"address": address}
 
 
-def job_panel(jobs: Jobs, place: Hashable) -> html.Div:
+def job_panel(jobs: Jobs, place: Hashable, stop_label: str = "Stop and keep the best so far") -> html.Div:
     """A page follows a job by writing its id to `job`. A button whose id has `starts` is disabled meanwhile."""
     job = jobs.find(place)
     moved_on = job is not None and job.finished.is_set() and (job.reported or isinstance(job.result, dict))
     buttons = row(
-        html.Button("Stop and keep the best so far", id="job-stop", className="button"),
+        html.Button(stop_label, id="job-stop", className="button"),
         html.Button("Cancel", id="job-cancel", className="button"),
     )
     return html.Div(

@@ -14,11 +14,11 @@ from graphplat.api.display import shown
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.links import LINK_HEADINGS, link_cell, links_table
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import Content, card, facts, headline, notice, page, side_by_side
 from graphplat.dashboard.jobs.panel import RENDER_AGAIN, job_panel
 from graphplat.dashboard.jobs.queue import Job
-from graphplat.dashboard.pages.map.details import LINK_HEADINGS, link_cell, links_table
 from graphplat.dashboard.pages.map.scene import bound_mark
 from graphplat.dashboard.view import View
 from graphplat.errors import counted

@@ -1,6 +1,9 @@
-"""Two runs of one network, side by side."""
+"""Two runs of one network side by side, or a run and the network as deployed."""
 
 from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 from dash import html
@@ -9,6 +12,7 @@ from graphplat.api.database import RunInfo
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.links import link_cell
 from graphplat.dashboard.components.tables import table_card
 from graphplat.dashboard.components.widgets import (
     Content,
@@ -22,48 +26,116 @@ from graphplat.dashboard.components.widgets import (
     side_by_side,
     view_menu,
 )
-from graphplat.dashboard.pages.map.details import link_cell
-from graphplat.dashboard.pages.run import no_run
-from graphplat.dashboard.view import View
+from graphplat.dashboard.pages.results.cards import changes_card
+from graphplat.dashboard.pages.results.page import no_run
+from graphplat.dashboard.view import DEPLOYED, View
 from graphplat.errors import counted, unknown_name
-from graphplat.model.plan import MAXIMISED_GOALS, relative_gap
-from graphplat.model.tolerances import OPTIMAL_GAP
+from graphplat.model.plan import MAXIMISED_GOALS, is_optimal
+from graphplat.model.tolerances import TOLERANCE_DB
 from graphplat.plotting.captions import GOAL_NAMES
 from graphplat.plotting.map.colourings import colourings_of
 from graphplat.plotting.map.link_map import LinkMap, MapOptions
 
 
+class _Side(NamedTuple):
+    name: str
+    note: str
+    link_map: LinkMap
+    view: View
+
+
 def layout(backend: Backend, subject: Subject) -> Content:
-    view, first = subject.view, subject.run
-    if subject.network is None or first is None:
+    info, view, first = subject.network, subject.view, subject.run
+    assert info is not None
+    if subject.deployed and view.against is not None:
+        return _with_deployed(backend, subject, _other_run(subject))
+    if first is None:
         return no_run(backend, subject)
-    others = {run.id: run for run in subject.runs if run is not first}
-    if not others:
+    if view.against == DEPLOYED:
+        return _with_deployed(backend, subject, first)
+    if len(subject.runs) == 1:
         solve = None if backend.read_only else link_button("Solve again", view.on("solve"), primary=True)
         return empty_state(
             "One run so far", "Solve again with another channel, antenna or method to see what it buys.", solve
         )
-    if view.against is None or view.against not in others:
-        raise unknown_name("other run of this network", view.against or "", others)
-    second = others[view.against]
-    runs = (first, second)
-    maps = backend.link_map(subject.network, first), backend.link_map(subject.network, second)
-    colourings = [name for name in colourings_of(maps[0]) if name in colourings_of(maps[1])]
-    colour = view.color if view.color in colourings else colourings[0]
-    margins = {run.id: each.transmissions["margin_db"].to_numpy() for run, each in zip(runs, maps, strict=True)}
+    runs = first, second = first, _other_run(subject)
+    maps = backend.link_map(info, first), backend.link_map(info, second)
+    sides = [
+        _Side(run.id, wording.result(run), each, replace(view, run=run.id))
+        for run, each in zip(runs, maps, strict=True)
+    ]
+    side_maps, margins, menus = _pictures(backend, subject, sides)
     return page(
         "Compare two runs",
         _verdict(first, second),
         side_by_side(_results_card(runs), _settings_card(runs)),
-        side_by_side(
-            _map_card(view, first, *maps, colour=colour), _map_card(view, second, maps[1], maps[0], colour=colour)
-        ),
-        side_by_side(
-            card("Margins", charts.histogram("margins", margins, "Margin, dB", "transmissions")),
-            _changes_card(view.of_run(), runs, maps),
-        ),
-        actions=[
-            view_menu("Against", "against", {key: wording.run_label(run) for key, run in others.items()}, second.id),
+        side_maps,
+        side_by_side(margins, _changes_card(view.of_run(), runs, maps)),
+        actions=menus,
+    )
+
+
+def _other_run(subject: Subject) -> RunInfo:
+    others = {run.id: run for run in subject.runs if run is not subject.run}
+    if (against := subject.view.against or "") not in others:
+        raise unknown_name("other run of this network", against, others)
+    return others[against]
+
+
+def _with_deployed(backend: Backend, subject: Subject, run: RunInfo) -> Content:
+    assert subject.network is not None
+    planned, deployed = backend.link_map(subject.network, run), backend.deployed_map(subject.network, run)
+    assert planned.plan is not None
+    of_plan, as_deployed = (
+        View(network=run.network, run=run.id),
+        View(network=run.network, run=DEPLOYED, against=run.id),
+    )
+    sides = [
+        _Side(run.id, wording.result(run), planned, of_plan),
+        _Side("As deployed", wording.deployed_note(as_deployed), deployed, as_deployed),
+    ]
+    side_maps, margins, menus = _pictures(backend, subject, sides)
+    results = pd.DataFrame({side.name: _air_results(side.link_map) for side in sides}).reset_index(names="Result")
+    after, before = (decibels(side.link_map.transmissions["margin_db"].min()) for side in sides)
+    return page(
+        "Compare with the network as deployed",
+        f"The worst margin is {before} as deployed, and {after} under {run.id}.",
+        side_by_side(table_card("Results", "results", results), margins),
+        side_maps,
+        changes_card(of_plan, planned.plan) if planned.always_on else None,
+        actions=menus,
+    )
+
+
+def _air_results(link_map: LinkMap) -> dict[str, str]:
+    table = link_map.transmissions
+    short = table["margin_db"] < link_map.network.radio.margin_db - TOLERANCE_DB
+    frequencies = {"Frequencies": shown(table["frequency_mhz"].nunique())} if "frequency_mhz" in table else {}
+    return {
+        "Links on the air": shown(table["link"].nunique()),
+        "Short of the required margin": shown(int(short.sum())),
+        "Worst margin": decibels(table["margin_db"].min()),
+        "Median margin": decibels(table["margin_db"].median()),
+        "Median power": decibels(table["power_dbm"].median(), "dBm"),
+        **frequencies,
+    }
+
+
+def _pictures(backend: Backend, subject: Subject, sides: list[_Side]) -> tuple[Content, Content, Content]:
+    """Both maps in the same colours, both spreads of margins, and the menus that choose them."""
+    assert subject.network is not None
+    first, second = sides
+    colourings = [name for name in colourings_of(first.link_map) if name in colourings_of(second.link_map)]
+    colour = subject.view.color if subject.view.color in colourings else colourings[0]
+    margins = {side.name: side.link_map.transmissions["margin_db"].to_numpy() for side in sides}
+    others = {run.id: wording.run_label(run) for run in subject.runs if run is not subject.run}
+    if subject.view.against == DEPLOYED or (not subject.deployed and backend.is_tuned(subject.network)):
+        others[DEPLOYED] = "As deployed"
+    return (
+        side_by_side(_map_card(first, second, colour), _map_card(second, first, colour)),
+        card("Margins", charts.histogram("margins", margins, "Margin, dB", "transmissions")),
+        [
+            view_menu("Against", "against", others, subject.view.against),
             view_menu("Colour by", "color", {name: name.capitalize() for name in colourings}, colour),
         ],
     )
@@ -73,19 +145,20 @@ def _verdict(first: RunInfo, second: RunInfo) -> str:
     if first.goal != second.goal:
         return "These runs have different goals, so their objectives are not comparable."
     measure = GOAL_NAMES[first.goal].lower()
-    if relative_gap(first.objective, second.objective) <= OPTIMAL_GAP:
-        return f"They are level on {measure}, at {shown(first.objective)}."
+    if is_optimal(first.goal, first.objective, second.objective):
+        return f"They are level on {measure}, at {wording.objective(first.goal, first.objective)}."
     worse, better = sorted((first, second), key=lambda run: run.objective, reverse=first.goal not in MAXIMISED_GOALS)
-    change = f" ({better.objective / worse.objective - 1:+.1%})" if worse.objective else ""
-    return f"{better.id} is better on {measure}: {shown(better.objective)} against {shown(worse.objective)}{change}."
+    change = f" ({better.objective / worse.objective - 1:+.1%})" if worse.objective and first.goal != "margin" else ""
+    figures = " against ".join(wording.objective(run.goal, run.objective) for run in (better, worse))
+    return f"{better.id} is better on {measure}: {figures}{change}."
 
 
 def _results_card(runs: tuple[RunInfo, RunInfo]) -> Content:
     def results(run: RunInfo) -> dict[str, str]:
         return {
-            "Objective": shown(run.objective),
-            "Bound": shown(run.bound),
-            "Gap": wording.gap(run),
+            "Objective": wording.objective(run.goal, run.objective),
+            "Bound": wording.objective(run.goal, run.bound),
+            "Gap": wording.gap(run)[0],
             "Audit": "passed" if run.feasible else "failed",
             "Slots": shown(run.slots),
             "Transmissions": shown(run.transmissions),
@@ -108,10 +181,10 @@ def _settings_card(runs: tuple[RunInfo, RunInfo]) -> Content:
     return table_card("Settings that differ", "settings", differing, note=same, most_rows=30)
 
 
-def _map_card(view: View, run: RunInfo, link_map: LinkMap, beside: LinkMap, colour: str) -> Content:
-    opened = html.A("Open the map", href=view.on("map", run=run.id, color=colour), className="unbroken")
-    graph = charts.small_map(run.id, link_map, MapOptions(colour=colour, beside=beside))
-    return card(run.id, graph, note=wording.result(run), action=opened)
+def _map_card(side: _Side, beside: _Side, colour: str) -> Content:
+    opened = html.A("Open the map", href=side.view.on("map", color=colour), className="unbroken")
+    graph = charts.small_map(side.name, side.link_map, MapOptions(colour=colour, beside=beside.link_map))
+    return card(side.name, graph, note=side.note, action=opened)
 
 
 def _changes_card(view: View, runs: tuple[RunInfo, RunInfo], maps: tuple[LinkMap, LinkMap]) -> Content:

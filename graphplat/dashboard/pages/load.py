@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -66,7 +67,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         upload_field("distances", "Distances", "A node-by-node matrix in metres, in place of positions (--distances)."),
     ]
     own_radio = [
-        fields(*radio.numbers((*radio_fields.MAIN, *radio_fields.MORE)), radio.rates()),
+        fields(*radio.numbers(radio_fields.EVERY), radio.rates()),
         html.Small("These become the network's own. A solve may still change them for itself."),
     ]
     parts = card(
@@ -79,7 +80,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         html.Details([html.Summary("Noise, power and channels"), stack(*own_radio)]),
         radio.real_radios(form.text("min_rssi_dbm", "-85", "in a trace loaded as the links")),
         html.Details([html.Summary("More options"), stack(*more)]),
-        submit_button("Load", "load"),
+        submit_button("Load", "load", html.Button("Check without storing", id={"starts": "check"}, className="button")),
     )
     about = [
         "Files load as they are. The simplest has a row for each link, with ",
@@ -90,15 +91,16 @@ def layout(backend: Backend, subject: Subject) -> Content:
 
 
 def register(app: Dash, backend: Backend) -> None:
-    def start(answers: Answers) -> Job:
+    def start(answers: Answers, dry_run: bool = False) -> Job:
         backend.require_writable()
-        job = Job(f"Loading {answers.files['links'][0] or 'a file'}")
-        return backend.jobs.start(_PLACE, job, lambda: _report(_load(backend, answers)))
+        job = Job(f"{'Checking' if dry_run else 'Loading'} {answers.files['links'][0] or 'a file'}")
+        return backend.jobs.start(_PLACE, job, lambda: _report(_load(backend, answers, dry_run)))
 
     on_submit(app, "load", start)
+    on_submit(app, "check", partial(start, dry_run=True))
 
 
-def _load(backend: Backend, answers: Answers) -> LoadReport:
+def _load(backend: Backend, answers: Answers, dry_run: bool) -> LoadReport:
     if (links := answers.file("links")) is None:
         raise InputError("Choose a file of links first.")
     where, columns = (filter(str.strip, (answers.text(name) or "").split(";")) for name in ("where", "columns"))
@@ -112,7 +114,7 @@ def _load(backend: Backend, answers: Answers) -> LoadReport:
         **radio_keywords(answers),
     }
     given = {name: value for name, value in options.items() if value is not None}
-    return backend.database.load(links, answers.text("name"), **given)
+    return backend.database.load(links, answers.text("name"), dry_run=dry_run, **given)
 
 
 def _report(report: LoadReport) -> Content:
@@ -120,6 +122,7 @@ def _report(report: LoadReport) -> Content:
     edges = "" if report.gamma is None else f", with {counted(report.edges, 'conflict edge')}"
     size = wording.size(report.links, report.nodes) + edges
     done = {
+        "dry_run": f"Nothing was stored. {report.network} would load as {size}.",
         "reused": f"{report.network} was already stored with the same content: {size}.",
         "replaced": f"Replaced {report.network} and deleted its {counted(report.replaced_runs, 'run')}: {size}.",
     }.get(report.action, f"Loaded {report.network}: {size}.")
@@ -132,7 +135,7 @@ def _report(report: LoadReport) -> Content:
     return stack(
         notice(done, "good"),
         *(notice(note, "warn") for note in report.notes),
-        onwards,
+        None if report.action == "dry_run" else onwards,
         _unread_card(report) if report.unread else None,
         side_by_side(
             table_card(f"{counted(skipped, 'record')} skipped", "skipped-counts", reasons)
@@ -147,5 +150,5 @@ def _report(report: LoadReport) -> Content:
 def _unread_card(report: LoadReport) -> Content:
     hints = [(", ".join(each.columns), each.looks_like, each.flags) for each in report.unread]
     table = pd.DataFrame(hints, columns=["Columns", "Look like", "Read by"])
-    note = "They are stored with the links, but do not count yet. Each flag is a field of the form above."
+    note = "They are kept with the links, but do not count yet. Each flag is a field of the form above."
     return table_card("Columns left unread", "unread", table, note=note, most_rows=30)

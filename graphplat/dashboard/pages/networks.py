@@ -7,18 +7,19 @@ from typing import Any
 import pandas as pd
 from dash import Dash, Input, Output, html, no_update
 
-from graphplat.api.database import NetworkInfo, RunInfo
+from graphplat.api.database import NetworkInfo, RunInfo, SimulationInfo
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components.exports import geopackage_button
 from graphplat.dashboard.components.failures import Cancelled
+from graphplat.dashboard.components.simulations import simulations_table
 from graphplat.dashboard.components.tables import csv_link, in_decibels, table
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, page, row
 from graphplat.dashboard.jobs.panel import go_to, job_panel
 from graphplat.dashboard.jobs.queue import Job
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
-from graphplat.model.plan import relative_gap
+from graphplat.model.plan import gap_of
 
 _PLACE = "demo"
 _RUNS_SHOWN = 5
@@ -29,7 +30,8 @@ def layout(backend: Backend, subject: Subject) -> Content:
         return _welcome(backend)
     runs = backend.database.runs()[::-1]
     newest_first = sorted(subject.networks, key=lambda info: info.created, reverse=True)
-    cards = [_network_card(backend, info, [run for run in runs if run.network == info.name]) for info in newest_first]
+    simulations = backend.database.simulations()[::-1]
+    cards = [_network_card(backend, info, runs, simulations) for info in newest_first]
     sizes = ("name", "links", "nodes", "edges", "virtual_links", "runs", "source", "created")
     listing = pd.DataFrame([{name: getattr(info, name) for name in sizes} for info in newest_first])
     upload = None if backend.read_only else link_button("Load a file", "/load", primary=True)
@@ -71,7 +73,11 @@ def _welcome(backend: Backend) -> Content:
     return html.Div([welcome, job_panel(backend.jobs, _PLACE)], className="page")
 
 
-def _network_card(backend: Backend, info: NetworkInfo, runs: list[RunInfo]) -> html.Section:
+def _network_card(
+    backend: Backend, info: NetworkInfo, runs: list[RunInfo], simulations: list[SimulationInfo]
+) -> html.Section:
+    runs = [each for each in runs if each.network == info.name]
+    simulations = [each for each in simulations if each.network == info.name]
     view = View(network=info.name)
     sizes = [counted(info.links, "link"), counted(info.nodes, "node")]
     sizes += [counted(info.edges, "conflict edge")] if info.gamma is not None else []
@@ -80,11 +86,14 @@ def _network_card(backend: Backend, info: NetworkInfo, runs: list[RunInfo]) -> h
         html.H2(html.A(info.name, href=view.on("map")), className="name"),
         html.P(" · ".join([*sizes, f"loaded {wording.moment(info.created)}"]), className="muted"),
     ]
-    pages = {"Map": "map", "Analysis": "analysis"} | ({} if backend.read_only else {"Solve": "solve"})
+    pages = {"Map": "map", "Analysis": "analysis"} | (
+        {} if backend.read_only else {"Solve": "solve", "Simulate": "simulate"}
+    )
     buttons = [link_button(label, view.on(name)) for label, name in pages.items()]
     top = html.Header([html.Div(heading), row(*buttons, geopackage_button(info))], className="page-top")
     body = _runs_table(view, runs) if runs else html.P("No runs yet.", className="muted")
-    return html.Section([top, body], className="card", **attributes(aria_label=info.name))
+    simulated = simulations_table(simulations, _RUNS_SHOWN) if simulations else None
+    return html.Section([top, body, simulated], className="card", **attributes(aria_label=info.name))
 
 
 def _runs_table(view: View, runs: list[RunInfo]) -> Content:
@@ -93,7 +102,7 @@ def _runs_table(view: View, runs: list[RunInfo]) -> Content:
         {
             "run": run.id,
             **{name: getattr(run, name) for name in kept},
-            "gap": relative_gap(run.objective, run.bound),
+            "gap": gap_of(run.goal, run.objective, run.bound),
             "result": wording.result(run),
         }
         for run in runs

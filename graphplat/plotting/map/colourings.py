@@ -46,7 +46,7 @@ def _length_m(link_map: LinkMap) -> Floats | None:
 
 def _loss_db(link_map: LinkMap) -> Floats | None:
     """Antennas included, on the link's best channel. Where distance alone sets it, the length says as much."""
-    network = link_map.network
+    network = link_map.tuned_network
     if network.radio.isotropic:
         return None
     return network.radio.ref_loss_db - to_db(network.propagation.best_channel.own_gain(np.arange(network.link_count)))
@@ -79,7 +79,7 @@ COLOURINGS = {
     "channel": Colouring("Channel", numbered_legend, "a run", "channel"),
     "margin": Colouring("Margin, dB", measured_legend, "a run", "margin_db"),
     "power": Colouring("Power, dBm", measured_legend, "a run", "power_dbm"),
-    "outage": Colouring("Outage, %", _outage_legend, "a run or a simulation", "outage", _outage),
+    "outage": Colouring("Outage, %", _outage_legend, "a run or a simulation", by_link=_outage),
     "length": Colouring("Length, m", partial(measured_legend, logarithmic=True), "positions", by_link=_length_m),
     "frequency": Colouring(
         "Frequency, MHz", frequency_legend, "links that state a frequency", "frequency_mhz", _frequency_mhz
@@ -108,7 +108,7 @@ def legend_for(link_map: LinkMap, options: MapOptions, transmission: Ints) -> tu
         raise InputError(f"Colouring by {name} needs {colouring.needs}. This map can be coloured by {others}.")
     beside = None if options.beside is None else _values(options.beside, name)
     both = values if beside is None else np.concatenate([values, beside])
-    legend = colouring.classify(colouring.title, both)
+    legend = colouring.classify("Rayleigh outage, %" if _is_fading(link_map, name) else colouring.title, both)
     if (only := {"slot": options.slot, "channel": options.channel}.get(name)) is not None:
         legend = replace(legend, labels=[str(only)] * len(legend.labels))  # rather than the range that holds it
     if _is_column(link_map, name):
@@ -121,15 +121,22 @@ def _applies(link_map: LinkMap, name: str) -> bool:
 
 
 def _is_column(link_map: LinkMap, name: str) -> bool:
-    # Links that are always on have one slot, and deployed ones have frequencies but no numbered channels.
-    if (name == "slot" and link_map.always_on) or (name == "channel" and link_map.deployed is not None):
+    if not link_map.transmits or (name == "slot" and link_map.always_on):
         return False
-    return link_map.transmits and COLOURINGS[name].column in link_map.transmissions
+    table, column = link_map.transmissions, COLOURINGS[name].column
+    return _is_fading(link_map, name) or (column in table and (table.empty or bool(table[column].notna().any())))
+
+
+def _is_fading(link_map: LinkMap, name: str) -> bool:
+    """A simulation has counted its outages. Those of a plan are computed, and only once they are asked for."""
+    return name == "outage" and link_map.transmits
 
 
 def _values(link_map: LinkMap, name: str) -> Any:
     """By transmission, or else by link, or else None."""
     colouring = COLOURINGS[name]
+    if _is_fading(link_map, name):
+        return link_map.rayleigh_outage
     if _is_column(link_map, name):
         return link_map.transmissions[colouring.column].to_numpy()
     return colouring.by_link(link_map)

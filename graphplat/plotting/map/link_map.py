@@ -13,15 +13,19 @@ import pandas as pd
 from graphplat.errors import InputError, some_of
 from graphplat.formats.radios.equipment import read_equipment
 from graphplat.model.arrays import Flags, Floats, Ints
+from graphplat.model.assignment.tuning import Tuning, tuned
+from graphplat.model.audit.verdict import Audit
 from graphplat.model.decibels import to_db
+from graphplat.model.fading.records import Fading
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
-from graphplat.plotting.captions import caption, simulation_caption
+from graphplat.plotting.captions import caption, policy_name, simulation_caption
 from graphplat.plotting.colours import FAINT, UNCOLOURED
 from graphplat.plotting.map.arrows import arrows, lane_offsets_px
 from graphplat.plotting.map.beams import beams
 from graphplat.plotting.map.colourings import legend_for
+from graphplat.plotting.map.drawing import Drawing, Layer
 from graphplat.plotting.map.positions import layout_caveat, positions_m
 from graphplat.plotting.map.viewport import Viewport, without_outliers
 
@@ -52,36 +56,11 @@ class MapOptions:
     beside: LinkMap | None = None  # another plan, in whose map each colour must mean the same
 
 
-class Layer(NamedTuple):
-    name: str
-    colour: str
-    width_px: float
-    anchors_m: Floats
-    nudges_px: Floats
-    filled: bool = False
+class Deployed(NamedTuple):
+    """The network as it stands, in place of a plan."""
 
-    def vertices_m(self, viewport: Viewport) -> Floats:
-        return self.anchors_m + self.nudges_px * viewport.metres_per_px
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Drawing:
-    viewport: Viewport
-    legend_title: str
-    backdrop: Layer  # links that the plan or the filters leave out
-    layers: list[Layer]
-    nodes_m: Floats
-    rings_m: Floats
-    links: Ints  # the rows of all that were drawn
-    transmission: Ints  # for every link of the network, the row of the plan that it is shown by, or -1
-    in_view: int
-    to_scale: bool
-
-    @property
-    def thinning(self) -> str | None:
-        if len(self.links) >= self.in_view:
-            return None
-        return f"Thinned: {len(self.links):,} of the {self.in_view:,} links in view are drawn."
+    transmissions: pd.DataFrame  # a channel or a frequency that is not known is NaN
+    audit: Audit
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +68,7 @@ class LinkMap:
     network: Network
     plan: Plan | None = None
     projected_m: Floats | None = None  # nodes × (x, y), in place of the network's own positions
-    deployed: pd.DataFrame | None = None  # a transmission for each link as it stands, in place of a plan
+    deployed: Deployed | None = None
     simulation: Simulation | None = None
 
     @property
@@ -121,9 +100,9 @@ class LinkMap:
     @cached_property
     def transmissions(self) -> pd.DataFrame:
         """The plan's table, with each transmission's margin and the row of its link."""
-        table = self.deployed if self.plan is None else self.plan.transmissions
-        assert table is not None
-        table = table.reset_index(drop=True)
+        source = self.plan or self.deployed
+        assert source is not None
+        table = source.transmissions.reset_index(drop=True)
         link_row = pd.Index(self.network.link_ids).get_indexer(table["link"])
         return table.assign(margin_db=table["sinr_db"] - to_db(table["beta"]), link_row=link_row)
 
@@ -133,11 +112,29 @@ class LinkMap:
         stated_mhz = read_equipment(self.network, deployed=True).network.stated.frequency_mhz
         return np.where(np.isnan(stated_mhz), self.network.radio.frequency_mhz or np.nan, stated_mhz)
 
+    @cached_property
+    def tuned_network(self) -> Network:
+        """With the frequencies that gains depend on. A link that is off the air borrows one, and is heard by none."""
+        if not self.always_on or "frequency_mhz" not in self.transmissions:
+            return self.network
+        table = self.transmissions.set_index("link").reindex(pd.Index(self.network.link_ids, name="link"))
+        return tuned(self.network, table.fillna({"frequency_mhz": table["frequency_mhz"].min()}).reset_index())
+
+    @cached_property
+    def rayleigh_outage(self) -> Floats:
+        """Of each transmission."""
+        from graphplat.model.fading.outages import always_on_outages, slotted_outages  # it loads Numba
+
+        network, table, fading = self.network, self.transmissions, Fading(fading="rayleigh")
+        if self.plan is None or self.always_on:
+            return always_on_outages(network, Tuning.of(network, table), fading).outage
+        return slotted_outages(network, table, fading, self.plan.goal).outage
+
     @property
     def title(self) -> str:
         name = self.network.name or "Network"
         if (simulation := self.simulation) is not None:
-            return f"{name}, simulated by {simulation.policy}: {simulation_caption(simulation)}"
+            return f"{name}, {policy_name(simulation)}: {simulation_caption(simulation)}"
         if self.deployed is not None:
             return f"{name} as deployed"
         if self.plan is None:
@@ -224,10 +221,14 @@ class LinkMap:
         table = self._weakest_first
         for column, number in (("slot", options.slot), ("channel", options.channel)):
             if number is not None:
-                if number not in (numbers := np.unique(self.transmissions[column])):
+                if number not in (numbers := self.numbers(column)):
                     raise InputError(f"The run has no {column} {number}. It has {some_of(map(str, numbers))}.")
                 table = table[table[column] == number]
         return table if options.margin_below_db is None else table[table["margin_db"] < options.margin_below_db]
+
+    def numbers(self, column: str) -> list[int]:
+        """The slots or the channels that are in use."""
+        return np.unique(self.transmissions[column].dropna()).astype(int).tolist()
 
     @cached_property
     def _weakest_first(self) -> pd.DataFrame:
@@ -242,7 +243,7 @@ class LinkMap:
         radius_px = np.clip(_BEAM_SHARE * np.hypot(*(ends_m[1] - ends_m[0])) / viewport.metres_per_px, *_BEAM_PX)
         return [
             Layer(name, colour, 1.2, np.broadcast_to(at_m, outline.shape), radius_px * outline, filled=True)
-            for name, colour, at_m, outline in beams(self.network, link, ends_m)
+            for name, colour, at_m, outline in beams(self.tuned_network, link, ends_m)
         ]
 
     def _thinned(self, seen: Flags, chosen: Flags, marked: Flags, most: int | None) -> Ints:

@@ -39,9 +39,8 @@ def tooltip_lines(link_map: LinkMap, links: Ints, transmission: Ints) -> list[li
 def _transmission_lines(link_map: LinkMap, sent: Any) -> list[str]:
     margin = {math.inf: "no interference", -math.inf: "jammed"}.get(sent.margin_db, f"margin {sent.margin_db:z.1f} dB")
     level = f"{sent.power_dbm:z.1f} dBm, {margin}"
-    if link_map.deployed is not None:
-        return [level]
-    return [f"slot {sent.slot}, " * (not link_map.always_on) + f"channel {sent.channel}", level]
+    place = f"slot {sent.slot}, " * (not link_map.always_on) + _if_known("channel {:.0f}", sent.channel)
+    return [place, level] if place else [level]
 
 
 def _if_known(form: str, value: float) -> str:

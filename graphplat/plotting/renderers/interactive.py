@@ -10,7 +10,8 @@ import numpy as np
 from graphplat.model.arrays import Floats
 from graphplat.plotting.colours import FILL_OPACITY, GRID, INK, NODE
 from graphplat.plotting.map.arrows import points_along
-from graphplat.plotting.map.link_map import Drawing, Layer, LinkMap
+from graphplat.plotting.map.drawing import Drawing, Layer
+from graphplat.plotting.map.link_map import LinkMap
 from graphplat.plotting.map.tiles import Tile
 from graphplat.plotting.map.tooltips import tooltip_lines
 from graphplat.plotting.map.viewport import Viewport

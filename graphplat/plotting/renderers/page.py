@@ -9,7 +9,8 @@ from string import Template
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from graphplat.plotting.map.link_map import Drawing, LinkMap
+from graphplat.plotting.map.drawing import Drawing
+from graphplat.plotting.map.link_map import LinkMap
 from graphplat.plotting.renderers.interactive import FONT, map_config, map_figure
 
 

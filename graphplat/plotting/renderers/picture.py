@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
 
 from graphplat.plotting.colours import FAINT, FILL_OPACITY, GRID, INK, NODE
-from graphplat.plotting.map.link_map import Drawing, Layer
+from graphplat.plotting.map.drawing import Drawing, Layer
 
 _PX_PER_INCH = 100
 _POINTS_PER_PX = 72 / _PX_PER_INCH

@@ -13,18 +13,22 @@ from graphplat.dashboard.components.tables import csv_link
 from graphplat.dashboard.components.widgets import Content, card, decibels
 from graphplat.model.audit.rows import channel_positions
 from graphplat.model.decibels import from_db, to_db
-from graphplat.model.network import Network
 from graphplat.model.propagation.couplings import link_budget
+from graphplat.model.propagation.tuned import gain_positions
+from graphplat.plotting.map.link_map import LinkMap
 
 _TOTALS = ("Signal", "SINR", "Margin", "Whole loss")
 _NOTHING = ("Noise", "Interference")  # which may be none at all
 
 
-def budget_lines(network: Network, row: int, sent: Any, heard_dbm: pd.Series) -> list[tuple[str, float, str]]:
+def budget_lines(link_map: LinkMap, row: int, sent: Any, heard_dbm: pd.Series) -> list[tuple[str, float, str]]:
     """`sent` is a row of the transmissions, or None. `heard_dbm` holds all that interferes with it."""
-    radio, links = network.radio, np.array([row])
+    network, links = link_map.tuned_network, np.array([row])
+    radio = network.radio
     if sent is None:
         channel = int(np.argmax([network.propagation.own_gain(links, each) for each in range(len(network.channels))]))
+    elif link_map.always_on:
+        channel = max(int(gain_positions(network, np.array([sent.channel]))[0]), 0)
     else:
         channel = int(channel_positions(network, sent.channel))
     sender_dbi, receiver_dbi, loss_db = link_budget(network, row, channel)
@@ -51,8 +55,8 @@ def budget_lines(network: Network, row: int, sent: Any, heard_dbm: pd.Series) ->
     ]
 
 
-def budget_card(network: Network, row: int, sent: Any, heard_dbm: pd.Series) -> Content:
-    lines = budget_lines(network, row, sent, heard_dbm)
+def budget_card(link_map: LinkMap, row: int, sent: Any, heard_dbm: pd.Series) -> Content:
+    network, lines = link_map.tuned_network, budget_lines(link_map, row, sent, heard_dbm)
     rows = [
         html.Tr(
             [

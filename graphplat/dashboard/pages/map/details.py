@@ -10,18 +10,23 @@ from dash import html
 
 from graphplat.api.display import shown
 from graphplat.dashboard import wording
+from graphplat.dashboard.components.links import (
+    LINK_HEADINGS,
+    link_cell,
+    links_table,
+    slowest_links_card,
+    transmissions_card,
+)
 from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
 from graphplat.dashboard.components.widgets import Content, card, facts, link_button, notice, view_button
 from graphplat.dashboard.pages.map.budget import budget_card
-from graphplat.dashboard.pages.map.scene import STRONGEST, ChosenLink, Scene
-from graphplat.dashboard.view import View
+from graphplat.dashboard.pages.map.scene import STRONGEST, ChosenLink, Scene, cell_mark
 from graphplat.errors import counted
-from graphplat.model.arrays import Ints
+from graphplat.plotting.captions import policy_name
 from graphplat.plotting.map.colourings import known_frequency_mhz
-from graphplat.plotting.map.link_map import LinkMap, Mark
+from graphplat.plotting.map.link_map import Mark
 
 _ROWS = 15
-LINK_HEADINGS = {"link": "Link", "sender": "From", "receiver": "To", "length_m": "Length, m"}
 
 
 def details(scene: Scene) -> Content:
@@ -34,20 +39,6 @@ def details(scene: Scene) -> Content:
     return [complaint or missed, _summary_card(scene), _shown_links_card(scene)]
 
 
-def link_cell(view: View) -> Cell:
-    """A link's id, which opens it on the map."""
-    return lambda record: html.A(
-        record["link"], href=view.changed(page="map", link=record["link"], at="marked", node=None, mark=None)
-    )
-
-
-def links_table(link_map: LinkMap, links: Ints) -> pd.DataFrame:
-    network = link_map.network
-    ends = {"sender": network.node_ids[network.sender[links]], "receiver": network.node_ids[network.receiver[links]]}
-    lengths = {"length_m": network.length_m[links]} if network.space.has_distances else {}
-    return pd.DataFrame({"link": network.link_ids[links], **ends, **lengths})
-
-
 def _summary_card(scene: Scene) -> Content:
     run, network = scene.subject.run, scene.link_map.network
     size = wording.size(network.link_count, network.node_count)
@@ -57,6 +48,10 @@ def _summary_card(scene: Scene) -> Content:
     hint = html.Small(["Click a link to see its budget. ", *keys, html.Kbd("/"), " finds a link."])
     if run is not None:
         return card(wording.result(run), hint, note=f"{run.problem.capitalize()} by {run.method} · {size}")
+    if (simulation := scene.subject.simulation) is not None:
+        return card(wording.simulated(simulation), hint, note=f"{policy_name(simulation)} · {size}")
+    if scene.subject.deployed:
+        return card("As deployed", hint, note=wording.deployed_note(scene.view))
     solve = link_button("Solve", scene.view.on("solve"), primary=True) if scene.may_solve else None
     return card(
         size,
@@ -68,25 +63,20 @@ def _summary_card(scene: Scene) -> Content:
 
 def _shown_links_card(scene: Scene) -> Content:
     link_map, cells = scene.link_map, {"link": link_cell(scene.view)}
-    if link_map.plan is None:
+    if link_map.simulation is not None:
+        return slowest_links_card(link_map.simulation, scene.view, _ROWS)
+    if not link_map.transmits:
         longest = links_table(link_map, np.argsort(-link_map.network.length_m, kind="stable"))
         title = "Longest links" if "length_m" in longest else "Links"
         return table_card(title, "links", longest, headings=LINK_HEADINGS, cells=cells, most_rows=_ROWS)
-    table = link_map.filtered(scene.options).drop(columns="link_row")
+    table = link_map.filtered(scene.options)
     if table.empty:
         return card(
             "No link passes these filters",
             view_button("Clear them", dict.fromkeys(("slot", "channel", "margin")), hint="Clear the filters"),
         )
-    return table_card(
-        counted(len(table), "transmission") + _in_slot(scene),
-        "transmissions",
-        table,
-        note="The least margin first.",
-        headings={"link": "Link", "slot": "Slot", "channel": "Ch.", "power_dbm": "Power", "margin_db": "Margin"},
-        cells=cells | {"power_dbm": in_decibels("power_dbm", "dBm"), "margin_db": in_decibels("margin_db")},
-        most_rows=_ROWS,
-    )
+    title = counted(len(table), "link" if link_map.always_on else "transmission") + _in_slot(scene)
+    return transmissions_card(title, link_map, table, scene.view, most_rows=_ROWS)
 
 
 def _group_card(scene: Scene, group: Mark) -> Content:
@@ -98,7 +88,7 @@ def _group_card(scene: Scene, group: Mark) -> Content:
     elif plan is not None and scene.view.mark == "bound":
         title, note = f"{count} that set the bound", wording.sentence(plan.bound_reason)
     else:
-        title, note = group.name, f"{count}, from the ringed source."
+        title, note = group.name, count + (", from the ringed source." if scene.options.ringed_nodes else ".")
     table = links_table(scene.link_map, group.links)
     listing = table_card(
         "Links", "links", table, headings=LINK_HEADINGS, cells={"link": link_cell(scene.view)}, most_rows=40
@@ -115,33 +105,47 @@ def _link_cards(scene: Scene, chosen: ChosenLink) -> list[Content]:
     sent: Any = (
         None if chosen.transmission is None else next(link_map.transmissions.iloc[[chosen.transmission]].itertuples())
     )
-    known: dict[str, Content] = {}
-    if sent is not None:
-        known = {
-            "Slot": [
-                html.A(str(sent.slot), href=scene.view.changed(slot=sent.slot, link=None)),
-                f", channel {sent.channel}",
-            ],
-            "Rate": shown(sent.rate) if network.radio.rates and sent.rate != 1 else None,
-        }
     frequency_mhz = getattr(sent, "frequency_mhz", known_frequency_mhz(link_map)[row])
-    known |= {
-        "Frequency": None if np.isnan(frequency_mhz) else f"{frequency_mhz:,.10g} MHz",
+    known = {
+        **({} if sent is None else _place_facts(scene, row, sent)),
+        "Frequency": None if np.isnan(frequency_mhz) else f"{wording.megahertz(frequency_mhz)} MHz",
         "Length": f"{network.length_m[row]:,.1f} m" if network.space.has_distances else None,
         "Weight, demand": f"{shown(network.weight[row])}, {shown(network.demand[row])}",
+        **({} if link_map.simulation is None else _queue_facts(link_map.simulation.links.iloc[row])),
     }
     own = {name: shown(values[row]) or None for name, values in network.link_properties.items()}
     top = card(
         f"Link {network.link_ids[row]}",
-        notice("It does not transmit in this run.") if link_map.plan is not None and sent is None else None,
+        notice("It does not transmit here.") if link_map.transmits and sent is None else None,
         facts(known),
         html.Details([html.Summary("Columns from the source"), facts(own)]) if any(own.values()) else None,
         note=[ends[0], " → ", ends[1]],
         action=_close_button(),
     )
     heard = _interferers_card(scene, chosen, sent) if sent is not None and len(chosen.interferers) else None
-    budget = budget_card(network, row, sent, chosen.interferers["received_dbm"])
+    budget = budget_card(link_map, row, sent, chosen.interferers["received_dbm"])
     return [top, budget, _turns_card(scene, row), heard, _conflicts_card(scene, chosen)]
+
+
+def _place_facts(scene: Scene, row: int, sent: Any) -> dict[str, Content]:
+    link_map, view, rate = scene.link_map, scene.view, getattr(sent, "rate", 1)
+    if link_map.always_on:
+        name = cell_mark(link_map.network, row).name.removeprefix("Cell ")
+        cell = html.A(name, href=view.changed(link=None, cell=sent.link, at="marked"))
+        place: dict[str, Content] = {"Cell": cell, "Channel": shown(sent.channel) or None}
+    else:
+        slot = html.A(str(sent.slot), href=view.changed(slot=sent.slot, link=None))
+        place = {"Slot": [slot, f", channel {sent.channel}"]}
+    return place | {"Rate": shown(rate) if link_map.network.radio.rates and rate != 1 else None}
+
+
+def _queue_facts(queue: pd.Series) -> dict[str, Content]:
+    return {
+        "Throughput": f"{shown(queue['throughput'])} packets a slot",
+        "Mean delay": f"{shown(queue['mean_delay_slots'])} slots" if queue["delivered"] else "nothing delivered",
+        "Mean backlog": shown(queue.get("mean_backlog")) or None,
+        "Outage": wording.percent(queue["outage"]) or None,
+    }
 
 
 def _turns_card(scene: Scene, row: int) -> Content:
@@ -161,11 +165,12 @@ def _turns_card(scene: Scene, row: int) -> Content:
 
 
 def _interferers_card(scene: Scene, chosen: ChosenLink, sent: Any) -> Content:
+    others = "other cells" if scene.link_map.always_on else f"the rest of slot {sent.slot} on channel {sent.channel}"
     return table_card(
         "Strongest interferers",
         "interferers",
         chosen.interferers,
-        note=f"What its receiver hears from the rest of slot {sent.slot} on channel {sent.channel}.",
+        note=f"What its receiver hears from {others}.",
         headings={"link": "Link", "received_dbm": "Received"},
         cells={"link": link_cell(scene.view), "received_dbm": in_decibels("received_dbm", "dBm")},
         most_rows=STRONGEST,
@@ -174,6 +179,8 @@ def _interferers_card(scene: Scene, chosen: ChosenLink, sent: Any) -> Content:
 
 def _conflicts_card(scene: Scene, chosen: ChosenLink) -> Content:
     link_map, conflicts = scene.link_map, chosen.conflicts
+    if conflicts is None:
+        return None
     gamma = scene.subject.network and scene.subject.network.gamma
     note = "Links that need the same antenna" + (f", or whose separation is at most {gamma:g}." if gamma else ".")
     title = counted(len(conflicts), "conflict") + _in_slot(scene)
@@ -205,4 +212,6 @@ def _in_slot(scene: Scene) -> str:
 
 
 def _close_button() -> html.Button:
-    return view_button("Close", dict.fromkeys(("link", "node", "mark")), hint="Back to all links (Esc)", key="Escape")
+    return view_button(
+        "Close", dict.fromkeys(("link", "node", "cell", "mark")), hint="Back to all links (Esc)", key="Escape"
+    )

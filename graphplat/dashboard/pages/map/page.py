@@ -15,9 +15,8 @@ from graphplat.dashboard.pages.map.details import details
 from graphplat.dashboard.pages.map.scene import Scene, scene_for
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
-from graphplat.plotting.map.beams import BEAM_RANGE_DB
 from graphplat.plotting.map.colourings import colourings_of
-from graphplat.plotting.map.link_map import Drawing
+from graphplat.plotting.map.drawing import Drawing
 from graphplat.plotting.map.viewport import Viewport
 from graphplat.plotting.renderers.interactive import framed, map_config, map_figure, map_layout, plain, tile_images
 
@@ -121,9 +120,7 @@ def _status(scene: Scene, drawing: Drawing) -> Content:
         count = f"{drawing.in_view:,} of {counted(scene.link_map.network.link_count, 'link')} in view."
     left_out = len(drawing.backdrop.anchors_m) and not scene.options.muted
     grey = "Grey links are filtered out, do not transmit or have no such value." if left_out else None
-    filled = any(layer.filled for layer in drawing.layers)
-    beams = f"A beam shows the top {BEAM_RANGE_DB:g} dB of its antenna's gain, not its reach." if filled else None
-    remarks = filter(None, (grey, beams, scene.link_map.caveat, scene.link_map.outliers))
+    remarks = filter(None, (grey, drawing.beams_note, scene.link_map.caveat, scene.link_map.outliers))
     return [count, *(f" {remark}" for remark in remarks)]
 
 
@@ -132,16 +129,17 @@ def _tools(backend: Backend, scene: Scene) -> Content:
     search = field(
         "Find a link",
         text_box("find-link", "Link or node id", view.link or "", debounce=True),
-        **attributes(data_field="link", data_also={"at": "marked", "node": None, "mark": None}, data_key="/"),
+        **attributes(
+            data_field="link", data_also={"at": "marked", "node": None, "cell": None, "mark": None}, data_key="/"
+        ),
     )
     tools: list[Content] = [html.Div(search, className="search")]
     if len(colourings := colourings_of(scene.link_map)) > 1:
         names = {name: name.capitalize() for name in colourings}
         tools.append(view_menu("Colour by", "color", names, options.colour or colourings[0]))
     if scene.link_map.transmits:
-        table = scene.link_map.transmissions
-        slots = np.unique(table["slot"]).tolist()
-        channels = {"": "All"} | {str(channel): str(channel) for channel in np.unique(table["channel"])}
+        slots = scene.link_map.numbers("slot")
+        channels = {"": "All"} | {str(channel): str(channel) for channel in scene.link_map.numbers("channel")}
         margin = field(
             "Margin below",
             text_box("margin-below", "any dB", view.margin or "", debounce=True),

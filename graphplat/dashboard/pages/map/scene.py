@@ -11,6 +11,8 @@ from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.view import View
 from graphplat.errors import InputError
 from graphplat.model.arrays import Floats, Ints
+from graphplat.model.assignment.cells import cells_of
+from graphplat.model.audit.always_on import always_on_interferers
 from graphplat.model.audit.sinr import strongest_interferers
 from graphplat.model.network import Network
 from graphplat.plotting.colours import ACCENT, INK, NODE, UNBOUNDED, WARNING
@@ -26,7 +28,8 @@ STRONGEST = 5  # of a link's interferers are listed and marked
 class ChosenLink:
     row: int
     transmission: int | None  # the row of the plan that the details are about
-    conflicts: pd.DataFrame  # link, separation, shared_node, link_row; the closest first; of the chosen slot, if any
+    # link, separation, shared_node, link_row; the closest first; of the chosen slot, if any; None with no slots
+    conflicts: pd.DataFrame | None
     interferers: pd.DataFrame  # link, received_dbm; all of them, the strongest first
 
 
@@ -39,7 +42,7 @@ class Scene:
     may_solve: bool
     complaint: str | None = None  # about a filter that had to be ignored
     chosen: ChosenLink | None = None
-    group: Mark | None = None  # search results, a routed path, or the links that set the bound
+    group: Mark | None = None  # search results, a cell, a routed path, or the links that set the bound
     marked_m: Floats | None = None
 
     @property
@@ -54,7 +57,7 @@ def scene_for(backend: Backend, view: View) -> Scene:
     geodetic = backend.network(subject.network).space.geodetic
     tiled = backend.tiles is not None and geodetic is not None and view.tiles != "off"
     projection = Mercator.centred_on(geodetic) if tiled and geodetic is not None else None
-    link_map = backend.link_map(subject.network, subject.run, projection)
+    link_map = backend.shown_map(subject, projection)
     try:
         options, complaint = _filters(link_map, view), None
     except InputError as error:
@@ -74,8 +77,13 @@ def scene_for(backend: Backend, view: View) -> Scene:
         return _with_group(scene, Mark("Found", found, ACCENT, 2.5)) if len(found) else scene
     if (node := link_map.network.node_row.get(view.node or "")) is not None:
         return _with_group(scene, Mark("Links of the node", _links_at(link_map.network, [node]), ACCENT, 2.0), [node])
+    if link_map.always_on and (member := link_map.network.link_row.get(view.cell or "")) is not None:
+        return _with_group(scene, cell_mark(link_map.network, member))
     if link_map.plan is not None and view.mark == "bound":
         return _with_group(scene, *bound_mark(link_map))
+    if link_map.plan is not None and view.mark == "changes":
+        links = tuple(link for change in (*link_map.plan.changes, *link_map.plan.placed) for link in change.links)
+        return _with_group(scene, Mark("To retune or place", _rows(link_map.network, links), WARNING, 2.0))
     flows = link_map.plan.flows if link_map.plan else None
     if flows is not None and view.mark is not None and view.mark.isdecimal() and 1 <= int(view.mark) <= len(flows):
         path = _rows(link_map.network, flows["links"].iloc[int(view.mark) - 1])
@@ -90,6 +98,11 @@ def bound_mark(link_map: LinkMap) -> tuple[Mark, list[int]]:
     nodes = [] if plan.bound_node is None else [network.node_row[plan.bound_node]]
     links = _rows(network, plan.bound_links) if plan.bound_links else _links_at(network, nodes)
     return Mark("Sets the bound", links, WARNING, 2.0), nodes
+
+
+def cell_mark(network: Network, member: int) -> Mark:
+    cells = cells_of(network)
+    return Mark(f"Cell {cells.names[cells.of_link[member]]}", cells.links[cells.of_link[member]], UNBOUNDED, 2.0)
 
 
 def _filters(link_map: LinkMap, view: View) -> MapOptions:
@@ -132,26 +145,23 @@ def _with_link(backend: Backend, scene: Scene, row: int) -> Scene:
     link_map, network = scene.link_map, scene.link_map.network
     shown = [int(link_map.shown_by(options)[row]) for options in (scene.options, MapOptions())]
     transmission = next((each for each in shown if each >= 0), None)
-    heard = (
-        []
-        if transmission is None
-        else strongest_interferers(network, link_map.transmissions, transmission, network.link_count)
-    )
+    strongest = always_on_interferers if link_map.always_on else strongest_interferers
+    heard = [] if transmission is None else strongest(network, link_map.transmissions, transmission, network.link_count)
     interferers = pd.DataFrame(list(heard), columns=["link", "received_dbm"]).astype({"received_dbm": float})
     in_slot = (
         np.flatnonzero(link_map.shown_by(scene.options) >= 0) if scene.options.slot else np.empty(0, dtype=np.int64)
     )
-    conflicts = _conflicts(backend, scene, row)
-    chosen = ChosenLink(
-        row,
-        transmission,
-        conflicts[conflicts["link_row"].isin(in_slot)] if scene.options.slot else conflicts,
-        interferers,
-    )
+    if link_map.always_on:
+        conflicts, rivals = None, cell_mark(network, row)._replace(name="Its cell", width_px=1.3)
+    else:
+        conflicts = _conflicts(backend, scene, row)
+        conflicts = conflicts[conflicts["link_row"].isin(in_slot)] if scene.options.slot else conflicts
+        rivals = Mark("Conflicts", conflicts["link_row"].to_numpy()[:_MOST_MARKED], UNBOUNDED, 1.3)
+    chosen = ChosenLink(row, transmission, conflicts, interferers)
     loudest = _rows(network, interferers["link"].head(STRONGEST))
     marks = [
         Mark(f"Slot {scene.options.slot}", in_slot[:_MOST_MARKED], NODE, 1.3),
-        Mark("Conflicts", chosen.conflicts["link_row"].to_numpy()[:_MOST_MARKED], UNBOUNDED, 1.3),
+        rivals,
         Mark("Strongest interferers", loudest, ACCENT, 2.5),
         Mark("This link", np.array([row]), INK, 3.5),
     ]

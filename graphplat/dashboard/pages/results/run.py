@@ -12,24 +12,23 @@ from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
 from graphplat.dashboard.components.exports import geopackage_button
-from graphplat.dashboard.components.tables import Cell, csv_link, in_decibels, table_card
+from graphplat.dashboard.components.links import transmissions_card
+from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import (
     Content,
     card,
     decibels,
-    empty_state,
     facts,
     headline,
     link_button,
     notice,
     page,
-    shown,
     side_by_side,
     stack,
 )
 from graphplat.dashboard.jobs.panel import job_panel
 from graphplat.dashboard.jobs.queue import Job
-from graphplat.dashboard.pages.map.details import link_cell
+from graphplat.dashboard.pages.results import cards
 from graphplat.dashboard.view import View
 from graphplat.errors import counted, some_of
 from graphplat.model.audit.verdict import Audit
@@ -38,16 +37,23 @@ from graphplat.plotting.captions import GOAL_NAMES
 
 
 def layout(backend: Backend, subject: Subject) -> Content:
-    if subject.network is None or subject.run is None:
-        return no_run(backend, subject)
-    run, view = subject.run, subject.view.of_run()
-    link_map = backend.link_map(subject.network, run)
-    plan, table = link_map.plan, link_map.transmissions.drop(columns="link_row")
+    info, run, view, link_map = subject.network, subject.run, subject.view.of_run(), backend.shown_map(subject)
+    plan, table = link_map.plan, link_map.transmissions
+    assert info is not None
+    assert run is not None
     assert plan is not None
     settings = wording.run_settings(run)
     listed = pd.DataFrame(settings.items(), columns=["setting", "value"])
     skipped = f"Left out because they cannot close even alone: {some_of(plan.skipped_links)}."
-    solving = backend.jobs.find(("made", run.id))
+    retunes = link_map.always_on and backend.is_tuned(info)
+    if table.empty:
+        shape = [notice("Nothing transmits in this plan.", "warn")]
+    elif link_map.always_on:
+        changes = cards.changes_card(view, plan) if retunes else None
+        shape = [changes, cards.channels_card(view, table), cards.spreads(table)]
+    else:
+        shape = [_timeline_card(table), cards.spreads(table)]
+    onwards = {"Solve again" if link_map.always_on else "Improve": "solve", "Simulate": "simulate"}
     return page(
         wording.result(run),
         f"{run.id} · {run.method} · {counted(run.transmissions, 'transmission')} · solved in {run.seconds:.1f} s "
@@ -56,26 +62,25 @@ def layout(backend: Backend, subject: Subject) -> Content:
         _headline(subject, plan),
         job_panel(backend.jobs, ("audit", run.id)),
         notice(skipped, "warn") if plan.skipped_links else None,
-        *(notice(warning, "warn") for warning in (solving.warnings if solving else ())),
-        *(_charts(table) if len(table) else [notice("Nothing transmits in this plan.", "warn")]),
+        *(notice(warning, "warn") for warning in backend.warnings_of(run.id)),
+        *shape,
         None if plan.flows is None else _paths_card(view, plan.flows),
-        side_by_side(_plan_card(view, table), card("Settings", facts(settings), action=csv_link(listed, "settings"))),
+        side_by_side(
+            transmissions_card("The plan", link_map, table, view, name="plan"),
+            card("Settings", facts(settings), action=csv_link(listed, "settings")),
+        ),
         actions=[
             html.Button("Audit again", id={"starts": "audit"}, className="button"),
-            geopackage_button(subject.network, run.id),
-            link_button("Compare", view.on("compare")) if len(subject.runs) > 1 else None,
+            geopackage_button(info, run.id),
+            *(
+                link_button(text, view.on(name, start=run.id))
+                for text, name in onwards.items()
+                if not backend.read_only
+            ),
+            link_button("Compare", view.on("compare")) if retunes or len(subject.runs) > 1 else None,
             link_button("Open the map", view.on("map"), primary=True),
         ],
     )
-
-
-def no_run(backend: Backend, subject: Subject) -> Content:
-    view = subject.view
-    if subject.runs:
-        latest = link_button("Open the latest", view.changed(run=subject.runs[0].id), primary=True)
-        return empty_state("No run is chosen", f"{view.network} has {counted(len(subject.runs), 'run')}.", latest)
-    solve = None if backend.read_only else link_button("Solve", view.on("solve"), primary=True)
-    return empty_state("No runs yet", f"A run is an audited plan for {view.network}. Solving makes one.", solve)
 
 
 def register(app: Dash, backend: Backend) -> None:
@@ -101,61 +106,23 @@ def _headline(subject: Subject, plan: Plan) -> Content:
     if plan.bound_links or plan.bound_node is not None:
         proof += [" ", html.A("Show on the map", href=subject.view.on("map", mark="bound", at="marked"))]
     maximised = plan.goal in MAXIMISED_GOALS
-    verdict = html.Span("✓ Passed", className="passed") if plan.feasible else html.Span("✗ Failed", className="failed")
-    margins = (
-        f"Worst margin {decibels(plan.worst_margin_db)}. Powers in a slot span up to {decibels(plan.power_range_db)}."
-    )
+    powers = "Powers" if plan.problem == "assign" else "Powers in a slot"
+    margins = f"Worst margin {decibels(plan.worst_margin_db)}. {powers} span up to {decibels(plan.power_range_db)}."
+    objective, bound = (wording.objective(plan.goal, value) for value in (plan.objective, plan.bound))
     return headline(
-        (
-            GOAL_NAMES[plan.goal],
-            shown(plan.objective),
-            "Higher is better." if maximised else "Lower is better.",
-        ),
-        ("Upper bound" if maximised else "Lower bound", shown(plan.bound), proof),
-        (
-            "Gap",
-            wording.gap(subject.run),
-            "No plan is better." if plan.optimal else "From the plan to the bound, as a share of the bound.",
-        ),
-        ("Audit", verdict, margins),
+        (GOAL_NAMES[plan.goal], objective, "Higher is better." if maximised else "Lower is better."),
+        ("Upper bound" if maximised else "Lower bound", bound, proof),
+        ("Gap", *wording.gap(subject.run)),
+        ("Audit", cards.verdict(plan.feasible), margins),
     )
 
 
-def _charts(table: pd.DataFrame) -> list[Content]:
-    margin_db = table["margin_db"].to_numpy()
-    unbounded = int(np.isinf(margin_db).sum())
-    alone = f" Not drawn: {counted(unbounded, 'transmission')} that nothing interferes with." if unbounded else ""
-    margins = charts.histogram("margins", {"": margin_db}, "Margin, dB", "transmissions")
-    powers = charts.histogram("powers", {"": table["power_dbm"].to_numpy()}, "Power, dBm", "transmissions")
+def _timeline_card(table: pd.DataFrame) -> Content:
     blocks = table.groupby(["slot", "duration", "channel"]).size().rename("transmissions").reset_index()
-    cut = (
-        f" The first {charts.MOST_TIMELINE_SLOTS:,} slots."
-        if table["slot"].nunique() > charts.MOST_TIMELINE_SLOTS
-        else ""
-    )
-    about = "Transmissions in each slot and channel; darker is more. Click one to see it on the map." + cut
-    return [
-        card("Timeline", charts.timeline(table), note=about, action=csv_link(blocks, "timeline")),
-        side_by_side(
-            card("Margins", margins, note="SINR above each link's threshold." + alone),
-            card("Powers", powers, note="What each sender is set to."),
-        ),
-    ]
-
-
-def _plan_card(view: View, table: pd.DataFrame) -> Content:
-    return table_card(
-        "The plan",
-        "plan",
-        table.sort_values("margin_db", kind="stable"),
-        note="The least margin first.",
-        headings={"link": "Link", "slot": "Slot", "channel": "Channel", "power_dbm": "Power", "margin_db": "Margin"},
-        cells={
-            "link": link_cell(view),
-            "power_dbm": in_decibels("power_dbm", "dBm"),
-            "margin_db": in_decibels("margin_db"),
-        },
-    )
+    about = "Transmissions in each slot and channel; darker is more. Click one to see it on the map."
+    if table["slot"].nunique() > charts.MOST_TIMELINE_SLOTS:
+        about += f" The first {charts.MOST_TIMELINE_SLOTS:,} slots."
+    return card("Timeline", charts.timeline(table), note=about, action=csv_link(blocks, "timeline"))
 
 
 def _paths_card(view: View, flows: pd.DataFrame) -> Content:
@@ -182,6 +149,4 @@ def _verdict(audit: Audit) -> Content:
     if audit.feasible:
         worst = decibels(audit.worst_margin_db)
         return notice(f"The audit passed again, from the stored positions and powers. Worst margin {worst}.", "good")
-    faults = pd.DataFrame([{"kind": fault.kind, "message": fault.message} for fault in audit.faults])
-    failed = notice(f"The audit failed, with {counted(len(faults), 'fault')}.", "bad")
-    return stack(failed, table_card("Faults", "faults", faults))
+    return stack(notice("The audit failed.", "bad"), cards.faults_card(audit))

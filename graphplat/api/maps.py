@@ -1,0 +1,52 @@
+"""A network as a plan, a simulation or its own loaded frequencies have it, ready to be drawn."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphplat.api.sources import under_radio
+from graphplat.errors import InputError
+from graphplat.formats.radios.equipment import read_equipment
+from graphplat.model.assignment.spectrum import Spectrum
+from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table, loaded_channels
+from graphplat.model.audit.always_on import audit_assignment
+from graphplat.model.network import Network
+from graphplat.model.plan import ASSIGN_GOALS, Plan
+from graphplat.model.radio import Radio
+from graphplat.model.simulation import Simulation
+from graphplat.plotting.map.link_map import Deployed, LinkMap
+
+
+def map_of(network: Network, result: Plan | Simulation | None = None) -> LinkMap:
+    if result is None:
+        return LinkMap(network)
+    if isinstance(result, Simulation):
+        return LinkMap(under_radio(network, result.radio), simulation=result)
+    return LinkMap((_always_on if result.goal in ASSIGN_GOALS else under_radio)(network, result.radio), result)
+
+
+def deployed_map(network: Network, radio: Radio, spectrum: Spectrum | None = None) -> LinkMap:
+    """As `audit --deployed` sees it, but without links that have no frequency yet, where others have one."""
+    network = _always_on(network, radio)
+    table = deployed_table(network)
+    untuned = table[["channel", "frequency_mhz"]].isna().all(axis="columns")
+    new = untuned & (not untuned.all())
+    audit = audit_assignment(network, table[~new], spectrum=spectrum, excused=table["link"][new].tolist())
+    tuning = Tuning.of(network, table[~new], spectrum)
+    completed = {name: getattr(tuning, name) for name in ("channel", "frequency_mhz", "bandwidth_mhz")}
+    return LinkMap(network, deployed=Deployed(table[~new].assign(**completed, sinr_db=audit.sinr_db), audit))
+
+
+def is_tuned(network: Network) -> bool:
+    """Whether any link was loaded with a frequency or a channel."""
+    link_map = LinkMap(network)
+    try:
+        return not (np.isnan(link_map.frequency_mhz).all() and np.isnan(loaded_channels(network)).all())
+    except InputError:  # there is such a column, and the audit will say what is wrong with it
+        return True
+
+
+def _always_on(network: Network, radio: Radio) -> Network:
+    return read_equipment(always_on(replace(network, radio=radio)), deployed=True).network

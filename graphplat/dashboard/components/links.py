@@ -1,0 +1,73 @@
+"""Tables of links, in which an id opens its link on the map."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from graphplat.dashboard import wording
+from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
+from graphplat.dashboard.components.widgets import Content
+from graphplat.dashboard.view import View
+from graphplat.model.arrays import Ints
+from graphplat.model.simulation import Simulation
+from graphplat.plotting.map.link_map import LinkMap
+
+LINK_HEADINGS = {"link": "Link", "sender": "From", "receiver": "To", "length_m": "Length, m"}
+
+
+def link_cell(view: View, column: str = "link") -> Cell:
+    unmarked = dict.fromkeys(("node", "cell", "mark"))
+    return lambda record: html.A(
+        record[column], href=view.changed(page="map", link=record[column], at="marked", **unmarked)
+    )
+
+
+def links_table(link_map: LinkMap, links: Ints) -> pd.DataFrame:
+    network = link_map.network
+    ends = {"sender": network.node_ids[network.sender[links]], "receiver": network.node_ids[network.receiver[links]]}
+    lengths = {"length_m": network.length_m[links]} if network.space.has_distances else {}
+    return pd.DataFrame({"link": network.link_ids[links], **ends, **lengths})
+
+
+def transmissions_card(title: str, link_map: LinkMap, table: pd.DataFrame, view: View, **layout: Any) -> Content:
+    """`table` holds some or all of the map's transmissions."""
+    if not link_map.always_on:
+        place = {"slot": "Slot", "channel": "Ch."}
+    else:
+        place = {"channel": "Ch."} if link_map.transmissions["channel"].notna().all() else {"frequency_mhz": "MHz"}
+    return table_card(
+        title,
+        layout.pop("name", "transmissions"),
+        table.drop(columns="link_row").sort_values("margin_db", kind="stable"),
+        note="The least margin first.",
+        headings={"link": "Link", **place, "power_dbm": "Power", "margin_db": "Margin"},
+        cells={
+            "link": link_cell(view),
+            "frequency_mhz": lambda record: wording.megahertz(record["frequency_mhz"]),
+            "power_dbm": in_decibels("power_dbm", "dBm"),
+            "margin_db": in_decibels("margin_db"),
+        },
+        **layout,
+    )
+
+
+def slowest_links_card(simulation: Simulation, view: View, most_rows: int = 10) -> Content:
+    return table_card(
+        "Slowest links",
+        "links",
+        slowest_first(simulation.links),
+        note="Delays are in slots" + (", for one hop." if simulation.requests is not None else "."),
+        headings={"link": "Link", "mean_delay_slots": "Mean delay", "backlog": "Backlog", "outage": "Outage"},
+        cells={"link": link_cell(view), "outage": lambda record: wording.percent(record["outage"])},
+        most_rows=most_rows,
+    )
+
+
+def slowest_first(queues: pd.DataFrame) -> pd.DataFrame:
+    """A queue that delivered none of its packets has no mean delay, and is the slowest of all."""
+    starved = (queues["delivered"] == 0) & (queues.get("arrived", 0) > 0)
+    delay = queues["mean_delay_slots"].mask(starved, float("inf"))
+    return queues.loc[delay.sort_values(ascending=False, kind="stable").index]

@@ -1,0 +1,95 @@
+"""What a run and the network as deployed are both shown by."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.tables import in_decibels, table_card
+from graphplat.dashboard.components.widgets import Content, card, side_by_side
+from graphplat.dashboard.view import View
+from graphplat.errors import counted
+from graphplat.model.assignment.changes import Change
+from graphplat.model.audit.verdict import Audit
+from graphplat.model.plan import Plan
+
+_MOST_CHANGES = 15
+
+
+def verdict(feasible: bool) -> Content:
+    return html.Span("✓ Passed", className="passed") if feasible else html.Span("✗ Failed", className="failed")
+
+
+def spreads(transmissions: pd.DataFrame) -> Content:
+    margin_db, power_dbm = transmissions["margin_db"].to_numpy(), transmissions["power_dbm"].to_numpy()
+    unseen = {"nothing interferes with": np.isposinf(margin_db).sum(), "a clash jams": np.isneginf(margin_db).sum()}
+    remarks = "".join(f" Not drawn: {counted(int(n), 'transmission')} that {why}." for why, n in unseen.items() if n)
+    margins = charts.histogram("margins", {"": margin_db}, "Margin, dB", "transmissions")
+    powers = charts.histogram("powers", {"": power_dbm}, "Power, dBm", "transmissions")
+    return side_by_side(
+        card("Margins", margins, note="SINR above each link's threshold." + remarks),
+        card("Powers", powers, note="What each sender is set to."),
+    )
+
+
+def faults_card(audit: Audit) -> Content:
+    faults = pd.DataFrame([(fault.kind, fault.message) for fault in audit.faults], columns=["kind", "message"])
+    return table_card(counted(len(faults), "fault"), "faults", faults, headings={"message": "What is wrong"})
+
+
+def channels_card(view: View, transmissions: pd.DataFrame) -> Content:
+    """Of radios that are always on."""
+    by_channel = transmissions.groupby("channel")
+    table = by_channel.agg(links=("link", "size"), worst_margin_db=("margin_db", "min"))
+    if "frequency_mhz" in transmissions:
+        table["frequency_mhz"] = by_channel["frequency_mhz"].agg(lambda each: _listed(np.unique(each.dropna())))
+    cells = {
+        "channel": lambda row: html.A(f"Channel {row['channel']}", href=view.on("map", channel=row["channel"])),
+        "worst_margin_db": in_decibels("worst_margin_db"),
+    }
+    headings = {"channel": "Channel", "frequency_mhz": "MHz", "links": "Links", "worst_margin_db": "Worst margin"}
+    listed = table.reset_index().astype({"channel": int})
+    return table_card("Channels in use", "channels", listed, headings=headings, cells=cells, most_rows=20)
+
+
+def changes_card(view: View, plan: Plan) -> Content:
+    """What an assignment asks to be done to the live network. `view` is that of its run."""
+    changes = [*plan.changes, *plan.placed]
+    if not changes:
+        return card("Nothing to retune", note="No cell leaves a frequency that was loaded. Powers may still change.")
+    table = pd.DataFrame(map(_change_row, changes))
+    cells = {
+        "cell": lambda row: html.A(row["cell"], href=view.on("map", cell=row["link"], at="marked")),
+        "from_mhz": lambda row: _tuning(row["from_channel"], row["from_mhz"]) or "new",
+        "to_mhz": lambda row: _tuning(row["to_channel"], row["to_mhz"]),
+    }
+    title = f"{counted(len(plan.changes), 'cell')} to retune" + f", and {len(plan.placed):,} to place" * bool(
+        plan.placed
+    )
+    shown = html.A("Show them on the map", href=view.on("map", mark="changes", at="marked"))
+    note = ["A cell is a hop, or a sector with its clients. A pair is given out, then back. ", shown]
+    headings = {"cell": "Cell", "from_mhz": "From", "to_mhz": "To"}
+    return table_card(title, "changes", table, note=note, headings=headings, cells=cells, most_rows=_MOST_CHANGES)
+
+
+def _change_row(change: Change) -> dict[str, str]:
+    return {
+        "cell": change.cell,
+        "link": change.links[0],
+        "from_channel": "" if change.from_channel is None else str(change.from_channel),
+        "from_mhz": _listed(change.from_mhz),
+        "to_channel": str(change.to_channel),
+        "to_mhz": _listed(change.to_mhz),
+    }
+
+
+def _listed(frequencies_mhz: Iterable[float]) -> str:
+    return " / ".join(f"{each:.10g}" for each in frequencies_mhz)
+
+
+def _tuning(channel: str, listed_mhz: str) -> str:
+    return " · ".join(filter(None, (channel and f"channel {channel}", listed_mhz and f"{listed_mhz} MHz")))

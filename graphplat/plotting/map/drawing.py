@@ -1,0 +1,47 @@
+"""What a renderer gets: layers of lines, in one view."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from graphplat.model.arrays import Floats, Ints
+from graphplat.plotting.map.beams import BEAM_RANGE_DB
+from graphplat.plotting.map.viewport import Viewport
+
+
+class Layer(NamedTuple):
+    name: str
+    colour: str
+    width_px: float
+    anchors_m: Floats
+    nudges_px: Floats
+    filled: bool = False
+
+    def vertices_m(self, viewport: Viewport) -> Floats:
+        return self.anchors_m + self.nudges_px * viewport.metres_per_px
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Drawing:
+    viewport: Viewport
+    legend_title: str
+    backdrop: Layer  # links that the plan or the filters leave out
+    layers: list[Layer]
+    nodes_m: Floats
+    rings_m: Floats
+    links: Ints  # the rows of all that were drawn
+    transmission: Ints  # for every link of the network, the row of the plan that it is shown by, or -1
+    in_view: int
+    to_scale: bool
+
+    @property
+    def beams_note(self) -> str | None:
+        filled = any(layer.filled for layer in self.layers)
+        return f"A beam shows the top {BEAM_RANGE_DB:g} dB of its antenna's gain, not its reach." if filled else None
+
+    @property
+    def thinning(self) -> str | None:
+        if len(self.links) >= self.in_view:
+            return None
+        return f"Thinned: {len(self.links):,} of the {self.in_view:,} links in view are drawn."
