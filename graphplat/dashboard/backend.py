@@ -151,7 +151,7 @@ class Backend:
         def fetch() -> LinkMap:
             if isinstance(result, SimulationInfo):
                 return map_of(self.network(info), self.database.simulation(result))
-            return map_of(self.network(info), result and self.database.plan(result.id))
+            return map_of(self.network(info), self.database.plan(result.id) if result else None)
 
         return self._maps.get_or_make((info.key, info.created, result and result.id), fetch)
 
@@ -159,7 +159,7 @@ class Backend:
         """Under the settings and the spectrum of the run that it is compared with, or else the network's own."""
 
         def audit() -> LinkMap:
-            network, plan = self.network(info), like and self.link_map(info, like).plan
+            network, plan = self.network(info), self.link_map(info, like).plan
             return deployed_map(network, (plan or network).radio, plan.spectrum if plan else None)
 
         return self._maps.get_or_make((info.key, info.created, DEPLOYED, like and like.id), audit)

@@ -119,7 +119,8 @@ def backlog(history: pd.DataFrame) -> dcc.Graph:
         "line": {"color": ACCENT, "width": 1.5},
         "hovertemplate": "Slot %{x:,}: %{y:,} packets<extra></extra>",
     }
-    layout = _layout("Slot", "Packets", 280) | {"hovermode": "x"}
+    layout = _layout("Slot", "Packets", 280)
+    layout["hovermode"] = "x"
     for axis in ("xaxis", "yaxis"):
         layout[axis] |= {"rangemode": "tozero", "tickformat": ",~f"}
     figure = {"data": [line], "layout": layout}

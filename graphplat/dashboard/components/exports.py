@@ -31,7 +31,7 @@ def register(app: Dash, database: Database) -> None:
         # Dash also calls this when such a button appears.
         if not ctx.triggered or not ctx.triggered[0]["value"]:
             return no_update
-        name = str(ctx.triggered_id["exports"])  # type: ignore[index]
+        name = str(ctx.triggered_id["exports"])
         listener = Job(f"Exporting {name}")
         with TemporaryDirectory() as folder, progress.listening(listener):
             path = Path(folder) / (re.sub(r"[^\w-]+", "_", name)[:_LONGEST_STEM] + ".gpkg")

@@ -64,7 +64,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     goal = f"{start.problem} {start.goal}" if start else subject.view.goal
     parts = card(
         "What to plan",
-        form.choice("goal", _GOALS, goal if goal in (each[0] for each in _GOALS) else None),
+        form.choice("goal", _GOALS, goal if goal in [each[0] for each in _GOALS] else None),
         part("requests", _requests_field(start)),
         part("spectrum", _spectrum_fields(form, _last_assignment(start, subject.runs))),
         fields(
@@ -132,7 +132,7 @@ def _solve(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
     info = backend.stored(name)  # the API would also take a path for a name
     problem, _, goal = str(answers.text("goal")).partition(" ")
     start = backend.stored_run(info, answers.text("start"))
-    earlier = start and backend.link_map(info, start).plan
+    earlier = backend.link_map(info, start).plan
     options: dict[str, Any] = {
         **(differences(earlier.radio, backend.network(info).radio) if earlier else {}),
         **radio_keywords(answers),
@@ -146,13 +146,15 @@ def _solve(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
         options.pop("rates", None)
     if problem == "assign":
         spectrum = _spectrum(answers, _last_assignment(start, backend.database.runs(info)[::-1]))
-        plan = backend.database.assign(info, spectrum, max_changes=answers.number("max_changes"), **options)
+        options |= answers.numbers(["max_changes"])
+        plan = backend.database.assign(info, spectrum, **options)
     else:
         if problem == "route":
             options["requests"] = _requests(answers, earlier)
         if start is not None and start.problem != "assign":
             options["start"] = start.id
-        plan = backend.database.solve(problem, info, power=answers.text("power"), **options)
+        options["power"] = answers.text("power")
+        plan = backend.database.solve(problem, info, **options)
     return backend.open_result(job, name, str(plan.run))
 
 

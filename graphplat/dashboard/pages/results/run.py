@@ -47,7 +47,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     skipped = f"Left out because they cannot close even alone: {some_of(plan.skipped_links)}."
     retunes = link_map.always_on and backend.is_tuned(info)
     if table.empty:
-        shape = [notice("Nothing transmits in this plan.", "warn")]
+        shape: list[Content] = [notice("Nothing transmits in this plan.", "warn")]
     elif link_map.always_on:
         changes = cards.changes_card(view, plan) if retunes else None
         shape = [changes, cards.channels_card(view, table), cards.spreads(table)]
