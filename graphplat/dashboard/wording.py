@@ -14,7 +14,8 @@ from graphplat.model.plan import gap_in_words, gap_of, is_optimal
 from graphplat.model.radio import Radio
 from graphplat.plotting.captions import caption, policy_name, simulation_caption
 
-_RESULTS = ("changes", "placed")  # which an assignment keeps among its settings
+# An assignment keeps its changes among its settings, and has no use for counts of channels and antennas.
+_NOT_FOR_ASSIGN = ("changes", "placed", "channels", "antennas")
 SETTING_NAMES = {
     "alpha": "Path-loss exponent α",
     "beta": "SINR threshold β",
@@ -128,9 +129,17 @@ def simulation_settings(info: SimulationInfo) -> dict[str, str]:
 
 def _settings(radio: Radio, /, **chosen: Any) -> dict[str, str]:
     settings = {**chosen, **radio_settings(radio), "rates": radio.rates and radio.rates.name}
+    settings["channels"] = channel_count(radio)
     settings["spectrum"] = chosen.get("spectrum", {}).get("name")
-    kept = {name: value for name, value in settings.items() if value is not None and name not in _RESULTS}
+    hidden = _NOT_FOR_ASSIGN if "spectrum" in chosen else ()
+    kept = {name: value for name, value in settings.items() if value is not None and name not in hidden}
     return {setting_name(name): shown(value) for name, value in kept.items()}
+
+
+def channel_count(radio: Radio) -> str:
+    """Gains that were measured by channel bring their own channels."""
+    measured = radio.gains.channels if radio.gains is not None else ()
+    return f"{len(measured):,}, as measured" if measured else shown(radio.channels)
 
 
 def _uncapitalised(phrase: str) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from dash import html
 
 from graphplat.api.display import radio_settings, shown
+from graphplat.dashboard import wording
 from graphplat.dashboard.components.forms import Answers, Form
 from graphplat.dashboard.components.uploads import upload_field
 from graphplat.dashboard.components.widgets import Content, fields, side_by_side, stack
@@ -38,7 +39,7 @@ class RadioFields:
     radio: Radio
 
     def numbers(self, names: Iterable[str]) -> list[Content]:
-        own = radio_settings(self.radio)
+        own = radio_settings(self.radio) | {"channels": wording.channel_count(self.radio)}
         blanks = {name: shown(own.get(name)) or _UNSET.get(name, "none") for name in names}
         if blanks.get("alpha") == shown(DEFAULT_ALPHA["power-law"]):
             blanks["alpha"] += f"; free space {shown(DEFAULT_ALPHA['free-space'])}"

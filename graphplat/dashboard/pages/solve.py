@@ -41,12 +41,14 @@ _METHODS = {
 }
 _SEARCH = {"seed": "0", "iterations": "no limit", "gamma": "searched", "tau": "searched"}
 _SLOTTED = tuple(GOALS)
+_COUNTS = ("channels", "antennas")
+_LIMITS = [name for name in radio_fields.MAIN if name not in _COUNTS]
 # The parts of the form that only some problems have.
 _PARTS = {
     "requests": ("route",),
     "spectrum": ("assign",),
     "rates": ("select", "fractional", "route", "assign"),
-    "power": _SLOTTED,
+    **dict.fromkeys(("power", *_COUNTS), _SLOTTED),
 }
 
 
@@ -74,7 +76,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
             part("rates", radio.rates()),
             wide=True,
         ),
-        fields(*radio.numbers(radio_fields.MAIN)),
+        fields(*(part(name, *radio.numbers([name])) for name in _COUNTS), *radio.numbers(_LIMITS)),
         html.Small("A blank field keeps the value shown in grey. What you set holds for this run only."),
         radio.real_radios(),
         html.Details([html.Summary("More options"), more]),
@@ -108,7 +110,9 @@ def register(app: Dash, backend: Backend) -> None:
 def _start_note(start: RunInfo) -> str:
     if start.problem == "assign":
         return f"The settings are those of {start.id}. An assignment starts from the loaded frequencies."
-    return f"The settings are those of {start.id}. Its plan is improved, or repaired for what you change."
+    return (
+        f"The settings are those of {start.id}. The sinr method improves its plan, or repairs it for what you change."
+    )
 
 
 def _requests_field(start: RunInfo | None) -> Content:
@@ -137,13 +141,12 @@ def _solve(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
         **(differences(earlier.radio, backend.network(info).radio) if earlier else {}),
         **radio_keywords(answers),
         **answers.numbers(("time_limit", *_SEARCH)),
-        "method": answers.text("method"),
+        **{option: answers.text(option) for option in ("method", "power")},
         "skip_infeasible": answers.switch("skip_infeasible"),
         "objective": goal,
         "stop": job.stop,
     }
-    if problem not in _PARTS["rates"]:
-        options.pop("rates", None)
+    options = {name: value for name, value in options.items() if problem in _PARTS.get(name, (problem,))}
     if problem == "assign":
         spectrum = _spectrum(answers, _last_assignment(start, backend.database.runs(info)[::-1]))
         options |= answers.numbers(["max_changes"])
@@ -151,9 +154,8 @@ def _solve(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
     else:
         if problem == "route":
             options["requests"] = _requests(answers, earlier)
-        if start is not None and start.problem != "assign":
+        if start is not None and start.problem != "assign" and options["method"] == "sinr":
             options["start"] = start.id
-        options["power"] = answers.text("power")
         plan = backend.database.solve(problem, info, **options)
     return backend.open_result(job, name, str(plan.run))
 

@@ -44,7 +44,6 @@ def layout(backend: Backend, subject: Subject) -> Content:
     assert plan is not None
     settings = wording.run_settings(run)
     listed = pd.DataFrame(settings.items(), columns=["setting", "value"])
-    skipped = f"Left out because they cannot close even alone: {some_of(plan.skipped_links)}."
     retunes = link_map.always_on and backend.is_tuned(info)
     if table.empty:
         shape: list[Content] = [notice("Nothing transmits in this plan.", "warn")]
@@ -61,8 +60,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         dcc.Store(id="run-id", data=run.id),
         _headline(subject, plan),
         job_panel(backend.jobs, ("audit", run.id)),
-        notice(skipped, "warn") if plan.skipped_links else None,
-        *(notice(warning, "warn") for warning in backend.warnings_of(run.id)),
+        *(notice(warning, "warn") for warning in _warnings(plan, backend.warnings_of(run.id))),
         *shape,
         None if plan.flows is None else _paths_card(view, plan.flows),
         side_by_side(
@@ -98,6 +96,13 @@ def register(app: Dash, backend: Backend) -> None:
         return backend.jobs.start(
             ("audit", run_id), Job("Auditing"), lambda: _verdict(backend.database.audit(run_id))
         ).id
+
+
+def _warnings(plan: Plan, while_solving: list[str]) -> list[str]:
+    """The solve says more about links that were left out, but its words are not stored."""
+    if not plan.skipped_links or any("cannot close" in warning for warning in while_solving):
+        return while_solving
+    return [f"Left out because they cannot close even alone: {some_of(plan.skipped_links)}.", *while_solving]
 
 
 def _headline(subject: Subject, plan: Plan) -> Content:
