@@ -133,3 +133,76 @@ def true_sinr_db(network, table):
     unwanted = noise + sum(heard[:, [own == radio for own in sending]].max(axis=1) for radio in set(sending))
     with np.errstate(divide="ignore"):
         return 10 * np.log10(signal / unwanted)
+
+
+def margin_test(network, table):
+    """Whether any powers give every link a margin in dB: the least powers, by eigenvalues and linear solves."""
+    radio, gain, sending = network.radio, tuned_gains(network, table), true_cells(network)[1]
+    signal = gain.diagonal() / network.beta
+    np.fill_diagonal(gain, 0)
+    if not np.isfinite(gain).all() or not signal.all():
+        return lambda margin_db: False
+    top = 10 ** ((radio.max_power_dbm or 0) / 10)
+    least = 0 if radio.min_power_dbm is None else 10 ** (radio.min_power_dbm / 10)
+    noise = 1e-40 if radio.noise_dbm is None else 10 ** (radio.noise_dbm / 10)
+    members = [np.flatnonzero([own == one for own in sending]) for one in set(sending)]
+    links = np.arange(len(gain))
+
+    def holds(margin_db):
+        margin = 10 ** (margin_db / 10)
+        power = np.maximum(least, margin * noise / signal)
+        for _ in range(30):
+            loudest = np.zeros_like(gain)
+            for own in members:
+                chosen = own[(gain[:, own] * power[own]).argmax(axis=1)]
+                loudest[links, chosen] = gain[links, chosen]
+            need = margin * (noise + loudest @ power) / signal
+            if (need <= power * (1 + 1e-9)).all():
+                return power.max() <= top
+            free = need > least
+            matrix = margin * loudest / signal[:, None] * free[:, None]
+            if abs(np.linalg.eigvals(matrix)).max() >= 1:
+                return False
+            fixed = np.where(free, margin * noise / signal, least)
+            power = power * np.linalg.solve(np.eye(len(gain)) - matrix * power / power[:, None], fixed / power)
+        raise AssertionError("the powers did not settle")
+
+    return holds
+
+
+class BruteForce:
+    """Every choice of tunings that the nodes allow."""
+
+    def __init__(self, network, spectrum):
+        lists, ends = network.own_channels or [()] * network.node_count, np.c_[network.sender, network.receiver]
+        allowed = [
+            [one for one in tunings(spectrum) if all(one[0].number in lists[n] or not lists[n] for n in ends[list(cell)].flat)]
+            for cell in true_cells(network)[0]
+        ]
+        loaded_mhz, self.plans = network.equipment.frequency_mhz, []
+        for chosen in product(*allowed):
+            table = table_of(network, chosen)
+            moved = abs(table["frequency_mhz"].to_numpy() - loaded_mhz) > 0
+            changes = sum(moved[list(cell)].any() for cell in true_cells(network)[0])
+            self.plans.append((margin_test(network, table), table["channel"].nunique(), changes))
+
+    def margin_db(self, max_changes=np.inf):
+        best_db = -100.0
+        for holds, _, changes in self.plans:
+            high_db = 200.0 if changes <= max_changes and holds(best_db + 1e-5) else best_db
+            while high_db - best_db > 1e-5:
+                middle_db = (best_db + high_db) / 2
+                best_db, high_db = (middle_db, high_db) if holds(middle_db) else (best_db, middle_db)
+        return best_db
+
+    def with_margin(self, margin_db, max_changes=np.inf):
+        """The channels and the changes of each plan that has it."""
+        return [plan[1:] for plan in self.plans if plan[2] <= max_changes and plan[0](margin_db)]
+
+
+def deployed(network, spectrum, seed, new=()):
+    """On random tunings, but for the `new` links."""
+    table = any_table(network, spectrum, seed)
+    table.loc[list(new), ["frequency_mhz", "bandwidth_mhz"]] = np.nan
+    bands = {name: table[name].to_numpy() for name in ("frequency_mhz", "bandwidth_mhz")}
+    return replace(network, equipment=replace(network.equipment, **bands))

@@ -75,12 +75,12 @@ def _first_fit(
     instance: Instance, edges: _Edges, most_load: float, order: Ints, start: Ints, prefer_loaded: bool
 ) -> tuple[Ints, bool]:
     """A cell that fits nowhere takes its least conflict, and the colouring is then not proper."""
-    edges = _Edges(*(column[edges.load > most_load] for column in edges))
+    edges = _Edges._make(column[edges.load > most_load] for column in edges)
     first = np.searchsorted(edges.cell, np.arange(instance.cell_count + 1))
     share, tunings = np.maximum(instance.overlap, instance.overlap.T), np.arange(len(instance.overlap))
     rank = np.repeat(np.argsort(apart_first(instance)), instance.halves)
     tuning, proper, opened = start.copy(), True, np.zeros(instance.channel_count, bool)
-    spare = instance.max_changes - np.count_nonzero(~instance.can_keep)
+    spare = instance.max_changes - instance.forced_changes
     for cell in order.tolist():
         near = first[cell] + np.flatnonzero(tuning[edges.other[first[cell] : first[cell + 1]]] != OUT)
         bands = tuning[edges.other[near]] ^ edges.other_side[near]

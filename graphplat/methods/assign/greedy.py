@@ -60,7 +60,7 @@ def greedy_channels(tracker: Tracker, target_db: float) -> Assignment:
 def apart_first(instance: Instance) -> Ints:
     """The channels, beginning with as many as possible that do not overlap: those that meet the fewest others."""
     count, halves = instance.channel_count, instance.halves
-    meets = (instance.overlap > 0).reshape(count, halves, count, halves).any(axis=(1, 3))
+    meets = (instance.overlap > 0).reshape(count, halves, count, halves).max(axis=(1, 3))
     left, apart = np.ones(count, bool), []
     while left.any():
         apart.append(int(np.where(left, meets[:, left].sum(axis=1), count + 1).argmin()))

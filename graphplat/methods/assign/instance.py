@@ -113,6 +113,10 @@ class Instance:
         """By cell: whether some tuning is no change, as all are for a new cell."""
         return np.any(self.allowed & ~self.is_change, axis=1)
 
+    @property
+    def forced_changes(self) -> int:
+        return int(np.sum(~self.can_keep))
+
     @cached_property
     def is_live(self) -> Flags:
         return np.any(self.is_change, axis=1)
@@ -124,7 +128,7 @@ class Instance:
     @cached_property
     def choices(self) -> Flags:
         """`allowed`, without the changes if the cells that must change use up the limit."""
-        spare = self.max_changes > np.count_nonzero(~self.can_keep)
+        spare = self.max_changes > self.forced_changes
         return self.allowed if spare else self.allowed & ~(self.is_change & self.can_keep[:, None])
 
     @cached_property
@@ -156,7 +160,7 @@ class Instance:
     @property
     def has_plan(self) -> bool:
         """Whatever its margin."""
-        return bool(self.allowed.any(axis=1).all()) and np.count_nonzero(~self.can_keep) <= self.max_changes
+        return bool(self.allowed.any(axis=1).all()) and self.forced_changes <= self.max_changes
 
     def with_spare_channels(self, count: int) -> Instance:
         """With copies of the channel that the most cells can use, which overlap nothing."""

@@ -180,7 +180,7 @@ class ChannelProver(Prover):
     ) -> None:
         super().__init__(instance, couplings, best, adopt)
         self._required_db = required_db
-        channels = instance.choices.reshape(instance.cell_count, -1, instance.halves).any(axis=2)
+        channels = instance.choices.reshape(instance.cell_count, -1, instance.halves).max(axis=2)
         fixed = np.flatnonzero(channels.sum(axis=1) == 1)
         apart = fixed[np.unique(channels[fixed].argmax(axis=1), return_index=True)[1]]
         self.proof = Proof(len(apart), "fixed", apart) if len(apart) > 1 else Proof(1, "none", apart[:0])

@@ -127,7 +127,7 @@ class Planner:
         self, instance: Instance, best: Assignment, target_db: float, channels: int | None
     ) -> Assignment:
         """Exhaustively in a small network, where the plan may move to other channels, as long as they are no more."""
-        if not self._searching or instance.changes(best.tuning) == np.count_nonzero(~instance.can_keep):
+        if not self._searching or instance.changes(best.tuning) == instance.forced_changes:
             return best
         budget = self._budget.share(0.6)
         if is_small(instance):

@@ -59,7 +59,7 @@ def _noun(cells: Cells, chosen: Ints) -> str:
 def _limits(instance: Instance, chosen: Ints) -> str:
     """What holds these cells back, besides each other."""
     limits = ["on the channels that they can use"] * (not instance.allowed[chosen].all())
-    spare = instance.max_changes - np.count_nonzero(~instance.can_keep) + np.count_nonzero(~instance.can_keep[chosen])
+    spare = instance.max_changes - instance.forced_changes + np.count_nonzero(~instance.can_keep[chosen])
     if spare < np.count_nonzero(instance.is_live[chosen]):
         limits.append(
             f"with at most {counted(instance.max_changes, 'change')}" if instance.max_changes else "with no change"

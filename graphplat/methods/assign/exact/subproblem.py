@@ -35,7 +35,7 @@ class Subproblem:
         self.cells, self._cell = np.unique(instance.cell[links], return_inverse=True)
         self._bands, self._layer = np.unique(instance.gain_band, return_inverse=True)
         self._signal = instance.signal[links]
-        forced_elsewhere = np.count_nonzero(~instance.can_keep) - np.count_nonzero(~instance.can_keep[self.cells])
+        forced_elsewhere = instance.forced_changes - np.count_nonzero(~instance.can_keep[self.cells])
         self._max_changes = instance.max_changes - int(forced_elsewhere)
 
     def ask(
@@ -91,9 +91,8 @@ class Subproblem:
             gain = instance.gain(band, self.links, self.links) if self._exact is None else self._exact.gain[layer]
             for half in range(halves):
                 signal = self._signal[:, half::halves][:, self._layer[half::halves] == layer].max(axis=1, initial=0.0)
-                np.minimum(
-                    ratio[half], np.divide(gain, signal, np.full_like(gain, np.inf), where=signal > 0), ratio[half]
-                )
+                over_signal = np.divide(gain, signal, np.full_like(gain, np.inf), where=signal > 0)
+                ratio[half] = np.minimum(ratio[half], over_signal)
         with np.errstate(divide="ignore"):
             noise = instance.noise / self._signal.reshape(count, -1, halves).max(axis=1)
         kinds = [(branching.HALVES_ALIKE, ratio.min(axis=0)[None], noise.min(axis=1)[:, None])]

@@ -44,11 +44,11 @@ class Reduction:
 
     def fewest_changes(self, instance: Instance, best: Assignment, budget: Budget) -> Assignment:
         """On the channels that `instance` allows."""
-        last, forced, failures, step = self._moves, np.count_nonzero(~instance.can_keep), 0, 1
+        last, forced, failures, step = self._moves, instance.forced_changes, 0, 1
         while (changes := instance.changes(best.tuning)) > forced and failures < _FAILURES:
             if budget.spent(self._moves - last):
                 break
-            fewer = replace(instance, max_changes=int(max(changes - step, forced)))
+            fewer = replace(instance, max_changes=max(changes - step, forced))
             found = self.reached(fewer, best.tuning, 1 + failures, budget.after(self._moves - last))
             best, failures = found or best, 0 if found else failures + (step == 1)
             step = 2 * step if found else max(step // 4, 1)
@@ -62,7 +62,7 @@ class Reduction:
         tracker, target_db = Tracker(instance, self._tracker.couplings, like=self._tracker), self._target_db
         cells, start = np.arange(len(start)), start.copy()
         changed = np.flatnonzero(instance.is_change[cells, start] & instance.can_keep & (start != OUT))
-        excess = len(changed) + np.count_nonzero(~instance.can_keep) - instance.max_changes
+        excess = len(changed) + instance.forced_changes - instance.max_changes
         start[self._rng.permutation(changed)[: max(excess, 0)]] = OUT
         tracker.start(start, target_db, _TOLERANCE)
         order = most_constrained_first(instance, tracker.couplings)
