@@ -44,7 +44,12 @@ def main():
     logging.getLogger("graphplat").setLevel(logging.ERROR)
     low_mhz = 27_562.5 + 28 * np.arange(args.pairs)
     spectrum = pd.DataFrame(
-        {"channel": 1 + np.arange(args.pairs), "frequency_mhz": low_mhz, "return_mhz": low_mhz + 1008, "bandwidth_mhz": 28}
+        {
+            "channel": 1 + np.arange(args.pairs),
+            "frequency_mhz": low_mhz,
+            "return_mhz": low_mhz + 1008,
+            "bandwidth_mhz": 28,
+        }
     )
     links, plans = microwave_links(args.hops, args.per_km2, args.seed), {}
     graphplat.assign(microwave_links(60, args.per_km2, 0), spectrum, iterations=100, **RADIO)  # loads the kernels
@@ -60,7 +65,9 @@ def main():
     if args.out:
         links.assign(sender_diameter_m=0.3, receiver_diameter_m=0.3).to_csv(args.out / "links.csv", index=False)
     gain_db = plan.objective - plans["greedy"].objective
-    print(f"{args.hops:,} hops on {args.pairs} pairs: sinr is {gain_db:.2f} dB above greedy. Bound: {plan.bound_reason}")
+    print(
+        f"{args.hops:,} hops on {args.pairs} pairs: sinr is {gain_db:.2f} dB above greedy. Bound: {plan.bound_reason}"
+    )
     raise SystemExit(gain_db <= 0 or plan.seconds > plan.settings["time_limit_s"])
 
 

@@ -176,7 +176,11 @@ class BruteForce:
     def __init__(self, network, spectrum):
         lists, ends = network.own_channels or [()] * network.node_count, np.c_[network.sender, network.receiver]
         allowed = [
-            [one for one in tunings(spectrum) if all(one[0].number in lists[n] or not lists[n] for n in ends[list(cell)].flat)]
+            [
+                one
+                for one in tunings(spectrum)
+                if all(one[0].number in lists[n] or not lists[n] for n in ends[list(cell)].flat)
+            ]
             for cell in true_cells(network)[0]
         ]
         loaded_mhz, self.plans = network.equipment.frequency_mhz, []

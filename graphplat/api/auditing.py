@@ -32,7 +32,7 @@ from graphplat.model.audit.verdict import Audit
 from graphplat.model.fading.outages import always_on_outages, slotted_outages
 from graphplat.model.fading.records import Fading
 from graphplat.model.network import Network
-from graphplat.model.plan import ASSIGN_GOALS, BAND_COLUMNS, GOALS, Plan
+from graphplat.model.plan import ASSIGN_GOALS, GOALS, Plan
 
 PROBLEMS = {**{problem: goals[0] for problem, goals in GOALS.items()}, "assign": ASSIGN_GOALS[0]}  # with a goal each
 
@@ -59,8 +59,7 @@ def audit(network: Network | Source, plan: Plan | Source | None = None, **keywor
 
 def always_on_network(network: Network, changes: Mapping[str, Any]) -> Network:
     """Under these radio settings, with its hops, radios, frequencies and powers read whatever the propagation."""
-    bands = {name: value for name, value in changes.items() if name in BAND_COLUMNS}  # these are never idle here
-    changed = with_changes(network, {name: changes[name] for name in changes.keys() - bands}).with_radio(**bands)
+    changed = with_changes(network, changes, tuned_later=True)
     said = read_equipment(changed).notes
     reading = read_equipment(always_on(changed), deployed=True)
     for note in reading.notes:

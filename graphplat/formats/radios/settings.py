@@ -16,8 +16,11 @@ _MODELLED = ("propagation", "frequency_mhz", "bandwidth_mhz", "pattern", "gain_d
 _MEASURED = ("gains", "unmeasured_loss_db", "hopping")
 
 
-def with_changes(network: Network, changes: Mapping[str, Any]) -> Network:
-    """`changes` are fields of Radio, and perhaps `measured_at_dbm`. It warns only of what they make new."""
+def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: bool = False) -> Network:
+    """`changes` are fields of Radio, and perhaps `measured_at_dbm`. It warns only of what they make new.
+
+    If the links are `tuned_later`, they need no frequencies yet, and their bands count under any propagation.
+    """
     settings = dict(changes)
     if (power_dbm := settings.pop("measured_at_dbm", None)) is not None:
         settings["gains"] = measured_at(settings.get("gains", network.radio.gains), power_dbm)
@@ -26,12 +29,14 @@ def with_changes(network: Network, changes: Mapping[str, Any]) -> Network:
     reading = read_equipment(network.with_radio(**(_displaced(network, settings) | settings)))
     changed = reading.network
     is_new = network.equipment is None or fields_needed(changed.radio) != fields_needed(network.radio)
-    notes = [*(reading.notes if is_new else ()), *idle_settings(changed.radio, settings)]
+    perhaps_idle = {name: value for name, value in settings.items() if not (tuned_later and name.endswith("_mhz"))}
+    notes = [*(reading.notes if is_new else ()), *idle_settings(changed.radio, perhaps_idle)]
     if "pattern" in settings:
         notes += patterns_without_gain(changed)
     for note in notes:
         progress.warn(note)
-    check_propagation(changed)
+    if not tuned_later:
+        check_propagation(changed)
     return changed
 
 
