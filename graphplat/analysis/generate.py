@@ -18,6 +18,7 @@ MOST_LINKS = 10_000_000
 _HEAVIEST = 100.0
 _LINKS_IN_CLUSTER = 40
 _MESH_NEIGHBOURS = 3
+_SITES_PER_HUB = 8
 
 Ends = tuple[Floats, Floats]
 
@@ -90,6 +91,21 @@ def _mesh(rng: np.random.Generator, n: int, _lmax: float) -> Ends:
     return np.repeat(points_m, _MESH_NEIGHBOURS, axis=0)[:n], points_m[nearest[:, 1:].ravel()[:n]]
 
 
+def _hubs(rng: np.random.Generator, n: int, _lmax: float) -> Ends:
+    """Each site has a link each way with its nearest hub, and the hubs are joined in a tree."""
+    from scipy.spatial import KDTree
+
+    sites_m = _scattered(rng, math.ceil(n / 2) + 1, n)
+    hubs = math.ceil(len(sites_m) / _SITES_PER_HUB)
+    parent = KDTree(sites_m[:hubs]).query(sites_m)[1]
+    # Each of the next 2^k hubs joins the nearest of the first 2^k.
+    for known in 2 ** np.arange(math.ceil(math.log2(hubs))):
+        later = slice(known, min(2 * known, hubs))
+        parent[later] = KDTree(sites_m[:known]).query(sites_m[later])[1]
+    pairs = np.column_stack([np.arange(len(sites_m)), parent])[1:]
+    return sites_m[pairs.ravel()[:n]], sites_m[pairs[:, ::-1].ravel()[:n]]
+
+
 def _scattered(rng: np.random.Generator, points: int, links: int) -> Floats:
     return rng.uniform(0, 20 * SPACING_M * math.sqrt(links / 400), (points, 2))
 
@@ -110,5 +126,6 @@ _LAYOUTS: dict[str, Callable[[np.random.Generator, int, float], Ends]] = {
     "grid": _grid,
     "clustered": _clustered,
     "mesh": _mesh,
+    "hubs": _hubs,
 }
 KINDS = (*_LAYOUTS, "lower-bound")

@@ -28,7 +28,7 @@ def schedule(candidates: Candidates, method: Method, budget: Budget, goal: str, 
 
     def search(budget: Budget) -> list[Slot]:
         if start and isinstance(method, Rearranging):
-            slots = method.cover(budget, urgency=urgency, incumbent=incumbent, start=start.repaired(method))
+            slots = method.cover(budget, urgency=urgency, incumbent=incumbent, start=start.repaired(candidates, method))
         else:
             slots = method.cover(budget, urgency=urgency, incumbent=incumbent)
         incumbent.objective = len(slots) if urgency is None else completion_time(candidates, slots, urgency)

@@ -20,7 +20,7 @@ def select(candidates: Candidates, method: Method, budget: Budget, start: Start 
     incumbent = Incumbent(objective=0.0, bound=math.inf)
 
     def search(budget: Budget) -> Slot:
-        starts = start.repaired(method) if start else []
+        starts = start.repaired(candidates, method) if start else []
         best = method.heavy_sets(weight, budget, once=True, incumbent=incumbent, starts=starts)[0]
         incumbent.objective = slot_weight(candidates, best, weight)
         return best

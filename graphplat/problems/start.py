@@ -12,6 +12,7 @@ from graphplat import progress
 from graphplat.errors import InputError, counted, some_of
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Method, Rearranging, Slot
+from graphplat.methods.sinr.repair import kept_whole
 from graphplat.model.arrays import Floats, Ints, groups, spans
 from graphplat.model.decibels import from_db
 from graphplat.model.plan import Plan
@@ -48,10 +49,11 @@ class Start(NamedTuple):
         durations = rows["duration"].to_numpy(dtype=float)[[own[0] for own in by_slot]]
         return cls([Slot(members[own], power_mw[own]) for own in by_slot], durations, plan.flows)
 
-    def repaired(self, method: Method) -> list[Slot]:
-        """Each slot with as many of its members as still fit."""
-        assert isinstance(method, Rearranging)
-        return [method.repaired(slot) for slot in self.slots]
+    def repaired(self, candidates: Candidates, method: Method) -> list[Slot]:
+        """Each slot with as many of its members as still fit. A method that lists all slots has no use for a part."""
+        if isinstance(method, Rearranging):
+            return [method.repaired(slot) for slot in self.slots]
+        return [kept_whole(candidates, slot, None) or Slot(slot.members[:0], np.empty(0)) for slot in self.slots]
 
 
 def _settings_lost(then: Radio, now: Radio, problem: str) -> list[str]:

@@ -40,6 +40,17 @@ def test_the_summary_has_the_bound_the_parameters_and_the_run(folder, connection
     assert all(part in printed for part in ("γ", "τ", "worst margin", "power range", f"graphplat export {runs()[0]}"))
 
 
+def test_a_run_is_repaired_for_other_settings_and_the_ones_left_out_are_named(folder, connection):
+    first = graphplat("schedule", "links.csv", "--antennas", 2, "--channels", 2, "--json").json
+    repaired = graphplat("schedule", "links", "--start", first["run"])
+    assert first["objective"] == 1
+    assert repaired.stdout.startswith("Schedule for links: 2 slots, optimal\n")
+    assert f"from {first['run']}" in repaired.stdout
+    assert "--channels, --antennas" in repaired.stderr
+    assert graphplat("schedule", "links", "--start", "no-such-run").exit_code == 2
+    assert len(runs()) == 2
+
+
 def test_an_unlimited_margin_is_null(folder, connection):
     (folder / "one.csv").write_text("sx,sy,rx,ry\n0,0,1,0\n")
     assert graphplat("schedule", "one.csv", "--json").json["worst_margin_db"] is None

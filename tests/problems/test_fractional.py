@@ -4,8 +4,9 @@ from threading import Event
 import numpy as np
 import pytest
 
+from graphplat.analysis.generate import generate
 from graphplat.methods.options import SolveOptions
-from graphplat.model.rates import PRESETS, SHANNON
+from graphplat.model.rates import PRESETS, SHANNON, RateLevel, RateTable
 from graphplat.problems.solve import solve
 from tests import brute_force
 from tests.networks import links_at, mesh, scattered
@@ -57,6 +58,17 @@ def test_iterations_shorten_the_schedule_and_repeat_exactly(method):
     start, plan, again = (solve(network, "fractional", SolveOptions(method=method, iterations=n)) for n in (0, 25, 25))
     assert plan.bound <= plan.objective < start.objective
     assert plan.transmissions.equals(again.transmissions)
+
+
+@pytest.mark.parametrize("method", ["sinr", "graph", "greedy"])
+@pytest.mark.parametrize("radio", [{}, {**LIMITS, "noise_dbm": -92}], ids=["free", "limits"])
+def test_it_is_never_longer_than_whole_slots_nor_with_rates_than_without(method, radio):
+    network = replace(generate("hubs", n=80).with_radio(**radio), demand=np.ones(80))
+    options = SolveOptions(method=method, iterations=6, skip_infeasible=True)
+    barely_faster = RateTable("two", (RateLevel(0, 1), RateLevel(15, 1.01)))
+    whole = solve(network, "schedule", options).objective
+    for rates in (None, barely_faster, SHANNON):
+        assert solve(network.with_radio(rates=rates), "fractional", options).objective <= whole * (1 + 1e-9)
 
 
 def test_a_stopped_solve_still_serves_every_demand():

@@ -51,7 +51,7 @@ def shortest_schedule(
             master = Master(task.candidates, task.traffic, cover, task.routes)
             generation = ColumnGeneration(task.candidates, method, task.traffic, master, incumbent)
             if start is not None:
-                slots = start.repaired(method)
+                slots = start.repaired(task.candidates, method)
                 for durations in _stretched(master, slots, start.durations, start_routes or []):
                     generation.offer(slots, durations, start_routes or [])
             sharing = _begin(generation, method, master.completed([]), budget)
