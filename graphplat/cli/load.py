@@ -50,7 +50,7 @@ class ReadingOptions(TextOptions, total=False):
 
 
 class ShapeOptions(TypedDict, total=False):
-    kind: Annotated[str, option("uniform (the default), grid, clustered, mesh or lower-bound.", "NAME")]
+    kind: Annotated[str, option("uniform (the default), grid, clustered, mesh, hubs or lower-bound.", "NAME")]
     n: Annotated[int, typer.Option("--n", help="The number of links. Default 400.", metavar="N")]
     lmax: Annotated[float, option("The longest link. Default 100.", "METRES")]
     beta_max: Annotated[float, option("Give links mixed thresholds, from 1 up to this.", "X")]

@@ -23,7 +23,7 @@ def test_the_papers_distribution_at_its_density():
         assert np.quantile(np.log(values) / np.log(highest), [0, 0.25, 1]) == pytest.approx([0, 0.25, 1], abs=0.02)
 
 
-@pytest.mark.parametrize("kind", ["uniform", "grid", "clustered", "mesh"])
+@pytest.mark.parametrize("kind", ["uniform", "grid", "clustered", "mesh", "hubs"])
 @pytest.mark.parametrize("n", [1, 50])
 def test_each_kind_has_n_links_and_repeats_with_its_seed(kind, n):
     first, again, other = (generate(kind, n=n, seed=seed, radio=Radio(beta=2)) for seed in (1, 1, 2))
