@@ -24,7 +24,7 @@ from graphplat.methods.sinr.search import Search
 from graphplat.model.arrays import Floats, Ints
 
 _ONLY_SLOT = np.zeros(1, dtype=np.int64)
-_MOVES_PER_OUTSIDER = 1  # more would mostly repeat moves that were refused
+_MOST_MOVES = 50  # of an iteration, and one for each link left out: more would mostly repeat moves that were refused
 _BARRIER = 0.02  # in units of the mean value: it keeps a set clear of singularity, where nothing else would fit
 _MOST_SCHUR_LINKS = 2000  # it keeps every pair's gain
 _MOST_ROWS = 640  # of a window, on each channel
@@ -40,7 +40,7 @@ class OnlineSearch(Search):
         tracker, work, offers = self._resumed(offers, _BARRIER)
         moves.fill(state, tracker, work, offers, _ONLY_SLOT)
         outsiders = offers[~self._seated(offers)]
-        count = iterations * min(moves.PER_ITERATION, _MOVES_PER_OUTSIDER * len(outsiders))
+        count = iterations * min(_MOST_MOVES, len(outsiders))
         moves.seed_kernels(int(self.rng.integers(2**32)))
         moves.anneal(state, tracker, work, outsiders, _ONLY_SLOT, count, moves.Pace(0.0))
         return self._powered()
