@@ -29,9 +29,9 @@ _PIXEL_OF = """([x, y]) => {
 }"""
 
 
-def choose_file(page, field, name, text):
+def choose_file(page, field, name, contents):
     page.locator(f"#upload-{field} input[type=file]").set_input_files(
-        {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+        {"name": name, "mimeType": "text/csv", "buffer": contents if isinstance(contents, bytes) else contents.encode()}
     )
     page.locator(f"#upload-{field}").get_by_text(name).wait_for()
 

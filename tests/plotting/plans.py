@@ -1,5 +1,7 @@
 """Plans written by hand, so that what a map should show is known."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from graphplat.model.plan import Plan
@@ -25,3 +27,9 @@ def plan_of(network, slots, channels=1, power_dbm=30.0, sinr_db=10.0, links=None
         seconds=0.0,
         radio=network.radio,
     )
+
+
+def assignment_of(network, table, sinr_db=10.0):
+    """`table` has a link, a channel, a band and a power in each row."""
+    transmissions = table.assign(slot=1, duration=1.0, beta=1.0, rate=1.0, sinr_db=sinr_db)
+    return replace(plan_of(network, 1), problem="assign", goal="margin", transmissions=transmissions)

@@ -29,7 +29,7 @@ from graphplat.dashboard.components.widgets import (
 from graphplat.dashboard.pages.results.cards import changes_card
 from graphplat.dashboard.pages.results.page import no_run
 from graphplat.dashboard.view import DEPLOYED, View
-from graphplat.errors import counted, unknown_name
+from graphplat.errors import InputError, counted, unknown_name
 from graphplat.model.plan import MAXIMISED_GOALS, is_optimal
 from graphplat.model.tolerances import TOLERANCE_DB
 from graphplat.plotting.captions import GOAL_NAMES
@@ -84,25 +84,28 @@ def _other_run(subject: Subject) -> RunInfo:
 
 def _with_deployed(backend: Backend, subject: Subject, run: RunInfo) -> Content:
     assert subject.network is not None
-    planned, deployed = backend.link_map(subject.network, run), backend.deployed_map(subject.network, run)
-    assert planned.plan is not None
+    title, planned = "Compare with the network as deployed", backend.link_map(subject.network, run)
+    try:
+        deployed = backend.deployed_map(subject.network, run)
+    except InputError as error:
+        return page(title, None, notice(str(error), "bad"), actions=_against_menu(backend, subject))
     of_plan, as_deployed = (
         View(network=run.network, run=run.id),
         View(network=run.network, run=DEPLOYED, against=run.id),
     )
     sides = [
         _Side(run.id, wording.result(run), planned, of_plan),
-        _Side("As deployed", wording.deployed_note(as_deployed), deployed, as_deployed),
+        _Side("As deployed", f"Always on, under the settings of {run.id}", deployed, as_deployed),
     ]
     side_maps, margins, menus = _pictures(backend, subject, sides)
     results = pd.DataFrame({side.name: _air_results(side.link_map) for side in sides}).reset_index(names="Result")
     after, before = (decibels(side.link_map.transmissions["margin_db"].min()) for side in sides)
     return page(
-        "Compare with the network as deployed",
+        title,
         f"The worst margin is {before} as deployed, and {after} under {run.id}.",
         side_by_side(table_card("Results", "results", results), margins),
         side_maps,
-        changes_card(of_plan, planned.plan) if planned.always_on else None,
+        changes_card(of_plan, planned) if planned.always_on else None,
         actions=menus,
     )
 
@@ -123,22 +126,26 @@ def _air_results(link_map: LinkMap) -> dict[str, str]:
 
 def _pictures(backend: Backend, subject: Subject, sides: list[_Side]) -> tuple[Content, Content, Content]:
     """Both maps in the same colours, both spreads of margins, and the menus that choose them."""
-    assert subject.network is not None
     first, second = sides
     colourings = [name for name in colourings_of(first.link_map) if name in colourings_of(second.link_map)]
     colour = subject.view.color if subject.view.color in colourings else colourings[0]
     margins = {side.name: side.link_map.transmissions["margin_db"].to_numpy() for side in sides}
-    others = {run.id: wording.run_label(run) for run in subject.runs if run is not subject.run}
-    if subject.view.against == DEPLOYED or (not subject.deployed and backend.is_tuned(subject.network)):
-        others[DEPLOYED] = "As deployed"
     return (
         side_by_side(_map_card(first, second, colour), _map_card(second, first, colour)),
         card("Margins", charts.histogram("margins", margins, "Margin, dB", "transmissions")),
         [
-            view_menu("Against", "against", others, subject.view.against),
+            _against_menu(backend, subject),
             view_menu("Colour by", "color", {name: name.capitalize() for name in colourings}, colour),
         ],
     )
+
+
+def _against_menu(backend: Backend, subject: Subject) -> Content:
+    assert subject.network is not None
+    others = {run.id: wording.run_label(run) for run in subject.runs if run is not subject.run}
+    if subject.view.against == DEPLOYED or (not subject.deployed and backend.is_tuned(subject.network)):
+        others[DEPLOYED] = "As deployed"
+    return view_menu("Against", "against", others, subject.view.against)
 
 
 def _verdict(first: RunInfo, second: RunInfo) -> str:

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from graphplat.model.arrays import Floats, Ints
-from graphplat.plotting.map.beams import BEAM_RANGE_DB
 from graphplat.plotting.map.viewport import Viewport
 
 
 class Layer(NamedTuple):
-    name: str
+    name: str  # in the legend, which leaves out a layer with none
     colour: str
     width_px: float
     anchors_m: Floats
@@ -33,12 +32,14 @@ class Drawing:
     links: Ints  # the rows of all that were drawn
     transmission: Ints  # for every link of the network, the row of the plan that it is shown by, or -1
     in_view: int
+    beam_range_db: float
     to_scale: bool
 
     @property
     def beams_note(self) -> str | None:
-        filled = any(layer.filled for layer in self.layers)
-        return f"A beam shows the top {BEAM_RANGE_DB:g} dB of its antenna's gain, not its reach." if filled else None
+        if not any(layer.filled for layer in self.layers):
+            return None
+        return f"A beam shows the top {self.beam_range_db:g} dB of its antenna's gain, not its reach."
 
     @property
     def thinning(self) -> str | None:

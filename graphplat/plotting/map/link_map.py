@@ -23,15 +23,19 @@ from graphplat.model.simulation import Simulation
 from graphplat.plotting.captions import caption, policy_name, simulation_caption
 from graphplat.plotting.colours import FAINT, UNCOLOURED
 from graphplat.plotting.map.arrows import arrows, lane_offsets_px
-from graphplat.plotting.map.beams import beams
+from graphplat.plotting.map.beams import (
+    MANY_LINKS_RANGE_DB,
+    MOST_BEAMED_LINKS,
+    ONE_LINK_RANGE_DB,
+    beams_of_many,
+    beams_of_one,
+)
 from graphplat.plotting.map.colourings import legend_for
 from graphplat.plotting.map.drawing import Drawing, Layer
 from graphplat.plotting.map.positions import layout_caveat, positions_m
 from graphplat.plotting.map.viewport import Viewport, without_outliers
 
 _MOST_NODES = 2500  # more dots than this hide the links
-_BEAM_SHARE = 0.45  # of the link's length, so that its two beams do not meet
-_BEAM_PX = (60, 260)
 
 
 class Mark(NamedTuple):
@@ -190,7 +194,11 @@ class LinkMap:
             layer(legend.labels[each], coloured[of_link[coloured] == each], legend.colours[each], width_px)
             for each in ([] if options.muted else np.unique(of_link[chosen]))
         ]
-        layers += [] if options.beams_of is None else self._beams(options.beams_of, viewport)
+        if options.beams_of is not None:
+            layers += beams_of_one(self, options.beams_of, viewport.metres_per_px)
+        elif len(coloured) <= MOST_BEAMED_LINKS:
+            colours = [legend.colours[each] for each in of_link[coloured]]
+            layers += beams_of_many(self, coloured, colours, viewport.metres_per_px)
         layers += [layer(mark.name, mark.links, mark.colour, mark.width_px) for mark in options.marks]
         nodes_m = self.nodes_m[viewport.contains(self.nodes_m)]
         return Drawing(
@@ -203,6 +211,7 @@ class LinkMap:
             links=links,
             transmission=transmission,
             in_view=int(np.count_nonzero(seen)),
+            beam_range_db=MANY_LINKS_RANGE_DB if options.beams_of is None else ONE_LINK_RANGE_DB,
             to_scale=self.network.space.has_distances,
         )
 
@@ -237,14 +246,6 @@ class LinkMap:
     @cached_property
     def _shuffled(self) -> Ints:
         return np.random.default_rng(0).permutation(self.network.link_count)
-
-    def _beams(self, link: int, viewport: Viewport) -> list[Layer]:
-        ends_m = self.ends_m(np.array([link]))
-        radius_px = np.clip(_BEAM_SHARE * np.hypot(*(ends_m[1] - ends_m[0])) / viewport.metres_per_px, *_BEAM_PX)
-        return [
-            Layer(name, colour, 1.2, np.broadcast_to(at_m, outline.shape), radius_px * outline, filled=True)
-            for name, colour, at_m, outline in beams(self.tuned_network, link, ends_m)
-        ]
 
     def _thinned(self, seen: Flags, chosen: Flags, marked: Flags, most: int | None) -> Ints:
         """An even sample that stays the same as the view moves. Marked links come first, and grey ones last."""

@@ -59,7 +59,7 @@ def framed(link_map: LinkMap, size_px: tuple[int, int], around_m: Floats | None 
 
 def map_figure(link_map: LinkMap, drawing: Drawing, *, webgl: bool = True) -> Figure:
     """Its traces are the nodes, the backdrop, the layers in order, the rings and the pointer's targets."""
-    lines = [_lines(drawing, drawing.backdrop, False), *(_lines(drawing, layer, True) for layer in drawing.layers)]
+    lines = [_lines(drawing, layer) for layer in (drawing.backdrop, *drawing.layers)]
     nodes = _dots(drawing.nodes_m, size=5 if len(drawing.nodes_m) < 200 else 3, color=NODE)
     rings = _dots(drawing.rings_m, size=22, color="rgba(0,0,0,0)", line={"color": INK, "width": 2})
     kind = "scattergl" if webgl else "scatter"
@@ -126,13 +126,13 @@ def _xy(points_m: Floats) -> dict[str, Floats]:
     return {"x": x, "y": y}
 
 
-def _lines(drawing: Drawing, layer: Layer, in_legend: bool) -> dict[str, Any]:
+def _lines(drawing: Drawing, layer: Layer) -> dict[str, Any]:
     return {
         **_xy(layer.vertices_m(drawing.viewport)),
         "mode": "lines",
         "line": {"color": layer.colour, "width": layer.width_px, "simplify": False},
         "name": plain(layer.name),
-        "showlegend": in_legend,
+        "showlegend": bool(layer.name),
         "hoverinfo": "skip",
         **({"fill": "toself", "fillcolor": f"{layer.colour}{round(255 * FILL_OPACITY):02X}"} if layer.filled else {}),
     }

@@ -38,7 +38,7 @@ def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str)
         return [axes.plot(*piece.T, rasterized=dense, solid_capstyle="round", **style)[0] for piece in pieces].pop()
 
     plot(drawing.backdrop)
-    handles = [plot(layer) for layer in drawing.layers]
+    lines = [(plot(layer), layer.name) for layer in drawing.layers]
     axes.plot(*drawing.nodes_m.T, "o", color=NODE, markersize=3, markeredgewidth=0, zorder=1.9)
     axes.set(xlim=(viewport.low_m[0], viewport.high_m[0]), ylim=(viewport.low_m[1], viewport.high_m[1]))
     axes.grid(color=GRID)
@@ -52,7 +52,7 @@ def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str)
     # Without parse_math, a name with two dollar signs would be read as a formula.
     axes.set_title(title, loc="left", color=INK, fontsize=12, fontweight="bold", pad=10, parse_math=False)
     figure.text(_LEFT_PX / width, 14 / height, note, color=_MUTED, fontsize=9, parse_math=False)
-    names = [layer.name for layer in drawing.layers]
+    handles, names = [line for line, name in lines if name], [name for _, name in lines if name]
     legend = axes.legend(handles, names, title=drawing.legend_title, loc="upper left", bbox_to_anchor=(1, 1))
     legend.set(frame_on=False, alignment="left")
     for line, text in zip(legend.get_lines(), legend.get_texts(), strict=True):

@@ -9,13 +9,14 @@ import pandas as pd
 from dash import html
 
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.links import links_table
 from graphplat.dashboard.components.tables import in_decibels, table_card
 from graphplat.dashboard.components.widgets import Content, card, side_by_side
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
 from graphplat.model.assignment.changes import Change
 from graphplat.model.audit.verdict import Audit
-from graphplat.model.plan import Plan
+from graphplat.plotting.map.link_map import LinkMap
 
 _MOST_CHANGES = 15
 
@@ -52,18 +53,22 @@ def channels_card(view: View, transmissions: pd.DataFrame) -> Content:
         "worst_margin_db": in_decibels("worst_margin_db"),
     }
     headings = {"channel": "Channel", "frequency_mhz": "MHz", "links": "Links", "worst_margin_db": "Worst margin"}
-    listed = table.reset_index().astype({"channel": int})
+    listed = table.reset_index().astype({"channel": int}).astype({"channel": str})
     return table_card("Channels in use", "channels", listed, headings=headings, cells=cells, most_rows=20)
 
 
-def changes_card(view: View, plan: Plan) -> Content:
+def changes_card(view: View, link_map: LinkMap) -> Content:
     """What an assignment asks to be done to the live network. `view` is that of its run."""
+    plan, network = link_map.plan, link_map.network
+    assert plan is not None
     changes = [*plan.changes, *plan.placed]
     if not changes:
         return card("Nothing to retune", note="No cell leaves a frequency that was loaded. Powers may still change.")
-    table = pd.DataFrame(map(_change_row, changes))
+    firsts = links_table(link_map, np.array([network.link_row[change.links[0]] for change in changes]))
+    table = pd.DataFrame(map(_change_row, changes)).join(firsts[["sender", "receiver"]])
     cells = {
         "cell": lambda row: html.A(row["cell"], href=view.on("map", cell=row["link"], at="marked")),
+        "link": lambda row: f"{row['sender']} → {row['receiver']}",
         "from_mhz": lambda row: _tuning(row["from_channel"], row["from_mhz"]) or "new",
         "to_mhz": lambda row: _tuning(row["to_channel"], row["to_mhz"]),
     }
@@ -71,8 +76,11 @@ def changes_card(view: View, plan: Plan) -> Content:
         plan.placed
     )
     shown = html.A("Show them on the map", href=view.on("map", mark="changes", at="marked"))
-    note = ["A cell is a hop, or a sector with its clients. A pair is given out, then back. ", shown]
-    headings = {"cell": "Cell", "from_mhz": "From", "to_mhz": "To"}
+    note = [
+        "A cell is a hop, or a sector with its clients. Of a pair, the first link sends on the first frequency. ",
+        shown,
+    ]
+    headings = {"cell": "Cell", "link": "First link", "from_mhz": "From", "to_mhz": "To"}
     return table_card(title, "changes", table, note=note, headings=headings, cells=cells, most_rows=_MOST_CHANGES)
 
 

@@ -33,7 +33,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         cards.spreads(table),
         side_by_side(transmissions_card("Links", link_map, table, view), _weakest_card(view, audit)),
         actions=[
-            None if backend.read_only else link_button("Assign channels", view.on("solve", goal="assign margin")),
+            None if backend.read_only else link_button("Assign", view.on("solve", goal="assign margin")),
             link_button("Open the map", view.on("map", color="margin"), primary=True),
         ],
     )

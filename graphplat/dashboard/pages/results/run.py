@@ -48,7 +48,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     if table.empty:
         shape: list[Content] = [notice("Nothing transmits in this plan.", "warn")]
     elif link_map.always_on:
-        changes = cards.changes_card(view, plan) if retunes else None
+        changes = cards.changes_card(view, link_map) if retunes else None
         shape = [changes, cards.channels_card(view, table), cards.spreads(table)]
     else:
         shape = [_timeline_card(table), cards.spreads(table)]
