@@ -150,7 +150,13 @@ class Backend:
 
         def fetch() -> LinkMap:
             if isinstance(result, SimulationInfo):
-                return map_of(self.network(info), self.database.simulation(result))
+                replayed = next((run for run in self.database.runs(info) if run.id == result.run), None)
+                simulated = map_of(self.network(info), self.database.simulation(result))
+                if replayed is None or replayed.problem != "assign":
+                    return simulated
+                return replace(
+                    simulated, network=map_of(self.network(info), self.database.plan(replayed)).tuned_network
+                )
             return map_of(self.network(info), self.database.plan(result.id) if result else None)
 
         return self._maps.get_or_make((info.key, info.created, result and result.id), fetch)

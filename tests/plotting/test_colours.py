@@ -61,5 +61,5 @@ def test_every_value_lies_in_the_range_that_its_label_names(values, logarithmic)
             case [low, "to", high]:
                 assert float(low) * (1 - 1e-9) <= value <= float(high) * (1 + 1e-9)
             case [only]:
-                assert legend.labels == [only, "no interference", "jammed"]
+                assert legend.labels[1:] == ["no interference", "jammed"]
                 assert min(values) - 0.06 <= float(only) <= max(values) + 0.06

@@ -54,11 +54,12 @@ def transmissions_card(title: str, link_map: LinkMap, table: pd.DataFrame, view:
     )
 
 
-def slowest_links_card(simulation: Simulation, view: View, most_rows: int = 10) -> Content:
+def queues_card(simulation: Simulation, view: View, most_rows: int, *, by_outage: bool = False) -> Content:
+    links = slowest_first(simulation.links)
     return table_card(
-        "Slowest links",
+        "Links that fail most" if by_outage else "Slowest links",
         "links",
-        slowest_first(simulation.links),
+        links.sort_values("outage", ascending=False, kind="stable") if by_outage else links,
         note="Delays are in slots" + (", for one hop." if simulation.requests is not None else "."),
         headings={"link": "Link", "mean_delay_slots": "Mean delay", "backlog": "Backlog", "outage": "Outage"},
         cells={"link": link_cell(view), "outage": lambda record: wording.percent(record["outage"])},

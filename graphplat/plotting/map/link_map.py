@@ -125,6 +125,14 @@ class LinkMap:
         return tuned(self.network, table.fillna({"frequency_mhz": table["frequency_mhz"].min()}).reset_index())
 
     @cached_property
+    def has_gains(self) -> bool:
+        """Not where they need frequencies that only a plan had, as for the replay of an assignment."""
+        try:
+            return self.tuned_network.propagation is not None
+        except InputError:
+            return False
+
+    @cached_property
     def rayleigh_outage(self) -> Floats:
         """Of each transmission."""
         from graphplat.model.fading.outages import always_on_outages, slotted_outages  # it loads Numba

@@ -17,7 +17,7 @@ def beams(network, **options):
 
 
 def test_a_beam_points_along_its_azimuth_and_falls_with_its_pattern():
-    [beam] = beams(graphplat.load(SECTOR, pattern="omni"), beams_of=0)
+    [beam] = beams(graphplat.read_network(SECTOR, pattern="omni"), beams_of=0)
     points = beam.nudges_px @ [1, 1j]
     angle_deg, radius = np.angle(points, deg=True), abs(points) / abs(points).max()
     assert beam.anchors_m[0].tolist() == [0, 0]
@@ -26,12 +26,12 @@ def test_a_beam_points_along_its_azimuth_and_falls_with_its_pattern():
 
 def test_a_dish_at_each_end_faces_the_other():
     links = pd.DataFrame({"sx": [0], "sy": 0, "rx": 0, "ry": 2000})
-    dishes = beams(graphplat.load(links, pattern="dish", diameter_m=0.6, frequency_mhz=18_000), beams_of=0)
+    dishes = beams(graphplat.read_network(links, pattern="dish", diameter_m=0.6, frequency_mhz=18_000), beams_of=0)
     peaks = [max(beam.nudges_px @ [1, 1j], key=abs) for beam in dishes]
     assert [beam.anchors_m[0, 1] for beam in dishes] == [0, 2000]
     assert np.angle(peaks, deg=True) == pytest.approx([90, -90])
 
 
 def test_a_small_network_shows_a_shared_antenna_once_and_omnis_not_at_all():
-    assert len(beams(graphplat.load(SECTOR, pattern="omni"))) == 1
-    assert beams(graphplat.load(SECTOR)) == []
+    assert len(beams(graphplat.read_network(SECTOR, pattern="omni"))) == 1
+    assert beams(graphplat.read_network(SECTOR)) == []

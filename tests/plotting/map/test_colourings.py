@@ -22,14 +22,14 @@ def labels(link_map, colour=None):
 
 
 def test_frequencies_are_coloured_though_the_radio_does_not_read_them():
-    link_map = LinkMap(graphplat.load(ROWS.assign(frequency_ghz=[5.8, None, 18])))
+    link_map = LinkMap(graphplat.read_network(ROWS.assign(frequency_ghz=[5.8, None, 18])))
     assert labels(link_map, "frequency") == ["5,800", None, "18,000"]
     with pytest.raises(InputError, match="needs links that state a frequency"):
-        labels(LinkMap(graphplat.load(ROWS)), "frequency")
+        labels(LinkMap(graphplat.read_network(ROWS)), "frequency")
 
 
 def test_an_assignment_is_coloured_by_channel_and_by_the_frequencies_that_it_chose():
-    network = graphplat.load(ROWS.assign(frequency_mhz=2412))
+    network = graphplat.read_network(ROWS.assign(frequency_mhz=2412))
     table = pd.DataFrame({"link": ["c", "a"], "channel": [40, 36], "frequency_mhz": [5200.0, 5180], "power_dbm": 0.0})
     link_map = LinkMap(network, assignment_of(network, table))
     assert "slot" not in colourings_of(link_map)
@@ -46,7 +46,7 @@ def test_a_plan_is_coloured_by_its_rayleigh_outage():
 
 
 def test_a_simulation_tells_a_starved_link_from_an_idle_one():
-    network = graphplat.load(ROWS)
+    network = graphplat.read_network(ROWS)
     links = pd.DataFrame({"arrived": [9, 9, 0], "delivered": [9, 0, 0], "mean_delay_slots": [2, np.nan, np.nan]})
     simulated = graphplat.simulate(network, plan_of(network, [1, 2, 3]), scale=0.1, slots=10)
     link_map = LinkMap(network, simulation=replace(simulated, links=links.assign(outage=[0.02, 1, np.nan])))

@@ -12,7 +12,7 @@ from graphplat.plotting.map import positions
 def test_nodes_with_only_losses_are_laid_out_in_the_order_that_they_hear_each_other(most_relaxed, monkeypatch):
     monkeypatch.setattr(positions, "_MOST_RELAXED", most_relaxed)
     links = pd.DataFrame(pairwise("daebc"), columns=["sender", "receiver"])
-    network = graphplat.load(links, gains=links.assign(loss_db=[70, 70, 70, 85]))
+    network = graphplat.read_network(links, gains=links.assign(loss_db=[70, 70, 70, 85]))
     points = positions.positions_m(network)[[network.node_row[node] for node in "daebc"]] @ [1, 1j]
     assert (np.diff(abs(points - points[0])) > 0).all()
     assert abs(np.diff(points)).argmax() == 3

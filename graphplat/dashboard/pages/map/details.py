@@ -14,7 +14,7 @@ from graphplat.dashboard.components.links import (
     LINK_HEADINGS,
     link_cell,
     links_table,
-    slowest_links_card,
+    queues_card,
     transmissions_card,
 )
 from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
@@ -64,7 +64,7 @@ def _summary_card(scene: Scene) -> Content:
 def _shown_links_card(scene: Scene) -> Content:
     link_map, cells = scene.link_map, {"link": link_cell(scene.view)}
     if link_map.simulation is not None:
-        return slowest_links_card(link_map.simulation, scene.view, _ROWS)
+        return queues_card(link_map.simulation, scene.view, _ROWS, by_outage=scene.options.colour == "outage")
     if not link_map.transmits:
         longest = links_table(link_map, np.argsort(-link_map.network.length_m, kind="stable"))
         title = "Longest links" if "length_m" in longest else "Links"
@@ -123,7 +123,7 @@ def _link_cards(scene: Scene, chosen: ChosenLink) -> list[Content]:
         action=_close_button(),
     )
     heard = _interferers_card(scene, chosen, sent) if sent is not None and len(chosen.interferers) else None
-    budget = budget_card(link_map, row, sent, chosen.interferers["received_dbm"])
+    budget = budget_card(link_map, row, sent, chosen.interferers["received_dbm"]) if link_map.has_gains else None
     return [top, budget, _turns_card(scene, row), heard, _conflicts_card(scene, chosen)]
 
 

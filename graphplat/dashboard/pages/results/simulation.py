@@ -8,7 +8,7 @@ from graphplat.api.display import shown
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
-from graphplat.dashboard.components.links import slowest_first, slowest_links_card
+from graphplat.dashboard.components.links import queues_card, slowest_first
 from graphplat.dashboard.components.simulations import delete_button
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import (
@@ -39,6 +39,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     listed = pd.DataFrame(settings.items(), columns=["setting", "value"])
     about = "Packets that wait, in all queues." + " This is the trial at the capacity." * bool(simulation.capacity)
     backlog = charts.backlog(simulation.history)
+    replayed = info.run if any(run.id == info.run for run in subject.runs) else None
     delays = charts.small_map("delays", link_map, MapOptions())
     return page(
         wording.simulated(info),
@@ -51,11 +52,11 @@ def layout(backend: Backend, subject: Subject) -> Content:
         card("Backlog over time", backlog, note=about, action=csv_link(simulation.history, "history")),
         None if simulation.trials is None else _trials_card(simulation.trials),
         None if simulation.requests is None else _requests_card(simulation.requests),
-        side_by_side(card("Delay", delays), slowest_links_card(simulation, view, most_rows=12)),
+        side_by_side(card("Delay", delays), queues_card(simulation, view, most_rows=12)),
         card("Settings", facts(settings), action=csv_link(listed, "settings")),
         actions=[
             None if backend.read_only else delete_button(info),
-            None if backend.read_only else link_button("Simulate again", view.on("simulate", start=info.run)),
+            None if backend.read_only else link_button("Simulate again", view.on("simulate", start=replayed)),
             link_button("Open the map", view.on("map"), primary=True),
         ],
     )

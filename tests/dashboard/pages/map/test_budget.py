@@ -30,7 +30,9 @@ def test_a_budget_by_hand():
     """Free space loses 112.45 dB over 1 km at 10 GHz. The far link's omni is 2 km behind the near one's sender."""
     links = pd.DataFrame({"id": ["near", "far"], "sx": [0, -2000], "sy": 0, "rx": [1000, -3000], "ry": 0})
     radio = {"propagation": "free-space", "frequency_mhz": 10_000, "noise_dbm": -90, "max_power_dbm": 20, "beta": 2}
-    network = graphplat.load(links.assign(sender_gain_dbi=[10, 0], receiver_gain_dbi=3), pattern="omni", **radio)
+    network = graphplat.read_network(
+        links.assign(sender_gain_dbi=[10, 0], receiver_gain_dbi=3), pattern="omni", **radio
+    )
     assert budget(deployed_map(network, network.radio), 0) == pytest.approx(
         {
             "Power": 20,
