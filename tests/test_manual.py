@@ -83,3 +83,11 @@ def test_links_between_pages_lead_somewhere():
     for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
         for target in re.findall(r"\]\(([^)#:\s]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_simulation_page():
+    names = {}
+    for language, _, text in blocks("docs/simulation.md"):
+        if language == "python":
+            exec(text, names)
+    assert names["replay"].failed > 0

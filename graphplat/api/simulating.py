@@ -47,6 +47,7 @@ class Trials:
 
     def __init__(self, keywords: Mapping[str, Any]) -> None:
         check_keywords(keywords, SimulateKeywords)
+        _refuse(keywords, ("start",), "is for a solve. To replay a run, give it in place of the network")
         options = SimulationOptions(**given(keywords, SimulationOptions))
         if options.find_capacity and keywords.get("scale") is not None:
             raise InputError("--find-capacity searches for the scale, so it takes no --scale.")

@@ -27,12 +27,20 @@ from graphplat.simulation.results import figures, tables
 from graphplat.simulation.scenarios import by_queues, replayed
 from graphplat.simulation.trial import Setup, Trial
 
+_MOST_ITERATIONS = 1000  # about a second, during which Ctrl-C has to wait
+
 
 @dataclass(frozen=True)
 class Settings:
     simulation: SimulationOptions
     search: SolveOptions  # its iterations are for each slot, and its time limit for the whole
     fading: Fading
+
+    def __post_init__(self) -> None:
+        if (iterations := self.search.iterations or 0) > _MOST_ITERATIONS:
+            raise InputError(
+                f"--iterations counts for each slot, and is at most {_MOST_ITERATIONS:,}, not {iterations:,}."
+            )
 
 
 def simulate(

@@ -84,6 +84,8 @@ def test_progress_counts_the_slots():
         ({"policy": "longest-queue", "method": "graph"}, "--method is for --policy max-weight"),
         ({"scale": 1, "find_capacity": True}, "takes no --scale"),
         ({"requests": requests(("n0", "n0", 1))}, "the source too"),
+        ({"iterations": 10**9}, "--iterations counts for each slot"),
+        ({"start": "schedule-3fa9c2"}, "--start is for a solve"),
         ({"slot": 5}, "Did you mean slots"),
     ],
 )

@@ -24,14 +24,14 @@ from graphplat.model.tolerances import SEARCH_ROOM
 from graphplat.simulation.policies.base import Memo, with_real_powers
 from graphplat.simulation.reception import SILENCE, Transmissions
 
-ITERATIONS = 1  # of the search in each slot, which goes on from the slot before
+_ITERATIONS = 1  # of the search in each slot, which goes on from the slot before
 _MOST_EXACT_LINKS = 20
 _MOST_EXACT_UNITS = 5  # of effort in one slot; once that is not enough, the local search takes over
 
 
 class _ByWeight:
     def __init__(self, candidates: Candidates, options: SolveOptions, *, fading: bool) -> None:
-        self._candidates, self._options, self._adjust = candidates, options, fading and options.power == "control"
+        self._candidates, self._adjust = candidates, fading and options.power == "control"
         self._by_members: Memo[Transmissions] = Memo()
 
     def _sent(self, slot: Slot, weight: Floats) -> Transmissions:
@@ -56,7 +56,7 @@ class MaxWeight(_ByWeight):
         if searching and small and options.power == "control":
             self._exact = Subproblem.among(candidates, np.arange(len(candidates)), once=False, ease=SEARCH_ROOM)
         self._least_mw = Memo[Floats | None]()
-        self._iterations = ITERATIONS if options.iterations is None else options.iterations
+        self._iterations = _ITERATIONS if options.iterations is None else options.iterations
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -73,12 +73,9 @@ class MaxWeight(_ByWeight):
         if self._exact is not None:
             value = weight[self._candidates.link] * self._candidates.rate
             found = heaviest(self._exact, value, Effort(Budget(), _MOST_EXACT_UNITS))
-            members = np.sort(found.members)
-            if not found.exact:
-                self._exact = None
-            elif (
-                power_mw := self._least_mw.get(members, lambda: least_powers_mw(self._candidates, members))
-            ) is not None:
+            members, self._exact = np.sort(found.members), self._exact if found.exact else None
+            power_mw = self._least_mw.get(members, lambda: least_powers_mw(self._candidates, members))
+            if found.exact and power_mw is not None:
                 return Slot(members, power_mw)
         if self._search is not None:
             return self._search.heavier(weight, self._iterations)
