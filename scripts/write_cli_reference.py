@@ -52,7 +52,9 @@ noise. Later versions may add keys.
 | a solve that exits 1 | the first ten of those, `null` where there is no value, with `error` and `faults` |
 | `audit` | `feasible`, `engine`, `worst_margin_db`, `power_range_db`, `transmissions`, `left_out`, \
 `faults` (each with `kind`, `message`, `slot`, `link`, `sinr_db`, `threshold_db`, `interferers`) |
-| `simulate`, `show SIMULATION` | `simulation`, `network`, `run`, `policy`, `method`, `scale`, `slots`, `interrupted`, `seconds`, `settings`, `radio` and [the results](simulation.md#results). A sweep gives `simulations`, a list of these |
+| `simulate`, `show SIMULATION` | `simulation`, `network`, `run`, `policy`, `method`, `scale`, \
+`slots`, `interrupted`, `seconds`, `settings`, `radio` and [the results](simulation.md#results). \
+A sweep gives `simulations`, a list of these |
 | `audit` under fading | also [the outages](simulation.md#fading) |
 | `list` | `networks`, `runs` |
 | `order` | `network`, `gamma`, `most_later_neighbours`, `order` |
