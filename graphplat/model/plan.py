@@ -46,7 +46,7 @@ GOALS = {
 _WIDE_GAP = 0.25
 ASSIGN_GOALS = ("margin", "channels")  # of `assign`, whose one slot has rules of its own
 MAXIMISED_GOALS = frozenset({"weight", "total", "fair", "margin"})
-OPTIMAL_GAP_DB = 1e-3  # margins that differ by less are equal
+OPTIMAL_GAP_DB = 0.01  # margins that differ by less are equal, as they are when printed
 _COUNTED_GOALS = ("slots", "channels")
 
 

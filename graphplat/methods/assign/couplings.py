@@ -30,6 +30,7 @@ class Couplings(NamedTuple):
     victim: Ints
     gain: Floats  # layers × entries
     into: Ints  # links × the entries into each
+    sender: Ints  # beside `into`: the first link of each entry's radio
     unit: Floats  # by link: its best signal
     layer: Ints  # by band, for those of the spectrum
 
@@ -67,6 +68,7 @@ def strongest_couplings(instance: Instance) -> Couplings:
         victim=(order // count).astype(np.int32),
         gain=gain.reshape(len(bands), -1).take(order, axis=1),
         into=entry.reshape(-1, count).astype(np.int32),
+        sender=first[source].astype(np.int32),
         unit=unit,
         layer=layer,
     )

@@ -17,11 +17,10 @@ from graphplat.methods.assign.search.state import OUT
 from graphplat.methods.budget import Budget
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.decibels import to_db
-from graphplat.model.plan import OPTIMAL_GAP_DB
 from graphplat.model.tolerances import BOUND_EASE
 from graphplat.problems.assign.cores import MOST_CELLS, core_orders, is_small, links_of
 
-PROVEN_DB = 0.4 * OPTIMAL_GAP_DB  # lifting the other links takes the rest of the gap that counts as none
+PROVEN_DB = 4e-4  # a bound this close ends the search. The rest of `OPTIMAL_GAP_DB` is spent on other aims
 NO_SIGNAL_DB = -EXTREME_DB / 2
 _EASE_DB = -to_db(BOUND_EASE)
 _WORTH_DB = 0.005  # what a core must take off the bound

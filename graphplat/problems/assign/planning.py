@@ -21,16 +21,19 @@ from graphplat.methods.assign.search.state import OUT
 from graphplat.methods.assign.search.tracker import Tracker
 from graphplat.methods.budget import Budget
 from graphplat.methods.options import SolveOptions
+from graphplat.model.plan import OPTIMAL_GAP_DB
 from graphplat.model.tolerances import TOLERANCE_DB
-from graphplat.problems.assign.bounds import PROVEN_DB, ChannelProver, MarginProver, Prover
+from graphplat.problems.assign.bounds import ChannelProver, MarginProver, Prover
 from graphplat.problems.assign.cores import is_small
 
 # What the worst margin gives up to lift the other links: where the plan is proven optimal, and where it is not.
-_PROVEN_GIVES_DB, _GIVES_DB = 1.25 * PROVEN_DB, 0.01
+_PROVEN_GIVES_DB, _GIVES_DB = 5e-4, 0.01
+_KEEPING_GIVES_DB = 0.8 * OPTIMAL_GAP_DB  # and what it gives up to leave more cells as they are
 _CLOSE_DB = 0.02  # to the bound, where the search ends
 _CHANGE_COST = 0.02  # of a change that only lifts: the squared load of a link 8.5 dB above the worst
 _LIFTING_PASSES = 4
-_FINISHING_JUDGEMENTS = 12  # the last powers and the audit take about as long as this many quick ones
+_FINISHING_JUDGEMENTS = 9  # the last powers and the audit take about as long as this many quick ones
+_MANY_CELLS = 1000
 _EXACT_WORK = 50_000_000
 
 
@@ -48,6 +51,8 @@ class Planner:
         self.required_db = required_db - TOLERANCE_DB / 2  # a plan may just meet it
         self.gamma_db: float | None = None
         self._budget, self._method, self._searching = budget, options.method, options.method == "sinr"
+        # A core of a few dozen cells says less about a larger network, whose search needs the time more.
+        self._proving = 0.25 if instance.cell_count <= _MANY_CELLS else 0.1
         self.rng, self.tracker = np.random.default_rng(options.seed), Tracker(instance, self.couplings)
 
     def widest_margin(self) -> Outcome:
@@ -58,9 +63,8 @@ class Planner:
         if best.margin_db < self.required_db:
             return Outcome(best, prover, timed_out)
         gives_db = _PROVEN_GIVES_DB if prover.closed else _GIVES_DB
-        floor_db = max(min(best.margin_db, EXTREME_DB) - gives_db, self.required_db)
-        target_db = max(floor_db + gives_db / 2, self.required_db)
-        best = self._fewest_changes(self.instance, best, min(target_db, best.margin_db), None)
+        best = self._fewest_changes(self.instance, best, self._below(best, _KEEPING_GIVES_DB), None)
+        floor_db = self._below(best, gives_db)
         return Outcome(self._lifted(self.instance, best, floor_db), prover, timed_out)
 
     def fewest_channels(self) -> Outcome:
@@ -75,7 +79,7 @@ class Planner:
         prover.tighten(reduction.short_for, self._budget.share(0.15), passes=2)
         for share in (0.4, 0.7) * self._searching:
             prover.best = reduction.fewest_channels(prover.best, int(prover.proof.value), self._budget.share(share))
-            prover.tighten(reduction.short_for, self._budget.share(0.25))
+            prover.tighten(reduction.short_for, self._budget.share(self._proving))
         prover.shrink(self._budget.share(0.2))
         count = len(instance.channels(prover.best.tuning))
         best = self._fewest_changes(instance, prover.best, self.required_db, count)
@@ -83,8 +87,11 @@ class Planner:
         kept = np.arange(len(instance.overlap)) == best.tuning[:, None]
         settled = instance.on_channels(instance.channels(best.tuning))
         settled = replace(settled, allowed=np.where(instance.is_live[:, None], kept, settled.allowed))
-        floor_db = max(min(best.margin_db, EXTREME_DB) - _GIVES_DB, self.required_db)
+        floor_db = self._below(best, _GIVES_DB)
         return Outcome(self._lifted(settled, best, floor_db), prover, self._searching and not prover.closed)
+
+    def _below(self, best: Assignment, gives_db: float) -> float:
+        return max(min(best.margin_db, EXTREME_DB) - gives_db, self.required_db + TOLERANCE_DB / 2)
 
     def _first_plan(self, required_db: float | None) -> Assignment:
         instance = self.instance
@@ -95,9 +102,8 @@ class Planner:
         else:
             best = greedy_channels(self.tracker, required_db)
         started_s = working_time_s()
-        judged(instance, best.tuning, best.power)
-        reserve_s = min(_FINISHING_JUDGEMENTS * (working_time_s() - started_s), self._budget.seconds_left / 2)
         best = judged(instance, best.tuning, best.power, thorough=is_small(instance))
+        reserve_s = min(_FINISHING_JUDGEMENTS * (working_time_s() - started_s), self._budget.seconds_left / 2)
         self._budget = replace(self._budget, deadline_s=self._budget.deadline_s - reserve_s)
         if (loaded := loaded_tunings(instance)).min() == OUT:
             return best
@@ -113,14 +119,14 @@ class Planner:
         with progress.stage("Widening the margin") as stage:
             if is_small(self.instance) or not self._searching:
                 prover.tighten(search.short_for, self._budget.share(0.25), passes=3)
-            for share in (0.35, 0.6) * self._searching:
+            for share in (0.4, 0.75) * self._searching:
                 stage.detail = f"{prover.best.margin_db:.2f} dB"
                 if prover.closed or prover.best.margin_db >= enough_db:
                     break
                 search.best = prover.best
                 prover.best = search.run(min(enough_db, prover.proof.value - _CLOSE_DB), self._budget.share(share))
                 if prover.best.margin_db < enough_db:
-                    prover.tighten(search.short_for, self._budget.share(0.25))
+                    prover.tighten(search.short_for, self._budget.share(self._proving))
         return prover
 
     def _fewest_changes(
@@ -133,9 +139,7 @@ class Planner:
         if is_small(instance):
             whole, exact = Subproblem(instance, np.arange(len(instance.row))), budget.share(0.6)
             while changes := instance.changes(best.tuning):
-                answer = whole.ask(
-                    target_db + TOLERANCE_DB * 5 * (channels is None), _EXACT_WORK, exact, channels, changes - 1
-                )
+                answer = whole.ask(target_db, _EXACT_WORK, exact, channels, changes - 1)
                 if answer.impossible:
                     return best
                 if (

@@ -8,10 +8,10 @@ from graphplat.methods.assign.instance import EXTREME_DB
 from graphplat.methods.assign.powers.assignment import Assignment
 from graphplat.methods.assign.search.tracker import FINEST, Tracker
 from graphplat.methods.budget import Budget
-from graphplat.model.plan import OPTIMAL_GAP_DB
 
-BETTER_DB = OPTIMAL_GAP_DB / 4  # a plan that gains less is no better, and so no reason to change channels
-_FIRST_STEP_DB, _LAST_STEP_DB, _LONGEST_STEP_DB = 0.5, 0.04, 16.0
+BETTER_DB = 2.5e-4  # a plan that gains less is no better, and so no reason to change channels
+_FIRST_STEP_DB, _LAST_STEP_DB, _LONGEST_STEP_DB = 0.2, 0.04, 16.0
+_EASY, _GROWTH = 0.25, 1.5  # a target that takes less than this share of a round lengthens the step
 _TOLERANCE_PER_DB = 0.02  # of powers, for each dB of the step
 WEIGHT_KEPT = 0.5  # from round to round
 _ROUNDS_ASTRAY = 6  # then the search returns to the best plan
@@ -30,27 +30,28 @@ class MarginSearch:
 
     def run(self, enough_db: float, budget: Budget) -> Assignment:
         tracker, state, first = self._tracker, self._tracker.state, self._tracker.moves
-        reached_db = max(self.best.margin_db, -EXTREME_DB / 4)
-        tracker.start(self.best.tuning, reached_db)
+        if not np.array_equal(tracker.tuning, self.best.tuning) and self._failures == 0:
+            tracker.start(self.best.tuning, self._base_db)
         while self.best.margin_db < min(enough_db, EXTREME_DB) and not budget.spent(tracker.moves - first):
-            target_db = min(reached_db + self._step_db, EXTREME_DB)
-            if target_db > enough_db > reached_db + _LAST_STEP_DB:
-                target_db = (reached_db + enough_db) / 2
-            tracker.aim(target_db, max(FINEST, _TOLERANCE_PER_DB * min(self._step_db, 1.0)))
-            moves = budget.after(tracker.moves - first).capped(round_moves(len(state.tuning)))
-            reached = tracker.walk(moves, self._rng, budget)
+            step_db = self._step_db
+            target_db = min(self._base_db + step_db, EXTREME_DB)
+            tracker.aim(target_db, max(FINEST, _TOLERANCE_PER_DB * min(step_db, 1.0)))
+            before, moves = tracker.moves, round_moves(len(state.tuning))
+            reached = tracker.walk(budget.after(before - first).capped(moves), self._rng, budget)
             found = tracker.judged()
             self.short_for = WEIGHT_KEPT * self.short_for + state.weight - 1
             state.weight[:] = 1 + WEIGHT_KEPT * (state.weight - 1)
             if found.margin_db > self.best.margin_db + BETTER_DB:
                 self.best, self._failures = found, 0
-            if reached:
-                # The couplings may promise more than exact gains give, and then the target must go on rising.
-                reached_db = max(target_db, self.best.margin_db)
-                self._step_db = min(1.5 * self._step_db, _LONGEST_STEP_DB)
-                continue
-            reached_db = max(self.best.margin_db, min(reached_db, -EXTREME_DB / 4), reached_db - self._step_db)
-            self._step_db, self._failures = max(self._step_db / 2, _LAST_STEP_DB), self._failures + 1
-            if self._failures % _ROUNDS_ASTRAY == 0:
-                tracker.start(self.best.tuning, reached_db)
+            if not reached:
+                self._step_db, self._failures = max(step_db / 2, _LAST_STEP_DB), self._failures + 1
+                if self._failures % _ROUNDS_ASTRAY == 0:
+                    tracker.start(self.best.tuning, self._base_db)
+            elif tracker.moves - before < _EASY * moves:
+                # This also makes up for couplings that promise more than exact gains give.
+                self._step_db = min(_GROWTH * step_db + _LAST_STEP_DB, _LONGEST_STEP_DB)
         return self.best
+
+    @property
+    def _base_db(self) -> float:
+        return max(self.best.margin_db, -EXTREME_DB / 4)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from graphplat.compiled import bare_kernel, inner_kernel
 from graphplat.methods.assign.search.state import (
     CHANGES,
@@ -21,7 +23,7 @@ from graphplat.methods.assign.search.state import (
 from graphplat.model.arrays import Floats, Ints
 
 DRAWS = 6  # random numbers for one move
-_MOST_UPDATES = 1000  # of powers, in one trial
+_MOST_UPDATES = 300  # of powers, in one trial
 # How often the move is of the short link's own cell, of one that it hears, and of one that those hear, and so on.
 _STAY = 0.35
 _ANYWHERE = 0.1  # how often any cell is moved, which makes room
@@ -80,15 +82,14 @@ def _interferer(layout: Layout, rules: Rules, state: State, link: int, draw: flo
     """The neediest link of a radio that this one hears, drawn by how loud it is. Itself if it hears none."""
     left, own = draw * (state.heard[link] - state.noise[link]), state.band[link]
     for place in range(layout.into.shape[1]):
-        entry = layout.into[link, place]
-        radio = layout.source[entry]
-        neediest = layout.radio_first[radio]
+        entry, neediest = layout.into[link, place], np.int64(layout.sender[link, place])
+        radio = layout.radio[neediest]
         left -= received(layout, rules, entry, state.band[neediest], own, state.power[radio])
         if left < 0:
             for other in range(neediest, layout.radio_first[radio + 1]):
                 if state.heard[other] * state.scale[other] > state.heard[neediest] * state.scale[neediest]:
                     neediest = other
-            return neediest
+            return int(neediest)
     return link
 
 

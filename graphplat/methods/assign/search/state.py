@@ -31,10 +31,10 @@ class Layout(NamedTuple):
     radio: Ints
     side: Ints
     radio_entries: Ints
-    source: Ints
     victim: Ints
     gain: Floats
     into: Ints
+    sender: Ints  # beside `into`: the first link of each entry's radio
     layer: Ints
     overlap: Floats
     signal: Floats
@@ -111,10 +111,10 @@ def tune(layout: Layout, rules: Rules, state: State, cell: int, tuning: int) -> 
     for link in range(layout.cell_first[cell], layout.cell_first[cell + 1]):
         own, heard = tuning ^ layout.side[link], state.noise[link]
         for place in range(layout.into.shape[1]):
-            entry = layout.into[link, place]
-            band = state.band[layout.radio_first[layout.source[entry]]]
+            sender = layout.sender[link, place]
+            band = state.band[sender]
             if band != OUT and layout.overlap[band, own] > 0:
-                heard += received(layout, rules, entry, band, own, state.power[layout.source[entry]])
+                heard += received(layout, rules, layout.into[link, place], band, own, state.power[layout.radio[sender]])
         state.band[link], state.heard[link], state.scale[link] = own, heard, rules.target / layout.signal[link, own]
         cost += state.weight[link] * _cost(heard * state.scale[link])
         state.counts[WORK] += layout.into.shape[1]

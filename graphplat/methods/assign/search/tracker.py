@@ -25,10 +25,11 @@ _MOVES_AT_ONCE, _WORK_AT_ONCE, _CELLS_AT_ONCE = 1000, 20_000_000, 200  # each a 
 class Tracker:
     def __init__(self, instance: Instance, couplings: Couplings, like: Tracker | None = None) -> None:
         self.instance, self.couplings = instance, couplings
-        shared = {name: getattr(couplings, name) for name in ("radio_entries", "source", "victim", "gain", "into")}
+        shared = {name: getattr(couplings, name) for name in ("radio_entries", "victim", "gain", "into")}
         shared |= {name: getattr(instance, name) for name in ("cell_first", "radio_first", "cell", "radio", "side")}
         self.layout = Layout(
             **shared,
+            sender=couplings.sender,
             layer=couplings.layer[instance.gain_band],
             overlap=instance.overlap,
             signal=np.ascontiguousarray(instance.signal / couplings.unit[:, None]),
