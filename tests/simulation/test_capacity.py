@@ -14,14 +14,16 @@ def slow(*values):
 
 
 ONE_HOP = [
-    lambda: scattered(8, side_m=30),
+    lambda: mesh(3, 1),
+    slow(lambda: scattered(8, side_m=30)),
     slow(lambda: scattered(10, seed=1, side_m=40, **LIMITS)),
     slow(lambda: mesh(4, 2, channels=2, antennas=2)),
     slow(lambda: scattered(5, seed=2, side_m=60, rates=SHANNON)),
     *(slow(lambda build=build: build(5, 1)) for build in real_radios.KINDS.values()),
 ]
 SEVERAL_HOPS = [
-    (line(5), requests(("n0", "n5", 1))),
+    (line(2), requests(("n0", "n2", 1))),
+    slow(line(5), requests(("n0", "n5", 1))),
     slow(diamond(), requests(("n0", "n2", 1), ("n1", "n3", 0.5))),
     slow(diamond(channels=2, antennas=2), requests(("n0", "n2", 2))),
 ]
@@ -48,12 +50,14 @@ def test_back_pressure_is_stable_up_to_the_true_capacity(network, asked):
     check_capacity(network, brute_force.route(network, asked, "fair"), requests=asked)
 
 
+@pytest.mark.slow
 def test_the_search_finds_the_capacity_of_a_poor_policy_and_not_the_limit():
     apart = links_at((0, 0, 1, 0), (900, 0, 901, 0), (0, 900, 1, 900))
     found = simulate(apart, policy=lambda queues: [max(queues, key=queues.get)], find_capacity=True, slots=4000)
     assert (found.capacity, found.capacity_limit) == pytest.approx((1 / 3, 1), rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_policy_that_starves_a_link_has_no_capacity():
     assert simulate(line(2), policy=lambda _: ["l0"], find_capacity=True, slots=3000).capacity in (0, None)
 
@@ -70,6 +74,7 @@ def test_no_traffic_is_stable():
     assert (found.stable, found.arrived, found.mean_delay_slots, found.p95_delay_slots) == (True, 0, None, None)
 
 
+@pytest.mark.slow
 def test_one_growing_queue_is_seen_among_many_busy_ones():
     network = graphplat.read_network(
         links_at(*[(1000 * link, 0, 1000 * link + 1, 0) for link in range(30)]), rates="802.11n"

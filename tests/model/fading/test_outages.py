@@ -82,6 +82,7 @@ def test_intervals_cover_the_truth_and_a_seed_repeats():
     assert found[0].worst_outage == found[-1].worst_outage != found[1].worst_outage
 
 
+@pytest.mark.slow
 def test_faint_interferers_at_their_mean_change_little():
     network = graphplat.generate(n=700, lmax=15)
     rows = table(*[0.0] * 700).assign(channel=1, beta=1.0)
