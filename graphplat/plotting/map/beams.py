@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from graphplat.plotting.map.link_map import LinkMap
 
 # From the peak down to the mast. One link shows a dish's side lobes, and many links only their main ones.
-ONE_LINK_RANGE_DB, MANY_LINKS_RANGE_DB = 60.0, 30.0
+ONE_LINK_RANGE_DB, MANY_LINKS_RANGE_DB = 60.0, 20.0
 MOST_BEAMED_LINKS = 60  # beyond this their beams hide each other
 _ENDS = (("Sender's beam", DISTINCT[6]), ("Receiver's beam", DISTINCT[8]))
 _SHARE = 0.45  # of the link's length, so that its two beams do not meet

@@ -9,6 +9,12 @@ from graphplat.model.arrays import Floats, Ints
 from graphplat.plotting.map.viewport import Viewport
 
 
+class Name(NamedTuple):
+    text: str
+    right: int  # of its node: -1, 0 or 1
+    up: int
+
+
 class Layer(NamedTuple):
     name: str  # in the legend, which leaves out a layer with none
     colour: str
@@ -28,6 +34,7 @@ class Drawing:
     backdrop: Layer  # links that the plan or the filters leave out
     layers: list[Layer]
     nodes_m: Floats
+    node_names: list[Name]  # one for each of those, or none where there are too many to read
     rings_m: Floats
     links: Ints  # the rows of all that were drawn
     transmission: Ints  # for every link of the network, the row of the plan that it is shown by, or -1

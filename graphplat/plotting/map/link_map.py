@@ -32,6 +32,7 @@ from graphplat.plotting.map.beams import (
 )
 from graphplat.plotting.map.colourings import legend_for
 from graphplat.plotting.map.drawing import Drawing, Layer
+from graphplat.plotting.map.names import node_names
 from graphplat.plotting.map.positions import layout_caveat, positions_m
 from graphplat.plotting.map.viewport import Viewport, without_outliers
 
@@ -208,13 +209,14 @@ class LinkMap:
             colours = [legend.colours[each] for each in of_link[coloured]]
             layers += beams_of_many(self, coloured, colours, viewport.metres_per_px)
         layers += [layer(mark.name, mark.links, mark.colour, mark.width_px) for mark in options.marks]
-        nodes_m = self.nodes_m[viewport.contains(self.nodes_m)]
+        nodes = np.flatnonzero(viewport.contains(self.nodes_m))
         return Drawing(
             viewport=viewport,
             legend_title="" if options.muted else legend.title,
             backdrop=layer("", np.setdiff1d(links, coloured), FAINT, 1.0),
             layers=layers,
-            nodes_m=nodes_m if len(nodes_m) <= _MOST_NODES else nodes_m[:0],
+            nodes_m=self.nodes_m[nodes if len(nodes) <= _MOST_NODES else nodes[:0]],
+            node_names=list(node_names(self.network, nodes, self.nodes_m)),
             rings_m=self.nodes_m[list(options.ringed_nodes)],
             links=links,
             transmission=transmission,

@@ -10,7 +10,7 @@ import numpy as np
 from graphplat.model.arrays import Floats
 from graphplat.plotting.colours import FILL_OPACITY, GRID, INK, NODE
 from graphplat.plotting.map.arrows import points_along
-from graphplat.plotting.map.drawing import Drawing, Layer
+from graphplat.plotting.map.drawing import Drawing, Layer, Name
 from graphplat.plotting.map.link_map import LinkMap
 from graphplat.plotting.map.tiles import Tile
 from graphplat.plotting.map.tooltips import tooltip_lines
@@ -61,6 +61,8 @@ def map_figure(link_map: LinkMap, drawing: Drawing, *, webgl: bool = True) -> Fi
     """Its traces are the nodes, the backdrop, the layers in order, the rings and the pointer's targets."""
     lines = [_lines(drawing, layer) for layer in (drawing.backdrop, *drawing.layers)]
     nodes = _dots(drawing.nodes_m, size=5 if len(drawing.nodes_m) < 200 else 3, color=NODE)
+    if drawing.node_names:
+        nodes |= _named(drawing.node_names)
     rings = _dots(drawing.rings_m, size=22, color="rgba(0,0,0,0)", line={"color": INK, "width": 2})
     kind = "scattergl" if webgl else "scatter"
     traces = [{"type": kind, **trace} for trace in (nodes, *lines, rings, _pointer_targets(link_map, drawing, webgl))]
@@ -140,6 +142,16 @@ def _lines(drawing: Drawing, layer: Layer) -> dict[str, Any]:
 
 def _dots(points_m: Floats, **marker: Any) -> dict[str, Any]:
     return {**_xy(points_m), "mode": "markers", "marker": marker, "showlegend": False, "hoverinfo": "skip"}
+
+
+def _named(names: list[Name]) -> dict[str, Any]:
+    rows, columns = ("bottom", "middle", "top"), ("left", "center", "right")
+    return {
+        "mode": "markers+text",
+        "text": [plain(name.text) for name in names],
+        "textposition": [f"{rows[name.up + 1]} {columns[name.right + 1]}" for name in names],
+        "textfont": {"size": 11, "color": INK},
+    }
 
 
 def _pointer_targets(link_map: LinkMap, drawing: Drawing, webgl: bool) -> dict[str, Any]:

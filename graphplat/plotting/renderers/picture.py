@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import StrMethodFormatter
 
 from graphplat.plotting.colours import FAINT, FILL_OPACITY, GRID, INK, NODE
@@ -40,6 +41,13 @@ def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str)
     plot(drawing.backdrop)
     lines = [(plot(layer), layer.name) for layer in drawing.layers]
     axes.plot(*drawing.nodes_m.T, "o", color=NODE, markersize=3, markeredgewidth=0, zorder=1.9)
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    for name, at_m in zip(drawing.node_names, drawing.nodes_m, strict=False):
+        label = axes.annotate(
+            name.text, at_m, (5 * name.right, 5 * name.up), textcoords="offset points", parse_math=False
+        )
+        sides = {"ha": ("right", "center", "left")[name.right + 1], "va": ("top", "center", "bottom")[name.up + 1]}
+        label.set(color=INK, fontsize=9, path_effects=halo, **sides)
     axes.set(xlim=(viewport.low_m[0], viewport.high_m[0]), ylim=(viewport.low_m[1], viewport.high_m[1]))
     axes.grid(color=GRID)
     axes.set_axisbelow(True)

@@ -111,3 +111,9 @@ def test_ids_in_tooltips_and_legends_are_text():
     traces = map_figure(link_map, drawn(link_map, marks=[Mark("<i>", np.array([0]), "red")]))["data"]
     assert traces[-1]["hovertext"][0].startswith("<b>&lt;b&gt;A&amp;B&lt;/b&gt;</b>")
     assert "&lt;i&gt;" in [trace.get("name") for trace in traces]
+
+
+def test_a_few_nodes_are_named_on_a_side_that_no_link_crosses():
+    names = drawn(LinkMap(links_at((0, 0, 0, 100)))).node_names
+    assert [(name.right, name.up) for name in names] == [(0, -1), (0, 1)]
+    assert drawn(LinkMap(scattered(30))).node_names == []
