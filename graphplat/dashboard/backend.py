@@ -45,7 +45,7 @@ class Subject:
 def run_among(runs: list[RunInfo], run_id: str | None) -> RunInfo | None:
     by_id = {run.id: run for run in runs}
     if run_id is not None and run_id not in by_id:
-        raise unknown_name("run of this network", run_id, by_id)
+        raise unknown_name("run", run_id, by_id)
     return by_id.get(run_id or "")
 
 

@@ -53,7 +53,7 @@ def test_check_load_assign_and_compare_with_the_network_as_deployed(page, serve,
     choose_file(page, "links", "hops.csv", HOPS_CSV)
     press(page, "Check without storing")
     expect(page.get_by_text("hops would load as 3 links")).to_be_visible()
-    assert "--pattern dish" in downloaded_table(page, "unread")["Read by"].tolist()
+    expect(page.get_by_role("row", name="diameter_m")).to_contain_text("--pattern dish")
     assert database.networks() == []
     press(page, "Load")
     follow(page, "Solve it")

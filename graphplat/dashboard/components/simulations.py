@@ -41,7 +41,7 @@ def simulations_table(simulations: list[SimulationInfo], most_rows: int, *, dele
         "created": last,
     }
     listing = table(frame.astype({"scale": str}), _HEADINGS | {"created": "When"}, cells, most_rows)
-    return html.Div([listing, csv_link(frame, "simulations")], className="runs simulations")
+    return html.Div([listing, csv_link(frame, "simulations")], className="runs deletable" if deletable else "runs")
 
 
 def delete_button(info: SimulationInfo, *, listed: bool = False) -> Content:

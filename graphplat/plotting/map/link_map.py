@@ -177,9 +177,11 @@ class LinkMap:
 
     def overview(self, size_px: tuple[int, int], around_m: Floats | None = None) -> Viewport:
         """The whole network, or some points with a little of their surroundings."""
+        whole = Viewport.around(self.extent_m, size_px, border=0.04)
         if around_m is None or not np.ptp(around_m, axis=0).any():
-            return Viewport.around(self.extent_m, size_px, border=0.04)
-        return Viewport.around(around_m, size_px, border=0.15)
+            return whole
+        near = Viewport.around(around_m, size_px, border=0.15)
+        return whole if near.metres_per_px > whole.metres_per_px and self.outliers is None else near
 
     def draw(self, options: MapOptions, viewport: Viewport, most_links: int | None = None) -> Drawing:
         transmission = self.shown_by(options)
@@ -241,7 +243,9 @@ class LinkMap:
         for column, number in (("slot", options.slot), ("channel", options.channel)):
             if number is not None:
                 if number not in (numbers := self.numbers(column)):
-                    raise InputError(f"The run has no {column} {number}. It has {some_of(map(str, numbers))}.")
+                    raise InputError(
+                        f"The run has no {column} {number}. It has {some_of(map(str, numbers)) or 'none'}."
+                    )
                 table = table[table[column] == number]
         return table if options.margin_below_db is None else table[table["margin_db"] < options.margin_below_db]
 
