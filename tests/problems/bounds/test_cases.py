@@ -1,6 +1,7 @@
 """Bounds on networks whose optimum is known by construction."""
 
 import math
+from dataclasses import replace
 from threading import Event
 
 import numpy as np
@@ -13,7 +14,7 @@ from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Incumbent
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
-from graphplat.problems.bounds import completion_bound, length_bound, slots_bound, weight_bound
+from graphplat.problems.bounds import completion_bound, length_bound, slots_bound, tiles, weight_bound
 from tests import brute_force
 from tests.networks import links_at, scattered
 from tests.real_radios import directional
@@ -113,6 +114,7 @@ def test_a_shared_radio_is_named_as_one():
 def test_a_link_may_use_two_channels_at_once_in_a_fractional_schedule():
     candidates = Candidates.of(links_at((0, 0, 10, 0), (900, 0, 910, 0), antennas=2, channels=2))
     assert length_bound(candidates, np.ones(2), SHORT).value == pytest.approx(0.5)
+    assert [weight_bound(candidates, np.ones(2), SHORT, once=once).value for once in (False, True)] == [4, 2]
 
 
 @pytest.mark.parametrize(("over_db", "weight"), [(2.9e-6, 2), (1e-4, 1)])
@@ -122,3 +124,13 @@ def test_a_pair_that_needs_every_tolerance_of_the_audit_is_allowed_for(over_db, 
     plan = pd.DataFrame({"slot": 1, "link": ["l0", "l1"], "power_dbm": [20 + 0.99e-6, -0.99e-6]})
     assert graphplat.audit(network, plan).feasible == (weight == 2)
     assert weight_bound(Candidates.of(network), network.weight, SHORT).value == weight
+
+
+def test_links_on_channels_of_their_own_are_not_folded_into_one(monkeypatch):
+    monkeypatch.setattr(tiles, "MOST_CANDIDATES", 0)
+    network = links_at((0, 0, 100, 0), (0, 1, 100, 1), (0, 2, 100, 2), beta=2, channels=2)
+    own_channels = [()] * network.node_count
+    own_channels[network.sender[0]] = own_channels[network.sender[1]] = (1,)
+    own_channels[network.sender[2]] = (2,)
+    candidates = Candidates.of(replace(network, own_channels=tuple(own_channels)))
+    assert weight_bound(candidates, np.array([1.0, 1, 5]), SHORT).value == 6

@@ -10,6 +10,7 @@ from graphplat.problems.bounds.semidefinite.pair_cost import Couplings
 from graphplat.problems.bounds.semidefinite.vectors import Vectors
 from graphplat.problems.bounds.tiles import Tile
 from tests import brute_force
+from tests.networks import links_at
 from tests.real_radios import made_up
 
 EFFORT = Effort(Budget(), np.inf)
@@ -29,3 +30,16 @@ def test_the_coefficients_hold_wherever_the_vectors_stand(limits, seed):
     assert 0.98 < fullest <= 1
     vectors.step(np.r_[np.nan, np.zeros(count - 1)], np.ones(count), EFFORT)
     assert (sets @ vectors.proven(np.arange(count), EFFORT)).max() <= 1
+
+
+def test_a_coupling_that_rests_on_the_prices_is_used_at_those_prices():
+    """Two links that can just share a slot at their one power, so that their coefficients can add up to nearly 1."""
+    network = links_at((0, 0, 100, 0), (201, 0, 202, 0), min_power_dbm=20, max_power_dbm=20)
+    tile, rng = Tile.of(Candidates.of(network), np.arange(2), once=True), np.random.default_rng(0)
+    vectors, totals = Vectors(Couplings.of(tile)), []
+    vectors.add(np.arange(2), np.ones(2))
+    for _ in range(1000):
+        vectors._place[:] = 0
+        vectors._place[:, [0, 1, -1]] = rng.uniform([0, -1, 0], 1, (2, 3))
+        totals.append(vectors.proven(rng.permutation(2), EFFORT).sum())
+    assert 0.95 < max(totals) <= 1
