@@ -31,7 +31,7 @@ class _Steps(NamedTuple):
 _SOLVE = _Steps(sweeps=40, stride=0.3, drift=0.3)
 _SETTLE = _Steps(sweeps=250, stride=0.3, drift=0.3)
 _FOLLOW = _Steps(sweeps=2, stride=0.4, drift=0.01)  # the cut can only keep up with a point that moves slowly
-_PACE = Pace(steps=24, first_step=0.2, last_step=0.2, growth=0.5)
+_PACE = Pace(steps=24, first_step=0.2, last_step=0.2, growth=0.15)
 _COOLING, _LEAST_STEP = 0.93, 0.06
 _FIRST_LINKS = 200
 _LIFT = 0.02  # of the value is spread over all candidates, so that the cut covers those that the point could move to

@@ -1,5 +1,6 @@
 """Bounds on networks whose optimum is known by construction."""
 
+import itertools
 import math
 from dataclasses import replace
 from threading import Event
@@ -11,7 +12,10 @@ import pytest
 import graphplat
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
+from graphplat.methods.exact.effort import Effort
+from graphplat.methods.exact.heaviest import heaviest
 from graphplat.methods.interface import Incumbent
+from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.problems.bounds import completion_bound, length_bound, slots_bound, tiles, weight_bound
@@ -134,3 +138,21 @@ def test_links_on_channels_of_their_own_are_not_folded_into_one(monkeypatch):
     own_channels[network.sender[2]] = (2,)
     candidates = Candidates.of(replace(network, own_channels=tuple(own_channels)))
     assert weight_bound(candidates, np.array([1.0, 1, 5]), SHORT).value == 6
+
+
+def test_under_hopping_interferers_that_are_loud_on_different_channels_do_not_add_up():
+    """Each of three links hears one other on each channel, 1 dB below its signal. Both at once would be too much."""
+    network = links_at((0, 0, 1, 0), (0, 9, 1, 9), (0, 18, 1, 18))
+    senders, receivers = network.node_ids[network.sender], network.node_ids[network.receiver]
+    loss_db = {(0, 11): 60.0, (0, 12): 60.0, (1, 11): 61.0, (2, 12): 61.0}
+    rows = [
+        (senders[(victim + shift) % 3], receivers[victim], channel, loss_db.get((shift, channel), 200.0))
+        for victim, shift, channel in itertools.product(range(3), range(3), (11, 12))
+    ]
+    table = pd.DataFrame(rows, columns=["sender", "receiver", "channel", "loss_db"])
+    gains = MeasuredGains(name="survey", **{name: table[name].to_numpy() for name in table})
+    network = network.with_radio(gains=gains, hopping=True)
+    tile = tiles.Tile.of(Candidates.of(network), np.arange(3), once=True)
+    on_one = tile.part(np.flatnonzero(tile.candidates.channel[tile.members] == 0))
+    assert brute_force.can_share(network, [0, 1, 2], np.ones(3))
+    assert heaviest(on_one, np.ones(3), Effort(Budget(), 100)).limit == 3

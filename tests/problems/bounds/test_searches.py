@@ -14,7 +14,7 @@ from graphplat.methods.exact.subproblem import Subproblem, first_fit
 from graphplat.problems.bounds.cliques import heavy_cliques
 from graphplat.problems.bounds.splitting import can_split
 from tests import brute_force
-from tests.networks import scattered
+from tests.networks import links_at, scattered
 
 RADIOS = [{}, {"noise_dbm": -75, "min_power_dbm": 0, "max_power_dbm": 15}]
 
@@ -54,12 +54,13 @@ def test_cliques_are_maximal_and_heavy_enough():
 @pytest.mark.parametrize("radio", RADIOS)
 def test_the_heaviest_set_is_bounded_wherever_its_search_is_cut_short(radio, monkeypatch):
     monkeypatch.setattr(heaviest_module, "_WORK_PER_CALL", 1)
-    network = scattered(11, side_m=30, **radio)
-    subproblem, best = air_of(network), brute_force.select(network)
-    found = [heaviest(subproblem, network.weight, Effort(Budget(), units)) for units in (*np.arange(0, 2, 0.05), 1000)]
-    assert min(one.limit for one in found) == pytest.approx(best)
-    assert [found[0].exact, found[-1].exact] == [False, True]
-    assert network.weight[found[-1].members].sum() == pytest.approx(best)
+    network, rng = scattered(11, side_m=30, **radio), np.random.default_rng(0)
+    subproblem, sets = air_of(network), brute_force.channel_sets(network)
+    for weight in rng.integers(1, 6, (100, 11)).astype(float):
+        best, efforts = (sets @ weight).max(), (0, *np.linspace(0.1, 0.11, 10), 1000)
+        found = [heaviest(subproblem, weight, Effort(Budget(), units)) for units in efforts]
+        assert min(one.limit for one in found) == weight[found[-1].members].sum() == best
+        assert [found[0].exact, found[-1].exact] == [False, True]
 
 
 @pytest.mark.parametrize("radio", RADIOS)
@@ -71,3 +72,10 @@ def test_splitting_succeeds_from_the_fewest_slots_up(radio, seed):
         can_split(subproblem, np.arange(11), sets, np.ones(10), Effort(Budget(), 1000)) for sets in (fewest - 1, fewest)
     ]
     assert verdicts == [False, True]
+
+
+@pytest.mark.parametrize("beta", [0.99, 0.499])
+def test_links_that_only_just_fit_together_are_not_covered_by_one_clique(beta):
+    network = links_at(*[(0, 1e-3 * row, 100, 1e-3 * row) for row in range(5)], beta=beta)
+    most = 1 + int(1 / beta)
+    assert heaviest(air_of(network), np.ones(5), Effort(Budget(), 1000), known=most - 0.5).limit == most

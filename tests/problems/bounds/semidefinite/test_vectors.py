@@ -32,14 +32,17 @@ def test_the_coefficients_hold_wherever_the_vectors_stand(limits, seed):
     assert (sets @ vectors.proven(np.arange(count), EFFORT)).max() <= 1
 
 
-def test_a_coupling_that_rests_on_the_prices_is_used_at_those_prices():
-    """Two links that can just share a slot at their one power, so that their coefficients can add up to nearly 1."""
-    network = links_at((0, 0, 100, 0), (201, 0, 202, 0), min_power_dbm=20, max_power_dbm=20)
-    tile, rng = Tile.of(Candidates.of(network), np.arange(2), once=True), np.random.default_rng(0)
+@pytest.mark.parametrize("count", [2, 3])
+def test_a_coupling_that_rests_on_the_prices_is_used_at_those_prices(count):
+    """At their one power, a short link takes nearly all that each long one can bear. All of them can share a slot."""
+    ends = [(0, 0, 0, 0.1), (201, 0, 101, 0), (-201, 0, -101, 0)][:count]
+    network = links_at(*ends, min_power_dbm=20, max_power_dbm=20, beta=0.95)
+    assert brute_force.can_share(network, list(range(count)), network.beta)
+    tile, rng = Tile.of(Candidates.of(network), np.arange(count), once=True), np.random.default_rng(0)
     vectors, totals = Vectors(Couplings.of(tile)), []
-    vectors.add(np.arange(2), np.ones(2))
+    vectors.add(np.arange(count), np.ones(count))
     for _ in range(1000):
         vectors._place[:] = 0
-        vectors._place[:, [0, 1, -1]] = rng.uniform([0, -1, 0], 1, (2, 3))
-        totals.append(vectors.proven(rng.permutation(2), EFFORT).sum())
-    assert 0.95 < max(totals) <= 1
+        vectors._place[:, [0, 1, 2, -1]] = rng.uniform([0, -0.5, -0.5, 0], [1, 0.5, 0.5, 1], (count, 4))
+        totals.append(vectors.proven(rng.permutation(count), EFFORT).sum())
+    assert 0.9 < max(totals) <= 1
