@@ -10,7 +10,7 @@ from graphplat.model.plan import GOALS
 from tests.cli.running import graphplat
 
 ROOT = Path(__file__).parents[1]
-RUN_ID = re.compile(r"\b(schedule|select|fractional|route)-[0-9a-f]{6}\b")
+RUN_ID = re.compile(r"\b(schedule|select|fractional|route|assign)-[0-9a-f]{6}\b")
 
 
 def blocks(page):
@@ -38,7 +38,7 @@ def follow(page):
                 # These two would never return, and stop the server under the other tests; each has tests of its own.
                 help_only = words[0] == "dashboard" or words[:2] == ["db", "stop"]
                 # With iterations in place of a time limit, the result does not depend on the machine's speed.
-                solves = words[0] in GOALS
+                solves = words[0] in (*GOALS, "assign") and "# exits 1" not in line
                 finished = graphplat(*words, *["--help"] * help_only, *["--iterations=200"] * solves)
                 assert finished.exit_code == ("# exits 1" in line), f"{line}\n{finished.stderr}"
                 if solves:

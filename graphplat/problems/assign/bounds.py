@@ -26,7 +26,7 @@ _EASE_DB = -to_db(BOUND_EASE)
 _WORTH_DB = 0.005  # what a core must take off the bound
 _SIZES = (MOST_CELLS, 24, 14, 8, 4)
 _FIRST_WORK, _GROWTH = 1_000_000, 6
-_MOST_WORK, _MOST_COUNTED_WORK = 10**11, 50_000_000  # with a time limit, and without
+_MOST_WORK, _MOST_COUNTED_WORK = 10**11, 10_000_000  # with a time limit, and without
 
 
 class Proof(NamedTuple):

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from graphplat.compiled import bare_kernel, inner_kernel
 from graphplat.methods.assign.search.state import (
     CHANGES,
@@ -22,7 +20,12 @@ from graphplat.methods.assign.search.state import (
 )
 from graphplat.model.arrays import Floats, Ints
 
-DRAWS = 6  # random numbers for one move
+_EVICTED = 2
+UNDONE = 2 + _EVICTED  # the most cells in one move
+# What each random number of a move decides. The last few pick interferers.
+_START, _WHERE, _ONWARD, _RETURNING, _FORCED, _HEARD = range(6)
+DRAWS = _HEARD + _EVICTED + 1
+_FORCING = 0.4  # the share of moves
 _MOST_UPDATES = 300  # of powers, in one trial
 # How often the move is of the short link's own cell, of one that it hears, and of one that those hear, and so on.
 _STAY = 0.35
@@ -78,27 +81,65 @@ def reseat_each(layout: Layout, rules: Rules, state: State, cells: Ints, opening
 
 
 @inner_kernel
+def _neediest(state: State, first: int, stop: int) -> int:
+    found = first
+    for link in range(first, stop):
+        if state.heard[link] * state.scale[link] > state.heard[found] * state.scale[found]:
+            found = link
+    return found
+
+
+@inner_kernel
 def _interferer(layout: Layout, rules: Rules, state: State, link: int, draw: float) -> int:
     """The neediest link of a radio that this one hears, drawn by how loud it is. Itself if it hears none."""
     left, own = draw * (state.heard[link] - state.noise[link]), state.band[link]
     for place in range(layout.into.shape[1]):
-        entry, neediest = layout.into[link, place], np.int64(layout.sender[link, place])
-        radio = layout.radio[neediest]
-        left -= received(layout, rules, entry, state.band[neediest], own, state.power[radio])
+        sender = layout.sender[link, place]
+        radio = layout.radio[sender]
+        left -= received(layout, rules, layout.into[link, place], state.band[sender], own, state.power[radio])
         if left < 0:
-            for other in range(neediest, layout.radio_first[radio + 1]):
-                if state.heard[other] * state.scale[other] > state.heard[neediest] * state.scale[neediest]:
-                    neediest = other
-            return int(neediest)
+            return _neediest(state, layout.radio_first[radio], layout.radio_first[radio + 1])
     return link
 
 
+@inner_kernel
+def _move(layout: Layout, rules: Rules, state: State, cell: int, draws: Floats, free: Floats, undo: Ints) -> None:
+    """Reseat a cell. Where more cells move, all go back unless the moves pay together."""
+    cells, tunings, count, added, only = len(state.tuning), len(free), 0, 0.0, OUT
+    # At the limit of changes, another cell returns to its loaded channel.
+    for step in range(0 if may_change(layout, rules, state, cell) else cells):
+        other = (int(draws[_RETURNING] * cells) + step) % cells
+        if layout.is_change[other, state.tuning[other]] and _can_keep(layout, other):
+            undo[0, 0], undo[0, 1], count = other, state.tuning[other], 1
+            added = _reseat(layout, rules, state, other, free, OUT, False)
+            break
+    # A cell may also force its way onto any tuning, and those that it then hears may leave.
+    if draws[_FORCED] < _FORCING and may_change(layout, rules, state, cell):
+        only = int(draws[_FORCED] / _FORCING * tunings)
+        only = only if layout.allowed[cell, only] and only != state.tuning[cell] else OUT
+    moving = cell
+    for evicted in range(1 if only == OUT else 1 + _EVICTED):
+        if evicted == 0 or moving != cell:
+            undo[count, 0], undo[count, 1] = moving, state.tuning[moving]
+            count += 1
+            added += _reseat(layout, rules, state, moving, free, only, may_change(layout, rules, state, moving))
+        if added < 0:
+            return
+        link, only = _neediest(state, layout.cell_first[cell], layout.cell_first[cell + 1]), OUT
+        moving = layout.cell[_interferer(layout, rules, state, link, draws[_HEARD + evicted])]
+    for step in range(count - 1, -1, -1):
+        if count > 1 or draws[_FORCED] < _FORCING:
+            _reseat(layout, rules, state, undo[step, 0], free, undo[step, 1], True)
+
+
 @bare_kernel
-def walk(layout: Layout, rules: Rules, state: State, draws: Floats, free: Floats, most_work: int) -> tuple[int, bool]:
+def walk(
+    layout: Layout, rules: Rules, state: State, draws: Floats, free: Floats, undo: Ints, most_work: int
+) -> tuple[int, bool]:
     """A move for each row of `draws`, until no link is short. Returns how many, and whether that was reached."""
-    links, cells, most_work = len(state.band), len(state.tuning), state.counts[WORK] + most_work
+    links, most_work = len(state.band), state.counts[WORK] + most_work
     for move in range(len(draws)):
-        short, start = OUT, int(draws[move, 0] * links)
+        short, start = OUT, int(draws[move, _START] * links)
         for step in range(links):
             link = start + step - links * (start + step >= links)
             if state.heard[link] * state.scale[link] > 1:
@@ -106,27 +147,13 @@ def walk(layout: Layout, rules: Rules, state: State, draws: Floats, free: Floats
                 break
         if short == OUT or state.counts[WORK] > most_work:
             return move, short == OUT
-        link, onward = short, draws[move, 1]
-        for depth in range(2, DRAWS - 1):
+        link, onward = short, draws[move, _ONWARD]
+        for depth in range(_HEARD, DRAWS):
             if onward < _STAY:
                 break
             link, onward = _interferer(layout, rules, state, link, draws[move, depth]), (onward - _STAY) / (1 - _STAY)
-        anywhere = draws[move, DRAWS - 1] < _ANYWHERE
-        cell = layout.cell[start if anywhere else link]
-        # At the limit of changes, another cell goes back to its loaded channel, if the two moves pay together.
-        other = OUT
-        for step in range(0 if may_change(layout, rules, state, cell) else cells):
-            found = (int(draws[move, DRAWS - 1] * cells) + step) % cells
-            if layout.is_change[found, state.tuning[found]] and _can_keep(layout, found):
-                other = found
-                break
-        tuning, other_tuning, added = state.tuning[cell], state.tuning[other], 0.0
-        if other != OUT:
-            added = _reseat(layout, rules, state, other, free, OUT, False)
-        added += _reseat(layout, rules, state, cell, free, OUT, may_change(layout, rules, state, cell))
-        if other != OUT and added > 0:
-            _reseat(layout, rules, state, cell, free, tuning, True)
-            _reseat(layout, rules, state, other, free, other_tuning, True)
+        anywhere = draws[move, _WHERE] < _ANYWHERE
+        _move(layout, rules, state, layout.cell[start if anywhere else link], draws[move], free, undo)
         if not anywhere and state.heard[short] * state.scale[short] > 1:
             state.weight[short] += 1
     return len(draws), False

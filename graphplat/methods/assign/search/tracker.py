@@ -7,7 +7,7 @@ import numpy as np
 from graphplat.methods.assign.couplings import Couplings
 from graphplat.methods.assign.instance import Instance
 from graphplat.methods.assign.powers.assignment import Assignment, judged
-from graphplat.methods.assign.search.moves import DRAWS, reseat_each, walk
+from graphplat.methods.assign.search.moves import DRAWS, UNDONE, reseat_each, walk
 from graphplat.methods.assign.search.retuning import retune_each
 from graphplat.methods.assign.search.state import OUT, SHORT_COST, Layout, Rules, empty_state, refresh
 from graphplat.methods.budget import Budget
@@ -74,10 +74,10 @@ class Tracker:
 
     def walk(self, moves: int, rng: np.random.Generator, budget: Budget) -> bool:
         """Whether every link reaches the target within so many moves."""
-        free, reached = np.zeros(len(self.instance.overlap)), False
+        free, undo, reached = np.zeros(len(self.instance.overlap)), np.zeros((UNDONE, 2), np.int64), False
         while moves > 0 and not reached and budget.seconds_left > 0:
             draws = rng.random((min(moves, _MOVES_AT_ONCE), DRAWS))
-            done, reached = walk(self.layout, self.rules, self.state, draws, free, _WORK_AT_ONCE)
+            done, reached = walk(self.layout, self.rules, self.state, draws, free, undo, _WORK_AT_ONCE)
             moves, self.moves = moves - done, self.moves + max(done, 1)
         return reached
 
