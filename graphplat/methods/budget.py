@@ -32,6 +32,13 @@ class Budget:
     def spent(self, iterations_done: int = 0) -> bool:
         return self.seconds_left <= 0 or (self.iterations is not None and iterations_done >= self.iterations)
 
+    def share_used(self, iterations_done: int, seconds_at_first: float) -> float:
+        """Of the iterations or of the time, whichever is further on."""
+        return max(
+            iterations_done / self.iterations if self.iterations else 0.0,
+            1 - self.seconds_left / seconds_at_first if 0 < seconds_at_first < math.inf else 0.0,
+        )
+
     def share(self, fraction: float) -> Budget:
         """A part of what is left, beginning now."""
         iterations = None if self.iterations is None else math.ceil(self.iterations * fraction)

@@ -65,10 +65,7 @@ def _steps(search: Search, budget: Budget, hot: float, cold: float, *, covering:
     slots, unit = np.arange(len(search.state.worth)), _typical_value(search.state)
     done, seconds = 0, budget.seconds_left
     while not budget.spent(done):
-        through = max(
-            done / budget.iterations if budget.iterations else 0.0,
-            1 - budget.seconds_left / seconds if 0 < seconds < np.inf else 0.0,
-        )
+        through = budget.share_used(done, seconds)
         # The last steps of a short budget must be cold too.
         part = budget.after(done).share(0.5) if done or hot > _QUENCH else budget
         done += search.step(slots, Pace(unit * hot * (cold / hot) ** through, keep_all=covering), part)

@@ -33,6 +33,7 @@ from graphplat.methods.sinr.power_iteration.sharing import SlotBySlot
 from graphplat.methods.sinr.repair import kept_whole
 from graphplat.methods.sinr.reseating import covers
 from graphplat.methods.sinr.reseating.gains import Gains
+from graphplat.methods.sinr.reseating.selection import heaviest_slot
 from graphplat.methods.sinr.reseating.sharing import EqualSlots
 from graphplat.methods.sinr.schur.search import SchurSearch
 from graphplat.methods.sinr.search import Search
@@ -44,6 +45,7 @@ _MOST_WINDOW_LINKS = 2000  # windows keep every pair's gain
 _MOST_WINDOW_MEMBERS = 600  # opening a window takes the cube of this
 _MOST_RESEATED_MEMBERS = 800  # of one cell: a seat costs the square of this
 _MOST_SHARED_MEMBERS = 500  # on average, in the cells of a cover; time sharing needs dozens of such cells
+_RESEATING_SHARE = 0.85  # of the time for one slot, where annealing then goes on from its best
 _LARGE = 5000  # links, from which a baseline may not take all the time it wants
 _BASELINE_SHARE = 0.15  # of the time, which it then gets: the search gains more from the rest
 
@@ -100,6 +102,15 @@ class SinrMethod:
             or not value.any()
             or (incumbent and incumbent.objective >= incumbent.bound * (1 - OPTIMAL_GAP))
         )
+        if incumbent and once and not idle and self._reseats_one_slot and self._gains:
+            part = budget.share(_RESEATING_SHARE)
+            start = max(
+                start, heaviest_slot(self._gains, self._all_rates, weight, part, incumbent, self._rng), key=worth
+            )
+            budget, idle = (
+                budget.after(part.iterations or 0),
+                incumbent.objective >= incumbent.bound * (1 - OPTIMAL_GAP),
+            )
         search = None if idle else self._begun(value, np.ones(1), [start], once=once)
         if search is None:
             return [start]
@@ -160,8 +171,7 @@ class SinrMethod:
     def time_sharing(self, cover: list[Slot]) -> TimeSharing | None:
         cells = len(cover) * len(self._candidates.network.channels)
         if sum(len(slot.members) for slot in cover) <= _MOST_SHARED_MEMBERS * cells and self._gains:
-            ladders = Ladders.of(self._candidates, np.arange(len(self._candidates)), self._fixed_mw)
-            return EqualSlots(self._gains, ladders, self._rng)
+            return EqualSlots(self._gains, self._all_rates, self._rng)
         if not self._search_budget(cover, Budget()).spent() and self._neighbours and self._first_fit:
             return SlotBySlot(self._candidates, self._neighbours, self._first_fit)
         return None
@@ -225,6 +235,13 @@ class SinrMethod:
         """If a cell of the link-by-link search could hold every link, it needs no baseline to fall back on."""
         return self._candidates.network.link_count <= EXACT_AUDIT_SIZE
 
+    @property
+    def _reseats_one_slot(self) -> bool:
+        """Under limits it beats power iteration, and with free powers it loses to Schur complements."""
+        network = self._candidates.network
+        limited = self._options.power == "control" and network.radio.power_limited
+        return limited and self._all_in_one_cell and (network.radio.rates is None or len(network.channels) == 1)
+
     @cached_property
     def _gains(self) -> Gains | None:
         return Gains.of(self._candidates)
@@ -232,6 +249,10 @@ class SinrMethod:
     @cached_property
     def _lowest_rates(self) -> Ladders:
         return Ladders.of(self._candidates, lowest_rate(self._candidates), self._fixed_mw)
+
+    @cached_property
+    def _all_rates(self) -> Ladders:
+        return Ladders.of(self._candidates, np.arange(len(self._candidates)), self._fixed_mw)
 
     @cached_property
     def _fixed_mw(self) -> Floats | None:

@@ -15,7 +15,7 @@ from graphplat.methods.sinr.ladders import CHANNEL, LADDER_END, LINK, Ladders
 from graphplat.methods.sinr.reseating import steps
 from graphplat.methods.sinr.reseating.gains import Gains
 from graphplat.methods.sinr.reseating.offers import EXACT, PAID
-from graphplat.methods.sinr.reseating.records import NONE, POWER, STRAIN, WEIGHT, Cells, Tally, Terms
+from graphplat.methods.sinr.reseating.records import NONE, POWER, SERVED, STRAIN, WEIGHT, Cells, Tally, Terms
 from graphplat.methods.sinr.reseating.victims import TRIAL_ROWS
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE
@@ -67,6 +67,10 @@ class Reseating:
     def weight(self) -> Floats:
         """By link, and free to be changed."""
         return self._links[WEIGHT]
+
+    @property
+    def served(self) -> Floats:
+        return self._links[SERVED]
 
     @property
     def fewest(self) -> float:
