@@ -1,6 +1,7 @@
 """Fixtures for every test: a real Neo4j in a scratch home, and no way to reach the user's own."""
 
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -50,3 +51,11 @@ def connection(scratch_home):
         with opened.session() as session:
             session.run("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5000 ROWS").consume()
         yield opened
+
+
+@pytest.fixture
+def usual_ctrl_c():
+    """Python's own handler, which a worker or a background job does not have."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)

@@ -262,13 +262,11 @@ class Database:
 
         if engine not in ENGINES:
             raise unknown_name("engine", engine, ENGINES)
-        deployed, of_network = (
-            keywords.get("deployed"),
-            not isinstance(target, Plan | RunInfo | Simulation | SimulationInfo),
-        )
-        check = Check(keywords, has_plan=plan is not None or not (deployed and of_network))
-        if (plan is not None or deployed) and of_network:
-            network = self.network(target, replace=replace, **given(keywords, FileKeywords))
+        deployed = keywords.get("deployed")
+        of_network = None if isinstance(target, Plan | RunInfo | Simulation | SimulationInfo) else target
+        check = Check(keywords, has_plan=plan is not None or not deployed or of_network is None)
+        if (plan is not None or deployed) and of_network is not None:
+            network = self.network(of_network, replace=replace, **given(keywords, FileKeywords))
         else:
             _, network, stored = self._stored(os.fspath(target) if isinstance(target, os.PathLike) else target)
             if stored is None or plan is not None:

@@ -69,8 +69,8 @@ def measured_legend(
         labels = [f"< {names[0]}", *(f"{low} to {high}" for low, high in pairwise(names)), f"≥ {names[-1]}"]
     else:
         labels = [f"{np.median(values[finite]):,.1f}" if finite.any() else ""]
-    cases = [np.searchsorted(between, values, side="right"), len(labels), len(labels) + 1]
-    classes = np.select([finite, values > 0, values < 0], cases, UNCOLOURED)
+    beyond = np.select([values > 0, values < 0], [len(labels), len(labels) + 1], UNCOLOURED)
+    classes = np.where(finite, np.searchsorted(between, values, side="right"), beyond)
     return Legend(title, [*labels, infinite, "jammed"], [*_ordered_colours(len(labels)), UNBOUNDED, WARNING], classes)
 
 

@@ -1,3 +1,4 @@
+import io
 import shutil
 
 import pandas as pd
@@ -48,8 +49,8 @@ def test_a_run_is_stored_audited_queried_and_backed_up(connection, isp):
     for engine in ("python", "cypher"):
         audit = graphplat("audit", run, "--engine", engine, "--json").json
         assert (audit["feasible"], audit["worst_margin_db"]) == (True, pytest.approx(made["objective"]))
-    assert graphplat("query", "sinr_audit", "--param", f"run={run}", "--out", "sinr.csv").exit_code == 0
-    queried = pd.read_csv("sinr.csv").set_index("link").loc[plan["link"]]
+    table = graphplat("query", "sinr_audit", "--param", f"run={run}", "--format", "csv").stdout
+    queried = pd.read_csv(io.StringIO(table)).set_index("link").loc[plan["link"]]
     assert queried[["channel", "sinr_db"]].to_numpy() == pytest.approx(plan[["channel", "sinr_db"]].to_numpy())
     assert graphplat("plot", run, "--out", "plan.svg").exit_code == 0
 

@@ -29,7 +29,7 @@ def test_each_problem_is_solved_stored_and_audited(folder, connection, words, op
     plan = graphplat(*words, "links.csv", "--out", "plan.csv", "--iterations", 20, "--json").json
     assert plan.keys() >= CONTRACT
     assert (plan["objective"], plan["feasible"]) == (pytest.approx(optimum), True)
-    assert tuple(pd.read_csv("plan.csv").columns) == PLAN_COLUMNS
+    assert tuple(pd.read_csv("plan.csv").columns) == (*PLAN_COLUMNS, "sender", "receiver")
     assert plan.items() <= graphplat("show", plan["run"], "--json").json.items()
     assert graphplat("audit", plan["run"]).exit_code == 0
 

@@ -34,19 +34,15 @@ def test_the_search_stops_at_the_bound():
     assert plan.settings["stopped_by"] == "bound"
 
 
-def test_ctrl_c_keeps_the_best_plan_so_far():
+def test_ctrl_c_keeps_the_best_plan_so_far(usual_ctrl_c):
     class Interrupter(progress.Listener):
         def begin(self, stage):
             if stage.title == "Searching":
                 signal.raise_signal(signal.SIGINT)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with progress.listening(Interrupter()):
-            plan = solve(scattered(150, side_m=120), "select", SolveOptions(time_limit=1e6))
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with progress.listening(Interrupter()):
+        plan = solve(scattered(150, side_m=120), "select", SolveOptions(time_limit=1e6))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert plan.settings["stopped_by"] == "interrupt"
     assert 0 < plan.objective < plan.bound
 

@@ -1,5 +1,4 @@
 import math
-import os
 import signal
 import threading
 
@@ -39,12 +38,12 @@ def test_policies_meet_the_same_arrivals():
 
 
 @pytest.mark.parametrize("find_capacity", [False, True])
-def test_ctrl_c_keeps_what_was_simulated(find_capacity):
+def test_ctrl_c_keeps_what_was_simulated(find_capacity, usual_ctrl_c):
     slots = iter(range(1, 10**6))
 
     def interrupting(_):
         if next(slots) == 700:
-            os.kill(os.getpid(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
         return ["l0"]
 
     found = simulate(line(1), policy=interrupting, slots=10**6, find_capacity=find_capacity)

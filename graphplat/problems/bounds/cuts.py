@@ -98,7 +98,7 @@ class Separator:
         return None
 
     def _lifted(self, row: Row) -> Row:
-        lifted = np.zeros(len(self._tile.members))
+        lifted: Floats = np.zeros(len(self._tile.members))
         lifted[row.members] = row.coefficients
         lifted = self._tile.lifted(lifted)
         return Row(np.flatnonzero(lifted), lifted[lifted > 0], row.limit)

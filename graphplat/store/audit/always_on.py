@@ -87,7 +87,7 @@ def _columns(network: Network, cells: Cells, rows: Tuning) -> dict[str, Any]:
     bands = {name: getattr(rows, name) for name in ("frequency_mhz", "bandwidth_mhz")}
     return {
         "channel": np.where(np.isnan(rows.channel), None, np.nan_to_num(rows.channel).astype(np.int64)),  # type: ignore[call-overload]
-        **{name: np.where(np.isnan(values), None, values) for name, values in bands.items()},  # type: ignore[call-overload]
+        **{name: np.where(np.isnan(values), None, values) for name, values in bands.items()},
         "duration": np.ones(len(rows.link)),
         "power_dbm": rows.power_dbm,
         "own_beta": rows.beta,

@@ -100,4 +100,4 @@ class SemidefiniteCut:
         return ((given + _LEAST_GIVEN * given.mean()) / self._count)[self._link] / self._size
 
     def _by_link(self, values: Floats) -> Floats:
-        return np.bincount(self._link, values)
+        return np.bincount(self._link, values).astype(float, copy=False)

@@ -103,7 +103,7 @@ class Vectors:
 
     def proven(self, order: Ints, effort: Effort) -> Floats:
         """The members' coefficients. In this order each takes what height the others leave it, and then again."""
-        sound = np.isfinite(self._place).all(axis=1)
+        sound = np.asarray(np.isfinite(self._place).all(axis=1))
         place = np.where(sound[:, None], self._place, np.float32(0))
         wanted, height = np.maximum(place[:, 0].astype(float), _LEAST_HEIGHT), np.zeros(len(place))
         place[:, 0] = 0
