@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
@@ -11,6 +12,7 @@ import numpy as np
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.model.arrays import Floats, Ints
+from graphplat.model.tolerances import OPTIMAL_GAP
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,11 @@ class Incumbent:
 
     objective: float
     bound: float
+
+    @property
+    def enough_slots(self) -> int:
+        """As few whole slots as the bound allows."""
+        return max(1, math.ceil(self.bound - OPTIMAL_GAP))
 
 
 class Method(Protocol):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 
 import numpy as np
@@ -12,7 +11,6 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.interface import Incumbent, Slot
 from graphplat.methods.sinr.moves import Pace
 from graphplat.methods.sinr.search import Search
-from graphplat.model.tolerances import OPTIMAL_GAP
 
 _PACE = Pace(temperature=0.1, insistence=0.02)
 _MEMORY = 0.98  # the share of a link's added value that lasts from one step to the next
@@ -38,7 +36,7 @@ def shrink(search: Search, budget: Budget, incumbent: Incumbent) -> list[list[Sl
                     stage.detail = f"{len(slots):,} slots"
                 search.clear(slots[smallest])
                 slots = np.delete(slots, smallest)
-            if budget.spent(done) or incumbent.objective <= max(1, math.ceil(incumbent.bound - OPTIMAL_GAP)):
+            if budget.spent(done) or incumbent.objective <= incumbent.enough_slots:
                 return list(found)
             done += search.step(slots, _PACE, budget.after(done))
             state.value[:] = np.where(state.value > 0, 1 + _MEMORY * (state.value - 1), 0)

@@ -46,6 +46,7 @@ _MOST_WINDOW_MEMBERS = 600  # opening a window takes the cube of this
 _MOST_RESEATED_MEMBERS = 800  # of one cell: a seat costs the square of this
 _MOST_SHARED_MEMBERS = 500  # on average, in the cells of a cover; time sharing needs dozens of such cells
 _RESEATING_SHARE = 0.85  # of the time for one slot, where annealing then goes on from its best
+_SHARE_BEFORE_SCHUR = 0.3  # of the time for a schedule: link by link has stalled by then
 _LARGE = 5000  # links, from which a baseline may not take all the time it wants
 _BASELINE_SHARE = 0.15  # of the time, which it then gets: the search gains more from the rest
 
@@ -136,7 +137,7 @@ class SinrMethod:
         rng, start = np.random.default_rng(self._options.seed), [slot for slot in start if len(slot.members)]
         unaided = urgency is None and not start and self._options.power == "control" and self._all_in_one_cell
         if unaided and self._gains:
-            return covers.fewest_slots(self._gains, self._lowest_rates, [], budget, incumbent, rng)
+            return self._fewest_slots(self._gains, [], budget, incumbent, rng)
         if start:
             first = self._completed(start, budget)
         else:
@@ -149,11 +150,9 @@ class SinrMethod:
         if idle and len(first) == len(start):
             return first
         if urgency is None and _largest_cell(self._candidates, start) <= _MOST_RESEATED_MEMBERS and self._gains:
-            fewest = covers.fewest_slots(self._gains, self._lowest_rates, start, budget, incumbent, rng)
-            return min(first, fewest, key=len)
+            return min(first, self._fewest_slots(self._gains, start, budget, incumbent, rng), key=len)
         if urgency is None:
-            search = self._begun(self._cover_value(1.0), np.ones(len(first)), first)
-            return (search.last_sound(shrink(search, budget, incumbent)) if search else None) or first
+            return self._shrunk(first, budget, incumbent)
         return min(first, self._earlier(first, urgency, budget, incumbent) or first, key=cost)
 
     def repaired(self, slot: Slot) -> Slot:
@@ -175,6 +174,25 @@ class SinrMethod:
         if not self._search_budget(cover, Budget()).spent() and self._neighbours and self._first_fit:
             return SlotBySlot(self._candidates, self._neighbours, self._first_fit)
         return None
+
+    def _fewest_slots(
+        self, gains: Gains, start: Sequence[Slot], budget: Budget, incumbent: Incumbent, rng: np.random.Generator
+    ) -> list[Slot]:
+        """Link by link is the quicker search, but Schur complements pack the last slot or two better."""
+        if not self._schur_applies:
+            return covers.fewest_slots(gains, self._lowest_rates, start, budget, incumbent, rng)
+        part = budget.share(_SHARE_BEFORE_SCHUR)
+        cover = covers.fewest_slots(gains, self._lowest_rates, start, part, incumbent, rng)
+        budget = budget.after(part.iterations or 0)
+        if budget.spent() or len(cover) <= incumbent.enough_slots:
+            return cover
+        if _largest_cell(self._candidates, cover) > _MOST_WINDOW_MEMBERS:
+            return min(cover, covers.fewest_slots(gains, self._lowest_rates, cover, budget, incumbent, rng), key=len)
+        return self._shrunk(cover, budget, incumbent)
+
+    def _shrunk(self, cover: list[Slot], budget: Budget, incumbent: Incumbent) -> list[Slot]:
+        search = self._begun(self._cover_value(1.0), np.ones(len(cover)), cover)
+        return (search.last_sound(shrink(search, budget, incumbent)) if search else None) or cover
 
     def _completed(self, slots: Sequence[Slot], budget: Budget) -> list[Slot]:
         """The links that these lack follow in slots of their own, cut from a greedy cover."""
@@ -216,12 +234,9 @@ class SinrMethod:
     def _begun(self, value: Floats, worth: Floats, slots: list[Slot], *, once: bool = True) -> Search | None:
         network = self._candidates.network
         members = _largest_cell(self._candidates, slots)
-        free = self._options.power == "control" and not network.radio.power_limited
         search: Search | None = None
         if len(worth) * len(network.channels) * network.link_count <= _MOST_ASSIGNMENT_ENTRIES:
-            small = network.link_count <= _MOST_WINDOW_LINKS and members <= _MOST_WINDOW_MEMBERS
-            exact = free and small and network.propagation.channels_alike
-            search = self._schur if exact else self._iteration
+            search = self._schur if self._schur_applies and members <= _MOST_WINDOW_MEMBERS else self._iteration
         if search is not None:
             moves.seed_kernels(int(self._rng.integers(2**32)))
             search.begin(empty_assignment(self._candidates, value, worth, once=once), slots)
@@ -234,6 +249,12 @@ class SinrMethod:
     def _all_in_one_cell(self) -> bool:
         """If a cell of the link-by-link search could hold every link, it needs no baseline to fall back on."""
         return self._candidates.network.link_count <= EXACT_AUDIT_SIZE
+
+    @property
+    def _schur_applies(self) -> bool:
+        network = self._candidates.network
+        free = self._options.power == "control" and not network.radio.power_limited
+        return free and network.link_count <= _MOST_WINDOW_LINKS and network.propagation.channels_alike
 
     @property
     def _reseats_one_slot(self) -> bool:

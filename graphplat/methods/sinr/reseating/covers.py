@@ -16,7 +16,7 @@ from graphplat.methods.sinr.reseating.gains import Gains
 from graphplat.methods.sinr.reseating.search import STEPS_PER_ITERATION, Effort, Reseating
 from graphplat.model.arrays import Floats
 from graphplat.model.decibels import from_db, to_db
-from graphplat.model.tolerances import OPTIMAL_GAP, ROUNDING_DB
+from graphplat.model.tolerances import ROUNDING_DB
 
 _EFFORT = Effort(bystanders=3, trials=32, insistence=0.0)
 # The worst margin is raised in steps, which double while they succeed and halve when they fail.
@@ -43,7 +43,7 @@ def fewest_slots(
         while True:
             incumbent.objective = min(incumbent.objective, search.fewest)
             stage.detail = f"{incumbent.objective:,.0f} slots"
-            enough = max(1, math.ceil(incumbent.bound - OPTIMAL_GAP))
+            enough = incumbent.enough_slots
             if incumbent.objective <= enough or budget.spent(search.iterations):
                 return _completed(ladders, search.best())
             search.advance(budget, enough)
