@@ -15,9 +15,11 @@ settings.load_profile("repeatable")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def scratch_folder(tmp_path_factory):
-    """GRAPHPLAT_HOME for the whole run. GRAPHPLAT_TEST_HOME names one to keep, with its server, between runs."""
+def scratch_folder(tmp_path_factory, worker_id):
+    """GRAPHPLAT_HOME for one worker. GRAPHPLAT_TEST_HOME names one to keep, with its server, between runs."""
     kept = os.environ.get("GRAPHPLAT_TEST_HOME")
+    if kept and worker_id != "master":
+        kept = str(Path(kept) / worker_id)
     folder = Path(kept) if kept else tmp_path_factory.mktemp("home")
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:

@@ -3,6 +3,7 @@
 import inspect
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import graphplat as package
@@ -49,6 +50,7 @@ def follow(page):
 
 def test_the_readme(connection, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     assert "Audit passed" in graphplat("demo").stdout
     follow("README.md")
 

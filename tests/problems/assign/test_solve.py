@@ -145,25 +145,31 @@ def test_bad_options(keywords, message):
         assign(links(0, 30), **keywords)
 
 
-@pytest.fixture(scope="module")
-def many():
+def many_links(seed):
     """More radios than a link's couplings hold."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     senders_m = rng.uniform(0, 2000, (150, 2))
     return graphplat.Network.from_ends(senders_m, senders_m + rng.uniform(5, 15, (150, 2)))
 
 
-def test_the_search_beats_greedy_and_repeats(many):
-    spectrum = spectrum_of(*((5180 + 20 * step, 20) for step in range(4)))
-    first, second = (assign(many, spectrum, iterations=1000, **LIMITS) for _ in range(2))
+def test_the_search_never_loses_to_greedy_and_gains_on_average():
+    spectrum, gains_db = spectrum_of(*((5180 + 20 * step, 20) for step in range(4))), []
+    for network in map(many_links, range(3)):
+        searched = assign(network, spectrum, iterations=1000, **LIMITS)
+        greedy = assign(network, spectrum, method="greedy", **LIMITS)
+        assert greedy.objective <= searched.objective <= min(searched.bound, greedy.bound)
+        gains_db.append(searched.objective - greedy.objective)
+    assert np.mean(gains_db) > 0.1
+
+
+def test_the_search_repeats():
+    first, second = (assign(many_links(1), channels=4, **LIMITS) for _ in range(2))
     assert first.transmissions.equals(second.transmissions)
-    greedy = assign(many, spectrum, method="greedy", **LIMITS)
-    assert greedy.objective + 0.1 < first.objective <= min(first.bound, greedy.bound)
 
 
 @pytest.mark.parametrize("objective", ["margin", "channels"])
-def test_a_stopped_search_still_gives_an_audited_plan(many, objective):
-    stop = threading.Event()
+def test_a_stopped_search_still_gives_an_audited_plan(objective):
+    many, stop = many_links(0), threading.Event()
     stop.set()
     plan = assign(many, objective=objective, stop=stop, beta=0.1, iterations=None)
     assert graphplat.audit(many, plan).feasible
