@@ -198,7 +198,7 @@ def test_a_shared_view_survives_signing_in_and_read_only_stores_nothing(page, se
     assert page.goto(f"{address}map?run={town.run}&link=B").status == 401
     page.get_by_label("Token").fill(token)
     press(page, "Sign in")
-    expect(page.get_by_role("heading", name="Link B")).to_be_visible()
+    expect(page.get_by_role("heading", name="Link B", exact=True)).to_be_visible()
     expect(page.get_by_role("link", name="Solve")).to_have_count(0)
     reopen(page, address + "load")
     expect(page.get_by_text("This dashboard is read-only")).to_be_visible()
