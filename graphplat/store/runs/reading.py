@@ -52,9 +52,12 @@ def _transmissions(connection: Connection, key: int, more: list[str], network: N
         for name, values in zip(properties, slot["columns"], strict=True):
             columns[name] += values
     sent = _in_order(columns, (*PLAN_COLUMNS, *more))
-    if strangers := set(sent["link"]) - network.link_row.keys():
-        raise DatabaseError(f"The run has links that its network lacks: {some_of(sorted(map(str, strangers)))}.")
-    return with_ends(sent, network)[[*PLAN_COLUMNS, *END_COLUMNS, *more]]
+    try:
+        sent = with_ends(sent, network)
+    except KeyError:
+        strangers = sorted(map(str, set(sent["link"]) - network.link_row.keys()))
+        raise DatabaseError(f"The run has links that its network lacks: {some_of(strangers)}.") from None
+    return sent[[*PLAN_COLUMNS, *END_COLUMNS, *more]]
 
 
 def _members(
