@@ -23,7 +23,8 @@ INTRODUCTION = """\
 
 The file is loaded first, with default options, under its stem. If that name holds the same content already, the stored
 network is used, with its own radio options. Other content under a taken name needs `--replace`. Radio options given to
-a solve hold for that run alone; give them to `load` to make them the network's own.
+a solve hold for that run alone; give them to `load` to make them the network's own. Outside `load`, `--column` and
+`--sheet` are for the plan, requests, rates or spectrum, and never for the network's file.
 
 ## Output and exit status
 

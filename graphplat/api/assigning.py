@@ -17,6 +17,7 @@ from graphplat.api.keywords import (
     read_options,
 )
 from graphplat.api.sources import as_network
+from graphplat.api.table_options import check_table_options
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import Source
 from graphplat.formats.spectrum import read_spectrum
@@ -45,6 +46,7 @@ class AssignTask:
         check_keywords(keywords, AssignKeywords)
         if spectrum is None:
             raise InputError("assign needs --spectrum.")
+        check_table_options(keywords, spectrum=spectrum)
         search = given(keywords, SolveOptions)
         if search.get("method", SolveOptions.method) not in ASSIGN_METHODS:
             raise unknown_name("method of assign", str(search["method"]), ASSIGN_METHODS)

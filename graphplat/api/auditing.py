@@ -19,8 +19,10 @@ from graphplat.api.keywords import (
     read_options,
 )
 from graphplat.api.sources import as_network, under_radio
+from graphplat.api.table_options import check_table_options
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.radios.equipment import read_equipment
+from graphplat.formats.radios.loading import unread_in_service
 from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
@@ -65,6 +67,8 @@ def always_on_network(network: Network, changes: Mapping[str, Any]) -> Network:
     for note in reading.notes:
         if note not in said:
             progress.warn(note)
+    for note in unread_in_service(reading.network):
+        progress.warn(note)
     return reading.network
 
 
@@ -91,6 +95,7 @@ class Check:
         self._radio = radio_changes(keywords)
         self._keywords, self._reading = keywords, read_options(keywords, TextKeywords, TableKeywords)
         spectrum = keywords.get("spectrum")
+        check_table_options(keywords, lenient=has_plan, plan=has_plan or None, spectrum=spectrum)
         self._spectrum = None if spectrum is None else read_spectrum(spectrum, self._reading, shared=has_plan)
 
     def judge(self, network: Network, plan: Plan | Source | None, engine: Engine = _PYTHON) -> Audit:
@@ -114,7 +119,7 @@ class Check:
         if rules.get("requests") is not None and rules.get("flows") is None:
             raise InputError("Requests are checked against the paths that serve them, so --requests needs --flows.")
         network = with_changes(network, self._radio)
-        verdict = engine.slotted(network, transmissions, **rules)
+        verdict = replace(engine.slotted(network, transmissions, **rules), radio=network.radio)
         if not self._fades:
             return verdict
         return replace(verdict, fading=slotted_outages(network, transmissions, self._fading, rules.get("goal")))
@@ -127,7 +132,7 @@ class Check:
             table, spectrum, excused = plan.transmissions, self._spectrum or plan.spectrum, plan.skipped_links
         else:
             table, spectrum, excused = deployed_table(network) if plan is None else plan, self._spectrum, ()
-        verdict = engine.always_on(network, table, spectrum=spectrum, excused=excused)
+        verdict = replace(engine.always_on(network, table, spectrum=spectrum, excused=excused), radio=network.radio)
         if not self._fades:
             return verdict
         return replace(verdict, fading=always_on_outages(network, Tuning.of(network, table, spectrum), self._fading))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 import re
 import threading
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from graphplat import progress
-from graphplat.api.keywords import FileKeywords, GraphKeywords, PropagationKeywords, given
+from graphplat.api.keywords import FileKeywords, GraphKeywords, PropagationKeywords, RadioKeywords, given
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import NamedBytes, Source
 from graphplat.model.equipment import PatternFile
@@ -158,7 +159,7 @@ class Repository:
         try:
             loaded = read_first(file, keywords)
             load = Load(loaded, name, file_name(file))
-            announced(loaded)
+            announced(dataclasses.replace(loaded, notes=tuple(map(_pointing_to_load, loaded.notes))))
             old = self.named(name)
             if old is not None and load.is_stored_as(old, own_gains=keywords.get("gains") is None):
                 if old.radio == load.network.radio:
@@ -167,7 +168,8 @@ class Repository:
             with progress.stage(f"Loading {name}"):
                 self.store(load, replace=replace)
         except InputError as error:
-            raise _pointing_to_load(error) from None
+            pointing = _pointing_to_load(str(error))
+            raise (error if pointing == str(error) else InputError(pointing)) from None
         return catalogue.find_network(self.connection, name)
 
 
@@ -212,10 +214,13 @@ def stem(source: Source) -> str:
     return "stdin" if name == "-" else Path(name.removesuffix(".gz")).stem
 
 
-def _pointing_to_load(error: InputError) -> InputError:
-    """Say where a flag belongs that the error names and only `load` has."""
-    own = {"--replace", *(f"--{name.replace('_', '-')}" for name in FileKeywords.__annotations__)}
-    others = [flag for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", str(error)) if flag not in own]
+def _pointing_to_load(message: str) -> str:
+    """Say where a flag belongs that the message names and only `load` has."""
+    names = (*FileKeywords.__annotations__, *RadioKeywords.__annotations__)
+    own = {"--replace", *(f"--{name.replace('_', '-')}" for name in names)}
+    others = [flag for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", message) if flag not in own]
     if not others:
-        return error
-    return InputError(f"{error} For {others[0]}, run `graphplat load` first, and then give the network's name.")
+        return message
+    # A message that ends in a flag has no full stop, so that the flag can be copied.
+    gap = " " if message.endswith(".") else "\n"
+    return f"{message}{gap}For {others[0]}, run `graphplat load` first, and then give the network's name."

@@ -16,6 +16,7 @@ from graphplat.api.keywords import (
     read_options,
 )
 from graphplat.api.sources import as_network
+from graphplat.api.table_options import check_table_options
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError
 from graphplat.formats.radios.settings import with_changes
@@ -58,6 +59,7 @@ class Task:
         check_keywords(keywords, RouteKeywords if problem == "route" else SolveKeywords)
         if problem == "schedule" and keywords.get("rates") is not None:
             raise InputError("schedule gives each link one slot, so it takes no --rates. Use fractional for that.")
+        check_table_options(keywords, lenient=problem == "route", requests=requests)
         self.radio = radio_changes(keywords)
         self._problem, self._requests = problem, requests
         self._options = SolveOptions(**given(keywords, SolveOptions))

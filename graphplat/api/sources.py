@@ -20,6 +20,7 @@ from graphplat.api.keywords import (
 )
 from graphplat.errors import InputError
 from graphplat.formats.radios.equipment import read_equipment
+from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import check_has_rssi
 from graphplat.formats.radios.oversights import idle_settings
 from graphplat.formats.radios.settings import with_changes
@@ -71,6 +72,9 @@ def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
         refuse_reading(reading)
         return Loaded(source, {}, pd.DataFrame(), {}, ())
     loaded = read_source(source, reading)
+    if "gains" in reading or keywords.get("unmeasured_loss_db") is not None:
+        said_later = set(unmeasured_pairs(loaded.network))  # once the radio keywords are applied
+        loaded = replace(loaded, notes=tuple(note for note in loaded.notes if note not in said_later))
     if "gains" in reading and loaded.network.space.has_distances:
         return replace(loaded, network=loaded.network.with_radio(gains=None))
     return loaded

@@ -22,7 +22,7 @@ from graphplat.cli.options import (
     switch,
 )
 from graphplat.cli.output import print_facts, print_json, print_table, say
-from graphplat.cli.wording import margin_summary
+from graphplat.cli.wording import margin_summary, radio_summary
 from graphplat.errors import InputError, NoPlanError, counted, some_of
 from graphplat.formats.reading import parse_columns
 from graphplat.model.audit.verdict import Audit, Interferer
@@ -84,7 +84,7 @@ def audit(
     if as_json:
         print_json(audit_json(verdict))
     else:
-        print_audit(verdict)
+        print_audit(verdict, with_radio=True)
     if not verdict.feasible:
         raise typer.Exit(NoPlanError.exit_status)
 
@@ -113,7 +113,7 @@ def _worst_and_median_db(verdict: Audit) -> tuple[float, float]:
     return min(sinr_db), median(sinr_db)
 
 
-def print_audit(verdict: Audit) -> None:
+def print_audit(verdict: Audit, with_radio: bool = False) -> None:
     count = len(verdict.sinr_db)
     checked = f"{counted(count, 'link')}, always on" if verdict.links else counted(count, "transmission")
     checked += f", by the {verdict.engine.title()} engine"
@@ -124,6 +124,7 @@ def print_audit(verdict: Audit) -> None:
     left_out = verdict.left_out
     print_facts(
         {
+            "radio": radio_summary(verdict.radio) if with_radio and verdict.radio else None,
             "SINR": "worst {:z.1f} dB, median {:z.1f} dB".format(*_worst_and_median_db(verdict))
             if verdict.links
             else None,

@@ -20,7 +20,7 @@ from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import cell_text, cell_values, objects, text_array, texts
 from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.ends import choose_ends
-from graphplat.formats.columns.field_names import BAND_FIELDS, PLAN_FIELDS, column_named, given_columns
+from graphplat.formats.columns.field_names import BAND_FIELDS, SIDE_TABLE_FIELDS, column_named, given_columns
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.unread import note_unread_options
@@ -49,7 +49,7 @@ def read_plan(
     An empty channel, antenna or rate stays empty, since its default depends on the network. The audit fills it in.
     """
     needed = ("link", "power_dbm") if assignment else ("slot", "link", "power_dbm")
-    optional = (*PLAN_FIELDS, *BAND_FIELDS, *ENDS, "beta", "beta_db")
+    optional = SIDE_TABLE_FIELDS["plan"]
     with table_fields(source, "transmissions", needed, optional, options, shared=(*ENDS, *shared)) as fields:
         columns: dict[str, np.ndarray] = {
             "slot": fields.whole_numbers("slot") if "slot" in fields else np.ones(len(fields), np.int64),

@@ -21,9 +21,16 @@ BAND_FIELDS = ("frequency_mhz", "bandwidth_mhz")
 _ANTENNA_FIELDS = ("pattern", "gain_dbi", "diameter_m", "beamwidth_deg", "azimuth_deg", "tilt_deg", "radio")
 # These stay properties of the links, until a radio option needs them.
 RADIO_FIELDS = (*BAND_FIELDS, "power_dbm", "hop", *(f"{end}_{field}" for end in ENDS for field in _ANTENNA_FIELDS))
-_ALL_FIELDS = frozenset(
+ALL_FIELDS = frozenset(
     {*NODE_FIELDS, *LINK_FIELDS, *PLAN_FIELDS, *RADIO_FIELDS, "sinr_db", "flow", "links", "return_mhz"}
 )
+# What --column can name in each of the tables that go with a network.
+SIDE_TABLE_FIELDS = {
+    "plan": (*PLAN_FIELDS, *BAND_FIELDS, *ENDS, "beta", "beta_db"),
+    "requests": (*ENDS, "weight", "demand"),
+    "rates": ("sinr_db", "rate", "link"),
+    "spectrum": ("channel", *BAND_FIELDS, "return_mhz"),
+}
 
 
 def given_columns(columns: Mapping[str, str | int], fields: Collection[str]) -> dict[str, str]:
@@ -37,7 +44,7 @@ def given_columns(columns: Mapping[str, str | int], fields: Collection[str]) -> 
 
 
 def _field_named(key: str) -> str:
-    if key in _ALL_FIELDS:
+    if key in ALL_FIELDS:
         return key
     for field, word, rank, *_ in sorted(meanings(key), key=lambda meaning: (meaning.rank, meaning.field == "node")):
         ends = {ENDS[pair.index(word)] for pair in END_WORDS if word in pair}
@@ -45,7 +52,7 @@ def _field_named(key: str) -> str:
             return field
         if rank < LOOSE and len(ends) == 1:
             return ends.pop() + ("" if field == "node" else f"_{field}")
-    raise unknown_name("--column field", key, sorted(_ALL_FIELDS))
+    raise unknown_name("--column field", key, sorted(ALL_FIELDS))
 
 
 def column_named(table: Table, name: str, flag: str) -> int:

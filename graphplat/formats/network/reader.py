@@ -13,7 +13,7 @@ from graphplat.errors import InputError
 from graphplat.formats.cells import units
 from graphplat.formats.cells.documents import read_document
 from graphplat.formats.cells.values import among, objects, text_array
-from graphplat.formats.columns.field_names import LINK_FIELDS, NODE_FIELDS, RADIO_FIELDS
+from graphplat.formats.columns.field_names import LINK_FIELDS, NODE_FIELDS, RADIO_FIELDS, given_columns
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.network.end_heights import SAME_M
@@ -43,6 +43,7 @@ def read_network(
     options, radio = options or ReadOptions(), radio or Radio()
     if sum(isinstance(one, str) and one == "-" for one in (source, options.nodes, options.distances)) > 1:
         raise InputError("Only one file can come from standard input.")
+    given_columns(options.columns, ())  # refuses an unknown field now, or no sheet would seem to fit
     with progress.stage("Reading the network"):
         notes: list[str] = []
         document = read_document(source, options, notes)

@@ -25,6 +25,7 @@ _OTHER_UNITS = {
     "diameter_m": ("m", "cm", "mm"),
     "power_dbm": ("mW",),
 }
+_WIFI_CHANNELS = {*range(100, 145, 4), *range(149, 178, 4)}  # those that could pass for a frequency in MHz
 
 
 class Reading(NamedTuple):
@@ -151,6 +152,9 @@ class _Reader:
     def _check_band(self, frequency_mhz: Floats, column: RadioColumn, unitless: bool) -> None:
         low = frequency_mhz < LIKELY_GHZ_BELOW_MHZ
         self.refuse(low & unitless, column, "may be in MHz or in GHz. Call the column frequency_mhz or frequency_ghz.")
+        if unitless and len(stated := set(frequency_mhz[frequency_mhz > 0])) and stated <= _WIFI_CHANNELS:
+            why = "was read in MHz. If the column holds Wi-Fi channels, call it channel."
+            self.notes.append(str(self._bad_cell(int((frequency_mhz > 0).argmax()), column, why)))
         if low.any():
             why = "was read in MHz. If the column is in GHz, call it frequency_ghz."
             self.notes.append(str(self._bad_cell(int(low.argmax()), column, why)))

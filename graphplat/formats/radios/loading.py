@@ -4,16 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 
+import numpy as np
+
+from graphplat.formats.cells.table import quoted
 from graphplat.formats.radios.columns import best_columns, recognised
 from graphplat.formats.radios.equipment import fields_needed, read_equipment
+from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import for_nodes
-from graphplat.formats.radios.headers import ANTENNA_FIELDS
-from graphplat.formats.radios.oversights import patterns_without_gain
+from graphplat.formats.radios.headers import ANTENNA_FIELDS, LINK_FIELDS
+from graphplat.formats.radios.oversights import antenna_doubts
 from graphplat.formats.radios.settings import check_propagation
 from graphplat.formats.reading import Loaded, Unread
 from graphplat.model.equipment import BUILT_IN_PATTERNS
 from graphplat.model.network import Network
+
+_ANTENNA, _REVERSE = "an antenna", "the reverse link"
 
 
 def with_radios(loaded: Loaded) -> Loaded:
@@ -27,18 +34,28 @@ def with_radios(loaded: Loaded) -> Loaded:
         loaded,
         network=reading.network,
         columns={**reading.columns, **loaded.columns},
-        notes=(*loaded.notes, *reading.notes, *patterns_without_gain(reading.network)),
+        notes=(*loaded.notes, *reading.notes, *antenna_doubts(reading.network), *unmeasured_pairs(network)),
         unread=(*loaded.unread, *_unread(network)),
     )
 
 
+def unread_in_service(network: Network) -> Iterator[str]:
+    """What an assignment or a deployed network is judged without. A file in place of a network gets no load report."""
+    for hint in _unread(network):
+        if hint.looks_like in (_ANTENNA, _REVERSE):
+            how = "load the file with" if hint.looks_like == _REVERSE else "give"
+            names = ", ".join(map(quoted, hint.columns))
+            yield f"Columns that describe {hint.looks_like} were not read: {names}. To read them, {how} {hint.flags}"
+
+
 def _unread(network: Network) -> Iterator[Unread]:
-    best = best_columns(recognised(network.link_properties))
+    found = recognised(network.link_properties)
+    best = best_columns(found)
     needed = fields_needed(network.radio)
 
     def names(*fields: str) -> tuple[str, ...]:
-        found = (one for rivals in best.values() for one in rivals if one.header.field in set(fields) - needed)
-        return tuple(dict.fromkeys(one.name for one in found))
+        idle = (one for rivals in best.values() for one in rivals if one.header.field in set(fields) - needed)
+        return tuple(dict.fromkeys(one.name for one in idle))
 
     if network.radio.gains is None:
         if network.radio.propagation != "free-space" and "frequency_mhz" in best:
@@ -47,8 +64,16 @@ def _unread(network: Network) -> Iterator[Unread]:
         if antennas := names(*ANTENNA_FIELDS):
             kind = "dish" if names("diameter_m") else "sector" if names("beamwidth_deg") else None
             kind = kind or ("omni" if antennas == names("gain_dbi") else "|".join([*BUILT_IN_PATTERNS, "FILE"]))
-            yield Unread(antennas, "an antenna", f"--pattern {kind}")
+            yield Unread(antennas, _ANTENNA, f"--pattern {kind}")
     if radios := names("hop", "radio"):
-        yield Unread(radios, "a radio", "--dedicated-radios")
+        yield Unread(radios, "a radio", "--dedicated-radios, which assign and --deployed imply")
     if powers := names("power_dbm"):
         yield Unread(powers, "a power", "--deployed, in an audit")
+    returning = [one.name for one in found if one.side == 1 and one.header.field in LINK_FIELDS and not one.doubt]
+    if returning and _lacks_reverses(network):
+        yield Unread(tuple(returning), _REVERSE, "--both-ways")
+
+
+def _lacks_reverses(network: Network) -> bool:
+    forth, back = (a * network.node_count + b for a, b in permutations((network.sender, network.receiver)))
+    return not np.isin(back, forth).any()

@@ -7,8 +7,9 @@ from typing import Any
 
 from graphplat import progress
 from graphplat.formats.radios.equipment import fields_needed, read_equipment
+from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import for_nodes, measured_at
-from graphplat.formats.radios.oversights import idle_settings, patterns_without_gain
+from graphplat.formats.radios.oversights import antenna_doubts, idle_settings
 from graphplat.model.network import Network
 from graphplat.model.radio import REAL_RADIO
 
@@ -32,7 +33,9 @@ def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: b
     perhaps_idle = {name: value for name, value in settings.items() if not (tuned_later and name.endswith("_mhz"))}
     notes = [*(reading.notes if is_new else ()), *idle_settings(changed.radio, perhaps_idle)]
     if "pattern" in settings:
-        notes += patterns_without_gain(changed)
+        notes += antenna_doubts(changed)
+    if settings.keys() & {"gains", "unmeasured_loss_db"}:
+        notes += unmeasured_pairs(changed)
     for note in notes:
         progress.warn(note)
     if not tuned_later:

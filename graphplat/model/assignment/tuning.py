@@ -95,7 +95,8 @@ def kept_bands(network: Network, spectrum: Spectrum) -> Flags:
     """links × bands: whether the band is the one that the link has loaded. All are, for a link that has none."""
     frequency_mhz, channel = network.stated.frequency_mhz, loaded_channels(network)
     width_mhz = _first_stated(network.stated.bandwidth_mhz, network.radio.bandwidth_mhz)
-    return spectrum.matches(channel, frequency_mhz, np.where(np.isnan(frequency_mhz), np.nan, width_mhz))
+    is_new = np.isnan(frequency_mhz) & np.isnan(channel)
+    return spectrum.matches(channel, frequency_mhz, np.where(is_new, np.nan, width_mhz))
 
 
 def deployed_table(network: Network) -> pd.DataFrame:
@@ -142,6 +143,10 @@ def _complete(
         listed = some_of(map(str, spectrum.numbers.tolist()))
         _refuse(network, link, unknown, f"is on channel {channel[unknown][0]:g}, and {spectrum.name} has {listed}.")
     matches = spectrum.matches(channel, frequency_mhz, bandwidth_mhz)
+    if (other_width := by_channel & ~matches.any(axis=1)).any():
+        stated = f"is {bandwidth_mhz[other_width][0]:g} MHz wide on channel {channel[other_width][0]:g}"
+        advice = "Give its frequency, or list that width as a channel."
+        _refuse(network, link, other_width, f"{stated}, which has another width in {spectrum.name}. {advice}")
     known = matches.any(axis=1) & (by_channel | ~np.isnan(frequency_mhz))
     # Of bands with one centre, a row that states no width takes the one nearest to its link's own.
     usual_mhz = _first_stated(network.stated.bandwidth_mhz[link], network.radio.bandwidth_mhz, DEFAULT_BANDWIDTH_MHZ)

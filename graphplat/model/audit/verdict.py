@@ -8,6 +8,7 @@ from typing import NamedTuple
 from graphplat.errors import NoPlanError
 from graphplat.model.arrays import Floats
 from graphplat.model.fading.records import Outages
+from graphplat.model.radio import Radio
 
 WEAKEST_LINKS = 5
 
@@ -54,6 +55,7 @@ class Audit:
     links: tuple[str, ...] = ()
     weakest: tuple[Reception, ...] = ()
     fading: Outages | None = None  # if asked for; an outage is no fault
+    radio: Radio | None = None  # that the plan was judged under
 
     @property
     def feasible(self) -> bool:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from graphplat.errors import counted, some_of
@@ -16,7 +14,7 @@ from graphplat.problems.assign.bounds import NO_SIGNAL_DB, Proof
 def margin_reason(instance: Instance, cells: Cells, proof: Proof) -> str:
     if proof.kind == "none":
         return "with no noise, nothing that was tried limits the margin"
-    figure = f"{math.ceil(proof.value * 100) / 100:z.2f} dB"
+    figure = f"{round(proof.value, 2) + 0.01:z.2f} dB"  # above the plan's own margin as that is printed
     if proof.kind == "alone":
         cell = f"{_noun(cells, proof.cells)} {cells.names[proof.cells[0]]}"
         return f"{cell} has {proof.value:z.2f} dB at full power, with no interference"
