@@ -6,6 +6,7 @@ import pytest
 
 from graphplat.analysis.generate import generate
 from graphplat.methods.options import SolveOptions
+from graphplat.model.network import Network
 from graphplat.model.rates import PRESETS, SHANNON, RateLevel, RateTable
 from graphplat.problems.solve import solve
 from tests import brute_force
@@ -76,3 +77,15 @@ def test_a_stopped_solve_still_serves_every_demand():
     stop.set()
     plan = solve(scattered(40, side_m=50), "fractional", SolveOptions(), stop=stop)
     assert plan.settings["stopped_by"] == "interrupt"
+
+
+def test_a_plan_that_is_optimal_on_equal_slots_has_no_more_slots_than_links():
+    """A tree, whose busiest node has demands of 0.8, 0.5 and 0.3."""
+    places = np.array([(0, 0), (120, 40), (210, -30), (330, 10), (-90, -110), (-160, 20), (60, 170), (400, 120)])
+    sender, receiver = [0, 1, 2, 3, 0, 4, 1, 6], [1, 2, 3, 7, 4, 5, 6, 7]
+    demand = np.array([0.8, 0.5, 0.3, 0.1, 0.4, 0.2, 0.3, 0.1])
+    network = replace(Network.from_ends(places[sender], places[receiver]), demand=demand)
+    network = network.with_radio(noise_dbm=-100, min_power_dbm=-10, max_power_dbm=20, margin_db=3)
+    plan = solve(network, "fractional", OPTIONS)
+    assert plan.objective == pytest.approx(1.6)
+    assert plan.transmissions["slot"].nunique() <= 8

@@ -31,6 +31,11 @@ class Column:
     entries: Floats
     slot: Slot | None = None
 
+    @property
+    def key(self) -> tuple[bytes, bytes]:
+        """Equal for columns that serve alike."""
+        return self.rows.tobytes(), self.entries.tobytes()
+
 
 Mixture = list[tuple[Column, float]]
 
@@ -82,7 +87,7 @@ class Master:
 
     def add(self, columns: Iterable[Column]) -> int:
         """Returns how many were new."""
-        keyed = {(column.rows.tobytes(), column.entries.tobytes()): column for column in columns}
+        keyed = {column.key: column for column in columns}
         new = {key: column for key, column in keyed.items() if key not in self._columns and len(column.rows)}
         if new:
             cost = np.array([float(column.slot is not None) for column in new.values()])
@@ -106,7 +111,12 @@ class Master:
 
     def completed(self, used: Mixture) -> Schedule:
         """Whatever the mixture leaves unserved, by the solver's tolerance or otherwise, is made up from the cover."""
-        durations = {column: value for column, value in used if column.slot is not None and value > 0}
+        durations: dict[Column, float] = {}
+        first: dict[Any, Column] = {}
+        for column, value in used:
+            if column.slot is not None and value > 0:
+                alike = first.setdefault(column.key, column)
+                durations[alike] = durations.get(alike, 0.0) + value
         routes = [pair for pair in used if pair[0].slot is None]
         # A route's last row is one of the traffic's own. The first routes fill any that the mixture leaves empty.
         filled = {int(column.rows[-1]) for column, _ in routes}

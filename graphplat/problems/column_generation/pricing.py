@@ -28,6 +28,7 @@ _STALLS_BEFORE_PROOF, _MOST_STALLS = 2, 6
 _PROOF_SHARE = 0.1
 _MOST_PROVEN_LEVELS = 200  # with more candidates than this under rates, the bound alongside always does better
 _TOLERANCE = 1e-7
+_SAME_LENGTH = 1e-12  # what summing other durations changes
 _EMPTY = Slot(np.zeros(0, dtype=np.int64), np.zeros(0))
 
 
@@ -108,6 +109,15 @@ class ColumnGeneration:
             if not self._reroute():
                 return
             self._stalls = 0
+
+    def condense(self) -> None:
+        """Equal slots can outnumber the links, and a vertex of the linear program has at most a slot for each."""
+        if len(self.best.slots) <= np.count_nonzero(self.best.load):
+            return
+        self._master.add(column for column, _ in (*self.best.slots, *self.best.routes))
+        vertex, _, _ = self._master.solve(Budget(iterations=1))
+        if len(vertex.slots) < len(self.best.slots) and vertex.length <= self.best.length * (1 + _SAME_LENGTH):
+            self.best = vertex
 
     def _price(self, budget: Budget) -> None:
         """One round of calls to the method: more of them where the master is dear to solve.

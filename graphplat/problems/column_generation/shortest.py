@@ -57,6 +57,7 @@ def shortest_schedule(
             sharing = _begin(generation, method, master.completed([]), budget)
             for _ in _improvements(generation, sharing, budget):
                 stage.detail = task.worded(generation.best.length)
+            generation.condense()
             return generation
 
     generation, bound = alongside(search, lambda budget: task.prove(budget, incumbent), incumbent, budget)
