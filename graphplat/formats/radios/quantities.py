@@ -11,7 +11,7 @@ import numpy as np
 
 from graphplat.formats.cells import units
 from graphplat.formats.cells.numerals import Marks, Numbers, read_numbers
-from graphplat.formats.cells.values import PLACEHOLDERS, objects
+from graphplat.formats.cells.values import PLACEHOLDERS, cell_text, objects
 from graphplat.model.arrays import Floats, Texts
 from graphplat.model.decibels import to_db
 from graphplat.model.radio import RANGES
@@ -96,6 +96,12 @@ def read_quantity(cells: Texts, quantity: Quantity, unit: str | None) -> Numbers
 
 def has_own_units(cells: Texts) -> bool:
     return all(isinstance(cell, str) and not cell[-1:].isdigit() for cell in cells if cell is not None)
+
+
+def with_own_units(cells: Texts, unit: str) -> Texts:
+    """So that they keep their meaning in a column of another unit."""
+    written = (None if cell is None else cell_text(cell).strip() for cell in cells)
+    return objects(f"{text} {unit}" if text and text[-1].isdigit() else text for text in written)
 
 
 def _unit(text: str) -> str:

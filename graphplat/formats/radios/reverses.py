@@ -8,6 +8,7 @@ from graphplat.formats.cells.table import quoted
 from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.radios.columns import RadioColumn, best_columns, recognised
 from graphplat.formats.radios.headers import END_FIELDS, LINK_FIELDS, stored_name
+from graphplat.formats.radios.quantities import QUANTITIES, with_own_units
 from graphplat.model.arrays import Texts
 
 
@@ -35,9 +36,13 @@ def with_ends_exchanged(properties: dict[str, Texts], first_reverse: int, notes:
             put(stored_name(field, one.name), properties[one.name], length)
             put(one.name, None, length)
             continue
-        alike = (near.header.unit, near.header.upward) == (other.header.unit, other.header.upward)
+        same_sense = near.header.upward == other.header.upward
         for to, source in ((near, other), (other, near)):
-            put(to.name, properties[source.name] if alike else None, length)
-        if not alike:
-            notes.append(f"{quoted(near.name)} and {quoted(other.name)} differ in unit, so reverse links have neither.")
+            cells = properties[source.name]
+            if to.header.unit != source.header.unit:
+                cells = with_own_units(cells, source.header.unit or QUANTITIES[source.header.field].unit)
+            put(to.name, cells if same_sense else None, length)
+        if not same_sense:
+            names = f"{quoted(near.name)} and {quoted(other.name)}"
+            notes.append(f"{names} count in opposite directions, so reverse links have neither.")
     return exchanged

@@ -22,7 +22,9 @@ class Change:
 
     def __str__(self) -> str:
         before = [_tuning(self.from_channel, self.from_mhz)] if self.from_mhz or self.from_channel is not None else []
-        return f"{self.cell}: {' → '.join([*before, _tuning(self.to_channel, self.to_mhz)])}"
+        stays = self.from_channel == self.to_channel and not self.from_mhz
+        after = _tuning(self.to_channel, self.to_mhz) + ", at the spectrum's width" * stays
+        return f"{self.cell}: {' → '.join([*before, after])}"
 
 
 def _tuning(channel: int | None, frequency_mhz: tuple[float, ...]) -> str:

@@ -174,3 +174,13 @@ def test_a_stopped_search_still_gives_an_audited_plan(objective):
     plan = assign(many, objective=objective, stop=stop, beta=0.1, iterations=None)
     assert graphplat.audit(many, plan).feasible
     assert plan.settings["stopped_by"] in ("interrupt", "bound")
+
+
+def test_a_loaded_channel_of_another_width_must_change():
+    wide = links(0, 30, channel=[1, 2], bandwidth_mhz=[80, 20])
+    with pytest.raises(graphplat.GraphplatError, match="--max-changes must be 1 or more"):
+        assign(wide, max_changes=0)
+    [change] = assign(wide, max_changes=1).changes
+    assert str(change).endswith("channel 1 → channel 1 (5180 MHz), at the spectrum's width")
+    with pytest.raises(InputError, match=r"link a\) is 80 MHz wide on channel 1, which has another width"):
+        graphplat.audit(wide, deployed=True, spectrum=TWO)
