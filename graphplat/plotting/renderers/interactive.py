@@ -147,6 +147,7 @@ def _dots(points_m: Floats, **marker: Any) -> dict[str, Any]:
 def _named(names: list[Name]) -> dict[str, Any]:
     rows, columns = ("bottom", "middle", "top"), ("left", "center", "right")
     return {
+        "type": "scatter",  # WebGL text throws in the plotly.js of plotly 6.3, and the names are few
         "mode": "markers+text",
         "text": [plain(name.text) for name in names],
         "textposition": [f"{rows[name.up + 1]} {columns[name.right + 1]}" for name in names],
