@@ -45,8 +45,11 @@ def generate(**keywords: Unpack[GenerateKeywords]) -> Network:
     return with_changes(synthetic(**shape, radio=_new_radio(changes)), changes)
 
 
-def read_source(source: Source, keywords: Mapping[str, Any]) -> Loaded:
-    """A network with the account of every record. A Network passes through, with the radio keywords applied."""
+def read_source(source: Source, keywords: Mapping[str, Any], *, gains_follow: bool = False) -> Loaded:
+    """A network with the account of every record. A Network passes through, with the radio keywords applied.
+
+    If `gains_follow` as a run's radio keywords, what they leave unmeasured is said when those are applied.
+    """
     check_keywords(keywords, ReadKeywords)
     options, changes = read_options(keywords, ReadOptions), radio_changes(keywords)
     if isinstance(source, Plan):
@@ -60,7 +63,8 @@ def read_source(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     radio = loaded.network.radio
     if "measured_at_dbm" in changes:
         check_has_rssi(radio.gains)
-    return replace(loaded, notes=(*loaded.notes, *idle_settings(radio, changes)))
+    gaps = () if gains_follow else unmeasured_pairs(loaded.network)
+    return replace(loaded, notes=(*loaded.notes, *gaps, *idle_settings(radio, changes)))
 
 
 def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
@@ -71,10 +75,8 @@ def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     if isinstance(source, Network):
         refuse_reading(reading)
         return Loaded(source, {}, pd.DataFrame(), {}, ())
-    loaded = read_source(source, reading)
-    if "gains" in reading or keywords.get("unmeasured_loss_db") is not None:
-        said_later = set(unmeasured_pairs(loaded.network))  # once the radio keywords are applied
-        loaded = replace(loaded, notes=tuple(note for note in loaded.notes if note not in said_later))
+    gains_follow = "gains" in reading or keywords.get("unmeasured_loss_db") is not None
+    loaded = read_source(source, reading, gains_follow=gains_follow)
     if "gains" in reading and loaded.network.space.has_distances:
         return replace(loaded, network=loaded.network.with_radio(gains=None))
     return loaded

@@ -88,7 +88,7 @@ def read_requests(
     source: Source, network: Network, options: ReadOptions | None = None, shared: Collection[str] = ()
 ) -> pd.DataFrame:
     with table_fields(
-        source, "requests", ENDS, ("weight", "demand"), options, node_ids=list(network.node_ids), shared=shared
+        source, "requests", ENDS, SIDE_TABLE_FIELDS["requests"], options, node_ids=list(network.node_ids), shared=shared
     ) as fields:
         ends = _read_ends(fields, network)
         return pd.DataFrame(
@@ -123,7 +123,9 @@ def read_rates(source: Source, options: ReadOptions | None = None) -> RateTable:
         by_name = {key: name for key, name in options.columns.items() if name != "" and not str(name).isdecimal()}
         options = replace(options, columns=by_name)
     try:
-        with table_fields(source, "rates", ("sinr_db", "rate"), ("link",), options, shared=RATE_AND_LINK) as fields:
+        with table_fields(
+            source, "rates", ("sinr_db", "rate"), SIDE_TABLE_FIELDS["rates"], options, shared=RATE_AND_LINK
+        ) as fields:
             sinr_db, rate = read_decibels(fields, "sinr_db", units.DECIBELS), fields.numbers("rate", units.MEGABITS)
             fields.refuse(rate <= 0, "rate", "is not above 0")
             links = fields.text("link").to_pylist() if "link" in fields else [""] * len(fields)

@@ -9,6 +9,7 @@ import numpy as np
 
 from graphplat.formats.cells import units
 from graphplat.formats.cells.table import quoted
+from graphplat.formats.columns.field_names import SIDE_TABLE_FIELDS
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.words import words
 from graphplat.formats.radios.equipment import LIKELY_GHZ_BELOW_MHZ
@@ -28,7 +29,9 @@ def read_spectrum(source: Spectrum | Source, options: ReadOptions | None = None,
         return source
     options = options or ReadOptions()
     options = replace(options, sheet=None) if shared else options
-    with table_fields(source, "channels", _NEEDED, ("return_mhz",), options, shared=_NEEDED * shared) as fields:
+    with table_fields(
+        source, "channels", _NEEDED, SIDE_TABLE_FIELDS["spectrum"], options, shared=_NEEDED * shared
+    ) as fields:
         if len(fields) > MOST_CHANNELS:
             raise fields.table.error(MOST_CHANNELS, f"a spectrum has at most {MOST_CHANNELS:,} channels.")
         numbers = fields.whole_numbers("channel")

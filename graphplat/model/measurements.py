@@ -43,6 +43,11 @@ class MeasuredGains:
         return tuple(np.unique(self.channel[self.channel != EVERY_CHANNEL]).tolist())
 
     @cached_property
+    def highest_loss_db(self) -> float:
+        """That of a pair that was not measured, unless the radio gives another."""
+        return float(self.loss_db.max(initial=0.0))
+
+    @cached_property
     def digest(self) -> str:
         rows = zip(self.sender, self.receiver, self.channel.tolist(), self.loss_db.tolist(), strict=True)
         return hashlib.sha256(ascii(sorted(rows)).encode()).hexdigest()

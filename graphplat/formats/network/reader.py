@@ -26,7 +26,7 @@ from graphplat.formats.network.skips import reasons_of_ends, reasons_of_records,
 from graphplat.formats.network.tables import NetworkTables, find_network_tables
 from graphplat.formats.radios.gains.traces import trace_network
 from graphplat.formats.radios.loading import with_radios
-from graphplat.formats.radios.reverses import with_ends_exchanged
+from graphplat.formats.radios.reverses import one_way_links, with_ends_exchanged
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
 from graphplat.model.arrays import Flags, Ints, Texts
 from graphplat.model.network import Network, Origin, numbered
@@ -172,8 +172,7 @@ def _in_use(properties: dict[str, Texts], rows: Ints) -> dict[str, Texts]:
 
 
 def _with_reverses(network: Network, notes: list[str]) -> Network:
-    forth = network.sender * network.node_count + network.receiver
-    one_way = np.flatnonzero(~np.isin(network.receiver * network.node_count + network.sender, forth))
+    one_way = one_way_links(network)
     notes.append(f"Reverse links added by --both-ways: {len(one_way):,}.")
     reverse_ids = unused_names((f"{link}-reverse" for link in network.link_ids[one_way]), network.link_ids)
     both = network.subset(np.concatenate([np.arange(network.link_count), one_way]))

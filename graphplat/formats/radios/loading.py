@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import permutations
-
-import numpy as np
 
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.radios.columns import best_columns, recognised
 from graphplat.formats.radios.equipment import fields_needed, read_equipment
-from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import for_nodes
 from graphplat.formats.radios.headers import ANTENNA_FIELDS, LINK_FIELDS
 from graphplat.formats.radios.oversights import antenna_doubts
+from graphplat.formats.radios.reverses import one_way_links
 from graphplat.formats.radios.settings import check_propagation
 from graphplat.formats.reading import Loaded, Unread
 from graphplat.model.equipment import BUILT_IN_PATTERNS
@@ -34,7 +31,7 @@ def with_radios(loaded: Loaded) -> Loaded:
         loaded,
         network=reading.network,
         columns={**reading.columns, **loaded.columns},
-        notes=(*loaded.notes, *reading.notes, *antenna_doubts(reading.network), *unmeasured_pairs(network)),
+        notes=(*loaded.notes, *reading.notes, *antenna_doubts(reading.network)),
         unread=(*loaded.unread, *_unread(network)),
     )
 
@@ -70,10 +67,5 @@ def _unread(network: Network) -> Iterator[Unread]:
     if powers := names("power_dbm"):
         yield Unread(powers, "a power", "--deployed, in an audit")
     returning = [one.name for one in found if one.side == 1 and one.header.field in LINK_FIELDS and not one.doubt]
-    if returning and _lacks_reverses(network):
+    if returning and len(one_way_links(network)) == network.link_count:
         yield Unread(tuple(returning), _REVERSE, "--both-ways")
-
-
-def _lacks_reverses(network: Network) -> bool:
-    forth, back = (a * network.node_count + b for a, b in permutations((network.sender, network.receiver)))
-    return not np.isin(back, forth).any()

@@ -9,7 +9,14 @@ from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.radios.columns import RadioColumn, best_columns, recognised
 from graphplat.formats.radios.headers import END_FIELDS, LINK_FIELDS, stored_name
 from graphplat.formats.radios.quantities import QUANTITIES, with_own_units
-from graphplat.model.arrays import Texts
+from graphplat.model.arrays import Ints, Texts
+from graphplat.model.network import Network
+
+
+def one_way_links(network: Network) -> Ints:
+    """The rows of the links that have no reverse."""
+    forth = network.sender * network.node_count + network.receiver
+    return np.flatnonzero(~np.isin(network.receiver * network.node_count + network.sender, forth))
 
 
 def with_ends_exchanged(properties: dict[str, Texts], first_reverse: int, notes: list[str]) -> dict[str, Texts]:

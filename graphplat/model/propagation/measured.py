@@ -96,7 +96,7 @@ def measured(network: Network, gains: MeasuredGains) -> Propagation:
 
     own_pair = network.sender * nodes + network.receiver
     own_db = loss_db[np.where(np.isin(own_pair, pairs), np.searchsorted(pairs, own_pair), -1)]
-    missing_db = np.full((len(loss_db), 1), gains.loss_db.max(initial=0.0))
+    missing_db = np.full((len(loss_db), 1), gains.highest_loss_db)
     if radio.unmeasured_loss_db is not None:
         missing_db[:] = radio.unmeasured_loss_db
     missing_db[np.searchsorted(pairs, to_itself)] = -np.inf if radio.isolation_db is None else radio.isolation_db

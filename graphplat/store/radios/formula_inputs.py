@@ -38,7 +38,7 @@ def formula_inputs(
     """For transmissions on these links, under the network's radio. `stored_gains` are those that HEARS holds."""
     radio = network.radio
     if radio.gains is not None:
-        highest = {"graphplat_highest_loss_db": float(radio.gains.loss_db.max(initial=0.0))}
+        highest = {"graphplat_highest_loss_db": radio.gains.highest_loss_db}
         if radio.gains == stored_gains:
             return FormulaInputs(highest, {})
         bounds = rows_in_lists(radio.gains, network.node_ids[network.receiver[links]])

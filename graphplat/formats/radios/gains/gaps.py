@@ -26,7 +26,7 @@ def unmeasured_pairs(network: Network) -> Iterator[str]:
     if len(measured) == pairs:
         return
     if assumed_db is None:
-        assumed_db = float(gains.loss_db.max())
+        assumed_db = gains.highest_loss_db
         yield (
             f"{gains.name} lacks {pairs - len(measured):,} of the {pairs:,} pairs of a sender and a receiver. They "
             f"interfere at its highest loss, {assumed_db:.1f} dB, unless --unmeasured-loss-db gives another."
