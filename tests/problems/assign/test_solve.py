@@ -12,6 +12,7 @@ from graphplat import InputError, NoPlanError
 from tests.always_on import spectrum_of
 
 TWO = spectrum_of((5180, 20), (5200, 20))
+FOUR = spectrum_of(*((5180 + 20 * step, 20) for step in range(4)))
 ONE = spectrum_of((5180, 20))
 PAIR = spectrum_of((5180, 20, 5600))
 LIMITS = {"noise_dbm": -100, "max_power_dbm": 0}  # alone, a hop has 40 dB
@@ -153,17 +154,17 @@ def many_links(seed):
 
 
 def test_the_search_never_loses_to_greedy_and_gains_on_average():
-    spectrum, gains_db = spectrum_of(*((5180 + 20 * step, 20) for step in range(4))), []
+    gains_db = []
     for network in map(many_links, range(3)):
-        searched = assign(network, spectrum, iterations=1000, **LIMITS)
-        greedy = assign(network, spectrum, method="greedy", **LIMITS)
+        searched = assign(network, FOUR, iterations=1000, **LIMITS)
+        greedy = assign(network, FOUR, method="greedy", **LIMITS)
         assert greedy.objective <= searched.objective <= min(searched.bound, greedy.bound)
         gains_db.append(searched.objective - greedy.objective)
     assert np.mean(gains_db) > 0.1
 
 
 def test_the_search_repeats():
-    first, second = (assign(many_links(1), channels=4, **LIMITS) for _ in range(2))
+    first, second = (assign(many_links(0), FOUR, iterations=1000, **LIMITS) for _ in range(2))
     assert first.transmissions.equals(second.transmissions)
 
 
