@@ -158,7 +158,14 @@ def test_a_thinned_map_says_so_and_fills_in_as_it_is_enlarged(page, serve, datab
     status = page.locator("#map-status")
     expect(status).to_contain_text("Thinned: 250 of the 300 links")
     expect(page.locator("#map .legend")).to_be_visible()
-    page.locator("#map [data-title='Zoom in']").click()
+
+    def zoom_in():
+        """A drawing that is still on its way undoes a zoom."""
+        expect(status).not_to_have_attribute("data-dash-is-loading", "true")
+        if "Thinned" in status.inner_text():
+            page.locator("#map [data-title='Zoom in']").click()
+
+    until_seen(zoom_in, status.filter(has_not_text="Thinned"))
     expect(status).to_have_text(re.compile(r"^\d+ of 300 links in view"))
     enlarged = status.inner_text()
     reopen(page, page.url)
