@@ -46,7 +46,7 @@ noise. Later versions may add keys.
 | command | keys |
 |---|---|
 | `load`, `generate` | `network`, `links`, `nodes`, `edges`, `virtual_links`, `skipped` (counts by reason), `action` \
-(`stored`, `replaced`, `reused` or `dry_run`), `replaced_runs`, `gamma`, `columns`, `notes`, `radio` |
+(`stored`, `replaced`, `reused` or `dry_run`), `replaced_runs`, `gamma`, `columns`, `unread`, `notes`, `radio` |
 | a solve, `show RUN` | `run`, `network`, `problem`, `method`, `objective`, `bound`, `feasible`, `worst_margin_db`, \
 `power_range_db`, `seconds`, `goal`, `gap`, `optimal`, `bound_reason`, `gamma`, `tau`, `slots`, `transmissions`, \
 `skipped_links`, `settings`, `radio` |
@@ -56,8 +56,10 @@ noise. Later versions may add keys.
 | `simulate`, `show SIMULATION` | `simulation`, `network`, `run`, `policy`, `method`, `scale`, \
 `slots`, `interrupted`, `seconds`, `settings`, `radio` and [the results](simulation.md#results). \
 A sweep gives `simulations`, a list of these |
+| `audit` of radios that are always on | also `worst_sinr_db`, `median_sinr_db`, `weakest`, and `sinr_db` by link |
+| `assign` | those of a solve, and [its channels and changes](assign.md#what-is-optimised) |
 | `audit` under fading | also [the outages](simulation.md#fading) |
-| `list` | `networks`, `runs` |
+| `list` | `networks`, `runs`, `simulations` |
 | `order` | `network`, `gamma`, `most_later_neighbours`, `order` |
 """
 
