@@ -39,7 +39,7 @@ _Range = tuple[tuple[int, int], tuple[int, int]]  # the first and last row and c
 
 
 def read_workbook(file: NamedBytes, notes: list[str]) -> Document:
-    merges: dict[str, list[_Range]] = {}
+    merges: dict[str, list[_Range]] | None = None  # calamine reads those of every format but OpenDocument
     hides_errors = True
     if file.data.startswith(b"PK"):
         _check_extent(file)
@@ -49,9 +49,9 @@ def read_workbook(file: NamedBytes, notes: list[str]) -> Document:
                 merges = _open_document_merges(file.name, b"".join(member_chunks(archive, "content.xml")))
             file = _with_errors_as_text(file, archive)
     tables = {}
-    for name, (rows, merged) in _sheets(file).items():
+    for name, (rows, merged) in _sheets(file, with_merges=merges is None).items():
         rows = [list(map(_plain, row)) for row in rows]
-        _fill_merged(rows, merged or merges.get(name, []))
+        _fill_merged(rows, merged if merges is None else merges.get(name, []))
         tables[name] = Table.from_rows(f"{file.name}, sheet {name!r}", rows)
         if hides_errors and any(None in row and len(set(row)) > 2 for row in rows):
             notes.append(
@@ -60,16 +60,17 @@ def read_workbook(file: NamedBytes, notes: list[str]) -> Document:
     return Document(source=file.name, tables=tables, workbook=True)
 
 
-def _sheets(file: NamedBytes) -> dict[str, tuple[list[list[Any]], list[_Range] | None]]:
+def _sheets(file: NamedBytes, *, with_merges: bool) -> dict[str, tuple[list[list[Any]], list[_Range]]]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
         sheets = {}
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(about.name)
+                sheet = book.get_sheet_by_name(about.name, load_merged_cells=with_merges)
                 last_row, last_column = sheet.end or (0, 0)
                 limits.check_shape(file.name, last_row + 1, last_column + 1)
-                sheets[about.name] = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges
+                merged = sheet.merged_cell_ranges if with_merges else []
+                sheets[about.name] = sheet.to_python(skip_empty_area=False), merged
     except PasswordError:
         raise InputError(f"{file.name} has a password. Save a copy without one.") from None
     except (InputError, KeyboardInterrupt, SystemExit):
