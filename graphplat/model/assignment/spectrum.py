@@ -12,6 +12,9 @@ from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.tolerances import TOUCHING_MHZ
 
 SAME_MHZ = 1e-3  # figures this close are one frequency, rounded differently
+# The fields of a channel that limit EIRP: for a sector, for its clients and for a hop. The first holds for any of the
+# others that is not stated.
+EIRP_LIMITS = ("max_eirp_dbm", "max_client_eirp_dbm", "max_hop_eirp_dbm")
 
 
 class Channel(NamedTuple):
@@ -19,6 +22,9 @@ class Channel(NamedTuple):
     frequency_mhz: float
     bandwidth_mhz: float
     return_mhz: float | None = None
+    max_eirp_dbm: float | None = None
+    max_client_eirp_dbm: float | None = None
+    max_hop_eirp_dbm: float | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,13 @@ class Spectrum:
     @cached_property
     def band_channel(self) -> Ints:
         return np.repeat(self.numbers, self.halves)
+
+    @cached_property
+    def max_eirp_dbm(self) -> Floats:
+        """`EIRP_LIMITS` × bands, and infinite where there is no limit."""
+        stated = np.array([[getattr(one, name) for one in self.channels] for name in EIRP_LIMITS], float)
+        limits = np.where(np.isnan(stated), stated[0], stated)
+        return np.repeat(np.where(np.isnan(limits), np.inf, limits), self.halves, axis=1)
 
     def matches(self, channel: Floats, frequency_mhz: Floats, bandwidth_mhz: Floats) -> Flags:
         """rows × bands: whether the band agrees with all that the row states. NaN states nothing."""
