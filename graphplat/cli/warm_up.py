@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib.metadata import version
 from pathlib import Path
 
 from graphplat.cache import kernel_folder
@@ -42,9 +43,7 @@ def compiling_ahead() -> Iterator[None]:
 
 
 def _marker(part: str) -> Path:
-    from graphplat.compiled.sources import source_digest
-
-    return kernel_folder() / f"{part}-{source_digest('graphplat.cli.warm_up')}.compiled"
+    return kernel_folder() / f"{part}-{version('graphplat')}.compiled"
 
 
 def _started(part: str) -> subprocess.Popen[bytes]:

@@ -1,7 +1,7 @@
 """Compiled kernels on disk, a file for each kernel and signature.
 
 Numba's own cache looks only at the file that defines a kernel, and so keeps running old code from the files that it
-calls. Here a file's name holds a digest of all of them.
+calls. Here a file's name holds a digest of all the code in the kernel.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 
 from graphplat.cache import kernel_folder
-from graphplat.compiled.sources import source_digest
+from graphplat.compiled.digest import code_digest, is_ours
 
 _KEPT_S = 30 * 24 * 3600  # the kernels of other sources: a second installation may be using them
 _LONGEST_WAIT_S = 120  # for another process to finish a kernel, in case it has been suspended
@@ -31,22 +31,21 @@ _LONGEST_WAIT_S = 120  # for another process to finish a kernel, in case it has 
 
 def cached(dispatcher: Any) -> Any:
     """Keep a jitted function on disk. With nowhere to write, it is compiled in every process."""
-    # The digest is taken on import, since an upgrade can change the files under a running process.
-    digest = source_digest(dispatcher.py_func.__module__)
-    if digest is not None:
-        dispatcher._cache = _KernelFiles(dispatcher, digest)
+    if is_ours(dispatcher.py_func.__module__):
+        dispatcher._cache = _KernelFiles(dispatcher)
         dispatcher.compile = dispatcher._cache.compile
     return dispatcher
 
 
 class _KernelFiles(NullCache):
-    def __init__(self, dispatcher: Any, digest: str) -> None:
-        self._dispatcher, self._compile, self._digest = dispatcher, dispatcher.compile, digest[:16]
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher, self._compile, self._digest = dispatcher, dispatcher.compile, ""
         self._name = f"{dispatcher.py_func.__module__}.{dispatcher.py_func.__name__}"
 
     def compile(self, signature: Any) -> Any:
         """Processes that need one kernel take turns, so that all but the first only load it."""
         with global_compiler_lock, contextlib.ExitStack() as turn:
+            self._digest = code_digest(self._dispatcher)[:16]
             with contextlib.suppress(OSError, RuntimeError):
                 path = self._path(signature)
                 if not path.exists():
@@ -79,10 +78,8 @@ class _KernelFiles(NullCache):
                     other.unlink()
 
     def _path(self, signature: Any) -> Path:
-        options = self._dispatcher.targetoptions
         build = (
             [_described(argument) for argument in sigutils.normalize_signature(signature)[0]],
-            {name: sorted(value) if isinstance(value, set) else value for name, value in options.items()},
             self._dispatcher.targetctx.codegen().magic_tuple(),
             (numba.__version__, np.__version__, sys.version, os.environ.get("NUMBA_BOUNDSCHECK")),
         )

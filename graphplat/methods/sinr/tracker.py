@@ -16,32 +16,31 @@ from graphplat.methods.sinr.power_iteration import updates
 from graphplat.methods.sinr.schur import complement
 
 
-def _dispatched(name: str) -> Callable[..., Any]:
+def _dispatched(for_complement: Any, for_iteration: Any) -> Callable[..., Any]:
     def call(*arguments: Any) -> Any:
-        raise TypeError(f"{name} can only be called from a kernel")
+        return (for_complement if isinstance(arguments[0], complement.Complement) else for_iteration)(*arguments)
 
     @overload(call, jit_options=INLINE_OPTIONS, strict=False)
     def choose(*arguments: Any) -> Callable[..., Any]:
-        module = complement if arguments[0].instance_class is complement.Complement else updates
-        return getattr(module, name).py_func
+        return (for_complement if arguments[0].instance_class is complement.Complement else for_iteration).py_func
 
     return call
 
 
 # (tracker, cell, candidate) -> whether a move may take it out of that cell
-movable = _dispatched("movable")
+movable = _dispatched(complement.movable, updates.movable)
 # (tracker, state, cell, candidate) -> False if it surely does not fit; costs O(1)
-may_fit = _dispatched("may_fit")
+may_fit = _dispatched(complement.may_fit, updates.may_fit)
 # (tracker, state, cell, candidate, gain) -> whether one that may fit does, at a cost below `gain`; if so it is now in
-admit = _dispatched("admit")
+admit = _dispatched(complement.admit, updates.admit)
 # (tracker, state, cell, candidate) -> after a refusal, the member whose going would help most for its value, or EMPTY
-blocker = _dispatched("blocker")
+blocker = _dispatched(complement.blocker, updates.blocker)
 # (tracker, state, cell, candidate) takes a member out
-release = _dispatched("release")
+release = _dispatched(complement.release, updates.release)
 # (tracker, state, link, nth, found, count) -> the new count, after adding to `found` the candidates that the going of a
 # move's nth evicted link may let in
-gather = _dispatched("gather")
+gather = _dispatched(complement.gather, updates.gather)
 # (tracker) -> what the changes since the last commit cost, in units of value
-cost = _dispatched("cost")
+cost = _dispatched(complement.cost, updates.cost)
 # (tracker, keep) keeps those changes, or undoes them
-commit = _dispatched("commit")
+commit = _dispatched(complement.commit, updates.commit)
