@@ -33,9 +33,17 @@ class Listener:
     def warn(self, message: str) -> None:
         logging.getLogger("graphplat").warning(message)
 
+    def commit(self) -> None:
+        """A write is about to be published. Raising here is the last way to cancel it."""
+
+    def wait_for_database(self, error: Exception) -> bool:
+        """Whether to try again to store a result, after a pause that this method takes."""
+        return False
+
 
 _SILENT = Listener()
 _listener: ContextVar[Listener] = ContextVar("listener", default=_SILENT)
+_recorded: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
 
 
 @contextmanager
@@ -57,5 +65,26 @@ def stage(title: str, total: float | None = None) -> Iterator[Stage]:
         listener.end(step)
 
 
+@contextmanager
+def recording_warnings() -> Iterator[list[str]]:
+    """Collects the block's warnings, which the listener still gets."""
+    warnings: list[str] = []
+    token = _recorded.set(warnings)
+    try:
+        yield warnings
+    finally:
+        _recorded.reset(token)
+
+
 def warn(message: str) -> None:
+    if (recorded := _recorded.get()) is not None:
+        recorded.append(message)
     _listener.get().warn(message)
+
+
+def commit() -> None:
+    _listener.get().commit()
+
+
+def wait_for_database(error: Exception) -> bool:
+    return _listener.get().wait_for_database(error)

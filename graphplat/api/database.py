@@ -195,8 +195,10 @@ class Database:
         info = self._repository.resolve(network, keywords, replace)
         fetched = self._repository.fetch(info)
         files.check(fetched)
-        solved = task.solve(fetched, self._repository.edges(info, task.radio))
-        plan = save_run(self._repository.connection, info, solved, fetched)
+        plan = self._repository.store_result(
+            lambda: task.solve(fetched, self._repository.edges(info, task.radio)),
+            lambda connection, solved: save_run(connection, info, solved, fetched),
+        )
         files.write(plan, fetched)
         return plan
 
@@ -242,7 +244,9 @@ class Database:
         info = self._repository.resolve(network, keywords, replace)
         fetched = self._repository.fetch(info)
         files.check(fetched)
-        plan = save_run(self._repository.connection, info, task.solve(fetched), fetched)
+        plan = self._repository.store_result(
+            lambda: task.solve(fetched), lambda connection, solved: save_run(connection, info, solved, fetched)
+        )
         files.write(plan, fetched)
         return plan
 
@@ -292,7 +296,9 @@ class Database:
 
         trials, files = Trials(keywords), SimulationFiles(out, target, keywords)
         info, network, plan = self._simulated(target, keywords, replace)
-        simulation = save_simulation(self._repository.connection, info, trials.run(network, plan))
+        simulation = self._repository.store_result(
+            lambda: trials.run(network, plan), lambda connection, done: save_simulation(connection, info, done)
+        )
         files.write(simulation)
         return simulation
 

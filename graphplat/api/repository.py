@@ -9,18 +9,18 @@ import threading
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from graphplat import progress
 from graphplat.api.keywords import FileKeywords, GraphKeywords, PropagationKeywords, RadioKeywords, given
-from graphplat.errors import InputError, unknown_name
+from graphplat.errors import DatabaseError, InputError, unknown_name
 from graphplat.formats.reading import NamedBytes, Source
 from graphplat.model.equipment import PatternFile
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
 from graphplat.store import catalogue, schema
-from graphplat.store.catalogue import Info, NetworkInfo, RunInfo, SimulationInfo
+from graphplat.store.catalogue import GoneError, Info, NetworkInfo, RunInfo, SimulationInfo
 from graphplat.store.client.connection import Connection
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 Stored: TypeAlias = str | os.PathLike[str] | NetworkInfo
 Named: TypeAlias = str | Info | Plan | Simulation
+Result = TypeVar("Result", Plan, Simulation)
 
 
 class Repository:
@@ -144,6 +145,20 @@ class Repository:
         if old.fingerprint == load.fingerprint:
             raise InputError(f"{catalogue.name_taken(old)} It has the same links, with another radio or --store-gamma.")
         raise catalogue.name_taken(old)
+
+    def store_result(self, compute: Callable[[], Result], save: Callable[[Connection, Result], Result]) -> Result:
+        """Compute a result, and store it with its warnings. The listener may wait for a database that has gone away."""
+        with progress.recording_warnings() as warnings:
+            result = compute()
+        if warnings:
+            result = dataclasses.replace(result, settings={**result.settings, "warnings": warnings})
+        while True:
+            try:
+                return save(self.connection, result)
+            except DatabaseError as error:
+                if isinstance(error, GoneError) or not progress.wait_for_database(error):
+                    raise
+                self.close()  # a managed server may come back on another port
 
     def _results(self) -> dict[str, RunInfo | SimulationInfo]:
         """By id."""

@@ -25,7 +25,9 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_PLAN_PREFIX = re.compile(r"\A\s*(cypher\s+5\s+)?(explain|profile)\b", re.IGNORECASE)
+_PLAN_PREFIX = re.compile(
+    r"\A(?P<comments>(?:\s|//[^\r\n]*|/\*.*?\*/)*+)(cypher\s+5\s+)?(explain|profile)\b", re.IGNORECASE | re.DOTALL
+)
 _READING_STARTS = frozenset({"match", "optional", "with", "unwind", "return", "call"})
 _WRITING_STARTS = frozenset({"create", "merge", "insert", "foreach", "drop"})
 _COMMAND_STARTS = frozenset({"show", "terminate", "alter", "grant", "deny", "revoke", "rename", "start", "stop"})
@@ -67,7 +69,7 @@ def confined(text: str, send: Callable[[str], neo4j.Result]) -> str:
 
     It is pinned to the language that `words` reads: in Cypher 25, a string such as s"{…}" can hold an expression.
     """
-    bare = _PLAN_PREFIX.sub("", text)
+    bare = _PLAN_PREFIX.sub(r"\g<comments> ", text)
     check_words(bare)
     # Runs nothing. A mistake in the query is reported with its place, so the text keeps its lines.
     check_plan(send(f"{LANGUAGE} EXPLAIN {bare}").consume())
@@ -97,7 +99,8 @@ def check_words(text: str) -> None:
     if re.search(r"(^|\{ |\b(union|all|distinct|next|then|else) )use [\w(]", code):
         raise InputError("USE is not allowed here: a query stays in graphplat's database.")
     code = re.sub(r" ?\. ?", ".", code)
-    for name in re.findall(r"(?<![\w.])(?<![$:] )call (\w[\w.]*)", code):
+    # A variable may be named call, so a procedure with no namespace is left to the check of the plan.
+    for name in re.findall(r"(?<![\w.])(?<![$:] )call (\w+\.[\w.]+)", code):
         _allow("procedure", name, _PROCEDURES)
     for name in re.findall(r"(?<!\w)(\w++(?:\.\w++)++) \(", code):
         if not _PROCEDURES.fullmatch(name):

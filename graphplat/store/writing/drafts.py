@@ -63,6 +63,7 @@ class Writer:
         return key
 
     def publish(self, tx: ManagedTransaction, draft: Draft, label: str) -> None:
+        progress.commit()
         if not run(tx, "close_draft", key=draft.key, writer=self.token):
             raise taken_over()
         properties = {**draft.head, "graphplat_vertices": draft.vertices}

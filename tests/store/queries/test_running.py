@@ -137,6 +137,7 @@ REFUSED = [
     "USE system SHOW DATABASES",
     "CALL { USE system RETURN 1 AS one } RETURN one",
     "CALL dbms.listConfig()",
+    "// why\nPROFILE CALL dbms.listConfig()",
     "CALL `dbms` . /* */ `listConfig`",
     "MATCH (n) CALL tx.getMetaData() YIELD metadata RETURN metadata",
     "RETURN apoc.cypher.runFirstColumnSingle('RETURN 1', {})",
@@ -155,6 +156,8 @@ ALLOWED = [
     "// a comment\ncypher 5 RETURN 1",
     "CYPHER 5 PROFILE RETURN 1",
     "EXPLAIN CYPHER 5 RETURN 1",
+    "// why\n/* how */ EXPLAIN RETURN 1",
+    "WITH 1 AS call WITH call WHERE (call > 0) RETURN call ORDER BY call",
 ]
 
 
