@@ -31,6 +31,7 @@ class Table:
     widths: Ints | None = None  # cells in each row, where rows differ
     crs: str | None = None  # of its x and y, where the file says
     keeps_crs: bool = False  # --crs is then for other files
+    remarks: tuple[str, ...] = ()  # what the file says of the whole table, such as "units: ft"
     unfit: dict[str, Ints] = field(default_factory=dict)  # skip reason: the `rows` that the format itself rules out
 
     @classmethod
@@ -117,6 +118,8 @@ class Document:
     undirected: bool = False
     reported_by_nodes: bool = False  # a feed, where each node's owner types its position and the user cannot mend it
     traced_channels: tuple[int, ...] | None = None  # those that a k7 trace lists; None for any other file
+    traced_at_dbm: float | None = None  # the power at which a k7 trace says that it sent
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)  # of a NumPy or MATLAB file, which has no tables
 
 
 def graph_document(
