@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from graphplat.errors import counted
 from graphplat.model.assignment.changes import Change
 from graphplat.model.assignment.spectrum import Spectrum
+from graphplat.model.assignment.traffic import Traffic
+from graphplat.model.objectives import OBJECTIVES
 from graphplat.model.radio import Radio
 from graphplat.model.tolerances import OPTIMAL_GAP
 
@@ -36,18 +38,15 @@ REQUEST_COLUMNS = ("source", "target", "weight", "demand")
 # `links` holds a tuple of link ids, in order along one path.
 FLOW_COLUMNS = ("source", "target", "flow", "links")
 
-# What each problem can optimise; the first is its default.
+# The objectives of each problem in slots, and of `assign`, whose one slot has rules of its own.
 GOALS = {
-    "select": ("weight",),
-    "schedule": ("slots", "completion"),
-    "fractional": ("length",),
-    "route": ("total", "fair"),
+    problem: tuple(goal for goal, objective in OBJECTIVES.items() if objective.problem == problem)
+    for problem in dict.fromkeys(objective.problem for objective in OBJECTIVES.values())
 }
-_WIDE_GAP = 0.25
-ASSIGN_GOALS = ("margin", "channels")  # of `assign`, whose one slot has rules of its own
-MAXIMISED_GOALS = frozenset({"weight", "total", "fair", "margin"})
+ASSIGN_GOALS = GOALS.pop("assign")
+MAXIMISED_GOALS = frozenset(goal for goal, objective in OBJECTIVES.items() if objective.maximised)
 OPTIMAL_GAP_DB = 0.01  # margins that differ by less are equal, as they are when printed
-_COUNTED_GOALS = ("slots", "channels")
+_WIDE_GAP = 0.25
 
 
 @dataclass(frozen=True)
@@ -69,16 +68,16 @@ def relative_gap(objective: float, bound: float) -> float:
     """The distance from a plan to its bound, as a share of the bound."""
     if objective == bound:
         return 0.0
-    return abs(objective - bound) / abs(bound) if bound else float("inf")
+    return abs(objective - bound) / abs(bound) if bound else math.inf
 
 
 def gap_of(goal: str, objective: float, bound: float) -> float:
     """In dB for a margin, and else as a share of the bound."""
-    return abs(objective - bound) if goal == "margin" and objective != bound else relative_gap(objective, bound)
+    return abs(objective - bound) if OBJECTIVES[goal].in_db and objective != bound else relative_gap(objective, bound)
 
 
 def is_optimal(goal: str, objective: float, bound: float) -> bool:
-    return gap_of(goal, objective, bound) <= (OPTIMAL_GAP_DB if goal == "margin" else OPTIMAL_GAP)
+    return gap_of(goal, objective, bound) <= (OPTIMAL_GAP_DB if OBJECTIVES[goal].in_db else OPTIMAL_GAP)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -130,6 +129,11 @@ class Plan:
         """The cells that had no frequency, where others had."""
         return tuple(Change(**change) for change in self.settings.get("placed", ()))
 
+    @property
+    def traffic(self) -> Traffic | None:
+        """What an assignment with rates carries."""
+        return Traffic.from_dict(self.settings["traffic"]) if "traffic" in self.settings else None
+
     def __repr__(self) -> str:
         return f"<Plan {self.problem} by {self.method}: {describe(self.goal, self.objective, self.bound)}>"
 
@@ -137,27 +141,29 @@ class Plan:
 def describe(goal: str, objective: float, bound: float) -> str:
     """A result in a few words, such as "34 slots, optimal"."""
     value, gap = _figure(objective), gap_in_words(goal, objective, bound)
-    if goal in _COUNTED_GOALS:
-        value = counted(round(objective), goal.removesuffix("s"))
-    elif goal == "margin":
-        value = "unlimited" if objective == math.inf else f"{objective:z.2f} dB"
+    if thing := OBJECTIVES[goal].counts:
+        value = counted(round(objective), thing)
+    elif objective == math.inf:
+        value = "unlimited"
+    elif OBJECTIVES[goal].in_db:
+        value = f"{objective:z.2f} dB"
     return f"{value}, and {gap}" if gap.startswith("no ") else f"{value}, {gap}"
 
 
 def gap_in_words(goal: str, objective: float, bound: float) -> str:
     """A narrow gap as a share. A wide one says more about the bound than the plan, so the bound itself is given."""
-    gap = gap_of(goal, objective, bound)
+    gap, kind = gap_of(goal, objective, bound), OBJECTIVES[goal]
     if is_optimal(goal, objective, bound):
         return "optimal"
-    if goal == "margin" and gap < math.inf:
+    if kind.in_db and gap < math.inf:
         return f"within {max(gap, 0.01):.2f} dB of the best possible"
-    if not 0 < bound < float("inf"):
+    if not 0 < bound < math.inf:
         return "no bound is proven"
-    if goal in _COUNTED_GOALS:
+    if kind.counts:
         return f"no plan has fewer than {bound:,.0f}"
     if gap <= _WIDE_GAP:
         return f"within {max(gap, 0.001):.1%} of the best possible"
-    return f"no plan is {'above' if goal in MAXIMISED_GOALS else 'below'} {_figure(bound)}"
+    return f"no plan is {'above' if kind.maximised else 'below'} {_figure(bound)}"
 
 
 def _figure(value: float) -> str:

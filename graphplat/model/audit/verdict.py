@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from graphplat.errors import NoPlanError
 from graphplat.model.arrays import Floats
+from graphplat.model.assignment.traffic import Traffic
 from graphplat.model.fading.records import Outages
 from graphplat.model.radio import Radio
 
@@ -54,6 +55,10 @@ class Audit:
     # Only where radios are always on: the link of each row, and the few with the worst margins.
     links: tuple[str, ...] = ()
     weakest: tuple[Reception, ...] = ()
+    # And with rates: each row's rate, the load of the airtime that it shares, and the totals.
+    rate: Floats | None = None
+    load: Floats | None = None
+    traffic: Traffic | None = None
     fading: Outages | None = None  # if asked for; an outage is no fault
     radio: Radio | None = None  # that the plan was judged under
 
