@@ -1,0 +1,1 @@
+"""One module for each ITU-R Recommendation, headed by its edition and clauses."""
