@@ -11,7 +11,6 @@ AB = "from,to\na,b\n"
 DEGREES_M = ground_m((11.9, 57.7), (11.9, 57.71))
 GRID_M = 1000 / 0.9996
 MESH = {"nodes": [{"node_id": "a", "x": 0, "y": 0}, {"node_id": "b", "x": 3, "y": 4}]}
-PLANE = {"nodes": [{"id": "a", "x": 5e5, "y": 64e5}, {"id": "b", "x": 5e5, "y": 6401e3}], "links": [["a", "b"]]}
 
 
 def message(content, **options):
@@ -44,7 +43,6 @@ def from_phrase(text, phrase):
         (AB, "id,lat,lon\na,6400000,500000\nb,6401000,500000\n", "--crs local", 1000),
         (AB, "id,x,y,SRID\na,500000,6400000,3006\nb,500000,6401000,3006\n", "on the ground", GRID_M),
         (AB, "id,X (EPSG:3006),Y (EPSG:3006)\na,500000,6400000\nb,500000,6401000\n", "on the ground", GRID_M),
-        (json.dumps(PLANE | {"graph": {"crs": "epsg:3006"}}), None, "To use it", GRID_M),
         ('sx,sy,rx,ry\n0,0,0,"1,234"\n', None, "Pass --decimal point", 1234),
         ('sx,sy,rx,ry\n0,0,0,"1,234"\n', None, "--decimal comma", 1.234),
         ("sx;sy;rx;ry\n0;0;0;1.234\n", None, "groups thousands", 1234),

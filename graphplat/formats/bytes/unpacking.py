@@ -16,7 +16,6 @@ from typing import IO
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.bytes.other_formats import refuse_known_archive
 from graphplat.formats.reading import NamedBytes, Source
 
 _CHUNK_BYTES = 1 << 22
@@ -49,14 +48,15 @@ def read_bytes(source: Source) -> NamedBytes:
 
 
 def unpacked(file: NamedBytes) -> NamedBytes:
-    """Without its gzip layer, and the one file inside a KMZ or ZIP. A workbook or a shapefile stays whole."""
+    """Without its gzip layer, or the one file in a KMZ or ZIP. A workbook, shapefile or .npz stays whole."""
     name, data = file
     if data.startswith(b"\x1f\x8b"):
         data = b"".join(_gzip_chunks(name, io.BytesIO(data)))
     if data.startswith(b"PK\x03\x04"):
         with opened_zip(NamedBytes(name, data)) as archive:
-            if _WORKBOOK_PARTS.isdisjoint(archive.namelist()) and not shapefiles_among(archive.namelist()):
-                data = b"".join(member_chunks(archive, _only_member(name, archive.namelist())))
+            members = archive.namelist()
+            if not any(one in _WORKBOOK_PARTS or one.lower().endswith((".shp", ".npy")) for one in members):
+                data = member_bytes(archive, _only_member(name, members))
     return NamedBytes(name, data)
 
 
@@ -76,17 +76,16 @@ def member_chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
             yield chunk
 
 
-def shapefiles_among(members: list[str]) -> list[str]:
-    return [member for member in _files(members) if member.lower().endswith(".shp")]
+def member_bytes(archive: zipfile.ZipFile, member: str) -> bytes:
+    return b"".join(member_chunks(archive, member))
 
 
-def _files(members: list[str]) -> list[str]:
+def files_among(members: list[str]) -> list[str]:
     return [member for member in members if not member.endswith("/") and not member.startswith(("__MACOSX", "."))]
 
 
 def _only_member(name: str, members: list[str]) -> str:
-    files = _files(members)
-    refuse_known_archive(name, files)
+    files = files_among(members)
     maps = [member for member in files if member.lower().endswith(".kml")]
     if len(maps or files) == 1:
         return (maps or files)[0]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from graphplat.errors import InputError, some_of, unknown_name
 from graphplat.formats.bytes.decoding import to_utf8
-from graphplat.formats.bytes.other_formats import other_xml, refuse_known_binary, refuse_known_text
 from graphplat.formats.bytes.unpacking import read_bytes, unpacked
+from graphplat.formats.cells.parsers.arrays import holds_arrays, read_arrays
 from graphplat.formats.cells.parsers.delimited import read_delimited
 from graphplat.formats.cells.parsers.frames import read_frame, read_graph, read_parquet
 from graphplat.formats.cells.parsers.gml import GML_START, read_gml
@@ -26,7 +26,7 @@ from graphplat.formats.reading import NamedBytes, ReadOptions, Source
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON = re.compile(rb'[\s\x1e]*(\{\s*["}\']|\[\s*([\[{\]"]|[-\d][\d.]*\s*[,\]])|[\[{]\s*$)')
-_COMMENTED_JSON = re.compile(rb"\s*(//[^\n]*\n\s*)+[\[{]")
+_FENCED = re.compile(rb"\s*```[\w-]*[ \t]*(?=[\r\n])(.*)```\s*\Z", re.DOTALL)  # as pasted from a chat or a wiki
 _XML = re.compile(rb"\s*<[?!A-Za-z]")
 
 
@@ -39,36 +39,41 @@ def read_document(source: Source, options: ReadOptions, notes: list[str]) -> Doc
     if file.data.startswith(b"PAR1"):
         return read_parquet(file, options.crs, notes)
     if suffix := layer_suffix(file):
-        return read_layers(file, suffix, not isinstance(source, NamedBytes) and source != "-", options.crs, notes)
+        return read_layers(file, suffix, not isinstance(source, NamedBytes) and source != "-", options, notes)
+    if holds_arrays(file):
+        return read_arrays(file)
     if file.data.startswith(_WORKBOOK):
-        return read_workbook(file, notes)
-    refuse_known_binary(*file)
-    return _read_text(NamedBytes(file.name, to_utf8(file, options.encoding, notes)), options, notes)
+        return read_workbook(file)
+    if (text := to_utf8(file, options.encoding, notes)) is None:
+        raise _not_read(file.name)
+    return _read_text(file.name, fenced[1] if (fenced := _FENCED.match(text)) else text, options, notes)
 
 
-def _read_text(file: NamedBytes, options: ReadOptions, notes: list[str]) -> Document:
-    name, data = file
+def _read_text(name: str, data: bytes, options: ReadOptions, notes: list[str]) -> Document:
     if not data or data.isspace():
         raise InputError(f"{name} is empty.")
-    if _COMMENTED_JSON.match(data):
-        raise InputError(f"{name}, line 1: JSON has no comments. Remove the lines that begin with //.")
     if K7_START.match(data):
         return read_k7(name, data)
-    refuse_known_text(name, data)
     if GML_START.match(data):
         return read_gml(name, data)
     if _JSON.match(data):
         return read_json(name, data, options.crs, notes)
     if not _XML.match(data):
         return Document(source=name, tables={"": read_delimited(name, data, list(map(str, options.columns.values())))})
-    if re.match(rb"\s*<(!doctype\s+)?html", data, re.IGNORECASE):
-        raise InputError(f"{name} is a web page. Save the file itself, not the page that shows it.")
     tag = root_tag(name, data)
     if tag == "graphml":
         return read_graphml(name, data)
     if tag in ("kml", "Document", "Folder"):
         return read_kml(name, data, notes)
-    raise other_xml(name, tag)
+    raise _not_read(name)
+
+
+def _not_read(name: str) -> InputError:
+    return InputError(
+        f"{name} is in no format that is read. Those are CSV and other delimited text, Excel, ODS, Parquet, JSON, "
+        "GeoJSON, KML, GeoPackage, shapefile, FlatGeobuf, GraphML, GML and k7, and for gains NumPy and MATLAB. "
+        "Text that is not UTF-8, UTF-16 or Windows-1252 needs --encoding, such as cp1251."
+    )
 
 
 def find_table(
@@ -79,6 +84,8 @@ def find_table(
     Unless `by_flag`, --sheet is for another file, and is no advice.
     """
     tables = document.tables
+    if document.arrays:
+        raise InputError(f"{document.source} holds arrays, which serve only as gains. Save the {role} as a table.")
     if sheet is not None:
         return _sheet(document, str(sheet))
     if (named := table_named(document, role)) is not None:

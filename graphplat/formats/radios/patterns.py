@@ -1,10 +1,11 @@
-"""Antenna pattern files: MSI (Planet), and Radio Mobile's .ant."""
+"""Antenna pattern files: MSI (Planet), Radio Mobile's .ant, and NSMA (WG16.99.050, also TIA-804-B)."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -22,7 +23,9 @@ from graphplat.model.equipment import BUILT_IN_PATTERNS, Pattern, PatternFile
 from graphplat.model.radio import RANGES
 
 _CUTS = ("HORIZONTAL", "VERTICAL")
+_NSMA_PLANES = {"AZ": "HORIZONTAL", "H": "HORIZONTAL", "EL": "VERTICAL", "V": "VERTICAL"}
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_POINT_NUMBER = _NUMBER.replace("[.,]", r"\.")
 _ROW = re.compile(rf"({_NUMBER})(?:\s*;\s*|,?\s+|,)({_NUMBER})")
 _ROUNDING_DB = 0.1  # makers' files overshoot their own peak by a little
 _DEEPEST_NULL_DB = 1000.0
@@ -50,8 +53,10 @@ def read_pattern(source: Source | PatternFile, encoding: str | None = None) -> s
         file = unpacked(read_bytes(source))
     except MissingFile as error:
         raise InputError(f"{error} The built-in patterns are {', '.join(BUILT_IN_PATTERNS)}.") from None
-    numbered = enumerate(to_utf8(file, encoding, notes).decode().splitlines(), 1)
-    lines = [_Line(file.name, number, text.strip().replace("−", "-")) for number, text in numbered if text.strip()]
+    if (text := to_utf8(file, encoding, notes)) is None:
+        raise _no_pattern(file.name)
+    numbered = enumerate(text.decode().splitlines(), 1)
+    lines = [_Line(file.name, number, line.strip().replace("−", "-")) for number, line in numbered if line.strip()]
     lines = [line for line in lines if not line.text.startswith("#")]
     if not lines:
         raise InputError(f"{file.name} is empty.")
@@ -60,14 +65,20 @@ def read_pattern(source: Source | PatternFile, encoding: str | None = None) -> s
         patterns = [_radio_mobile(lines, path.stem)]
     elif any(_keyed(line)[0] in _CUTS for line in lines):
         patterns = _msi(lines, path.stem)
+    elif any(_keyed(line)[0] == "PATCUT" for line in lines):
+        patterns = [_nsma(lines, path.stem)]
     else:
-        raise InputError(
-            f"{file.name} is not an antenna pattern. An MSI file has a line HORIZONTAL 360, "
-            "and a Radio Mobile file has one number to a line."
-        )
+        raise _no_pattern(file.name)
     for note in notes:
         progress.warn(note)
     return PatternFile(path.name, tuple(patterns))
+
+
+def _no_pattern(name: str) -> InputError:
+    return InputError(
+        f"{name} is not an antenna pattern, or needs --encoding. An MSI file has a line HORIZONTAL 360, "
+        "an NSMA file a line PATCUT, and a Radio Mobile file one number to a line."
+    )
 
 
 def _radio_mobile(lines: list[_Line], name: str) -> Pattern:
@@ -91,7 +102,7 @@ def _msi(lines: list[_Line], stem: str) -> list[Pattern]:
         losses_db = [_cut(keys[cut], cuts[cut]) for cut in _CUTS if cut in cuts]
         if missing := [cut for cut in _CUTS if cut not in cuts]:
             raise first.error(f"the pattern {quoted(name)} has no {missing[0]} rows. Is the file cut short?")
-        gain_dbi = _peak_dbi(keys["GAIN"]) if "GAIN" in keys else None
+        gain_dbi = _peak_dbi(keys["GAIN"], keys["GAIN"].text[len("GAIN") :]) if "GAIN" in keys else None
         patterns[name.casefold()] = Pattern(name, gain_dbi, *losses_db)
     return list(patterns.values())
 
@@ -116,17 +127,61 @@ def _msi_records(lines: list[_Line]) -> Iterator[tuple[dict[str, _Line], dict[st
     yield keys, cuts
 
 
+def _nsma(lines: list[_Line], stem: str) -> Pattern:
+    """A file may have a cut for each polarisation and frequency. The highest of the co-polar ones counts."""
+    keys = {_keyed(line)[0]: line for line in lines if line.text[0].isalpha()}
+    if missing := [key for key in ("GUNITS", "MDGAIN", "ENDFIL") if key not in keys]:
+        raise lines[-1].error(f"the file has no line {missing[0]}. Is it cut short?")
+    units = re.match(r"(DBI|DBD)/(DBR|DBI|DBD|LIN)", _keyed(keys["GUNITS"])[1].upper())
+    if units is None:
+        raise keys["GUNITS"].error("the units must be DBI or DBD, and after a slash DBR, DBI, DBD or LIN.")
+    gain_dbi = _peak_dbi(keys["MDGAIN"], f"{_keyed(keys['MDGAIN'])[1].strip(', ')} {units[1]}")
+    peak_db = {"DBI": gain_dbi, "DBD": gain_dbi - DIPOLE_DBI}.get(units[2], 0.0)
+    starts = [at for at, line in enumerate(lines) if _keyed(line)[0] == "PATCUT"]
+    cuts: dict[str, list[Floats]] = {plane: [] for plane in _CUTS}
+    for start, stop in pairwise([*starts, len(lines)]):
+        about = dict(_keyed(line) for line in lines[start:stop] if line.text[0].isalpha())
+        if (plane := _NSMA_PLANES.get(about["PATCUT"].strip(", ").upper())) is None:
+            raise lines[start].error("only the cuts AZ or H, and EL or V, are read.")
+        if len(set(about.get("POLARI", "").strip(", ").upper().split("/"))) > 1:
+            continue
+        rows = [_angle_and_value(line) for line in lines[start:stop] if not line.text[0].isalpha()]
+        if len(rows) < 2 or about.get("NUPOIN", "").strip(", ") not in ("", str(len(rows))):
+            raise lines[start].error(f"the cut has {counted(len(rows), 'row')}. Does NUPOIN agree, or is it cut short?")
+        angles_deg, levels = np.array(rows).T
+        loss_db = -20 * np.log10(np.maximum(levels, 1e-5)) if units[2] == "LIN" else peak_db - levels
+        if loss_db.min() < -_ROUNDING_DB:
+            raise lines[start].error(f"the cut rises {-loss_db.min():g} dB above the peak. Is GUNITS right?")
+        if angles_deg.min() >= 0 and angles_deg.max() <= 180:  # an envelope gives one side of a symmetric pattern
+            angles_deg, loss_db = np.append(-angles_deg[::-1], angles_deg), np.append(loss_db[::-1], loss_db)
+        # Elevations count upwards here, and downwards in a Pattern.
+        circle_deg = np.arange(_STEPS[-1]) * (360 if plane == "HORIZONTAL" else -360) / _STEPS[-1]
+        cuts[plane].append(np.interp(circle_deg, angles_deg, np.maximum(loss_db, 0), period=360))
+    if not cuts["HORIZONTAL"]:
+        raise lines[starts[0]].error("the file has no co-polar cut AZ or H.")
+    name = _keyed(keys["MODNUM"])[1].strip(", ") if "MODNUM" in keys else ""
+    return Pattern(name or stem, gain_dbi, *(tuple(np.min(one, axis=0).tolist()) for one in cuts.values() if one))
+
+
+def _angle_and_value(line: _Line) -> tuple[float, float]:
+    """A row of an NSMA cut, which may go on with a phase."""
+    row = re.match(rf"({_POINT_NUMBER})\s*,\s*({_POINT_NUMBER})\s*(,|!|$)", line.text)
+    if row is None or not (abs(float(row[1])) <= 360 and abs(float(row[2])) <= _DEEPEST_NULL_DB):
+        raise line.error(f"{quoted(line.text)} is not an angle and a level.")
+    return float(row[1]), float(row[2])
+
+
 def _keyed(line: _Line) -> tuple[str, str]:
     key, value = re.split(r"[\s:=,;]+|$", line.text, maxsplit=1)
     return key.upper(), value
 
 
-def _peak_dbi(line: _Line) -> float:
-    text = line.text[len("GAIN") :].lower()
+def _peak_dbi(line: _Line, text: str) -> float:
+    text = text.lower()
     figure, unit = re.findall(_NUMBER, text), re.findall("[a-z]+", re.sub(_NUMBER, " ", text))
     if len(figure) != 1 or unit not in ([], ["db"], ["dbd"], ["dbi"]):
         raise line.error(f"{quoted(line.text)} is not a gain in dBd or dBi.")
-    gain_dbi, (low, high) = round(_number(figure[0]) + DIPOLE_DBI * (unit != ["dbi"]), 9), RANGES["gain_dbi"]
+    gain_dbi, (low, high) = round(_number(figure[0]) + (0 if unit == ["dbi"] else DIPOLE_DBI), 9), RANGES["gain_dbi"]
     if not low <= gain_dbi <= high:
         raise line.error(f"a gain of {gain_dbi:g} dBi is not from {low:g} to {high:g}.")
     return gain_dbi
@@ -148,7 +203,7 @@ def _cut(heading: _Line, lines: list[_Line]) -> tuple[float, ...]:
     closing = {0.0, 360.0} <= loss_at.keys()  # some files repeat the first row at the end, and do not count it
     if len(lines) not in (expected, expected + closing):
         cause = f"{plane} has {counted(len(lines), 'row')}, and not {expected}."
-        raise heading.error(cause + " Is the file cut short?" * (len(lines) < expected))
+        raise heading.error(f"{cause} Is the file cut short?" if len(lines) < expected else cause)
     if not lines and plane == "VERTICAL":
         return ()
     angles_deg, first = np.unique(np.array(list(loss_at)) % 360, return_index=True)

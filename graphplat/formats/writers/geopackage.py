@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import shutil
 import tempfile
-import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import IO
@@ -14,8 +13,7 @@ import pyarrow as pa
 from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.features import Shape
 from graphplat.formats.cells.parsers.geojson import LOCAL_CRS
-from graphplat.formats.cells.parsers.layers import gis_library
-from graphplat.formats.cells.parsers.well_known import write_wkb
+from graphplat.formats.cells.parsers.layers import gis_library, quiet_gdal
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.network.link_values import unused_names
 from graphplat.formats.writers.layouts import Feature
@@ -23,8 +21,7 @@ from graphplat.formats.writers.layouts import Feature
 
 def write_geopackage(file: IO[bytes], layers: Mapping[str, Iterable[Feature]], on_earth: bool) -> None:
     pyogrio = gis_library("Writing a GeoPackage")
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as folder, quiet_gdal():
         path = Path(folder) / "layers.gpkg"
         for layer, features in layers.items():
             rows = list(features)
@@ -36,7 +33,7 @@ def write_geopackage(file: IO[bytes], layers: Mapping[str, Iterable[Feature]], o
             key, geometry = unused_names(("fid", "geom"), map(str.lower, names))
             shapes = [feature.shape for feature in rows]
             several = any(len(shape.lines) > 1 for shape in shapes)
-            cells = pa.array([write_wkb(shape, several) for shape in shapes], pa.binary())
+            cells = pa.array([_wkb(shape, several) for shape in shapes], pa.binary())
             pyogrio.write_arrow(
                 pa.table([*columns, cells], names=[*names, geometry]),
                 path,
@@ -49,6 +46,15 @@ def write_geopackage(file: IO[bytes], layers: Mapping[str, Iterable[Feature]], o
             )
         with path.open("rb") as written:
             shutil.copyfileobj(written, file)
+
+
+def _wkb(shape: Shape, several: bool) -> bytes | None:
+    """With `several`, every line is a MultiLineString, since a layer has one type."""
+    import shapely
+
+    if shape.lines:
+        return (shapely.MultiLineString(shape.lines) if several else shapely.LineString(shape.lines[0])).wkb
+    return shapely.Point(shape.points[0]).wkb if shape.points else None
 
 
 def _geometry_type(shapes: list[Shape], several: bool) -> str:

@@ -6,10 +6,15 @@ import io
 import json
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
+from graphplat.formats.cells.documents import read_document
+from graphplat.formats.cells.parsers.delimited import read_delimited
 from graphplat.formats.network.reader import read_network
+from graphplat.formats.reading import ReadOptions
 from graphplat.formats.side_tables import read_plan, read_rates, read_requests
 from tests.formats.samples import delimited, facts, file, load, ods, refusal, xlsx, zipped
 
@@ -81,6 +86,7 @@ WAYS = {
     "capitals and padding": lambda rows: delimited(renamed(rows, lambda name: f" {name.upper()} ")),
     "names as words": lambda rows: delimited(renamed(rows, lambda name: name.replace("_", " ").title())),
     "columns reversed": lambda rows: delimited([row[::-1] for row in rows]),
+    "padded with NUL": lambda rows: delimited(rows).replace("Berg", "Berg\0\0") + "\x1a",
     "code fence": lambda rows: f"```csv\n{delimited(rows)}```\n",
     "gzip": lambda rows: gzip.compress(delimited(rows).encode()),
     "zip": lambda rows: zipped({"table.csv": delimited(rows)}),
@@ -130,9 +136,33 @@ def test_a_guessed_encoding_is_said_and_another_alphabet_is_not_guessed():
     table = "id,sx,sy,rx,ry\n{},0,0,1,1\n"
     assert "Windows-1252" in load(table.format("Åsa").encode("cp1252")).notes[0]
     cyrillic = table.format("Москва").encode("cp1251")
-    assert "line 2" in refusal(cyrillic) and "--encoding" in refusal(cyrillic)
+    assert "--encoding" in refusal(cyrillic)
     assert list(load(cyrillic, encoding="cp1251").network.link_ids) == ["Москва"]
-    assert "mixes UTF-8" in refusal(table.format("Åsa").encode() + "é,0,0,2,2\n".encode("cp1252"))
+    assert "line 2: the text is not utf-8" in refusal(cyrillic, encoding="utf-8")
+    assert list(load(table.format("Åsa").encode("utf-16"), encoding="cp1251").network.link_ids) == ["Åsa"]
+
+
+@pytest.mark.parametrize("name", ["−5", "Ω", "µ²", "×", "Ã", "東京", "½°"])
+def test_valid_utf_8_is_never_taken_for_another_encoding(name):
+    assert list(load(f"id,sx,sy,rx,ry\n{name},0,0,1,1\n").network.link_ids) == [name]
+
+
+def test_a_header_whose_words_look_like_fields_is_not_split_at_spaces():
+    table = read_delimited("rates.csv", b"CQI,Mode,Code rate x 1024,Bits\n1,QPSK low,80,0.2\n2,QPSK,130,0.3\n", [])
+    assert table.first_rows(2) == [("CQI", "Mode", "Code rate x 1024", "Bits"), ("1", "QPSK low", "80", "0.2")]
+
+
+def test_arrays_of_numpy_and_matlab():
+    losses = np.array([[0, 60.5], [61, 0]])
+    savers = {"": np.save, "loss": lambda to, one: np.savez(to, loss=one), "L": lambda to, one: savemat(to, {"L": one})}
+    for name, save in savers.items():
+        save(content := io.BytesIO(), losses)
+        arrays = read_document(file(content.getvalue()), ReadOptions(), []).arrays
+        assert {key: one.tolist() for key, one in arrays.items()} == {name: losses.tolist()}
+        assert "serve only as gains" in refusal(content.getvalue())
+        assert "damaged" in refusal(content.getvalue()[:-9])
+    np.save(content := io.BytesIO(), np.array([{}], dtype=object))
+    assert "holds more than arrays of numbers" in refusal(content.getvalue())
 
 
 def test_sheets_are_chosen_by_name_number_or_content():
@@ -178,11 +208,11 @@ def test_a_short_row_may_lack_only_optional_cells():
         ("sx,sy,rx,ry\n", "has no links"),
         ('sx,sy,rx,ry,note\n0,0,1,1,"open\n0,0,2,2,b\n', "row 2: a quote opens and never closes"),
         ("sx,sy,rx,ry,weight,demand\n0,0,1,1,2,2\n0,0,2,2,1", "ends in the middle of a row"),
-        (bytes(range(256)) * 4, "neither text nor a known format"),
-        ("<!DOCTYPE html><html></html>", "web page"),
-        ("<gpx/>", "root <gpx>"),
+        (bytes(range(256)) * 4, "no format that is read"),
+        ("<!DOCTYPE html><html></html>", "no format that is read"),
+        ("<gpx/>", "no format that is read"),
         ('[{"sx": 1,]', "line 1, column 11: not valid JSON"),
-        (b"\xfd7zXZ\0", "packed with xz"),
+        (b"\xfd7zXZ\0\0\4\xe6\xd6\xb4F\2\0!\1\x16\0\0\0", "no format that is read"),
         (zipped({"a.csv": "", "b.csv": ""}), "archive of 2 files"),
     ],
     ids=lambda value: value if isinstance(value, str) and " " in value[:12] else "",

@@ -49,13 +49,6 @@ def test_altitudes_from_the_sea_and_from_the_ground_are_not_compared(other):
     assert loaded.network.length_m[0] == pytest.approx(ground_m(HILL, QUAY)) and "mixes" in said(loaded)
 
 
-def test_the_first_releases_kml_keeps_its_heights():
-    data = '<ExtendedData><Data name="id"><value>l0</value></Data></ExtendedData>'
-    line = shape("LineString", (*HILL, 90), (*QUAY, 10))
-    content = '<?xml version="1.0"?>\n' + kml(f"\n<Placemark><name>l0</name>{data}{line}</Placemark>")
-    assert positions(load(content).network)["n0"][2] == 90
-
-
 def test_folders_are_a_property_that_filters():
     lines = [placemark(name, shape("LineString", HILL, end)) for name, end in (("air", QUAY), ("duct", MILL))]
     content = kml(folder("Fibre", lines[1]), folder("Radio links", folder("North", lines[0])))
@@ -130,7 +123,6 @@ def test_wkt_gives_what_geojson_gives():
     "cell",
     [
         "SRID=3006;LINESTRING(500000 6400000,500000 6401000)",
-        "SRID=3006;COMPOUNDCURVE((500000 6400000,5 5),CIRCULARSTRING(5 5,6 6,500000 6401000))",
         struct.pack("<BIII4d", 1, 0x20000002, 3006, 2, 500000, 6400000, 500000, 6401000).hex().upper(),
     ],
 )
@@ -142,6 +134,15 @@ def test_broken_wkt_names_its_row():
     assert "row 3: column 'wkt' has 'LINESTRING (1 1, 2'" in refusal(
         'wkt,id\n"LINESTRING (1 1, 2 2)",a\n"LINESTRING (1 1, 2",b\n'
     )
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["COMPOUNDCURVE((1 1,2 2))", "GEOMETRYCOLLECTION(" * 5000 + "POINT(1 2)" + ")" * 5000],
+    ids=["curve", "nested"],
+)
+def test_a_geometry_that_shapely_cannot_take_is_refused(cell):
+    assert "row 3: column 'wkt'" in refusal(f'wkt,id\n"LINESTRING (1 1, 2 2)",a\n"{cell}",b\n')
 
 
 def test_a_projected_origin_is_a_place_only_among_others():
@@ -174,6 +175,6 @@ def test_degrees_times_ten_million():
     assert positions(load(doubtful.format("_e6")).network)["n1"] == pytest.approx((57.702, 11.97, 0))
 
 
-def test_halves_at_the_antimeridian_in_two_features_are_mentioned():
+def test_halves_at_the_antimeridian_in_two_features_are_refused():
     halves = (placemark(name, shape("LineString", *half)) for name, half in (("east", EAST), ("west", WEST)))
-    assert "ends on the antimeridian where another line begins" in said(load(kml(*halves)))
+    assert "ends on the antimeridian where another line begins" in refusal(kml(*halves))

@@ -1,4 +1,4 @@
-"""Shapefiles, GeoPackages, GeoParquet and GML, and the formats that are only named."""
+"""Shapefiles, GeoPackages, GeoParquet and GML, and formats that are not read."""
 
 import io
 import json
@@ -7,6 +7,7 @@ import sqlite3
 import struct
 import sys
 import tarfile
+from contextlib import closing
 
 import networkx as nx
 import numpy as np
@@ -48,11 +49,54 @@ def test_shapefiles_on_disk_and_in_a_zip(tmp_path):
 def test_what_a_shapefile_lacks_is_named(tmp_path):
     members = shapefiles(tmp_path)
     assert "also needs links.shx, links.dbf" in refusal(members["survey/hops.shp"])
-    assert "load the .shp" in refusal(members["survey/hops.dbf"])
-    assert "load the .shp" in refusal(members["survey/hops.shx"])
+    assert "no format that is read" in refusal(members["survey/hops.dbf"])
+    assert "Load hops.shp" in refusal(tmp_path / "hops.shx")
     assert "cut short" in refusal(zipped(members | {"survey/hops.shp": members["survey/hops.shp"][:-9]}))
-    bare = load(zipped({name: data for name, data in members.items() if not name.endswith("prj")}))
-    assert bare.network.length_m[0] == 1000 and "no .prj" in said(bare)
+    bare = zipped({name: data for name, data in members.items() if not name.endswith("prj")})
+    assert "names no coordinate system" in refusal(bare)
+    assert load(bare, crs="local").network.length_m[0] == 1000
+    assert load(bare, crs="EPSG:3006").network.length_m.tolist() == LENGTH_M
+
+
+def test_the_encoding_flag_reaches_a_shapefile(tmp_path):
+    path, name = tmp_path / "hops.shp", np.array(["Москва"], dtype=object)
+    raw.write(
+        path,
+        np.array([LINE], dtype=object),
+        [name],
+        ["id"],
+        geometry_type="LineString",
+        crs="EPSG:3006",
+        encoding="cp1251",
+    )
+    path.with_suffix(".cpg").unlink(missing_ok=True)
+    assert list(load(path, encoding="cp1251").network.link_ids) == ["Москва"]
+
+
+def keyed_layer(path, layer, shapes, kind, keys):
+    keys, shapes = [np.array(keys)], np.array(shapes, dtype=object)
+    raw.write(path, shapes, keys, ["id"], layer=layer, geometry_type=kind, crs="EPSG:3006", layer_options={"FID": "id"})
+
+
+def test_the_primary_key_of_a_geopackage_is_the_id(tmp_path):
+    keyed_layer(tmp_path / "hops.gpkg", "hops", [LINE, LINE], "LineString", [101, 205])
+    assert list(load(tmp_path / "hops.gpkg").network.link_ids) == ["101", "205"]
+    keyed_layer(tmp_path / "net.gpkg", "nodes", points(HILL, QUAY), "Point", [7, 9])
+    raw.write(tmp_path / "net.gpkg", None, [np.array([9]), np.array([7])], ["sender", "receiver"], layer="links")
+    assert ends(load(tmp_path / "net.gpkg")) == [("9", "7")]
+
+
+def test_edits_to_a_geopackage_that_is_still_open_count(tmp_path):
+    keyed_layer(tmp_path / "hops.gpkg", "hops", [LINE, LINE], "LineString", [1, 2])
+    with closing(sqlite3.connect(tmp_path / "hops.gpkg")) as database:
+        database.executescript("pragma journal_mode = wal; delete from hops where id = 1")
+        assert list(load(tmp_path / "hops.gpkg").network.link_ids) == ["2"]
+
+
+def test_a_local_plane_has_its_own_unit_and_a_curve_its_two_ends(tmp_path):
+    curve = struct.pack("<BII", 1, 9, 1) + LINE
+    write_layer(tmp_path / "site.gpkg", "hops", [curve], "Unknown", 'LOCAL_CS["site",UNIT["foot",0.3048]]', id=["a"])
+    assert load(tmp_path / "site.gpkg").network.length_m.tolist() == pytest.approx([304.8])
 
 
 def test_each_layer_of_a_geopackage_has_its_own_coordinate_system(tmp_path):
@@ -90,7 +134,7 @@ def test_without_the_extra_the_format_and_the_remedy_are_named(tmp_path, monkeyp
 def geoparquet(cells, **about):
     geo = {"version": "1.1.0", "primary_column": "shape", "columns": {"shape": {"encoding": "WKB", **about}}}
     content = io.BytesIO()
-    pyarrow.parquet.write_table(pa.table({"id": ["a"], "shape": cells}, metadata={"geo": json.dumps(geo)}), content)
+    pyarrow.parquet.write_table(pa.table({"shape": cells}, metadata={"geo": json.dumps(geo)}), content)
     return content.getvalue()
 
 
@@ -99,6 +143,7 @@ def test_geoparquet():
     native = [[dict(zip("xy", place, strict=True)) for place in (HILL, QUAY)]]
     for content in (geoparquet([LINE], crs=crs), geoparquet(native, crs=crs, encoding="linestring")):
         assert load(content).network.length_m.tolist() == LENGTH_M
+    assert "names no coordinate system" in refusal(geoparquet([LINE], crs=None))
     with_measures = struct.pack(">BII8d", 0, 3002, 2, 11, 57, 5, 99, 12, 58, 6, 99)
     assert positions(load(geoparquet([with_measures])).network) == {"n0": (57, 11, 5), "n1": (58, 12, 6)}
     assert "row 1: the geometry is damaged" in refusal(geoparquet([LINE[:-1]]))
@@ -128,23 +173,17 @@ def sqlite():
 
 
 @pytest.mark.parametrize(
-    ("content", "name"),
+    "content",
     [
-        (sqlite(), "SQLite"),
-        (pickle.dumps({"a": 1}), "pickle"),
-        (tarfile.TarInfo("links.csv").tobuf(), "tar archive"),
-        (b"%PDF-1.7\n\xe2\xe3\0\1\2", "PDF"),
-        (zipped({"a.gdb/a01.gdbtable": "", "a.gdb/gdb": ""}), "file geodatabase"),
-        (zipped({"word/document.xml": "", "[Content_Types].xml": ""}), "Word"),
-        ('<ogr:FeatureCollection xmlns:ogr="o"/>', "Geography Markup Language"),
-        ('{"type": "Topology", "arcs": []}', "TopoJSON"),
-        ("digraph mesh { a -> b }", "Graphviz"),
-        ("  0\nSECTION\n  2\nHEADER\n", "DXF"),
+        sqlite(),
+        pickle.dumps({"a": 1}),
+        tarfile.TarInfo("links.csv").tobuf() + b"sx,sy,rx,ry\n0,0,1,1\n",
+        b"%PDF-1.7\n\xe2\xe3\0\1\2",
     ],
-    ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
+    ids=["sqlite", "pickle", "tar", "pdf"],
 )
-def test_a_known_format_is_named_and_not_called_damaged(content, name):
-    assert name in refusal(content) and "damaged" not in refusal(content)
+def test_another_format_gets_the_list_of_those_that_are_read(content):
+    assert "is in no format that is read. Those are CSV" in refusal(content)
 
 
 def test_the_crs_flag_serves_only_what_has_no_system_that_it_can_be_in(tmp_path):

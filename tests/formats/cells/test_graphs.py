@@ -134,3 +134,20 @@ def test_networkx_graphs_and_the_files_that_networkx_writes():
     directed = nx.DiGraph([("a", "b")])
     nx.set_node_attributes(directed, {"a": np.zeros(2), "b": (3, 4)}, "pos")
     assert list(load(directed).network.length_m) == [5] and not load(directed).notes
+
+
+def test_libremesh_keys_its_nodes_and_their_links_by_name():
+    places = {name: {"lat": str(lat), "long": str(lon)} for name, (lon, lat) in {"hill": HILL, "quay": QUAY}.items()}
+    nodes = {
+        name: {"src_loc": places[name], "links": {"one": {"dst_loc": places[far]}}}
+        for name, far in (("hill", "quay"), ("quay", "hill"))
+    }
+    found = facts(load(json.dumps({"data": nodes, "error": 0})).network)
+    assert [link[1:] for link in found["links"]] == [("n0", "n1"), ("n1", "n0")]
+    assert found["places"] == {"n0": (57.7, 11.9, 0), "n1": (57.72, 11.95, 0)}
+
+
+def test_a_json_graph_may_name_its_coordinate_system():
+    nodes = [{"id": "a", "x": 500000, "y": 6400000}, {"id": "b", "x": 500000, "y": 6401000}]
+    graph = {"crs": "EPSG:3006", "nodes": nodes, "links": [{"source": "a", "target": "b"}]}
+    assert load(json.dumps(graph)).network.length_m[0] == pytest.approx(1000 / 0.9996)

@@ -68,7 +68,8 @@ def test_a_decorated_header_never_gives_another_value_in_silence(data):
     headers = [header]
     if field in ("height", "x", "lon"):
         headers = [
-            data.draw(st.sampled_from(["{1} {0}", "{0} {1}"]), "order").format(header, end) for end in ("Tx", "Rx")
+            data.draw(st.sampled_from(["{1} {0}", "{0} {1}"]), label="order").format(header, end)
+            for end in ("Tx", "Rx")
         ]
     # A word of the user's own, outside brackets in a column that they chose, is theirs to vouch for.
     by_flag = data.draw(st.booleans()) and (decorations[text] is not None or "{text})" in form or "[" in form)

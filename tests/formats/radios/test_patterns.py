@@ -89,3 +89,39 @@ def test_a_damaged_file_is_refused_with_its_line(text, words):
     with pytest.raises(InputError, match=r"^panel\.txt") as raised:
         read_pattern(file(text, "panel.txt"))
     assert words in str(raised.value)
+
+
+def nsma(*cuts, units="DBI/DBR", gain="39.0"):
+    """Each cut is its plane, its polarisation, and its levels by angle."""
+    lines = ["REVNUM:,NSMA WG16.99.050", "MODNUM:,Drum 2", f"GUNITS:,{units}", f"MDGAIN:,{gain}"]
+    for plane, polarisation, levels in cuts:
+        lines += [f"PATCUT:,{plane}", f"POLARI:,{polarisation}", f"NUPOIN:,{len(levels)}"]
+        lines += [f"{angle},{level}," for angle, level in levels.items()]
+    return "\n".join([*lines, "ENDFIL:,EOF\n"])
+
+
+def test_an_nsma_file_runs_clockwise_and_upwards_and_its_highest_co_polar_cut_counts():
+    text = nsma(
+        ("AZ", "V/V", {-180: -60, -90: -50, 0: 0, 90: -30, 180: -60}),
+        ("AZ", "H/H", {-180: -60, -90: -40, 0: 0, 90: -45, 180: -60}),
+        ("AZ", "H/V", {-180: -25, 0: -25, 180: -25}),
+        ("EL", "V/V", {-90: -20, 0: 0, 90: -50}),
+    )
+    assert sender_gains_dbi(AROUND, text) == pytest.approx([39, 39 - 30, 39 - 40, 39 - 10])
+    for damaged, cause in [(text[:-12], "no line ENDFIL"), (text.replace("90,-30,\n", ""), "the cut has 4 rows")]:
+        with pytest.raises(InputError, match=cause):
+            read_pattern(file(damaged))
+
+
+@pytest.mark.parametrize(
+    ("units", "gain", "levels"),
+    [
+        ("DBD/DBR", 36.85, (0, -20)),
+        ("DBI/DBI", 39, (39, 19)),
+        ("DBI/DBD", 39, (36.85, 16.85)),
+        ("DBI/LIN", 39, (1, 0.1)),
+    ],
+)
+def test_the_units_of_an_nsma_envelope_that_gives_one_side(units, gain, levels):
+    text = nsma(("AZ", "V/V", {0: levels[0], 60: levels[1], 180: levels[1]}), units=units, gain=gain)
+    assert sender_gains_dbi(AROUND, text) == pytest.approx([39, 19, 19, 39])

@@ -43,14 +43,16 @@ def read_delimited(source: str, data: bytes, named: Collection[str]) -> Table:
     return Table.grid(source, columns, typed=False, separator=separator, widths=widths)
 
 
-def _fit(sample: str, separator: str, named: Collection[str]) -> tuple[bool, bool, int]:
-    """Whether the separator shows a header as wide as the rows below it, or any header, or else how many rows agree."""
+def _fit(sample: str, separator: str, named: Collection[str]) -> tuple[bool, bool, bool, int]:
+    """Whether it gives a header as wide as the rows, even rows, or any header; and how many rows agree."""
     rows = _first_rows(sample, separator)
     if not (widths := Counter(len(row) for row in rows if len(row) > 1)):
-        return False, False, 0
+        return False, False, False, 0
     width, agreeing = widths.most_common(1)[0]
     headers = [len(row) for row in rows if header_score([cell.strip() for cell in row], named) >= 2]
-    return width in headers and agreeing > 1, bool(headers), 0 if headers else agreeing
+    if separator == " ":  # names hold spaces, and their words often look like fields
+        return False, agreeing == len(rows), width in headers and agreeing > 1, agreeing
+    return width in headers and agreeing > 1, agreeing == len(rows), bool(headers), 0 if headers else agreeing
 
 
 def _first_rows(sample: str, separator: str) -> list[list[str]]:

@@ -14,7 +14,7 @@ from graphplat.formats.cells.values import cell_text, cell_values, filled, objec
 from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
 from graphplat.model.arrays import Flags
 
-Position = Sequence[Any]  # east, north and perhaps height, not yet checked
+Position = list[Any]  # east, north and perhaps height, not yet checked
 Line = list[Position]
 
 DEGREE_AXES, PLANE_AXES = ("lon", "lat", "z"), ("x", "y", "z")
@@ -30,7 +30,7 @@ class Shape(NamedTuple):
 class _Part(NamedTuple):
     feature: int
     number: int  # within its feature, from 1
-    positions: Sequence[Position]  # a line's two ends, or one point
+    positions: Sequence[Sequence[Any]]  # a line's two ends, or one point
 
 
 def feature_tables(
@@ -55,10 +55,8 @@ def feature_tables(
     if bent:
         notes.append(f"{attributes.place(bent[0])} has bends. Lines read straight from end to end: {len(bent):,}.")
     if cut := _meeting_at_antimeridian(links):
-        notes.append(
-            f"{attributes.place(cut[0])} ends on the antimeridian where another line begins, and each became a link. "
-            "If they are halves of one, make them one feature with a MultiLineString."
-        )
+        cause = "it ends on the antimeridian where another line begins. Make the halves one MultiLineString."
+        raise attributes.error(cut[0], cause)
     not_links = [at for at, shape in enumerate(shapes) if shape.other and not shape.lines and not shape.points]
     attributes = replace(attributes, unfit={**attributes.unfit, "not_a_link": attributes.rows[not_links]})
     prefixes = {"links": [f"{end}_" for end in ENDS], "nodes": [""]}

@@ -13,7 +13,7 @@ import pyarrow as pa
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
 from graphplat.formats.cells.parsers.features import Shape
-from graphplat.formats.cells.parsers.layers import layer_tables, plain_crs, shapes_of_wkb
+from graphplat.formats.cells.parsers.layers import layer_tables, shapes_of_wkb
 from graphplat.formats.cells.table import Document, Table, graph_document, with_attributes
 from graphplat.formats.cells.values import Column, cell_text, from_arrow, objects
 from graphplat.formats.reading import NamedBytes
@@ -30,20 +30,20 @@ def read_parquet(file: NamedBytes, crs: str | None, notes: list[str]) -> Documen
             raise InputError(f"{file.name} unpacks to more than {limits.MOST_BYTES >> 20:,} MiB, which is the limit.")
         table = parquet.read(use_threads=False)
         table.validate(full=True)
+        if table.num_rows != about.num_rows:
+            raise ValueError(f"it has {table.num_rows:,} of its {about.num_rows:,} rows")
         geometry, cells = _geoparquet_column(table), []
         if geometry:
             cells = table[geometry["name"]].to_pylist()
             boxes = [path[0] for path in geometry.get("covering", {}).get("bbox", {}).values()]
             table = table.drop_columns([name for name in table.column_names if name in (geometry["name"], *boxes)])
         table = table.flatten()
-        if table.num_rows != about.num_rows:
-            raise ValueError(f"it has {table.num_rows:,} of its {about.num_rows:,} rows")
         names, columns = table.column_names, [from_arrow(column) for column in table.columns]
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, OverflowError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{file.name} is not a readable Parquet file: {str(error).strip().rstrip('.')}.") from None
-    whole = Table(source=file.name, names=names, columns=columns, rows=np.arange(table.num_rows) + 1)
+    whole = Table(source=file.name, names=names, columns=columns, rows=np.arange(about.num_rows) + 1)
     if not geometry:
         return Document(source=file.name, tables={"": whole})
     whole = replace(whole, crs=_geoparquet_crs(geometry))
@@ -66,10 +66,10 @@ def _geoparquet_crs(column: dict[str, Any]) -> str | None:
     """Left out, it is WGS 84. Null, it is unknown."""
     crs = column.get("crs", "OGC:CRS84")
     if not isinstance(crs, dict):
-        return crs and plain_crs(str(crs))
+        return crs and str(crs)
     if isinstance(code := crs.get("id"), dict):
         return f"{code.get('authority')}:{code.get('code')}"
-    return "local" if crs.get("type") == "EngineeringCRS" else json.dumps(crs)
+    return json.dumps(crs)
 
 
 def _arrow_shape(encoding: str, cell: Any) -> Shape:

@@ -12,11 +12,9 @@ import numpy as np
 from graphplat.errors import InputError, some_of
 from graphplat.formats.bytes import limits
 from graphplat.formats.cells.parsers.geojson import is_geojson, read_geojson
-from graphplat.formats.cells.table import Document, Table, flattened, quoted
+from graphplat.formats.cells.table import Document, Table, flattened
 from graphplat.formats.cells.values import cell_text, squashed
-from graphplat.formats.columns.unit_columns import note_length_unit
 from graphplat.formats.columns.vocabulary import meanings
-from graphplat.formats.columns.words import words
 
 NOT_RADIO = frozenset(
     {"vpn", "tunnel", "wired", "cable", "ethernet", "fiber", "fibre", "virtual", "wireguard", "openvpn", "fastd"}
@@ -45,11 +43,10 @@ def read_json(source: str, data: bytes, crs: str | None, notes: list[str]) -> Do
         return read_geojson(source, value, crs, notes)
     if isinstance(value, list):
         return Document(source=source, tables={"": _table(source, value, "record")})
+    if links := _libremesh_links(value.get("data", value)):
+        return Document(source=source, tables={"": _table(source, links, "link")}, reported_by_nodes=True)
     if graph := _graph_in(source, value):
-        document = _read_graph(source, graph)
-        if "nodes" in document.tables and not crs:
-            _note_settings(document.tables["nodes"], graph, notes)
-        return document
+        return _read_graph(source, graph)
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas' orient="split"
         return Document(source=source, tables={"": _table(source, [value["columns"], *value["data"]], "record")})
     while len(value) == 1 and _wraps_table(inner := next(iter(value.values()))):
@@ -106,6 +103,19 @@ def _is_collection(value: Any) -> bool:
     return isinstance(value, list)
 
 
+def _libremesh_links(nodes: Any) -> list[dict[str, Any]]:
+    """Its shared state keys each node by name, with `src_loc` and the links that it hears, each with `dst_loc`."""
+    if not isinstance(nodes, dict) or not all(isinstance(one, dict) and "src_loc" in one for one in nodes.values()):
+        return []
+    return [
+        {"reported_by": name, "src_loc": node["src_loc"], **link}
+        for name, node in nodes.items()
+        if isinstance(links := node.get("links"), dict | list)
+        for link in (links.values() if isinstance(links, dict) else links)
+        if isinstance(link, dict)
+    ]
+
+
 def _graph_in(source: str, value: dict[str, Any]) -> dict[str, Any] | None:
     """The object that holds the links or the nodes: the file itself, or one that it wraps."""
     if _member(value, "links") is not None or _member(value, "nodes") is not None:
@@ -136,6 +146,8 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
     if _is_table(nodes) and "radios" not in members and (radios := _take_radios(nodes)):
         members["radios"] = radios
     tables = {role: _table(source, member, role.removesuffix("s")) for role, member in members.items()}
+    if "nodes" in tables:
+        tables["nodes"] = _with_settings(tables["nodes"], graph)
     netjson = graph.get("type") == "NetworkGraph"
     meshviewer = "nodes" in tables and "node_id" in tables["nodes"].names
     if "links" in tables and (netjson or meshviewer):
@@ -144,15 +156,16 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
     return Document(source=source, tables=tables, undirected=undirected, reported_by_nodes=netjson or meshviewer)
 
 
-def _note_settings(nodes: Table, graph: dict[str, Any], notes: list[str]) -> None:
-    """No standard says what a member such as "units" or "crs" applies to."""
+def _with_settings(nodes: Table, graph: dict[str, Any]) -> Table:
+    """With what members such as "units" and "crs" say of them all."""
     inner = (graph[key] for key in ("graph", "meta", "metadata") if isinstance(graph.get(key), dict))
     planar = any(one.field in ("x", "position") for name in nodes.names for one in meanings(name))
     for key, value in (member for owner in (graph, *inner) for member in owner.items()):
-        if {"unit", "units"} & set(words(key)):
-            note_length_unit(nodes, f"the member {quoted(key)}", [cell_text(value)], notes)
+        if squashed(key).endswith(("unit", "units")):
+            nodes = replace(nodes, remarks=(*nodes.remarks, f"{key}: {cell_text(value)}"))
         elif key.lower() in ("crs", "srid", "epsg") and planar and (code := _EPSG_CODE.fullmatch(cell_text(value))):
-            notes.append(f"{nodes.source}: the member {quoted(key)} was not read. To use it, pass --crs EPSG:{code[1]}")
+            nodes = replace(nodes, crs=f"EPSG:{code[1]}")
+    return nodes
 
 
 def _are_pairs(links: Any, nodes: Any) -> bool:

@@ -14,10 +14,6 @@ from graphplat.formats.cells.table import Document, Table
 
 # The property that holds the names of the folders around a placemark, the outermost first.
 FOLDER, FOLDER_SEPARATOR = "folder", "/"
-# graphplat 1.0 wrote heights with no altitudeMode.
-_FIRST_EXPORT = re.compile(
-    rb'[^\n]*\n<kml [^>]*><Document>\n<Placemark><name>[^<]*</name><ExtendedData><Data name="id">'
-)
 
 _Place = tuple[float, float]
 
@@ -33,13 +29,11 @@ class _Altitudes(NamedTuple):
 
 def read_kml(source: str, data: bytes, notes: list[str]) -> Document:
     altitudes = _Altitudes([], [], [], [])
-    default_mode = "absolute" if _FIRST_EXPORT.match(data) and b"<altitudeMode>" not in data else "clampToGround"
     records, shapes = [], []
     for number, (placemark, around) in enumerate(elements(source, data, {"Placemark"}), 1):
         records.append(_attributes(placemark, around))
         lines, points = (
-            [_positions(part, default_mode, altitudes, number) for part in placemark.iter(tag)]
-            for tag in ("LineString", "Point")
+            [_positions(part, altitudes, number) for part in placemark.iter(tag)] for tag in ("LineString", "Point")
         )
         other = any(one.tag in ("Polygon", "LinearRing", "Model", "Track") for one in placemark.iter())
         shapes.append(Shape(lines, [position for point in points for position in point], other))
@@ -68,10 +62,10 @@ def _attributes(placemark: Element, around: list[Element]) -> dict[str, Any]:
     return own | data
 
 
-def _positions(geometry: Element, default_mode: str, altitudes: _Altitudes, placemark: int) -> Line:
+def _positions(geometry: Element, altitudes: _Altitudes, placemark: int) -> Line:
     # KML allows no space after a comma, but people type one.
     positions = [one.split(",") for one in re.sub(r",\s+", ",", geometry.findtext("coordinates", "")).split()]
-    mode = (geometry.findtext("altitudeMode") or default_mode).strip().lower()
+    mode = (geometry.findtext("altitudeMode") or "clampToGround").strip().lower()
     if mode.startswith(("absolute", "relative")):
         (altitudes.sea if mode == "absolute" else altitudes.ground).extend(positions)
     else:

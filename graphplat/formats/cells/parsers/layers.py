@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
 import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from types import ModuleType
@@ -16,18 +15,17 @@ import pyarrow as pa
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.bytes.other_formats import SHAPEFILE_INDEX
-from graphplat.formats.bytes.unpacking import member_chunks, opened_zip, read_bytes, shapefiles_among
+from graphplat.formats.bytes.unpacking import files_among, member_bytes, opened_zip, read_bytes
 from graphplat.formats.cells.parsers.features import DEGREE_AXES, PLANE_AXES, Shape, feature_tables
 from graphplat.formats.cells.parsers.well_known import read_wkb
 from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.cells.values import from_arrow
-from graphplat.formats.reading import NamedBytes
+from graphplat.formats.reading import NamedBytes, ReadOptions
 
-SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
+_SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 _SQLITE_MARK, _APPLICATION_ID_AT = b"SQLite format 3\0", 68
-_SIDE_FILES = (".shx", ".dbf", ".prj", ".cpg")
-_GEOMETRY_COLUMN = "wkb_geometry"  # GDAL's name where a format has none
+# A GeoPackage that is open in a GIS program has its latest edits in a second file.
+_SIDE_FILES = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",), ".fgb": ()}
 _WGS_84 = ("EPSG:4326", "EPSG:4979", "OGC:CRS84")
 _LARGEST_ANGLE = 400  # a full turn in grads
 
@@ -47,108 +45,106 @@ def layer_suffix(file: NamedBytes) -> str | None:
         return ".gpkg"
     if data.startswith(b"PK\x03\x04"):
         with opened_zip(file) as archive:
-            return ".zip" if shapefiles_among(archive.namelist()) else None
-    if data.startswith(SHAPEFILE_MARK):
-        return None if re.match(SHAPEFILE_INDEX, data, re.DOTALL) else ".shp"
-    return ".fgb" if data.startswith(b"fgb\x03") else None
+            return ".zip" if any(member.lower().endswith(".shp") for member in archive.namelist()) else None
+    return ".shp" if data.startswith(_SHAPEFILE_MARK) else ".fgb" if data.startswith(b"fgb\x03") else None
 
 
-def read_layers(file: NamedBytes, suffix: str, on_disk: bool, crs: str | None, notes: list[str]) -> Document:
-    """`on_disk`, a shapefile's other files are sought beside it."""
+def read_layers(file: NamedBytes, suffix: str, on_disk: bool, options: ReadOptions, notes: list[str]) -> Document:
+    """`on_disk`, its other files are sought beside it."""
     kind = {".gpkg": "GeoPackage", ".fgb": "FlatGeobuf file"}.get(suffix, "shapefile")
     pyogrio = gis_library(f"{file.name} is a {kind}, and reading it")
     errors = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, pa.ArrowException, OSError, ValueError)
     layers: dict[str, tuple[Table, list[Shape] | None]] = {}
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for stem, path in _on_disk(file, suffix, on_disk, Path(folder), notes):
+    with tempfile.TemporaryDirectory() as folder, quiet_gdal():
+        for number, (stem, parts) in enumerate(_data_sets(file, suffix, on_disk).items()):
+            if ".shp" in parts:
+                _check_shapefile(file.name, stem, parts)
+            for side, data in parts.items():
+                Path(folder, f"{number}{side}").write_bytes(data)
+            path = Path(folder, f"{number}{next(iter(parts))}")
+            # The other formats are UTF-8, and a .cpg file names a shapefile's encoding.
+            encoding = options.encoding if ".shp" in parts and ".cpg" not in parts else None
             try:
                 for layer, _ in pyogrio.list_layers(path):
-                    about, columns = pyogrio.read_arrow(path, layer=layer)
-                    columns.validate(full=True)
-                    name = stem or layer
+                    name = stem if ".shp" in parts else layer
                     source = file.name if suffix in (".shp", ".fgb") else f"{file.name}, layer {name!r}"
-                    layers[name] = _layer(source, about, columns)
+                    layers[name] = _layer(pyogrio, path, layer, source, encoding)
             except InputError:
                 raise
             except errors as error:
                 cause = str(error).replace(str(path), file.name).split(";")[0].rstrip(".")
-                raise InputError(f"{file.name} is not a readable {kind}: {cause}.") from None
+                advice = " Name its encoding with --encoding, such as cp1251." if "UTF8" in cause else ""
+                raise InputError(f"{file.name} is not a readable {kind}: {cause}.{advice}") from None
     layers.pop("layer_styles", None)  # where QGIS keeps its colours
     if not layers:
         raise InputError(f"{file.name} has no layer of lines or points.")
-    if not crs and (bare := [one for one, shapes in layers.values() if shapes and not one.crs]):
-        notes.append(
-            f"{bare[0].source} names no coordinate system{' (it has no .prj file)' * (kind == 'shapefile')}, so it "
-            "was read as metres on a plane. If it is in degrees, pass --crs EPSG:4326."
-        )
-    return Document(source=file.name, tables=_tables(layers, crs, notes), workbook=True, table_word="layer", drawn=True)
+    tables = _tables(layers, options.crs, notes)
+    return Document(source=file.name, tables=tables, workbook=True, table_word="layer", drawn=True)
 
 
-def _on_disk(
-    file: NamedBytes, suffix: str, on_disk: bool, folder: Path, notes: list[str]
-) -> Iterator[tuple[str, Path]]:
-    """Each data set under a name of ours, with the name of its layer if it is a shapefile."""
-    if suffix == ".zip":
-        with opened_zip(file) as archive:
-            members = {member.lower(): member for member in archive.namelist()}
-            sets = {}
-            for main in shapefiles_among(archive.namelist()):
-                names = {side: main[:-4].lower() + side for side in (".shp", *_SIDE_FILES)}
-                present = {side: members[name] for side, name in names.items() if name in members}
-                sets[main] = {side: b"".join(member_chunks(archive, member)) for side, member in present.items()}
-    else:
-        sets = {file.name: {suffix: file.data}}
-        for side in _SIDE_FILES if suffix == ".shp" and on_disk else ():
+def quiet_gdal() -> warnings.catch_warnings:
+    """GDAL's remarks name the temporary file, and what matters of them ends in an error."""
+    return warnings.catch_warnings(action="ignore", category=RuntimeWarning)
+
+
+def _data_sets(file: NamedBytes, suffix: str, on_disk: bool) -> dict[str, dict[str, bytes]]:
+    """The files of each by their suffix, the main one first."""
+    if suffix != ".zip":
+        parts = {suffix: file.data}
+        for side in _SIDE_FILES[suffix] if on_disk else ():
             beside = (Path(file.name).expanduser().with_suffix(spelling) for spelling in (side, side.upper()))
             if path := next(filter(Path.is_file, beside), None):
-                sets[file.name][side] = read_bytes(path).data
-    stems = [PurePosixPath(main).stem for main in sets]
-    for number, (main, parts) in enumerate(sets.items()):
-        stem = stems[number] if stems.count(stems[number]) == 1 else main[:-4]
-        if ".shp" in parts:
-            _check_shapefile(file.name, stem, parts, notes)
-        for side, data in parts.items():
-            (folder / f"layer{number}{side}").write_bytes(data)
-        yield stem * (".shp" in parts), folder / f"layer{number}{next(iter(parts))}"
+                parts[side] = read_bytes(path).data
+        return {Path(file.name).stem: parts}
+    sets: dict[str, dict[str, bytes]] = {}
+    with opened_zip(file) as archive:
+        members = {member.lower(): member for member in files_among(archive.namelist())}
+        for whole in (member[:-4] for lower, member in members.items() if lower.endswith(".shp")):
+            sides = (side for side in (".shp", *_SIDE_FILES[".shp"]) if whole.lower() + side in members)
+            stem = PurePosixPath(whole).name
+            sets[whole if stem in sets else stem] = {
+                side: member_bytes(archive, members[whole.lower() + side]) for side in sides
+            }
+    return sets
 
 
-def _check_shapefile(source: str, stem: str, parts: dict[str, bytes], notes: list[str]) -> None:
+def _check_shapefile(source: str, stem: str, parts: dict[str, bytes]) -> None:
     shapes = parts[".shp"]
-    if not shapes.startswith(SHAPEFILE_MARK) or len(shapes) < 2 * int.from_bytes(shapes[24:28]):
+    if not shapes.startswith(_SHAPEFILE_MARK) or len(shapes) < 2 * int.from_bytes(shapes[24:28]):
         raise InputError(f"{source}: {stem}.shp is damaged or cut short.")
-    if ".shx" not in parts:
-        missing = ", ".join(stem + side for side in (".shx", ".dbf", ".prj") if side not in parts)
+    if missing := [stem + side for side in (".shx", ".dbf") if side not in parts]:
         raise InputError(
-            f"{source} is one part of a shapefile, which also needs {missing}. "
+            f"{source} is one part of a shapefile, which also needs {', '.join(missing)}. "
             "Keep them in one folder, or load a ZIP of them all."
         )
-    if ".dbf" not in parts:
-        notes.append(f"{source} has no {stem}.dbf beside it, so its features have no attributes.")
+    if shapes == parts[".shx"]:
+        raise InputError(f"{source} is the index of a shapefile. Load {stem}.shp.")
 
 
-def _layer(source: str, about: dict[str, Any], columns: pa.Table) -> tuple[Table, list[Shape] | None]:
+def _layer(
+    pyogrio: ModuleType, path: Path, layer: str, source: str, encoding: str | None
+) -> tuple[Table, list[Shape] | None]:
+    about, columns = pyogrio.read_arrow(path, layer=layer, read_geometry=False, return_fids=True, encoding=encoding)
+    columns.validate(full=True)
     limits.check_shape(source, columns.num_rows, columns.num_columns)
-    geometry = (about["geometry_name"] or _GEOMETRY_COLUMN) if about["geometry_type"] else None
-    names = [name for name in columns.column_names if name != geometry]
+    key, *names = columns.column_names
     if columns.num_rows > 1:  # ArcGIS gives a new layer a column Id, and fills it with 0
         names = [name for name in names if name.lower() != "id" or any(cell != 0 for cell in columns[name].to_pylist())]
+    if path.suffix == ".gpkg" and "id" not in map(str.lower, names):  # other formats only count their features
+        names.insert(0, key)
     table = Table(
         source=source,
         names=names,
         columns=[from_arrow(columns[name]) for name in names],
         rows=np.arange(columns.num_rows) + 1,
         row_word="feature",
-        crs=plain_crs(about["crs"]),
+        crs=about["crs"],
     )
-    return table, shapes_of_wkb(table, columns[geometry].to_pylist()) if geometry else None
-
-
-def plain_crs(crs: str | None) -> str | None:
-    """A GeoPackage has "undefined" systems in place of none."""
-    if not crs or "undefined" in crs[:40].lower():
-        return None
-    return "local" if crs.startswith(("LOCAL_CS", "ENGCRS")) else crs
+    if not about["geometry_type"]:
+        return table, None
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # that measures are left out
+        cells = pyogrio.raw.read(path, layer=layer, columns=[])[2]  # unlike read_arrow, it turns curves into lines
+    return table, shapes_of_wkb(table, cells)
 
 
 def shapes_of_wkb(table: Table, cells: Sequence[bytes | None]) -> list[Shape]:
@@ -160,26 +156,39 @@ def shapes_of_wkb(table: Table, cells: Sequence[bytes | None]) -> list[Shape]:
     return shapes
 
 
-def layer_tables(table: Table, shapes: list[Shape], crs: str | None, notes: list[str]) -> dict[str, Table]:
-    """`crs` is --crs. It serves a layer that names no system, or one that its coordinates cannot be in."""
-    if crs and table.crs not in (None, "local", crs) and _suits(table.crs, shapes):
-        notes.append(f"{table.source} names its own coordinate system, so --crs was not applied to it.")
-        crs = None
-    system = crs or table.crs
+def layer_tables(table: Table, shapes: list[Shape], flag: str | None, notes: list[str]) -> dict[str, Table]:
+    """--crs serves a layer that names no system, or one that its coordinates cannot be in."""
+    own = _own_system(table.crs)
+    positions = [at for one in shapes for part in (*one.lines, one.points) for at in part]
+    if own is None and not flag and positions:
+        raise InputError(
+            f"{table.source} names no coordinate system, as a shapefile does in its .prj file. "
+            "Pass --crs EPSG:4326 for degrees, its own code for a projection, or --crs local for metres on a plane."
+        )
+    system = flag or table.crs
+    if own is not None and own.is_engineering and flag in (None, "local"):
+        system, unit_m = "local", own.axis_info[0].unit_conversion_factor
+        for position in positions:
+            position[:] = [value * unit_m for value in position]
+    elif own is not None and flag not in (None, table.crs) and not own.is_engineering:
+        reach = max((abs(value) for position in positions for value in position[:2]), default=0)
+        if own.is_geographic == (reach <= _LARGEST_ANGLE):
+            notes.append(f"{table.source} names its own coordinate system, so --crs was not applied to it.")
+            system = table.crs
     in_degrees = system in _WGS_84
     table = replace(table, crs=None if in_degrees else system, keeps_crs=True)
     return feature_tables(table, shapes, DEGREE_AXES if in_degrees else PLANE_AXES, notes)
 
 
-def _suits(crs: str | None, shapes: list[Shape]) -> bool:
+def _own_system(name: str | None) -> Any:
+    """A pyproj CRS, or None. A GeoPackage has "undefined" systems in place of none."""
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
-    reach = (abs(value) for one in shapes for part in (*one.lines, one.points) for at in part for value in at[:2])
     try:
-        return CRS.from_user_input(crs).is_geographic == (max(reach, default=0) <= _LARGEST_ANGLE)
+        return CRS.from_user_input(name) if name and "undefined" not in name[:40].lower() else None
     except CRSError:
-        return False
+        return None
 
 
 def _tables(layers: dict[str, tuple[Table, list[Shape] | None]], crs: str | None, notes: list[str]) -> dict[str, Table]:

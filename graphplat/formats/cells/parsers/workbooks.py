@@ -9,54 +9,35 @@ from typing import Any
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
+from python_calamine import CalamineWorkbook, CellError, PasswordError, SheetTypeEnum
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.bytes.unpacking import member_chunks, opened_zip
+from graphplat.formats.bytes.unpacking import member_bytes, member_chunks, opened_zip
 from graphplat.formats.cells.parsers.markup import elements
 from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.reading import NamedBytes
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?:[^>/]*? )?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _OVERLAP_BYTES = 200
-# What marks such a cell, the cell, and the same as text: Excel's errors and bare formulas, and LibreOffice's errors.
-_HIDDEN_CELLS = (
-    (b't="e"', rb'(<(?:\w+:)?c [^>]*?)\bt="e"', rb'\1t="str"'),
-    (
-        b"</f>",
-        rb'<c (r="\w+"(?: s="\d+")?)(?: t="n")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>',
-        rb'<c \1 t="str"><v>=\2</v></c>',
-    ),
-    (
-        b'value-type="error"',
-        rb'<table:table-cell ([^>]*?)office:value-type="\w+" office:(?:string-)?value="0?"([^>]*?value-type=)"error"',
-        rb'<table:table-cell \1office:value-type="string"\2"string"',
-    ),
-)
+_BARE_FORMULA = re.compile(rb'<c (r="\w+"(?: s="\d+")?)(?: t="n")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
 
 _Range = tuple[tuple[int, int], tuple[int, int]]  # the first and last row and column, from 0
 
 
-def read_workbook(file: NamedBytes, notes: list[str]) -> Document:
+def read_workbook(file: NamedBytes) -> Document:
     merges: dict[str, list[_Range]] | None = None  # calamine reads those of every format but OpenDocument
-    hides_errors = True
     if file.data.startswith(b"PK"):
         _check_extent(file)
         with opened_zip(file) as archive:
-            hides_errors = "xl/workbook.bin" in archive.namelist()
             if "content.xml" in archive.namelist():
-                merges = _open_document_merges(file.name, b"".join(member_chunks(archive, "content.xml")))
-            file = _with_errors_as_text(file, archive)
+                merges = _open_document_merges(file.name, member_bytes(archive, "content.xml"))
+            file = _with_formulas_as_text(file, archive)
     tables = {}
     for name, (rows, merged) in _sheets(file, with_merges=merges is None).items():
         rows = [list(map(_plain, row)) for row in rows]
         _fill_merged(rows, merged if merges is None else merges.get(name, []))
         tables[name] = Table.from_rows(f"{file.name}, sheet {name!r}", rows)
-        if hides_errors and any(None in row and len(set(row)) > 2 for row in rows):
-            notes.append(
-                f"{file.name}: in this format an error cell reads as empty. Save it as .xlsx to have them seen."
-            )
     return Document(source=file.name, tables=tables, workbook=True)
 
 
@@ -70,10 +51,10 @@ def _sheets(file: NamedBytes, *, with_merges: bool) -> dict[str, tuple[list[list
                 last_row, last_column = sheet.end or (0, 0)
                 limits.check_shape(file.name, last_row + 1, last_column + 1)
                 merged = sheet.merged_cell_ranges if with_merges else []
-                sheets[about.name] = sheet.to_python(skip_empty_area=False), merged
+                sheets[about.name] = sheet.to_python(skip_empty_area=False, preserve_errors=True), merged
     except PasswordError:
         raise InputError(f"{file.name} has a password. Save a copy without one.") from None
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, Warning, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
         raise InputError(f"{file.name} is damaged, or not a workbook, or spans too many cells ({error}).") from None
@@ -96,22 +77,20 @@ def _fill_merged(rows: list[list[Any]], merged: list[_Range]) -> None:
                 rows[at][left : left + width] = [rows[top][left]] * width
 
 
-def _with_errors_as_text(file: NamedBytes, archive: ZipFile) -> NamedBytes:
-    """calamine gives an error, and a formula that was never worked out, as an empty cell. As text they are refused."""
+def _with_formulas_as_text(file: NamedBytes, archive: ZipFile) -> NamedBytes:
+    """calamine gives a formula that was never worked out as an empty cell. As text it is refused."""
     changed = {}
     for member in archive.namelist():
-        if member == "content.xml" or (member.startswith("xl/worksheets/") and member.endswith(".xml")):
-            text = before = b"".join(member_chunks(archive, member))
-            for mark, pattern, replacement in _HIDDEN_CELLS:
-                text = re.sub(pattern, replacement, text) if mark in text else text
-            if text != before:
+        if member.startswith("xl/worksheets/") and b"</f>" in (sheet := member_bytes(archive, member)):
+            text, count = _BARE_FORMULA.subn(rb'<c \1 t="str"><v>=\2</v></c>', sheet)
+            if count:
                 changed[member] = text
     if not changed:
         return file
     content = io.BytesIO()
     with ZipFile(content, "w") as copy:
         for member in dict.fromkeys(archive.namelist()):
-            copy.writestr(member, changed.get(member) or b"".join(member_chunks(archive, member)))
+            copy.writestr(member, changed.get(member) or member_bytes(archive, member))
     return NamedBytes(file.name, content.getvalue())
 
 
@@ -157,6 +136,8 @@ def _column_number(letters: bytes) -> int:
 
 def _plain(cell: Any) -> Any:
     """A sheet has no whole numbers of its own, and no empty text."""
+    if isinstance(cell, CellError):
+        return cell.value
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
         return int(cell)
     return None if cell == "" else cell
