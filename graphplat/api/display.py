@@ -26,6 +26,13 @@ def shown(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def as_in_cypher(value: Any) -> str:
+    """A value of a query's answer, with enough digits for a latitude."""
+    if isinstance(value, float):
+        return f"{value:.8g}"
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
 def radio_settings(radio: Radio) -> dict[str, Any]:
     """Plain values under the keywords' names, with a file of patterns or gains by its name alone."""
     settings = replace(radio, pattern=None, gains=None).to_dict()

@@ -1,12 +1,12 @@
 """`graphplat query`: the user's own Cypher, or a shipped query by name."""
 
-import json
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from graphplat.api.display import as_in_cypher
 from graphplat.cli.options import option, switch
 from graphplat.cli.output import print_facts, print_json, print_table, say
 from graphplat.errors import InputError, counted, unknown_name
@@ -99,21 +99,14 @@ def _print_rows(columns: list[str], rows: list[list[Any]], output_format: str) -
     if output_format == "json":
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif columns and output_format == "table":
-        print_table(columns, rows, show=_shown)
+        print_table(columns, rows, show=as_in_cypher)
     elif columns:
         import pandas as pd
 
         from graphplat.formats.writers.tables import csv_text
 
-        cells = [[_shown(value) if isinstance(value, list | dict) else value for value in row] for row in rows]
+        cells = [[as_in_cypher(value) if isinstance(value, list | dict) else value for value in row] for row in rows]
         sys.stdout.write(csv_text(pd.DataFrame(cells, columns=columns, dtype=object)))
-
-
-def _shown(value: Any) -> str:
-    """As Cypher would write it, with enough digits for a latitude."""
-    if isinstance(value, float):
-        return f"{value:.8g}"
-    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _print_remarks(result: "QueryResult", output_format: str) -> None:

@@ -9,7 +9,7 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html, set_props
 from flask import Flask, Response, jsonify
 
 from graphplat.dashboard.backend import Backend, Subject
-from graphplat.dashboard.components import exports, simulations, tables, uploads
+from graphplat.dashboard.components import deleting, exports, tables, uploads
 from graphplat.dashboard.components.failures import explained, failure, log_if_unexpected
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, view_menu
 from graphplat.dashboard.jobs import panel as job_panel
@@ -73,7 +73,7 @@ def create_app(backend: Backend, access: Access) -> Dash:
     job_panel.register(app, backend.jobs)
     uploads.register(app)
     exports.register(app, backend.database)
-    for module in (networks, load, map_page, run, solve, simulate, simulations, analysis, cypher):
+    for module in (networks, load, map_page, run, solve, simulate, deleting, analysis, cypher):
         module.register(app, backend)
     tables.serve_downloads(server)
     _serve_health(server, backend)
@@ -133,7 +133,7 @@ def _register_navigation(app: Dash, backend: Backend) -> None:
             else:
                 if page.writes:
                     backend.require_writable()
-                subject = backend.subject(view)
+                subject = backend.subject(view, about_a_run="run" in page.shows)
                 view, menus = subject.view, _menus(backend, page, subject)
                 chosen = {name: getattr(view, name) for name in page.shows}
                 layout = networks.layout if page.shows and subject.network is None else page.layout

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from threading import Condition
+from typing import Any, TypeVar, cast
 
 import numpy as np
+from cachetools import LRUCache, cachedmethod
 
 from graphplat.api.database import Database, NetworkInfo, RunInfo, SimulationInfo
 from graphplat.api.maps import deployed_map, is_tuned, map_of
-from graphplat.dashboard.components.failures import Cancelled
-from graphplat.dashboard.jobs.panel import go_to
-from graphplat.dashboard.jobs.queue import Job, Jobs
-from graphplat.dashboard.lru_cache import LruCache
+from graphplat.dashboard.jobs.queue import Jobs
 from graphplat.dashboard.view import DEPLOYED, NO_RUN, View
 from graphplat.errors import DatabaseError, InputError, unknown_name
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
 from graphplat.plotting.map.link_map import LinkMap
 from graphplat.plotting.map.tiles import Mercator, TileSource
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+_MOST_KEPT = 4  # of each kind of thing that is fetched
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,17 +60,27 @@ def default_against(run: RunInfo | None, runs: list[RunInfo]) -> str | None:
     return next((each.id for each in alike or others), None)
 
 
+def _kept(method: Method) -> Method:
+    """What is stored under a key never changes, so nothing goes stale. Of several callers at once, one fetches."""
+
+    def key(_backend: Backend, *arguments: Any) -> tuple[Hashable, ...]:
+        stored = NetworkInfo | RunInfo | SimulationInfo
+        return tuple((each.key, each.created) if isinstance(each, stored) else each for each in arguments)
+
+    keep = cachedmethod(lambda self: self._caches[method], key=key, condition=lambda self: self._fetching)
+    return cast(Method, keep(method))
+
+
 @dataclass(frozen=True, eq=False)
 class Backend:
     database: Database
     read_only: bool = False
     tiles: TileSource | None = None
     jobs: Jobs = field(default_factory=Jobs)
-    # Stored networks and runs never change, and a replaced network has a new key, so nothing here goes stale.
-    _networks: LruCache[Network] = field(default_factory=lambda: LruCache(most=3))
-    _maps: LruCache[LinkMap] = field(default_factory=lambda: LruCache(most=6))
-    _tuned: LruCache[bool] = field(default_factory=lambda: LruCache(most=100))
-    _degrees: LruCache[Ints] = field(default_factory=lambda: LruCache(most=6))
+    _caches: dict[Hashable, LRUCache[Any, Any]] = field(
+        default_factory=lambda: defaultdict(lambda: LRUCache(_MOST_KEPT))
+    )
+    _fetching: Condition = field(default_factory=Condition)
 
     def trouble(self) -> str | None:
         """Why the database cannot be used just now, if it cannot."""
@@ -91,22 +105,7 @@ class Backend:
     def stored_run(self, network: NetworkInfo, run_id: str | None) -> RunInfo | None:
         return run_among(self.database.runs(network), run_id)
 
-    def warnings_of(self, stored_id: str) -> list[str]:
-        """What was said while a result was made, if this dashboard made it."""
-        job = self.jobs.find(("made", stored_id))
-        return job.warnings if job else []
-
-    def open_result(self, job: Job, network: str, stored_id: str) -> dict[str, Any]:
-        """What a job returns once it has stored its result, which is taken back if it was cancelled meanwhile."""
-        try:
-            job.check()
-        except Cancelled:
-            self.database.delete(stored_id)
-            raise
-        self.jobs.show_at(("made", stored_id), job)
-        return go_to(View(page="run", network=network, run=stored_id).address)
-
-    def subject(self, view: View) -> Subject:
+    def subject(self, view: View, *, about_a_run: bool = True) -> Subject:
         networks, all_runs = self.database.networks(), self.database.runs()[::-1]
         by_name = {info.name: info for info in networks}
         all_simulations = self.database.simulations()[::-1] if any(info.simulations for info in networks) else []
@@ -125,50 +124,43 @@ class Backend:
             chosen = runs[0]
         run, simulation = (None, chosen) if isinstance(chosen, SimulationInfo) else (chosen, None)
         named = replace(view, network=network.name if network else None, run=chosen.id if chosen else view.run)
+        if about_a_run and named.run is None and network is not None:
+            named = replace(named, run=DEPLOYED if self.is_tuned(network) else NO_RUN)
         if view.page == "compare" and view.against is None and network is not None:
             retunes = run is not None and run.problem == "assign" and self.is_tuned(network)
             named = replace(named, against=DEPLOYED if retunes else default_against(run, runs))
         return Subject(named, networks, network, runs, run, simulations, simulation)
 
     def is_tuned(self, info: NetworkInfo) -> bool:
-        return self._tuned.get_or_make((info.key, info.created), lambda: is_tuned(self.network(info)))
+        return is_tuned(self.network(info))
 
+    @_kept
     def network(self, info: NetworkInfo) -> Network:
-        return self._networks.get_or_make((info.key, info.created), lambda: self.database.network(info))
+        return self.database.network(info)
 
+    @_kept
     def degrees(self, info: NetworkInfo) -> Ints:
         """How many stored conflict edges each link has."""
+        edges = self.database.edges(info)
+        return np.zeros(info.links, dtype=np.int64) if edges is None else edges.degrees(info.links)
 
-        def count() -> Ints:
-            edges = self.database.edges(info)
-            return np.zeros(info.links, dtype=np.int64) if edges is None else edges.degrees(info.links)
-
-        return self._degrees.get_or_make((info.key, info.created), count)
-
+    @_kept
     def link_map(self, info: NetworkInfo, result: RunInfo | SimulationInfo | None) -> LinkMap:
         """The network under the result's radio settings."""
+        network = self.network(info)
+        if not isinstance(result, SimulationInfo):
+            return map_of(network, self.database.plan(result.id) if result else None)
+        replayed = next((run for run in self.database.runs(info) if run.id == result.run), None)
+        simulated = map_of(network, self.database.simulation(result))
+        if replayed is None or replayed.problem != "assign":
+            return simulated
+        return replace(simulated, network=self.link_map(info, replayed).tuned_network)
 
-        def fetch() -> LinkMap:
-            if isinstance(result, SimulationInfo):
-                replayed = next((run for run in self.database.runs(info) if run.id == result.run), None)
-                simulated = map_of(self.network(info), self.database.simulation(result))
-                if replayed is None or replayed.problem != "assign":
-                    return simulated
-                return replace(
-                    simulated, network=map_of(self.network(info), self.database.plan(replayed)).tuned_network
-                )
-            return map_of(self.network(info), self.database.plan(result.id) if result else None)
-
-        return self._maps.get_or_make((info.key, info.created, result and result.id), fetch)
-
+    @_kept
     def deployed_map(self, info: NetworkInfo, like: RunInfo | None) -> LinkMap:
         """Under the settings and the spectrum of the run that it is compared with, or else the network's own."""
-
-        def audit() -> LinkMap:
-            network, plan = self.network(info), self.link_map(info, like).plan
-            return deployed_map(network, (plan or network).radio, plan.spectrum if plan else None)
-
-        return self._maps.get_or_make((info.key, info.created, DEPLOYED, like and like.id), audit)
+        network, plan = self.network(info), self.link_map(info, like).plan
+        return deployed_map(network, (plan or network).radio, plan.spectrum if plan else None)
 
     def shown_map(self, subject: Subject, projection: Mercator | None = None) -> LinkMap:
         assert subject.network is not None
@@ -176,8 +168,9 @@ class Backend:
             plain = self.deployed_map(subject.network, run_among(subject.runs, subject.view.against))
         else:
             plain = self.link_map(subject.network, subject.simulation or subject.run)
-        if projection is None or (geodetic := plain.network.space.geodetic) is None:
-            return plain
-        return self._maps.get_or_make(
-            (plain, projection), lambda: replace(plain, projected_m=projection.positions_m(geodetic))
-        )
+        return plain if projection is None else self._projected(plain, projection)
+
+    @_kept
+    def _projected(self, plain: LinkMap, projection: Mercator) -> LinkMap:
+        geodetic = plain.network.space.geodetic
+        return plain if geodetic is None else replace(plain, projected_m=projection.positions_m(geodetic))

@@ -132,6 +132,7 @@ def _settings(radio: Radio, /, **chosen: Any) -> dict[str, str]:
     settings["channels"] = channel_count(radio)
     settings["spectrum"] = chosen.get("spectrum", {}).get("name")
     hidden = _NOT_FOR_ASSIGN if "spectrum" in chosen else ()
+    settings.pop("warnings", None)
     kept = {name: value for name, value in settings.items() if value is not None and name not in hidden}
     return {setting_name(name): shown(value) for name, value in kept.items()}
 

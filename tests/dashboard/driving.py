@@ -1,5 +1,6 @@
 """What a user does on a page, and a network small enough to know by heart."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -44,6 +45,18 @@ def pick(page, label, option):
 
 def press(page, label):
     page.get_by_role("button", name=label, exact=True).click()
+
+
+def fill(page, label, text):
+    page.get_by_role("textbox", name=re.compile(f"^{label}")).fill(text)
+
+
+def follow(page, label):
+    page.get_by_role("main").get_by_role("link", name=label, exact=True).first.click()
+
+
+def heading(page, name):
+    return page.get_by_role("heading", name=name).first
 
 
 def open_tab(page, label):

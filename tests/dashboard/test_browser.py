@@ -159,13 +159,7 @@ def test_a_thinned_map_says_so_and_fills_in_as_it_is_enlarged(page, serve, datab
     expect(status).to_contain_text("Thinned: 250 of the 300 links")
     expect(page.locator("#map .legend")).to_be_visible()
 
-    def zoom_in():
-        """A drawing that is still on its way undoes a zoom."""
-        expect(status).not_to_have_attribute("data-dash-is-loading", "true")
-        if "Thinned" in status.inner_text():
-            page.locator("#map [data-title='Zoom in']").click()
-
-    until_seen(zoom_in, status.filter(has_not_text="Thinned"))
+    page.locator("#map [data-title='Zoom in']").click()
     expect(status).to_have_text(re.compile(r"^\d+ of 300 links in view"))
     enlarged = status.inner_text()
     reopen(page, page.url)
@@ -177,6 +171,9 @@ def test_a_thinned_map_says_so_and_fills_in_as_it_is_enlarged(page, serve, datab
     page.get_by_label("Find a link").fill("l29")
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="Link l29")).to_be_visible()
+    page.keyboard.press("/")
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("heading", name="Longest links")).to_be_visible()
 
 
 @pytest.mark.slow
@@ -188,6 +185,7 @@ def test_the_panel_only_reads_and_keeps_to_its_limits(page, serve, database, tow
         "LOAD CSV FROM 'file:///absent.csv' AS row RETURN row": "LOAD CSV",
         "SHOW SETTINGS": "Administration commands",
         "RETURN 1 +": "Invalid input",
+        "RETURN 57.708912 AS north, 5180.5 AS mhz": "57.708912.*5180.5",
         "MATCH (link:Lnik) RETURN link": "Lnik.*found no rows",
         "MATCH (link:Link) RETURN link.id ORDER BY link.id": f"more rows than the row limit.*{ODD_ID}",
     }.items():
@@ -235,6 +233,7 @@ def test_a_file_over_the_limit_is_refused_in_words(page, serve, monkeypatch):
     monkeypatch.setattr(uploads, "MOST_UPLOAD_BYTES", 2**20)
     page.goto(serve() + "load")
     refusal = page.locator("#upload-links").get_by_text("over 1 MB")
+    choose_file(page, "links", "earlier.csv", LINKS_CSV)
     large = {"name": "large.csv", "mimeType": "text/csv", "buffer": bytes(2**20 + 1)}
     page.locator("#upload-links input[type=file]").set_input_files(large)
     expect(refusal).to_be_visible()

@@ -11,6 +11,9 @@ from tests.dashboard.driving import (
     downloaded,
     downloaded_table,
     expect,
+    fill,
+    follow,
+    heading,
     open_tab,
     pick,
     press,
@@ -28,18 +31,6 @@ new,0,900,0,2000,,0.6
 """
 SPECTRUM_CSV = "channel,frequency_mhz,bandwidth_mhz\n149,5745,20\n157,5785,20\n"
 REAL_RADIOS = "Antennas, frequencies and measured gains"
-
-
-def fill(page, label, text):
-    page.get_by_role("textbox", name=re.compile(f"^{label}")).fill(text)
-
-
-def follow(page, label):
-    page.get_by_role("main").get_by_role("link", name=label, exact=True).first.click()
-
-
-def heading(page, name):
-    return page.get_by_role("heading", name=name).first
 
 
 @pytest.fixture

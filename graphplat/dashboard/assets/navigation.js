@@ -82,12 +82,14 @@ dash_clientside.navigation = {
   },
 
   follow(move) {
-    if (move.again) renderAgain();
-    else graphplat.go(move.address);
+    if (move.again || move.address === location.pathname + location.search) renderAgain();
+    else graphplat.go(move.address, { replace: Boolean(move.deleted) });
   },
 
   parameterNames(cypher, old) {
-    const names = [...new Set([...(cypher ?? "").matchAll(/\$(\w+)/g)].map((found) => found[1]))];
+    // Strings, quoted names and comments are matched only to be passed over.
+    const tokens = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`|\/\/[^\n]*|\/\*.*?\*\/|\$(\w+)/gs;
+    const names = [...new Set([...(cypher ?? "").matchAll(tokens)].map((found) => found[1]).filter(Boolean))];
     return old?.join() === names.join() ? dash_clientside.no_update : names;
   },
 
@@ -104,16 +106,11 @@ dash_clientside.navigation = {
       graphplat.checking = false;
     }
     if (trouble !== before || trouble) dash_clientside.set_props("trouble", { children: trouble });
-    if (before && !trouble) {
+    graphplat.resumePolling();
+    // A form is left as it is, with its files and what came of its job.
+    if (before && !trouble && !document.querySelector(".form")) {
       graphplat.forgetMap();
       renderAgain();
     }
   },
 };
-
-// Enter presses a form's main button. Where it would start a new line, Ctrl+Enter does.
-document.addEventListener("keydown", (event) => {
-  const submits = event.ctrlKey || event.metaKey ? "textarea, input[type=text]" : "input[type=text]";
-  if (event.key !== "Enter" || !event.target.matches(submits)) return;
-  event.target.closest(".form")?.querySelector(".button.primary").click();
-});

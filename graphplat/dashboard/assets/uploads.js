@@ -4,7 +4,9 @@ for (const kind of ["change", "drop"]) {
   const check = (event) => {
     const field = event.target.closest?.(".upload");
     const file = (event.dataTransfer ?? event.target).files?.[0];
-    if (field && file) field.toggleAttribute("data-too-large", file.size > Number(field.dataset.mostBytes));
+    if (!field || !file) return;
+    const refused = field.toggleAttribute("data-too-large", file.size > Number(field.dataset.mostBytes));
+    if (refused) field.querySelector("button.plain").click(); // the file that was chosen before
   };
   document.addEventListener(kind, check, { capture: true });
 }

@@ -7,6 +7,7 @@ window.graphplat = window.graphplat || {};
   const fields = () => new URLSearchParams(location.search);
   const plot = () => document.querySelector("#map .js-plotly-plot");
   let draggedTo = null; // the last viewport that the user chose with the pointer
+  let wheeledAt = -Infinity; // Plotly reports a zoom only once the wheel has rested
   let webgl = null;
 
   const viewport = () => {
@@ -37,10 +38,17 @@ window.graphplat = window.graphplat || {};
       const drawing = {
         address: graphplat.changed({}),
         size_px: [element.clientWidth, element.clientHeight],
-        dragged: draggedTo !== null,
         webgl,
       };
       return [ifNew(drawing, oldDrawing), ifNew(graphplat.changed({ at: null }), oldDetails)];
+    },
+
+    // Decided as a drawing arrives, and not as it is asked for, since the user may have moved the map in between.
+    show(drawn, shown) {
+      const held = draggedTo !== null || performance.now() - wheeledAt < 300;
+      if (!held || !shown.layout.uirevision) return { ...drawn, layout: { ...drawn.layout, uirevision: Date.now() } };
+      const { legend, images, annotations } = drawn.layout;
+      return { data: drawn.data, layout: { ...shown.layout, legend, images, annotations } };
     },
 
     dragged(relayout) {
@@ -63,12 +71,16 @@ window.graphplat = window.graphplat || {};
     },
   };
 
+  const noteWheel = (event) => event.target.closest?.("#map") && (wheeledAt = performance.now());
+  document.addEventListener("wheel", noteWheel, { capture: true, passive: true });
+
   document.addEventListener("keydown", (event) => {
     if (location.pathname !== "/map" || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.target.matches("input, select, textarea")) return;
+    if (event.key !== "Escape" && event.target.matches("input, select, textarea")) return;
     const control = document.querySelector(`[data-key="${CSS.escape(event.key)}"]`);
     if (!control) return;
     event.preventDefault();
+    if (event.key === "Escape") document.activeElement.blur();
     if (control.matches("button")) control.click();
     else control.querySelector("input").select();
   });

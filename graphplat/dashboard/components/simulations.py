@@ -1,20 +1,18 @@
-"""The list of a network's simulations, and the button that deletes one."""
+"""The list of a network's simulations."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import pandas as pd
-from dash import ALL, Dash, Input, ctx, dcc, html, set_props
+from dash import html
 
 from graphplat.api.database import SimulationInfo
 from graphplat.dashboard import wording
-from graphplat.dashboard.backend import Backend
+from graphplat.dashboard.components.deleting import delete_button
 from graphplat.dashboard.components.tables import Cell, csv_link, table
 from graphplat.dashboard.components.widgets import Content
-from graphplat.dashboard.jobs.panel import RENDER_AGAIN, go_to
 from graphplat.dashboard.view import View
-from graphplat.errors import InputError
 from graphplat.model.simulation import SWEEP_COLUMNS
 from graphplat.plotting.captions import policy_name
 
@@ -28,11 +26,9 @@ def simulations_table(simulations: list[SimulationInfo], most_rows: int, *, dele
 
     def last(record: dict[str, Any]) -> Content:
         when = wording.moment(record["created"])
-        return (
-            html.Div([when, delete_button(by_id[record["id"]], listed=True)], className="card-top")
-            if deletable
-            else when
-        )
+        if not deletable:
+            return when
+        return html.Div([when, delete_button(record["id"], view.on("simulate"), plain=True)], className="card-top")
 
     cells: dict[str, Cell] = {
         "id": lambda record: html.A(record["id"], href=view.on("run", run=record["id"])),
@@ -42,25 +38,3 @@ def simulations_table(simulations: list[SimulationInfo], most_rows: int, *, dele
     }
     listing = table(frame.astype({"scale": str}), _HEADINGS | {"created": "When"}, cells, most_rows)
     return html.Div([listing, csv_link(frame, "simulations")], className="runs deletable" if deletable else "runs")
-
-
-def delete_button(info: SimulationInfo, *, listed: bool = False) -> Content:
-    button = html.Button("Delete", className="plain" if listed else "button", title=f"Delete {info.id}")
-    question = f"Delete {info.id}? This cannot be undone."
-    return dcc.ConfirmDialogProvider(button, id={"deletes": info.id, "listed": listed}, message=question)
-
-
-def register(app: Dash, backend: Backend) -> None:
-    @app.callback(Input({"deletes": ALL, "listed": ALL}, "submit_n_clicks"), prevent_initial_call=True)
-    def delete(_confirmations: list[int | None]) -> None:
-        # Dash also calls this when such a button appears.
-        if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
-            return
-        backend.require_writable()
-        button: Any = ctx.triggered_id
-        info = backend.database.find(button["deletes"])
-        if not isinstance(info, SimulationInfo):
-            raise InputError(f"{button['deletes']} is not a simulation.")
-        backend.database.delete(info)
-        move = RENDER_AGAIN if button["listed"] else go_to(View(page="simulate", network=info.network).address)
-        set_props("move", {"data": {**move, "deleted": info.id}})

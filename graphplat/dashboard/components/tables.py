@@ -6,15 +6,16 @@ import secrets
 from collections.abc import Callable, Mapping
 from io import BytesIO
 from numbers import Real
+from threading import Lock
 from typing import Any
 
 import pandas as pd
+from cachetools import LRUCache
 from dash import html
 from flask import Flask, Response, send_file
 
 from graphplat.api.display import shown
 from graphplat.dashboard.components.widgets import Content, attributes, card, decibels
-from graphplat.dashboard.lru_cache import LruCache
 from graphplat.errors import counted
 from graphplat.formats.writers.tables import csv_text
 
@@ -22,22 +23,27 @@ Cell = Callable[[Any], Content]  # renders one cell from its row, a dict by colu
 
 _LONGEST_CELL = 300
 # Counted in cells, so that it holds 500 small tables, or some hundreds of megabytes of large ones.
-_offered: LruCache[pd.DataFrame] = LruCache(
-    most=50_000_000, size=lambda frame: max(len(frame) * frame.shape[1], 100_000)
+_MOST_CELLS, _LEAST_CELLS = 50_000_000, 100_000
+_offered: LRUCache[str, pd.DataFrame] = LRUCache(
+    _MOST_CELLS, getsizeof=lambda frame: min(max(frame.size, _LEAST_CELLS), _MOST_CELLS // 2)
 )
+_offering = Lock()
 
 
 def serve_downloads(server: Flask) -> None:
     @server.get("/tables/<key>/<name>.csv")
     def download(key: str, name: str) -> Response:
-        if (frame := _offered.get(key)) is None:
+        with _offering:
+            frame = _offered.get(key)
+        if frame is None:
             return Response("This table is no longer held. Reload its page.\n", 410, mimetype="text/plain")
         return send_file(BytesIO(csv_text(frame).encode()), "text/csv", as_attachment=True, download_name=f"{name}.csv")
 
 
 def csv_link(frame: pd.DataFrame, name: str) -> html.A:
     key = secrets.token_urlsafe(12)
-    _offered.put(key, frame)
+    with _offering:
+        _offered[key] = frame
     label = attributes(aria_label=f"Download {name} as CSV")
     return html.A("CSV", href=f"/tables/{key}/{name}.csv", download=f"{name}.csv", className="download", **label)
 
@@ -47,6 +53,7 @@ def table(
     headings: Mapping[str, str] | None = None,
     cells: Mapping[str, Cell] | None = None,
     most_rows: int = 10,
+    written: Callable[[Any], str] = shown,
 ) -> html.Div:
     """`headings` picks and names the columns to show, of those that it has. `cells` renders some its own way."""
     wanted = headings or {name: name for name in frame.columns}
@@ -55,7 +62,7 @@ def table(
     align = {name: "number" if any(_is_number(record[name]) for record in records) else "" for name in headings}
 
     def cell(record: dict[str, Any], name: str) -> html.Td:
-        content = cells[name](record) if cells and name in cells else _cut(shown(record[name]))
+        content = cells[name](record) if cells and name in cells else _cut(written(record[name]))
         return html.Td(content, className=align[name])
 
     head = html.Tr([html.Th(text, className=align[name], scope="col") for name, text in headings.items()])

@@ -9,12 +9,13 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 
 from graphplat import progress
 from graphplat.api.database import QueryResult, find_query, shipped_queries, typed_parameters
+from graphplat.api.display import as_in_cypher
 from graphplat.dashboard.backend import Backend, Subject, default_against
 from graphplat.dashboard.components.failures import failure
 from graphplat.dashboard.components.tables import table_card
 from graphplat.dashboard.components.widgets import Content, card, field, notice, page, row, text_box, view_menu
 from graphplat.dashboard.jobs.queue import Job
-from graphplat.dashboard.view import NO_RUN, number_in
+from graphplat.dashboard.view import number_in
 from graphplat.errors import GraphplatError, InputError, counted, unknown_name
 
 _LIMITS = {"seconds": ("Time limit, s", 10, 120), "rows": ("Row limit", 1000, 100_000)}  # label, default, most
@@ -31,17 +32,16 @@ def layout(backend: Backend, subject: Subject) -> Content:
         raise unknown_name("shipped query", name, queries)
     choices = {"": "Your own query"} | {each: each for each in queries}
     text = _FIRST_QUERY if name is None else queries[name].text.strip()
-    # The user's own query outlives a visit to another page. A shipped one starts afresh.
-    editor = dcc.Textarea(
-        id="cypher-text",
-        value=text,
-        rows=min(max(text.count("\n") + 2, 5), 12),
-        spellCheck=False,
-        persistence=name is None,
-        persistence_type="session",
-    )
-    purpose = name and queries[name].purpose + " Its cost grows with the square of a slot." * queries[name].quadratic
-    limits = [field(label, text_box(f"cypher-{key}", f"{usual:,}")) for key, (label, usual, _) in _LIMITS.items()]
+    rows = min(max(text.count("\n") + 2, 5), 12)
+    editor = dcc.Textarea(id="cypher-text", value=text, rows=rows, spellCheck=False, **_kept(name or "own"))
+    purpose = name and queries[name].purpose
+    if name and queries[name].quadratic:
+        purpose = f"{purpose} Its cost grows with the square of a slot."
+    limits = [
+        field(label, text_box(f"cypher-{key}", f"{usual:,}", **_kept("limit")))
+        for key, (label, usual, _) in _LIMITS.items()
+    ]
+    undo = html.Button("Undo my edits", id="cypher-undo", className="plain")
     run = html.Button("Run", id="cypher-run", className="button primary")
     form = card(
         "Query",
@@ -50,13 +50,14 @@ def layout(backend: Backend, subject: Subject) -> Content:
         ),
         field("Cypher", editor),
         html.Div(id="cypher-parameters", className="fields wide"),
-        html.Div([row(run, html.Small("or press Ctrl+Enter")), row(*limits)], className="run-bar"),
+        html.Div([row(run, html.Small("or press Ctrl+Enter"), undo), row(*limits)], className="run-bar"),
     )
     return page(
         "Cypher",
         "Ask anything of the stored graph. Queries here can only read it.",
         dcc.Store(id="cypher-suggestions", data=_suggestions(backend, subject)),
         dcc.Store(id="cypher-names"),
+        dcc.Store(id="cypher-unedited", data=text),
         html.Div(form, className="form"),
         html.Div(id="cypher-answer", className="stack"),
     )
@@ -74,22 +75,27 @@ def register(app: Dash, backend: Backend) -> None:
         "() => graphplat.reveal('cypher-answer')", Input("cypher-answer", "children"), prevent_initial_call=True
     )
 
+    app.clientside_callback(
+        "(_, text) => dash_clientside.set_props('cypher-text', {value: text})",
+        Input("cypher-undo", "n_clicks"),
+        State("cypher-unedited", "data"),
+        prevent_initial_call=True,
+    )
+
     @app.callback(
         Output("cypher-parameters", "children"),
         Input("cypher-names", "data"),
         State("cypher-text", "value"),
         State("cypher-suggestions", "data"),
-        State({"parameter": ALL}, "value"),
     )
-    def parameter_boxes(names: list[str] | None, text: str, suggested: dict[str, str], _values: list[str]) -> Content:
+    def parameter_boxes(names: list[str] | None, text: str, suggested: dict[str, str]) -> Content:
         declared = {parameter.name: parameter for parameter in find_query(text).parameters} if names else {}
-        values = suggested | _typed_boxes()
         boxes = []
         for name in names or []:
             known = declared.get(name)
             blank = known.default or "optional" if known and not known.required else ""
-            value = values.get(name, "")
-            boxes.append(field(f"${name}", text_box({"parameter": name}, blank, value), known and known.meaning))
+            box = text_box({"parameter": name}, blank, suggested.get(name, ""), **_kept(suggested.get("network", "")))
+            boxes.append(field(f"${name}", box, known and known.meaning))
         return boxes
 
     @app.callback(
@@ -119,14 +125,16 @@ def register(app: Dash, backend: Backend) -> None:
         return [*(notice(warning, "warn") for warning in job.warnings), *_answer(answer, job.seconds)]
 
 
+def _kept(under: str) -> dict[str, Any]:
+    """What was typed outlives a visit to another page."""
+    return {"persistence": f"cypher {under}", "persistence_type": "session"}
+
+
 def _suggestions(backend: Backend, subject: Subject) -> dict[str, str]:
     """Values that make a shipped query work at the first try."""
-    view = subject.view
-    suggested = {
-        "network": view.network,
-        "run": None if view.run == NO_RUN else view.run,
-        "other_run": default_against(subject.run, subject.runs),
-    }
+    view, run = subject.view, subject.run or next(iter(subject.runs), None)
+    suggested = {"network": view.network, "other_run": default_against(run, subject.runs)}
+    suggested["run"] = run.id if run else None
     needed = [each.name for each in shipped_queries()[view.query].parameters if each.required] if view.query else []
     if subject.network is not None and "link" in needed:
         suggested["link"] = view.link or backend.network(subject.network).link_ids[0]
@@ -139,7 +147,7 @@ def _name_if_shipped(text: str) -> str:
 
 
 def _typed_boxes() -> dict[str, str]:
-    """The parameters that are filled in. Their boxes are the last State of each callback."""
+    """The parameters that are filled in. Their boxes are the callback's last State."""
     return {box["id"]["parameter"]: box["value"] for box in ctx.states_list[-1] if box.get("value")}
 
 
@@ -159,8 +167,5 @@ def _answer(answer: QueryResult, seconds: float) -> list[Content]:
     frame = pd.DataFrame(answer.rows, columns=answer.columns, dtype=object)
     cut = notice("There are more rows than the row limit. Raise it to get them.", "warn") if answer.truncated else None
     most_rows = max(10, min(200, _MOST_CELLS_SHOWN // len(answer.columns)))
-    return [
-        cut,
-        table_card(counted(len(frame), "row"), "query", frame, note=f"In {seconds:.2f} s", most_rows=most_rows),
-        plan,
-    ]
+    title, note = counted(len(frame), "row"), f"In {seconds:.2f} s"
+    return [cut, table_card(title, "query", frame, note=note, most_rows=most_rows, written=as_in_cypher), plan]

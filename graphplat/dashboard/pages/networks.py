@@ -10,8 +10,8 @@ from dash import Dash, Input, Output, html, no_update
 from graphplat.api.database import NetworkInfo, RunInfo, SimulationInfo
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components.deleting import delete_button
 from graphplat.dashboard.components.exports import geopackage_button
-from graphplat.dashboard.components.failures import Cancelled
 from graphplat.dashboard.components.simulations import simulations_table
 from graphplat.dashboard.components.tables import csv_link, in_decibels, table
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, page, row
@@ -20,6 +20,7 @@ from graphplat.dashboard.jobs.queue import Job
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
 from graphplat.model.plan import gap_of
+from graphplat.store.catalogue import counted_results
 
 _PLACE = "demo"
 _RUNS_SHOWN = 5
@@ -50,10 +51,7 @@ def register(app: Dash, backend: Backend) -> None:
 
         def work() -> dict[str, Any]:
             name = backend.database.demo().network
-            try:
-                run = backend.database.solve("schedule", backend.stored(name), time_limit=2).run
-            except Cancelled:  # too late for the network, which is stored
-                return go_to(View(page="map", network=name).address)
+            run = backend.database.solve("schedule", backend.stored(name), time_limit=2).run
             return go_to(View(page="map", network=name, run=run).address)
 
         return backend.jobs.start(_PLACE, Job("Making and scheduling the demo network"), work).id
@@ -90,7 +88,9 @@ def _network_card(
         {} if backend.read_only else {"Solve": "solve", "Simulate": "simulate"}
     )
     buttons = [link_button(label, view.on(name)) for label, name in pages.items()]
-    top = html.Header([html.Div(heading), row(*buttons, geopackage_button(info))], className="page-top")
+    results = f", with its {counted_results(info.runs, info.simulations)}" if runs or simulations else ""
+    delete = None if backend.read_only else delete_button(info.name, "/", along_with=results)
+    top = html.Header([html.Div(heading), row(*buttons, geopackage_button(info), delete)], className="page-top")
     body = _runs_table(view, runs) if runs else html.P("No runs yet.", className="muted")
     simulated = simulations_table(simulations, _RUNS_SHOWN) if simulations else None
     return html.Section([top, body, simulated], className="card", **attributes(aria_label=info.name))

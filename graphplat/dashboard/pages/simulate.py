@@ -14,7 +14,7 @@ from graphplat.dashboard.components.radio_fields import RadioFields, radio_keywo
 from graphplat.dashboard.components.simulations import simulations_table
 from graphplat.dashboard.components.uploads import upload_field
 from graphplat.dashboard.components.widgets import Content, card, fields, page, view_menu
-from graphplat.dashboard.jobs.panel import job_panel
+from graphplat.dashboard.jobs.panel import job_panel, open_result
 from graphplat.dashboard.jobs.queue import Job
 from graphplat.errors import counted
 from graphplat.methods.options import METHOD_POWERS
@@ -100,4 +100,4 @@ def _simulate(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
     options["policy" if policy == _LONGEST_QUEUE else "method"] = policy
     replayed = backend.stored_run(info, answers.text("start"))
     simulation = backend.database.simulate(replayed or info, stop=job.stop, **options)
-    return backend.open_result(job, name, str(simulation.id))
+    return open_result(simulation.id)

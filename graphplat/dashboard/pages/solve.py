@@ -14,7 +14,7 @@ from graphplat.dashboard.components.forms import Answers, Form, fixed, on_submit
 from graphplat.dashboard.components.radio_fields import RadioFields, differences, radio_keywords
 from graphplat.dashboard.components.uploads import upload_field
 from graphplat.dashboard.components.widgets import Content, card, fields, page, side_by_side, view_menu
-from graphplat.dashboard.jobs.panel import job_panel
+from graphplat.dashboard.jobs.panel import job_panel, open_result
 from graphplat.dashboard.jobs.queue import Job
 from graphplat.errors import InputError
 from graphplat.formats.reading import NamedBytes, Source
@@ -157,7 +157,7 @@ def _solve(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
         if start is not None and start.problem != "assign" and options["method"] == "sinr":
             options["start"] = start.id
         plan = backend.database.solve(problem, info, **options)
-    return backend.open_result(job, name, str(plan.run))
+    return open_result(plan.run)
 
 
 def _spectrum(answers: Answers, earlier: RunInfo | None) -> NamedBytes | Spectrum:

@@ -2,7 +2,7 @@ from threading import Event
 
 from graphplat import progress
 from graphplat.dashboard.components.failures import Cancelled
-from graphplat.dashboard.jobs.queue import Job, Jobs
+from graphplat.dashboard.jobs.queue import Job, Jobs, JobState
 
 
 def ended(job):
@@ -50,3 +50,25 @@ def test_a_failed_job_frees_its_turn():
     jobs = Jobs()
     assert isinstance(ended(jobs.start("a", Job("Fails"), lambda: 1 / 0)).error, ZeroDivisionError)
     assert ended(jobs.start("a", Job("Works"), lambda: 7)).result == 7
+
+
+def test_a_place_has_one_job_at_a_time():
+    jobs, release = Jobs(), Event()
+    first = jobs.start("a", Job("First"), lambda: release.wait(30))
+    assert jobs.start("a", Job("Second"), lambda: 1 / 0) is first
+    release.set()
+    assert ended(first).result is True
+
+
+def test_a_cancel_holds_until_the_commit_and_is_too_late_after_it():
+    def work(job, steps):
+        for step in steps:
+            job.cancel() if step == "cancel" else progress.commit()
+        with progress.stage("Deleting what was replaced"):
+            return "stored"
+
+    early, late = Job("Early"), Job("Late")
+    ended(Jobs().start("a", early, lambda: work(early, ("cancel", "commit"))))
+    ended(Jobs().start("a", late, lambda: work(late, ("commit", "cancel"))))
+    assert (early.state, early.result) == (JobState.CANCELLED, None)
+    assert (late.state, late.result, late.error) == (JobState.TOO_LATE, "stored", None)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import secrets
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from dash import ClientsideFunction, Dash, Input, Output, Patch, State, dcc, html, no_update
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components.widgets import Content, attributes, field, text_box, view_button, view_menu
@@ -29,7 +28,8 @@ _FARTHEST_M = 1e12
 
 def layout(backend: Backend, subject: Subject) -> Content:
     blank = map_layout()
-    blank["xaxis"]["visible"] = blank["yaxis"]["visible"] = False
+    for axis in ("xaxis", "yaxis"):
+        blank[axis] |= {"visible": False, "fixedrange": True}
     config = map_config("map", doubleClick=False)
     graph = dcc.Graph(id="map", figure={"layout": blank}, config=config, responsive=True, style={"height": "100%"})
     fit = view_button("Fit", {"at": None}, hint="Show the whole network (F)", key="f")
@@ -39,8 +39,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
             html.Div([html.Div(graph), fit], id="map-stage"),
             html.P("Drawing…", id="map-status", role="status"),
             html.Aside(id="map-details", **attributes(aria_label="Details")),
-            dcc.Store(id="map-drawing"),
-            dcc.Store(id="map-address"),
+            *(dcc.Store(id=f"map-{name}") for name in ("drawing", "drawn", "address")),
         ],
         className="map-page",
     )
@@ -56,11 +55,18 @@ def register(app: Dash, backend: Backend) -> None:
         State("map-drawing", "data"),
         State("map-address", "data"),
     )
+    app.clientside_callback(
+        ClientsideFunction("map", "show"),
+        Output("map", "figure"),
+        Input("map-drawn", "data"),
+        State("map", "figure"),
+        prevent_initial_call=True,
+    )
     app.clientside_callback(ClientsideFunction("map", "dragged"), Input("map", "relayoutData"))
     app.clientside_callback(ClientsideFunction("map", "clicked"), Input("map", "clickData"))
 
     @app.callback(
-        Output("map", "figure"),
+        Output("map-drawn", "data"),
         Output("map-status", "children"),
         Input("map-drawing", "data"),
         prevent_initial_call=True,
@@ -74,15 +80,7 @@ def register(app: Dash, backend: Backend) -> None:
         drawing = scene.link_map.draw(scene.options, _viewport(scene, (width_px, height_px)), most_links)
         figure = map_figure(scene.link_map, drawing, webgl=asked["webgl"])
         figure["layout"] |= _tiles(backend, scene, drawing.viewport)
-        if not asked["dragged"]:
-            figure["layout"]["uirevision"] = secrets.token_hex(4)
-            return figure, _status(scene, drawing)
-        # The user may be dragging still, so the axes are theirs.
-        patch = Patch()
-        patch["data"] = figure["data"]
-        for part in ("legend", "images", "annotations"):
-            patch["layout"][part] = figure["layout"][part]
-        return patch, _status(scene, drawing)
+        return figure, _status(scene, drawing)
 
     @app.callback(
         Output("map-tools", "children"),

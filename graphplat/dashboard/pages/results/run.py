@@ -11,6 +11,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_u
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.deleting import delete_button
 from graphplat.dashboard.components.exports import geopackage_button
 from graphplat.dashboard.components.links import transmissions_card
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
@@ -31,6 +32,7 @@ from graphplat.dashboard.jobs.queue import Job
 from graphplat.dashboard.pages.results import cards
 from graphplat.dashboard.view import View
 from graphplat.errors import counted, some_of
+from graphplat.formats.writers.layouts import flow_table
 from graphplat.model.audit.verdict import Audit
 from graphplat.model.plan import MAXIMISED_GOALS, Plan
 from graphplat.plotting.captions import GOAL_NAMES
@@ -60,7 +62,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         dcc.Store(id="run-id", data=run.id),
         _headline(subject, plan),
         job_panel(backend.jobs, ("audit", run.id)),
-        *(notice(warning, "warn") for warning in _warnings(plan, backend.warnings_of(run.id))),
+        *(notice(warning, "warn") for warning in _warnings(plan)),
         *shape,
         None if plan.flows is None else _paths_card(view, plan.flows),
         side_by_side(
@@ -70,6 +72,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         actions=[
             html.Button("Audit again", id={"starts": "audit"}, className="button"),
             geopackage_button(info, run.id),
+            None if backend.read_only else delete_button(run.id, View(network=info.name).address),
             *(
                 link_button(text, view.on(name, start=run.id))
                 for text, name in onwards.items()
@@ -98,11 +101,12 @@ def register(app: Dash, backend: Backend) -> None:
         ).id
 
 
-def _warnings(plan: Plan, while_solving: list[str]) -> list[str]:
-    """The solve says more about links that were left out, but its words are not stored."""
-    if not plan.skipped_links or any("cannot close" in warning for warning in while_solving):
-        return while_solving
-    return [f"Left out because they cannot close even alone: {some_of(plan.skipped_links)}.", *while_solving]
+def _warnings(plan: Plan) -> list[str]:
+    """A run from an earlier release has none stored, but it names the links that it left out."""
+    while_solving = plan.settings.get("warnings", [])
+    if while_solving or not plan.skipped_links:
+        return list(while_solving)
+    return [f"Left out because they cannot close even alone: {some_of(plan.skipped_links)}."]
 
 
 def _headline(subject: Subject, plan: Plan) -> Content:
@@ -131,9 +135,7 @@ def _timeline_card(table: pd.DataFrame) -> Content:
 
 
 def _paths_card(view: View, flows: pd.DataFrame) -> Content:
-    paths = flows.assign(
-        path=np.arange(1, len(flows) + 1), hops=flows["links"].map(len), links=flows["links"].map(" ".join)
-    )
+    paths = flow_table(flows).assign(path=np.arange(1, len(flows) + 1), hops=flows["links"].map(len))
     cells: dict[str, Cell] = {
         "path": lambda path: html.A(f"Path {path['path']}", href=view.on("map", mark=path["path"], at="marked")),
         "links": lambda path: html.Div(path["links"], className="roomy"),

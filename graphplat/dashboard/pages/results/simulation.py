@@ -8,8 +8,8 @@ from graphplat.api.display import shown
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.deleting import delete_button
 from graphplat.dashboard.components.links import queues_card, slowest_first
-from graphplat.dashboard.components.simulations import delete_button
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import (
     Content,
@@ -48,14 +48,14 @@ def layout(backend: Backend, subject: Subject) -> Content:
         _headline(simulation),
         notice(simulation.stability, {True: "good", False: "bad", None: "warn"}[simulation.stable]),
         notice("It was stopped early, and this is what had been simulated.", "warn") if info.interrupted else None,
-        *(notice(warning, "warn") for warning in backend.warnings_of(info.id)),
+        *(notice(warning, "warn") for warning in info.settings.get("warnings", ())),
         card("Backlog over time", backlog, note=about, action=csv_link(simulation.history, "history")),
         None if simulation.trials is None else _trials_card(simulation.trials),
         None if simulation.requests is None else _requests_card(simulation.requests),
         side_by_side(card("Delay", delays), queues_card(simulation, view, most_rows=12)),
         card("Settings", facts(settings), action=csv_link(listed, "settings")),
         actions=[
-            None if backend.read_only else delete_button(info),
+            None if backend.read_only else delete_button(info.id, view.on("simulate", run=None)),
             None if backend.read_only else link_button("Simulate again", view.on("simulate", start=replayed)),
             link_button("Open the map", view.on("map"), primary=True),
         ],
