@@ -41,8 +41,8 @@ class Sweep:
             # Beside max-weight, its own options do not concern the other policies.
             apart = policy != "max-weight" and "max-weight" in policies
             for method, scale in product([None] if apart else methods, scales):
-                own = {"policy": policy, "method": method, "scale": scale, **dict.fromkeys(OF_MAX_WEIGHT * apart)}
-                self._trials.append(Trials(shared | own))
+                own = {"policy": policy, "method": method, "scale": scale}
+                self._trials.append(Trials(shared | own | dict.fromkeys(OF_MAX_WEIGHT if apart else ())))
 
     def run(
         self, network: Network, plan: Plan | None, keep: Callable[[Simulation], Simulation] = lambda one: one

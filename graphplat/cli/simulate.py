@@ -32,7 +32,7 @@ class TrafficOptions(TypedDict, total=False):
     policy: Annotated[str, option("max-weight (the default), or longest-queue.", "NAME", None, POLICIES)]
     requests: Annotated[str, input_file("A table of source,target and demand, to be carried by back-pressure.")]
     scale: Annotated[str, option("Packets arrive at this multiple of each demand. Default 1.", "X")]
-    slots: Annotated[int, option("How many to simulate. Default: by size, and more while too short to tell.", "N")]
+    slots: Annotated[int, option("How many to simulate. Default: by size, and more while it cannot tell.", "N")]
     find_capacity: Annotated[bool, switch("--find-capacity", "Search for the highest stable scale.")]
     seed: Annotated[int, option("Seed of the arrivals, the fading and the search. Default 0.", "N")]
     time_limit: Annotated[float, option("Stop after this long, and keep what was simulated.", "SECONDS")]

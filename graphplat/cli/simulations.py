@@ -10,7 +10,7 @@ from graphplat.cli.output import print_facts, print_table, say
 from graphplat.cli.wording import method_summary, radio_summary
 from graphplat.errors import counted
 from graphplat.model.fading.records import Fading
-from graphplat.model.simulation import REPLAY, TABLES, Simulation, describe
+from graphplat.model.simulation import REPLAY, TABLES, VERDICTS, Simulation, describe
 
 if TYPE_CHECKING:
     from graphplat.store.catalogue import SimulationInfo
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 _SLOWEST = 5
 _FIGURES = ("throughput", "backlog", "mean delay", "95% within")
 _STOPS = {"interrupt": ", stopped by Ctrl-C", "time limit": ", stopped by the time limit"}
-_VERDICTS = {True: "yes", False: "no", None: "too short to tell"}
 
 
 def simulation_json(one: Simulation | SimulationInfo) -> dict[str, Any]:
@@ -28,13 +27,15 @@ def simulation_json(one: Simulation | SimulationInfo) -> dict[str, Any]:
 
 def print_simulation(one: Simulation | SimulationInfo, **more: Any) -> None:
     """`more` are further lines, by label."""
-    colour = "green" if one.capacity or one.stable else "yellow" if one.stable is None else "red"
-    say(f"Simulation of {one.run or one.network}: {describe(one.scale, one.stable, one.capacity)}", f"bold {colour}")
+    unfinished = one.capacity is None and one.capacity_low is not None
+    colour = "yellow" if unfinished or one.stable is None else "green" if one.stable else "red"
+    say(f"Simulation of {one.run or one.network}: {describe(one)}", f"bold {colour}")
     fading = Fading(fading=one.settings.get("fading"), shadowing_db=one.settings.get("shadowing_db") or 0.0)
     failed = f"{percent(one.failed / max(one.transmissions, 1))} of {counted(one.transmissions, 'transmission')}"
     delay = f"mean {shown(one.mean_delay_slots)} slots, and 95% within {shown(one.p95_delay_slots)}"
     print_facts(
         {
+            "search": "unfinished: more --slots or time may narrow the interval" if unfinished else None,
             "limit": None if one.capacity_limit is None else _limit(one.capacity, one.capacity_limit, one.limit_reason),
             "policy": _policy(one),
             "radio": radio_summary(one.radio),
@@ -42,8 +43,8 @@ def print_simulation(one: Simulation | SimulationInfo, **more: Any) -> None:
             "throughput": f"{shown(one.throughput)} packets a slot",
             "backlog": f"mean {shown(one.mean_backlog)}, and {one.backlog:,} at the end",
             "delay": delay if one.delivered else None,
-            "failed": failed + f", under {fading}" * fading.fades if one.failed or fading.fades else None,
-            "stability": one.stability + " More --slots may tell." * (one.stable is None),
+            "failed": f"{failed}, under {fading}" if fading.fades else failed if one.failed else None,
+            "stability": f"{one.stability} More --slots may tell." if one.stable is None else one.stability,
             "time": f"{one.seconds:.1f} s" + _STOPS.get(one.settings.get("stopped_by", ""), ""),
             "simulation": one.id,
             **more,
@@ -56,7 +57,7 @@ def print_details(one: Simulation) -> None:
     if one.trials is not None:
         say()
         columns = ["scale", "slots", "stable", "mean backlog", "throughput", "mean delay"]
-        print_table(columns, one.trials.assign(stable=one.trials["stable"].map(_VERDICTS.get)).itertuples(index=False))
+        print_table(columns, one.trials.assign(stable=one.trials["stable"].map(VERDICTS.get)).itertuples(index=False))
         return
     flows = one.links if one.requests is None else one.requests
     if len(flows) > 1 and one.arrived:
@@ -66,7 +67,7 @@ def print_details(one: Simulation) -> None:
         say()
         print_table(
             [f"slowest {'link' if one.requests is None else 'request'}", *_FIGURES, "stable"],
-            zip(names, *figures, worst["stable"].map(_VERDICTS.get), strict=True),
+            zip(names, *figures, worst["stable"].map(VERDICTS.get), strict=True),
         )
 
 
@@ -77,12 +78,16 @@ def print_sweep(simulations: list[Simulation]) -> None:
         (
             (
                 *(one.id, one.policy, one.method),
-                *((one.capacity, one.capacity_limit) if searched else (one.scale, _VERDICTS[one.stable])),
+                *((_capacity(one), one.capacity_limit) if searched else (one.scale, VERDICTS[one.stable])),
                 *(one.throughput, one.backlog, one.mean_delay_slots, one.p95_delay_slots),
             )
             for one in simulations
         ),
     )
+
+
+def _capacity(one: Simulation) -> float | str:
+    return f"{shown(one.capacity_low)} to {shown(one.capacity_high)}" if one.capacity is None else one.capacity
 
 
 def _limit(capacity: float | None, limit: float, reason: str | None) -> str:

@@ -194,7 +194,7 @@ def _print_simulations(simulations: list["SimulationInfo"]) -> None:
                     one.network,
                     one.policy,
                     local_time(one.created),
-                    simulation.describe(one.scale, one.stable, one.capacity),
+                    simulation.describe(one),
                 )
                 for one in simulations
             ],

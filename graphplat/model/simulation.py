@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from graphplat.model.radio import Radio
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 POLICIES = ("max-weight", "longest-queue")  # the first is the default
 REPLAY, OWN_POLICY = "replay", "own"
 TABLES = ("links", "requests", "history", "trials")
+VERDICTS = {True: "yes", False: "no", None: "cannot tell"}  # by `stable`
 
 _TRAFFIC = ("arrived", "delivered", "backlog", "mean_backlog", "throughput", "mean_delay_slots", "p95_delay_slots")
 _AIR = ("transmissions", "failed", "outage")
@@ -32,6 +33,8 @@ SWEEP_COLUMNS = (
     "failed",
     "stable",
     "capacity",
+    "capacity_low",
+    "capacity_high",
     "capacity_limit",
 )
 
@@ -53,9 +56,11 @@ class Simulation:
     p95_delay_slots: int | None
     transmissions: int
     failed: int  # of the transmissions
-    stable: bool | None  # None: the run was too short to tell
+    stable: bool | None  # None: it cannot tell
     stability: str  # what the test found, as a sentence
-    capacity: float | None = None  # the highest stable scale that a search found; the other figures are of that trial
+    capacity: float | None = None  # `capacity_low`, where the search came within 10%
+    capacity_low: float | None = None  # the highest scale that a search found stable; the figures are of that trial
+    capacity_high: float | None = None  # the lowest that it found unstable, or the limit
     capacity_limit: float | None = None  # proven: no policy is stable above it
     limit_reason: str | None = None
     interrupted: bool = False
@@ -78,11 +83,29 @@ class Simulation:
         return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
 
     def __repr__(self) -> str:
-        return f"<Simulation of {self.policy}: {describe(self.scale, self.stable, self.capacity)}>"
+        return f"<Simulation of {self.policy}: {describe(self)}>"
 
 
-def describe(scale: float, stable: bool | None, capacity: float | None) -> str:
+class Summary(Protocol):
+    """A Simulation, or what a store lists of one."""
+
+    @property
+    def scale(self) -> float: ...
+    @property
+    def stable(self) -> bool | None: ...
+    @property
+    def capacity(self) -> float | None: ...
+    @property
+    def capacity_low(self) -> float | None: ...
+    @property
+    def capacity_high(self) -> float | None: ...
+
+
+def describe(one: Summary) -> str:
     """A result in a few words, such as "stable at scale 0.2"."""
-    if capacity is not None:
-        return f"capacity {capacity:.4g}"
-    return f"{'too short to tell' if stable is None else 'stable' if stable else 'unstable'} at scale {scale:.4g}"
+    if one.capacity is not None:
+        return f"capacity {one.capacity:.4g}"
+    if one.capacity_low is not None:
+        return f"capacity between {one.capacity_low:.4g} and {one.capacity_high:.4g}"
+    verdict = "cannot tell if stable" if one.stable is None else "stable" if one.stable else "unstable"
+    return f"{verdict} at scale {one.scale:.4g}"

@@ -49,4 +49,4 @@ def policy_name(simulated: Simulated) -> str:
 
 
 def simulation_caption(simulated: Simulated) -> str:
-    return simulation.describe(simulated.scale, simulated.stable, simulated.capacity)
+    return simulation.describe(simulated)

@@ -1,8 +1,9 @@
-"""Scales above which the queues cannot be stable."""
+"""Scales above which the queues cannot be stable, and those that a plan is known to carry."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,17 +20,21 @@ from graphplat.problems.fractional import fractional
 from graphplat.problems.routing.route import route
 from graphplat.simulation.traffic import DELIVERED, Traffic
 
-_LIMIT_ITERATIONS = 1000  # a count, and not a time, so that the search repeats exactly
+
+class Limits(NamedTuple):
+    highest: Bound  # no policy is stable above it
+    carried: float = 0.0  # the scale that some fractional schedule serves
 
 
-def proven_limit(candidates: Candidates, traffic: Traffic, seed: int, budget: Budget) -> Bound:
-    """No policy is stable above it, since the share of time that it gives each set would be a better plan."""
-    method, budget = build_method(candidates, SolveOptions(seed=seed)), replace(budget, iterations=_LIMIT_ITERATIONS)
+def proven_limits(candidates: Candidates, traffic: Traffic, seed: int, budget: Budget) -> Limits:
+    """The bound holds for every policy, since the share of time that one gives each set is a fractional schedule."""
     with progress.stage("Bounding the capacity"):
+        method = build_method(candidates, SolveOptions(seed=seed))
         if traffic.requests is not None:
-            return route(candidates, method, budget, traffic.requests, "fair").bound
-        length = fractional(candidates, method, budget).bound
-    return replace(length, value=1 / length.value)
+            routed = route(candidates, method, budget, traffic.requests, "fair")
+            return Limits(routed.bound, routed.objective)
+        shortest = fractional(candidates, method, budget)
+    return Limits(replace(shortest.bound, value=1 / shortest.bound.value), 1 / shortest.objective)
 
 
 def frame_limit(network: Network, traffic: Traffic, service: Floats) -> Bound:

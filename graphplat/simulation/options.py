@@ -15,7 +15,7 @@ from graphplat.model.simulation import POLICIES
 OwnPolicy: TypeAlias = Callable[[dict[str, Any]], Iterable[str | Mapping[str, Any]]]
 
 MOST_SLOTS = 100_000_000  # hours, even on one link
-# With no --slots, a run is sized by the network, and doubles while it is too short to tell.
+# With no --slots, a run is sized by the network, and doubles while it cannot tell.
 _FIRST_LINK_SLOTS = 2_000_000
 _FEWEST_FIRST_SLOTS, _MOST_FIRST_SLOTS = 500, 10_000
 _DOUBLINGS = 3

@@ -69,6 +69,23 @@ class Queues(NamedTuple):
 
 
 @bare_kernel
+def deficit(queues: Queues, routes: Routes, arrivals: Arrivals, links: Ints, rates: Floats, received: Flags) -> float:
+    """Queue × mean arrivals, summed over the flows, less weight × rate over the transmissions that get through.
+
+    This is the drift in the proof that max-weight is stable: under a load that some schedule carries, the heaviest set
+    keeps it below 0 whatever the queues are.
+    """
+    total = 0.0
+    for flow, mean in enumerate(arrivals.mean):
+        for entry in range(routes.first_entry[flow], routes.first_entry[flow + 1]):
+            total += mean * routes.share[entry] * queues.held[routes.entry[entry]]
+    for row, link in enumerate(links):
+        if received[row]:
+            total -= queues.weight[link] * rates[row]
+    return total
+
+
+@bare_kernel
 def advance(
     queues: Queues, routes: Routes, arrivals: Arrivals, slot: int, links: Ints, rates: Floats, received: Flags
 ) -> None:

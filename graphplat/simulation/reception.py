@@ -50,17 +50,17 @@ class Receivers:
     """Without fading a transmission needs its threshold and the radio's margin. Fading may use up that margin."""
 
     def __init__(self, network: Network, fading: Fading) -> None:
-        self._network, self._radio, self._fading = network, network.radio, fading
+        self._network, self._radio, self.fading = network, network.radio, fading
 
     def received(self, sent: Transmissions, rng: np.random.Generator) -> Flags:
-        if sent.outage is None and self._fading.shadowing_db > 0:
+        if sent.outage is None and self.fading.shadowing_db > 0:
             holds = np.zeros(len(sent.link), dtype=bool)
             for loads in self._loads(sent):
-                holds[loads.rows] = holds_once(loads, self._fading, rng)
+                holds[loads.rows] = holds_once(loads, self.fading, rng)
             return holds & sent.sound
         if sent.outage is None:
             sent.outage = np.where(sent.sound, self._outage(sent), 1.0)
-        return rng.random(len(sent.link)) >= sent.outage if self._fading.fades else sent.outage == 0
+        return rng.random(len(sent.link)) >= sent.outage if self.fading.fades else sent.outage == 0
 
     @cached_property
     def _visited(self) -> list[list[tuple[Propagation, int]]]:
@@ -73,7 +73,7 @@ class Receivers:
 
     def _outage(self, sent: Transmissions) -> Floats:
         outage = np.empty(len(sent.link))
-        if self._fading.rayleigh:
+        if self.fading.rayleigh:
             for loads in self._loads(sent):
                 outage[loads.rows] = rayleigh_outage(loads)
             return outage

@@ -16,7 +16,7 @@ _PERCENT = 95
 
 
 def figures(trial: Trial) -> dict[str, Any]:
-    queues, (stable, finding, _) = trial.queues, trial.stability
+    queues, (stable, finding, *_) = trial.queues, trial.stability
     delivered = int(queues.delivered.sum())
     return {
         "scale": float(trial.scale),

@@ -26,7 +26,7 @@ from graphplat.model.network import Network
 from graphplat.model.plan import ASSIGN_GOALS, Bound, Plan
 from graphplat.model.simulation import OWN_POLICY, REPLAY
 from graphplat.problems.viability import hopeless_links
-from graphplat.simulation.limits import frame_limit, proven_limit, turns_limit
+from graphplat.simulation.limits import Limits, frame_limit, proven_limits, turns_limit
 from graphplat.simulation.options import OwnPolicy
 from graphplat.simulation.policies.base import Policy
 from graphplat.simulation.policies.by_weight import LongestQueue, MaxWeight
@@ -40,7 +40,7 @@ class Scenario(NamedTuple):
     policy: str
     traffic: Traffic
     new_policy: Callable[[], Policy]
-    limit: Callable[[Budget], Bound]
+    limits: Callable[[Budget], Limits]
 
 
 def by_queues(
@@ -56,7 +56,7 @@ def by_queues(
         OWN_POLICY if callable(policy) else policy,
         traffic,
         partial(build, candidates, search, fading=fading.fades),
-        partial(proven_limit, candidates, traffic, search.seed),
+        partial(proven_limits, candidates, traffic, search.seed),
     )
 
 
@@ -69,7 +69,7 @@ def replayed(network: Network, plan: Plan, fading: Fading) -> Scenario:
     new_policy, limit = (_turns if plan.goal in ASSIGN_GOALS else _frame)(network, plan, traffic, fading)
     if limit.value == 0:
         progress.warn(f"No scale above 0 is stable: {limit.reason}.")
-    return Scenario(REPLAY, traffic, new_policy, lambda _: limit)
+    return Scenario(REPLAY, traffic, new_policy, lambda _: Limits(limit))
 
 
 def _frame(network: Network, plan: Plan, traffic: Traffic, _: Fading) -> tuple[Callable[[], Policy], Bound]:

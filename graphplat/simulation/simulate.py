@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,16 +19,19 @@ from graphplat.methods.options import SolveOptions
 from graphplat.model.fading.records import Fading
 from graphplat.model.network import Network
 from graphplat.model.plan import Bound, Plan
-from graphplat.model.simulation import Simulation
+from graphplat.model.simulation import OWN_POLICY, Simulation
 from graphplat.problems.solve import interrupt_sets
 from graphplat.simulation.capacity import search_capacity
+from graphplat.simulation.limits import Limits
 from graphplat.simulation.options import SimulationOptions
 from graphplat.simulation.reception import Receivers
 from graphplat.simulation.results import figures, tables
-from graphplat.simulation.scenarios import by_queues, replayed
+from graphplat.simulation.scenarios import Scenario, by_queues, replayed
 from graphplat.simulation.trial import Setup, Trial
 
 _MOST_ITERATIONS = 1000  # about a second, during which Ctrl-C has to wait
+# Of the search for the limits: counts, and not times, so that a simulation repeats exactly. A single run spends less.
+_LIMIT_ITERATIONS, _LIMIT_LINK_ITERATIONS = 1000, 10_000
 
 
 @dataclass(frozen=True)
@@ -61,20 +65,21 @@ def simulate(
         scenario = replayed(network, plan, settings.fading)
     if options.find_capacity and not scenario.traffic.demand.any():
         raise InputError("Every demand is 0, so every scale is stable and there is no capacity to find.")
-    setup = Setup(
-        network=network,
-        traffic=scenario.traffic,
-        receivers=Receivers(network, settings.fading),
-        new_policy=scenario.new_policy,
-        lengths=options.lengths(network.link_count),
-        seed=search.seed,
-    )
     with interrupt_sets(stop), threadpool_limits(1, user_api="blas"):
         budget = Budget.starting_now(search.time_limit, None, stop)
+        setup = Setup(
+            network=network,
+            traffic=scenario.traffic,
+            receivers=Receivers(network, settings.fading),
+            new_policy=scenario.new_policy,
+            limits=cache(lambda: _limits(scenario, network, settings, budget)),
+            lengths=options.lengths(network.link_count),
+            seed=search.seed,
+        )
         if options.find_capacity:
-            trial, cut_short, capacity = _with_capacity(setup, scenario.limit(budget.share(0.5)), budget)
+            trial, cut_short, capacity = _with_capacity(setup, budget)
         else:
-            trial = Trial(setup, float(options.scale)).run(budget)
+            trial = Trial(setup, float(options.scale)).run(budget, until_level=True)
             cut_short, capacity = trial.cut_short, {}
     found = figures(trial)
     if found["failed"] and not settings.fading.fades:
@@ -101,9 +106,26 @@ def simulate(
     )
 
 
-def _with_capacity(setup: Setup, limit: Bound, budget: Budget) -> tuple[Trial, bool, dict[str, Any]]:
-    capacity, trial, rows, cut_short = search_capacity(setup, limit.value, budget)
-    trials = pd.DataFrame(rows).astype({"mean_delay_slots": float})
-    trials["stable"] = np.array([row["stable"] for row in rows], dtype=object)
-    found = {"capacity": capacity, "capacity_limit": limit.value, "limit_reason": limit.reason, "trials": trials}
-    return trial, cut_short, found
+def _limits(scenario: Scenario, network: Network, settings: Settings, budget: Budget) -> Limits:
+    if settings.simulation.find_capacity:
+        return scenario.limits(replace(budget.share(0.5), iterations=_LIMIT_ITERATIONS))
+    # A user's policy may send sets that hold only by the luck of the fades, which the bound does not count on.
+    if budget.spent() or (scenario.policy == OWN_POLICY and settings.fading.fades):
+        return Limits(Bound(np.inf, "none is proven"))
+    iterations = min(_LIMIT_ITERATIONS, _LIMIT_LINK_ITERATIONS // network.link_count)
+    return scenario.limits(replace(budget.share(0.5), iterations=iterations))
+
+
+def _with_capacity(setup: Setup, budget: Budget) -> tuple[Trial, bool, dict[str, Any]]:
+    search, limit = search_capacity(setup, budget), setup.limits().highest
+    trials = pd.DataFrame(search.rows).astype({"mean_delay_slots": float})
+    trials["stable"] = np.array([row["stable"] for row in search.rows], dtype=object)
+    found = {
+        "capacity": search.capacity,
+        "capacity_low": search.low,
+        "capacity_high": search.high,
+        "capacity_limit": limit.value,
+        "limit_reason": limit.reason,
+        "trials": trials,
+    }
+    return search.shown, search.cut_short, found

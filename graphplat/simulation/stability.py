@@ -1,4 +1,4 @@
-"""Whether a backlog grows without end, judged from its trend. docs/simulation.md states the test."""
+"""Whether a backlog grows without end, judged from its trend and from proofs. docs/simulation.md states the test."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from scipy.special import stdtrit
 
 from graphplat.compiled import bare_kernel
 from graphplat.model.arrays import Floats, Ints
+from graphplat.model.tolerances import OPTIMAL_GAP
+from graphplat.simulation.limits import Limits
 
 _MOST_BATCHES = 64  # when they are full, neighbours merge
 _FEWEST_SLOTS = 100
@@ -22,11 +24,26 @@ _SHORT_SLOTS = 2000  # a shorter run is allowed less in proportion, since mere l
 
 
 class Stability(NamedTuple):
-    """True, False, or None where the run was too short to tell."""
+    """True, False, or None where it cannot tell."""
 
     stable: bool | None
     finding: str
     flows: list[bool | None]
+    conclusive: bool = True  # False where a proof could still change the verdict
+
+    def with_proofs(self, scale: float, limits: Limits, *, throughput_optimal: bool) -> Stability:
+        """A policy is `throughput_optimal` if it is stable under every load that some schedule carries."""
+        if scale > limits.highest.value * (1 + OPTIMAL_GAP):
+            finding = f"The load is above the proven limit, a scale of {limits.highest.value:.4g}"
+            flows = [None] * len(self.flows) if all(self.flows) else self.flows
+            return Stability(False, f"{finding}: {limits.highest.reason}.", flows)
+        if self.stable is None and throughput_optimal and scale < limits.carried * (1 - OPTIMAL_GAP):
+            finding = (
+                f"A schedule carries a scale of {limits.carried:.4g}, and max-weight is stable below that, since it "
+                "found the heaviest set in every slot. The backlog has not reached its level yet, so delays will rise."
+            )
+            return Stability(True, finding, [True] * len(self.flows))
+        return self
 
 
 class Trend:
@@ -34,14 +51,18 @@ class Trend:
 
     def __init__(self, flows: int) -> None:
         self.slots, self._width = 0, 1
+        self._deficits = np.zeros(_MOST_BATCHES)
         self._sums, self._lows = np.zeros((_MOST_BATCHES, flows + 1)), np.full((_MOST_BATCHES, flows + 1), np.inf)
 
-    def add(self, arrived: Ints, delivered: Ints) -> None:
+    def add(self, arrived: Ints, delivered: Ints, deficit: float) -> None:
+        """`deficit` is that of `queues.deficit`, or infinite for a policy that does not look at the queues."""
         if self.slots == _MOST_BATCHES * self._width:
             half, self._width = _MOST_BATCHES // 2, 2 * self._width
-            self._sums[:half], self._sums[half:] = self._sums[0::2] + self._sums[1::2], 0.0
+            for sums in (self._sums, self._deficits):
+                sums[:half], sums[half:] = sums[0::2] + sums[1::2], 0.0
             self._lows[:half], self._lows[half:] = np.minimum(self._lows[0::2], self._lows[1::2]), np.inf
         _count(self._sums, self._lows, self.slots // self._width, arrived, delivered)
+        self._deficits[self.slots // self._width] += deficit
         self.slots += 1
 
     @property
@@ -63,12 +84,15 @@ class Trend:
         # The packet of slack is for a flow so thin that its queue is mostly empty, and not for one that is starved.
         returned = lowest <= early + (np.append(delivered, delivered.sum()) > 0)
         growth, significant = _growth(level)
-        growing, growth = significant & ~returned, growth / self._width
+        # A policy may let a queue rise for long before it outweighs the others. That ramp shows no deficit.
+        falls_short = self._deficits[batches - quarter : batches].sum() > 0
+        growing, growth = significant & ~returned & falls_short, growth / self._width
         most_waiting = _MOST_WAITING * min(1.0, self.slots / _SHORT_SLOTS)
         long_enough = late[-1] <= most_waiting * arrived.sum()
+        drained = (late[:-1] < most_waiting * arrived) | (mean == 0)
         flows = [
-            False if grows else True if back and (long_enough or waiting <= most_waiting * count) else None
-            for grows, back, waiting, count in zip(growing, returned, late, arrived, strict=False)
+            False if grows else True if back and (long_enough or few_wait) else None
+            for grows, back, few_wait in zip(growing, returned, drained, strict=False)
         ]
         if growing[-1]:
             share = f"{100 * growth[-1] / mean.sum():.3g}% of the load"
@@ -80,10 +104,12 @@ class Trend:
             )
         if not returned.all():
             whose = "" if not returned[-1] else f" of {named(int(returned.argmin()))}"
-            return Stability(None, f"The backlog{whose} has risen, but not steadily enough to show a trend.", flows)
+            finding = f"The backlog{whose} has risen, and may yet level off."
+            return Stability(None, finding, flows, conclusive=False)
         if not long_enough:
-            return Stability(None, "The run is short beside the time that packets wait.", flows)
-        return Stability(True, "In the last quarter every backlog fell back to its level of the second.", flows)
+            return Stability(None, "The run is short beside the time that packets wait.", flows, conclusive=False)
+        finding = "In the last quarter every backlog fell back to its level of the second."
+        return Stability(True, finding, flows, conclusive=bool(drained.all()))
 
 
 def _growth(level: Floats) -> tuple[Floats, Floats]:

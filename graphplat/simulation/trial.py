@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,8 +14,9 @@ from graphplat.errors import InputError
 from graphplat.methods.budget import Budget
 from graphplat.model.network import Network
 from graphplat.simulation.arrivals import Arrivals
+from graphplat.simulation.limits import Limits
 from graphplat.simulation.policies.base import Policy
-from graphplat.simulation.queues import Queues, advance
+from graphplat.simulation.queues import Queues, advance, deficit
 from graphplat.simulation.reception import Receivers
 from graphplat.simulation.stability import Stability, Trend
 from graphplat.simulation.traffic import Traffic
@@ -32,6 +34,7 @@ class Setup:
     traffic: Traffic
     receivers: Receivers
     new_policy: Callable[[], Policy]
+    limits: Callable[[], Limits]  # proven on the first call
     lengths: Sequence[int]  # a trial ends at the first of these at which its stability is known
     seed: int
 
@@ -47,7 +50,7 @@ class Trial:
                 )
         self.setup, self.scale, self.policy = setup, scale, setup.new_policy()
         self.queues, self.trend = Queues.empty(setup.traffic, setup.lengths[-1]), Trend(len(mean))
-        self.cut_short = False
+        self.cut_short, self.stability = False, Stability(None, "Nothing was simulated.", [None] * len(mean))
         self._arrivals, self._fades = Arrivals.of(mean, setup.seed), np.random.default_rng([setup.seed, 1])
         self._samples: list[tuple[int, int, int, int]] = []
         self._sample_every = 1
@@ -61,14 +64,11 @@ class Trial:
         """Rows of HISTORY_COLUMNS, at even steps and at the end."""
         return [*self._samples, self._sample()] if self.slots % self._sample_every else self._samples
 
-    @property
-    def stability(self) -> Stability:
-        named = partial(self.setup.traffic.named, self.setup.network)
-        return self.trend.stability(self.queues.arrived, self.queues.delivered, self._arrivals.mean, named)
-
-    def run(self, budget: Budget) -> Trial:
+    def run(self, budget: Budget, *, until_level: bool) -> Trial:
+        """With `until_level`, a run that is proven stable goes on while its backlog is still filling up."""
+        setup, named = self.setup, partial(self.setup.traffic.named, self.setup.network)
         with progress.stage(f"Simulating at scale {self.scale:.4g}") as stage:
-            for length in self.setup.lengths:
+            for length in setup.lengths:
                 stage.total = length
                 while self.slots < length and not (self.slots and budget.spent()):
                     self._step()
@@ -77,15 +77,23 @@ class Trial:
                         stage.detail = f"backlog {self._samples[-1][1]:,}"
                     stage.done = self.slots
                 self.cut_short = self.slots < length
-                if self.cut_short or self.stability.stable is not None:
+                seen = self.trend.stability(self.queues.arrived, self.queues.delivered, self._arrivals.mean, named)
+                self.stability = seen if seen.conclusive else self._with_proofs(seen)
+                filling = until_level and self.stability.stable and not seen.stable
+                if self.cut_short or (self.stability.stable is not None and not filling):
                     break
         return self
 
+    def _with_proofs(self, seen: Stability) -> Stability:
+        optimal = self.policy.exact and not self.queues.failed.any() and not self.setup.receivers.fading.fades
+        return seen.with_proofs(self.scale, self.setup.limits(), throughput_optimal=optimal)
+
     def _step(self) -> None:
-        queues, sent = self.queues, self.policy.choose(self.queues.weight)
-        received = self.setup.receivers.received(sent, self._fades)
-        advance(queues, self.setup.traffic.routes, self._arrivals, self.slots + 1, sent.link, sent.rate, received)
-        self.trend.add(queues.arrived, queues.delivered)
+        queues, routes, sent = self.queues, self.setup.traffic.routes, self.policy.choose(self.queues.weight)
+        served = sent.link, sent.rate, self.setup.receivers.received(sent, self._fades)
+        short = deficit(queues, routes, self._arrivals, *served) if self.policy.weighs_queues else math.inf
+        advance(queues, routes, self._arrivals, self.slots + 1, *served)
+        self.trend.add(queues.arrived, queues.delivered, short)
 
     def _sample(self) -> tuple[int, int, int, int]:
         """The backlog is counted in the queues themselves, so it would show a packet that was lost or made up."""

@@ -89,6 +89,8 @@ class SimulationInfo:
     stable: bool | None
     stability: str
     capacity: float | None
+    capacity_low: float | None
+    capacity_high: float | None
     capacity_limit: float | None
     limit_reason: str | None
     interrupted: bool

@@ -1,10 +1,11 @@
+import numpy as np
 import pytest
 
 import graphplat
-from graphplat.model.rates import SHANNON
+from graphplat.model.rates import SHANNON, RateLevel, RateTable
 from tests import brute_force, real_radios
 from tests.networks import links_at, mesh, scattered
-from tests.simulation.checks import diamond, line, requests, simulate
+from tests.simulation.checks import diamond, line, requests, simulate, with_demand
 
 LIMITS = {"noise_dbm": -92, "min_power_dbm": -10, "max_power_dbm": 20, "margin_db": 3}
 
@@ -59,7 +60,71 @@ def test_the_search_finds_the_capacity_of_a_poor_policy_and_not_the_limit():
 
 @pytest.mark.slow
 def test_a_policy_that_starves_a_link_has_no_capacity():
-    assert simulate(line(2), policy=lambda _: ["l0"], find_capacity=True, slots=3000).capacity in (0, None)
+    found = simulate(line(2), policy=lambda _: ["l0"], find_capacity=True, slots=3000)
+    assert (found.capacity, found.capacity_low) == (None, 0)
+    assert found.capacity_high < 0.1 * found.capacity_limit
+
+
+def thin_link():
+    """Max-weight first serves l1 when about 300 packets wait there, after some 30,000 slots."""
+    network = links_at((0, 0, 10, 0), (0, 0, 0, 250), noise_dbm=-92, max_power_dbm=20)
+    return with_demand(graphplat.read_network(network, rates="802.11n"), 30, 0.01)
+
+
+def test_a_thin_slow_link_that_waits_its_turn_is_no_overload():
+    assert simulate(thin_link(), slots=2000).stable
+    found = simulate(thin_link(), find_capacity=True, slots=500)
+    assert found.capacity == found.capacity_low == pytest.approx(1 / (30 / 65 + 0.01 / 6.5), rel=0.02)
+
+
+def test_an_unfinished_search_gives_an_interval():
+    found = simulate(thin_link(), policy="longest-queue", find_capacity=True, slots=1000)
+    assert found.capacity is None
+    assert found.capacity_low < 2.15 < found.capacity_high
+    assert False not in found.trials["stable"].tolist()
+    assert "capacity between" in repr(found)
+    assert simulate(line(2), find_capacity=True, time_limit=0).capacity is None
+
+
+def uneven(network, seed):
+    """With demands and rates that each span a factor of 1,000."""
+    rng, spread = np.random.default_rng(seed), np.geomspace(1, 1000, network.link_count)
+    rates = zip(rng.permutation(spread) * 10.0 ** -(seed % 3), network.link_ids, strict=True)
+    table = RateTable("uneven", tuple(RateLevel(0.0, rate, link) for rate, link in rates))
+    return with_demand(network.with_radio(rates=table), *rng.permutation(spread))
+
+
+def check_uneven(network, capacity, **keywords):
+    below, above = (simulate(network, scale=share * capacity, **keywords).stable for share in (0.85, 1.15))
+    assert below is not False and above is False
+    found = simulate(network, find_capacity=True, **keywords)
+    assert found.capacity_low <= capacity * (1 + 1e-5) <= found.capacity_high * (1 + 2e-5)
+    assert found.capacity is None or found.capacity >= 0.9 * capacity
+    return below, found.capacity
+
+
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 9))])
+def test_no_verdict_contradicts_the_capacity_of_an_uneven_network(seed):
+    network = uneven(scattered(3 + seed % 5, seed, side_m=25), seed)
+    assert None not in check_uneven(network, 1 / brute_force.fractional(network), slots=500 if seed == 0 else 3000)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("links", [3, 24])
+def test_the_trend_alone_does_not_take_a_ramp_for_growth(seed, links):
+    """Around one node, longest-queue is max-weight, and the capacity is where the links' airtimes add up to 1."""
+    turns = np.exp(2j * np.pi * np.arange(links) / links)
+    network = uneven(links_at(*[(0, 0, 10 * turn.real, 10 * turn.imag) for turn in turns]), seed)
+    airtime = network.demand / [level.rate for level in network.radio.rates.levels]
+    check_uneven(network, 1 / airtime.sum(), policy="longest-queue", slots=2000)
+
+
+@pytest.mark.parametrize("build", ONE_HOP)
+def test_max_weight_delivers_what_the_proof_promises(build):
+    network = build()
+    found = simulate(network, scale=0.9 / brute_force.fractional(network), slots=3000, skip_infeasible=True)
+    assert found.delivered > 0.95 * found.arrived
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -21,11 +22,14 @@ _SMALL_KEY = 32  # numbers; longer keys seldom come again
 MOST_REMEMBERED = 20_000
 
 
-class Policy(Protocol):
-    @property
-    def settings(self) -> dict[str, Any]:
-        """What it chose for itself, such as gamma and tau."""
+class Policy(ABC):
+    weighs_queues = True  # whether a longer queue can win a link more service
+    exact = False  # whether it has sent the heaviest set in every slot so far
 
+    def __init__(self, **settings: Any) -> None:
+        self.settings = settings  # what it chose for itself, such as gamma and tau
+
+    @abstractmethod
     def choose(self, weight: Floats) -> Transmissions:
         """Called once for each slot. `weight` is by link: its queue's length, or its back-pressure."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from graphplat.methods.registry import build_method
 from graphplat.methods.sinr.online import online_search
 from graphplat.model.arrays import Floats
 from graphplat.model.tolerances import SEARCH_ROOM
-from graphplat.simulation.policies.base import Memo, with_real_powers
+from graphplat.simulation.policies.base import Memo, Policy, with_real_powers
 from graphplat.simulation.reception import SILENCE, Transmissions
 
 _ITERATIONS = 1  # of the search in each slot, which goes on from the slot before
@@ -29,8 +28,9 @@ _MOST_EXACT_LINKS = 20
 _MOST_EXACT_UNITS = 5  # of effort in one slot; once that is not enough, the local search takes over
 
 
-class _ByWeight:
+class _ByWeight(Policy):
     def __init__(self, candidates: Candidates, options: SolveOptions, *, fading: bool) -> None:
+        super().__init__()
         self._candidates, self._adjust = candidates, fading and options.power == "control"
         self._by_members: Memo[Transmissions] = Memo()
 
@@ -57,10 +57,8 @@ class MaxWeight(_ByWeight):
             self._exact = Subproblem.among(candidates, np.arange(len(candidates)), once=False, ease=SEARCH_ROOM)
         self._least_mw = Memo[Floats | None]()
         self._iterations = _ITERATIONS if options.iterations is None else options.iterations
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {"iterations": int(self._iterations), **self._method.settings}
+        self.exact = self._exact is not None or isinstance(self._method, Enumeration)
+        self.settings = {"iterations": int(self._iterations), **self._method.settings}
 
     def choose(self, weight: Floats) -> Transmissions:
         if not weight.any():
@@ -77,9 +75,12 @@ class MaxWeight(_ByWeight):
             power_mw = self._least_mw.get(members, lambda: least_powers_mw(self._candidates, members))
             if found.exact and power_mw is not None:
                 return Slot(members, power_mw)
+            self.exact = False
         if self._search is not None:
             return self._search.heavier(weight, self._iterations)
-        return self._method.heavy_sets(weight, Budget(iterations=self._iterations), once=False)[0]
+        heaviest_found = self._method.heavy_sets(weight, Budget(iterations=self._iterations), once=False)[0]
+        self.settings |= self._method.settings
+        return heaviest_found
 
 
 class LongestQueue(_ByWeight):
@@ -87,7 +88,6 @@ class LongestQueue(_ByWeight):
 
     def __init__(self, candidates: Candidates, options: SolveOptions, *, fading: bool) -> None:
         super().__init__(candidates, options, fading=fading)
-        self.settings: dict[str, Any] = {}
         self._search = online_search(candidates, options)
         self._filler = GreedyFiller(candidates, replace(options, method="greedy"))
 

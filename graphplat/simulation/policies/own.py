@@ -18,17 +18,17 @@ from graphplat.methods.powers.oblivious import fixed_powers_mw, fixed_tau
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.tolerances import RELATIVE_TOLERANCE
 from graphplat.simulation.options import OwnPolicy
-from graphplat.simulation.policies.base import Memo, transmissions_of, with_real_powers
+from graphplat.simulation.policies.base import Memo, Policy, transmissions_of, with_real_powers
 from graphplat.simulation.reception import SILENCE, Transmissions
 
 _KEYS = ("link", "channel", "rate", "power_dbm")
 
 
-class UserPolicy:
+class UserPolicy(Policy):
     """A channel's set gets powers that serve it, if any do. If none do, it sends at oblivious power, and some fail."""
 
     def __init__(self, function: OwnPolicy, candidates: Candidates, options: SolveOptions, *, fading: bool) -> None:
-        self.settings: dict[str, Any] = {"function": getattr(function, "__name__", type(function).__name__)}
+        super().__init__(function=getattr(function, "__name__", type(function).__name__))
         self._function, self._candidates, self._ids = function, candidates, candidates.network.link_ids.tolist()
         self._control, self._fading = options.power == "control", fading
         self._fixed_mw = fixed_powers_mw(candidates, fixed_tau(candidates.network.radio, options))

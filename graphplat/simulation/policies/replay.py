@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import heapq
-from typing import Any
 
 import numpy as np
 
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.audit.rows import Rows, channel_positions
 from graphplat.model.network import Network
-from graphplat.simulation.policies.base import MOST_REMEMBERED, Memo
+from graphplat.simulation.policies.base import MOST_REMEMBERED, Memo, Policy
 from graphplat.simulation.reception import SILENCE, Transmissions
 
 
-class Frame:
+class Frame(Policy):
     """The plan's slots take turns, each as often as its share of the length and as evenly as can be.
 
     A link with nothing to send stays silent.
     """
 
+    weighs_queues = False
+
     def __init__(self, network: Network, rows: Rows) -> None:
-        self.settings: dict[str, Any] = {}
+        super().__init__()
         channel, sound = channel_positions(network, rows.channel), np.ones(len(rows.link), dtype=bool)
         slots = [members for members in groups(rows.slot) if rows.duration[members[0]] > 0]
         whole = Transmissions(rows.link, channel, rows.power_dbm, rows.beta, rows.rate, sound)
@@ -45,14 +46,16 @@ class Frame:
         return self._memos[slot].get(busy, lambda: self._slots[slot].only(busy))
 
 
-class Turns:
+class Turns(Policy):
     """An assignment. In each slot every cell serves the next of its links that has a packet.
 
     Other cells are heard all the time, as in the audit, so each link's outage is known beforehand.
     """
 
+    weighs_queues = False
+
     def __init__(self, cell: Ints, rows: Transmissions) -> None:
-        self.settings: dict[str, Any] = {}
+        super().__init__()
         self._cell, self._rows = cell, rows
         self._last_served = np.zeros(len(cell), dtype=np.int64)
         self._slot = 0
