@@ -25,7 +25,7 @@ def caption(goal: str, objective: float, bound: float) -> str:
     return result if goal in ("slots", "channels") else f"{GOAL_NAMES[goal]} {result}"
 
 
-class Simulated(Protocol):
+class Simulated(simulation.Summary, Protocol):
     """A simulation, or its summary."""
 
     @property
@@ -34,12 +34,6 @@ class Simulated(Protocol):
     def method(self) -> str | None: ...
     @property
     def run(self) -> str | None: ...
-    @property
-    def scale(self) -> float: ...
-    @property
-    def stable(self) -> bool | None: ...
-    @property
-    def capacity(self) -> float | None: ...
 
 
 def policy_name(simulated: Simulated) -> str:

@@ -35,7 +35,7 @@ class Stability(NamedTuple):
         """A policy is `throughput_optimal` if it is stable under every load that some schedule carries."""
         if scale > limits.highest.value * (1 + OPTIMAL_GAP):
             finding = f"The load is above the proven limit, a scale of {limits.highest.value:.4g}"
-            flows = [None] * len(self.flows) if all(self.flows) else self.flows
+            flows = [None if self.stable else verdict for verdict in self.flows]
             return Stability(False, f"{finding}: {limits.highest.reason}.", flows)
         if self.stable is None and throughput_optimal and scale < limits.carried * (1 - OPTIMAL_GAP):
             finding = (
