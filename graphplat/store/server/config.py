@@ -8,9 +8,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
-
 from graphplat.errors import DatabaseError, InputError
+from graphplat.memory import machine_bytes
 from graphplat.store.server.home import Home
 
 HOST = "127.0.0.1"
@@ -18,7 +17,6 @@ SERVER_CLASS = "org.neo4j.server.CommunityEntryPoint"
 _LEAST_MB = 512
 _MOST_BY_DEFAULT_MB = 3840  # with Java's own needs, this leaves Python its half of 8 GB at a million links
 _HEAP_SHARE = 0.6
-_CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
 
 
 class Memory(NamedTuple):
@@ -34,14 +32,9 @@ def memory() -> Memory:
         if total_mb < _LEAST_MB:
             raise InputError(f"GRAPHPLAT_MEMORY must be a size such as 6g, of at least {_LEAST_MB}m, not {setting!r}.")
     else:
-        total_mb = max(_LEAST_MB, min(_machine_bytes() // 2**21, _MOST_BY_DEFAULT_MB))
+        total_mb = max(_LEAST_MB, min(machine_bytes() // 2**21, _MOST_BY_DEFAULT_MB))
     heap_mb = int(total_mb * _HEAP_SHARE)
     return Memory(heap_mb, total_mb - heap_mb)
-
-
-def _machine_bytes() -> int:
-    limits = (path.read_text().strip() for path in _CONTAINER_LIMITS if os.access(path, os.R_OK))
-    return min([psutil.virtual_memory().total, *(int(limit) for limit in limits if limit.isdigit())])
 
 
 def config_text(port: int, sizes: Memory) -> str:
