@@ -1,16 +1,18 @@
-"""Write docs/cli.md from the command line's own help. Run it after changing a command or an option."""
+"""Write docs/cli.md, and the stub of the radio's keywords. Run it after changing a command or a declared field."""
 
 import inspect
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import typer
 
 from graphplat.cli.app import app
+from graphplat.model.radio import GAIN_OPTIONS, OPTIONS
 
 PAGE = Path(__file__).parents[1] / "docs" / "cli.md"
+STUB = Path(__file__).parents[1] / "graphplat" / "api" / "radio_keywords.pyi"
 INTRODUCTION = """\
 # Command line
 
@@ -120,5 +122,23 @@ def _anchor(title: str) -> str:
     return title.lower().replace(" ", "-")
 
 
+def stub() -> str:
+    def keywords(names: Iterable[str]) -> Iterator[str]:
+        for option in map(OPTIONS.__getitem__, names):
+            words = " | str" if option.choices and option.kind is not str else ""
+            yield f"    {option.name}: {'Any' if option.record else option.kind.__name__ + words}\n"
+
+    return "".join(
+        [
+            "# Written by scripts/write_cli_reference.py.\nfrom typing import Any, TypedDict\n\n",
+            "class GainModelKeywords(TypedDict, total=False):\n",
+            *keywords(GAIN_OPTIONS),
+            "\nclass RadioKeywords(GainModelKeywords, total=False):\n",
+            *keywords(name for name in OPTIONS if name not in GAIN_OPTIONS),
+        ]
+    )
+
+
 if __name__ == "__main__":
     PAGE.write_text(reference(), encoding="utf-8")
+    STUB.write_text(stub(), encoding="utf-8")

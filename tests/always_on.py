@@ -1,17 +1,14 @@
 """Small networks of hops and sectors, and the SINR of radios that are always on, from the definitions alone."""
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from graphplat.model.assignment.spectrum import Channel, Spectrum
-from graphplat.model.equipment import Antennas, Equipment
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
-from graphplat.model.radio import Radio
-from tests.true_gains import radios, true_gains
+from tests.true_gains import true_gains, whole_radios
 
 
 def spectrum_of(*channels):
@@ -36,27 +33,26 @@ def cell_network(cells, seed, propagation="free-space", **radio):
     for cell in range(2, cells):
         pairs += [(2 * cell, 2 * cell + 1), (2 * cell + 1, 2 * cell)][: 1 + (rng.random() < 0.7)]
     settings = {"noise_dbm": -95, "max_power_dbm": 20, "isolation_db": 95, "dedicated_radios": True, **radio}
-    network = Network.from_ends(*points_m[np.array(pairs).T], own_beta=rng.choice([np.nan, 2.0], len(pairs)))
+    network = Network.from_ends(*points_m[np.array(pairs).T], beta=rng.choice([np.nan, 2.0], len(pairs)))
 
-    def antennas(node):
-        sector = (node == 0) & (np.arange(len(pairs)) < 4)
+    def antennas(end):
+        sector = (getattr(network, end) == 0) & (np.arange(len(pairs)) < 4)
         named = {"pattern": "sector", "radio": "north"}
         sized = {"gain_dbi": 15.0, "beamwidth_deg": 120.0, "azimuth_deg": 45.0}
-        return Antennas.unstated(
-            len(pairs),
-            diameter_m=np.where(sector, np.nan, 0.3),
-            **{name: np.where(sector, value, None) for name, value in named.items()},
-            **{name: np.where(sector, value, np.nan) for name, value in sized.items()},
-        )
+        return {
+            f"{end}_diameter_m": np.where(sector, np.nan, 0.3),
+            **{f"{end}_{name}": np.where(sector, value, None) for name, value in named.items()},
+            **{f"{end}_{name}": np.where(sector, value, np.nan) for name, value in sized.items()},
+        }
 
+    settings = {"propagation": "power-law", "pattern": "none"} | settings
     if propagation == "free-space":
         settings |= {"propagation": "free-space", "pattern": "dish"}
     elif propagation == "measured":
         settings["gains"] = _survey(network, rng)
     elif seed % 2:
         settings["isolation_db"] = radio.get("isolation_db")
-    equipment = Equipment.unstated(len(pairs), sender=antennas(network.sender), receiver=antennas(network.receiver))
-    return replace(network, equipment=equipment, radio=Radio().changed(**settings))
+    return network.with_columns(**antennas("sender"), **antennas("receiver")).with_radio(**settings)
 
 
 def _survey(network, rng):
@@ -73,7 +69,7 @@ def _survey(network, rng):
 
 def true_cells(network):
     """Each cell as its links, each with whether it sends against the first. And each link's sending radio."""
-    ends, cells, seen = [(sender[0][0], receiver[0][0]) for sender, receiver in radios(network)], [], set()
+    ends, cells, seen = [(sender[0][0], receiver[0][0]) for sender, receiver in whole_radios(network)], [], set()
     for first in range(network.link_count):
         if first not in seen:
             side = {ends[first][0]: 0}
@@ -113,7 +109,7 @@ def any_table(network, spectrum, seed):
 def tuned_gains(network, table):
     """victims × sources, for a table in the links' order. A cell's links do not hear each other."""
     mhz, width = table["frequency_mhz"].to_numpy(), table["bandwidth_mhz"].to_numpy()
-    gains = true_gains(replace(network, equipment=replace(network.equipment, frequency_mhz=mhz, bandwidth_mhz=width)))
+    gains = true_gains(network.with_columns(frequency_mhz=mhz, bandwidth_mhz=width))
     links = np.arange(network.link_count)
     gain = gains[(table["channel"].to_numpy() - 1) % len(gains), :, links].T.copy()
     if network.radio.propagation != "free-space":
@@ -183,7 +179,7 @@ class BruteForce:
             ]
             for cell in true_cells(network)[0]
         ]
-        loaded_mhz, self.plans = network.equipment.frequency_mhz, []
+        loaded_mhz, self.plans = network.links["frequency_mhz"], []
         for chosen in product(*allowed):
             table = table_of(network, chosen)
             moved = abs(table["frequency_mhz"].to_numpy() - loaded_mhz) > 0
@@ -209,4 +205,4 @@ def deployed(network, spectrum, seed, new=()):
     table = any_table(network, spectrum, seed)
     table.loc[list(new), ["frequency_mhz", "bandwidth_mhz"]] = np.nan
     bands = {name: table[name].to_numpy() for name in ("frequency_mhz", "bandwidth_mhz")}
-    return replace(network, equipment=replace(network.equipment, **bands))
+    return network.with_columns(**bands)

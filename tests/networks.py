@@ -23,7 +23,7 @@ def scattered(count, seed=0, side_m=100.0, longest_m=40.0, beta_max=1.0, **radio
         senders + np.c_[turn.real, turn.imag],
         weight=rng.uniform(1, 10, count),
         demand=rng.uniform(0.1, 1, count),
-        own_beta=beta_max ** rng.random(count) if beta_max > 1 else np.full(count, np.nan),
+        beta=beta_max ** rng.random(count) if beta_max > 1 else np.full(count, np.nan),
         radio=Radio(**radio),
     )
 

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from graphplat.model.equipment import Antennas, Equipment
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
 from graphplat.model.propagation.kernels import TableForm
 from graphplat.model.propagation.measured import Tabulated
+from graphplat.model.propagation.modelled import bands_alone
 from graphplat.model.radio import Radio
 from graphplat.model.space import Space
 
@@ -25,7 +25,8 @@ class MadeUp(Network):
         gain, links = self.made_up * 10 ** (self.radio.ref_loss_db / 10), np.arange(self.link_count)
         entries = np.r_[gain.T.reshape(-1, len(gain)), np.zeros((1, len(gain)))].copy(order="C")
         first, column = np.arange(len(links) + 1) * len(links), np.tile(links, len(links))
-        form = TableForm(links, links, first, column, entries, gain[:, links, links].copy(), np.empty((0, 0)), True)
+        own, bands = gain[:, links, links].copy(), bands_alone(self, self.frequency_mhz)
+        form = TableForm(links, links, first, column, entries, own, np.empty((0, 0)), True, bands)
         return Tabulated(form, self.radio.alpha)
 
 
@@ -56,39 +57,72 @@ def made_up(count, seed, **radio):
 
 def directional(count, seed, **radio):
     """Dishes, sectors and omnis on bands that overlap wholly, partly or not at all. The hub has a shared radio."""
-    settings = {"propagation": "free-space", "pattern": "dish", "dedicated_radios": True, "beta": 100}
+    settings = {
+        "propagation": "free-space",
+        "pattern": "dish",
+        "dedicated_radios": True,
+        "beta": 100,
+        "noise_dbm": "none",
+    }
     network, rng = (
         hub(count, seed, **{**settings, "isolation_db": (None, 90)[seed % 2], **radio}),
         np.random.default_rng(seed),
     )
 
-    def antennas(node):
+    def antennas(end):
         pattern = rng.choice(np.array([None, None, "sector", "omni"]), count)
         dish, sector = np.equal(pattern, None), pattern == "sector"
         by_gain = dish & (rng.random(count) < 0.3)
-        return Antennas(
-            pattern=pattern,
-            gain_dbi=np.where(dish & ~by_gain, np.nan, np.where(dish, 25.0, np.where(sector, 15.0, 3.0))),
-            diameter_m=np.where(dish & ~by_gain, rng.choice([0.3, 0.6, 6.0], count), np.nan),
-            beamwidth_deg=np.where(sector, 90.0, np.nan),
-            azimuth_deg=np.where(sector, rng.choice([np.nan, 0, 90, 225], count), np.nan),
-            tilt_deg=np.where(by_gain, 2.0, np.nan),
-            radio=np.where((node == 0) & (np.arange(count) < 3), "north", None),
-        )
+        columns = {
+            "pattern": pattern,
+            "gain_dbi": np.where(dish & ~by_gain, np.nan, np.where(dish, 25.0, np.where(sector, 15.0, 3.0))),
+            "diameter_m": np.where(dish & ~by_gain, rng.choice([0.3, 0.6, 6.0], count), np.nan),
+            "beamwidth_deg": np.where(sector, 90.0, np.nan),
+            "azimuth_deg": np.where(sector, rng.choice([np.nan, 0, 90, 225], count), np.nan),
+            "tilt_deg": np.where(by_gain, 2.0, np.nan),
+            "radio": np.where((getattr(network, end) == 0) & (np.arange(count) < 3), "north", None),
+        }
+        return {f"{end}_{name}": values for name, values in columns.items()}
 
-    equipment = Equipment.unstated(
-        count,
+    return network.with_columns(
         frequency_mhz=rng.choice([5180.0, 5180, 5180, 5190, 5200], count),
-        bandwidth_mhz=rng.choice([np.nan, np.nan, 40], count),
-        sender=antennas(network.sender),
-        receiver=antennas(network.receiver),
+        bandwidth_mhz=rng.choice([20.0, 20, 40], count),
+        **antennas("sender"),
+        **antennas("receiver"),
     )
-    return replace(network, equipment=equipment)
+
+
+def outdoor(count, seed, **radio):
+    """With no setting, and every column that counts: bands that leak, duplex hops, and noise and limits by link."""
+    network, rng = directional(count, seed), np.random.default_rng([seed, 1])
+    network = replace(network, radio=Radio().changed(**{"beta": 100, "isolation_db": (None, 90)[seed % 2], **radio}))
+
+    def some(*values):
+        return rng.choice(np.array([np.nan, *values]), count)
+
+    frequency_mhz = rng.choice([5180.0, 5180, 5190, 5200, 5220], count)
+    frequency_mhz[:3] = 5180, 5200 + 400 * (seed % 3 > 0), 5180
+    is_sector = network.links["sender_pattern"] == "sector"
+    return network.with_columns(
+        frequency_mhz=frequency_mhz,
+        sender_pattern=np.where(is_sector, None, network.links["sender_pattern"]),
+        sender_vertical_beamwidth_deg=np.where(is_sector, some(10), np.nan),
+        sender_tilt_deg=np.where(is_sector, some(5), network.links["sender_tilt_deg"]),
+        polarisation=rng.choice(np.array(["H", "V", "dual", None]), count),
+        sender_feeder_db=some(1, 3),
+        receiver_feeder_db=some(2),
+        extra_loss_db=some(0, 6),
+        power_dbm=rng.choice([10.0, 17], count),
+        received_dbm=some(np.nan, np.nan, -50),
+        noise_dbm=some(-90, -80),
+        min_power_dbm=some(-5, 5),
+        max_power_dbm=some(12, 20),
+    )
 
 
 def measured(count, seed, channels=(11, 15), **radio):
     """With no positions. Some pairs were never heard, and some only on one channel."""
-    network, rng = hub(count, seed, **{"beta": 3, **radio}), np.random.default_rng(seed)
+    network, rng = hub(count, seed, **{"beta": 3, "noise_dbm": "none", **radio}), np.random.default_rng(seed)
     own = set(zip(network.sender, network.receiver, strict=True))
     rows = [
         (*network.node_ids[[a, b]], channel, float(rng.integers(66, 76) if (a, b) in own else rng.integers(70, 100)))

@@ -8,7 +8,7 @@ CALL (network, radio, model) {
   MATCH (network)-[:HAS]->(link:Link)
   UNWIND $plan[link.id] AS sent
   {{transmission}}
-  WITH sent, transmission, coalesce(link.own_beta, radio.beta) AS link_beta
+  WITH sent, transmission, coalesce(link.own_beta, $least_beta) AS link_beta
   ORDER BY sent.row
   RETURN sent.slot AS slot, CASE WHEN transmission.cell IS NULL THEN sent.channel END AS channel,
          collect(transmission) AS together, collect(sent.row) AS rows, collect(10 * log10(sent.own_beta)) AS own_thresholds_db,

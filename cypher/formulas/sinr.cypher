@@ -7,7 +7,6 @@ WITH *, [other IN together | CASE
           WHEN other.power_dbm > -Infinity THEN 10 ^ ((other.power_dbm - top_dbm) / 10) + 2.2250738585072014e-308
           ELSE 0.0
         END] AS powers,
-     coalesce(radio.noise_dbm + radio.ref_loss_db, -Infinity) AS noise_dbm,
      CASE
        WHEN radio.measured_channels IS NULL THEN [{{every_channel}}]
        WHEN radio.hopping THEN radio.measured_channels
@@ -17,21 +16,16 @@ WITH *, [other IN together | CASE
       [at IN range(0, size(together) - 1) WHERE together[at].sending_radio = one.sending_radio]] AS one_radio
 UNWIND victims AS own
 // Under hopping, on the channel where it fares worst.
-CALL (radio, space, alpha, model, together, top_dbm, powers, noise_dbm, visited, one_radio, own) {
+CALL (radio, space, alpha, model, together, top_dbm, powers, visited, one_radio, own) {
   UNWIND visited AS number
   WITH number, together[own] AS victim
   WITH *, [row IN victim.heard WHERE row[1] = number OR (victim.cell IS NOT NULL AND row[1] <> {{every_channel}})]
-          + [row IN victim.heard WHERE row[1] = {{every_channel}}] AS heard,
-       CASE WHEN victim.cell IS NOT NULL THEN [at IN range(0, size(together) - 1) | [source IN [together[at]] | CASE
-         WHEN at <> own THEN {{band_share}}
-         WHEN victim.channel <> victim.measured_on THEN 0.0
-         ELSE 1.0
-       END][0]] END AS shares
-  WITH number, victim, [at IN range(0, size(together) - 1) | CASE WHEN shares[at] = 0 THEN 0.0 ELSE
-    coalesce(shares[at], 1.0) * [source IN [together[at]] |
-      {{gain}}
-    ][0]
-  END] AS all_gains
+          + [row IN victim.heard WHERE row[1] = {{every_channel}}] AS heard
+  WITH number, victim, [at IN range(0, size(together) - 1) | [source IN [together[at]] | CASE
+    // A cell's links take turns, so they do not hear each other. None has a signal on a channel that was not measured.
+    WHEN source.cell = victim.cell AND (at <> own OR victim.channel <> victim.measured_on) THEN 0.0
+    ELSE {{gain}}
+  END][0]] AS all_gains
   WITH number, victim, CASE WHEN victim.cell IS NULL THEN all_gains ELSE [at IN range(0, size(together) - 1) | CASE
     WHEN at <> own AND any(other IN one_radio[at] WHERE powers[other] * all_gains[other] > powers[at] * all_gains[at]
       OR (other < at AND powers[other] * all_gains[other] = powers[at] * all_gains[at])) THEN 0.0
@@ -39,7 +33,8 @@ CALL (radio, space, alpha, model, together, top_dbm, powers, noise_dbm, visited,
   END] END AS gains
   WITH *, top_dbm + 10 * log10(reduce(sum = 0.0, at IN range(0, size(gains) - 1) |
     CASE WHEN at = own OR powers[at] = 0 THEN sum ELSE sum + powers[at] * gains[at] END)) AS interference_dbm
-  WITH *, CASE WHEN interference_dbm > noise_dbm THEN [interference_dbm, noise_dbm] ELSE [noise_dbm, interference_dbm] END AS dbm
+  WITH *, CASE WHEN interference_dbm > victim.noise_dbm THEN [interference_dbm, victim.noise_dbm]
+               ELSE [victim.noise_dbm, interference_dbm] END AS dbm
   WITH *, victim.power_dbm + 10 * log10(gains[own])
           - CASE WHEN dbm[1] = -Infinity THEN dbm[0] ELSE dbm[0] + 10 * log10(1 + 10 ^ ((dbm[1] - dbm[0]) / 10)) END AS ratio_db
   // ∞ - ∞ counts against the plan.

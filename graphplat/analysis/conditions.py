@@ -35,7 +35,7 @@ def conditions(network: Network, family: Family, sampled_gamma: float | None) ->
         (_INDEPENDENCE, "f is strongly sub-linear", _sub_linear(network, family)),
         (_INDEPENDENCE, f"f(x) ≥ {_LEAST_F}", (bool(family.f(1.0) >= _LEAST_F), f"f(1) = {family.f(1.0):.4g}")),
     ]
-    if not radio.isotropic:
+    if not network.isotropic:
         findings.insert(0, (_MODEL, "gain is a power law of distance", (False, NOT_ISOTROPIC)))
     return [
         {"theorem": theorem, "condition": condition, "holds": holds, "detail": detail}

@@ -38,4 +38,4 @@ def lower_bound_network(count: int, radio: Radio) -> Network:
         places_m.append(float(math.ceil(place_m)))
         sizes_m.append(size_m)
     senders_m = np.array(places_m)[:, None]
-    return Network.from_ends(senders_m, senders_m + 1, own_beta=np.array(sizes_m) ** radio.alpha, radio=radio)
+    return Network.from_ends(senders_m, senders_m + 1, beta=np.array(sizes_m) ** radio.alpha, radio=radio)

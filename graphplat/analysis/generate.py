@@ -50,7 +50,7 @@ def generate(
         senders_m,
         receivers_m,
         weight=weight,
-        own_beta=beta if beta_max > 1 else np.full(n, np.nan),
+        beta=beta if beta_max > 1 else np.full(n, np.nan),
         demand=rng.uniform(0.1, 1, n),
         radio=radio,
     )

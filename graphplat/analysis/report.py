@@ -56,7 +56,7 @@ def analyze(
     if network.link_count == 0:
         raise InputError("The network has no links to analyse.")
     radio, plain = network.radio, _in_the_papers_model(network)
-    if not radio.isotropic:
+    if not network.isotropic:
         basis = "the positions alone" if network.space.has_distances else _MEASURED_BASIS
         progress.warn(f"These figures are for {basis}. {NOT_ISOTROPIC}")
     family = Family.of(plain, f, gamma)
@@ -64,7 +64,7 @@ def analyze(
         raise InputError(f"At γ = {family.gamma:g} the graph has over {MOST_EDGES:,} edges. Give a lower --gamma.")
 
     with progress.stage("Analysing"), threadpool_limits(1, user_api="blas"):
-        stored = edges() if edges and family.kind == "power" and radio.isotropic else None
+        stored = edges() if edges and family.kind == "power" and network.isotropic else None
         if stored is None or stored.gamma < family.gamma:
             stored = family.edges(plain, family.gamma)
         found = stored.within(family.gamma)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, Unpack
 
 import pandas as pd
 
-from graphplat import progress
 from graphplat.api.keywords import (
     AuditKeywords,
     TableKeywords,
@@ -21,8 +20,6 @@ from graphplat.api.keywords import (
 from graphplat.api.sources import as_network, under_radio
 from graphplat.api.table_options import check_table_options
 from graphplat.errors import InputError, unknown_name
-from graphplat.formats.radios.equipment import read_equipment
-from graphplat.formats.radios.loading import unread_in_service
 from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
@@ -60,16 +57,7 @@ def audit(network: Network | Source, plan: Plan | Source | None = None, **keywor
 
 
 def always_on_network(network: Network, changes: Mapping[str, Any]) -> Network:
-    """Under these radio settings, with its hops, radios, frequencies and powers read whatever the propagation."""
-    changed = with_changes(network, changes, tuned_later=True)
-    said = read_equipment(changed).notes
-    reading = read_equipment(always_on(changed), deployed=True)
-    for note in reading.notes:
-        if note not in said:
-            progress.warn(note)
-    for note in unread_in_service(reading.network):
-        progress.warn(note)
-    return reading.network
+    return always_on(with_changes(network, changes, tuned_later=True))
 
 
 class Check:
@@ -119,7 +107,7 @@ class Check:
         if rules.get("requests") is not None and rules.get("flows") is None:
             raise InputError("Requests are checked against the paths that serve them, so --requests needs --flows.")
         network = with_changes(network, self._radio)
-        verdict = replace(engine.slotted(network, transmissions, **rules), radio=network.radio)
+        verdict = replace(engine.slotted(network, transmissions, **rules), radio=network.radio, assumed=network.assumed)
         if not self._fades:
             return verdict
         return replace(verdict, fading=slotted_outages(network, transmissions, self._fading, rules.get("goal")))
@@ -132,7 +120,8 @@ class Check:
             table, spectrum, excused = plan.transmissions, self._spectrum or plan.spectrum, plan.skipped_links
         else:
             table, spectrum, excused = deployed_table(network) if plan is None else plan, self._spectrum, ()
-        verdict = replace(engine.always_on(network, table, spectrum=spectrum, excused=excused), radio=network.radio)
+        verdict = engine.always_on(network, table, spectrum=spectrum, excused=excused)
+        verdict = replace(verdict, radio=network.radio, assumed=network.assumed)
         if not self._fades:
             return verdict
         return replace(verdict, fading=always_on_outages(network, Tuning.of(network, table, spectrum), self._fading))

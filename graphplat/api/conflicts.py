@@ -61,7 +61,7 @@ def edges_at(network: Network, gamma: float | None, stored: Callable[[], Edges |
     from graphplat.conflict.adjacency import adjacency_under, f_adjacency
 
     gamma, radio = gamma or STORE_GAMMA, network.radio
-    if radio.isotropic or function.delta(radio) is not None:
+    if network.isotropic or function.delta(radio) is not None:
         return f_adjacency(network, gamma)
     progress.warn(f"With α at most m the theory gives no δ, so conflicts are those of its limit, f(x) = {gamma:g}·x.")
     found = adjacency_under(network, function.power_function(gamma, 1.0))

@@ -2,12 +2,11 @@
 
 import json
 import math
-from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from graphplat.model.equipment import PatternFile
-from graphplat.model.radio import Radio
+from graphplat.model.fields import NONE
+from graphplat.model.radio import OPTIONS, SETTINGS, Radio
 
 
 def shown(value: Any) -> str:
@@ -34,12 +33,25 @@ def as_in_cypher(value: Any) -> str:
 
 
 def radio_settings(radio: Radio) -> dict[str, Any]:
-    """Plain values under the keywords' names, with a file of patterns or gains by its name alone."""
-    settings = replace(radio, pattern=None, gains=None).to_dict()
-    if radio.pattern is not None:
-        settings["pattern"] = radio.pattern.name if isinstance(radio.pattern, PatternFile) else radio.pattern
-    if radio.gains is not None:
-        settings["gains"] = radio.gains.name
-        if radio.gains.measured_at_dbm is not None:
-            settings["measured_at_dbm"] = radio.gains.measured_at_dbm
+    """Plain values under the keywords' names. A rate table is given whole, and any other file by its name."""
+    values = {name: getattr(radio, name) for name in SETTINGS}
+    settings = {name: getattr(value, "name", value) for name, value in values.items()}
+    settings["rates"] = radio.rates and radio.rates.to_dict()
+    if radio.gains is not None and radio.gains.measured_at_dbm is not None:
+        settings["measured_at_dbm"] = radio.gains.measured_at_dbm
     return settings
+
+
+def radio_summary(radio: Radio) -> str:
+    """α and β, the model that follows from the links, and whatever was given."""
+    settings = radio_settings(radio) | {"rates": radio.rates and radio.rates.name}
+    always = ("beta",) if radio.gains is not None else ("alpha", "beta")
+    phrases = []
+    for name, option in OPTIONS.items():
+        value = settings.get(name)
+        told = name in (*radio.given, "propagation", "dedicated_radios", "measured_at_dbm")
+        if name in always or (told and value is not None and value != option.default):
+            phrases.append(option.phrase.format(value))
+        elif name in radio.given and value in (None, NONE):
+            phrases.append(f"no {option.label.lower()}")
+    return ", ".join(phrases)

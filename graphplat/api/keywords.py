@@ -8,16 +8,17 @@ from numbers import Real
 from threading import Event
 from typing import Any, TypedDict
 
+from graphplat.api.radio_keywords import GainModelKeywords, RadioKeywords
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.reading import ReadOptions, Source
+from graphplat.model.decibels import from_db
 from graphplat.model.plan import Plan
-from graphplat.model.radio import RANGES, Radio
+from graphplat.model.radio import OPTIONS, SETTINGS, Radio
 from graphplat.model.rates import RateTable
 
 ENGINES = ("python", "cypher")
 STORE_GAMMA = 8.0
 MAX_EDGES = 20_000_000
-_MOST_POWER_DBM = 100
 
 
 class TextKeywords(TypedDict, total=False):
@@ -32,48 +33,13 @@ class TableKeywords(TypedDict, total=False):
     columns: Mapping[str, str | int]
 
 
-class GainKeywords(TypedDict, total=False):
-    gains: Source
-    measured_at_dbm: float
-
-
-class FileKeywords(TextKeywords, GainKeywords, total=False):
+class FileKeywords(TextKeywords, total=False):
     """For a file or table in place of a network. Gains become its own only where it has no positions."""
 
     nodes: Source
     min_rssi_dbm: float
-
-
-class GraphKeywords(TypedDict, total=False):
-    alpha: float
-    beta: float
-    epsilon: float
-    dimension: float
-
-
-class PropagationKeywords(GainKeywords, total=False):
-    propagation: str
-    frequency_mhz: float
-    bandwidth_mhz: float
-    pattern: Source
-    gain_dbi: float
-    diameter_m: float
-    beamwidth_deg: float
-    dedicated_radios: bool
-    isolation_db: float
-    unmeasured_loss_db: float
-    hopping: bool
-
-
-class RadioKeywords(GraphKeywords, PropagationKeywords, total=False):
-    channels: int
-    antennas: int
-    rates: RateTable | Source
-    noise_dbm: float
-    ref_loss_db: float
-    min_power_dbm: float
-    max_power_dbm: float
-    margin_db: float
+    gains: Any
+    measured_at_dbm: float
 
 
 class ReadKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
@@ -94,7 +60,7 @@ class GenerateKeywords(RadioKeywords, total=False):
     beta_max: float
 
 
-class OrderKeywords(FileKeywords, GraphKeywords, PropagationKeywords, total=False):
+class OrderKeywords(FileKeywords, GainModelKeywords, total=False):
     gamma: float
 
 
@@ -105,7 +71,7 @@ class AnalysisKeywords(TypedDict, total=False):
     seed: int
 
 
-class AnalyzeKeywords(FileKeywords, GraphKeywords, PropagationKeywords, AnalysisKeywords, total=False):
+class AnalyzeKeywords(FileKeywords, GainModelKeywords, AnalysisKeywords, total=False):
     pass
 
 
@@ -193,17 +159,22 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
     `with_changes` applies them to a network.
     """
-    changes = given(keywords, Radio)
+    changes = {name: keywords[name] for name in SETTINGS if keywords.get(name) is not None}
+    if (beta_db := keywords.get("beta_db")) is not None:
+        if "beta" in changes:
+            raise InputError("Give --beta or --beta-db, not both.")
+        changes["beta"] = from_db(OPTIONS["beta_db"].checked(beta_db))
     if not isinstance(changes.get("rates"), RateTable | None):
         from graphplat.formats.side_tables import read_rates
 
         changes["rates"] = read_rates(changes["rates"], read_options(keywords, TextKeywords, TableKeywords))
     text, power_dbm = read_options(keywords, TextKeywords), keywords.get("measured_at_dbm")
-    if power_dbm is not None and not (isinstance(power_dbm, Real) and abs(float(power_dbm)) <= _MOST_POWER_DBM):
-        raise InputError(f"--measured-at-dbm must be from -{_MOST_POWER_DBM} to {_MOST_POWER_DBM}, not {power_dbm!r}.")
-    if isinstance(mhz := changes.get("frequency_mhz"), Real) and 0 < float(mhz) < (least := RANGES["frequency_mhz"][0]):
-        raise InputError(f"--frequency-mhz {mhz:g} is below {least:g} MHz. For {mhz:g} GHz, give {1000 * mhz:g}.")
-    if "pattern" in changes:
+    if power_dbm is not None:
+        OPTIONS["measured_at_dbm"].checked(power_dbm)
+    least_mhz = SETTINGS["frequency_mhz"].low
+    if isinstance(mhz := changes.get("frequency_mhz"), Real) and 0 < float(mhz) < least_mhz:
+        raise InputError(f"--frequency-mhz {mhz:g} is below {least_mhz:g} MHz. For {mhz:g} GHz, give {1000 * mhz:g}.")
+    if _names_file(changes, "pattern"):
         from graphplat.formats.radios.patterns import read_pattern
 
         changes["pattern"] = read_pattern(changes["pattern"], text.encoding)
@@ -213,6 +184,11 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
         changes["gains"] = read_gains(changes["gains"], text, float(power_dbm or 0))
     Radio(**changes)
     return changes if power_dbm is None else {**changes, "measured_at_dbm": float(power_dbm)}
+
+
+def _names_file(changes: Mapping[str, Any], name: str) -> bool:
+    value, setting = changes.get(name), SETTINGS[name]
+    return not (isinstance(value, setting.record | None) or (isinstance(value, str) and value in setting.choices))
 
 
 def check_number(flag: str, value: Any, *, positive: bool = False) -> None:

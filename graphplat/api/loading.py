@@ -130,7 +130,7 @@ def _cautions(network: Network) -> list[str]:
     cautions, radio = [], network.radio
     for cause, links in _unusable_links(network).items():
         cautions.append(f"These links can never transmit, because {cause}: {some_of(network.link_ids[links])}.")
-    if function.delta(radio) is None and radio.isotropic:
+    if function.delta(radio) is None and network.isotropic:
         cautions.append(
             f"α ({radio.alpha:g}) is not above the dimension m ({radio.dimension:g}), so there is no conflict graph "
             "to store and --method graph does not apply. The default method does."
@@ -153,8 +153,10 @@ def _fingerprint(network: Network) -> str:
     columns: list[Any] = [
         space.points_m if space.geodetic is None else space.geodetic,
         space.matrix_m,
-        *(getattr(network, name) for name in ("node_ids", "link_ids", "sender", "receiver", "weight", "demand")),
-        *(getattr(network, name) for name in ("own_beta", "own_antennas", "own_channels")),
+        *(getattr(network, name) for name in ("node_ids", "link_ids", "sender", "receiver")),
+        list(network.links),
+        *network.links.columns.values(),
+        *(getattr(network, name) for name in ("own_antennas", "own_channels")),
     ]
     for properties in (network.link_properties, network.node_properties):
         columns += [sorted(properties), *(properties[name] for name in sorted(properties))]

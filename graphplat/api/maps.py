@@ -8,7 +8,6 @@ import numpy as np
 
 from graphplat.api.sources import under_radio
 from graphplat.errors import InputError
-from graphplat.formats.radios.equipment import read_equipment
 from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table, loaded_channels
 from graphplat.model.audit.always_on import audit_assignment
@@ -49,4 +48,4 @@ def is_tuned(network: Network) -> bool:
 
 
 def _always_on(network: Network, radio: Radio) -> Network:
-    return read_equipment(always_on(replace(network, radio=radio)), deployed=True).network
+    return always_on(replace(network, radio=radio))

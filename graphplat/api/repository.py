@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from graphplat import progress
-from graphplat.api.keywords import FileKeywords, GraphKeywords, PropagationKeywords, RadioKeywords, given
+from graphplat.api.keywords import FileKeywords, GainModelKeywords, RadioKeywords, given
 from graphplat.errors import DatabaseError, InputError, unknown_name
 from graphplat.formats.reading import NamedBytes, Source
-from graphplat.model.equipment import PatternFile
 from graphplat.model.measurements import MeasuredGains
+from graphplat.model.patterns import PatternFile
 from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
 from graphplat.store import catalogue, schema
@@ -119,7 +119,7 @@ class Repository:
         """A way to the stored edges, unless a radio change makes them another graph's."""
         from graphplat.store.networks.reading import fetch_edges
 
-        asked = given(changes, GraphKeywords, PropagationKeywords)
+        asked = given(changes, GainModelKeywords)
         if "measured_at_dbm" in asked or any(_differs(getattr(info.radio, name), asked[name]) for name in asked):
             return None
         return partial(fetch_edges, self.connection, info)

@@ -19,7 +19,6 @@ from graphplat.api.keywords import (
     read_options,
 )
 from graphplat.errors import InputError
-from graphplat.formats.radios.equipment import read_equipment
 from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import check_has_rssi
 from graphplat.formats.radios.oversights import idle_settings
@@ -27,7 +26,7 @@ from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
-from graphplat.model.radio import Radio
+from graphplat.model.radio import OPTIONS, SETTINGS, Radio
 
 
 def read_network(source: Source, **keywords: Unpack[ReadKeywords]) -> Network:
@@ -41,7 +40,7 @@ def generate(**keywords: Unpack[GenerateKeywords]) -> Network:
 
     check_keywords(keywords, GenerateKeywords)
     changes = radio_changes(keywords)
-    shape = {name: value for name, value in given(keywords, GenerateKeywords).items() if name not in changes}
+    shape = {name: value for name, value in given(keywords, GenerateKeywords).items() if name not in OPTIONS}
     return with_changes(synthetic(**shape, radio=_new_radio(changes)), changes)
 
 
@@ -88,12 +87,12 @@ def as_network(source: Network | Source, keywords: Mapping[str, Any]) -> Network
 
 
 def under_radio(network: Network, radio: Radio) -> Network:
-    """The network as a run saw it. What there is to say about its columns was said by then."""
-    return read_equipment(replace(network, radio=radio)).network
+    """The network as a run saw it."""
+    return replace(network, radio=radio)
 
 
 def _new_radio(changes: Mapping[str, Any]) -> Radio:
-    return Radio().changed(**given(changes, Radio))
+    return Radio().changed(**{name: changes[name] for name in SETTINGS.keys() & changes})
 
 
 def refuse_reading(keywords: Mapping[str, Any]) -> None:

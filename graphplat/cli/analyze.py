@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypedDict
 
-from graphplat.cli.options import FileOptions, GraphOptions, JsonOption, NetworkArgument, PropagationOptions, option
+from graphplat.cli.options import FileOptions, GainModelOptions, JsonOption, NetworkArgument, option
 from graphplat.cli.output import print_facts, print_json, say
 
 
@@ -23,8 +23,7 @@ class AnalysisOptions(TypedDict, total=False):
 def analyze(
     network: NetworkArgument,
     analysis: AnalysisOptions,
-    radio: GraphOptions,
-    propagation: PropagationOptions,
+    radio: GainModelOptions,
     file: FileOptions,
     as_json: JsonOption = False,
 ) -> None:
@@ -41,7 +40,7 @@ def analyze(
     from graphplat.api.database import Database
 
     with Database() as database:
-        report = database.analyze(network, **analysis, **radio, **propagation, **file)
+        report = database.analyze(network, **analysis, **radio, **file)
     if as_json:
         print_json(report)
         return

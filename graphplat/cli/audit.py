@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypedDict
 import typer
 
 from graphplat import progress
+from graphplat.api.display import radio_summary
 from graphplat.api.keywords import ENGINES
 from graphplat.cli.fading import SamplingOptions, fading_facts, fading_json
 from graphplat.cli.options import (
@@ -22,7 +23,7 @@ from graphplat.cli.options import (
     switch,
 )
 from graphplat.cli.output import print_facts, print_json, print_table, say
-from graphplat.cli.wording import margin_summary, radio_summary
+from graphplat.cli.wording import margin_summary
 from graphplat.errors import InputError, NoPlanError, counted, some_of
 from graphplat.formats.reading import parse_columns
 from graphplat.model.audit.verdict import Audit, Interferer

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 import typer
 
 from graphplat import progress
-from graphplat.api.display import radio_settings
+from graphplat.api.display import radio_settings, radio_summary
 from graphplat.api.keywords import MAX_EDGES, STORE_GAMMA
 from graphplat.cli.options import (
     READING,
@@ -21,7 +21,7 @@ from graphplat.cli.options import (
     switch,
 )
 from graphplat.cli.output import print_facts, print_json, print_next, print_table, say
-from graphplat.cli.wording import conflict_graph, radio_summary
+from graphplat.cli.wording import conflict_graph
 from graphplat.errors import counted
 from graphplat.formats.reading import SKIP_REASONS, parse_columns, parse_where
 

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated, Any, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 import typer
 
 from graphplat.errors import InputError
 from graphplat.formats.reading import MIN_RSSI_DBM
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
-from graphplat.model.equipment import BUILT_IN_PATTERNS
-from graphplat.model.radio import DEFAULT_ALPHA, DEFAULT_BANDWIDTH_MHZ
-from graphplat.model.rates import PRESETS
+from graphplat.model.fields import Field
+from graphplat.model.radio import GAIN_OPTIONS, OPTIONS
 
 
 def option(text: str, metavar: str | None = None, panel: str | None = None, choices: Iterable[str] = ()) -> Any:
@@ -47,8 +46,8 @@ StoredArgument = Annotated[str, typer.Argument(metavar="NAME_OR_RUN", help="A ne
 JsonOption = Annotated[bool, switch("--json", "Print one JSON object on standard output.")]
 ReplaceOption = Annotated[bool, switch("--replace", "Replace a network of this name, and delete its runs.")]
 
-READING, _RADIO, _SEARCH = "Reading", "Radio", "Search"
-_ANTENNAS, _MEASURED = "Antennas and frequencies", "Measured gains"
+READING, _SEARCH = "Reading", "Search"
+_METAVARS = {"": "X", "m": "METRES", "°": "DEGREES", "%": "PERCENT"}
 
 
 def input_file(text: str, panel: str | None = None) -> Any:
@@ -89,66 +88,39 @@ ColumnOption = Annotated[
 ]
 
 
-class GraphOptions(TypedDict, total=False):
-    """The radio options that shape the conflict graph."""
-
-    alpha: Annotated[float, option("Path-loss exponent α. Default 2.8, and 2 in free space.", "X", _RADIO)]
-    beta: Annotated[float, option("SINR threshold β as a ratio, for links with none. Default 1.", "X", _RADIO)]
-    epsilon: Annotated[float, option("Places δ between δ₀ (at 0) and 1 (at 1). Default 0.1.", "X", _RADIO)]
-    dimension: Annotated[float, option("Doubling dimension m of the space. Default 2.", "M", _RADIO)]
-
-
-class PropagationOptions(TypedDict, total=False):
-    """Real radios. A link's own columns win over these."""
-
-    propagation: Annotated[
-        str,
-        option(
-            "power-law (the default), or free-space, which reads the links' bands.", "NAME", _ANTENNAS, DEFAULT_ALPHA
-        ),
-    ]
-    frequency_mhz: Annotated[float, option("Frequency of each link that states none.", "MHZ", _ANTENNAS)]
-    bandwidth_mhz: Annotated[
-        float, option(f"Bandwidth of each link that states none. Default {DEFAULT_BANDWIDTH_MHZ:g}.", "MHZ", _ANTENNAS)
-    ]
-    pattern: Annotated[
-        str,
-        option(
-            f"{', '.join(BUILT_IN_PATTERNS)}, or an MSI or .ant file. It makes the links' antenna columns count.",
-            "NAME|FILE",
-            _ANTENNAS,
-        ),
-    ]
-    gain_dbi: Annotated[float, option("Peak gain of each antenna that states none.", "DBI", _ANTENNAS)]
-    diameter_m: Annotated[float, option("Diameter of each dish that states no size.", "METRES", _ANTENNAS)]
-    beamwidth_deg: Annotated[float, option("Beamwidth of each sector that states none.", "DEGREES", _ANTENNAS)]
-    dedicated_radios: Annotated[
-        bool, switch("--dedicated-radios", "Give every hop its own radio at each end.", _ANTENNAS)
-    ]
-    isolation_db: Annotated[
-        float, option("The loss between two radios at one position. Default: they clash.", "DB", _ANTENNAS)
-    ]
-    gains: Annotated[str, input_file("Losses between nodes: a table, a matrix or a k7 trace.", _MEASURED)]
-    measured_at_dbm: Annotated[float, option("The power at which RSSI was measured. Default 0.", "DBM", _MEASURED)]
-    unmeasured_loss_db: Annotated[
-        float, option("The loss of a pair with no measurement. Default: the highest measured.", "DB", _MEASURED)
-    ]
-    hopping: Annotated[bool, switch("--hopping", "Make each set hold on every channel, as TSCH needs.", _MEASURED)]
+def _declared(field: Field) -> Any:
+    """The annotation that makes a declared field an option."""
+    words = [*field.choices, "FILE"] if field.record else list(field.choices)
+    default = f" Default: {field.default_in_words}." if field.default_in_words else ""
+    if field.kind is bool:
+        return Annotated[bool, switch(f"{field.flag}/--no-{field.flag[2:]}", field.help + default, field.group)]
+    if field.kind is not str:
+        words.insert(0, "N" if field.kind is int else _METAVARS.get(field.unit, field.unit.upper()))
+    declared = option(field.help + default, "|".join(words), field.group, field.choices)
+    if field.record and not field.choices:
+        declared.callback = _present
+    if field.kind is float and field.choices:
+        declared.callback = _number_or_word
+    return Annotated[str if field.choices else field.kind, declared]
 
 
-class _PowerOptions(GraphOptions, total=False):
-    channels: Annotated[int, option("Channels of each node that lists none. Default 1.", "N", _RADIO)]
-    antennas: Annotated[int, option("Antennas of each node that states none. Default 1.", "N", _RADIO)]
-    rates: Annotated[str, option(f"A table of sinr_db,rate, or one of {', '.join(PRESETS)}.", "FILE", _RADIO)]
-    noise_dbm: Annotated[float, option("Noise at each receiver. Default: none.", "DBM", _RADIO)]
-    ref_loss_db: Annotated[float, option("Path loss at one metre. Default 40.", "DB", _RADIO)]
-    min_power_dbm: Annotated[float, option("Lowest transmit power. Default: no limit.", "DBM", _RADIO)]
-    max_power_dbm: Annotated[float, option("Highest transmit power. Default: no limit.", "DBM", _RADIO)]
-    margin_db: Annotated[float, option("Headroom over every threshold. Default 0.", "DB", _RADIO)]
+def _number_or_word(text: str | None) -> float | str | None:
+    """The API checks a word."""
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
 
 
-class RadioOptions(_PowerOptions, PropagationOptions, total=False):
-    pass
+if TYPE_CHECKING:
+    from graphplat.api.radio_keywords import GainModelKeywords, RadioKeywords
+
+    GainModelOptions = GainModelKeywords
+    RadioOptions = RadioKeywords
+else:
+    _DECLARED = {name: _declared(field) for name, field in OPTIONS.items()}
+    GainModelOptions = TypedDict("GainModelOptions", {name: _DECLARED[name] for name in GAIN_OPTIONS}, total=False)
+    RadioOptions = TypedDict("RadioOptions", _DECLARED, total=False)
 
 
 class MethodOptions(TypedDict, total=False):

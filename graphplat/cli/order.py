@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from graphplat import progress
-from graphplat.cli.options import FileOptions, GraphOptions, JsonOption, NetworkArgument, PropagationOptions, option
+from graphplat.cli.options import FileOptions, GainModelOptions, JsonOption, NetworkArgument, option
 from graphplat.cli.output import print_json, print_table, say
 from graphplat.errors import counted
 
@@ -18,8 +18,7 @@ def order(
     gamma: Annotated[float | None, option("Count neighbours at this γ. Default: the stored one.", "X")] = None,
     out: Annotated[Path | None, option("Write the table, in the format of the suffix.", "FILE")] = None,
     as_json: JsonOption = False,
-    radio: GraphOptions,
-    propagation: PropagationOptions,
+    radio: GainModelOptions,
     file: FileOptions,
 ) -> None:
     """List the links in inductive order, each with its later neighbours.
@@ -34,8 +33,8 @@ def order(
     from graphplat.api.files import check_outputs
     from graphplat.formats.writers.files import write_table
 
-    check_outputs([(out, "table")], [network, file.get("nodes"), *propagation.values()])
-    keywords: dict[str, Any] = {"gamma": gamma, **radio, **propagation, **file}
+    check_outputs([(out, "table")], [network, file.get("nodes"), *radio.values()])
+    keywords: dict[str, Any] = {"gamma": gamma, **radio, **file}
     with Database() as database, progress.stage(f"Ordering {network}"):
         table = database.order(network, **keywords)
     if out:

@@ -6,9 +6,9 @@ import math
 from statistics import median, median_low
 from typing import Any
 
-from graphplat.api.display import radio_settings, shown
+from graphplat.api.display import radio_settings, radio_summary, shown
 from graphplat.cli.output import print_facts, print_next, say
-from graphplat.cli.wording import margin_summary, method_summary, radio_summary
+from graphplat.cli.wording import margin_summary, method_summary
 from graphplat.errors import counted, some_of
 from graphplat.model.plan import ASSIGN_GOALS, Plan, describe
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from graphplat.api.display import radio_settings, shown
+from graphplat.api.display import radio_settings, radio_summary, shown
 from graphplat.cli.fading import percent
 from graphplat.cli.output import print_facts, print_table, say
-from graphplat.cli.wording import method_summary, radio_summary
+from graphplat.cli.wording import method_summary
 from graphplat.errors import counted
 from graphplat.model.fading.records import Fading
 from graphplat.model.simulation import REPLAY, TABLES, VERDICTS, Simulation, describe

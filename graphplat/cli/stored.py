@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from graphplat import progress
-from graphplat.api.display import radio_settings, shown
+from graphplat.api.display import radio_settings, radio_summary, shown
 from graphplat.cli.options import JsonOption, StoredArgument, option
 from graphplat.cli.output import print_facts, print_json, print_next, print_table, printable, say
 from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
 from graphplat.cli.simulations import print_simulation, simulation_json
-from graphplat.cli.wording import conflict_graph, local_time, radio_summary
+from graphplat.cli.wording import conflict_graph, local_time
 from graphplat.errors import InputError, counted
 from graphplat.model import simulation
 from graphplat.model.plan import describe

@@ -17,7 +17,7 @@ from graphplat.formats.reading import ReadOptions, Source
 from graphplat.formats.side_tables import source_name, table_fields
 from graphplat.model.arrays import Floats
 from graphplat.model.assignment.spectrum import Channel, Spectrum, overlap
-from graphplat.model.radio import MOST_CHANNELS, RANGES
+from graphplat.model.radio import MOST_CHANNELS, SETTINGS
 
 _NEEDED = ("channel", "frequency_mhz", "bandwidth_mhz")
 _FREQUENCY_WORDS = {"return", "duplex", "frequency", "freq", *units.MEGAHERTZ}
@@ -56,7 +56,10 @@ def _megahertz(fields: Fields, field: str, default: float | None = None) -> Floa
     # Rounding takes off what a change of unit leaves, so that 28.1785 GHz is 28178.5 MHz.
     values = fields.numbers(field, units.MEGAHERTZ, default).round(9)
     is_width = field == "bandwidth_mhz"
-    low, high = RANGES[field if is_width else "frequency_mhz"]
+    low, high = (
+        SETTINGS[field if is_width else "frequency_mhz"].low,
+        SETTINGS[field if is_width else "frequency_mhz"].high,
+    )
     advice = f"If the column is in GHz, call it {field.removesuffix('mhz')}ghz"
     wrong = (values < low) | (values > high)
     in_ghz = not is_width and 0 < values[wrong.argmax()] < low

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from graphplat.model.arrays import Floats, Ints, spans
-from graphplat.model.decibels import from_db, to_db
+from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.model.tolerances import ROUNDING_DB, TOLERANCE_DB
@@ -103,11 +103,11 @@ def rate_levels(network: Network) -> tuple[Ints, Floats, Floats]:
     """The link, threshold and rate of every level, by link and rising threshold. Each has the best rate it allows."""
     ladders, ladder = network.ladders(network.radio.rates)
     sizes = np.array([len(levels) for levels in ladders])
-    beta = np.array([from_db(level_db) for levels in ladders for level_db in levels[:, 0].tolist()])
+    level_db = np.concatenate([levels[:, 0] for levels in ladders])
     rate = np.concatenate([np.maximum.accumulate(levels[:, 1]) for levels in ladders])
     step = spans((np.cumsum(sizes) - sizes)[ladder], sizes[ladder])
     link = np.repeat(np.arange(network.link_count), sizes[ladder])
-    return link, np.maximum(beta[step], network.beta[link]), rate[step]
+    return link, network.level_beta(link, level_db[step]), rate[step]
 
 
 def _reachable_levels(network: Network) -> tuple[Ints, Ints, Floats, Floats]:

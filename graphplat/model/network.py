@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from graphplat.model import transceivers
+from graphplat.errors import InputError
+from graphplat.model import defaults, transceivers
 from graphplat.model.arrays import Flags, Floats, Ints, Texts
-from graphplat.model.equipment import Equipment
-from graphplat.model.radio import Radio
+from graphplat.model.columns import COLUMNS
+from graphplat.model.decibels import from_db, to_db
+from graphplat.model.fields import ENDS
+from graphplat.model.link_table import LinkTable
+from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, POWER_LAW, Radio
 from graphplat.model.rates import RateTable
 from graphplat.model.space import Ends, Space
 
@@ -35,15 +39,12 @@ class Network:
     link_ids: Texts
     sender: Ints  # int64 row of the node
     receiver: Ints
-    weight: Floats
-    demand: Floats
-    own_beta: Floats  # NaN: the radio's
+    links: LinkTable
     own_antennas: Ints | None = None  # for each node; 0: the radio's
     own_channels: tuple[tuple[int, ...], ...] | None = None  # for each node; empty: the radio's 1, 2, …
     # For each node, each antenna's channels; empty where they are alike. The two fields above hold count and union.
     antenna_channels: tuple[tuple[tuple[int, ...], ...], ...] | None = None
     end_heights_m: Floats | None = None  # links × (sender, receiver), in place of the nodes' own, where those differ
-    equipment: Equipment | None = None  # read from `link_properties`, once the radio `reads_columns`
     # The source's other columns, as object arrays of text, numbers, booleans and None.
     link_properties: dict[str, Texts] = field(default_factory=dict)
     node_properties: dict[str, Texts] = field(default_factory=dict)
@@ -51,24 +52,24 @@ class Network:
     name: str | None = None
     origin: Origin | None = None
 
+    def __post_init__(self) -> None:
+        counted = self.own_antennas is not None and bool(self.own_antennas.any())
+        object.__setattr__(self, "radio", defaults.settled_radio(self.stated, self.radio, nodes_count_antennas=counted))
+
     @classmethod
-    def from_ends(cls, senders_m: Floats, receivers_m: Floats, **columns: Any) -> Network:
-        """Links between positions in metres, where equal positions are one node. `columns` are other fields."""
+    def from_ends(cls, senders_m: Floats, receivers_m: Floats, **more: Any) -> Network:
+        """Links between positions in metres, where equal positions are one node. `more` are columns and fields."""
         count = len(senders_m)
         ends = np.stack([senders_m, receivers_m], axis=1).reshape(2 * count, -1).astype(float)
         first, node = distinct_rows(ends)
-        defaults = {
-            "link_ids": numbered("l", count),
-            "weight": np.ones(count),
-            "demand": np.ones(count),
-            "own_beta": np.full(count, np.nan),
-        }
+        columns = {name: more.pop(name) for name in more.keys() & COLUMNS}
         return cls(
             node_ids=numbered("n", len(first)),
             space=Space.flat(ends[first]),
             sender=node[0::2].copy(),
             receiver=node[1::2].copy(),
-            **{**defaults, **columns},
+            links=LinkTable.of(count, **columns),
+            **{"link_ids": numbered("l", count), **more},
         )
 
     def __repr__(self) -> str:
@@ -86,30 +87,52 @@ class Network:
         """The same deployment with some radio settings changed."""
         return replace(self, radio=self.radio.changed(**settings)) if settings else self
 
+    def with_columns(self, **columns: Any) -> Network:
+        return replace(self, links=self.links.with_columns(**columns))
+
     def subset(self, links: Ints) -> Network:
         """These links alone, in this order, on all of the nodes."""
-        columns = ("link_ids", "sender", "receiver", "weight", "demand", "own_beta")
+        # What a link takes from the others is written out, since those may be left behind.
+        shared = {name: self._of_cell(name) for name in ("frequency_mhz", "bandwidth_mhz") if name in self.links}
+        if self.radio.max_power_dbm is None and "power_dbm" in self.links and self.power_limited:
+            shared["max_power_dbm"] = self.max_power_dbm
         return replace(
             self,
+            links=self.links.with_columns(**shared).subset(links),
             link_properties={name: values[links] for name, values in self.link_properties.items()},
             end_heights_m=None if self.end_heights_m is None else self.end_heights_m[links],
             origin=self.origin and self.origin._replace(rows=self.origin.rows[links]),
-            equipment=self.equipment and self.equipment.subset(links),
-            **{name: getattr(self, name)[links] for name in columns},
+            **{name: getattr(self, name)[links] for name in ("link_ids", "sender", "receiver")},
         )
 
-    def ladders(self, table: RateTable | None) -> tuple[list[Floats], Ints]:
-        """Each ladder's levels as rising rows of SINR in dB and rate, and which ladder each link has."""
-        by_link: dict[str | None, list[tuple[float, float]]] = {}
-        for level in table.levels if table else ():
-            by_link.setdefault(level.link, []).append(level[:2])
-        ladders = [by_link.pop(None, [(-np.inf, 1.0)])]  # a link that no table names has rate 1
-        ladder = np.zeros(self.link_count, dtype=np.int64)
-        for link_id, levels in by_link.items():
-            if link_id in self.link_row:
-                ladder[self.link_row[link_id]] = len(ladders)
-                ladders.append(levels)
-        return [np.array(sorted(levels), dtype=float) for levels in ladders], ladder
+    def ladders(self, table: RateTable | None, bandwidth_mhz: Floats | None = None) -> tuple[list[Floats], Ints]:
+        """Each ladder's levels as rising rows of SINR in dB and rate, and which ladder each link has at its width.
+
+        A link that no table names has one level, of rate 1 at −∞ dB.
+        """
+        if table is None:
+            return [np.array([[-np.inf, 1.0]])], np.zeros(self.link_count, dtype=np.int64)
+        if bandwidth_mhz is None:
+            bandwidth_mhz = self.bandwidth_mhz
+            if self.radio.ideal and table.scales_with_width:
+                bandwidth_mhz = np.full(self.link_count, self.radio.bandwidth_mhz or DEFAULT_BANDWIDTH_MHZ)
+        own = [self.link_row[link] for link in table.links if link in self.link_row]
+        owner = np.full(self.link_count, -1.0)
+        owner[own] = own
+        first, ladder = distinct_rows(np.c_[owner, bandwidth_mhz if table.widths_mhz else owner])
+        ladders = [table.ladder(self.link_ids[row], float(bandwidth_mhz[row])) for row in first]
+        for row, levels in zip(first, ladders, strict=True):
+            if not levels:
+                raise InputError(
+                    f"{self.named_link(row)} is {bandwidth_mhz[row]:g} MHz wide, and {table.name} has no rates for "
+                    f"that width. Add rows with a bandwidth_mhz of {bandwidth_mhz[row]:g}."
+                )
+        return [np.array(levels, dtype=float) for levels in ladders], ladder
+
+    def level_beta(self, links: Ints, level_db: Floats) -> Floats:
+        """The threshold of rate levels. A level below 0 dB counts, unless a threshold is stated for its link."""
+        binds = self.links.states("beta")[links] | ("beta" in self.radio.given) | (level_db == -np.inf)
+        return np.maximum(from_db(level_db), np.where(binds, self.beta[links], 0.0))
 
     def named_link(self, row: int) -> str:
         if self.origin is not None:
@@ -120,14 +143,114 @@ class Network:
     def propagation(self) -> Propagation:
         from graphplat.model.propagation.choice import propagation_of  # it loads Numba
 
-        return propagation_of(self)
+        return propagation_of(self, self.frequency_mhz)
 
     @cached_property
-    def stated(self) -> Equipment:
-        """The equipment. To go on without it where there are columns to read would misread them in silence."""
-        if self.equipment is None and self.link_properties and self.radio.reads_columns:
-            raise RuntimeError("The links' radio columns have not been read.")
-        return self.equipment or Equipment.unstated(self.link_count)
+    def stated(self) -> LinkTable:
+        """The links' columns that count under the settings."""
+        return defaults.in_force(self.links, self.radio)
+
+    @property
+    def has_antennas(self) -> bool:
+        return defaults.has_antennas(self.stated, self.radio)
+
+    @property
+    def has_bands(self) -> bool:
+        """Whether the links' own bands decide which of them interfere within a slot. Measured channels win."""
+        return self.radio.propagation != POWER_LAW and not (self.radio.gains is not None and self.radio.gains.channels)
+
+    @property
+    def awaits_frequencies(self) -> bool:
+        """Whether a link is new, so that it has no gains until it is assigned a frequency."""
+        by_size = any(f"{end}_diameter_m" in self.stated for end in ENDS) or self.radio.diameter_m is not None
+        return (self.radio.propagation != POWER_LAW or by_size) and bool(np.isnan(self.frequency_mhz).any())
+
+    @property
+    def models_unmeasured(self) -> bool:
+        """Whether the model, and not one figure, gives the pairs that measured gains leave out."""
+        return self.radio.propagation != POWER_LAW and self.space.has_distances
+
+    @property
+    def isotropic(self) -> bool:
+        """Whether gain depends on distance alone, as in the paper."""
+        radio = self.radio
+        plain = radio.propagation == POWER_LAW and radio.isolation_db is None and radio.gains is None
+        return plain and not self.has_antennas and all(COLUMNS[name].keeps_metric for name in self.stated)
+
+    @cached_property
+    def assumed(self) -> tuple[str, ...]:
+        """What a result rests on that neither the file nor a setting gave."""
+        from graphplat.model.assumptions import assumptions
+
+        return assumptions(self)
+
+    @cached_property
+    def weight(self) -> Floats:
+        return self.links.filled("weight", COLUMNS["weight"].default)
+
+    @cached_property
+    def demand(self) -> Floats:
+        return self.links.filled("demand", COLUMNS["demand"].default)
+
+    @cached_property
+    def frequency_mhz(self) -> Floats:
+        """A link's own, or its cell's, or the radio's. NaN for a link that is new."""
+        own_mhz = self._of_cell("frequency_mhz")
+        return np.where(np.isnan(own_mhz), self.radio.frequency_mhz or np.nan, own_mhz)
+
+    @cached_property
+    def bandwidth_mhz(self) -> Floats:
+        own_mhz = self._of_cell("bandwidth_mhz")
+        return np.where(np.isnan(own_mhz), self.radio.bandwidth_mhz or DEFAULT_BANDWIDTH_MHZ, own_mhz)
+
+    def noise_on_mw(self, links: Ints, bandwidth_mhz: Floats) -> Floats:
+        """At these links' receivers, on bands of these widths. The two broadcast together.
+
+        It is raised by `ref_loss_db`, so that it adds directly to power × `Propagation.gain`.
+        """
+        own_dbm = self.stated["noise_dbm"][links] + to_db(bandwidth_mhz / self.bandwidth_mhz[links])
+        default_dbm = defaults.default_noise_dbm(self.stated, self.radio, bandwidth_mhz)
+        return from_db(np.where(np.isnan(own_dbm), default_dbm, own_dbm) + self.radio.ref_loss_db)
+
+    @cached_property
+    def noise_mw(self) -> Floats:
+        """By link, on its own band. Either every link has some, or none has."""
+        return self.noise_on_mw(np.arange(self.link_count), self.bandwidth_mhz)
+
+    @cached_property
+    def min_power_dbm(self) -> Floats:
+        floor_dbm = -np.inf if self.radio.min_power_dbm is None else self.radio.min_power_dbm
+        lowest_dbm = np.fmax(self.stated["min_power_dbm"], floor_dbm)
+        if (crossed := lowest_dbm > self.max_power_dbm).any():
+            row = int(crossed.argmax())
+            raise InputError(
+                f"{self.named_link(row)} has no power to send at: its lowest is {lowest_dbm[row]:g} dBm, and its "
+                f"highest {self.max_power_dbm[row]:g} dBm."
+            )
+        return lowest_dbm
+
+    @cached_property
+    def max_power_dbm(self) -> Floats:
+        """Either every link has a limit, or none has."""
+        highest_dbm = self.stated.filled("max_power_dbm", defaults.default_max_power_dbm(self.stated, self.radio))
+        return np.minimum(highest_dbm, np.inf if self.radio.max_power_dbm is None else self.radio.max_power_dbm)
+
+    @cached_property
+    def min_power_mw(self) -> Floats:
+        return from_db(self.min_power_dbm)
+
+    @cached_property
+    def max_power_mw(self) -> Floats:
+        return from_db(self.max_power_dbm)
+
+    @cached_property
+    def noisy(self) -> bool:
+        return bool(self.noise_mw.any())
+
+    @cached_property
+    def power_limited(self) -> bool:
+        """Whether power levels matter, and not only their ratios. If not, scaling up meets any floor or noise."""
+        return bool(np.isfinite(self.max_power_dbm).any() and (self.noisy or self.min_power_mw.any()))
 
     @cached_property
     def ends(self) -> Ends:
@@ -144,7 +267,7 @@ class Network:
     @cached_property
     def beta(self) -> Floats:
         """Each link's SINR threshold, before any margin."""
-        return np.where(np.isnan(self.own_beta), self.radio.beta, self.own_beta)
+        return self.links.filled("beta", self.radio.beta)
 
     @cached_property
     def effective_length_m(self) -> Floats:
@@ -154,16 +277,14 @@ class Network:
     def antennas(self) -> Ints:
         """How many antennas each node has."""
         if self.radio.dedicated_radios:
-            return np.bincount(self.stations.node, minlength=self.node_count).clip(min=1)
+            return np.bincount(transceivers.dedicated_stations(self).node, minlength=self.node_count).clip(min=1)
         if self.own_antennas is None:
             return np.full(self.node_count, self.radio.antennas, dtype=np.int64)
         return np.where(self.own_antennas > 0, self.own_antennas, self.radio.antennas).astype(np.int64)
 
     @cached_property
     def stations(self) -> transceivers.Stations:
-        if self.radio.dedicated_radios:
-            return transceivers.dedicated_stations(self, self.stated)
-        return transceivers.node_stations(self)
+        return transceivers.stations_of(self)
 
     @cached_property
     def pools(self) -> transceivers.Pools:
@@ -202,6 +323,14 @@ class Network:
     @cached_property
     def node_row(self) -> dict[str, int]:
         return {node: row for row, node in enumerate(self.node_ids)}
+
+    def _of_cell(self, name: str) -> Floats:
+        """A column of the band, where a link that states none has that of its cell."""
+        if name not in self.links or self.links.states(name).all():
+            return self.links[name]
+        from graphplat.model.assignment.cells import cells_of
+
+        return cells_of(self).shared(self.links[name])
 
     def _channel_numbers(self, own: tuple[int, ...]) -> tuple[int, ...]:
         measured = () if self.radio.gains is None else self.radio.gains.channels

@@ -98,6 +98,7 @@ class Plan:
     power_range_db: float  # the widest within one slot and channel
     seconds: float
     radio: Radio
+    assumed: tuple[str, ...] = ()  # what it rests on that neither the file nor a setting gave
     # power, seed, iterations, time_limit_s, stopped_by, and what the method chose, such as gamma and tau
     settings: dict[str, Any] = field(default_factory=dict)
     skipped_links: tuple[str, ...] = ()  # links that cannot close even alone

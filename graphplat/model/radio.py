@@ -1,115 +1,345 @@
-"""The radio settings that a network or a run is planned under."""
+"""The settings that a network or a run is planned under. Each is declared here and nowhere else."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass, replace
-from numbers import Real
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from graphplat.errors import InputError, unknown_name
+from graphplat.errors import InputError
 from graphplat.model.decibels import from_db
-from graphplat.model.equipment import BUILT_IN_PATTERNS, PatternFile
+from graphplat.model.fields import LARGEST_DB, NONE, Field
 from graphplat.model.measurements import MeasuredGains
-from graphplat.model.rates import RateLevel, RateTable
+from graphplat.model.patterns import BUILT_IN_PATTERNS, Mask, PatternFile
+from graphplat.model.rates import PRESETS, RateTable
 
 DEFAULT_TOP_POWER_DBM = 30.0
 DEFAULT_BANDWIDTH_MHZ = 20.0
-DEFAULT_ALPHA = {"power-law": 2.8, "free-space": 2.0}  # by propagation
-# Outside these a figure is far likelier to be in another unit than to be meant.
-RANGES = {
-    "frequency_mhz": (30.0, 330_000.0),
-    "bandwidth_mhz": (0.001, 10_000.0),
-    "gain_dbi": (-30.0, 75.0),
-    "diameter_m": (0.01, 15.0),
-    "beamwidth_deg": (0.1, 360.0),
-}
+LEAKAGE_ISOLATION_DB = 70.0  # between radios at one position on bands that do not overlap, with no `isolation_db`
+POWER_LAW, FREE_SPACE, OUTDOOR = PROPAGATIONS = ("power-law", "free-space", "outdoor")
 MOST_CHANNELS = MOST_ANTENNAS = 1024
-_LARGEST_DB = 300.0  # keeps every product of powers and gains inside floating point
+
+# The groups of settings.
+MODEL, RADIO, ANTENNAS, MEASURED = "Model", "Radio", "Antennas and frequencies", "Measured gains"
+
+_DBM: dict[str, Any] = {"unit": "dBm", "low": -LARGEST_DB, "high": LARGEST_DB}
+_LOSS: dict[str, Any] = {"unit": "dB", "low": 0.0, "high": LARGEST_DB}
+_ANTENNA: dict[str, Any] = {"group": ANTENNAS, "column": "end", "equipment": True, "keeps_metric": False}
+
+
+def setting(**declaration: Any) -> Any:
+    """An attribute of `Radio`, from the keywords of its `Field`."""
+    return field(default=declaration.get("default"), metadata=declaration)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Radio:
-    """The defaults are the paper's. A link's own threshold and a node's own channels and antennas win over these."""
+    """The defaults are the paper's. A network settles what nobody gave from its links, whose own columns win."""
 
-    alpha: float = DEFAULT_ALPHA["power-law"]
-    beta: float = 1.0
-    epsilon: float = 0.1
-    dimension: float = 2.0
-    channels: int = 1
-    antennas: int = 1
-    rates: RateTable | None = None
-    noise_dbm: float | None = None
-    ref_loss_db: float = 40.0
-    min_power_dbm: float | None = None
-    max_power_dbm: float | None = None
-    margin_db: float = 0.0
-    # Real radios, each of which `to_dict` leaves out while it has its default.
-    propagation: str = "power-law"
-    frequency_mhz: float | None = None
-    bandwidth_mhz: float | None = None
-    pattern: str | PatternFile | None = None
-    gain_dbi: float | None = None
-    diameter_m: float | None = None
-    beamwidth_deg: float | None = None
-    dedicated_radios: bool = False
-    isolation_db: float | None = None
-    gains: MeasuredGains | None = None
-    unmeasured_loss_db: float | None = None
-    hopping: bool = False
+    ideal: bool = setting(
+        kind=bool,
+        default=False,
+        label="Ideal",
+        help="Use the paper's model on the positions alone, whatever equipment the file states.",
+        phrase="ideal",
+        group=MODEL,
+    )
+    alpha: float = setting(
+        default=2.8,
+        low=0,
+        high=10,
+        above_low=True,
+        label="Path-loss exponent α",
+        help="Path-loss exponent α.",
+        unset="2.8, or 2 with frequencies",
+        phrase="α {:g}",
+        group=MODEL,
+    )
+    beta: float = setting(
+        default=1.0,
+        low=0,
+        above_low=True,
+        label="Threshold β",
+        help="SINR threshold β as a ratio, for each link that states none.",
+        phrase="β {:g}",
+        group=MODEL,
+        column="link",
+    )
+    epsilon: float = setting(
+        default=0.1,
+        low=0,
+        high=1,
+        label="ε",
+        help="Places δ between δ₀ (at 0) and 1 (at 1).",
+        phrase="ε {:g}",
+        group=MODEL,
+    )
+    dimension: float = setting(
+        default=2.0,
+        low=0,
+        above_low=True,
+        label="Dimension m",
+        help="Doubling dimension m of the space.",
+        phrase="dimension {:g}",
+        group=MODEL,
+    )
+
+    channels: int = setting(
+        kind=int,
+        default=1,
+        low=1,
+        high=MOST_CHANNELS,
+        label="Channels",
+        help="Channels of each node that lists none.",
+        phrase="{} channels",
+        group=RADIO,
+    )
+    antennas: int = setting(
+        kind=int,
+        default=1,
+        low=1,
+        high=MOST_ANTENNAS,
+        label="Antennas",
+        help="Antennas of each node that states none.",
+        phrase="{} antennas",
+        group=RADIO,
+    )
+    rates: RateTable | None = setting(
+        kind=str,
+        choices=tuple(PRESETS),
+        record=RateTable,
+        label="Rates",
+        help="The rate that each SINR earns: a table of sinr_db,rate.",
+        unset="one rate",
+        phrase="rates {}",
+        group=RADIO,
+    )
+    noise_dbm: float | None = setting(  # None, if it is also `given`: no noise at all
+        **_DBM,
+        choices=(NONE,),
+        label="Noise",
+        help="Noise at each receiver that states none. The word none removes all noise.",
+        unset="by width with frequencies or measured gains, else none",
+        phrase="noise {:g} dBm",
+        group=RADIO,
+        column="link",
+        equipment=True,
+    )
+    noise_figure_db: float = setting(
+        default=7.0,
+        unit="dB",
+        low=0,
+        high=60,
+        label="Noise figure",
+        help="Added to the thermal noise of each link's width.",
+        phrase="noise figure {:g} dB",
+        group=RADIO,
+    )
+    ref_loss_db: float = setting(
+        default=40.0,
+        unit="dB",
+        low=-LARGEST_DB,
+        high=LARGEST_DB,
+        label="Loss at 1 m",
+        help="Path loss at one metre. It asks for the power law.",
+        phrase="{:g} dB lost at 1 m",
+        group=RADIO,
+    )
+    min_power_dbm: float | None = setting(
+        **_DBM,
+        label="Lowest power",
+        help="Lowest transmit power.",
+        unset="no limit",
+        phrase="power ≥ {:g} dBm",
+        group=RADIO,
+        column="link",
+        equipment=True,
+    )
+    max_power_dbm: float | None = setting(
+        **_DBM,
+        label="Highest power",
+        help="Highest transmit power.",
+        unset="with noise by width, the highest loaded or 30; else no limit",
+        phrase="power ≤ {:g} dBm",
+        group=RADIO,
+        column="link",
+        equipment=True,
+    )
+    margin_db: float = setting(
+        **_LOSS,
+        default=0.0,
+        label="Margin",
+        help="Headroom over every threshold.",
+        phrase="margin {:g} dB",
+        group=RADIO,
+    )
+
+    propagation: str = setting(
+        kind=str,
+        default=POWER_LAW,
+        choices=PROPAGATIONS,
+        label="Propagation",
+        help="The path loss. Outdoors, gases and leakage between bands are added to free space.",
+        unset="outdoor with frequencies, else power-law",
+        phrase="{} loss",
+        group=ANTENNAS,
+    )
+    frequency_mhz: float | None = setting(
+        unit="MHz",
+        low=30,
+        high=330_000,
+        label="Frequency",
+        help="Centre frequency of each link that states none.",
+        phrase="at {:,.10g} MHz",
+        group=ANTENNAS,
+        column="link",
+    )
+    bandwidth_mhz: float | None = setting(
+        unit="MHz",
+        low=0.001,
+        high=10_000,
+        label="Width",
+        help="Width of the band of each link that states none.",
+        unset=f"{DEFAULT_BANDWIDTH_MHZ:g}",
+        phrase="{:g} MHz wide",
+        group=ANTENNAS,
+        column="link",
+    )
+    mask: str | Mask = setting(
+        kind=str,
+        default=NONE,
+        choices=("802.11", NONE),
+        record=Mask,
+        label="Mask",
+        help="Leakage outside a band: a table of offset,level_db, with the offset in widths.",
+        unset="802.11 outdoors, else none",
+        phrase="mask {}",
+        group=ANTENNAS,
+    )
+    pattern: str | PatternFile | None = setting(
+        **_ANTENNA,
+        kind=str,
+        choices=(*BUILT_IN_PATTERNS, NONE),
+        record=PatternFile,
+        label="Pattern",
+        help="Pattern of each antenna that names none: a pattern file. The word none sets all antennas aside.",
+        unset="by each antenna's size and gain",
+        phrase="pattern {}",
+    )
+    gain_dbi: float | None = setting(
+        **_ANTENNA,
+        unit="dBi",
+        low=-30,
+        high=75,
+        label="Antenna gain",
+        help="Peak gain of each antenna that states none.",
+        phrase="gain {:g} dBi",
+    )
+    diameter_m: float | None = setting(
+        **_ANTENNA,
+        unit="m",
+        low=0.01,
+        high=15,
+        label="Dish diameter",
+        help="Diameter of each dish that states no size.",
+        phrase="diameter {:g} m",
+        placeholders=(-1, 0),
+    )
+    beamwidth_deg: float | None = setting(
+        **_ANTENNA,
+        unit="°",
+        low=0.1,
+        high=360,
+        label="Beamwidth",
+        help="Angle between the half-power points of each sector that states none.",
+        phrase="beamwidth {:g}°",
+        placeholders=(-1, 0),
+    )
+    xpd_db: float = setting(
+        **_LOSS,
+        default=25.0,
+        label="Cross-polar discrimination",
+        help="How far an antenna's cross-polar response lies below its peak.",
+        phrase="XPD {:g} dB",
+        group=ANTENNAS,
+    )
+    dedicated_radios: bool = setting(
+        kind=bool,
+        default=False,
+        label="Dedicated radios",
+        help="Give every hop its own radio at each end.",
+        unset="where the links state antennas, radios or hops",
+        phrase="dedicated radios",
+        group=ANTENNAS,
+    )
+    isolation_db: float | None = setting(
+        **_LOSS,
+        label="Isolation",
+        help="The loss between two radios at one position.",
+        unset=f"they may not overlap, and leak through {LEAKAGE_ISOLATION_DB:g}",
+        phrase="isolation {:g} dB",
+        group=ANTENNAS,
+    )
+
+    gains: MeasuredGains | None = setting(
+        kind=str,
+        record=MeasuredGains,
+        label="Measured gains",
+        help="Losses between nodes: a table, a matrix or a k7 trace.",
+        phrase="gains from {}",
+        group=MEASURED,
+    )
+    unmeasured_loss_db: float | None = setting(
+        **_LOSS,
+        label="Unmeasured loss",
+        help="The loss of a pair with no measurement.",
+        unset="its way back, else the model's, else the highest measured",
+        phrase="{:g} dB lost where unmeasured",
+        group=MEASURED,
+    )
+    hopping: bool = setting(
+        kind=bool,
+        default=False,
+        label="Hopping",
+        help="Make each set hold on every channel, as TSCH needs.",
+        phrase="hopping",
+        group=MEASURED,
+    )
+
+    # The settings that somebody gave, even at their defaults. Left out, it is those that differ from their defaults.
+    given: frozenset[str] = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
-        self._settle("alpha", "above 0 and at most 10", 0, 10, above=True)
-        self._settle("beta", "a ratio above 0", 0, math.inf, above=True)
-        self._settle("epsilon", "between 0 and 1", 0, 1)
-        self._settle("dimension", "above 0", 0, math.inf, above=True)
-        self._settle("channels", f"a whole number from 1 to {MOST_CHANNELS}", 1, MOST_CHANNELS, kind=int)
-        self._settle("antennas", f"a whole number from 1 to {MOST_ANTENNAS}", 1, MOST_ANTENNAS, kind=int)
-        self._settle("margin_db", f"from 0 to {_LARGEST_DB:g}", 0, _LARGEST_DB)
-        for name in ("ref_loss_db", "noise_dbm", "min_power_dbm", "max_power_dbm"):
-            if name == "ref_loss_db" or getattr(self, name) is not None:
-                self._settle(name, f"from {-_LARGEST_DB:g} to {_LARGEST_DB:g}", -_LARGEST_DB, _LARGEST_DB)
-        losses = dict.fromkeys(("isolation_db", "unmeasured_loss_db"), (0.0, _LARGEST_DB))
-        for name, (low, high) in (RANGES | losses).items():
-            if getattr(self, name) is not None:
-                self._settle(name, f"from {low:,g} to {high:,g}", low, high)
-        if self.propagation not in tuple(DEFAULT_ALPHA):
-            raise unknown_name("propagation", str(self.propagation), DEFAULT_ALPHA)
-        if not isinstance(self.pattern, PatternFile | None) and self.pattern not in BUILT_IN_PATTERNS:
-            raise unknown_name("pattern", str(self.pattern), BUILT_IN_PATTERNS)
-        for name in ("dedicated_radios", "hopping"):
-            if getattr(self, name) not in (True, False):
-                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}.")
-            object.__setattr__(self, name, bool(getattr(self, name)))
+        values = {name: getattr(self, name) for name in SETTINGS}
+        given = self.given
+        if given is None:
+            given = frozenset(name for name, value in values.items() if value != SETTINGS[name].default)
+        object.__setattr__(self, "given", frozenset(given))
+        for name, value in values.items():
+            if value is not None or SETTINGS[name].default is not None:
+                value = SETTINGS[name].checked(value)
+                object.__setattr__(self, name, None if value == NONE and SETTINGS[name].kind is float else value)
         if self.min_power_mw > self.max_power_mw:
             raise InputError(
                 f"--min-power-dbm ({self.min_power_dbm:g}) is above --max-power-dbm ({self.max_power_dbm:g})."
             )
 
-    def _settle(self, name: str, rule: str, low: float, high: float, above: bool = False, kind: type = float) -> None:
-        """Check a setting, and store it as a plain number so that it compares and serialises the same however given."""
-        value = getattr(self, name)
-        number = float(value) if isinstance(value, Real) else math.nan
-        within = math.isfinite(number) and low <= number <= high and not (above and number == low)
-        if not within or kind(number) != number:
-            raise InputError(f"--{name.replace('_', '-')} must be {rule}, not {value!r}.")
-        object.__setattr__(self, name, kind(number))
-
     def changed(self, **settings: Any) -> Radio:
-        """With other settings. An α that was its propagation's default follows a change of propagation."""
-        if "propagation" in settings and self.alpha == DEFAULT_ALPHA[self.propagation]:
-            settings = {"alpha": DEFAULT_ALPHA.get(str(settings["propagation"]), self.alpha), **settings}
-        return replace(self, **settings)
+        """With these settings given. None takes one back."""
+        taken_back = {name: SETTINGS[name].default for name, value in settings.items() if value is None}
+        return replace(self, **(settings | taken_back), given=self.given.union(settings).difference(taken_back))
+
+    def settled(self, **defaults: Any) -> Radio:
+        """With other values for those of these settings that nobody gave."""
+        new = {name: value for name, value in defaults.items() if name not in self.given}
+        return self if all(getattr(self, name) == value for name, value in new.items()) else replace(self, **new)
 
     @property
-    def isotropic(self) -> bool:
-        """Whether gain depends on distance alone, as in the paper."""
-        return self.propagation == "power-law" and (self.pattern, self.isolation_db, self.gains) == (None, None, None)
-
-    @property
-    def reads_columns(self) -> bool:
-        """Whether the links' frequencies, antennas or radios count."""
-        return self.propagation == "free-space" or self.pattern is not None or self.dedicated_radios
+    def keywords(self) -> dict[str, Any]:
+        """What `changed` takes to give the same settings again."""
+        values = {name: getattr(self, name) for name in SETTINGS if name in self.given}
+        return {name: NONE if value is None else value for name, value in values.items()}
 
     @property
     def noise_mw(self) -> float:
@@ -125,31 +355,43 @@ class Radio:
         return math.inf if self.max_power_dbm is None else from_db(self.max_power_dbm)
 
     @property
-    def margin(self) -> float:
-        return from_db(self.margin_db)
-
-    @property
     def power_limited(self) -> bool:
         """Whether power levels matter, and not only their ratios. If not, scaling up meets any floor or noise."""
         return self.max_power_dbm is not None and (self.noise_dbm is not None or self.min_power_dbm is not None)
 
+    @property
+    def margin(self) -> float:
+        return from_db(self.margin_db)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain values, fit for JSON."""
-        values = asdict(replace(self, gains=None)) | {"gains": None if self.gains is None else self.gains.to_dict()}
-        return {name: value for name, value in values.items() if name not in REAL_RADIO or value != REAL_RADIO[name]}
+        values = {name: getattr(self, name) for name in SETTINGS}
+        files = {name: value.to_dict() for name, value in values.items() if hasattr(value, "to_dict")}
+        return values | files | {"given": sorted(self.given)}
 
     @classmethod
-    def from_dict(cls, values: dict[str, Any]) -> Radio:
-        rates = values.get("rates")
-        if rates is not None:
-            rates = RateTable(**{**rates, "levels": tuple(RateLevel(*level) for level in rates["levels"])})
-        parsed: dict[str, Any] = {"rates": rates}
-        if isinstance(values.get("pattern"), dict):
-            parsed["pattern"] = PatternFile.from_dict(values["pattern"])
-        if isinstance(values.get("gains"), dict):
-            parsed["gains"] = MeasuredGains.from_dict(values["gains"])
-        return cls(**(values | parsed))
+    def from_dict(cls, values: Mapping[str, Any]) -> Radio:
+        files = {name: SETTINGS[name].record.from_dict(one) for name, one in values.items() if isinstance(one, dict)}
+        return cls(**{**values, **files})
 
 
-_SETTINGS = list(asdict(Radio()).items())
-REAL_RADIO = dict(_SETTINGS[_SETTINGS.index(("propagation", "power-law")) :])  # with their defaults
+SETTINGS = {each.name: Field(name=each.name, **each.metadata) for each in fields(Radio) if each.metadata}
+# What a user can give: the settings, and two ways to say something about them.
+OPTIONS = SETTINGS | {
+    "beta_db": Field(
+        name="beta_db", unit="dB", low=-100, high=100, label="Threshold", help="--beta, in dB.", group=MODEL
+    ),
+    "measured_at_dbm": Field(
+        name="measured_at_dbm",
+        unit="dBm",
+        low=-100,
+        high=100,
+        label="Measured at",
+        help="The power at which RSSI was measured.",
+        unset="the power that the file states, or 0",
+        phrase="measured at {:g} dBm",
+        group=MEASURED,
+    ),
+}
+# Those that shape the conflict graph, and so count where nothing is planned.
+GAIN_OPTIONS = {name: option for name, option in OPTIONS.items() if option.group in (MODEL, ANTENNAS, MEASURED)}

@@ -118,6 +118,7 @@ def solve(
         power_range_db=verdict.power_range_db,
         seconds=working_time_s() - started,
         radio=network.radio,
+        assumed=network.assumed,
         settings={
             "power": options.power,
             "seed": int(options.seed),

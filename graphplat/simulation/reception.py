@@ -80,14 +80,14 @@ class Receivers:
         threshold_db = to_db(sent.beta) + self._radio.margin_db
         for rows in groups(sent.channel):
             sending = Sent(sent.link[rows], sent.power_dbm[rows], threshold_db[rows])
-            sinr_db = channel_sinr_db(self._radio, self._visited[sent.channel[rows[0]]], sending, progress.Stage(""))
+            sinr_db = channel_sinr_db(self._network, self._visited[sent.channel[rows[0]]], sending, progress.Stage(""))
             outage[rows] = sinr_db < threshold_db[rows] - TOLERANCE_DB
         return outage
 
     def _loads(self, sent: Transmissions) -> Iterator[Loads]:
         for rows in groups(sent.channel):
             sending = sent.link[rows], sent.power_dbm[rows], sent.beta[rows]
-            for loads in loads_on_channel(self._visited[sent.channel[rows[0]]], *sending, self._radio.noise_mw):
+            for loads in loads_on_channel(self._visited[sent.channel[rows[0]]], *sending, self._network.noise_mw):
                 yield loads._replace(rows=rows[loads.rows])
 
 

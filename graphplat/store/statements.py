@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from graphplat.model.measurements import EVERY_CHANNEL
+from graphplat.model.radio import LEAKAGE_ISOLATION_DB
 from graphplat.model.space import EARTH_RADIUS_M
 from graphplat.model.tolerances import TOLERANCE_DB, TOUCHING_MHZ
 
@@ -17,6 +18,7 @@ _CONSTANTS = {
     "earth_diameter_m": 2 * EARTH_RADIUS_M,
     "tolerance_db": TOLERANCE_DB,
     "touching_mhz": TOUCHING_MHZ,
+    "leakage_isolation_db": LEAKAGE_ISOLATION_DB,
     "every_channel": EVERY_CHANNEL,
 }
 # A database may default to a later language. Every server that graphplat accepts knows this prefix.

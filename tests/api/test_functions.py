@@ -11,7 +11,7 @@ import graphplat
 from graphplat.api import keywords
 from graphplat.formats.reading import ReadOptions
 from graphplat.methods.options import SolveOptions
-from graphplat.model.radio import Radio
+from graphplat.model.radio import OPTIONS
 from tests.networks import links_at
 
 LINKS = pd.DataFrame({"id": ["ab", "bc"], "sender": ["a", "b"], "receiver": ["b", "c"], "weight": [1, 5]})
@@ -32,8 +32,8 @@ def test_the_keywords_cover_every_option():
     def names(*records):
         return {field.name for record in records for field in fields(record)}
 
-    assert set(keywords.ReadKeywords.__annotations__) == names(ReadOptions, Radio) | {"measured_at_dbm"}
-    assert set(keywords.SolveKeywords.__annotations__) >= names(SolveOptions, Radio)
+    assert set(keywords.ReadKeywords.__annotations__) == names(ReadOptions) | OPTIONS.keys()
+    assert set(keywords.SolveKeywords.__annotations__) >= names(SolveOptions) | OPTIONS.keys()
 
 
 def test_tables_graphs_and_files_give_the_same_plan(network, tmp_path):

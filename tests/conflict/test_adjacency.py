@@ -111,7 +111,7 @@ def test_any_non_decreasing_function(f):
 def test_ranks_rise_with_effective_length_and_then_row():
     network = links_at((0, 0, 5, 0), (0, 9, 2, 9), (0, 20, 5, 20), (0, 30, 1, 30))
     assert ranks(network).tolist() == [2, 1, 3, 0]
-    assert ranks(replace(network, own_beta=np.array([1, 1, 0.01, 1000]))).tolist() == [1, 0, 2, 3]
+    assert ranks(network.with_columns(beta=np.array([1, 1, 0.01, 1000]))).tolist() == [1, 0, 2, 3]
 
 
 def test_there_is_no_graph_unless_alpha_exceeds_the_dimension():

@@ -50,7 +50,7 @@ def facts(network):
     ids = network.node_ids
     return {
         "links": list(zip(network.link_ids, ids[network.sender], ids[network.receiver], strict=True)),
-        "numbers": np.nan_to_num([network.weight, network.demand, network.own_beta], nan=-1).tolist(),
+        "numbers": np.nan_to_num([network.weight, network.demand, network.links["beta"]], nan=-1).tolist(),
         "on_earth": network.space.geodetic is not None,
         "places": network.length_m.tolist() if network.space.points_m is None else positions(network),
         "nodes": set(ids),

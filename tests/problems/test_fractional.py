@@ -1,4 +1,3 @@
-from dataclasses import replace
 from threading import Event
 
 import numpy as np
@@ -33,15 +32,15 @@ def test_a_small_network_is_solved_to_proven_optimality(network):
 
 
 def test_a_link_uses_its_best_rate_on_two_channels_at_once():
-    network = replace(
-        links_at((0, 0, 10, 0), channels=3, antennas=2, rates=PRESETS["802.11n"]), demand=np.array([13.0])
+    network = links_at((0, 0, 10, 0), channels=3, antennas=2, rates=PRESETS["802.11n"]).with_columns(
+        demand=np.array([13.0])
     )
     plan = solve(network, "fractional", OPTIONS)
     assert (plan.objective, plan.optimal) == (pytest.approx(13 / (2 * 65)), True)
 
 
 def test_demands_of_any_size_are_served_and_a_link_with_none_is_silent():
-    network = replace(scattered(6, side_m=10), demand=np.array([1e9, 1e-9, 3.0, 0.0, 5e8, 1e-3]))
+    network = scattered(6, side_m=10).with_columns(demand=np.array([1e9, 1e-9, 3.0, 0.0, 5e8, 1e-3]))
     rows = solve(network, "fractional", OPTIONS).transmissions
     served = rows.groupby("link")["duration"].sum().reindex(network.link_ids, fill_value=0).to_numpy()
     assert (served >= network.demand * (1 - 1e-8)).all()
@@ -49,7 +48,7 @@ def test_demands_of_any_size_are_served_and_a_link_with_none_is_silent():
 
 
 def test_no_demand_needs_no_time():
-    plan = solve(replace(scattered(3), demand=np.zeros(3)), "fractional", OPTIONS)
+    plan = solve(scattered(3).with_columns(demand=np.zeros(3)), "fractional", OPTIONS)
     assert (plan.objective, len(plan.transmissions), plan.optimal) == (0, 0, True)
 
 
@@ -64,7 +63,7 @@ def test_iterations_shorten_the_schedule_and_repeat_exactly(method):
 @pytest.mark.parametrize("method", ["sinr", "graph", "greedy"])
 @pytest.mark.parametrize("radio", [{}, {**LIMITS, "noise_dbm": -92}], ids=["free", "limits"])
 def test_it_is_never_longer_than_whole_slots_nor_with_rates_than_without(method, radio):
-    network = replace(generate("hubs", n=80).with_radio(**radio), demand=np.ones(80))
+    network = generate("hubs", n=80).with_radio(**radio).with_columns(demand=np.ones(80))
     options = SolveOptions(method=method, iterations=6, skip_infeasible=True)
     barely_faster = RateTable("two", (RateLevel(0, 1), RateLevel(15, 1.01)))
     whole = solve(network, "schedule", options).objective
@@ -84,7 +83,7 @@ def test_a_plan_that_is_optimal_on_equal_slots_has_no_more_slots_than_links():
     places = np.array([(0, 0), (120, 40), (210, -30), (330, 10), (-90, -110), (-160, 20), (60, 170), (400, 120)])
     sender, receiver = [0, 1, 2, 3, 0, 4, 1, 6], [1, 2, 3, 7, 4, 5, 6, 7]
     demand = np.array([0.8, 0.5, 0.3, 0.1, 0.4, 0.2, 0.3, 0.1])
-    network = replace(Network.from_ends(places[sender], places[receiver]), demand=demand)
+    network = Network.from_ends(places[sender], places[receiver]).with_columns(demand=demand)
     network = network.with_radio(noise_dbm=-100, min_power_dbm=-10, max_power_dbm=20, margin_db=3)
     plan = solve(network, "fractional", OPTIONS)
     assert plan.objective == pytest.approx(1.6)

@@ -106,7 +106,7 @@ def test_one_problem_can_start_from_another():
     for first, then in (("slots", "weight"), ("weight", "slots"), ("length", "completion")):
         assert solved(network, then, 0, solved(network, first, 2)).feasible
     whole = solved(network, "slots", 50)
-    assert solved(replace(network, demand=np.ones(40)), "length", 0, whole).objective <= whole.objective
+    assert solved(network.with_columns(demand=np.ones(40)), "length", 0, whole).objective <= whole.objective
 
 
 def test_what_cannot_be_a_start_is_refused():

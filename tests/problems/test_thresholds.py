@@ -1,7 +1,5 @@
 """Links that sit exactly on a threshold, as round numbers put them."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,7 +74,7 @@ def on_the_edge(draw):
     )
     if draw(st.booleans()):
         return network.with_radio(rates=STEPS), top_dbm
-    return replace(network, own_beta=np.full(len(lengths_m), 10 ** (level_db / 10))), top_dbm
+    return network.with_columns(beta=np.full(len(lengths_m), 10 ** (level_db / 10))), top_dbm
 
 
 @settings(max_examples=40)

@@ -1,7 +1,5 @@
 """What holds of every simulation, and small networks for them."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -42,4 +40,4 @@ def requests(*rows):
 
 
 def with_demand(network, *demand):
-    return replace(network, demand=np.array(demand, dtype=float))
+    return network.with_columns(demand=np.array(demand, dtype=float))

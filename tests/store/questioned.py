@@ -38,8 +38,8 @@ def with_own_hardware(network, seed=0):
         network,
         own_antennas=rng.integers(0, 4, network.node_count),
         own_channels=tuple(choices[pick] for pick in rng.integers(len(choices), size=network.node_count)),
-        own_beta=rng.choice([np.nan, 0.5, 4.0], network.link_count),
-        demand=rng.uniform(0, 2, network.link_count),
+    ).with_columns(
+        beta=rng.choice([np.nan, 0.5, 4.0], network.link_count), demand=rng.uniform(0, 2, network.link_count)
     )
 
 

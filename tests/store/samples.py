@@ -8,6 +8,7 @@ import pandas as pd
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.function import delta
 from graphplat.conflict.ordering import ranks
+from graphplat.model.link_table import LinkTable
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan, with_ends
@@ -40,9 +41,12 @@ def village(name="village"):
         link_ids=texts("007", "=1+1", "c", "d"),
         sender=np.array([0, 1, 2, 0]),
         receiver=np.array([1, 2, 0, 1]),
-        weight=np.array([1.0, 0.1, 0.0, 1 / 3]),
-        demand=np.array([1.0, 2.0, 0.5, 1.0]),
-        own_beta=np.array([NAN, 2.0, 0.5, 4.0]),
+        links=LinkTable.of(
+            4,
+            weight=np.array([1.0, 0.1, 0.0, 1 / 3]),
+            demand=np.array([1.0, 2.0, 0.5, 1.0]),
+            beta=np.array([NAN, 2.0, 0.5, 4.0]),
+        ),
         own_antennas=np.array([2, 0, 1, 0, 0]),
         own_channels=((1, 6, 11), (), (1,), (), ()),
         link_properties={

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from dataclasses import fields as fields_of
 from typing import Any
 
 from dash import html
@@ -15,8 +14,8 @@ from graphplat.dashboard.components.forms import Answers, Form
 from graphplat.dashboard.components.uploads import upload_field
 from graphplat.dashboard.components.widgets import Content, fields, side_by_side, stack
 from graphplat.errors import InputError
-from graphplat.model.equipment import BUILT_IN_PATTERNS
-from graphplat.model.radio import DEFAULT_ALPHA, DEFAULT_BANDWIDTH_MHZ, Radio
+from graphplat.model.patterns import BUILT_IN_PATTERNS
+from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, PROPAGATIONS, Radio
 from graphplat.model.rates import PRESETS
 
 MAIN = ("channels", "antennas", "margin_db", "noise_dbm", "max_power_dbm")
@@ -41,8 +40,6 @@ class RadioFields:
     def numbers(self, names: Iterable[str]) -> list[Content]:
         own = radio_settings(self.radio) | {"channels": wording.channel_count(self.radio)}
         blanks = {name: shown(own.get(name)) or _UNSET.get(name, "none") for name in names}
-        if blanks.get("alpha") == shown(DEFAULT_ALPHA["power-law"]):
-            blanks["alpha"] += f"; free space {shown(DEFAULT_ALPHA['free-space'])}"
         return [self.form.text(name, blank) for name, blank in blanks.items()]
 
     def rates(self) -> Content:
@@ -52,7 +49,7 @@ class RadioFields:
     def antennas(self) -> list[Content]:
         own_pattern = radio_settings(self.radio).get("pattern", "none")
         menus = [
-            self._menu("propagation", self.radio.propagation, DEFAULT_ALPHA),
+            self._menu("propagation", self.radio.propagation, PROPAGATIONS),
             self._menu("pattern", own_pattern, BUILT_IN_PATTERNS),
             self._menu("dedicated_radios", shown(self.radio.dedicated_radios), ("yes", "no")),
         ]
@@ -77,8 +74,7 @@ class RadioFields:
 
 def differences(radio: Radio, base: Radio) -> dict[str, Any]:
     """The keywords that turn `base` into `radio`."""
-    values = {each.name: getattr(radio, each.name) for each in fields_of(Radio)}
-    return {name: value for name, value in values.items() if value is not None and value != getattr(base, name)}
+    return {name: value for name, value in radio.keywords.items() if value != base.keywords.get(name)}
 
 
 def radio_keywords(answers: Answers) -> dict[str, Any]:
@@ -88,7 +84,7 @@ def radio_keywords(answers: Answers) -> dict[str, Any]:
     keywords = {
         **answers.numbers((*EVERY, *_ANTENNAS, *_MEASURED)),
         **{name: answers.switch(name) for name in _SWITCHES},
-        "propagation": answers.one_of("propagation", DEFAULT_ALPHA),
+        "propagation": answers.one_of("propagation", PROPAGATIONS),
         "rates": PRESETS.get(answers.one_of("rates", PRESETS) or ""),
         "pattern": file or named,
         "gains": answers.file("gains"),

@@ -29,6 +29,7 @@ from graphplat.formats.radios.loading import with_radios
 from graphplat.formats.radios.reverses import one_way_links, with_ends_exchanged
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
 from graphplat.model.arrays import Flags, Ints, Texts
+from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network, Origin, numbered
 from graphplat.model.radio import Radio
 from graphplat.model.space import Space
@@ -49,7 +50,7 @@ def read_network(
         document = read_document(source, options, notes)
         if document.traced_channels is not None:
             document, gains = trace_network(document, options, measured_at_dbm, notes)
-            radio = replace(radio, gains=radio.gains or gains)
+            radio = radio.changed(gains=radio.gains or gains)
         elif options.min_rssi_dbm is not None:
             raise InputError(f"--min-rssi-dbm picks the links of a k7 trace, and {document.source} is none.")
         tables = find_network_tables(document, options, radio.gains is not None, notes)
@@ -68,7 +69,7 @@ def _load(tables: NetworkTables, radio: Radio, notes: list[str]) -> Loaded:
         "link_ids": link_ids(links, wanted),
         "weight": links.amounts("weight"),
         "demand": links.amounts("demand", units.MEGABITS),
-        "own_beta": read_beta(links),
+        "beta": read_beta(links),
         "link_properties": link_properties(links),
     }
     nodes = _read_nodes(tables, links, spare)
@@ -152,7 +153,8 @@ def _network(tables: NetworkTables, nodes: Nodes, links: Ints, values: dict[str,
         link_properties=_in_use(values["link_properties"], links),
         node_properties=_in_use(nodes.properties, kept),
         radio=radio,
-        **{name: column[links] for name, column in values.items() if name != "link_properties"},
+        link_ids=values["link_ids"][links],
+        links=LinkTable.of(len(links), **{name: values[name][links] for name in ("weight", "demand", "beta")}),
     )
 
 

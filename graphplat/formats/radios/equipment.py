@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
-from graphplat import progress
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import PLACEHOLDERS, among, cell_text, texts
-from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.radios.columns import RadioColumn, best_columns, column_flag, recognised
-from graphplat.formats.radios.headers import ANTENNA_FIELDS, END_FIELDS, LINK_FIELDS
-from graphplat.formats.radios.oversights import overlooked_columns
+from graphplat.formats.radios.headers import END_FIELDS, LINK_FIELDS
 from graphplat.formats.radios.quantities import LIKELY_GHZ_BELOW_MHZ, QUANTITIES, has_own_units, read_quantity
 from graphplat.model.arrays import Flags, Floats, Texts
-from graphplat.model.equipment import Antennas, Equipment
 from graphplat.model.network import Network
-from graphplat.model.radio import Radio
 
 _OTHER_UNITS = {
     "frequency_mhz": ("MHz", "GHz", "kHz", "Hz"),
@@ -34,32 +28,8 @@ class Reading(NamedTuple):
     notes: list[str]
 
 
-def equipped(network: Network, *, deployed: bool = False) -> Network:
-    """With the equipment that its radio needs. As `deployed`, bands, powers and radios count under any radio."""
-    reading = read_equipment(network, deployed=deployed)
-    for note in reading.notes:
-        progress.warn(note)
-    return reading.network
-
-
-def fields_needed(radio: Radio, *, deployed: bool = False) -> set[str]:
-    """A column that nothing needs is left alone, so that no fault in it stops a solve."""
-    needed = {*LINK_FIELDS, "radio"} if deployed else set()
-    if radio.propagation == "free-space":
-        needed |= {"frequency_mhz", "bandwidth_mhz"}
-    if radio.pattern is not None:
-        needed |= {"frequency_mhz", *ANTENNA_FIELDS}  # a dish's gain depends on the frequency
-    if radio.dedicated_radios:
-        needed |= {"hop", "radio"}
-    return needed
-
-
-def read_equipment(network: Network, *, deployed: bool = False) -> Reading:
-    wanted = fields_needed(network.radio, deployed=deployed)
-    if not wanted or not network.link_properties:
-        return Reading(network, {}, [])
-    if not (found := recognised(network.link_properties)) and network.equipment is not None:
-        return Reading(network, {}, [])
+def read_equipment(network: Network) -> Reading:
+    wanted, found = {*LINK_FIELDS, *END_FIELDS}, recognised(network.link_properties)
     reader = _Reader(network)
     columns = reader.choose([column for column in found if column.header.field in wanted])
     values = {field: reader.values(column) for field, column in columns.items()}
@@ -68,14 +38,10 @@ def read_equipment(network: Network, *, deployed: bool = False) -> Reading:
         reader.refuse(too_wide, columns["bandwidth_mhz"], "is more than the link's frequency. Are both units right?")
     if "hop" in values:
         reader.check_hops(values["hop"], columns["hop"])
-    stated = {field: values[field] for field in LINK_FIELDS if field in values}
-    for end in ENDS:
-        own = {field: values[f"{end}_{field}"] for field in END_FIELDS if f"{end}_{field}" in values}
-        stated[end] = Antennas.unstated(network.link_count, **own)
     return Reading(
-        replace(network, equipment=Equipment.unstated(network.link_count, **stated)),
+        network.with_columns(**values),
         {field: column.name for field, column in columns.items()},
-        [*dict.fromkeys(reader.notes), *overlooked_columns(network, wanted, columns)],
+        [*dict.fromkeys(reader.notes)],
     )
 
 

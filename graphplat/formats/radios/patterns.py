@@ -19,8 +19,8 @@ from graphplat.formats.cells.table import quoted
 from graphplat.formats.radios.quantities import DIPOLE_DBI
 from graphplat.formats.reading import Source
 from graphplat.model.arrays import Floats
-from graphplat.model.equipment import BUILT_IN_PATTERNS, Pattern, PatternFile
-from graphplat.model.radio import RANGES
+from graphplat.model.patterns import BUILT_IN_PATTERNS, Pattern, PatternFile
+from graphplat.model.radio import SETTINGS
 
 _CUTS = ("HORIZONTAL", "VERTICAL")
 _NSMA_PLANES = {"AZ": "HORIZONTAL", "H": "HORIZONTAL", "EL": "VERTICAL", "V": "VERTICAL"}
@@ -181,7 +181,10 @@ def _peak_dbi(line: _Line, text: str) -> float:
     figure, unit = re.findall(_NUMBER, text), re.findall("[a-z]+", re.sub(_NUMBER, " ", text))
     if len(figure) != 1 or unit not in ([], ["db"], ["dbd"], ["dbi"]):
         raise line.error(f"{quoted(line.text)} is not a gain in dBd or dBi.")
-    gain_dbi, (low, high) = round(_number(figure[0]) + (0 if unit == ["dbi"] else DIPOLE_DBI), 9), RANGES["gain_dbi"]
+    gain_dbi, (low, high) = (
+        round(_number(figure[0]) + (0 if unit == ["dbi"] else DIPOLE_DBI), 9),
+        (SETTINGS["gain_dbi"].low, SETTINGS["gain_dbi"].high),
+    )
     if not low <= gain_dbi <= high:
         raise line.error(f"a gain of {gain_dbi:g} dBi is not from {low:g} to {high:g}.")
     return gain_dbi

@@ -14,7 +14,7 @@ from graphplat.formats.cells.numerals import Marks, Numbers, read_numbers
 from graphplat.formats.cells.values import PLACEHOLDERS, cell_text, objects
 from graphplat.model.arrays import Floats, Texts
 from graphplat.model.decibels import to_db
-from graphplat.model.radio import RANGES
+from graphplat.model.radio import SETTINGS
 
 DIPOLE_DBI = 2.15
 # From the least frequency up to this, a figure in MHz would also be a microwave band in GHz.
@@ -55,15 +55,18 @@ _POWERS: dict[str, Callable[[Floats], Floats]] = {
     **dict.fromkeys(("w", "watt", "watts"), _watts_dbm),
 }
 QUANTITIES = {
-    "frequency_mhz": Quantity("MHz", _HERTZ, *RANGES["frequency_mhz"]),
-    "bandwidth_mhz": Quantity("MHz", _HERTZ, *RANGES["bandwidth_mhz"]),
+    "frequency_mhz": Quantity("MHz", _HERTZ, SETTINGS["frequency_mhz"].low, SETTINGS["frequency_mhz"].high),
+    "bandwidth_mhz": Quantity("MHz", _HERTZ, SETTINGS["bandwidth_mhz"].low, SETTINGS["bandwidth_mhz"].high),
     # Below this a figure is a received level, and above it an EIRP or milliwatts.
     "power_dbm": Quantity("dBm", _POWERS, -45.0, 60.0),
     "gain_dbi": Quantity(
-        "dBi", {**_scaled({"dbi": 1, "db": 1}), "dbd": lambda dbd: dbd + DIPOLE_DBI}, *RANGES["gain_dbi"]
+        "dBi",
+        {**_scaled({"dbi": 1, "db": 1}), "dbd": lambda dbd: dbd + DIPOLE_DBI},
+        SETTINGS["gain_dbi"].low,
+        SETTINGS["gain_dbi"].high,
     ),
-    "diameter_m": Quantity("m", _LENGTHS, *RANGES["diameter_m"]),
-    "beamwidth_deg": Quantity("degrees", _ANGLES, *RANGES["beamwidth_deg"]),
+    "diameter_m": Quantity("m", _LENGTHS, SETTINGS["diameter_m"].low, SETTINGS["diameter_m"].high),
+    "beamwidth_deg": Quantity("degrees", _ANGLES, SETTINGS["beamwidth_deg"].low, SETTINGS["beamwidth_deg"].high),
     "azimuth_deg": Quantity("degrees", _ANGLES, -360.0, 360.0),
     "tilt_deg": Quantity("degrees", _ANGLES, -90.0, 90.0),
 }

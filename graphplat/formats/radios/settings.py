@@ -6,15 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from graphplat import progress
-from graphplat.formats.radios.equipment import fields_needed, read_equipment
 from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import for_nodes, measured_at
-from graphplat.formats.radios.oversights import antenna_doubts, idle_settings
+from graphplat.formats.radios.oversights import idle_settings
 from graphplat.model.network import Network
-from graphplat.model.radio import REAL_RADIO
-
-_MODELLED = ("propagation", "frequency_mhz", "bandwidth_mhz", "pattern", "gain_dbi", "diameter_m", "beamwidth_deg")
-_MEASURED = ("gains", "unmeasured_loss_db", "hopping")
 
 
 def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: bool = False) -> Network:
@@ -27,13 +22,8 @@ def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: b
         settings["gains"] = measured_at(settings.get("gains", network.radio.gains), power_dbm)
     if settings.get("gains") is not None:
         settings["gains"] = for_nodes(settings["gains"], network.node_ids)
-    reading = read_equipment(network.with_radio(**(_displaced(network, settings) | settings)))
-    changed = reading.network
-    is_new = network.equipment is None or fields_needed(changed.radio) != fields_needed(network.radio)
-    perhaps_idle = {name: value for name, value in settings.items() if not (tuned_later and name.endswith("_mhz"))}
-    notes = [*(reading.notes if is_new else ()), *idle_settings(changed.radio, perhaps_idle)]
-    if "pattern" in settings:
-        notes += antenna_doubts(changed)
+    changed = network.with_radio(**settings)
+    notes = list(idle_settings(changed.radio, settings))
     if settings.keys() & {"gains", "unmeasured_loss_db"}:
         notes += unmeasured_pairs(changed)
     for note in notes:
@@ -43,20 +33,9 @@ def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: b
     return changed
 
 
-def _displaced(network: Network, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Measured gains and modelled ones exclude each other, so the network's own give way to those of a run."""
-    radio = network.radio
-    if settings.get("gains") is not None and (radio.pattern, radio.propagation) != (None, "power-law"):
-        progress.warn("--gains takes the place of the network's own antennas and path loss.")
-        return {name: REAL_RADIO[name] for name in _MODELLED}
-    modelled = settings.get("pattern") is not None or "propagation" in settings
-    if modelled and radio.gains is not None and "gains" not in settings and network.space.has_distances:
-        progress.warn("The network's own measured gains are set aside, since --pattern or --propagation was given.")
-        return {name: REAL_RADIO[name] for name in _MEASURED}
-    return {}
-
-
 def check_propagation(network: Network) -> None:
     """Refuse at once what would stop every solve, such as a dish with no size."""
-    if any(getattr(network.radio, name) != default for name, default in REAL_RADIO.items()):
-        _ = network.propagation
+    if not network.isotropic:
+        from graphplat.model.propagation.tuned import check_antennas  # it loads Numba
+
+        check_antennas(network)

@@ -33,8 +33,8 @@ from graphplat.formats.writers.tables import (
     write_parquet,
     write_workbook,
 )
-from graphplat.model.equipment import PatternFile
 from graphplat.model.network import Network
+from graphplat.model.patterns import PatternFile
 from graphplat.model.plan import Plan
 from graphplat.model.radio import Radio
 

@@ -143,7 +143,7 @@ def _link_ids(network: Network) -> dict[str, Texts]:
 
 
 def _link_values(network: Network) -> dict[str, Any]:
-    values = {"beta": network.own_beta, "weight": network.weight, "demand": network.demand}
+    values = {"beta": network.links["beta"], "weight": network.weight, "demand": network.demand}
     return {**values, **_properties(network.link_properties)}
 
 

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import IO
 
 import pandas as pd
 
-from graphplat.model.equipment import PatternFile
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
-from graphplat.model.radio import Radio
+from graphplat.model.patterns import PatternFile
+from graphplat.model.radio import SETTINGS, Radio
 
 
 def radio_flags(radio: Radio, files: Mapping[str, object]) -> list[str]:
-    """The settings that differ from the defaults. `files` has the paths of those that were written out."""
-    default = Radio().changed(propagation=radio.propagation)
+    """The settings that were given. `files` has the paths of those that were written out."""
     flags = []
-    for name in (one.name for one in fields(radio)):
-        value = getattr(radio, name)
-        if value != getattr(Radio() if name == "propagation" else default, name):
+    for name, value in radio.keywords.items():
+        flag = SETTINGS[name].flag
+        if isinstance(value, bool):
+            flags.append(flag if value else f"--no-{flag[2:]}")
+        else:
             text = f"{value:.15g}" if isinstance(value, int | float) else files.get(name, getattr(value, "name", value))
-            flags.append(f"--{name.replace('_', '-')}" + f" {shlex.quote(str(text))}" * (value is not True))
+            flags.append(f"{flag} {shlex.quote(str(text))}")
     return flags
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from graphplat.model.arrays import Flags, Ints, Texts, groups
+from graphplat.model.arrays import Flags, Floats, Ints, Texts, groups
 from graphplat.model.network import Network
 from graphplat.model.transceivers import dedicated_stations
 
@@ -34,6 +34,13 @@ class Cells:
     def links(self) -> list[Ints]:
         return groups(self.of_link)
 
+    def shared(self, values: Floats) -> Floats:
+        """Each NaN takes the first value of its cell's links that send the same way, or else of any of them."""
+        column = pd.Series(values)
+        for key in (2 * self.of_link + self.side, self.of_link):
+            column = column.fillna(column.groupby(key).transform("first"))
+        return column.to_numpy()
+
     def among(self, links: Ints) -> Cells:
         """For `Network.subset`. Its own cells could differ, since hops that are not named pair links in order."""
         of_link, kept = pd.factorize(self.of_link[links])
@@ -42,7 +49,7 @@ class Cells:
 
 
 def cells_of(network: Network) -> Cells:
-    stations = dedicated_stations(network, network.stated)
+    stations = dedicated_stations(network)
     sender, receiver, radios = stations.sender, stations.receiver, len(stations.node)
     of_link = pd.factorize(_components(sender, receiver, radios)[sender])[0]
     first = np.unique(of_link, return_index=True)[1]
@@ -59,16 +66,18 @@ def _components(first: Ints, second: Ints, count: int) -> Ints:
 
 def _names(network: Network, of_link: Ints, first: Ints, sender: Ints, receiver: Ints) -> Texts:
     """A sector by its node and radio, a hop by its name or else by its nodes. A first link tells equal names apart."""
-    stated, nodes = network.stated, network.node_ids
-    names = [
-        stated.hop[link] or f"{nodes[network.sender[link]]}–{nodes[network.receiver[link]]}" for link in first.tolist()
-    ]
+    hops, nodes = network.links["hop"], network.node_ids
+    names = [hops[link] or f"{nodes[network.sender[link]]}–{nodes[network.receiver[link]]}" for link in first.tolist()]
     peers = np.bincount(np.unique(np.sort(np.c_[sender, receiver], axis=1), axis=0).ravel())
-    most = np.where(np.equal(stated.hop[first], None), 0, 1)  # type: ignore[call-overload]
-    for radio, node, name in ((sender, network.sender, stated.sender), (receiver, network.receiver, stated.receiver)):
-        for link in np.flatnonzero(pd.notna(name.radio)):
+    most = np.where(network.links.states("hop")[first], 1, 0)
+    for radio, node, end in ((sender, network.sender, "sender"), (receiver, network.receiver, "receiver")):
+        named = network.links[f"{end}_radio"]
+        for link in np.flatnonzero(pd.notna(named)):
             if peers[radio[link]] > most[cell := of_link[link]]:
-                most[cell], names[cell] = peers[radio[link]], f"{nodes[node[link]]}/{name.radio[link]}"
+                most[cell], names[cell] = (
+                    peers[radio[link]],
+                    f"{nodes[node[link]]}/{named[link]}",
+                )
     times = Counter(names)
     ids = network.link_ids[first]
     return np.array([name + f" ({link})" * (times[name] > 1) for name, link in zip(names, ids, strict=True)], object)

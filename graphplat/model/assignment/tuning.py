@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.audit.rows import link_rows, numbers, whole_numbers
 from graphplat.model.network import Network
-from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, DEFAULT_TOP_POWER_DBM
+from graphplat.model.radio import DEFAULT_TOP_POWER_DBM, POWER_LAW
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +37,9 @@ class Tuning:
         _refuse(network, link, (frequency_mhz <= 0) | (bandwidth_mhz <= 0), "has a frequency or a width of 0 or less.")
         if spectrum is not None:
             _complete(network, spectrum, link, channel, frequency_mhz, bandwidth_mhz)
-        radio, stated = network.radio, network.stated
         loaded = np.isnan(frequency_mhz) & np.isnan(channel)
-        frequency_mhz[loaded] = _first_stated(stated.frequency_mhz[link[loaded]], radio.frequency_mhz)
-        bandwidth_mhz = _first_stated(
-            bandwidth_mhz, stated.bandwidth_mhz[link], radio.bandwidth_mhz, DEFAULT_BANDWIDTH_MHZ
-        )
+        frequency_mhz[loaded] = network.frequency_mhz[link[loaded]]
+        bandwidth_mhz = _first_stated(bandwidth_mhz, network.bandwidth_mhz[link])
         beta = np.fmax(network.beta[link], numbers(table, "beta"))
         tuning = cls(
             link, channel, frequency_mhz, bandwidth_mhz, numbers(table, "power_dbm"), beta, numbers(table, "rate")
@@ -59,7 +56,7 @@ class Tuning:
 
     def _check(self, network: Network) -> None:
         radio, untuned, unnumbered = network.radio, np.isnan(self.frequency_mhz), np.isnan(self.channel)
-        if radio.propagation == "free-space" or not untuned.all():
+        if radio.propagation != POWER_LAW or not untuned.all():
             advice = "Give a column frequency_mhz, or --frequency-mhz for all links that state none."
             _refuse(network, self.link, untuned & unnumbered, f"has no frequency. {advice}")
             _refuse(network, self.link, untuned, "has a channel and no frequency. --spectrum can tell its frequency.")
@@ -80,21 +77,14 @@ def always_on(network: Network) -> Network:
 def loaded_channels(network: Network) -> Floats:
     """A column `channel` of the links counts where they state no frequencies, or where gains are by channel."""
     gains = network.radio.gains
-    needed = np.isnan(network.stated.frequency_mhz).all() or (gains is not None and bool(gains.channels))
-    name = next((name for name in network.link_properties if name.strip().casefold() == "channel"), None)
-    if name is None or not needed:
-        return np.full(network.link_count, np.nan)
-    cells = pd.Series(network.link_properties[name], dtype=object)
-    channel = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan, copy=True)
-    wrong = (cells.notna() & (cells != "")).to_numpy() & ~(np.isfinite(channel) & (channel == np.rint(channel)))
-    _refuse(network, np.arange(network.link_count), wrong, f"has no whole number in column {name!r}.")
-    return channel
+    needed = "frequency_mhz" not in network.links or (gains is not None and bool(gains.channels))
+    return network.links["channel"].copy() if needed else np.full(network.link_count, np.nan)
 
 
 def kept_bands(network: Network, spectrum: Spectrum) -> Flags:
     """links × bands: whether the band is the one that the link has loaded. All are, for a link that has none."""
-    frequency_mhz, channel = network.stated.frequency_mhz, loaded_channels(network)
-    width_mhz = _first_stated(network.stated.bandwidth_mhz, network.radio.bandwidth_mhz)
+    frequency_mhz, channel = network.links["frequency_mhz"], loaded_channels(network)
+    width_mhz = _first_stated(network.links["bandwidth_mhz"], network.radio.bandwidth_mhz)
     is_new = np.isnan(frequency_mhz) & np.isnan(channel)
     return spectrum.matches(channel, frequency_mhz, np.where(is_new, np.nan, width_mhz))
 
@@ -102,14 +92,14 @@ def kept_bands(network: Network, spectrum: Spectrum) -> Flags:
 def deployed_table(network: Network) -> pd.DataFrame:
     """Every link with its loaded frequency and power, as the table of an assignment. What is not known is NaN."""
     radio, stated = network.radio, network.stated
-    power_dbm = _first_stated(stated.power_dbm, radio.max_power_dbm)
-    if radio.noise_dbm is None and np.isnan(power_dbm).all():  # then only the ratios count
-        power_dbm[:] = max(DEFAULT_TOP_POWER_DBM, radio.min_power_dbm or 0.0)
+    power_dbm = stated.filled("power_dbm", np.where(np.isinf(network.max_power_dbm), np.nan, network.max_power_dbm))
+    if not network.noisy and np.isnan(power_dbm).all():  # then only the ratios count
+        power_dbm[:] = max(DEFAULT_TOP_POWER_DBM, network.min_power_dbm.max())
     advice = "Give a column power_dbm, or --max-power-dbm for all links that state none."
     _refuse(network, np.arange(network.link_count), np.isnan(power_dbm), f"has no power. {advice}")
     channel = loaded_channels(network)
     # One frequency for all would hide the channels that the links do state.
-    default_mhz = np.where(np.isnan(channel), radio.frequency_mhz or np.nan, np.nan)
+    default_mhz = np.where(np.isnan(channel), network.frequency_mhz, np.nan)
     return pd.DataFrame(
         {
             "slot": 1,
@@ -117,8 +107,8 @@ def deployed_table(network: Network) -> pd.DataFrame:
             "channel": channel,
             "power_dbm": power_dbm,
             "beta": network.beta,
-            "frequency_mhz": _first_stated(stated.frequency_mhz, default_mhz),
-            "bandwidth_mhz": _first_stated(stated.bandwidth_mhz, radio.bandwidth_mhz),
+            "frequency_mhz": stated.filled("frequency_mhz", default_mhz),
+            "bandwidth_mhz": network.bandwidth_mhz if "bandwidth_mhz" in stated else radio.bandwidth_mhz or np.nan,
         }
     )
 
@@ -127,9 +117,9 @@ def tuned(network: Network, table: pd.DataFrame) -> Network:
     """The network with the bands that an assignment gives its links."""
     link, bands = link_rows(network, table["link"].tolist()), {}
     for name in ("frequency_mhz", "bandwidth_mhz"):
-        bands[name] = getattr(network.stated, name).copy()
+        bands[name] = network.links[name].copy()
         bands[name][link] = _first_stated(numbers(table, name), bands[name][link])
-    return replace(network, equipment=replace(network.stated, **bands))
+    return network.with_columns(**bands)
 
 
 def _complete(
@@ -149,7 +139,7 @@ def _complete(
         _refuse(network, link, other_width, f"{stated}, which has another width in {spectrum.name}. {advice}")
     known = matches.any(axis=1) & (by_channel | ~np.isnan(frequency_mhz))
     # Of bands with one centre, a row that states no width takes the one nearest to its link's own.
-    usual_mhz = _first_stated(network.stated.bandwidth_mhz[link], network.radio.bandwidth_mhz, DEFAULT_BANDWIDTH_MHZ)
+    usual_mhz = network.bandwidth_mhz[link]
     band = np.where(matches, np.abs(spectrum.bandwidth_mhz - usual_mhz[:, None]), np.inf).argmin(axis=1)[known]
     channel[known] = spectrum.band_channel[band]
     frequency_mhz[known], bandwidth_mhz[known] = spectrum.frequency_mhz[band], spectrum.bandwidth_mhz[band]

@@ -14,14 +14,17 @@ from graphplat import progress
 from graphplat.compiled import in_threads
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.assignment.cells import Cells, cells_of
-from graphplat.model.assignment.spectrum import Spectrum, overlap
+from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.assignment.tuning import Tuning, always_on
 from graphplat.model.audit import faults
 from graphplat.model.audit.cell_rules import cell_faults, needed_db
 from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Interferer, Reception
 from graphplat.model.decibels import from_db, to_db
 from graphplat.model.fading.loads import Loads, relative_noise
+from graphplat.model.fields import NONE
 from graphplat.model.network import Network
+from graphplat.model.patterns import Mask
+from graphplat.model.propagation.bands import band_shares, leakage_isolation
 from graphplat.model.propagation.tuned import UNMEASURED, as_tuned, gain_positions
 from graphplat.model.tolerances import TOLERANCE_DB
 
@@ -85,6 +88,8 @@ class _Receivers:
         self._power = np.maximum(from_db(self._power_dbm - self._top_dbm), sending * np.finfo(float).tiny)
         self._sources = np.flatnonzero(sending)[np.argsort(self._radio[sending], kind="stable")]
         self._propagation = as_tuned(network, rows.link, rows.frequency_mhz)
+        self._mask = NONE if np.isnan(rows.frequency_mhz).all() else network.radio.mask
+        self._noise_mw = network.noise_on_mw(rows.link, rows.bandwidth_mhz)
         self._position = gain_positions(network, rows.channel)
         self._own_gain = self._propagation.own_gain(self._link, self._position) * (self._position != UNMEASURED)
 
@@ -96,7 +101,7 @@ class _Receivers:
             step.done += len(block[0])
 
         in_threads(add_up, self._blocks())
-        noise_dbm = to_db(self._network.radio.noise_mw)
+        noise_dbm = to_db(self._noise_mw)
         unwanted_dbm = np.logaddexp2((to_db(heard) + self._top_dbm) / to_db(2.0), noise_dbm / to_db(2.0)) * to_db(2.0)
         with np.errstate(invalid="ignore"):
             sinr_db = self._power_dbm + to_db(self._own_gain) - unwanted_dbm
@@ -111,9 +116,11 @@ class _Receivers:
         return tuple(map(Interferer, self._network.link_ids[self._link[sources[top]]], heard_dbm.tolist()))
 
     def loads(self, beta: Floats) -> Iterator[Loads]:
-        signal, noise = self._power * self._own_gain, relative_noise(self._network.radio.noise_mw, self._top_dbm)
+        signal, noise = self._power * self._own_gain, relative_noise(self._noise_mw, self._top_dbm)
         for rows, sources, share in self._blocks():
-            yield Loads.of(rows, beta[rows], signal[None, rows], self._by_radio(rows, sources, share)[None], noise)
+            yield Loads.of(
+                rows, beta[rows], signal[None, rows], self._by_radio(rows, sources, share)[None], noise[rows]
+            )
 
     def _by_radio(self, victims: Ints, sources: Ints, share: Floats) -> Floats:
         """victims × the radios of these sources, each heard as the loudest of its links."""
@@ -128,14 +135,18 @@ class _Receivers:
                 yield block, sources, share
 
     def _overlapping(self, row: int) -> tuple[Ints, Floats]:
-        centre_mhz, width_mhz = self._bands
-        share = overlap(centre_mhz[self._sources], width_mhz[self._sources], centre_mhz[row], width_mhz[row])
+        share = self._shares(self._mask, self._sources, row)
         return self._sources[share > 0], share[share > 0]
 
+    def _shares(self, mask: str | Mask, sources: Ints, victim: int) -> Floats:
+        centre_mhz, width_mhz = self._bands
+        return band_shares(mask, centre_mhz[sources], width_mhz[sources], centre_mhz[victim], width_mhz[victim])
+
     def _heard(self, victims: Ints, sources: Ints, share: Floats) -> Floats:
-        """victims × sources. A measured gain is that of the source's channel."""
+        """victims × sources, for victims on one band. A measured gain is that of the source's channel."""
         gain = np.empty((len(victims), len(sources)))
         for same in groups(self._position[sources]):
             position = max(self._position[sources[same[0]]], 0)
             gain[:, same] = self._propagation.gain(self._link[sources[same]], self._link[victims, None], position)
+        gain[np.isinf(gain) & (self._shares(NONE, sources, victims[0]) == 0)] = leakage_isolation(self._network.radio)
         return np.where(self._cell[victims, None] == self._cell[sources], 0.0, gain * share * self._power[sources])

@@ -56,11 +56,10 @@ def needed_db(network: Network, rows: Tuning) -> Floats:
 def cell_faults(
     network: Network, cells: Cells, rows: Tuning, spectrum: Spectrum | None, excused: Sequence[str]
 ) -> Iterator[Fault]:
-    ids = network.link_ids[rows.link]
     yield from _tuning_faults(cells, rows, spectrum, RowFaults(network, cells, rows))
     yield from _channel_faults(network, rows)
-    for row in powers_out_of_range(network.radio, rows.power_dbm):
-        yield faults.power_out_of_range(None, ids[row], float(rows.power_dbm[row]), network.radio)
+    for row in powers_out_of_range(network, rows.link, rows.power_dbm):
+        yield faults.power_out_of_range(None, network, rows.link[row], float(rows.power_dbm[row]))
     yield from unknown_rates(network, rows)
     times = np.bincount(rows.link, minlength=network.link_count)
     for link in np.flatnonzero(times > 1):

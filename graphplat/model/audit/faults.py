@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from graphplat.errors import some_of
 from graphplat.model.audit.verdict import Fault, Interferer
-from graphplat.model.radio import Radio
+from graphplat.model.network import Network
 
 
 def _subject(slot: int | None, link: str) -> str:
@@ -86,13 +86,14 @@ def outside_spectrum(link: str, tuned_to: str, spectrum: str) -> Fault:
     return Fault(kind="outside_spectrum", message=message, link=link)
 
 
-def power_out_of_range(slot: int | None, link: str, power_dbm: float, radio: Radio) -> Fault:
+def power_out_of_range(slot: int | None, network: Network, row: int, power_dbm: float) -> Fault:
+    link = network.link_ids[row]
     if not math.isfinite(power_dbm):
         limit = "which is not a power"
-    elif radio.max_power_dbm is not None and power_dbm > radio.max_power_dbm:
-        limit = f"above the limit of {radio.max_power_dbm:g} dBm"
+    elif power_dbm > network.max_power_dbm[row]:
+        limit = f"above the limit of {network.max_power_dbm[row]:g} dBm"
     else:
-        limit = f"below the limit of {radio.min_power_dbm:g} dBm"
+        limit = f"below the limit of {network.min_power_dbm[row]:g} dBm"
     message = f"{_subject(slot, link)} sends at {power_dbm:.9g} dBm, {limit}."
     return Fault(kind="power_out_of_range", message=message, slot=slot, link=link)
 

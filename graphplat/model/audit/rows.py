@@ -11,7 +11,6 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from graphplat.errors import InputError, unknown_name
 from graphplat.model.arrays import Floats, Ints, groups
-from graphplat.model.decibels import from_db
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS
 from graphplat.model.rates import RateTable
@@ -56,7 +55,7 @@ class Rows:
             sender_antenna=antenna[0::2],
             receiver_antenna=antenna[1::2],
             power_dbm=numbers(table, "power_dbm"),
-            beta=np.fmax(np.maximum(network.beta[link], rate_beta), numbers(table, "beta")),
+            beta=np.fmax(rate_beta, numbers(table, "beta")),
             rate=rate,
             unknown_rates=unknown_rates,
         )
@@ -78,6 +77,10 @@ def channel_positions(network: Network, numbers: Ints | int) -> Ints:
 def end_nodes(network: Network, link: Ints) -> Ints:
     """Each link's sender and then its receiver."""
     return np.column_stack([network.sender[link], network.receiver[link]]).ravel()
+
+
+def end_stations(network: Network, link: Ints) -> Ints:
+    return np.column_stack([network.stations.sender[link], network.stations.receiver[link]]).ravel()
 
 
 def labels(first: Ints, *others: Ints) -> Ints:
@@ -120,12 +123,12 @@ def _numbered_antennas(network: Network, slot: Ints, link: Ints, channel: Floats
 
     An end with none named takes its node's lowest free one that has the channel, or the first when none is left.
     """
-    stations, node = network.stations, end_nodes(network, link)
+    station, node = end_stations(network, link), end_nodes(network, link)
     if network.radio.dedicated_radios:
-        return stations.first_antenna[np.column_stack([stations.sender[link], stations.receiver[link]]).ravel()]
+        return network.stations.first_antenna[station]
     unnamed = np.isnan(named.ravel())
     antenna = np.where(unnamed, 1, named.ravel()).astype(np.int64)
-    place = labels(np.repeat(slot, 2), node)
+    place = labels(np.repeat(slot, 2), station)
     crowded = np.flatnonzero(np.isin(place, place[unnamed & (network.antennas[node] > 1)]))
     for ends in (crowded[rows] for rows in groups(place[crowded])):
         lists = network.antenna_channels[node[ends[0]]] if network.antenna_channels else ()
@@ -152,7 +155,7 @@ def _rate_table(network: Network, stated: Floats, goal: str | None) -> RateTable
 def _rates(
     network: Network, link: Ints, stated: Floats, goal: str | None
 ) -> tuple[Floats, Floats, dict[int, list[float]]]:
-    """Each entry's rate (the easiest where none is stated), that rate's threshold, and the rates that do not exist."""
+    """Each entry's rate (the easiest where none is stated), its threshold, and the rates that do not exist."""
     ladders, ladder = network.ladders(_rate_table(network, stated, goal))
     rate, beta, unknown = stated.copy(), np.zeros(len(link)), {}
     for entries in groups(ladder[link]):
@@ -160,6 +163,6 @@ def _rates(
         rate[entries] = np.where(np.isnan(stated[entries]), level_rate[0], stated[entries])
         matches = np.abs(rate[entries, None] - level_rate) <= RELATIVE_TOLERANCE * level_rate
         exists = matches.any(axis=1)
-        beta[entries] = np.where(exists, from_db(level_db)[matches.argmax(axis=1)], 0.0)
+        beta[entries] = network.level_beta(link[entries], np.where(exists, level_db[matches.argmax(axis=1)], -np.inf))
         unknown.update(dict.fromkeys(entries[~exists].tolist(), level_rate.tolist()))
     return rate, beta, dict(sorted(unknown.items()))

@@ -10,11 +10,10 @@ import pandas as pd
 
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.audit import faults
-from graphplat.model.audit.rows import Rows, channel_positions, end_nodes, labels, link_rows
+from graphplat.model.audit.rows import Rows, channel_positions, end_nodes, end_stations, labels, link_rows
 from graphplat.model.audit.verdict import Fault
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS
-from graphplat.model.radio import Radio
 from graphplat.model.tolerances import RELATIVE_TOLERANCE, TOLERANCE_DB
 
 
@@ -27,7 +26,7 @@ def hardware_faults(network: Network, rows: Rows) -> Iterator[Fault]:
 
     node = end_nodes(network, rows.link)
     antenna = np.column_stack([rows.sender_antenna, rows.receiver_antenna]).ravel()
-    for ends in _repeats(np.repeat(rows.slot, 2), node, antenna):
+    for ends in _repeats(np.repeat(rows.slot, 2), end_stations(network, rows.link), antenna):
         end, links = ends[0], network.link_ids[rows.link[ends // 2]].tolist()
         yield faults.antenna_shared(int(rows.slot[end // 2]), node_ids[node[end]], int(antenna[end]), links)
     for end in np.flatnonzero((antenna < 1) | (antenna > network.antennas[node])):
@@ -47,19 +46,15 @@ def hardware_faults(network: Network, rows: Rows) -> Iterator[Fault]:
     for entries in _repeats(rows.slot, rows.link, rows.channel):
         yield faults.repeated_link(*named(entries[0]), int(rows.channel[entries[0]]), len(entries))
 
-    for entry in powers_out_of_range(radio, rows.power_dbm):
-        yield faults.power_out_of_range(*named(entry), float(rows.power_dbm[entry]), radio)
+    for entry in powers_out_of_range(network, rows.link, rows.power_dbm):
+        yield faults.power_out_of_range(int(rows.slot[entry]), network, rows.link[entry], float(rows.power_dbm[entry]))
     for row, rates in rows.unknown_rates.items():
         yield faults.unknown_rate(*named(row), float(rows.rate[row]), rates)
 
 
-def powers_out_of_range(radio: Radio, power_dbm: Floats) -> Ints:
-    in_range = np.isfinite(power_dbm)
-    if radio.min_power_dbm is not None:
-        in_range &= power_dbm >= radio.min_power_dbm - TOLERANCE_DB
-    if radio.max_power_dbm is not None:
-        in_range &= power_dbm <= radio.max_power_dbm + TOLERANCE_DB
-    return np.flatnonzero(~in_range)
+def powers_out_of_range(network: Network, link: Ints, power_dbm: Floats) -> Ints:
+    in_range = np.isfinite(power_dbm) & (power_dbm >= network.min_power_dbm[link] - TOLERANCE_DB)
+    return np.flatnonzero(~(in_range & (power_dbm <= network.max_power_dbm[link] + TOLERANCE_DB)))
 
 
 def timing_faults(network: Network, rows: Rows, goal: str | None, routed: bool) -> Iterator[Fault]:

@@ -19,7 +19,6 @@ from graphplat.model.decibels import from_db, to_db
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS
 from graphplat.model.propagation.base import Propagation
-from graphplat.model.radio import Radio
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FAR_FIELD_DB, TOLERANCE_DB
 
 # Naming a link's interferers takes a pass over its slot, so in a large plan only the worst links get theirs named.
@@ -57,7 +56,7 @@ def audit(
         for members in together:
             sent = Sent(rows.link[members], rows.power_dbm[members], threshold_db[members])
             done, visited = step.done, _visited(network, rows.channel[members[0]])
-            sinr_db[members] = channel_sinr_db(network.radio, visited, sent, step)
+            sinr_db[members] = channel_sinr_db(network, visited, sent, step)
             step.done = done + len(members)
         found = (
             *_sinr_faults(network, rows, together, sinr_db, threshold_db),
@@ -85,16 +84,18 @@ def strongest_interferers(
     return _interferers(network, rows, members, row, most)
 
 
-def channel_sinr_db(radio: Radio, visited: list[tuple[Propagation, int]], sent: Sent, step: progress.Stage) -> Floats:
+def channel_sinr_db(
+    network: Network, visited: list[tuple[Propagation, int]], sent: Sent, step: progress.Stage
+) -> Floats:
     """Of each transmission, on the worst of the channels that it visits."""
-    return np.min([_sinr_db(radio, *where, sent, step) for where in visited], axis=0)
+    return np.min([_sinr_db(network, *where, sent, step) for where in visited], axis=0)
 
 
 def _visited(network: Network, number: int) -> list[tuple[Propagation, int]]:
     return network.propagation.visited(int(channel_positions(network, number)))
 
 
-def _sinr_db(radio: Radio, propagation: Propagation, channel: int, sent: Sent, step: progress.Stage) -> Floats:
+def _sinr_db(network: Network, propagation: Propagation, channel: int, sent: Sent, step: progress.Stage) -> Floats:
     """A large set is bounded first, and summed more closely where that leaves a doubt."""
     link, power_dbm, threshold_db = sent
     power_dbm = np.where(np.isfinite(power_dbm), power_dbm, -np.inf)
@@ -106,8 +107,8 @@ def _sinr_db(radio: Radio, propagation: Propagation, channel: int, sent: Sent, s
     def summed(which: Ints, tolerance_db: float) -> Floats:
         heard = propagation.received_mw(link, power, link[which], which, channel, tolerance_db)
         heard_dbm = to_db(heard) + top_dbm
-        if radio.noise_dbm is not None:
-            heard_dbm = _DOUBLING_DB * np.logaddexp2(heard_dbm / _DOUBLING_DB, np.log2(radio.noise_mw))
+        if network.noisy:
+            heard_dbm = _DOUBLING_DB * np.logaddexp2(heard_dbm / _DOUBLING_DB, np.log2(network.noise_mw[link[which]]))
         return _excess_db(signal_dbm[which], heard_dbm)
 
     sinr_db, doubtful, done = np.empty(len(link)), np.arange(len(link)), step.done + len(link)
@@ -160,7 +161,7 @@ def _interferers(network: Network, rows: Rows, members: Ints, row: int, most: in
     gain = np.array([propagation.gain(link, victim, channel) for propagation, channel in visited])
     signal_db = to_db(np.concatenate([propagation.own_gain(victim, channel) for propagation, channel in visited]))
     with np.errstate(over="ignore", invalid="ignore"):
-        worst = np.argmin(_excess_db(signal_db, to_db(gain @ from_db(power_dbm) + network.radio.noise_mw)))
+        worst = np.argmin(_excess_db(signal_db, to_db(gain @ from_db(power_dbm) + network.noise_mw[victim])))
     link, heard_dbm = link[gain[worst] > 0], (power_dbm + to_db(gain[worst]))[gain[worst] > 0]
     heard_dbm -= network.radio.ref_loss_db
     top = np.flatnonzero(heard_dbm >= np.sort(heard_dbm)[-most:].min(initial=np.inf))

@@ -61,6 +61,7 @@ class Audit:
     traffic: Traffic | None = None
     fading: Outages | None = None  # if asked for; an outage is no fault
     radio: Radio | None = None  # that the plan was judged under
+    assumed: tuple[str, ...] = ()  # what the verdict rests on that nobody stated
 
     @property
     def feasible(self) -> bool:

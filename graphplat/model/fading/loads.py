@@ -25,7 +25,7 @@ class Loads(NamedTuple):
     noise: Floats  # channels × rows: β·N ÷ S
 
     @classmethod
-    def of(cls, rows: Ints, beta: Floats, signal: Floats, heard: Floats, noise: float) -> Loads:
+    def of(cls, rows: Ints, beta: Floats, signal: Floats, heard: Floats, noise: Floats) -> Loads:
         """With no signal, the noise's load is infinite."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             per_signal = np.where(signal > 0, beta / signal, 0.0)
@@ -38,9 +38,12 @@ class Loads(NamedTuple):
 
 
 def loads_on_channel(
-    visited: Sequence[tuple[Propagation, int]], link: Ints, power_dbm: Floats, beta: Floats, noise_mw: float
+    visited: Sequence[tuple[Propagation, int]], link: Ints, power_dbm: Floats, beta: Floats, noise_mw: Floats
 ) -> Iterator[Loads]:
-    """For the transmissions of one slot and channel, a block at a time. Powers are relative, so none can overflow."""
+    """For the transmissions of one slot and channel, a block at a time. `noise_mw` is by link of the network.
+
+    Powers are relative, so none can overflow.
+    """
     sending = np.isfinite(power_dbm)
     top_dbm = power_dbm[sending].max() if sending.any() else 0.0
     power = np.where(sending, from_db(power_dbm - top_dbm), 0.0)
@@ -50,9 +53,9 @@ def loads_on_channel(
         gain = np.array([propagation.gain(link, link[rows, None], at) for propagation, at in visited])
         gain[:, rows - start, rows] = gain[:, :, power == 0] = 0.0
         signal = np.array([propagation.own_gain(link[rows], at) for propagation, at in visited]) * power[rows]
-        yield Loads.of(rows, beta[rows], signal, gain * power, relative_noise(noise_mw, top_dbm))
+        yield Loads.of(rows, beta[rows], signal, gain * power, relative_noise(noise_mw[link[rows]], top_dbm))
 
 
-def relative_noise(noise_mw: float, top_dbm: float) -> float:
+def relative_noise(noise_mw: Floats, top_dbm: float) -> Floats:
     with np.errstate(over="ignore"):
-        return float(from_db(to_db(noise_mw) - top_dbm))
+        return from_db(to_db(noise_mw) - top_dbm)

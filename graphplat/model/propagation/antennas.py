@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from graphplat.errors import InputError, some_of
 from graphplat.model.arrays import Flags, Floats, Ints
-from graphplat.model.equipment import BUILT_IN_PATTERNS, Antennas, Pattern, PatternFile
+from graphplat.model.decibels import from_db
+from graphplat.model.fields import ENDS
+from graphplat.model.patterns import BUILT_IN_PATTERNS, Pattern, PatternFile
 from graphplat.model.propagation import formulas
 from graphplat.model.propagation import kernels as column
+from graphplat.model.propagation.itu.f699 import dish_size
 from graphplat.model.propagation.kernels import DISH, OMNI, SECTOR, TABLE
 
 if TYPE_CHECKING:
@@ -18,6 +22,9 @@ if TYPE_CHECKING:
 
 _CUT_STEPS = 3600  # holds patterns at whole, half and tenth degrees exactly
 _SMALLEST_DISH = 0.5  # wavelengths: a smaller one is no reflector, and F.699 would give it next to no gain
+# An end that names no pattern is a sector from this beamwidth, or else a dish from this gain.
+_NARROWEST_SECTOR_DEG = 20.0
+_LEAST_DISH_DBI = 20.0
 
 
 def end_columns(network: Network, end: int, frequency_mhz: Floats) -> Floats:
@@ -27,15 +34,15 @@ def end_columns(network: Network, end: int, frequency_mhz: Floats) -> Floats:
     rows[:, column.POINT] = points[end]
     if space.points_m is not None:
         rows[:, column.AT : column.AT + 3] = space.points_m[points[end]]
-    if network.radio.pattern is None:
-        return rows
-    stated = (network.stated.sender, network.stated.receiver)[end]
-    _Sizing(network, stated, ("sender", "receiver")[end]).fill(rows, frequency_mhz)
+    antennas = Antennas(network, ENDS[end])
+    rows[:, column.FEEDER] = from_db(-network.stated.filled(f"{ENDS[end]}_feeder_db", 0.0))
+    antennas.size(rows, frequency_mhz)
     if (rows[:, column.KIND] != OMNI).any():
-        if space.points_m is None or space.matrix_m is not None:
-            raise InputError("A directional --pattern needs the nodes' positions, and distances alone give no angles.")
+        if not antennas.has_angles:
+            raise InputError("A directional pattern needs the nodes' positions, and distances alone give no angles.")
+        assert space.points_m is not None
         along_m = space.points_m[points[1 - end]] - space.points_m[points[end]]
-        _aim(rows, stated, along_m, network.space.axes((network.sender, network.receiver)[end]))
+        antennas.aim(rows, along_m, network.space.axes((network.sender, network.receiver)[end]))
     return rows
 
 
@@ -54,79 +61,112 @@ def _in_file(pattern: str | PatternFile | None) -> tuple[Pattern, ...]:
     return pattern.patterns if isinstance(pattern, PatternFile) else ()
 
 
-class _Sizing:
-    """What one end of each link states, with the radio's settings where it states nothing."""
+class Antennas:
+    """One end of each link, with the radio's settings where it states nothing."""
 
-    def __init__(self, network: Network, stated: Antennas, end: str) -> None:
-        self._network, self._radio, self._stated, self._end = network, network.radio, stated, end
+    def __init__(self, network: Network, end: str) -> None:
+        self._network, self._radio, self._end = network, network.radio, end
+        self.has_angles = network.space.points_m is not None and network.space.matrix_m is None
 
-    def fill(self, rows: Floats, frequency_mhz: Floats) -> None:
-        radio, stated, choice = self._radio, self._stated, self._choices()
-        kind = rows[:, column.KIND] = np.minimum(choice, TABLE)
-        # A dish's gain and diameter give each other, so one that states either takes neither from the radio.
-        sized = (kind == DISH) & ~(np.isnan(stated.gain_dbi) & np.isnan(stated.diameter_m))
-        gain_dbi = np.where(sized, stated.gain_dbi, or_default(stated.gain_dbi, radio.gain_dbi))
-        diameter_m = np.where(sized, stated.diameter_m, or_default(stated.diameter_m, radio.diameter_m))
-        beamwidth_deg = or_default(stated.beamwidth_deg, radio.beamwidth_deg)
-        no_gain, column_of = np.isnan(gain_dbi), f"a column {self._end}_"
-        self._refuse(
-            (kind == DISH) & no_gain & np.isnan(diameter_m),
-            f"is a dish with no size. Give --diameter-m or --gain-dbi, or {column_of}diameter_m",
-        )
-        self._refuse(
-            (kind == DISH) & no_gain & np.isnan(frequency_mhz),
-            "is a dish whose gain depends on a frequency. Give --frequency-mhz, or a column frequency_mhz",
-        )
-        self._refuse(
-            (kind == DISH) & (diameter_m * frequency_mhz < _SMALLEST_DISH * formulas.LIGHT_M_PER_US),
-            "is a dish less than half a wavelength across. A frequency in GHz may have been given as MHz",
-        )
-        self._refuse((kind == SECTOR) & no_gain, f"is a sector with no gain. Give --gain-dbi, or {column_of}gain_dbi")
-        self._refuse(
-            (kind == SECTOR) & np.isnan(beamwidth_deg),
-            f"is a sector with no beamwidth. Give --beamwidth-deg, or {column_of}beamwidth_deg",
-        )
-        for row, pattern in enumerate(_in_file(radio.pattern)):
-            gain_dbi[no_gain & (choice == TABLE + row)] = pattern.gain_dbi or 0.0
-        rows[:, column.PEAK_DBI] = np.where((kind == OMNI) & no_gain, 0.0, gain_dbi)
-        rows[:, column.WAVELENGTHS] = formulas.dish_wavelengths(gain_dbi)
-        sizes = [diameter_m / formulas.LIGHT_M_PER_US, beamwidth_deg]
-        rows[:, column.SIZE] = np.select([kind == DISH, kind == SECTOR], sizes, choice - TABLE)
+    @property
+    def unnamed(self) -> Flags:
+        """Where neither a column nor the radio names a pattern."""
+        return pd.isna(self._own("pattern")) & (self._network.has_antennas and self._radio.pattern is None)
 
-    def _choices(self) -> Ints:
+    def choices(self) -> Ints:
         """OMNI, DISH or SECTOR, or TABLE plus a place in the pattern file."""
-        default = self._radio.pattern
+        if not self._network.has_antennas:
+            return np.full(self._network.link_count, OMNI)
+        default, own = self._radio.pattern, self._own("pattern")
         in_file = [pattern.name for pattern in _in_file(default)]
         names = [*BUILT_IN_PATTERNS, *in_file]
         known: dict[str | None, int] = {name.casefold(): place for place, name in enumerate(names)}
         if len(in_file) <= 1:
-            known[None] = known[default] if isinstance(default, str) else TABLE
-        choice = np.array([known.get(name and name.casefold(), -1) for name in self._stated.pattern], dtype=np.int64)
+            known[None] = TABLE if in_file else known.get(str(default), OMNI)
+        choice = np.array([known.get(name and name.casefold(), -1) for name in own], dtype=np.int64)
         if (choice < 0).any():
-            name = self._stated.pattern[choice.argmin()]
+            name = own[choice.argmin()]
             cause = f"has the unknown pattern {name!r}" if name else "names none of the file's patterns"
-            self._refuse(choice < 0, f"{cause}. A column {self._end}_pattern picks one of {some_of(names, most=12)}")
-        return choice
+            advice = f"A column {self._end}_pattern picks one of {some_of(names, most=12)}"
+            if name:
+                advice += f". To leave the names out, give --column {ENDS[0]}_pattern= --column {ENDS[1]}_pattern="
+            self._refuse(choice < 0, f"{cause}. {advice}")
+        return np.where(self.unnamed, self._by_size(), choice)
+
+    def size(self, rows: Floats, frequency_mhz: Floats) -> None:
+        choice, own_dbi, own_m = self.choices(), self._own("gain_dbi"), self._own("diameter_m")
+        kind = rows[:, column.KIND] = np.minimum(choice, TABLE)
+        # A dish's gain and diameter give each other, so one that states either takes neither from the radio.
+        sized = (kind == DISH) & ~(np.isnan(own_dbi) & np.isnan(own_m))
+        gain_dbi = np.where(sized, own_dbi, self._value("gain_dbi"))
+        diameter_m = np.where(sized, own_m, self._value("diameter_m"))
+        beamwidth_deg = self._value("beamwidth_deg")
+        for row, pattern in enumerate(_in_file(self._radio.pattern)):
+            if pattern.gain_dbi is not None:
+                gain_dbi[np.isnan(gain_dbi) & (choice == TABLE + row)] = pattern.gain_dbi
+        no_gain, column_of = np.isnan(gain_dbi), f"a column {self._end}_"
+        refusals = {
+            f"is a dish with no size. Give --diameter-m or --gain-dbi, or {column_of}diameter_m": (
+                (kind == DISH) & no_gain & np.isnan(diameter_m)
+            ),
+            "is a dish whose gain depends on a frequency. Give --frequency-mhz, or a column frequency_mhz": (
+                (kind == DISH) & no_gain & np.isnan(frequency_mhz)
+            ),
+            "is a dish less than half a wavelength across. A frequency in GHz may have been given as MHz": (
+                (kind == DISH) & (diameter_m * frequency_mhz < _SMALLEST_DISH * formulas.LIGHT_M_PER_US)
+            ),
+            f"is a sector with no gain. Give --gain-dbi, or {column_of}gain_dbi": (kind == SECTOR) & no_gain,
+            f"is a sector with no beamwidth. Give --beamwidth-deg, or {column_of}beamwidth_deg": (
+                (kind == SECTOR) & np.isnan(beamwidth_deg)
+            ),
+            f"has a pattern with no peak gain. Give --gain-dbi, or {column_of}gain_dbi": (kind == TABLE) & no_gain,
+        }
+        for cause, wrong in refusals.items():
+            self._refuse(wrong, cause)
+        rows[:, column.PEAK] = np.where((kind == OMNI) & no_gain, 1.0, from_db(gain_dbi))
+        rows[:, column.WAVELENGTHS] = dish_size(gain_dbi)
+        rows[:, column.VERTICAL_DEG] = np.nan_to_num(self._own("vertical_beamwidth_deg"), nan=np.inf)
+        sizes = [diameter_m / formulas.LIGHT_M_PER_US, beamwidth_deg]
+        rows[:, column.SIZE] = np.select([kind == DISH, kind == SECTOR], sizes, choice - TABLE)
+
+    def aim(self, rows: Floats, along_m: Floats, axes: Floats) -> None:
+        """Along the link, but for a stated azimuth or tilt. An azimuth alone is level.
+
+        A sector stands upright, and its tilt lowers the beam all round.
+        """
+        east_m, north_m, up_m = np.einsum("lax,lx->al", axes, along_m)
+        azimuth_deg, tilt_deg = self._own("azimuth_deg"), self._own("tilt_deg")
+        free = np.isnan(azimuth_deg)
+        azimuth = np.where(free, np.arctan2(east_m, north_m), np.radians(azimuth_deg))[:, None]
+        rise = np.where(free, np.arctan2(up_m, np.hypot(east_m, north_m)), 0.0)
+        rise = np.where(np.isnan(tilt_deg), rise, -np.radians(tilt_deg))
+        rows[:, column.TILT_DEG] = -np.degrees(rise)
+        rise = np.where(rows[:, column.KIND] == SECTOR, 0.0, rise)[:, None]
+        east, north, up = axes.transpose(1, 0, 2)
+        level = east * np.sin(azimuth) + north * np.cos(azimuth)
+        rows[:, column.AHEAD : column.AHEAD + 3] = level * np.cos(rise) + up * np.sin(rise)
+        rows[:, column.RIGHT : column.RIGHT + 3] = east * np.cos(azimuth) - north * np.sin(azimuth)
+        rows[:, column.ABOVE : column.ABOVE + 3] = up * np.cos(rise) - level * np.sin(rise)
+
+    def _by_size(self) -> Ints:
+        """In doubt it is omni, which never understates interference."""
+        signs = [
+            ~np.isnan(self._value("diameter_m")),
+            (self._value("beamwidth_deg") >= _NARROWEST_SECTOR_DEG) & self.has_angles,
+            (self._value("gain_dbi") >= _LEAST_DISH_DBI) & self.has_angles,
+        ]
+        return np.select(signs, [DISH, SECTOR, DISH], OMNI)
+
+    def _own(self, name: str) -> Any:
+        return self._network.stated[f"{self._end}_{name}"]
+
+    def _value(self, name: str) -> Floats:
+        default = getattr(self._radio, name) if self._network.has_antennas else None
+        return self._network.stated.filled(f"{self._end}_{name}", default)
 
     def _refuse(self, wrong: Flags, cause: str) -> None:
         if wrong.any():
-            raise InputError(f"{self._network.named_link(int(wrong.argmax()))}: the {self._end}'s antenna {cause}.")
-
-
-def or_default(stated: Floats, default: float | None) -> Floats:
-    return np.where(np.isnan(stated), np.nan if default is None else default, stated)
-
-
-def _aim(rows: Floats, stated: Antennas, along_m: Floats, axes: Floats) -> None:
-    """Along the link, but for a stated azimuth or tilt. An azimuth alone is level, and so is every sector."""
-    east_m, north_m, up_m = np.einsum("lax,lx->al", axes, along_m)
-    free = np.isnan(stated.azimuth_deg)
-    azimuth = np.where(free, np.arctan2(east_m, north_m), np.radians(stated.azimuth_deg))[:, None]
-    rise = np.where(free, np.arctan2(up_m, np.hypot(east_m, north_m)), 0.0)
-    rise = np.where(np.isnan(stated.tilt_deg), rise, -np.radians(stated.tilt_deg))
-    rise = np.where(rows[:, column.KIND] == SECTOR, 0.0, rise)[:, None]
-    east, north, up = axes.transpose(1, 0, 2)
-    level = east * np.sin(azimuth) + north * np.cos(azimuth)
-    rows[:, column.AHEAD : column.AHEAD + 3] = level * np.cos(rise) + up * np.sin(rise)
-    rows[:, column.RIGHT : column.RIGHT + 3] = east * np.cos(azimuth) - north * np.sin(azimuth)
-    rows[:, column.ABOVE : column.ABOVE + 3] = up * np.cos(rise) - level * np.sin(rise)
+            stop = "" if cause.endswith("=") else "."
+            raise InputError(
+                f"{self._network.named_link(int(wrong.argmax()))}: the {self._end}'s antenna {cause}{stop}"
+            )

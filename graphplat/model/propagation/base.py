@@ -20,8 +20,8 @@ _BLOCK_PAIRS = 1 << 19
 class Propagation(ABC):
     """Gain is by link, since an antenna points along one. It may be asymmetric, 0, or infinite for a clash.
 
-    Gains are ratios to the radio's `ref_loss_db`, whatever a link's own loss at one metre is. So `Radio.noise_mw` adds
-    to power × gain. A channel is a position in `Network.channels`.
+    Gains are ratios to the radio's `ref_loss_db`, whatever a link's own loss at one metre is. So `Network.noise_mw`
+    adds to power × gain. A channel is a position in `Network.channels`.
     """
 
     # Where gain is exactly distance^−α between these ends: far-field sums, spatial indexes and the theory need that.

@@ -11,6 +11,7 @@ from graphplat.model.decibels import to_db
 from graphplat.model.propagation import kernels as column
 from graphplat.model.propagation.kernels import AHEAD, AT, RECEIVER, RIGHT, SENDER
 from graphplat.model.propagation.modelled import Modelled
+from graphplat.model.propagation.terrain.form import NO_TERRAIN
 
 if TYPE_CHECKING:
     from graphplat.model.network import Network
@@ -33,7 +34,10 @@ def beam(network: Network, link: int, end: int, turns_rad: Floats) -> tuple[Floa
     ends = np.zeros((2, len(turns_rad), column.END_COLUMNS))
     ends[SENDER] = antenna
     ends[SENDER, :, AT : AT + 3], ends[RECEIVER, :, AT : AT + 3] = 0.0, directions
-    bands = np.repeat(form.bands[[link]], len(turns_rad), axis=0)
-    bands[:, column.AT_ONE_METRE] = 1.0
+    ends[RECEIVER, :, column.PEAK] = ends[:, :, column.FEEDER] = 1.0
+    links = np.repeat(form.links[[link]], len(turns_rad), axis=0)
+    links[:, [column.AT_ONE_METRE, column.OWN]], links[:, column.GAS_PER_M] = 1.0, 0.0
     probes = np.arange(len(turns_rad))
-    return directions, to_db(Modelled(form._replace(ends=ends, bands=bands, on_earth=False)).gain(probes, probes))
+    return directions, to_db(
+        Modelled(form._replace(ends=ends, links=links, terrain=NO_TERRAIN, on_earth=False)).gain(probes, probes)
+    )

@@ -1,6 +1,5 @@
 """The formulas of path loss and of antenna gain. Kernels compile these same functions."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,6 @@ import numpy as np
 LIGHT_M_PER_US = 299.792458
 
 _SECTOR_FLOOR_DB = 30.0
-_DISH_GAIN_DB = 7.7  # over 20·log(diameter ÷ wavelength)
-_LARGE_DISH = 100.0  # wavelengths
-_BACK_LOBE_DEG = 48.0
-_BACK_LOBE_COSINE = math.cos(math.radians(_BACK_LOBE_DEG))
-# Wavelengths × degrees at which the main lobe has fallen by 100 dB. Past it no logarithm is needed.
-_PAST_MAIN_LOBE = 200.0
 
 
 def path_gain(distance_m: Any, alpha: float) -> Any:
@@ -36,30 +29,6 @@ def free_space_loss_db(frequency_mhz: Any) -> Any:
     return 20 * np.log10(4 * np.pi * frequency_mhz / LIGHT_M_PER_US)
 
 
-def dish_wavelengths(gain_dbi: Any) -> Any:
-    """The diameter of a dish with this gain."""
-    return 10 ** ((gain_dbi - _DISH_GAIN_DB) / 20)
-
-
-def sector_loss_db(turn_deg: float, beamwidth_deg: float) -> float:
-    """3GPP TR 38.901, in the horizontal plane."""
-    return min(12 * (turn_deg / beamwidth_deg) ** 2, _SECTOR_FLOOR_DB)
-
-
-def dish_gain(cosine: float, wavelengths: float, peak_dbi: float) -> float:
-    """ITU-R F.699 as a ratio, by the cosine of the angle off the axis. A NaN peak follows from the diameter."""
-    large = wavelengths > _LARGE_DISH
-    back_lobe = 0.1 if large else 10 / wavelengths
-    if cosine < _BACK_LOBE_COSINE and wavelengths * _BACK_LOBE_DEG > _PAST_MAIN_LOBE:
-        return back_lobe
-    off_deg = math.degrees(math.acos(max(min(cosine, 1.0), -1.0)))
-    if wavelengths * off_deg < _PAST_MAIN_LOBE or off_deg < 1:
-        size = math.log10(wavelengths)
-        first_lobe_dbi = 2 + 15 * size
-        main_lobe_dbi = 20 * size + _DISH_GAIN_DB if math.isnan(peak_dbi) else peak_dbi
-        main_lobe_dbi -= 0.0025 * (wavelengths * off_deg) ** 2
-        if main_lobe_dbi > first_lobe_dbi or off_deg < (15.85 * wavelengths**-0.6 if large else 100 / wavelengths):
-            return 10 ** (max(main_lobe_dbi, first_lobe_dbi) / 10)
-    if off_deg >= _BACK_LOBE_DEG:
-        return back_lobe
-    return (10**3.2 if large else 10**5.2 / wavelengths) / (off_deg * off_deg * math.sqrt(off_deg))
+def sector_loss_db(turn_deg: float, beamwidth_deg: float, dip_deg: float, vertical_beamwidth_deg: float) -> float:
+    """3GPP TR 38.901, table 7.3-1, by the angles off the axis. An infinite vertical beamwidth is no vertical cut."""
+    return min(12 * ((turn_deg / beamwidth_deg) ** 2 + (dip_deg / vertical_beamwidth_deg) ** 2), _SECTOR_FLOOR_DB)

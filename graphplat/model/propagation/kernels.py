@@ -8,28 +8,32 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
-from graphplat.compiled import INLINE_OPTIONS, bare_kernel, inline_kernel, kernel
+from graphplat.compiled import INLINE_OPTIONS, bare_kernel, inline_kernel, inner_kernel, kernel
 from graphplat.model import space
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation import formulas
+from graphplat.model.propagation.bands import band_share, overlap_mhz
 from graphplat.model.propagation.far_field.sums import ROUNDING, inverse_power
+from graphplat.model.propagation.itu import f699
+from graphplat.model.propagation.terrain.form import TerrainForm, terrain_loss_db
 from graphplat.model.space import Geometry
-from graphplat.model.tolerances import TOUCHING_MHZ
 
 arc_m = kernel(space.arc_m)
 _path_gain = kernel(formulas.path_gain)
-_dish_gain = inline_kernel(formulas.dish_gain)
+_dish_gain = inline_kernel(f699.dish_gain)
+_dish_peak = inline_kernel(f699.dish_peak)
 _sector_loss_db = inline_kernel(formulas.sector_loss_db)
 
 OMNI, DISH, SECTOR, TABLE = range(4)
 SENDER, RECEIVER = range(2)
 # The columns of `AntennaForm.ends`. The first four take three each: a position, and unit vectors of the antenna.
 AT, AHEAD, RIGHT, ABOVE = range(0, 12, 3)
-# SIZE is a sector's beamwidth, a table's row, or a dish's wavelengths for each MHz. WAVELENGTHS is for a dish that is
-# known by its gain alone, and has the same pattern at every frequency.
-KIND, PEAK_DBI, SIZE, WAVELENGTHS, POINT, END_COLUMNS = range(12, 18)
-# The columns of `AntennaForm.bands`.
-LOW_MHZ, HIGH_MHZ, CENTRE_MHZ, AT_ONE_METRE = range(4)
+# PEAK and FEEDER are ratios, and a dish's PEAK is NaN where it follows from its size. SIZE is a sector's beamwidth, a
+# table's row, or a dish's wavelengths for each MHz. WAVELENGTHS is for a dish that is known by its gain alone.
+KIND, PEAK, SIZE, WAVELENGTHS, VERTICAL_DEG, TILT_DEG, FEEDER, POINT, END_COLUMNS = range(12, 21)
+# The columns of `AntennaForm.links`. The first two are the band that decides overlap, and the next three hold for what
+# the link sends. GAS_PER_M is in nepers, POLARISATION is ±1 or 0, and OWN is a factor on the link's own signal alone.
+CENTRE_MHZ, WIDTH_MHZ, FREQUENCY_MHZ, AT_ONE_METRE, GAS_PER_M, POLARISATION, OWN, LINK_COLUMNS = range(8)
 _NEPERS_PER_DB = math.log(10) / 10
 
 
@@ -42,12 +46,16 @@ class PowerLawForm(NamedTuple):
 
 class AntennaForm(NamedTuple):
     ends: Floats  # (sender, receiver) × links × END_COLUMNS
-    bands: Floats  # links × 4
+    links: Floats  # links × LINK_COLUMNS
     cuts_db: Floats  # patterns × (horizontal, vertical) × steps round a circle, and then the cut's deepest loss
+    mask: Floats  # a `bands.mask_table`
+    terrain: TerrainForm
     matrix_m: Floats  # when it has rows, it gives the distances between POINTs
     on_earth: bool
     alpha: float
     isolation: float  # the gain between two radios at one position
+    leakage_isolation: float  # in place of an infinite gain, between bands that do not overlap
+    cross_polar: float  # an antenna's response to the other polarisation, as a share of its peak
 
 
 class TableForm(NamedTuple):
@@ -57,10 +65,11 @@ class TableForm(NamedTuple):
     receiver: Ints
     first: Ints  # by row: where its entries begin
     column: Ints  # by entry, rising within a row
-    gain: Floats  # entries × channels. A last entry stands for every pair that is not listed
+    gain: Floats  # entries × channels. A last entry stands for every pair not listed. NaN: the model's
     own: Floats  # channels × links
     scale: Floats  # links × channels, or no rows. NaN leaves a channel out
     highest: bool
+    model: AntennaForm  # for the links' bands. It has ends only where some gain is NaN
 
 
 KernelForm = PowerLawForm | AntennaForm | TableForm
@@ -110,46 +119,77 @@ def distance_m(geometry: Geometry, first: int, second: int) -> float:
 
 @inline_kernel
 def _antenna_link_gain(form: AntennaForm, source: int, victim: int) -> float:
-    bands, sender, receiver = form.bands, form.ends[SENDER, source], form.ends[RECEIVER, victim]
-    low_mhz, high_mhz = bands[source, LOW_MHZ], bands[source, HIGH_MHZ]
-    shared_mhz = min(high_mhz, bands[victim, HIGH_MHZ]) - max(low_mhz, bands[victim, LOW_MHZ])
-    if shared_mhz <= TOUCHING_MHZ:
+    share = _share(form, source, victim)
+    if share == 0:
         return 0.0
+    gain = _in_band(form, source, victim, _modelled_gain(form, source, victim)) * share
+    return gain * form.links[victim, OWN] if source == victim else gain
+
+
+@inline_kernel
+def _share(form: AntennaForm, source: int, victim: int) -> float:
+    sent, heard = form.links[source], form.links[victim]
+    return band_share(form.mask, heard[CENTRE_MHZ] - sent[CENTRE_MHZ], sent[WIDTH_MHZ], heard[WIDTH_MHZ])
+
+
+@inline_kernel
+def _in_band(form: AntennaForm, source: int, victim: int, gain: float) -> float:
+    """Radios at one position clash only where their bands overlap."""
+    sent, heard = form.links[source], form.links[victim]
+    if gain == math.inf and overlap_mhz(heard[CENTRE_MHZ] - sent[CENTRE_MHZ], sent[WIDTH_MHZ], heard[WIDTH_MHZ]) == 0:
+        return form.leakage_isolation
+    return gain
+
+
+@inner_kernel
+def _modelled_gain(form: AntennaForm, source: int, victim: int) -> float:
+    """Before any share of bands."""
+    sent, sender, receiver = form.links[source], form.ends[SENDER, source], form.ends[RECEIVER, victim]
     x, y, z = receiver[AT] - sender[AT], receiver[AT + 1] - sender[AT + 1], receiver[AT + 2] - sender[AT + 2]
     apart_m = chord_m = math.sqrt(x * x + y * y + z * z)
     if len(form.matrix_m):
         apart_m = form.matrix_m[int(sender[POINT]), int(receiver[POINT])]
     elif form.on_earth:
         apart_m = arc_m(chord_m)
-    overlap = shared_mhz / (high_mhz - low_mhz)
     if apart_m == 0:
-        return overlap * form.isolation
-    loss = apart_m * apart_m if form.alpha == 2 else 1 / _path_gain(apart_m, form.alpha)
-    frequency_mhz, unit = bands[source, CENTRE_MHZ], 1 / chord_m
-    x, y, z = x * unit, y * unit, z * unit
-    gain = _towards(sender, form.cuts_db, x, y, z, frequency_mhz)
-    gain *= _towards(receiver, form.cuts_db, -x, -y, -z, frequency_mhz)
-    return gain * overlap * bands[source, AT_ONE_METRE] / loss
+        return form.isolation
+    gain = 1 / (apart_m * apart_m) if form.alpha == 2 else _path_gain(apart_m, form.alpha)
+    if sent[GAS_PER_M] > 0:
+        gain *= math.exp(-sent[GAS_PER_M] * apart_m)
+    if len(form.terrain.site):
+        gain *= math.exp(-terrain_loss_db(form.terrain, source, victim, sent[FREQUENCY_MHZ]) * _NEPERS_PER_DB)
+    crossed, unit = 0.0, 1 / chord_m
+    for end in (sender, receiver):
+        towards, peak = _towards(end, form.cuts_db, x * unit, y * unit, z * unit, sent[FREQUENCY_MHZ])
+        gain *= towards * end[FEEDER]
+        crossed += form.cross_polar * peak / towards
+        unit = -unit
+    if sent[POLARISATION] * form.links[victim, POLARISATION] < 0:
+        gain *= min(crossed, 1.0)
+    return gain * sent[AT_ONE_METRE]
 
 
 @inline_kernel
-def _towards(end: Floats, cuts_db: Floats, x: float, y: float, z: float, frequency_mhz: float) -> float:
-    """An antenna's gain in a direction, as a ratio."""
-    ahead, loss_db = x * end[AHEAD] + y * end[AHEAD + 1] + z * end[AHEAD + 2], 0.0
+def _towards(end: Floats, cuts_db: Floats, x: float, y: float, z: float, frequency_mhz: float) -> tuple[float, float]:
+    """An antenna's gain in a direction, and its peak, as ratios."""
+    ahead, peak = x * end[AHEAD] + y * end[AHEAD + 1] + z * end[AHEAD + 2], end[PEAK]
+    if end[KIND] == OMNI:
+        return peak, peak
     if end[KIND] == DISH:
-        wavelengths = end[SIZE] * frequency_mhz
-        return _dish_gain(ahead, end[WAVELENGTHS] if math.isnan(wavelengths) else wavelengths, end[PEAK_DBI])
-    if end[KIND] != OMNI:
-        turn = math.atan2(x * end[RIGHT] + y * end[RIGHT + 1] + z * end[RIGHT + 2], ahead)
-        if end[KIND] == SECTOR:
-            loss_db = _sector_loss_db(math.degrees(turn), end[SIZE])
-        else:
-            # The two cuts add, but not to a null deeper than any that was measured.
-            dip = -math.asin(max(min(x * end[ABOVE] + y * end[ABOVE + 1] + z * end[ABOVE + 2], 1.0), -1.0))
-            horizontal_db, vertical_db = cuts_db[int(end[SIZE]), 0], cuts_db[int(end[SIZE]), 1]
-            loss_db = _on_cut_db(horizontal_db, turn) + _on_cut_db(vertical_db, dip)
-            loss_db = min(loss_db, max(horizontal_db[-1], vertical_db[-1]))
-    return math.exp((end[PEAK_DBI] - loss_db) * _NEPERS_PER_DB)
+        size = end[SIZE] * frequency_mhz
+        size = end[WAVELENGTHS] if math.isnan(size) else size
+        peak = _dish_peak(size) if math.isnan(peak) else peak
+        return _dish_gain(ahead, size, peak, frequency_mhz), peak
+    turn = math.atan2(x * end[RIGHT] + y * end[RIGHT + 1] + z * end[RIGHT + 2], ahead)
+    dip = -math.asin(max(min(x * end[ABOVE] + y * end[ABOVE + 1] + z * end[ABOVE + 2], 1.0), -1.0))
+    if end[KIND] == SECTOR:
+        loss_db = _sector_loss_db(math.degrees(turn), end[SIZE], math.degrees(dip) - end[TILT_DEG], end[VERTICAL_DEG])
+    else:
+        # The two cuts add, but not to a null deeper than any that was measured.
+        horizontal_db, vertical_db = cuts_db[int(end[SIZE]), 0], cuts_db[int(end[SIZE]), 1]
+        loss_db = _on_cut_db(horizontal_db, turn) + _on_cut_db(vertical_db, dip)
+        loss_db = min(loss_db, max(horizontal_db[-1], vertical_db[-1]))
+    return peak * math.exp(-loss_db * _NEPERS_PER_DB), peak
 
 
 @inline_kernel
@@ -164,17 +204,22 @@ def _on_cut_db(cut_db: Floats, angle: float) -> float:
 def _table_link_gain(form: TableForm, source: int, victim: int, channel: int) -> float:
     if source == victim:
         return form.own[channel % len(form.own), victim]
+    share = _share(form.model, source, victim)
+    if share == 0:
+        return 0.0
     low, stop, column = form.first[form.sender[source]], form.first[form.sender[source] + 1], form.receiver[victim]
     high = stop
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if form.column[middle] < column else (low, middle)
     gain = form.gain[low if low < stop and form.column[low] == column else len(form.gain) - 1]
+    modelled = _modelled_gain(form.model, source, victim) if form.model.ends.shape[1] else math.nan
     if len(form.scale) == 0:
-        return gain[channel % len(gain)]
+        reduced = gain[channel % len(gain)]
+        return share * _in_band(form.model, source, victim, modelled if math.isnan(reduced) else reduced)
     reduced = math.nan
     for each in range(len(gain)):
-        scaled = form.scale[victim, each] * gain[each]
+        scaled = form.scale[victim, each] * (modelled if math.isnan(gain[each]) else gain[each])
         if math.isnan(reduced) or (scaled > reduced if form.highest else scaled < reduced):
             reduced = scaled
     return math.inf if math.isnan(reduced) else reduced

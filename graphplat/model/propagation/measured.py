@@ -13,6 +13,7 @@ from graphplat.model.decibels import from_db
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
 from graphplat.model.propagation.base import Propagation
 from graphplat.model.propagation.kernels import TableForm
+from graphplat.model.propagation.modelled import bands_alone, modelled, on_one_band
 
 if TYPE_CHECKING:
     from graphplat.model.network import Network
@@ -26,6 +27,12 @@ class Tabulated(Propagation):
     @property
     def kernel_form(self) -> TableForm:
         return self._form
+
+    @property
+    def before_overlap(self) -> Propagation:
+        if not self.channels_alike or len(self._form.scale):  # measured channels leave the links no bands
+            return self
+        return Tabulated(self._form._replace(model=on_one_band(self._form.model)), self.alpha)
 
     @cached_property
     def best_channel(self) -> Propagation:
@@ -76,8 +83,8 @@ class Hopping(Tabulated):
         return np.max(np.array(heard_mw) * self._form.scale[victims].T, axis=0)
 
 
-def measured(network: Network, gains: MeasuredGains) -> Propagation:
-    """A pair that was not measured interferes all the same, and carries no link."""
+def measured(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> Propagation:
+    """A pair that was not measured interferes as its way back does, or as the model says, or at the highest loss."""
     radio, nodes = network.radio, network.node_count
     if unknown := sorted({*gains.sender, *gains.receiver} - network.node_row.keys()):
         raise InputError(f"{gains.name} measures nodes that the network does not have: {some_of(unknown)}.")
@@ -87,7 +94,7 @@ def measured(network: Network, gains: MeasuredGains) -> Propagation:
     )
     # Every node is listed with itself, since two radios there are not merely unheard.
     pair, to_itself = sender * nodes + receiver, np.arange(nodes) * (nodes + 1)
-    pairs = np.unique(np.r_[pair, to_itself])
+    pairs = np.unique(np.r_[pair, receiver * nodes + sender, to_itself])
     entry, common = np.searchsorted(pairs, pair), gains.channel == EVERY_CHANNEL
     loss_db = np.full((len(pairs) + 1, len(network.channels) if gains.channels else 1), np.nan)
     loss_db[entry[common]] = gains.loss_db[common, None]
@@ -96,19 +103,34 @@ def measured(network: Network, gains: MeasuredGains) -> Propagation:
 
     own_pair = network.sender * nodes + network.receiver
     own_db = loss_db[np.where(np.isin(own_pair, pairs), np.searchsorted(pairs, own_pair), -1)]
-    missing_db = np.full((len(loss_db), 1), gains.highest_loss_db)
+    if radio.unmeasured_loss_db is None:
+        back_db = loss_db[np.r_[np.searchsorted(pairs, pairs % nodes * nodes + pairs // nodes), -1]]
+        loss_db = np.where(np.isnan(loss_db), back_db, loss_db)
+    missing_db = np.full((len(loss_db), 1), np.nan if network.models_unmeasured else gains.highest_loss_db)
     if radio.unmeasured_loss_db is not None:
         missing_db[:] = radio.unmeasured_loss_db
     missing_db[np.searchsorted(pairs, to_itself)] = -np.inf if radio.isolation_db is None else radio.isolation_db
+    model = modelled(network, frequency_mhz) if network.models_unmeasured else None
     form = TableForm(
         sender=np.require(network.sender, np.int64, ["C", "W"]),
         receiver=np.require(network.receiver, np.int64, ["C", "W"]),
         first=np.searchsorted(pairs, np.arange(nodes + 1) * nodes),
         column=pairs % nodes,
         gain=from_db(radio.ref_loss_db - np.where(np.isnan(loss_db), missing_db, loss_db)),
-        own=np.nan_to_num(from_db(radio.ref_loss_db - own_db)).T.copy(),
+        own=_own_gain(network, own_db, model),
         scale=np.empty((0, 0)),
         highest=True,
+        model=bands_alone(network, frequency_mhz) if model is None else model.kernel_form,
     )
     table = Tabulated(form, radio.alpha)
     return Hopping(table) if radio.hopping and not table.channels_alike else table
+
+
+def _own_gain(network: Network, loss_db: Floats, model: Propagation | None) -> Floats:
+    """channels × links. A link that the table has on no channel has its measured level, or the model's, or none."""
+    stated, ref_loss_db = network.stated, network.radio.ref_loss_db
+    own = from_db(ref_loss_db - loss_db.T - stated.filled("extra_loss_db", 0.0))
+    otherwise = from_db(ref_loss_db + stated["received_dbm"] - stated["power_dbm"])
+    if model is not None:
+        otherwise = model.own_gain(np.arange(network.link_count))
+    return np.nan_to_num(np.where(np.isnan(own).all(axis=0), otherwise, own)).copy(order="C")

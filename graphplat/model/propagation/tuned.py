@@ -2,60 +2,62 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from graphplat.model.arrays import Floats, Ints
-from graphplat.model.decibels import from_db
-from graphplat.model.propagation import kernels as column
 from graphplat.model.propagation.base import Propagation
-from graphplat.model.propagation.formulas import free_space_loss_db
-from graphplat.model.propagation.modelled import Modelled
+from graphplat.model.propagation.choice import propagation_of
+from graphplat.model.radio import POWER_LAW
 
 if TYPE_CHECKING:
     from graphplat.model.network import Network
 
 UNMEASURED = -1
+_MID_BAND_MHZ = 30_000.0  # for links whose gains nothing reads; every dish is a reflector there
 
 
 class Tunable:
     """A network's propagation before any overlap of bands, at whatever frequencies its links send on."""
 
     def __init__(self, network: Network, any_mhz: float) -> None:
-        """`any_mhz` stands in for the frequencies that are not loaded. It is NaN if there are none to be had."""
-        self._radio = network.radio
-        if not self._radio.isotropic and self._radio.gains is None and not np.isnan(any_mhz):
-            stand_in = replace(network.stated, frequency_mhz=np.full(network.link_count, any_mhz))
-            network = replace(network, equipment=stand_in)
-        self._base = network.propagation.before_overlap
+        """`any_mhz` serves where no gain depends on the frequency. It is NaN if there is none to be had."""
+        self._network, self._any_mhz = network, any_mhz
 
-    @property
+    @cached_property
     def by_frequency(self) -> bool:
-        """Whether a sender's frequency changes any gain."""
-        if not isinstance(self._base, Modelled):
-            return False
-        ends = self._base.kernel_form.ends
-        sized = (ends[..., column.KIND] == column.DISH) & ~np.isnan(ends[..., column.SIZE])
-        return self._radio.propagation == "free-space" or bool(sized.any())
+        """Whether a sender's frequency may change any gain."""
+        network = self._network
+        if network.radio.gains is not None:
+            return network.models_unmeasured
+        return network.radio.propagation != POWER_LAW or network.has_antennas
 
     def at(self, frequency_mhz: Floats | float) -> Propagation:
         """With one frequency for all links, or one for each."""
-        if not isinstance(self._base, Modelled) or np.isnan(frequency_mhz).all():
-            return self._base
-        bands = self._base.kernel_form.bands.copy()
-        bands[:, column.CENTRE_MHZ] = frequency_mhz
-        if self._radio.propagation == "free-space":
-            bands[:, column.AT_ONE_METRE] = from_db(self._radio.ref_loss_db - free_space_loss_db(frequency_mhz))
-        return Modelled(self._base.kernel_form._replace(bands=bands))
+        return self._at(frequency_mhz) if self.by_frequency else self._at_any
+
+    @cached_property
+    def _at_any(self) -> Propagation:
+        return self._at(self._any_mhz)
+
+    def _at(self, frequency_mhz: Floats | float) -> Propagation:
+        every_mhz = np.full(self._network.link_count, frequency_mhz, dtype=float)
+        return propagation_of(self._network, every_mhz).before_overlap
 
 
 def as_tuned(network: Network, links: Ints, frequency_mhz: Floats) -> Propagation:
     """Before any overlap of bands, with these links on these frequencies. Either all are NaN, or none is."""
-    every_mhz = np.full(network.link_count, frequency_mhz[0] if len(links) else 1.0)
+    every_mhz = np.full(network.link_count, frequency_mhz[0] if len(links) else _MID_BAND_MHZ)
     every_mhz[links] = frequency_mhz
-    return Tunable(network, every_mhz[0]).at(every_mhz)
+    return propagation_of(network, every_mhz).before_overlap
+
+
+def check_antennas(network: Network) -> None:
+    """Refuse at once what would stop every solve, such as a dish with no size. A link need have no frequency yet."""
+    if not network.isotropic:
+        propagation_of(network, np.nan_to_num(network.frequency_mhz, nan=_MID_BAND_MHZ))
 
 
 def gain_positions(network: Network, channel: Floats | Ints) -> Ints:

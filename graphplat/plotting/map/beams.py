@@ -55,7 +55,7 @@ def _reach_px(link_map: LinkMap, link: int, metres_per_px: float) -> float:
 def _outlines(link_map: LinkMap, link: int, range_db: float) -> Iterator[tuple[int, Floats, Floats]]:
     """Each end that is not an omni, where it is drawn, and points × (x, y) with the peak at distance 1."""
     points_m = link_map.network.space.points_m
-    if link_map.network.radio.pattern is None or points_m is None or not link_map.has_gains:
+    if not link_map.network.has_antennas or points_m is None or not link_map.has_gains:
         return
     from graphplat.model.propagation.beams import beam  # it loads Numba
 

@@ -47,7 +47,7 @@ def _length_m(link_map: LinkMap) -> Floats | None:
 def _loss_db(link_map: LinkMap) -> Floats | None:
     """Antennas included, on the link's best channel. Where distance alone sets it, the length says as much."""
     network = link_map.tuned_network
-    if network.radio.isotropic or not link_map.has_gains:
+    if network.isotropic or not link_map.has_gains:
         return None
     return network.radio.ref_loss_db - to_db(network.propagation.best_channel.own_gain(np.arange(network.link_count)))
 

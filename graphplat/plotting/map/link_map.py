@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from graphplat.errors import InputError, some_of
-from graphplat.formats.radios.equipment import read_equipment
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.assignment.tuning import Tuning, tuned
 from graphplat.model.audit.verdict import Audit
@@ -113,9 +112,7 @@ class LinkMap:
 
     @cached_property
     def frequency_mhz(self) -> Floats:
-        """Each link's own, or NaN. Its column is read even where the radio has no use for it."""
-        stated_mhz = read_equipment(self.network, deployed=True).network.stated.frequency_mhz
-        return np.where(np.isnan(stated_mhz), self.network.radio.frequency_mhz or np.nan, stated_mhz)
+        return self.network.frequency_mhz
 
     @cached_property
     def tuned_network(self) -> Network:

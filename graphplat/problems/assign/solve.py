@@ -91,6 +91,7 @@ def assign(network: Network, options: AssignOptions, stop: threading.Event | Non
         worst_margin_db=verdict.worst_margin_db,
         power_range_db=verdict.power_range_db,
         radio=network.radio,
+        assumed=network.assumed,
         settings={
             "power": "control",
             "seed": int(search.seed),
@@ -119,7 +120,7 @@ def _with_ceiling(network: Network) -> Network:
     radio = network.radio
     if radio.max_power_dbm is not None or radio.noise_dbm is None:
         return network
-    top_dbm = np.fmax.reduce(network.stated.power_dbm, initial=np.nan)
+    top_dbm = np.fmax.reduce(network.stated["power_dbm"], initial=np.nan)
     top_dbm = max(
         DEFAULT_TOP_POWER_DBM if np.isnan(top_dbm) else float(top_dbm),
         -math.inf if radio.min_power_dbm is None else radio.min_power_dbm,

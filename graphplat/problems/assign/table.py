@@ -58,7 +58,7 @@ def retunings(
 ) -> dict[str, list[dict[str, Any]]]:
     """`changes`, and `placed`: the new cells of a network that has live ones."""
     loaded_mhz, loaded_channel, kept = (
-        network.stated.frequency_mhz,
+        network.links["frequency_mhz"],
         loaded_channels(network),
         kept_bands(network, spectrum),
     )

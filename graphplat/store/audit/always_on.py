@@ -20,7 +20,7 @@ from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Fault, Interfere
 from graphplat.model.decibels import from_db
 from graphplat.model.network import Network
 from graphplat.model.tolerances import RELATIVE_TOLERANCE
-from graphplat.store.audit.engine import asking, by_link, each, sinr_faults, sinr_rows
+from graphplat.store.audit.engine import asking, by_link, each, least_beta, power_faults, sinr_faults, sinr_rows
 from graphplat.store.catalogue import check_name, find_network, reading
 from graphplat.store.client.connection import Connection
 from graphplat.store.queries.checks import warn_if_quadratic
@@ -45,6 +45,7 @@ def cypher_audit_assignment(
         "network": network.name,
         "radio": radio_properties(network.radio) | inputs.radio,
         "plan": by_link(network, rows.link, _columns(network, cells, rows) | inputs.sent),
+        "least_beta": least_beta(network),
         "problem": "assign",
         "excused": dict.fromkeys(network.link_ids[link_rows(network, list(excused))], True),
         "relative_tolerance": RELATIVE_TOLERANCE,
@@ -58,7 +59,7 @@ def cypher_audit_assignment(
             *sinr_faults(heard),
             *_tuning_faults(connection, parameters, RowFaults(network, cells, rows), spectrum),
             *each(ask, "always_on/channel_missing", faults.channel_missing),
-            *each(ask, "power_out_of_range", partial(faults.power_out_of_range, radio=network.radio)),
+            *power_faults(ask, network),
             *unknown_rates(network, rows),  # found while reading the table
             *each(ask, "always_on/assigned_twice", faults.assigned_twice),
             *each(ask, "unserved", faults.unserved),

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import neo4j
@@ -54,10 +53,12 @@ def cypher_audit(
     info = find_network(connection, check_name(network.name))
     inputs = formula_inputs(network, rows.link, info.radio.gains)
     columns = {name: getattr(rows, name) for name in PLAN_COLUMNS if name not in ("link", "sinr_db")}
+    columns["duplex"] = network.stations.duplex_receiver[network.stations.receiver[rows.link]]
     parameters = {
         "network": network.name,
         "radio": radio_properties(network.radio) | inputs.radio,
         "plan": by_link(network, rows.link, columns | inputs.sent),
+        "least_beta": least_beta(network),
         "problem": problem,
         "excused": dict.fromkeys(network.link_ids[link_rows(network, list(excused))], True),
         "relative_tolerance": RELATIVE_TOLERANCE,
@@ -96,6 +97,7 @@ def asking(connection: Connection, parameters: dict[str, Any]) -> Ask:
 def by_link(network: Network, links: Ints, columns: Columns) -> dict[str, list[Row]]:
     """Keyed by link id, so that one pass over the network's links joins them to the plan without an index."""
     plan: dict[str, list[Row]] = {}
+    columns = columns | {name: getattr(network, name)[links] for name in ("min_power_dbm", "max_power_dbm")}
     for row, values in enumerate(zip(*(column.tolist() for column in columns.values()), strict=True)):
         plan.setdefault(network.link_ids[links[row]], []).append(dict(zip(columns, values, strict=True), row=row))
     return plan
@@ -135,6 +137,17 @@ def each(ask: Ask, rule: str, fault: Callable[..., Fault]) -> Iterator[Fault]:
     return (fault(**row) for row in ask(rule))
 
 
+def power_faults(ask: Ask, network: Network) -> Iterator[Fault]:
+    for row in ask("power_out_of_range"):
+        yield faults.power_out_of_range(row["slot"], network, network.link_row[row["link"]], row["power_dbm"])
+
+
+def least_beta(network: Network) -> float:
+    """Of a link that states none. Under a rate table, a threshold that nobody gave does not bind."""
+    radio = network.radio
+    return radio.beta if radio.rates is None or "beta" in radio.given else 0.0
+
+
 def _hardware_faults(ask: Ask, network: Network, rows: Rows) -> Iterator[Fault]:
     yield from each(ask, "antenna_shared", faults.antenna_shared)
     yield from each(ask, "antenna_missing", faults.antenna_missing)
@@ -142,7 +155,7 @@ def _hardware_faults(ask: Ask, network: Network, rows: Rows) -> Iterator[Fault]:
     if network.antenna_channels and not network.radio.dedicated_radios:
         yield from each(ask, "channel_not_on_antenna", faults.channel_missing)
     yield from each(ask, "repeated_link", faults.repeated_link)
-    yield from each(ask, "power_out_of_range", partial(faults.power_out_of_range, radio=network.radio))
+    yield from power_faults(ask, network)
     for row, rates in rows.unknown_rates.items():  # found while reading the table
         yield faults.unknown_rate(int(rows.slot[row]), network.link_ids[rows.link[row]], float(rows.rate[row]), rates)
 

@@ -16,6 +16,7 @@ import numpy as np
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError
 from graphplat.model.arrays import Ints
+from graphplat.model.link_table import LinkTable
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
 from graphplat.model.plan import END_COLUMNS, Plan
@@ -34,7 +35,7 @@ from graphplat.store.simulations.tables import layouts, plain_columns, typed_tab
 from graphplat.version import __version__
 
 _MANIFEST = "graphplat-backup.json"
-_NETWORK_ARRAYS = ("sender", "receiver", "weight", "demand", "own_beta", "own_antennas", "end_heights_m")
+_NETWORK_ARRAYS = ("sender", "receiver", "own_antennas", "end_heights_m")
 _SPACE_ARRAYS = ("points_m", "geodetic", "matrix_m")
 _EDGE_ARRAYS = ("lower", "higher", "separation")
 _PLAN_TABLES = ("transmissions", "requests", "flows")
@@ -75,7 +76,8 @@ class ArchiveWriter:
         self._gains = network.radio.gains
         arrays = {
             "ranks": saved.ranks,
-            **{name: getattr(network, name) for name in _NETWORK_ARRAYS},
+            **{name: getattr(network, name) for name in (*_NETWORK_ARRAYS, "weight", "demand")},
+            "own_beta": network.links["beta"],
             **{name: getattr(network.space, name) for name in _SPACE_ARRAYS},
             **{name: getattr(edges, name, None) for name in _EDGE_ARRAYS},
         }
@@ -159,6 +161,9 @@ class ArchiveReader:
                 antenna_channels=None if lists is None else tuple(tuple(map(tuple, node)) for node in lists),
                 radio=Radio.from_dict(document["radio"]),
                 **arrays(*_NETWORK_ARRAYS),
+                links=LinkTable.of(
+                    len(document["link_ids"]), **arrays("weight", "demand"), beta=arrays("own_beta")["own_beta"]
+                ),
                 link_properties={name: objects(values) for name, values in document["link_properties"].items()},
                 node_properties={name: objects(values) for name, values in document["node_properties"].items()},
             )

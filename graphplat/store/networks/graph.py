@@ -136,7 +136,7 @@ def _strip_order(network: Network, node: Ints, cost: Ints) -> Ints:
 
 def _link_columns(network: Network, ranks: Ints) -> Columns:
     values = (
-        *(network.link_ids, network.length_m, network.effective_length_m, network.beta, network.own_beta),
+        *(network.link_ids, network.length_m, network.effective_length_m, network.beta, network.links["beta"]),
         *(network.weight.astype(float), network.demand.astype(float), ranks),
     )
     columns = {"graphplat_row": np.arange(network.link_count), **dict(zip(_LINK_PROPERTIES, values, strict=True))}

@@ -13,6 +13,7 @@ from graphplat import progress
 from graphplat.conflict.edges import Edges
 from graphplat.errors import DatabaseError, InputError, some_of
 from graphplat.model.arrays import Floats, Ints, Texts
+from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network
 from graphplat.model.space import Space
 from graphplat.store.catalogue import NetworkInfo, reading
@@ -140,9 +141,12 @@ def _network(info: NetworkInfo, links: _Rows, nodes: _Rows, ends: Ints, head: di
         link_ids=objects(map(str, links.values("id"))),
         sender=ends[0],
         receiver=ends[1],
-        weight=links.numbers("weight"),
-        demand=links.numbers("demand"),
-        own_beta=np.where(edited, beta, own_beta),
+        links=LinkTable.of(
+            len(beta),
+            weight=links.numbers("weight"),
+            demand=links.numbers("demand"),
+            beta=np.where(edited, beta, own_beta),
+        ),
         own_antennas=np.nan_to_num(antennas).astype(np.int64) if "antennas" in nodes.table else None,
         own_channels=tuple(tuple(own or ()) for own in channels) if "channels" in nodes.table else None,
         antenna_channels=tuple(map(_channel_lists, nodes.values("antenna_channels"))) if has_lists else None,

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from graphplat.model.arrays import Ints
+from graphplat.model.arrays import Floats, Ints
+from graphplat.model.decibels import to_db
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
+from graphplat.model.radio import POWER_LAW
 from graphplat.store.radios.measurements import gains_as_lists, rows_in_lists
 from graphplat.store.writing.batches import Columns
 
@@ -16,69 +19,113 @@ if TYPE_CHECKING:
     from graphplat.model.assignment.cells import Cells
     from graphplat.model.assignment.tuning import Tuning
     from graphplat.model.propagation.base import Propagation
+    from graphplat.model.propagation.kernels import AntennaForm
 
 
 class FormulaInputs(NamedTuple):
     radio: dict[str, Any]  # more properties of the run
     sent: Columns  # more of each transmission
 
+    def __or__(self, other: FormulaInputs) -> FormulaInputs:
+        return FormulaInputs(self.radio | other.radio, self.sent | other.sent)
+
 
 def with_equipment(network: Network) -> Network:
-    """Read from the links' stored columns. What there is to say about those was said by the load or the solve."""
-    if not network.radio.reads_columns:
-        return network
     from graphplat.formats.radios.equipment import read_equipment
 
     return read_equipment(network).network
 
 
-def formula_inputs(
-    network: Network, links: Ints, stored_gains: MeasuredGains | None, propagation: Propagation | None = None
-) -> FormulaInputs:
+def formula_inputs(network: Network, links: Ints, stored_gains: MeasuredGains | None) -> FormulaInputs:
     """For transmissions on these links, under the network's radio. `stored_gains` are those that HEARS holds."""
-    radio = network.radio
-    if radio.gains is not None:
-        highest = {"graphplat_highest_loss_db": radio.gains.highest_loss_db}
-        if radio.gains == stored_gains:
-            return FormulaInputs(highest, {})
-        bounds = rows_in_lists(radio.gains, network.node_ids[network.receiver[links]])
-        return FormulaInputs(highest | gains_as_lists(radio.gains), {"graphplat_heard": bounds})
-    return (
-        FormulaInputs({}, {})
-        if radio.isotropic
-        else _bands_and_beams(network, links, propagation or network.propagation)
-    )
+    inputs = _noise(network, network.noise_mw[links])
+    if network.isotropic:
+        return inputs
+    return inputs | _gain_inputs(network, links, stored_gains, network.propagation, None)
 
 
 def always_on_inputs(network: Network, cells: Cells, rows: Tuning, stored_gains: MeasuredGains | None) -> FormulaInputs:
     from graphplat.model.propagation.tuned import as_tuned  # it loads Numba
 
-    inputs = formula_inputs(network, rows.link, stored_gains, as_tuned(network, rows.link, rows.frequency_mhz))
-    centre_mhz, width_mhz = rows.bands
-    sent = {
-        "graphplat_cell": cells.of_link[rows.link],
-        "graphplat_radio": cells.sending_radio[rows.link],
-        "graphplat_tuned_mhz": np.c_[centre_mhz - width_mhz / 2, centre_mhz + width_mhz / 2],
-    }
-    return inputs._replace(sent=inputs.sent | sent)
+    propagation = as_tuned(network, rows.link, rows.frequency_mhz)
+    inputs = _gain_inputs(network, rows.link, stored_gains, propagation, rows)
+    of_cells = {"graphplat_cell": cells.of_link[rows.link], "graphplat_radio": cells.sending_radio[rows.link]}
+    return inputs | _noise(network, network.noise_on_mw(rows.link, rows.bandwidth_mhz)) | FormulaInputs({}, of_cells)
 
 
-def _bands_and_beams(network: Network, links: Ints, propagation: Propagation) -> FormulaInputs:
-    """Laid out as transmission.cypher reads them."""
-    from graphplat.model.propagation import kernels as column  # it loads Numba
+def _noise(network: Network, noise_mw: Floats) -> FormulaInputs:
+    """Nothing, where the radio's own figure holds for every link."""
+    if not network.noisy or (network.radio.noise_dbm is not None and "noise_dbm" not in network.stated):
+        return FormulaInputs({}, {})
+    return FormulaInputs({}, {"graphplat_noise_dbm": to_db(noise_mw) - network.radio.ref_loss_db})
 
-    form = propagation.kernel_form
-    assert isinstance(form, column.AntennaForm)
-    sent = {"graphplat_band": form.bands[links][:, [column.LOW_MHZ, column.HIGH_MHZ, column.CENTRE_MHZ]]}
-    if network.radio.pattern is None:
-        return FormulaInputs({}, sent)
+
+def _gain_inputs(
+    network: Network, links: Ints, stored_gains: MeasuredGains | None, propagation: Propagation, rows: Tuning | None
+) -> FormulaInputs:
+    """Laid out as transmission.cypher reads them. The `rows` of an assignment have bands of their own."""
+    from graphplat.model.propagation import kernels as column  # these load Numba
+    from graphplat.model.propagation.modelled import bands_alone
+
+    radio, form = network.radio, propagation.kernel_form
+    if isinstance(form, column.PowerLawForm):
+        form = bands_alone(network, network.frequency_mhz)
+    model = form.model if isinstance(form, column.TableForm) else form
+    own = model.links[links]
+    band = (own[:, column.CENTRE_MHZ], own[:, column.WIDTH_MHZ]) if rows is None else rows.bands
+    masked = rows is None or not np.isnan(rows.frequency_mhz).all()
+    inputs = FormulaInputs(
+        {
+            "graphplat_model": "modelled",
+            "graphplat_free_space": radio.propagation != POWER_LAW,
+            "graphplat_mask": model.mask.ravel().tolist() if masked and (rows or network.has_bands) else [],
+            "graphplat_xpd_db": radio.xpd_db,
+        },
+        {
+            "graphplat_band": np.column_stack([*band, own[:, column.FREQUENCY_MHZ]]),
+            "graphplat_path": np.c_[
+                to_db(math.e) * own[:, column.GAS_PER_M], own[:, column.POLARISATION], -to_db(own[:, column.OWN])
+            ],
+        },
+    )
+    if model.ends.shape[1]:
+        inputs |= _beams(model, links)
+    if radio.gains is not None:
+        inputs |= _measurements(network, links, radio.gains, stored_gains, propagation)
+    return inputs
+
+
+def _beams(form: AntennaForm, links: Ints) -> FormulaInputs:
+    from graphplat.model.propagation import kernels as column
+
     ends = form.ends[:, links]
+    ends[:, :, column.PEAK], ends[:, :, column.FEEDER] = (
+        to_db(ends[:, :, column.PEAK]),
+        -to_db(ends[:, :, column.FEEDER]),
+    )
     # A file may hold hundreds of patterns, so only those in use are kept.
     tabulated = ends[:, :, column.KIND] == column.TABLE
     used, ends[tabulated, column.SIZE] = np.unique(ends[tabulated, column.SIZE], return_inverse=True)
-    axes = [first + axis for first in (column.AHEAD, column.RIGHT, column.ABOVE) for axis in range(3)]
-    beams = ends[:, :, [column.KIND, column.PEAK_DBI, column.SIZE, column.WAVELENGTHS, *axes]]
-    sent.update(graphplat_sender_beam=beams[column.SENDER], graphplat_receiver_beam=beams[column.RECEIVER])
+    sizes = [column.PEAK, column.SIZE, column.WAVELENGTHS, column.VERTICAL_DEG, column.TILT_DEG, column.FEEDER]
+    beams = ends[:, :, [column.KIND, *sizes, *range(column.AHEAD, column.ABOVE + 3)]]
+    sent = {"graphplat_sender_beam": beams[column.SENDER], "graphplat_receiver_beam": beams[column.RECEIVER]}
     cuts_db = form.cuts_db[used.astype(np.int64)]
     cuts = {"graphplat_cuts_db": cuts_db.ravel().tolist(), "graphplat_cut_steps": cuts_db.shape[2] - 1}
     return FormulaInputs(cuts if len(used) else {}, sent)
+
+
+def _measurements(
+    network: Network, links: Ints, gains: MeasuredGains, stored_gains: MeasuredGains | None, propagation: Propagation
+) -> FormulaInputs:
+    senders, receivers = (network.node_ids[end[links]] for end in (network.sender, network.receiver))
+    measured = set(zip(gains.sender, gains.receiver, strict=True))
+    is_listed = np.array([pair in measured for pair in zip(senders, receivers, strict=True)], dtype=bool)
+    radio: dict[str, Any] = {"graphplat_model": "measured"}
+    if not network.models_unmeasured:
+        radio["graphplat_highest_loss_db"] = gains.highest_loss_db
+    unmeasured_gain = np.where(is_listed, 0.0, propagation.own_gain(links))
+    sent = {"graphplat_own": np.c_[network.stated.filled("extra_loss_db", 0.0)[links], unmeasured_gain]}
+    if gains != stored_gains:
+        radio |= gains_as_lists(gains)
+        sent["graphplat_heard"] = np.c_[rows_in_lists(gains, receivers), rows_in_lists(gains, senders)]
+    return FormulaInputs(radio, sent)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, NoReturn
 
-from graphplat.model.equipment import PatternFile
 from graphplat.model.measurements import MeasuredGains
-from graphplat.model.radio import REAL_RADIO, Radio
+from graphplat.model.patterns import PatternFile
+from graphplat.model.radio import SETTINGS, Radio
+
+REAL_RADIO = {name: one.default for name, one in SETTINGS.items() if one.group not in ("Model", "Radio")}
 
 
 class GainsSummary(MeasuredGains):
@@ -47,7 +49,7 @@ def radio_properties(radio: Radio) -> dict[str, Any]:
 
 
 def stored_radio(head: Mapping[str, Any]) -> Radio:
-    values = {field.name: head.get(field.name, REAL_RADIO.get(field.name)) for field in fields(Radio)}
+    values = {name: head.get(name, one.default) for name, one in SETTINGS.items()} | {"given": head.get("given")}
     values["rates"] = values["rates"] and json.loads(values["rates"])
     if "pattern_file" in head:
         values["pattern"] = json.loads(head["pattern_file"])

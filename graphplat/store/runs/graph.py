@@ -11,12 +11,11 @@ import pandas as pd
 
 from graphplat.model.arrays import spans
 from graphplat.model.plan import END_COLUMNS, FLOW_COLUMNS, PLAN_COLUMNS, REQUEST_COLUMNS, Plan
-from graphplat.model.radio import REAL_RADIO
 from graphplat.store.catalogue import to_json
 from graphplat.store.layout import Kind
 from graphplat.store.networks.graph import INTERNAL_PREFIX, objects, storable
 from graphplat.store.networks.reading import StoredLinks
-from graphplat.store.radios.settings import is_real, radio_properties
+from graphplat.store.radios.settings import REAL_RADIO, is_real, radio_properties
 from graphplat.store.writing.batches import Columns, Ends, Relationships, Vertices, tiles_by_cost
 
 # The fields of a Plan that are properties of its Run as they are.

@@ -43,7 +43,7 @@ def delete_run(connection: Connection, run_id: str) -> None:
 
 
 def _needs_network(plan: Plan) -> bool:
-    return plan.goal in ASSIGN_GOALS or not plan.radio.isotropic
+    return True
 
 
 def _formula_inputs(stored: Network, plan: Plan) -> FormulaInputs:

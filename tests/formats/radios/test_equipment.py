@@ -7,7 +7,6 @@ import pytest
 
 import graphplat
 from graphplat.errors import InputError
-from graphplat.formats.radios.equipment import equipped
 from tests.formats.radios.samples import DISHES
 from tests.formats.samples import file, load
 
@@ -19,14 +18,12 @@ def one_link(**cells):
 
 
 def stated(network, field):
-    end, _, own = field.partition("_")
-    equipment = network.stated
-    return getattr(getattr(equipment, end), own) if end in ("sender", "receiver") else getattr(equipment, field)
+    return network.links[field]
 
 
 def as_deployed(links, **keywords):
     radio = {**DIRECTIONAL, "frequency_mhz": 7000, "diameter_m": 1}
-    return equipped(graphplat.read_network(links, **radio, **keywords), deployed=True)
+    return graphplat.read_network(links, **radio, **keywords)
 
 
 @pytest.mark.parametrize(

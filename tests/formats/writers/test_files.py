@@ -21,6 +21,7 @@ from graphplat.formats.side_tables import read_flows, read_plan
 from graphplat.formats.writers.atomic import replacing
 from graphplat.formats.writers.files import check_writable, write_flows, write_network, write_plan
 from graphplat.formats.writers.tables import csv_text
+from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network
 from graphplat.model.plan import PLAN_COLUMNS, Plan
 from graphplat.model.radio import Radio
@@ -94,9 +95,12 @@ def networks(draw, on_earth):
         link_ids=objects(link_ids),
         sender=sender,
         receiver=(sender + 1) % placed,
-        weight=np.array(column(numbers, links)),
-        demand=np.array(column(numbers, links)),
-        own_beta=np.array(column(numbers | st.just(np.nan), links)),
+        links=LinkTable.of(
+            links,
+            weight=np.array(column(numbers, links)),
+            demand=np.array(column(numbers, links)),
+            beta=np.array(column(numbers | st.just(np.nan), links)),
+        ),
         own_antennas=np.array([2, *column(st.integers(0, 3), nodes - 1)]) if own else None,
         own_channels=((6,), *column(st.sampled_from([(), (1, 6, 11)]), nodes - 1)) if own else None,
         link_properties=properties(links),

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -57,7 +56,7 @@ def test_small_networks_get_the_optimum(seed, radio):
 @pytest.mark.parametrize("radio", [{}, {"channels": 2}, {"channels": 2, "antennas": 2}, {"antennas": 2, "beta": 0.4}])
 def test_shared_nodes_get_the_optimum(radio):
     network = mesh(4, 2, **radio)
-    network = replace(network, weight=np.arange(1.0, 9))
+    network = network.with_columns(weight=np.arange(1.0, 9))
     assert audited(network, "weight", 40) == brute_force.select(network)
     assert audited(network, "slots", 40) == brute_force.schedule(network)
 

@@ -23,7 +23,7 @@ def kinds(verdict):
 
 
 def test_a_sector_is_heard_once_as_its_loudest_link_and_by_the_share_of_its_band():
-    verdict = graphplat.audit(SECTOR, deployed=True, alpha=2, beta=100)
+    verdict = graphplat.audit(SECTOR, deployed=True, ideal=True, alpha=2, beta=100)
     [fault] = verdict.faults
     assert (fault.link, fault.sinr_db) == ("other", pytest.approx(20 - 10 + 10 * np.log10(2)))
     assert fault.interferers == (("far", pytest.approx(10 - 40 - 60 - 10 * np.log10(2))),)

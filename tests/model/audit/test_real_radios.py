@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from graphplat.model.audit.sinr import audit
-from graphplat.model.equipment import Antennas, Equipment
 from graphplat.model.measurements import MeasuredGains
 from tests.model.audit.test_sinr import APART, STAR, kinds, plan
 from tests.networks import links_at
@@ -17,7 +16,7 @@ def surveyed(rows, **radio):
     sender, receiver, channel, loss_db = zip(*rows, strict=True)
     nodes = {"sender": np.array(sender, dtype=object), "receiver": np.array(receiver, dtype=object)}
     gains = MeasuredGains(name="survey", **nodes, channel=np.array(channel), loss_db=np.array(loss_db, dtype=float))
-    return links_at(*APART, gains=gains, unmeasured_loss_db=200, beta=10, **radio)
+    return links_at(*APART, gains=gains, unmeasured_loss_db=200, beta=10, noise_dbm="none", **radio)
 
 
 SIGNALS = [("n0", "n1", 11, 60), ("n0", "n1", 15, 65), ("n2", "n3", 11, 60), ("n2", "n3", 15, 60)]
@@ -61,16 +60,15 @@ def test_an_antenna_works_on_its_own_channels_alone():
 
 def test_a_hop_has_its_own_radios_and_a_sector_shares_one():
     network = links_at(*STAR, (10, 0, 0, 0), channels=2, dedicated_radios=True)
-    sector = Antennas.unstated(4, radio=np.array([None, "west", "west", None]))
-    network = replace(network, equipment=Equipment.unstated(4, sender=sector))
+    network = network.with_columns(sender_radio=[None, "west", "west", None])
     assert kinds(network, plan([0, 1], channel=[1, 2])) == []
     assert kinds(network, plan([1, 2], channel=[1, 2], sender_antenna=[1, 2])) == ["antenna_shared"]
     assert kinds(network, plan([0, 3], channel=[1, 2])) == ["antenna_shared"] * 2
 
 
 def test_interference_counts_by_the_share_of_the_senders_band():
-    network = links_at((0, 0, 100, 0), (200, 0, 300, 0), propagation="free-space", alpha=2)
+    network = links_at((0, 0, 100, 0), (200, 0, 300, 0), propagation="free-space", noise_dbm="none")
     bands = {"frequency_mhz": np.array([5000.0, 5020]), "bandwidth_mhz": np.array([20.0, 40])}
-    result = audit(replace(network, equipment=Equipment.unstated(2, **bands)), plan([0, 1]))
+    result = audit(network.with_columns(**bands), plan([0, 1]))
     frequency_db = 20 * np.log10(5020 / 5000)
     assert result.sinr_db == pytest.approx([10 * np.log10(4) + frequency_db, 10 * np.log10(9 * 2) - frequency_db])

@@ -160,11 +160,11 @@ def test_schedules_serve_every_link_that_is_not_excused():
     assert kinds(network, plan([0]), goal="completion", excused=["l1"]) == []
     assert kinds(network, plan([0, 1], duration=0.5), goal="slots") == ["unserved"] * 2
     assert kinds(network, plan([])) == ["unserved"]
-    assert kinds(replace(network, weight=np.zeros(2)), plan([]), goal="weight") == []
+    assert kinds(network.with_columns(weight=np.zeros(2)), plan([]), goal="weight") == []
 
 
 def test_demands_are_met_by_duration_times_rate():
-    network = replace(links_at(*APART, rates=RATES), demand=np.array([1.0, 0.0]))
+    network = links_at(*APART, rates=RATES).with_columns(demand=np.array([1.0, 0.0]))
     assert kinds(network, plan([0, 0], slot=[1, 2], rate=[2, 5], duration=[0.25, 0.1]), goal="length") == []
     assert kinds(network, plan([0, 0], slot=[1, 2], rate=[2, 5], duration=[0.25, 0.0999]), goal="length") == [
         "unserved"
@@ -221,7 +221,7 @@ def test_a_large_slot_gets_the_exact_verdict_however_close_the_call():
     table = plan(range(1500), power_dbm=rng.uniform(-30, 30, 1500))
     exact_db = plain_sinr_db(network, table["power_dbm"].to_numpy())
     excess_db = rng.choice([-1, 1], 1500) * 10 ** rng.uniform(-5, 0, 1500)
-    result = audit(replace(network, own_beta=10 ** ((exact_db - excess_db) / 10)), table)
+    result = audit(network.with_columns(beta=10 ** ((exact_db - excess_db) / 10)), table)
     assert {fault.link for fault in result.faults} == set(network.link_ids[excess_db < 0])
     assert (result.sinr_db <= exact_db + 1e-9).all()
     assert (result.sinr_db >= exact_db - FAR_FIELD_DB).all()

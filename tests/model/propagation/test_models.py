@@ -7,14 +7,13 @@ import pytest
 
 from graphplat.errors import InputError
 from graphplat.model.decibels import to_db
-from graphplat.model.equipment import Antennas, Equipment, Pattern, PatternFile
 from graphplat.model.network import Network
+from graphplat.model.patterns import Pattern, PatternFile
 from graphplat.model.propagation.couplings import link_budget, strongest_couplings
-from graphplat.model.propagation.formulas import dish_gain
-from graphplat.model.radio import Radio
+from graphplat.model.propagation.itu.f699 import dish_gain
 from graphplat.model.space import Space
 from tests.networks import links_at
-from tests.real_radios import KINDS, directional, hopping, measured
+from tests.real_radios import KINDS, directional, hopping, measured, outdoor
 from tests.true_gains import dish_dbi, true_gains
 
 
@@ -25,27 +24,27 @@ def every_gain(network, propagation=None):
 
 
 def with_senders(network, **stated):
-    count = network.link_count
-    sender = Antennas.unstated(count, **{name: np.full(count, value) for name, value in stated.items()})
-    omni = Antennas.unstated(count, pattern=np.full(count, "omni", dtype=object), gain_dbi=np.zeros(count))
-    return replace(network, equipment=Equipment.unstated(count, sender=sender, receiver=omni))
+    columns = {f"sender_{name}": value for name, value in stated.items()}
+    return network.with_columns(**columns, receiver_pattern="omni", receiver_gain_dbi=0.0)
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"hopping"}))
+@pytest.mark.parametrize("kind", sorted({*KINDS, "outdoor"} - {"hopping"}))
 def test_gains_are_those_of_the_definitions(kind, seed):
-    network = KINDS[kind](25, seed)
-    if kind == "directional" and seed > 1:
+    network = KINDS.get(kind, outdoor)(25, seed)
+    if kind in ("directional", "outdoor") and seed > 1:
         network = replace(network, end_heights_m=9.0 * np.c_[network.sender, network.receiver])
     assert every_gain(network) == pytest.approx(true_gains(network), rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("wavelengths", [0.8, 3, 28, 100, 100.1, 400, 3000])
-def test_the_dish_follows_its_table_at_every_angle(wavelengths):
+@pytest.mark.parametrize("mhz", [400, 1000, 70_000, 80_000])
+@pytest.mark.parametrize("below_ideal_db", [0, 25])
+def test_the_dish_follows_its_table_at_every_angle(wavelengths, mhz, below_ideal_db):
+    peak_dbi = 20 * np.log10(wavelengths) + 7.7 - below_ideal_db
     for off_deg in [0, *np.geomspace(0.01, 180, 300)]:
-        peak_dbi = 20 * np.log10(wavelengths) + 7.7
-        found = dish_gain(np.cos(np.radians(off_deg)), wavelengths, np.nan)
-        assert to_db(found) == pytest.approx(dish_dbi(off_deg, wavelengths, peak_dbi), abs=1e-5)
+        found = dish_gain(np.cos(np.radians(off_deg)), wavelengths, 10 ** (peak_dbi / 10), mhz)
+        assert to_db(found) == pytest.approx(dish_dbi(off_deg, wavelengths, peak_dbi, mhz), abs=1e-5)
 
 
 def test_a_budget_by_hand():
@@ -120,7 +119,7 @@ def test_the_strongest_couplings_and_the_rest_make_up_the_whole():
         ({"pattern": "sector", "gain_dbi": 15}, "no beamwidth"),
         ({"propagation": "free-space"}, "no frequency"),
         ({"frequency_mhz": 2.4}, "--frequency-mhz must be"),
-        ({"gain_dbi": 3}, "--gain-dbi needs --pattern"),
+        ({"unmeasured_loss_db": 3}, "needs --gains"),
     ],
 )
 def test_what_is_missing_is_named(radio, words):
@@ -129,6 +128,8 @@ def test_what_is_missing_is_named(radio, words):
 
 
 def test_free_space_lets_alpha_default_to_two():
-    assert Radio().changed(propagation="free-space").alpha == 2
-    assert Radio().changed(propagation="free-space", alpha=2.8).alpha == 2.8
-    assert Radio(alpha=3).changed(propagation="free-space").alpha == 3
+    network = links_at((0, 0, 1, 0))
+    assert network.with_radio(propagation="free-space").radio.alpha == 2
+    assert network.with_radio(propagation="free-space", alpha=2.8).radio.alpha == 2.8
+    assert network.with_radio(alpha=3).with_radio(propagation="free-space").radio.alpha == 3
+    assert network.with_radio(propagation="free-space").with_radio(propagation="power-law").radio.alpha == 2.8

@@ -15,7 +15,7 @@ from tests.store.questioned import stored
 
 def stored_bare(connection, network):
     """Its radio holds for one audit, and is not stored."""
-    bare = replace(network, equipment=None, radio=type(network.radio)())
+    bare = replace(network, radio=type(network.radio)())
     return replace(network, name=stored(connection, bare).name)
 
 

@@ -118,7 +118,7 @@ def test_engines_agree_on_flows(connection):
 
 
 def test_an_empty_plan_fails_unless_nothing_is_worth_serving(connection):
-    network = stored(connection, replace(scattered(2), weight=np.array([0.0, 1.0])))
+    network = stored(connection, scattered(2).with_columns(weight=np.array([0.0, 1.0])))
     empty = random_plan(network, share=0)
     assert not agreed(connection, network, empty).feasible
     assert agreed(connection, network, empty, goal="weight", excused=["l1"]).feasible

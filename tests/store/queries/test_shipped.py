@@ -16,7 +16,6 @@ from graphplat.conflict.colouring import colours
 from graphplat.conflict.ordering import inductive_order, later_neighbours
 from graphplat.conflict.virtual import virtual_links
 from graphplat.errors import InputError
-from graphplat.formats.radios.equipment import equipped
 from graphplat.model.audit.sinr import audit, strongest_interferers
 from graphplat.model.decibels import to_db
 from graphplat.store.queries.running import shipped_queries
@@ -282,7 +281,7 @@ def test_strongest_couplings(connection):
     ends = (0, 0, 1000, 0), (2000, 1000, 2000, 0), (1000, 0, 0, 0)
     radio = {"propagation": "free-space", "alpha": 2, "pattern": "dish", "gain_dbi": 47.7}
     frequencies = {"frequency_mhz": np.array([10_000, 10_005, 11_000], dtype=object)}
-    stored(connection, equipped(replace(links_at(*ends, **radio), link_properties=frequencies)))
+    stored(connection, replace(links_at(*ends, **radio), link_properties=frequencies).with_columns(**frequencies))
     [(source, victim, gain_db, over_signal_db, overlap)] = tuples(
         ask(connection, "strongest_couplings", network="net", link="l1", overlap=0.5)
     )

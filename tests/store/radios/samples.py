@@ -1,12 +1,11 @@
 """Networks of real radios as a file would give them: their equipment is in their columns."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from graphplat.formats.radios.equipment import equipped
-from graphplat.model.equipment import Pattern, PatternFile
+from graphplat.model.patterns import Pattern, PatternFile
 from graphplat.model.space import Space
 from tests import real_radios
 
@@ -21,13 +20,9 @@ PANELS = PatternFile(
 
 
 def as_columns(network):
-    equipment = network.equipment
-    columns = {name: getattr(equipment, name) for name in ("frequency_mhz", "bandwidth_mhz")}
-    for end in "sender", "receiver":
-        antennas = getattr(equipment, end)
-        columns |= {f"{end}_{field.name}": getattr(antennas, field.name) for field in fields(antennas)}
+    columns = {name: network.links[name] for name in network.links if name not in ("weight", "demand", "beta")}
     properties = {name: np.where(pd.isna(values), None, values.astype(object)) for name, values in columns.items()}
-    return equipped(replace(network, equipment=None, link_properties=properties))
+    return replace(network, link_properties=properties)
 
 
 def dishes(**radio):
@@ -43,9 +38,9 @@ def panels():
         "space": Space.on_earth(network.space.points_m * [1e-4, 2e-4, 1] + [57, 11, 0]),
         "end_heights_m": rng.choice([10.0, 10, 300], (network.link_count, 2)),
         "link_properties": network.link_properties | patterns,
-        "radio": replace(network.radio, pattern=PANELS),
+        "radio": network.radio.changed(pattern=PANELS),
     }
-    return equipped(replace(network, equipment=None, **changes))
+    return replace(network, **changes).with_columns(**patterns)
 
 
 def survey(seed=0, **radio):
@@ -57,8 +52,18 @@ def survey(seed=0, **radio):
     return network.with_radio(gains=replace(gains, channel=channel, measured_at_dbm=3.0))
 
 
+def surveyed_outdoors():
+    """A few pairs were measured, most of them one way only, and the model gives the rest."""
+    gains = real_radios.measured(14, 1, channels=(-1,)).radio.gains
+    some = {name: getattr(gains, name)[::3] for name in ("sender", "receiver", "channel", "loss_db")}
+    return real_radios.outdoor(14, 1, gains=replace(gains, **some))
+
+
 KINDS = {
     "dishes": dishes,
+    "outdoor": lambda: real_radios.outdoor(14, 1),
+    "outdoor with no isolation": lambda: real_radios.outdoor(14, 2),
+    "survey over the model": surveyed_outdoors,
     "panels": panels,
     "survey": survey,
     "hopping": lambda: real_radios.hopping(10, 1, isolation_db=60, unmeasured_loss_db=105),

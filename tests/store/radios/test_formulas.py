@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from graphplat.formats.radios.equipment import equipped
 from graphplat.model.audit.sinr import strongest_interferers
 from graphplat.store.audit.engine import cypher_audit
 from tests import real_radios
@@ -36,9 +35,9 @@ def test_under_the_radio_that_was_loaded(connection, kind):
 
 
 def test_under_antennas_that_were_not_loaded(connection):
-    plain = stored(connection, replace(dishes(), radio=links_at((0, 0, 1, 0)).radio, equipment=None))
-    for radio in {"pattern": "dish"}, {"propagation": "free-space"}, {"isolation_db": 70}:
-        agreed_everywhere(connection, equipped(plain.with_radio(**radio)))
+    plain = stored(connection, replace(dishes(), radio=links_at((0, 0, 1, 0), ideal=True).radio))
+    for radio in {"ideal": False}, {"propagation": "free-space"}, {"isolation_db": 70}:
+        agreed_everywhere(connection, plain.with_radio(**radio))
 
 
 def test_under_other_measurements_than_were_loaded(connection):
@@ -62,7 +61,7 @@ def test_each_lobe_of_a_dish(connection, diameter_m, gains_dbi):
     network = links_at(*((0, 0, 1000 * np.sin(turn), 1000 * np.cos(turn)) for turn in turns), **radio)
     columns = {"sender_azimuth_deg": np.full(5, 0, object), "receiver_pattern": np.full(5, "omni", object)}
     network = replace(network, link_properties=columns).with_radio(pattern="dish", diameter_m=diameter_m)
-    network = stored(connection, equipped(network))
+    network = stored(connection, network.with_columns(**columns))
     table = pd.DataFrame({"slot": range(5), "link": network.link_ids, "power_dbm": 0.0})
     assert cypher_audit(connection, network, table).sinr_db == pytest.approx(list(gains_dbi.values()), abs=0.02)
 

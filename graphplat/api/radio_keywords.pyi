@@ -1,0 +1,36 @@
+# Written by scripts/write_cli_reference.py.
+from typing import Any, TypedDict
+
+class GainModelKeywords(TypedDict, total=False):
+    ideal: bool
+    alpha: float
+    beta: float
+    epsilon: float
+    dimension: float
+    propagation: str
+    frequency_mhz: float
+    bandwidth_mhz: float
+    mask: Any
+    pattern: Any
+    gain_dbi: float
+    diameter_m: float
+    beamwidth_deg: float
+    xpd_db: float
+    dedicated_radios: bool
+    isolation_db: float
+    gains: Any
+    unmeasured_loss_db: float
+    hopping: bool
+    beta_db: float
+    measured_at_dbm: float
+
+class RadioKeywords(GainModelKeywords, total=False):
+    channels: int
+    antennas: int
+    rates: Any
+    noise_dbm: float | str
+    noise_figure_db: float
+    ref_loss_db: float
+    min_power_dbm: float
+    max_power_dbm: float
+    margin_db: float
