@@ -141,14 +141,16 @@ class Plan:
 
 def describe(goal: str, objective: float, bound: float) -> str:
     """A result in a few words, such as "34 slots, optimal"."""
-    value, gap = _figure(objective), gap_in_words(goal, objective, bound)
-    if thing := OBJECTIVES[goal].counts:
-        value = counted(round(objective), thing)
-    elif objective == math.inf:
-        value = "unlimited"
-    elif OBJECTIVES[goal].in_db:
-        value = f"{objective:z.2f} dB"
+    value, gap = objective_in_words(goal, objective), gap_in_words(goal, objective, bound)
     return f"{value}, and {gap}" if gap.startswith("no ") else f"{value}, {gap}"
+
+
+def objective_in_words(goal: str, objective: float) -> str:
+    if thing := OBJECTIVES[goal].counts:
+        return counted(round(objective), thing)
+    if objective == math.inf:
+        return "unlimited"
+    return f"{objective:z.2f} dB" if OBJECTIVES[goal].in_db else _figure(objective)
 
 
 def gap_in_words(goal: str, objective: float, bound: float) -> str:
