@@ -16,6 +16,7 @@ from graphplat.api.keywords import (
     radio_changes,
     read_options,
 )
+from graphplat.api.repeating import recorded
 from graphplat.api.sources import as_network
 from graphplat.api.table_options import check_table_options
 from graphplat.errors import InputError, unknown_name
@@ -50,6 +51,7 @@ class AssignTask:
         search = given(keywords, SolveOptions)
         if search.get("method", SolveOptions.method) not in ASSIGN_METHODS:
             raise unknown_name("method of assign", str(search["method"]), ASSIGN_METHODS)
+        self._keywords = keywords
         self._radio, self._stop = radio_changes(keywords), keywords.get("stop")
         channels = read_spectrum(spectrum, read_options(keywords, TextKeywords, TableKeywords))
         self._options = solve.AssignOptions(channels, objective, keywords.get("max_changes"), SolveOptions(**search))
@@ -59,4 +61,5 @@ class AssignTask:
             )
 
     def solve(self, network: Network) -> Plan:
-        return solve.assign(always_on_network(network, self._radio), self._options, self._stop)
+        plan = solve.assign(always_on_network(network, self._radio), self._options, self._stop)
+        return recorded(plan, self._keywords)

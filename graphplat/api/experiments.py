@@ -22,6 +22,7 @@ from graphplat.formats.reading import FilePath, Source
 from graphplat.formats.side_tables import read_requests
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
+from graphplat.model.radio import OPTIONS
 
 
 def experiment(
@@ -111,13 +112,13 @@ def _prepared(keywords: dict[str, Any]) -> Job:
         raise InputError("A stop event cannot reach another process. Give time_limit or iterations instead.")
     source, problem = keywords.pop("network"), keywords.pop("problem", "select")
     objective, requests = keywords.pop("objective", None), keywords.pop("requests", None)
-    radio = Task(problem, keywords, objective, requests).radio
+    checked = Task(problem, keywords, objective, requests).keywords
     network = as_network(source, keywords)
     if requests is not None:
         requests = read_requests(requests, network, read_options(keywords, TextKeywords, TableKeywords))
-    for_reading = {*FileKeywords.__annotations__, *TableKeywords.__annotations__}
-    solving = {name: value for name, value in keywords.items() if name not in for_reading}
-    return partial(Task(problem, solving | radio, objective, requests).solve, network)
+    for_reading = {*FileKeywords.__annotations__, *TableKeywords.__annotations__} - OPTIONS.keys()
+    solving = {name: value for name, value in checked.items() if name not in for_reading}
+    return partial(Task(problem, solving, objective, requests).solve, network)
 
 
 def _of_job(number: int, error: GraphplatError) -> GraphplatError:

@@ -16,6 +16,7 @@ from graphplat.api.keywords import (
     radio_changes,
     read_options,
 )
+from graphplat.api.repeating import recorded
 from graphplat.api.sources import as_network, under_radio
 from graphplat.api.table_options import check_table_options
 from graphplat.errors import InputError
@@ -58,7 +59,7 @@ class Trials:
             options, SolveOptions(**given(keywords, SolveOptions)), Fading(**given(keywords, Fading))
         )
         check_table_options(keywords, requests=keywords.get("requests"))
-        self._keywords, self._radio = keywords, radio_changes(keywords)
+        self._keywords, self._radio = dict(keywords), radio_changes(keywords)
         self._reading = read_options(keywords, TextKeywords, TableKeywords)
 
     def run(self, network: Network, plan: Plan | None) -> Simulation:
@@ -74,9 +75,9 @@ class Trials:
         requests = self._keywords.get("requests")
         requests = None if requests is None else read_requests(requests, network, self._reading)
         network = (always_on_network if plan and plan.goal in ASSIGN_GOALS else with_changes)(network, self._radio)
-        return partial(
-            simulated, network, self._settings, plan=plan, requests=requests, stop=self._keywords.get("stop")
-        )
+        run = partial(simulated, network, self._settings, plan=plan, requests=requests, stop=self._keywords.get("stop"))
+        keywords = self._keywords | self._radio | {"requests": requests}
+        return lambda: recorded(run(), keywords)
 
 
 def _refuse(keywords: Mapping[str, Any], names: tuple[str, ...], reason: str) -> None:

@@ -15,6 +15,7 @@ from graphplat.api.keywords import (
     radio_changes,
     read_options,
 )
+from graphplat.api.repeating import inherited, recorded
 from graphplat.api.sources import as_network
 from graphplat.api.table_options import check_table_options
 from graphplat.conflict.edges import Edges
@@ -24,6 +25,7 @@ from graphplat.formats.reading import Source
 from graphplat.methods.options import SolveOptions
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
+from graphplat.model.radio import OPTIONS
 from graphplat.problems.solve import check_start, checked_goal, solve
 
 
@@ -32,8 +34,8 @@ def select(network: Network | Source, **keywords: Unpack[SolveKeywords]) -> Plan
     return Task("select", keywords).solve(as_network(network, keywords))
 
 
-def schedule(network: Network | Source, *, objective: str = "slots", **keywords: Unpack[SolveKeywords]) -> Plan:
-    """Every link in a slot: the fewest `slots`, or the least weighted `completion` time."""
+def schedule(network: Network | Source, *, objective: str | None = None, **keywords: Unpack[SolveKeywords]) -> Plan:
+    """Every link in a slot: the fewest `slots` (the default), or the least weighted `completion` time."""
     return Task("schedule", keywords, objective).solve(as_network(network, keywords))
 
 
@@ -43,9 +45,16 @@ def fractional(network: Network | Source, **keywords: Unpack[SolveKeywords]) -> 
 
 
 def route(
-    network: Network | Source, requests: Source, *, objective: str = "total", **keywords: Unpack[RouteKeywords]
+    network: Network | Source,
+    requests: Source | None = None,
+    *,
+    objective: str | None = None,
+    **keywords: Unpack[RouteKeywords],
 ) -> Plan:
-    """Paths and a schedule of length 1 for the requests: the most `total` flow, or the largest `fair` share."""
+    """Paths and a schedule of length 1 for the requests, which only a `start` can stand in for.
+
+    The objective is the most `total` flow (the default), or the largest `fair` share.
+    """
     return Task("route", keywords, objective, requests).solve(as_network(network, keywords))
 
 
@@ -55,33 +64,44 @@ class Task:
     def __init__(
         self, problem: str, keywords: Mapping[str, Any], objective: str | None = None, requests: Source | None = None
     ) -> None:
-        self._goal = checked_goal(problem, objective, requests)
+        self.start = keywords.get("start")
+        checked_goal(problem, objective, self.start if problem == "route" and requests is None else requests)
         check_keywords(keywords, RouteKeywords if problem == "route" else SolveKeywords)
         if problem == "schedule" and keywords.get("rates") is not None:
             raise InputError("schedule gives each link one slot, so it takes no --rates. Use fractional for that.")
         check_table_options(keywords, lenient=problem == "route", requests=requests)
         self.radio = radio_changes(keywords)
-        self._problem, self._requests = problem, requests
+        # With the radio's files read.
+        self.keywords = {name: value for name, value in keywords.items() if name not in OPTIONS} | self.radio
+        self._problem, self._objective, self._requests = problem, objective, requests
         self._options = SolveOptions(**given(keywords, SolveOptions))
         self._reading = read_options(keywords, TextKeywords, TableKeywords)
-        self._stop, self.start = keywords.get("stop"), keywords.get("start")
         check_start(self._options, self.start)
 
     def solve(self, network: Network, edges: Callable[[], Edges | None] | None = None) -> Plan:
-        if not isinstance(self.start, Plan | None):
+        if self.start is None:
+            return self._solved(network, edges)
+        if not isinstance(self.start, Plan):
             raise InputError(f"start takes a Plan, or with a database the id of a run, not {self.start!r}.")
+        anew = self.keywords | {"objective": self._objective, "requests": self._requests, "start": self.start}
+        keywords = inherited(self.start, self._problem, anew, network.radio.given)
+        objective, requests = keywords.pop("objective", None), keywords.pop("requests", None)
+        return Task(self._problem, keywords, objective, requests)._solved(network, edges)
+
+    def _solved(self, network: Network, edges: Callable[[], Edges | None] | None) -> Plan:
         requests = None
         if self._requests is not None:
             from graphplat.formats.side_tables import read_requests
 
             requests = read_requests(self._requests, network, self._reading)
-        return solve(
+        plan = solve(
             with_changes(network, self.radio),
             self._problem,
             self._options,
-            goal=self._goal,
+            goal=self._objective,
             requests=requests,
             edges=edges,
-            stop=self._stop,
+            stop=self.keywords.get("stop"),
             start=self.start,
         )
+        return recorded(plan, self.keywords)

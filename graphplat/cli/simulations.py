@@ -39,6 +39,7 @@ def print_simulation(one: Simulation | SimulationInfo, **more: Any) -> None:
             "limit": None if one.capacity_limit is None else _limit(one.capacity, one.capacity_limit, one.limit_reason),
             "policy": _policy(one),
             "radio": radio_summary(one.radio),
+            "assumed": ", ".join(one.assumed),
             "packets": f"{one.arrived:,} arrived in {counted(one.slots, 'slot')}, and {one.delivered:,} were delivered",
             "throughput": f"{shown(one.throughput)} packets a slot",
             "backlog": f"mean {shown(one.mean_backlog)}, and {one.backlog:,} at the end",

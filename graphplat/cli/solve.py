@@ -83,7 +83,9 @@ def fractional(network: NetworkArgument, flags: SolveFlags, column: ColumnOption
 def route(
     network: NetworkArgument,
     *,
-    requests: Annotated[str, input_file("A table of source,target, with optional weight and demand.")],
+    requests: Annotated[
+        str | None, input_file("A table of source,target, with optional weight and demand. --start brings its own.")
+    ] = None,
     objective: Annotated[
         str | None,
         option("total flow (the default), or the fair share that every request gets.", "NAME", None, GOALS["route"]),

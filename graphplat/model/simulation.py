@@ -20,7 +20,7 @@ _AIR = ("transmissions", "failed", "outage")
 # Where packets cross several hops they arrive at requests, and a link's delay is the wait for that one hop.
 LINK_COLUMNS = ("link", "sender", "receiver", *_TRAFFIC, "stable", *_AIR)
 HOP_COLUMNS = ("link", "sender", "receiver", "delivered", "throughput", "mean_delay_slots", *_AIR)
-REQUEST_COLUMNS = ("source", "target", *_TRAFFIC, "stable")
+REQUEST_COLUMNS = ("source", "target", "demand", *_TRAFFIC, "stable")
 HISTORY_COLUMNS = ("slot", "backlog", "arrived", "delivered")  # the last two are running totals
 TRIAL_COLUMNS = ("scale", "slots", "stable", "mean_backlog", "throughput", "mean_delay_slots")
 SWEEP_COLUMNS = (
@@ -67,6 +67,7 @@ class Simulation:
     seconds: float
     settings: dict[str, Any] = field(default_factory=dict)  # plain values: seed, fading, shadowing_db, power, …
     radio: Radio
+    assumed: tuple[str, ...] = ()  # what it rests on that neither the file nor a setting gave
     links: pd.DataFrame  # LINK_COLUMNS, or HOP_COLUMNS where there are requests; in the network's order
     requests: pd.DataFrame | None = None  # REQUEST_COLUMNS
     history: pd.DataFrame  # HISTORY_COLUMNS, at about a thousand even steps or fewer

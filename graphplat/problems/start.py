@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,6 @@ from graphplat.methods.sinr.repair import kept_whole
 from graphplat.model.arrays import Floats, Ints, groups, spans
 from graphplat.model.decibels import from_db
 from graphplat.model.plan import Plan
-from graphplat.model.radio import Radio
 from graphplat.model.tolerances import POWER_ROOM
 
 # What makes two transmissions one too many, by problem
@@ -39,8 +37,6 @@ class Start(NamedTuple):
             if link.isna().all():
                 raise InputError(f"{name} has none of this network's links, so the search cannot start from it.")
             progress.warn(f"{name} has {counted(len(unknown), 'link')} that this network lacks: {some_of(unknown)}.")
-        if lost := _settings_lost(plan.radio, candidates.network.radio, problem):
-            progress.warn(f"{name} was planned with {', '.join(lost)}. Settings are not carried over unless repeated.")
         rows = rows.assign(link=link).dropna(subset="link").astype({"link": np.int64})
         rows = rows[candidates.best_rate[rows["link"]] > 0]
         rows = rows.drop_duplicates(_ONCE.get(problem, ["slot", "link", "channel"]))
@@ -54,17 +50,6 @@ class Start(NamedTuple):
         if isinstance(method, Rearranging):
             return [method.repaired(slot) for slot in self.slots]
         return [kept_whole(candidates, slot, None) or Slot(slot.members[:0], np.empty(0)) for slot in self.slots]
-
-
-def _settings_lost(then: Radio, now: Radio, problem: str) -> list[str]:
-    """The flags that the plan had, and that are now at their defaults."""
-
-    def is_default(radio: Radio, name: str) -> bool:
-        value, default = getattr(radio, name), getattr(Radio(), name)
-        return value is None if default is None else bool(value == default)
-
-    names = [field.name for field in fields(Radio) if (field.name, problem) != ("rates", "schedule")]
-    return [f"--{name.replace('_', '-')}" for name in names if is_default(now, name) and not is_default(then, name)]
 
 
 def _nearest_candidates(candidates: Candidates, rows: pd.DataFrame) -> Ints:

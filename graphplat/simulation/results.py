@@ -61,10 +61,10 @@ def tables(trial: Trial) -> dict[str, pd.DataFrame]:
     history = pd.DataFrame(trial.history, columns=list(HISTORY_COLUMNS))
     if requests is None:
         return {"links": pd.DataFrame(links | flows)[list(LINK_COLUMNS)], "history": history}
-    ends = {end: requests[end].to_numpy() for end in ("source", "target")}
+    asked = {name: requests[name].to_numpy() for name in ("source", "target", "demand")}
     return {
         "links": pd.DataFrame(links)[list(HOP_COLUMNS)],
-        "requests": pd.DataFrame(ends | flows)[list(REQUEST_COLUMNS)],
+        "requests": pd.DataFrame(asked | flows)[list(REQUEST_COLUMNS)],
         "history": history,
     }
 

@@ -20,7 +20,7 @@ from graphplat.model.fading.records import Fading
 from graphplat.model.network import Network
 from graphplat.model.plan import Bound, Plan
 from graphplat.model.simulation import OWN_POLICY, Simulation
-from graphplat.problems.solve import interrupt_sets
+from graphplat.problems.solving import interrupt_sets
 from graphplat.simulation.capacity import search_capacity
 from graphplat.simulation.limits import Limits
 from graphplat.simulation.options import SimulationOptions
@@ -98,6 +98,7 @@ def simulate(
             **trial.policy.settings,
         },
         radio=network.radio,
+        assumed=network.assumed,
         network=network.name,
         run=None if plan is None else plan.run,
         **found,

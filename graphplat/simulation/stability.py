@@ -14,7 +14,7 @@ from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.simulation.limits import Limits
 
 _MOST_BATCHES = 64  # when they are full, neighbours merge
-_FEWEST_SLOTS = 100
+_FEWEST_SLOTS, _FEWEST_PACKETS = 100, 25
 _SIGNIFICANCE = 0.025  # one-sided: for the total, and for all flows together
 # Steps between the means of a random walk's batches have 2/3 of the variance that they add to its spread.
 _VARIANCE_OF_MEANS = 2 / 3
@@ -74,9 +74,9 @@ class Trend:
         """`mean` is of each flow's arrivals in a slot."""
         if not mean.any():
             return Stability(True, "No packets arrive.", [True] * len(mean))
-        if self.slots < _FEWEST_SLOTS or not arrived.any():
-            lack = f"at least {_FEWEST_SLOTS} slots" if self.slots < _FEWEST_SLOTS else "some packets"
-            return Stability(None, f"The test needs {lack}.", [None] * len(mean))
+        if self.slots < _FEWEST_SLOTS or arrived.sum() < _FEWEST_PACKETS:
+            lack = f"{_FEWEST_SLOTS} slots" if self.slots < _FEWEST_SLOTS else f"{_FEWEST_PACKETS} packets"
+            return Stability(None, f"The test needs at least {lack}.", [None] * len(mean))
         batches = self.slots // self._width
         level, quarter = self._sums[:batches] / self._width, batches // 4
         early, late = level[quarter : 2 * quarter].mean(axis=0), level[-quarter:].mean(axis=0)

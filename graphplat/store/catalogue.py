@@ -93,6 +93,7 @@ class SimulationInfo:
     capacity_high: float | None
     capacity_limit: float | None
     limit_reason: str | None
+    assumed: tuple[str, ...]
     interrupted: bool
     seconds: float
     settings: dict[str, Any]
@@ -209,7 +210,8 @@ def _run_info(row: dict[str, Any]) -> RunInfo:
 
 
 def _result_fields(record: type, row: dict[str, Any]) -> dict[str, Any]:
-    return _fields(record, row["head"], network=row["network"], settings=json.loads(row["head"]["settings"]))
+    found = _fields(record, row["head"], network=row["network"], settings=json.loads(row["head"]["settings"]))
+    return found | {"assumed": tuple(found["assumed"] or ())} if "assumed" in found else found
 
 
 def _fields(record: type, head: dict[str, Any], **known: Any) -> dict[str, Any]:

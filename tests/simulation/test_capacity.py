@@ -146,6 +146,6 @@ def test_one_growing_queue_is_seen_among_many_busy_ones():
     )
     network.demand[:] = 5.0
     network.demand[7] = 6.5 * 1.05
-    found = simulate(network, policy=lambda queues: list(queues), slots=2000)
+    found = simulate(network, policy=lambda queues: list(queues), slots=8000)
     assert found.stable is False
     assert found.links["stable"].tolist() == [link != 7 for link in range(30)]

@@ -10,7 +10,7 @@ from graphplat.simulation.policies.by_weight import LongestQueue, MaxWeight
 from tests import brute_force, real_radios
 from tests.networks import links_at, mesh, scattered
 from tests.simulation.checks import line, simulate
-from tests.true_gains import radios, true_gains
+from tests.true_gains import radios, true_gains, true_noise_mw
 
 LIMITS = {"noise_dbm": -92, "min_power_dbm": -10, "max_power_dbm": 20, "margin_db": 3}
 
@@ -29,16 +29,17 @@ def choices(policy, network, slots=25, **options):
 
 def holds(network, gains, sent):
     radio, power_mw = network.radio, 10 ** (sent.power_dbm / 10)
-    noise_mw = 0 if radio.noise_dbm is None else 10 ** (radio.noise_dbm / 10)
+    noise_mw = true_noise_mw(network)[sent.link]
     for channel in set(sent.channel):
         on = sent.channel == channel
         for gain in gains if radio.hopping else [gains[channel % len(gains)]]:
             heard = gain[np.ix_(sent.link[on], sent.link[on])] * power_mw[on]
             signal = heard.diagonal().copy()
             np.fill_diagonal(heard, 0)
-            if (signal * (1 + 1e-6) < radio.margin * sent.beta[on] * (heard.sum(axis=1) + noise_mw)).any():
+            if (signal * (1 + 1e-6) < radio.margin * sent.beta[on] * (heard.sum(axis=1) + noise_mw[on])).any():
                 return False
-    within = (power_mw <= radio.max_power_mw * (1 + 1e-6)) & (power_mw >= radio.min_power_mw * (1 - 1e-6))
+    lowest_mw, highest_mw = network.min_power_mw[sent.link], network.max_power_mw[sent.link]
+    within = (power_mw <= highest_mw * (1 + 1e-6)) & (power_mw >= lowest_mw * (1 - 1e-6))
     return within.all() and brute_force.have_radios(
         radios(network), zip(sent.link, network.channels[sent.channel], strict=True)
     )

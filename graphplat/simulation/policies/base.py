@@ -12,8 +12,8 @@ from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
 from graphplat.methods.powers.polish import polished
 from graphplat.model.arrays import Flags, Floats, Ints
+from graphplat.model.audit.rules import powers_out_of_range
 from graphplat.model.decibels import to_db
-from graphplat.model.tolerances import TOLERANCE_DB
 from graphplat.simulation.reception import Transmissions
 
 Value = TypeVar("Value")
@@ -58,9 +58,9 @@ def with_real_powers(candidates: Candidates, slot: Slot, *, adjust: bool) -> Tra
 
 def transmissions_of(candidates: Candidates, members: Ints, power_dbm: Floats) -> Transmissions:
     """Where a pool has too few radios, all that use it fail."""
-    radio, pools = candidates.network.radio, (candidates.sender_pool[members], candidates.receiver_pool[members])
-    crowded = np.bincount(np.concatenate(pools), minlength=len(candidates.pool_size)) > candidates.pool_size
-    lowest_dbm, highest_dbm = to_db(radio.min_power_mw) - TOLERANCE_DB, to_db(radio.max_power_mw) + TOLERANCE_DB
-    sound = ~crowded[pools[0]] & ~crowded[pools[1]] & (power_dbm >= lowest_dbm) & (power_dbm <= highest_dbm)
     link, channel = candidates.link[members], candidates.channel[members]
+    pools = candidates.sender_pool[members], candidates.receiver_pool[members]
+    crowded = np.bincount(np.concatenate(pools), minlength=len(candidates.pool_size)) > candidates.pool_size
+    sound = ~crowded[pools[0]] & ~crowded[pools[1]]
+    sound[powers_out_of_range(candidates.network, link, power_dbm)] = False
     return Transmissions(link, channel, power_dbm, candidates.beta[members], candidates.rate[members], sound)
