@@ -1,14 +1,28 @@
-// The links whose slots or channels differ between two runs. Links are matched by id.
+// The links that were added, removed or changed between two runs, as `graphplat diff` lists them.
 // $run (text): the first run's id
 // $other_run (text): the second run's id
 UNWIND [[0, $run], [1, $other_run]] AS side
-MATCH (:Run:Graphplat {id: side[1]})<-[:OF]-(slot:Slot)<-[sent:IN]-(link:Link)
-WITH link.id AS link, side[0] AS side, [slot.index, sent.channel] AS place
-ORDER BY place
-WITH link, collect(CASE side WHEN 0 THEN place END) AS places, collect(CASE side WHEN 1 THEN place END) AS other_places
-WHERE places <> other_places
-RETURN link,
-       CASE WHEN places = [] THEN 'added' WHEN other_places = [] THEN 'dropped' ELSE 'moved' END AS change,
-       [place IN places | place[0]] AS slots, [place IN other_places | place[0]] AS other_slots,
-       [place IN places | place[1]] AS channels, [place IN other_places | place[1]] AS other_channels
+MATCH (run:Run:Graphplat {id: side[1]})<-[:OF]-(slot:Slot)<-[sent:IN]-(link:Link)
+WITH link.id AS link, side[0] AS side, run.problem <> 'assign' AS slotted, run.rates IS NOT NULL AS rated, slot, sent
+ORDER BY slot.index, sent.channel
+WITH link, side, slotted, rated, collect(slot.index) AS slots, collect(sent.channel) AS channels,
+     sum(slot.duration) AS airtime, max(sent.frequency_mhz) AS frequency_mhz, max(sent.bandwidth_mhz) AS bandwidth_mhz,
+     max(sent.power_dbm) AS power_dbm, min(sent.sinr_db - 10 * log10(sent.beta)) AS margin_db, max(sent.rate) AS rate
+WITH link, collect({
+  side: side, frequency_mhz: frequency_mhz, bandwidth_mhz: bandwidth_mhz, power_dbm: power_dbm, margin_db: margin_db,
+  rate: CASE WHEN rated THEN rate END, slots: CASE WHEN slotted THEN slots ELSE [] END, channels: channels,
+  airtime: CASE WHEN slotted THEN airtime END
+}) AS sides
+WITH link, [one IN sides WHERE one.side = 0][0] AS old, [one IN sides WHERE one.side = 1][0] AS new
+// A margin alone is no change. The channels of an assignment only number its frequencies.
+WHERE old IS NULL OR new IS NULL OR old.slots <> new.slots OR (old.slots <> [] AND old.channels <> new.channels)
+   OR abs(old.power_dbm - new.power_dbm) > 0.005
+   OR any(name IN ['frequency_mhz', 'bandwidth_mhz', 'rate', 'airtime'] WHERE abs(old[name] - new[name]) > 1e-6)
+RETURN link, CASE WHEN old IS NULL THEN 'added' WHEN new IS NULL THEN 'removed' ELSE 'changed' END AS change,
+       old.frequency_mhz AS old_frequency_mhz, new.frequency_mhz AS new_frequency_mhz,
+       old.bandwidth_mhz AS old_bandwidth_mhz, new.bandwidth_mhz AS new_bandwidth_mhz,
+       old.power_dbm AS old_power_dbm, new.power_dbm AS new_power_dbm,
+       old.margin_db AS old_margin_db, new.margin_db AS new_margin_db, old.rate AS old_rate, new.rate AS new_rate,
+       coalesce(old.slots, []) AS slots, coalesce(new.slots, []) AS other_slots,
+       coalesce(old.channels, []) AS channels, coalesce(new.channels, []) AS other_channels
 ORDER BY change, link

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections.abc import Mapping
 from functools import partial
@@ -27,6 +28,7 @@ from graphplat.api.keywords import (
 )
 from graphplat.api.repository import Named, Repository, Stored, file_name, name_of, stem
 from graphplat.errors import InputError, unknown_name
+from graphplat.formats.bytes.in_use import methods_as_commands
 from graphplat.formats.reading import FilePath, Source
 from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
     from graphplat.conflict.edges import Edges
     from graphplat.model.assignment.spectrum import Spectrum
     from graphplat.model.audit.verdict import Audit
+    from graphplat.model.differences import State
     from graphplat.model.network import Network
     from graphplat.store.backups.backup import Contents
 
@@ -57,6 +60,7 @@ def connect(*, start: bool = True) -> Database:
     return database
 
 
+@methods_as_commands
 class Database:
     """Connects on first use, and again after `close`. Threads may share one.
 
@@ -188,8 +192,7 @@ class Database:
         from graphplat.store.runs.saving import save_run
 
         task = Task(problem, keywords, objective, requests)
-        inputs = [network, requests, *map(keywords.get, ("nodes", "rates", "gains", "pattern"))]
-        files = PlanFiles(problem, out, flows, inputs=inputs)
+        files = PlanFiles(problem, out, flows)
         if isinstance(task.start, str | RunInfo):
             task.start = self.plan(task.start)
         info = self._repository.resolve(network, keywords, replace)
@@ -239,8 +242,7 @@ class Database:
         from graphplat.store.runs.saving import save_run
 
         task = AssignTask(spectrum, objective, keywords)
-        inputs = [network, spectrum, *map(keywords.get, ("nodes", "rates", "gains", "pattern"))]
-        files = PlanFiles("assign", out, None, inputs=inputs)
+        files = PlanFiles("assign", out, None)
         info = self._repository.resolve(network, keywords, replace)
         fetched = self._repository.fetch(info)
         files.check(fetched)
@@ -294,7 +296,7 @@ class Database:
         from graphplat.api.simulating import Trials
         from graphplat.store.simulations.saving import save_simulation
 
-        trials, files = Trials(keywords), SimulationFiles(out, target, keywords)
+        trials, files = Trials(keywords), SimulationFiles(out)
         info, network, plan = self._simulated(target, keywords, replace)
         simulation = self._repository.store_result(
             lambda: trials.run(network, plan), lambda connection, done: save_simulation(connection, info, done)
@@ -310,7 +312,7 @@ class Database:
         from graphplat.api.sweeps import Sweep
         from graphplat.store.simulations.saving import save_simulation
 
-        sweep, files = Sweep(keywords), SimulationFiles(out, target, keywords, sweep=True)
+        sweep, files = Sweep(keywords), SimulationFiles(out, sweep=True)
         info, network, plan = self._simulated(target, keywords, replace)
         simulations = sweep.run(network, plan, partial(save_simulation, self._repository.connection, info))
         files.write_summary(simulations)
@@ -349,16 +351,32 @@ class Database:
         limits: dict[str, Any] = {"confined": confined, "timeout_s": timeout_s, "row_limit": row_limit}
         return run_query(self._repository.connection, cypher, dict(parameters or {}), write=write, **limits)
 
-    def export(self, name: Named, path: FilePath, *, gamma: float | None = None, flows: FilePath | None = None) -> None:
+    def export(
+        self,
+        name: Named,
+        path: FilePath,
+        *,
+        conflicts: bool = False,
+        gamma: float | None = None,
+        flows: FilePath | None = None,
+    ) -> None:
         """Write a stored network or run, with the keywords of `graphplat.export`, or a simulation's tables."""
         from graphplat.api.files import SimulationFiles, check_outputs, write
 
         check_outputs([(path, "network"), (flows, "table")])
-        if gamma is None and flows is None and isinstance(found := self.find(name), SimulationInfo):
-            SimulationFiles(path, None, {}).write(self.simulation(found))
+        if not conflicts and gamma is None and flows is None and isinstance(found := self.find(name), SimulationInfo):
+            SimulationFiles(path).write(self.simulation(found))
             return
         info, network, plan = self._stored(name)
-        write(network, plan, path, gamma, flows, self._repository.edges(info, {}))
+        write(network, plan, path, conflicts, gamma, flows, self._repository.edges(info, {}))
+
+    def diff(
+        self, old: Named | FilePath, new: Named | FilePath, *, by: str = "link", out: FilePath | None = None
+    ) -> pd.DataFrame:
+        """As `graphplat.diff`, for stored networks, revisions and runs. A file is read, and not stored."""
+        from graphplat.api.comparing import differences
+
+        return differences(self._state(old), self._state(new), by=by, out=out)
 
     def plot(self, name: Named, path: FilePath, **view: Unpack[PlotKeywords]) -> None:
         """Draw a stored network, run or simulation, with the keywords of `graphplat.plot`."""
@@ -404,6 +422,14 @@ class Database:
         elif replace or keywords.get("nodes") is not None:
             raise InputError(f"{'--replace' if replace else '--nodes'} is for a file in place of NETWORK.")
         return self._stored(target)
+
+    def _state(self, name: Named | FilePath) -> State:
+        from graphplat.api.sources import read_network
+        from graphplat.model.differences import State
+
+        if isinstance(name, os.PathLike) or (isinstance(name, str) and self._repository.is_file(name)):
+            return State(dataclasses.replace(read_network(name), name=stem(name)))
+        return State(*self._stored(name)[1:])
 
     def _stored(self, name: Named) -> tuple[NetworkInfo, Network, Plan | None]:
         found = self.find(name)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from os import PathLike
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import pandas as pd
 
@@ -14,11 +13,14 @@ from graphplat.api.keywords import PlotKeywords, check_keywords
 from graphplat.api.sources import as_network
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError, some_of
+from graphplat.formats.bytes.in_use import one_command
 from graphplat.formats.reading import FilePath, Source
+from graphplat.formats.writers.atomic import check_replaceable
 from graphplat.formats.writers.files import (
     check_writable,
     is_conflict_graph,
     table_paths,
+    write_conflicts,
     write_flows,
     write_network,
     write_plan,
@@ -32,21 +34,25 @@ from graphplat.model.simulation import SWEEP_COLUMNS, TABLES, Simulation
 _ONLY_ROUTE_HAS_FLOWS = "--flows is for a plan made by route."
 
 
+@one_command()
 def export(
     network: Network | Source,
     path: FilePath,
     *,
     plan: Plan | None = None,
+    conflicts: bool = False,
     gamma: float | None = None,
     flows: FilePath | None = None,
 ) -> None:
     """Write a network, or a plan for it.
 
-    `gamma` is for the conflict graph in DIMACS or METIS. `flows` is a second file, for the paths of a routed plan.
+    `conflicts` writes the conflict graph at `gamma` instead, as DIMACS and METIS always do. `flows` is a second file,
+    for the paths of a routed plan.
     """
-    write(_planned(network, plan), plan, path, gamma, flows)
+    write(planned(network, plan), plan, path, conflicts, gamma, flows)
 
 
+@one_command()
 def plot(
     network: Network | Source,
     path: FilePath,
@@ -64,12 +70,12 @@ def plot(
         if plan.links["link"].tolist() != drawn.link_ids.tolist():
             raise InputError("The simulation is of another network: this one has other links.")
     else:
-        drawn = _planned(network, plan)
+        drawn = planned(network, plan)
     seen = map_of(drawn, plan)
     write_map(seen.network, seen.plan, Path(path), simulation=seen.simulation, **view)
 
 
-def _planned(source: Network | Source, plan: Plan | None) -> Network:
+def planned(source: Network | Source, plan: Plan | None) -> Network:
     if not isinstance(plan, Plan | None):
         raise InputError(f"plan takes the Plan that a solve returned, not a {type(plan).__name__}.")
     network = as_network(source, {"gains": plan and plan.radio.gains})
@@ -82,26 +88,36 @@ def write(
     network: Network,
     plan: Plan | None,
     path: FilePath,
+    conflicts: bool,
     gamma: float | None,
     flows: FilePath | None,
     stored: Callable[[], Edges | None] | None = None,
 ) -> None:
     check_gamma(gamma)
-    if gamma is not None and (plan is not None or not is_conflict_graph(path)):
-        raise InputError("--gamma is for a network's conflict graph, which is written as .dimacs or .metis.")
+    check_outputs([(path, "conflict graph" if conflicts else "network"), (flows, "table")])
+    conflicts = conflicts or is_conflict_graph(path)
+    if conflicts and plan is not None:
+        raise InputError("A conflict graph is that of a network. Name the network, and not a run.")
+    if gamma is not None and not conflicts:
+        raise InputError("--gamma is for a network's conflict graph, which --conflicts writes.")
     if flows is not None and (plan is None or plan.flows is None):
         raise InputError(_ONLY_ROUTE_HAS_FLOWS)
-    if plan is None:
-        write_network(network, Path(path), lambda: edges_at(network, gamma, stored))
-        return
-    write_plan(plan, network, Path(path))
-    if flows is not None:
+    if plan is not None:
+        write_plan(plan, network, Path(path))
+    elif conflicts:
+        write_conflicts(network, edges_at(network, gamma, stored), Path(path))
+    else:
+        write_network(network, Path(path))
+    if plan is not None and flows is not None:
         write_flows(plan, Path(flows))
 
 
-def check_outputs(outputs: Iterable[tuple[FilePath | None, str]], inputs: Iterable[object] = ()) -> None:
-    """Refuse, before any long step, a path that cannot take its kind of content or would overwrite another's."""
-    taken = {Path(path).resolve() for path in inputs if isinstance(path, str | PathLike)}
+def check_outputs(outputs: Iterable[tuple[FilePath | None, str]]) -> None:
+    """Refuse, before any long step, a path that cannot take its kind of content or is given twice.
+
+    The command then refuses to read any of these files, as it refuses here those that it has read.
+    """
+    taken = set()
     for path, kind in outputs:
         if path is not None:
             check_writable(path, kind)
@@ -113,10 +129,10 @@ def check_outputs(outputs: Iterable[tuple[FilePath | None, str]], inputs: Iterab
 class PlanFiles:
     """Where a solve is to write its stored plan, if anywhere."""
 
-    def __init__(self, problem: str, out: FilePath | None, flows: FilePath | None, inputs: Iterable[object]) -> None:
+    def __init__(self, problem: str, out: FilePath | None, flows: FilePath | None) -> None:
         if flows is not None and problem != "route":
             raise InputError(_ONLY_ROUTE_HAS_FLOWS)
-        check_outputs([(out, "plan"), (flows, "table")], inputs)
+        check_outputs([(out, "plan"), (flows, "table")])
         self._out, self._flows = out, flows
 
     def check(self, network: Network) -> None:
@@ -136,12 +152,12 @@ class PlanFiles:
 class SimulationFiles:
     """Where a stored simulation's tables are to be written, or a sweep's summary, if anywhere."""
 
-    def __init__(self, out: FilePath | None, target: object, keywords: Mapping[str, Any], sweep: bool = False) -> None:
+    def __init__(self, out: FilePath | None, sweep: bool = False) -> None:
         self._out = out
-        if out is not None:
-            inputs = [target, *map(keywords.get, ("requests", "nodes", "rates", "gains", "pattern"))]
-            paths = [out] if sweep else dict.fromkeys(table_paths(out, TABLES).values())
-            check_outputs([(path, "table") for path in paths], inputs)
+        check_outputs([(out, "table")])
+        if out is not None and not sweep:
+            for path in table_paths(out, TABLES).values():
+                check_replaceable(path, named=path == Path(out))
 
     def write(self, simulation: Simulation) -> None:
         try:

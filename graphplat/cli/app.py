@@ -14,6 +14,7 @@ from graphplat.cli import db
 from graphplat.cli.analyze import analyze
 from graphplat.cli.assign import assign
 from graphplat.cli.audit import audit
+from graphplat.cli.changes import diff
 from graphplat.cli.dashboard import dashboard
 from graphplat.cli.demo import demo
 from graphplat.cli.experiment import experiment
@@ -27,6 +28,7 @@ from graphplat.cli.simulate import simulate
 from graphplat.cli.solve import fractional, route, schedule, select
 from graphplat.cli.stored import delete, export, list_stored, show
 from graphplat.cli.terminal import TerminalListener
+from graphplat.formats.bytes.in_use import one_command
 from graphplat.version import __version__
 
 _COMMANDS: dict[str, dict[str, Any]] = {
@@ -36,6 +38,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
         "generate": generate,
         "list": list_stored,
         "show": show,
+        "diff": diff,
         "export": export,
         "delete": delete,
     },
@@ -61,7 +64,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
 
 class _Commands(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
-        with reporting_failures(), closing(TerminalListener()) as listener, progress.listening(listener):
+        with reporting_failures(), closing(TerminalListener()) as listener, progress.listening(listener), one_command():
             return super().invoke(ctx)
 
 

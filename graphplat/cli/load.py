@@ -90,7 +90,7 @@ def load(
     from graphplat.formats.writers.files import write_table
 
     table: dict[str, Any] = {"sheet": sheet, "columns": parse_columns(column or ()), "where": parse_where(where or ())}
-    check_outputs([(skipped, "table")], [file, *reading.values(), *radio.values()])
+    check_outputs([(skipped, "table")])
     with Database() as database, progress.stage(f"Loading {file}"):
         report = database.load(file, name, replace=replace, dry_run=dry_run, **reading, **table, **radio, **storing)
     if skipped:

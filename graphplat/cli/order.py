@@ -33,7 +33,7 @@ def order(
     from graphplat.api.files import check_outputs
     from graphplat.formats.writers.files import write_table
 
-    check_outputs([(out, "table")], [network, file.get("nodes"), *radio.values()])
+    check_outputs([(out, "table")])
     keywords: dict[str, Any] = {"gamma": gamma, **radio, **file}
     with Database() as database, progress.stage(f"Ordering {network}"):
         table = database.order(network, **keywords)

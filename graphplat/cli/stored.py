@@ -8,7 +8,7 @@ import typer
 
 from graphplat import progress
 from graphplat.api.display import radio_settings, radio_summary, shown
-from graphplat.cli.options import JsonOption, StoredArgument, option
+from graphplat.cli.options import JsonOption, StoredArgument, option, switch
 from graphplat.cli.output import print_facts, print_json, print_next, print_table, printable, say
 from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
 from graphplat.cli.simulations import print_simulation, simulation_json
@@ -82,6 +82,7 @@ def export(
     name: StoredArgument,
     out: Annotated[Path, option("The file to write, in the format of its suffix.", "FILE")],
     flows: Annotated[Path | None, option("Also write a routed run's paths.", "FILE")] = None,
+    conflicts: Annotated[bool, switch("--conflicts", "Write the conflict graph, and not the topology.")] = False,
     gamma: Annotated[float | None, option("γ of a conflict graph. Default: the stored one.", "X")] = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -92,11 +93,12 @@ def export(
 
     Examples:
       graphplat export city --out city.geojson
+      graphplat export city --conflicts --out conflicts.graphml
       graphplat export city --out city.dimacs --gamma 2
       graphplat export schedule-3fa9c2 --out plan.xlsx
     """
     with _database() as database, progress.stage(f"Exporting {name}"):
-        database.export(name, out, gamma=gamma, flows=flows)
+        database.export(name, out, conflicts=conflicts, gamma=gamma, flows=flows)
     if as_json:
         print_json({"name": name, "out": out, "flows": flows})
     else:

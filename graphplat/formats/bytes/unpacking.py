@@ -10,12 +10,13 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
+from graphplat.formats.bytes.in_use import note_use
 from graphplat.formats.reading import NamedBytes, Source
 
 _CHUNK_BYTES = 1 << 22
@@ -35,14 +36,19 @@ def read_bytes(source: Source) -> NamedBytes:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Cannot read a {type(source).__name__}. Give a path, a DataFrame or a NetworkX graph.")
     if source == "-":
+        with suppress(OSError):  # it may be no file
+            note_use("standard input", os.fstat(sys.stdin.fileno()), "read")
         return _read_stream("standard input", sys.stdin.buffer)
     name = os.fspath(source)
     try:
         with Path(name).expanduser().open("rb") as file:
-            _check_size(name, os.fstat(file.fileno()).st_size)
+            note_use(name, status := os.fstat(file.fileno()), "read")
+            _check_size(name, status.st_size)
             return _read_stream(name, file)
     except FileNotFoundError:
         raise MissingFile(f"There is no file {name}.") from None
+    except InputError:
+        raise
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', None) or error}.") from None
 

@@ -1,4 +1,4 @@
-"""The conflict graph for colouring and independent-set solvers. Vertex k is the network's k-th link, from 1."""
+"""The conflict graph as a table, and for solvers, whose vertex k is the network's k-th link, from 1."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import json
 from typing import IO, Any
 
 import numpy as np
+import pandas as pd
 
 from graphplat.conflict.edges import Edges
 from graphplat.model.arrays import Floats, Ints
@@ -13,6 +14,20 @@ from graphplat.model.network import Network
 
 _MOST_TOTAL_WEIGHT = 2**31 - 1  # solvers add weights up in 32 bits
 _MOST_DECIMALS = 6
+
+
+def conflict_table(network: Network, edges: Edges) -> pd.DataFrame:
+    """Each pair of links once. It has no separation where only a shared radio joins them."""
+    pairs = _adjacency(network, edges).tocoo()
+    once = pairs.row < pairs.col
+    first, second = pairs.row[once].astype(np.int64), pairs.col[once]
+    keys = np.minimum(edges.lower, edges.higher).astype(np.int64) * network.link_count + np.maximum(
+        edges.lower, edges.higher
+    )
+    separation = pd.Series(edges.separation, keys).reindex(first * network.link_count + second).to_numpy()
+    return pd.DataFrame(
+        {"source": network.link_ids[first], "target": network.link_ids[second], "separation": separation}
+    )
 
 
 def write_dimacs(file: IO[str], network: Network, edges: Edges) -> None:
@@ -37,15 +52,15 @@ def write_metis(file: IO[str], network: Network, edges: Edges) -> None:
 
 
 def _adjacency(network: Network, edges: Edges) -> Any:
-    """The f-adjacent pairs, and those that share a node with one antenna, which a small γ leaves out."""
+    """The f-adjacent pairs, and those that have to share one radio, which a small γ leaves out."""
     from scipy import sparse
 
-    count = network.link_count
-    links, nodes = np.tile(np.arange(count), 2), np.concatenate([network.sender, network.receiver])
-    single = network.antennas[nodes] == 1
-    at_node = sparse.csr_array((np.ones(single.sum()), (links[single], nodes[single])), (count, network.node_count))
+    count, stations = network.link_count, network.stations
+    links, ends = np.tile(np.arange(count), 2), np.concatenate([stations.sender, stations.receiver])
+    single = stations.size[ends] == 1
+    at_radio = sparse.csr_array((np.ones(single.sum()), (links[single], ends[single])), (count, len(stations.size)))
     adjacent = sparse.csr_array((np.ones(len(edges.lower)), (edges.lower, edges.higher)), (count, count))
-    upper = sparse.triu(adjacent + adjacent.T + at_node @ at_node.T, k=1)
+    upper = sparse.triu(adjacent + adjacent.T + at_radio @ at_radio.T, k=1)
     return sparse.csr_array(upper + upper.T).sorted_indices()
 
 

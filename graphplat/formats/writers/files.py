@@ -5,11 +5,13 @@ from __future__ import annotations
 import gzip
 import io
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import shlex
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,23 +22,21 @@ from graphplat.formats.cells.parsers.layers import gis_library
 from graphplat.formats.reading import FilePath
 from graphplat.formats.writers import layouts
 from graphplat.formats.writers.atomic import check_replaceable, replacing
-from graphplat.formats.writers.conflict_graphs import write_dimacs, write_metis
+from graphplat.formats.writers.conflict_graphs import conflict_table, write_dimacs, write_metis
 from graphplat.formats.writers.geopackage import write_geopackage
 from graphplat.formats.writers.layouts import Feature
 from graphplat.formats.writers.maps_and_graphs import write_geojson, write_graphml, write_kml
-from graphplat.formats.writers.radios import loss_table, radio_flags, write_msi
+from graphplat.formats.writers.radios import radio_flags, setting_file
 from graphplat.formats.writers.tables import (
     json_records,
-    plain_values,
     write_csv,
     write_json_list,
     write_parquet,
     write_workbook,
 )
+from graphplat.model.fields import ENDS
 from graphplat.model.network import Network
-from graphplat.model.patterns import PatternFile
 from graphplat.model.plan import Plan
-from graphplat.model.radio import Radio
 
 if TYPE_CHECKING:
     from graphplat.conflict.edges import Edges
@@ -48,6 +48,7 @@ _SUFFIXES = {
     "table": _TABLES,
     "plan": (*_TABLES, *_MAPS, ".graphml"),
     "network": (*_TABLES, *_MAPS, ".graphml", *_CONFLICT_GRAPHS),
+    "conflict graph": (*_TABLES, ".graphml", *_CONFLICT_GRAPHS),
 }
 
 
@@ -65,21 +66,18 @@ def is_conflict_graph(path: FilePath) -> bool:
     return _suffix(path, "network") in _CONFLICT_GRAPHS
 
 
-def write_table(frame: pd.DataFrame, path: FilePath, sheet: str = "table") -> None:
+def write_table(frame: pd.DataFrame, path: FilePath, sheet: str = "table", *, named: bool = True) -> None:
     suffix = _suffix(path, "table")
-    if suffix == ".xlsx":
-        with _binary(path) as file:
+    with (_binary if suffix in (".xlsx", ".parquet") else _text)(path, named) as file:
+        if suffix == ".xlsx":
             write_workbook(file, {sheet: frame})
-    elif suffix == ".parquet":
-        with _binary(path) as file:
+        elif suffix == ".parquet":
             write_parquet(file, frame)
-    elif suffix == ".json":
-        with _text(path) as text:
-            write_json_list(text, json_records(frame))
-            text.write("\n")
-    else:
-        with _text(path) as text:
-            write_csv(text, frame, "\t" if suffix == ".tsv" else ",")
+        elif suffix == ".json":
+            write_json_list(file, json_records(frame))
+            file.write("\n")
+        else:
+            write_csv(file, frame, "\t" if suffix == ".tsv" else ",")
 
 
 def table_paths(path: FilePath, names: Iterable[str]) -> dict[str, Path]:
@@ -104,8 +102,8 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: FilePath) -> None:
                 write_json_list(text, json_records(frame))
             text.write("}\n")
     else:
-        for name, beside in table_paths(path, tables).items():
-            write_table(tables[name], beside)
+        for name, one in reversed(table_paths(path, tables).items()):
+            write_table(tables[name], one, named=one == Path(path))
 
 
 def write_plan(plan: Plan, network: Network, path: FilePath) -> None:
@@ -129,15 +127,30 @@ def write_flows(plan: Plan, path: FilePath) -> None:
     write_table(layouts.flow_table(plan.flows), path, "flows")
 
 
-def write_network(network: Network, path: FilePath, edges: Callable[[], Edges | None] | None = None) -> None:
-    """`edges` is called only for the conflict graph."""
-    suffix = _suffix(path, "network")
-    if suffix in _CONFLICT_GRAPHS:
-        if (found := edges() if edges else None) is None:
-            raise InputError(f"Cannot write {path}: the network has no conflict graph, which needs α above m.")
-        with _text(path) as text:
-            _CONFLICT_GRAPHS[suffix](text, network, found)
+def write_conflicts(network: Network, edges: Edges, path: FilePath) -> None:
+    suffix = _suffix(path, "conflict graph")
+    if suffix in _TABLES:
+        write_table(conflict_table(network, edges), path, "conflicts")
         return
+    with _text(path) as text:
+        if suffix == ".graphml":
+            links = layouts.link_table(network)[["id", *ENDS]].assign(weight=network.weight, demand=network.demand)
+            write_graphml(text, links, conflict_table(network, edges), ("source", "target"), directed=False)
+        else:
+            _CONFLICT_GRAPHS[suffix](text, network, edges)
+
+
+def write_network(network: Network, path: FilePath) -> None:
+    """What the format cannot hold goes into files beside it, and a warning gives the flags that load them."""
+    check_writable(path, "network", network)
+    suffix = _suffix(path, "network")
+    parts = {name: part for name, value in network.radio.keywords.items() if (part := setting_file(value))}
+    if network.space.matrix_m is not None and suffix not in (".json", ".xlsx"):
+        parts["distances"] = ".distances.csv", partial(write_csv, frame=layouts.distance_table(network))
+    beside = {name: _beside(path, ending) for name, (ending, _) in parts.items()}
+    for name, (_, write) in parts.items():
+        with _text(beside[name], named=False) as text:
+            write(text)
     if suffix in _MAPS:
         links = layouts.link_table(network, heights=False)
         lines = layouts.line_features(network, links, np.arange(network.link_count), cut=suffix != ".kml")
@@ -148,11 +161,9 @@ def write_network(network: Network, path: FilePath, edges: Callable[[], Edges | 
         _write_graph(network, layouts.link_table(network), path)
     else:
         write_table(layouts.network_table(network), path)
-    flags = radio_flags(network.radio, _write_radio_files(network.radio, path))
-    if network.space.matrix_m is not None and suffix not in (".json", ".xlsx"):
-        beside = _beside(path, ".distances.csv")
-        write_table(layouts.distance_table(network), beside)
-        flags.insert(0, f"--distances {beside}")
+    flags = radio_flags(network.radio, beside)
+    if "distances" in beside:
+        flags.insert(0, f"--distances {shlex.quote(str(beside['distances']))}")
     if flags:
         progress.warn(f"To load {path} as the same network, pass {' '.join(flags)}.")
 
@@ -175,12 +186,8 @@ def _write_parts(network: Network, path: FilePath, suffix: str) -> None:
 
 
 def _write_graph(network: Network, links: pd.DataFrame, path: FilePath) -> None:
-    nodes, edges = (
-        {str(name): plain_values(series) for name, series in frame.items()}
-        for frame in (layouts.node_table(network), links)
-    )
     with _text(path) as text:
-        write_graphml(text, nodes, edges)
+        write_graphml(text, layouts.node_table(network), links, ENDS, directed=True)
 
 
 def _write_map(network: Network, layers: dict[str, Iterator[Feature]], path: FilePath, suffix: str) -> None:
@@ -210,19 +217,6 @@ def _check_mappable(network: Network, path: FilePath, suffix: str) -> None:
         )
 
 
-def _write_radio_files(radio: Radio, path: FilePath) -> dict[str, Path]:
-    """By the setting that each one holds."""
-    files = {}
-    if radio.gains is not None:
-        files["gains"] = _beside(path, ".losses.csv")
-        write_table(loss_table(radio.gains), files["gains"])
-    if isinstance(radio.pattern, PatternFile):
-        files["pattern"] = _beside(path, ".pattern.msi")
-        with _text(files["pattern"]) as text:
-            write_msi(text, radio.pattern)
-    return files
-
-
 def _beside(path: FilePath, suffix: str) -> Path:
     return Path(path).with_name(Path(os.fspath(path).removesuffix(".gz")).stem + suffix)
 
@@ -237,8 +231,12 @@ def _suffix(path: FilePath, kind: str) -> str:
 
 
 @contextmanager
-def _binary(path: FilePath) -> Iterator[IO[bytes]]:
-    with progress.stage(f"Writing {Path(path).name}"), replacing(path) as temporary, temporary.open("wb") as file:
+def _binary(path: FilePath, named: bool = True) -> Iterator[Any]:
+    with (
+        progress.stage(f"Writing {Path(path).name}"),
+        replacing(path, named=named) as temporary,
+        temporary.open("wb") as file,
+    ):
         if not os.fspath(path).lower().endswith(".gz"):
             yield file
             return
@@ -248,8 +246,8 @@ def _binary(path: FilePath) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def _text(path: FilePath) -> Iterator[IO[str]]:
-    with _binary(path) as file:
+def _text(path: FilePath, named: bool = True) -> Iterator[Any]:
+    with _binary(path, named) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="")
         yield text
         text.detach()

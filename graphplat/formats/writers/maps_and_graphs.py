@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import IO, Any
 from xml.sax import saxutils
+
+import pandas as pd
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.geojson import LOCAL_CRS
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import cell_text
 from graphplat.formats.writers.layouts import Feature
+from graphplat.formats.writers.tables import plain_values
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 _TYPES = {bool: "boolean", int: "long", float: "double"}
-_STRUCTURE = {"node": {"id": "id"}, "edge": {"id": "id", "sender": "source", "receiver": "target"}}
 
 
 def write_geojson(file: IO[str], features: Iterable[Feature], on_earth: bool) -> None:
@@ -60,22 +62,26 @@ def write_kml(file: IO[str], features: Iterable[Feature]) -> None:
     file.write("</Document></kml>\n")
 
 
-def write_graphml(file: IO[str], nodes: Mapping[str, list[Any]], edges: Mapping[str, list[Any]]) -> None:
-    """From columns of one type each. Nodes have `id`, and edges have `sender`, `receiver` and perhaps `id`."""
+def write_graphml(
+    file: IO[str], nodes: pd.DataFrame, edges: pd.DataFrame, ends: tuple[str, str], directed: bool
+) -> None:
+    """From columns of one type each. Nodes have `id`, and edges have their `ends` and perhaps `id`."""
     file.write(f'{_DECLARATION}<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
-    tables = {"node": nodes, "edge": edges}
+    structure = {"node": {"id": "id"}, "edge": {"id": "id", ends[0]: "source", ends[1]: "target"}}
+    frames = {"node": nodes, "edge": edges}
+    tables = {tag: {str(name): plain_values(one) for name, one in frame.items()} for tag, frame in frames.items()}
     for tag, columns in tables.items():
         for place, (name, values) in enumerate(columns.items()):
-            if name not in _STRUCTURE[tag]:
+            if name not in structure[tag]:
                 kind = _TYPES.get(type(next((value for value in values if value is not None), 0.0)), "string")
                 file.write(f'<key id="{tag[0]}{place}" for="{tag}" attr.name="{_escaped(name)}" attr.type="{kind}"/>\n')
-    file.write('<graph edgedefault="directed">\n')
+    file.write(f'<graph edgedefault="{"directed" if directed else "undirected"}">\n')
     for tag, columns in tables.items():
         for row in zip(*columns.values(), strict=True):
             attributes = data = ""
             for place, (name, value) in enumerate(zip(columns, row, strict=True)):
-                if name in _STRUCTURE[tag]:
-                    attributes += f' {_STRUCTURE[tag][name]}="{_escaped(value)}"'
+                if name in structure[tag]:
+                    attributes += f' {structure[tag][name]}="{_escaped(value)}"'
                 elif value is not None:
                     data += f'<data key="{tag[0]}{place}">{_escaped(cell_text(value))}</data>'
             file.write(f"<{tag}{attributes}>{data}</{tag}>\n")

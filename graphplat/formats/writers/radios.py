@@ -1,16 +1,19 @@
-"""The parts of a radio that no network format holds: flags, and files of gains and patterns."""
+"""The settings, which no network format holds: as flags, and as the files that those name."""
 
 from __future__ import annotations
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import IO
 
 import pandas as pd
 
+from graphplat.formats.writers.tables import write_csv
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
-from graphplat.model.patterns import PatternFile
+from graphplat.model.patterns import Mask, PatternFile
 from graphplat.model.radio import SETTINGS, Radio
+from graphplat.model.rates import PRESETS, RateTable
 
 
 def radio_flags(radio: Radio, files: Mapping[str, object]) -> list[str]:
@@ -21,18 +24,31 @@ def radio_flags(radio: Radio, files: Mapping[str, object]) -> list[str]:
         if isinstance(value, bool):
             flags.append(flag if value else f"--no-{flag[2:]}")
         else:
-            text = f"{value:.15g}" if isinstance(value, int | float) else files.get(name, getattr(value, "name", value))
-            flags.append(f"{flag} {shlex.quote(str(text))}")
+            text = files.get(name, getattr(value, "name", value))
+            flags.append(
+                f"{flag} {shlex.quote(str(text).removesuffix('.0') if isinstance(text, float) else str(text))}"
+            )
     return flags
 
 
-def loss_table(gains: MeasuredGains) -> pd.DataFrame:
-    channel = pd.Series(gains.channel, dtype="Int64").mask(gains.channel == EVERY_CHANNEL)
-    by_channel = {"channel": channel} if gains.channels else {}
-    return pd.DataFrame({"sender": gains.sender, "receiver": gains.receiver, **by_channel, "loss_db": gains.loss_db})
+def setting_file(value: object) -> tuple[str, Callable[[IO[str]], None]] | None:
+    """For a setting that came from a file: the end of a name for it, and what writes it."""
+    if isinstance(value, PatternFile):
+        return ".pattern.msi", partial(_write_msi, patterns=value)
+    if isinstance(value, MeasuredGains):
+        channel = pd.Series(value.channel, dtype="Int64").mask(value.channel == EVERY_CHANNEL)
+        name, columns = "losses", {"sender": value.sender, "receiver": value.receiver, "channel": channel}
+        table = pd.DataFrame(columns | {"loss_db": value.loss_db})
+    elif isinstance(value, RateTable) and value not in PRESETS.values():
+        name, table = "rates", pd.DataFrame(value.levels)
+    elif isinstance(value, Mask):
+        name, table = "mask", pd.DataFrame({"offset": value.offset, "level_db": value.level_db})
+    else:
+        return None
+    return f".{name}.csv", partial(write_csv, frame=table.dropna(axis="columns", how="all"))
 
 
-def write_msi(file: IO[str], patterns: PatternFile) -> None:
+def _write_msi(file: IO[str], patterns: PatternFile) -> None:
     for pattern in patterns.patterns:
         file.write(f"NAME {' '.join(pattern.name.splitlines())}\n")
         if pattern.gain_dbi is not None:

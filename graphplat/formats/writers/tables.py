@@ -96,8 +96,7 @@ def write_workbook(file: IO[bytes], sheets: Mapping[str, pd.DataFrame]) -> None:
     import xlsxwriter
 
     for name, frame in sheets.items():
-        if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
-            raise InputError(f"The {len(frame):,} rows of {name} do not fit on an Excel sheet. Write CSV or Parquet.")
+        check_fits_sheet(name, frame)
     with xlsxwriter.Workbook(file, {"use_zip64": True}) as book:
         bold = book.add_format({"bold": True})
         for name, frame in sheets.items():
@@ -107,10 +106,15 @@ def write_workbook(file: IO[bytes], sheets: Mapping[str, pd.DataFrame]) -> None:
                 sheet.write_string(0, column, str(title), bold)
                 sheet.set_column(column, column, max(12, min(40, len(str(title)) + 2)))
                 for row, value in enumerate(plain_values(series), 1):
-                    _write_cell(sheet, row, column, value)
+                    write_cell(sheet, row, column, value)
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
+def check_fits_sheet(name: str, frame: pd.DataFrame) -> None:
+    if len(frame) >= _SHEET_ROWS or frame.shape[1] > _SHEET_COLUMNS:
+        raise InputError(f"The {len(frame):,} rows of {name} do not fit on an Excel sheet. Write CSV or Parquet.")
+
+
+def write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
     if isinstance(value, bool):
         sheet.write_boolean(row, column, value)
     elif (isinstance(value, float) and math.isfinite(value)) or (isinstance(value, int) and abs(value) < 2**53):

@@ -19,7 +19,7 @@ from graphplat.formats.cells.values import objects
 from graphplat.formats.network.reader import read_network
 from graphplat.formats.side_tables import read_flows, read_plan
 from graphplat.formats.writers.atomic import replacing
-from graphplat.formats.writers.files import check_writable, write_flows, write_network, write_plan
+from graphplat.formats.writers.files import check_writable, write_conflicts, write_flows, write_network, write_plan
 from graphplat.formats.writers.tables import csv_text
 from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network
@@ -238,13 +238,18 @@ def test_the_conflict_graph_has_adjacent_pairs_and_shared_antennas(tmp_path):
     edges = Edges(np.array([2]), np.array([1]), np.array([0.3]), 0.5)
 
     def body(name, comment, of=network):
-        write_network(of, tmp_path / name, lambda: edges)
+        write_conflicts(of, edges, tmp_path / name)
         return [line for line in (tmp_path / name).read_text().splitlines() if line[0] != comment]
 
     assert body("g.col", "c") == ["p edge 4 2", "e 1 2", "e 2 3"]
     assert body("g.col", "c", network.with_radio(antennas=2)) == ["p edge 4 1", "e 2 3"]
     assert body("g.graph", "%") == ["4 2 10", "150 2", "200 1 3", "300 2", "25"]
     assert 'c 3 "c"' in (tmp_path / "g.col").read_text()
+    assert body("g.csv", "#") == ["source,target,separation", "a,b,", "b,c,0.3"]
+    body("g.graphml", "#")
+    graph = nx.read_graphml(tmp_path / "g.graphml")
+    assert not graph.is_directed() and dict(graph.nodes(data="weight")) == {"a": 1.5, "b": 2, "c": 3, "d": 0.25}
+    assert list(graph.edges(data="separation")) == [("a", "b", None), ("b", "c", 0.3)]
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

@@ -251,13 +251,14 @@ def test_links_by_channel(connection, plan):
 def test_run_difference(connection):
     network = stored(connection, scattered(5, channels=2))
     first = pd.DataFrame({"slot": [1, 1, 2, 2], "link": ["l0", "l1", "l2", "l3"], "channel": 1, "power_dbm": 0.0})
-    second = first.assign(slot=[1, 2, 2, 1], link=["l0", "l1", "l2", "l4"], channel=[1, 1, 2, 1], power_dbm=5.0)
+    second = first.assign(slot=[1, 2, 2, 1], link=["l0", "l1", "l2", "l4"], channel=[1, 1, 2, 1])
     runs = [stored_run(connection, network, table).run for table in (first, second)]
-    assert tuples(ask(connection, "run_difference", run=runs[0], other_run=runs[1])) == [
+    found = ask(connection, "run_difference", run=runs[0], other_run=runs[1])
+    assert tuples(found[["link", "change", "slots", "other_slots", "channels", "other_channels"]]) == [
         ("l4", "added", [], [1], [], [1]),
-        ("l3", "dropped", [2], [], [1], []),
-        ("l1", "moved", [1], [2], [1], [1]),
-        ("l2", "moved", [2], [2], [1], [2]),
+        ("l1", "changed", [1], [2], [1], [1]),
+        ("l2", "changed", [2], [2], [1], [2]),
+        ("l3", "removed", [2], [], [1], []),
     ]
     assert ask(connection, "run_difference", run=runs[0], other_run=runs[0]).empty
 
