@@ -12,39 +12,36 @@ from contextlib import ExitStack
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from graphplat import progress
 from graphplat.compiled.disk import cached
+from graphplat.compiled.pipeline import Pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_BARE: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"contract"},
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
-}
+_PLAIN: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": Pipeline}
+_BARE: dict[str, Any] = {**_PLAIN, "fastmath": {"contract"}, "_nrt": False}
+_REORDERED = {"reassoc", "contract", "nsz"}
 INLINE_OPTIONS: Any = {**_BARE, "forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. Division by zero gives infinity, as in NumPy."""
-    return cast(Function, cached(numba.njit(nogil=True, error_model="numpy")(function)))
+    return _for_python(function, _PLAIN)
 
 
 def vector_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered so that its loops vectorise. Infinity and NaN keep their meaning."""
-    flags = {"reassoc", "contract", "nsz"}
-    return cast(Function, cached(numba.njit(nogil=True, error_model="numpy", fastmath=flags)(function)))
+    return _for_python(function, {**_PLAIN, "fastmath": _REORDERED})
 
 
 def bare_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, so that passing it arrays needs no reference counting."""
-    return cast(Function, cached(numba.njit(**_BARE)(function)))
+    return _for_python(function, _BARE)
 
 
 def inline_kernel(function: Function) -> Function:
@@ -54,13 +51,18 @@ def inline_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A `bare_kernel` that only other kernels call. Its sums may be reordered, so that its loops vectorise."""
-    options = {**_BARE, "no_cpython_wrapper": True, "fastmath": {"reassoc", "contract", "nsz"}}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(**{**_BARE, "no_cpython_wrapper": True, "fastmath": _REORDERED})(function))
 
 
 def spliced(function: Function) -> Function:
     """A part of a kernel that is pasted in before compiling. Each nested call would be optimised over again."""
     return cast(Function, numba.njit(inline="always", **_BARE)(function))
+
+
+def _for_python(function: Function, options: dict[str, Any]) -> Function:
+    if numba.config.DISABLE_JIT:  # compiled code passes over these in silence
+        return cast(Function, np.errstate(all="ignore")(function))
+    return cast(Function, cached(numba.njit(**options)(function)))
 
 
 def thread_count() -> int:
