@@ -8,17 +8,31 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import linprog
 
-from tests.true_gains import radios, true_gains
+from tests.true_gains import radios, true_gains, true_noise_mw
 
 _gains = lru_cache(maxsize=4)(true_gains)
+
+
+@lru_cache(maxsize=4)
+def limits_mw(network):
+    """Each link's noise, lowest power and highest power."""
+    radio, links, noise_mw = network.radio, network.links, true_noise_mw(network)
+    floor_dbm = np.fmax(links["min_power_dbm"], -np.inf if radio.min_power_dbm is None else radio.min_power_dbm)
+    usual_dbm = flag_dbm = np.inf if radio.max_power_dbm is None else radio.max_power_dbm
+    if flag_dbm == np.inf and ("max_power_dbm" in links or (noise_mw.any() and radio.noise_dbm is None)):
+        usual_dbm = max(np.nanmax(links["power_dbm"]) if "power_dbm" in links else 30.0, floor_dbm.max())
+    top_dbm = np.minimum(np.nan_to_num(links["max_power_dbm"], nan=usual_dbm), flag_dbm)
+    return noise_mw, 10 ** (floor_dbm / 10), 10 ** (top_dbm / 10)
 
 
 def levels(network, link, channel=0):
     """The (threshold, rate) pairs that a link may use."""
     table = network.radio.rates.levels if network.radio.rates else ()
     rows = [row for row in table if row.link == network.link_ids[link]] or [row for row in table if row.link is None]
+    rows = [row for row in rows if row.bandwidth_mhz in (None, network.bandwidth_mhz[link])]
     own = network.beta[link]
-    steps = dict(sorted((max(own, 10 ** (row.sinr_db / 10)), row.rate) for row in rows)) or {own: 1.0}
+    least = own if "beta" in network.radio.given or not np.isnan(network.links["beta"][link]) else 0.0
+    steps = dict(sorted((max(least, 10 ** (row.sinr_db / 10)), row.rate) for row in rows)) or {own: 1.0}
     return [step for step in steps.items() if can_share(network, [link], step[:1], True, channel)]
 
 
@@ -33,13 +47,14 @@ def can_share(network, links, beta, knife_edge=False, channel=0):
     coupling = need[:, :, None] * gain * (1 - np.eye(count))
     if np.abs(np.linalg.eigvals(coupling)).max() >= 1:
         return False
-    limited = radio.max_power_dbm is not None
-    noise = need * (10 ** (radio.noise_dbm / 10) if limited and radio.noise_dbm is not None else 0.0)
-    floor, top = (radio.min_power_mw, radio.max_power_mw * (1 + 1e-12)) if limited else (0.0, np.inf)
+    noise_mw, floor, top = (each[links] for each in limits_mw(network))
+    if np.isinf(top).all() or not (noise_mw.any() or floor.any()):
+        noise_mw, floor, top = np.zeros(count), np.zeros(count), np.full(count, np.inf)
+    noise, top = need * noise_mw, top * (1 + 1e-12)
     if len(gain) > 1:
-        limits = (floor, top) if floor or noise.any() else (1, None)
+        limits = np.c_[floor, top] if floor.any() or noise.any() else (1, None)
         return linprog(np.zeros(count), np.vstack(coupling - np.eye(count)), -noise.ravel(), bounds=limits).success
-    power, raised = np.full(count, floor), np.zeros(count, dtype=bool)
+    power, raised = floor, np.zeros(count, dtype=bool)
     while (short := ~raised & (coupling[0] @ power + noise[0] > power)).any():
         raised |= short
         power = np.linalg.solve(np.eye(count) - coupling[0] * raised[:, None], np.where(raised, noise[0], floor))

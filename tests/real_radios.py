@@ -155,4 +155,13 @@ def on_masts(count, seed, **radio):
     return replace(network, end_heights_m=np.random.default_rng(seed).choice([10.0, 10, 90], (count, 2)))
 
 
-KINDS = {build.__name__: build for build in (made_up, directional, measured, hopping, dual_band, on_masts)}
+def mixed(count, seed, **radio):
+    """Radios with limits of their own, some fixed at one power, and for an even seed with noise of their own."""
+    network, rng = hub(count, seed, **{"antennas": 2, "beta": 0.8, **radio}), np.random.default_rng(seed)
+    lowest_dbm, highest_dbm = rng.choice([(np.nan, 20), (np.nan, 8), (15, 15), (6, 12), (18, 26)], count).T
+    noise = {} if seed % 2 else {"noise_dbm": rng.choice([-125.0, -112, -106], count)}
+    return network.with_columns(min_power_dbm=lowest_dbm, max_power_dbm=highest_dbm, **noise)
+
+
+_BUILDERS = (made_up, directional, outdoor, mixed, measured, hopping, dual_band, on_masts)
+KINDS = {build.__name__: build for build in _BUILDERS}

@@ -13,12 +13,12 @@ import numpy as np
 from graphplat.model.arrays import Floats, Ints, spans
 from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
-from graphplat.model.radio import Radio
 from graphplat.model.tolerances import ROUNDING_DB, TOLERANCE_DB
 
 # The audit accepts a link alone that is this far short: once for its SINR, and once for its power.
 _FORGIVEN_DB = 2 * TOLERANCE_DB - ROUNDING_DB
 _JUST_CLOSES = 1 - 1e-13  # of full power; clear of rounding, and within ROUNDING_DB
+_LEAST_SHARE = 1e-12  # of full power, for a link that neither noise nor a floor keeps from falling silent
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +69,27 @@ class Candidates:
     def need_with(self, room: float) -> Floats:
         """`need` × `room`, but never so much that a candidate fails alone."""
         if room not in self._needs:
-            radio = self.network.radio
-            need = radio.margin * self.beta / self.network.propagation.own_gain(self.link, self.channel)
-            self._needs[room] = closing_need(radio, need, room)
+            need = self.network.radio.margin * self.beta / self.network.propagation.own_gain(self.link, self.channel)
+            self._needs[room] = closing_need(self.network, self.link, need, room)
         return self._needs[room]
+
+    # Unless the network is `power_limited`, all powers can be scaled up past any noise or floor at the end. A method
+    # then works with ratios: these three are 0, 0 and 1.
+
+    @cached_property
+    def noise_mw(self) -> Floats:
+        return self.network.noise_mw[self.link] if self.network.power_limited else np.zeros(len(self))
+
+    @cached_property
+    def floor_mw(self) -> Floats:
+        if not self.network.power_limited:
+            return np.zeros(len(self))
+        floor_mw = self.network.min_power_mw[self.link]
+        return floor_mw if self.network.noisy else np.where(floor_mw > 0, floor_mw, _LEAST_SHARE * self.ceiling_mw)
+
+    @cached_property
+    def ceiling_mw(self) -> Floats:
+        return self.network.max_power_mw[self.link] if self.network.power_limited else np.ones(len(self))
 
     @cached_property
     def least_need(self) -> Floats:
@@ -87,16 +104,17 @@ class Candidates:
         return self.network.propagation.effective_length_m(self.link, self.beta)
 
 
-def closing_need(radio: Radio, need: Floats, room: float) -> Floats:
-    most = _JUST_CLOSES * radio.max_power_mw / radio.noise_mw if radio.noise_mw else np.inf
+def closing_need(network: Network, link: Ints, need: Floats, room: float) -> Floats:
+    """`need` × `room`, but no more than these links can meet alone at full power."""
+    most = _JUST_CLOSES * network.max_power_mw[link] / network.noise_mw[link] if network.noisy else np.inf
     return np.minimum(np.minimum(need, most) * room, most)
 
 
 def shortfall_db(network: Network, link: Ints, channel: Ints, beta: Floats) -> Floats:
     """How far each link falls short of a threshold and the margin, alone and at full power."""
-    radio, gain = network.radio, network.propagation.own_gain(link, channel)
+    gain, wanted_mw = network.propagation.own_gain(link, channel), network.radio.margin * beta * network.noise_mw[link]
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(gain > 0, to_db(radio.margin * beta * radio.noise_mw / (radio.max_power_mw * gain)), np.inf)
+        return np.where(gain > 0, to_db(wanted_mw / (network.max_power_mw[link] * gain)), np.inf)
 
 
 def rate_levels(network: Network) -> tuple[Ints, Floats, Floats]:

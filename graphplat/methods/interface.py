@@ -19,7 +19,7 @@ from graphplat.model.tolerances import OPTIMAL_GAP
 class Slot:
     """Candidates that can share the air, with powers at which they do.
 
-    No pool is used more often than it has radios, and no link twice on one channel. Where the radio is not
+    No pool is used more often than it has radios, and no link twice on one channel. Where the network is not
     `power_limited`, only the ratios of the powers on a channel count, and they meet every threshold with some room.
     """
 

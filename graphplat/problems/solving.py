@@ -74,7 +74,7 @@ class Solving:
         `cut_short` is whether the search would have gone on with more budget.
         """
         self._require_feasible(verdict)
-        _warn_about_hardware(verdict, transmissions)
+        warn_about_hardware(verdict, transmissions)
         objective, options = float(objective), self._options
         value = _checked_bound(goal, objective, bound)
         return Plan(
@@ -92,6 +92,7 @@ class Solving:
             power_range_db=verdict.power_range_db,
             seconds=working_time_s() - self._started_s,
             radio=network.radio,
+            assumed=network.assumed,
             network=network.name,
             settings={
                 "power": options.power,
@@ -153,7 +154,7 @@ def _checked_bound(goal: str, objective: float, bound: Bound) -> float:
     return objective if beaten or gap <= _SAME_SUM else value
 
 
-def _warn_about_hardware(verdict: Audit, table: pd.DataFrame) -> None:
+def warn_about_hardware(verdict: Audit, table: pd.DataFrame) -> None:
     if verdict.power_range_db > COMMON_POWER_RANGE_DB + TOLERANCE_DB:
         progress.warn(
             f"Powers span {verdict.power_range_db:.0f} dB, and common radios manage about {COMMON_POWER_RANGE_DB:.0f}. "

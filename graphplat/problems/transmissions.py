@@ -43,7 +43,7 @@ def _power_dbm(candidates: Candidates, members: Ints, power_mw: Floats) -> Float
 
     Only a link that needs more than the audit's tolerance of its SINR uses that of its power too.
     """
-    network, radio = candidates.network, candidates.network.radio
-    power_dbm = pd.Series(to_db(power_mw)).clip(radio.min_power_dbm, radio.max_power_dbm).to_numpy()
-    short_db = shortfall_db(network, candidates.link[members], candidates.channel[members], candidates.beta[members])
+    network, link = candidates.network, candidates.link[members]
+    power_dbm = np.clip(to_db(power_mw), network.min_power_dbm[link], network.max_power_dbm[link])
+    short_db = shortfall_db(network, link, candidates.channel[members], candidates.beta[members])
     return power_dbm + np.maximum(short_db - TOLERANCE_DB + ROUNDING_DB / 2, 0.0)

@@ -18,26 +18,26 @@ def margins(candidates, slot):
     with np.errstate(divide="ignore"):
         gain = network.space.distance_m(network.sender[link], network.receiver[link][:, None]) ** -radio.alpha
         others = (channel == channel[:, None]) & ~np.eye(len(link), dtype=bool)
-        heard = np.where(others, gain, 0) @ slot.power_mw + radio.noise_mw * radio.power_limited
+        heard = np.where(others, gain, 0) @ slot.power_mw + network.noise_mw[link] * network.power_limited
         return np.diag(gain) * slot.power_mw / heard / (candidates.beta[members] * radio.margin)
 
 
 def assert_holds(candidates, slot, *, once=True):
-    network, radio, link = candidates.network, candidates.network.radio, candidates.link[slot.members]
+    network, link = candidates.network, candidates.link[slot.members]
     assert (margins(candidates, slot) >= 1 - 1e-9).all()
     used = np.bincount(np.r_[network.sender[link], network.receiver[link]], minlength=network.node_count)
     assert (used <= network.antennas).all()
     assert len(set(zip(link, candidates.channel[slot.members] * (not once), strict=True))) == len(link)
-    if radio.power_limited:
-        assert (slot.power_mw >= radio.min_power_mw * (1 - 1e-9)).all()
-        assert (slot.power_mw <= radio.max_power_mw * (1 + 1e-9)).all()
+    if network.power_limited:
+        assert (slot.power_mw >= network.min_power_mw[link] * (1 - 1e-9)).all()
+        assert (slot.power_mw <= network.max_power_mw[link] * (1 + 1e-9)).all()
 
 
 def closing_links(network):
     """Those whose ends share a channel, and that reach their lowest threshold alone at full power."""
     radio = network.radio
     with np.errstate(divide="ignore"):
-        snr = radio.max_power_mw * network.length_m**-radio.alpha / np.float64(radio.noise_mw)
+        snr = network.max_power_mw * network.length_m**-radio.alpha / network.noise_mw
     return np.flatnonzero(
         network.link_channels.any(axis=1) & (snr >= network.beta * radio.margin * (1 - 1e-9))
     ).tolist()
@@ -86,6 +86,12 @@ HARD_NETWORKS = {
     "low thresholds": mesh(15, beta=0.02, antennas=2),
     "limits": scattered(80, side_m=400, longest_m=150, **LIMITS),
     "only just closes": links_at((0, 0, 100, 0), (0, 500, 1, 500), alpha=3, noise_dbm=-80, max_power_dbm=20),
+    "own limits": scattered(40, side_m=300).with_columns(
+        noise_dbm=np.tile([-95.0, -85], 20),
+        min_power_dbm=np.tile([0.0, 0, 14, 20], 10),
+        max_power_dbm=np.tile([9.0, 30, 14, 23], 10),
+    ),
+    "a floor for some": scattered(40, max_power_dbm=20).with_columns(min_power_dbm=np.tile([np.nan, 15], 20)),
     "one power": scattered(40, min_power_dbm=5, max_power_dbm=5),
     "noise without a ceiling": scattered(40, noise_dbm=-60),
     "channels and antennas": mesh(20, channels=3, antennas=2),

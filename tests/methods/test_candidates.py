@@ -48,7 +48,7 @@ def test_a_level_needs_its_threshold_and_the_margin_over_its_own_channels_gain()
 @pytest.mark.parametrize(("short_db", "count"), [(0, 1), (1.9e-6, 1), (2.1e-6, 0)])
 def test_a_link_that_only_just_closes_is_asked_for_no_more_than_full_power(short_db, count):
     network = links_at((0, 0, 100, 0), alpha=3, noise_dbm=-80 + short_db, max_power_dbm=20)
-    alone_mw = Candidates.of(network).need_with(1.01) * network.radio.noise_mw
+    alone_mw = Candidates.of(network).need_with(1.01) * network.noise_mw[0]
     assert len(alone_mw) == count
     assert (alone_mw <= 100).all()
 

@@ -19,7 +19,7 @@ THOROUGH = SolveOptions(iterations=150, skip_infeasible=True)
 
 def assert_holds(network, plan):
     gains, hardware, radio = true_gains(network), radios(network), network.radio
-    noise_mw = 0 if radio.noise_dbm is None else 10 ** (radio.noise_dbm / 10)
+    noise_mw, floor_mw, top_mw = brute_force.limits_mw(network)
     for (_, number), sent in plan.transmissions.groupby(["slot", "channel"]):
         link, power_mw = [network.link_row[name] for name in sent["link"]], 10 ** (sent["power_dbm"].to_numpy() / 10)
         position, sinr = network.channels.tolist().index(number), np.inf
@@ -27,7 +27,8 @@ def assert_holds(network, plan):
             heard_mw = gain[np.ix_(link, link)] * power_mw
             others_mw = np.where(np.eye(len(link), dtype=bool), 0, heard_mw).sum(axis=1)
             with np.errstate(divide="ignore"):
-                sinr = np.minimum(sinr, heard_mw.diagonal() / (others_mw + noise_mw))
+                sinr = np.minimum(sinr, heard_mw.diagonal() / (others_mw + noise_mw[link]))
+        assert ((floor_mw[link] <= power_mw * (1 + 1e-9)) & (power_mw <= top_mw[link] * (1 + 1e-9))).all()
         assert (sinr >= np.maximum(sent["beta"], network.beta[link]) * (1 - 1e-6)).all()
         assert sent["sinr_db"].to_numpy() == pytest.approx(10 * np.log10(sinr), abs=1e-5)
     for _, sent in plan.transmissions.groupby("slot"):
@@ -46,6 +47,7 @@ def test_every_problem_reaches_the_optimum_and_no_bound_crosses_it(kind, setting
         ("schedule", "slots", brute_force.schedule),
         ("schedule", "completion", brute_force.completion),
         ("fractional", "length", brute_force.fractional),
+        ("route", "fair", lambda network, **model: brute_force.route(network, requests, "fair", **model)),
         ("route", "total", lambda network, **model: brute_force.route(network, requests, **model)),
     ):
         plan = solve(network, problem, THOROUGH, goal=goal, requests=requests if problem == "route" else None)

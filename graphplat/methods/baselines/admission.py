@@ -34,13 +34,13 @@ _OBJECTORS = 4
 _HEADROOM = 2.0  # of a newcomer that chooses its power
 
 
-class Terms(NamedTuple):
-    need: Floats  # by candidate
+class Powers(NamedTuple):
+    need: Floats  # by candidate, as are the next four
     fixed_mw: Floats
-    noise_mw: float
-    room: float
-    lowest_mw: float
-    highest_mw: float
+    noise_mw: Floats
+    floor_mw: Floats
+    ceiling_mw: Floats
+    room: float  # the factor by which interference is overstated
 
 
 class Regions(NamedTuple):
@@ -95,15 +95,15 @@ def seat_all(slot: OpenSlot, regions: Regions, members: Ints, power_mw: Floats, 
 
 
 @bare_kernel
-def offer_all(slot: OpenSlot, regions: Regions, terms: Terms, offers: Ints, any_power: bool) -> None:
+def offer_all(slot: OpenSlot, regions: Regions, powers: Powers, offers: Ints, any_power: bool) -> None:
     """Seat each offer that fits: at its fixed power, or with `any_power` at a little above what it needs."""
     count = len(regions.radius_m)
     for candidate in offers:
         if not is_free(slot, candidate):
             continue
-        first, link, power_mw = slot.channel[candidate] * count, slot.link[candidate], terms.fixed_mw[candidate]
+        first, link, power_mw = slot.channel[candidate] * count, slot.link[candidate], powers.fixed_mw[candidate]
         if any_power:
-            power_mw = _wanted_mw(terms, candidate, heard_from_mw(slot, slot.cell[candidate], link, NO_SEAT))
+            power_mw = _wanted_mw(powers, candidate, heard_from_mw(slot, slot.cell[candidate], link, NO_SEAT))
         if _meets_objection(slot, regions, candidate, power_mw):
             continue
         _bound_gains(slot, regions, AT_RECEIVERS, link)
@@ -115,11 +115,11 @@ def offer_all(slot: OpenSlot, regions: Regions, terms: Terms, offers: Ints, any_
                 near_mw += heard_from_mw(slot, first + region, link, NO_SEAT)
         if any_power:
             heard_mw = near_mw + far_mw
-            power_mw = _wanted_mw(terms, candidate, heard_mw) if heard_mw > 0 else terms.highest_mw
-        bearable_mw = _bearable_mw(terms, candidate, power_mw)
+            power_mw = _wanted_mw(powers, candidate, heard_mw) if heard_mw > 0 else powers.ceiling_mw[candidate]
+        bearable_mw = _bearable_mw(powers, candidate, power_mw)
         if near_mw <= bearable_mw < near_mw + far_mw:
             near_mw, far_mw = _heard_in_full_mw(slot, first, count, link, NO_SEAT), 0.0
-        if near_mw <= bearable_mw and power_mw > 0 and _is_borne(slot, regions, terms, candidate, power_mw):
+        if near_mw <= bearable_mw and power_mw > 0 and _is_borne(slot, regions, powers, candidate, power_mw):
             _charge(slot, regions, first, power_mw)
             _seat(slot, regions, candidate, power_mw, bearable_mw - near_mw, far_mw)
 
@@ -136,7 +136,7 @@ def _meets_objection(slot: OpenSlot, regions: Regions, candidate: int, power_mw:
 
 
 @inline_kernel
-def _is_borne(slot: OpenSlot, regions: Regions, terms: Terms, candidate: int, power_mw: float) -> bool:
+def _is_borne(slot: OpenSlot, regions: Regions, powers: Powers, candidate: int, power_mw: float) -> bool:
     """Whether all members can bear this sender. A far region that might not is treated as near from here on."""
     count, gain = len(regions.radius_m), slot.gain[AT_RECEIVERS]
     first = slot.channel[candidate] * count
@@ -153,7 +153,7 @@ def _is_borne(slot: OpenSlot, regions: Regions, terms: Terms, candidate: int, po
                 continue
             if harm_mw <= slot.spare[place]:
                 heard_mw = _heard_in_full_mw(slot, first, count, slot.link[member], np.int64(place))
-                slot.spare[place] = _bearable_mw(terms, member, slot.power_mw[place]) - heard_mw
+                slot.spare[place] = _bearable_mw(powers, member, slot.power_mw[place]) - heard_mw
                 regions.doubt[place] = -debt
             if not harm_mw <= slot.spare[place]:
                 for older in range(_OBJECTORS - 1, 0, -1):
@@ -186,15 +186,15 @@ def _seat(slot: OpenSlot, regions: Regions, candidate: int, power_mw: float, spa
 
 
 @inline_kernel
-def _wanted_mw(terms: Terms, candidate: int, heard_mw: float) -> float:
-    wanted_mw = _HEADROOM * terms.need[candidate] * (heard_mw + terms.noise_mw)
-    return min(max(wanted_mw, terms.lowest_mw), terms.highest_mw)
+def _wanted_mw(powers: Powers, candidate: int, heard_mw: float) -> float:
+    wanted_mw = _HEADROOM * powers.need[candidate] * (heard_mw + powers.noise_mw[candidate])
+    return min(max(wanted_mw, powers.floor_mw[candidate]), powers.ceiling_mw[candidate])
 
 
 @inline_kernel
-def _bearable_mw(terms: Terms, candidate: int, power_mw: float) -> float:
+def _bearable_mw(powers: Powers, candidate: int, power_mw: float) -> float:
     """Rounding must not refuse a link that only just closes alone."""
-    return max(power_mw / terms.need[candidate] - terms.noise_mw, 0.0) / terms.room
+    return max(power_mw / powers.need[candidate] - powers.noise_mw[candidate], 0.0) / powers.room
 
 
 @bare_kernel

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphplat.methods.baselines.admission import Regions, Terms, clear, cut_into_regions, offer_all, seat_all
+from graphplat.methods.baselines.admission import Powers, Regions, clear, cut_into_regions, offer_all, seat_all
 from graphplat.methods.baselines.open_slot import OpenSlot, close_slot, in_batches, open_slot
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
 from graphplat.methods.options import SolveOptions
-from graphplat.methods.powers.control import power_against_others
-from graphplat.methods.powers.oblivious import fixed_powers_mw, fixed_tau, interference_room, noise_to_beat_mw
+from graphplat.methods.powers.control import Limits, power_against_others
+from graphplat.methods.powers.oblivious import fixed_powers_mw, fixed_tau, interference_room
 from graphplat.model.arrays import Floats, Ints, groups
 
 _REGIONS_FROM = 1500  # members from which regions pay
@@ -32,10 +32,9 @@ class GreedyFiller:
         self._candidates, self._control = candidates, options.power == "control"
         self._workspaces: dict[tuple[bool, bool], tuple[OpenSlot, Regions]] = {}
         # Exact sums need no slack for the audit, which settles close calls exactly. Scaling above noise does need it.
-        room = float(interference_room(radio, network.link_count if radio.noise_mw else 1))
-        limits_mw = (radio.min_power_mw, radio.max_power_mw) if radio.power_limited else (0.0, 1.0)
-        fixed_mw = fixed_powers_mw(candidates, self.tau)
-        self._terms = Terms(candidates.need, fixed_mw, noise_to_beat_mw(radio), room, *limits_mw)
+        room = float(interference_room(network, network.link_count if network.noisy else 1))
+        limits_mw = candidates.noise_mw, candidates.floor_mw, candidates.ceiling_mw
+        self._powers = Powers(candidates.need, fixed_powers_mw(candidates, self.tau), *limits_mw, room)
 
     def fill(self, offers: Ints, budget: Budget, *, once: bool) -> Slot:
         empty = Slot(offers[:0], np.empty(0))
@@ -55,7 +54,7 @@ class GreedyFiller:
         for batch in in_batches(offers, budget):
             if may_cut and (slot.stop - slot.start).max() > _REGIONS_FROM:
                 (slot, regions), may_cut = self._seated(*close_slot(slot), once, single=False), False
-            offer_all(slot, regions, self._terms, batch, any_power)
+            offer_all(slot, regions, self._powers, batch, any_power)
         return close_slot(slot)[0]
 
     def _seated(self, start: Slot, spare: Floats, once: bool, single: bool) -> tuple[OpenSlot, Regions]:
@@ -69,15 +68,15 @@ class GreedyFiller:
 
     def _balanced(self, slot: Slot) -> tuple[Slot, Floats]:
         """Move each power halfway, in dB, down to what it needs. Powers only fall, so every threshold stays met."""
-        terms, balanced_mw, spare = self._terms, np.empty(len(slot.members)), np.empty(len(slot.members))
-        for rows in groups(self._candidates.channel[slot.members]):
+        candidates, room = self._candidates, self._powers.room
+        balanced_mw, spare = np.empty((2, len(slot.members)))
+        for rows in groups(candidates.channel[slot.members]):
             members, power_mw = slot.members[rows], slot.power_mw[rows]
-            need, against_others = terms.need[members], power_against_others(self._candidates, members)
+            limits, against_others = Limits.of(candidates, members), power_against_others(candidates, members)
             for _ in range(_BALANCING_ROUNDS if len(rows) > 1 else 0):
-                needed_mw = np.minimum(terms.room * against_others(power_mw) + need * terms.noise_mw, power_mw)
+                needed_mw = np.minimum(room * against_others(power_mw) + limits.alone_mw, power_mw)
                 needed_mw = np.where(needed_mw > 0, needed_mw, power_mw)  # one that hears nothing must still send
-                power_mw = np.maximum(np.sqrt(power_mw) * np.sqrt(needed_mw), terms.lowest_mw)
-                power_mw *= terms.highest_mw / power_mw.max()
+                power_mw = limits.scaled_up_mw(np.maximum(np.sqrt(power_mw) * np.sqrt(needed_mw), limits.floor_mw))
             balanced_mw[rows] = power_mw
-            spare[rows] = (power_mw / need - terms.noise_mw) / terms.room - against_others(power_mw) / need
+            spare[rows] = ((power_mw - limits.alone_mw) / room - against_others(power_mw)) / candidates.need[members]
         return Slot(slot.members, balanced_mw), spare

@@ -30,7 +30,7 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
 from graphplat.methods.powers.control import interference_mw
-from graphplat.methods.powers.oblivious import interference_room, noise_to_beat_mw
+from graphplat.methods.powers.oblivious import interference_room
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.tolerances import FULL_LOAD
 
@@ -44,8 +44,8 @@ class KesselheimFiller:
         self._slots: dict[bool, OpenSlot] = {}
         self._loss = 1 / candidates.network.propagation.own_gain(candidates.link, candidates.channel)
         self._limit = 1 / (2 * 3**radio.alpha * (4 * max(1.0, radio.margin * candidates.beta.max(initial=0.0)) + 2))
-        self._noise_mw = noise_to_beat_mw(radio)
-        self._limits_mw = (radio.min_power_mw, radio.max_power_mw) if radio.power_limited else (0.0, np.inf)
+        ceiling_mw = candidates.ceiling_mw if candidates.network.power_limited else np.full(len(candidates), np.inf)
+        self._limits_mw = candidates.noise_mw, candidates.floor_mw, ceiling_mw
 
     def fill(self, offers: Ints, budget: Budget, *, once: bool) -> Slot:
         if once not in self._slots:
@@ -56,7 +56,7 @@ class KesselheimFiller:
             _offer(slot, self._loss, self._limit, batch)
         members = close_slot(slot)[0].members
         longest_first = members[np.argsort(-self._loss[members], kind="stable")]
-        _set_powers(slot, self._candidates.need, longest_first, self._noise_mw, *self._limits_mw)
+        _set_powers(slot, self._candidates.need, longest_first, *self._limits_mw)
         return self._served(close_slot(slot)[0])
 
     def _served(self, slot: Slot) -> Slot:
@@ -64,9 +64,9 @@ class KesselheimFiller:
         served = np.ones(len(slot.members), dtype=bool)
         for rows in groups(self._candidates.channel[slot.members]):
             members, power_mw = slot.members[rows], slot.power_mw[rows]
-            room = interference_room(self._candidates.network.radio, len(rows))
-            heard_mw = room * interference_mw(self._candidates, members, power_mw)
-            served[rows] = self._candidates.need[members] * (heard_mw + self._noise_mw) <= FULL_LOAD * power_mw
+            room = interference_room(self._candidates.network, len(rows))
+            heard_mw = room * interference_mw(self._candidates, members, power_mw) + self._candidates.noise_mw[members]
+            served[rows] = self._candidates.need[members] * heard_mw <= FULL_LOAD * power_mw
             served[rows[0]] |= not served[rows].any()
         return Slot(slot.members[served], slot.power_mw[served])
 
@@ -94,11 +94,11 @@ def _offer(slot: OpenSlot, loss: Floats, limit: float, offers: Ints) -> None:
 
 @bare_kernel
 def _set_powers(
-    slot: OpenSlot, need: Floats, longest_first: Ints, noise_mw: float, lowest_mw: float, highest_mw: float
+    slot: OpenSlot, need: Floats, longest_first: Ints, noise_mw: Floats, floor_mw: Floats, ceiling_mw: Floats
 ) -> None:
     for candidate in longest_first:
-        cell = slot.cell[candidate]
-        heard_mw = noise_mw + heard_from_mw(slot, cell, slot.link[candidate], NO_SEAT)
+        cell, lowest_mw, highest_mw = slot.cell[candidate], floor_mw[candidate], ceiling_mw[candidate]
+        heard_mw = noise_mw[candidate] + heard_from_mw(slot, cell, slot.link[candidate], NO_SEAT)
         wanted_mw = _POWER_FACTOR * need[candidate] * heard_mw
         if slot.start[cell] == slot.stop[cell] or wanted_mw == 0:
             wanted_mw = highest_mw if highest_mw < np.inf else 1.0

@@ -17,15 +17,16 @@ CLASH = 2.0  # the gain, both ways, of a pair that cannot share a slot; every ot
 class Subproblem(NamedTuple):
     """A set is feasible when p ≥ F·p + noise has a solution with floor ≤ p ≤ 1, and its pools have the radios.
 
-    Powers are shares of the maximum. `gain` holds F, with each candidate's noise on the diagonal. As noise ≥ noise × p,
-    a feasible set's block of `gain` has a spectral radius below 1. Unless the radio is `limited`, that is all it takes.
+    Each power is a share of its own link's highest. `gain` holds F, with each candidate's noise on the diagonal. As
+    noise ≥ noise × p, a feasible set's block of `gain` has a spectral radius below 1. Unless powers are `limited`, that
+    is all it takes.
     """
 
     gain: Floats
     sender: Ints  # positions in `antennas`, which counts the radios of each pool
     receiver: Ints
     antennas: Ints
-    floor: float
+    floor: Floats
     limited: bool
 
     @classmethod
@@ -37,7 +38,7 @@ class Subproblem(NamedTuple):
 
         `ease` multiplies every threshold. A bound needs it below 1, and a plan above.
         """
-        network, radio = candidates.network, candidates.network.radio
+        network, ceiling_mw = candidates.network, candidates.ceiling_mw[members]
         propagation = network.propagation if ease > 1 else network.propagation.optimistic
         link, channel, sizes = candidates.link[members], candidates.channel[members], candidates.pool_size
         ends = [candidates.sender_pool[members], candidates.receiver_pool[members]]
@@ -45,7 +46,8 @@ class Subproblem(NamedTuple):
             propagation, channel, sizes = propagation.best_channel, np.zeros_like(channel), network.stations.size
             ends = [network.stations.sender[link], network.stations.receiver[link]]
         pools, (sender, receiver) = np.unique(ends, return_inverse=True)
-        need = closing_need(radio, radio.margin * candidates.beta[members] / propagation.own_gain(link, channel), ease)
+        need = network.radio.margin * candidates.beta[members] / propagation.own_gain(link, channel)
+        need = closing_need(network, link, need, ease)
         gain = np.zeros((len(link), len(link)))
         for rows in groups(channel):
             own, place = np.unique(link[rows], return_inverse=True)
@@ -54,10 +56,10 @@ class Subproblem(NamedTuple):
                 # Its own gains are exact for one interferer, and so can rule out more pairs.
                 alone = network.propagation.gain(link[rows], link[rows, None]) * need[rows, None]
                 block[~(alone * alone.T < 1)] = np.inf
-            gain[rows[:, None], rows] = block * need[rows, None]
-        np.fill_diagonal(gain, need * radio.noise_mw / radio.max_power_mw)
-        floor = radio.min_power_mw / radio.max_power_mw * min(ease, 1.0)
-        subproblem = cls(gain, sender, receiver, sizes[pools], floor, radio.power_limited)
+            gain[rows[:, None], rows] = block * (need / ceiling_mw)[rows, None] * ceiling_mw[rows]
+        np.fill_diagonal(gain, need * candidates.noise_mw[members] / ceiling_mw)
+        floor = network.min_power_mw[link] / network.max_power_mw[link] * min(ease, 1.0)
+        subproblem = cls(gain, sender, receiver, sizes[pools], floor, network.power_limited)
         _mark_clashes(subproblem, link, channel, once)
         return subproblem
 
@@ -68,7 +70,7 @@ class Subproblem(NamedTuple):
     def part(self, members: Ints) -> Subproblem:
         nodes, ends = np.unique([self.sender[members], self.receiver[members]], return_inverse=True)
         gain = self.gain[members[:, None], members]
-        return Subproblem(gain, ends[0], ends[1], self.antennas[nodes], self.floor, self.limited)
+        return Subproblem(gain, ends[0], ends[1], self.antennas[nodes], self.floor[members], self.limited)
 
     def clashes(self) -> Flags:
         """The pairs that no powers can serve together."""
@@ -95,15 +97,16 @@ def _mark_clashes(subproblem: Subproblem, link: Ints, channel: Ints, once: bool)
             if channel[i] == channel[j]:
                 clash |= not hears * heard < 1
                 if subproblem.limited and not clash:
-                    clash = exceeds_top(hears, heard, subproblem.gain[i, i], subproblem.gain[j, j], subproblem.floor)
-                    clash |= exceeds_top(heard, hears, subproblem.gain[j, j], subproblem.gain[i, i], subproblem.floor)
+                    noise, other_noise = subproblem.gain[i, i], subproblem.gain[j, j]
+                    clash = exceeds_top(hears, heard, noise, other_noise, subproblem.floor[j])
+                    clash |= exceeds_top(heard, hears, other_noise, noise, subproblem.floor[i])
             subproblem.gain[i, j], subproblem.gain[j, i] = (CLASH, CLASH) if clash else (hears, heard)
 
 
 @kernel
-def exceeds_top(hears: float, heard: float, noise: float, other_noise: float, floor: float) -> bool:
+def exceeds_top(hears: float, heard: float, noise: float, other_noise: float, other_floor: float) -> bool:
     """Whether a link at full power fails beside another that sends no more than it must."""
-    return max(hears * floor + noise, (hears * other_noise + noise) / (1 - hears * heard)) > 1
+    return max(hears * other_floor + noise, (hears * other_noise + noise) / (1 - hears * heard)) > 1
 
 
 @vector_kernel
@@ -116,10 +119,10 @@ def within_limits(subproblem: Subproblem, members: Ints, count: int) -> bool:
         return True
     table = np.empty((count, count + 1))  # the last column: the power needed above the floor
     for a in range(count):
-        table[a, count] = subproblem.gain[members[a], members[a]] - subproblem.floor
+        table[a, count] = subproblem.gain[members[a], members[a]] - subproblem.floor[members[a]]
         for b in range(count):
             table[a, b] = subproblem.gain[members[a], members[b]] if a != b else 0.0
-            table[a, count] += table[a, b] * subproblem.floor
+            table[a, count] += table[a, b] * subproblem.floor[members[b]]
     raised, pivot = np.zeros(count, dtype=np.bool_), 0
     while pivot < count:
         if raised[pivot] or table[pivot, count] <= 0:
@@ -134,7 +137,7 @@ def within_limits(subproblem: Subproblem, members: Ints, count: int) -> bool:
             factor, table[a, pivot] = table[a, pivot], 0.0
             for b in range(count + 1):
                 table[a, b] += factor * table[pivot, b]
-            if table[a, count] > 1 - subproblem.floor:
+            if table[a, count] > 1 - subproblem.floor[members[a]]:
                 return False
         pivot = 0
     return True

@@ -16,7 +16,7 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.graph.gamma_search import Layout, Powered
 from graphplat.methods.interface import Slot
-from graphplat.methods.powers.oblivious import NOISE_SHARE, noise_to_beat_mw
+from graphplat.methods.powers.oblivious import NOISE_SHARE
 from graphplat.model.arrays import Floats, Ints, groups
 
 _PEELED_VERTICES = 2_000_000  # over all rounds of one peeling
@@ -105,7 +105,7 @@ def _size_m(candidates: Candidates) -> Floats:
     The paper ignores noise. Without this, one such link would force up the γ of the whole network.
     """
     radio = candidates.network.radio
-    spare = np.maximum(1 - candidates.need * noise_to_beat_mw(radio) / radio.max_power_mw, 1e-15)
+    spare = np.maximum(1 - candidates.need * candidates.noise_mw / candidates.ceiling_mw, 1e-15)
     return candidates.effective_length_m * np.maximum(1.0, (1 - NOISE_SHARE) / spare) ** (1 / radio.alpha)
 
 

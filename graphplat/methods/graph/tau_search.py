@@ -17,7 +17,7 @@ from graphplat.methods.candidates import Candidates
 from graphplat.methods.graph.gamma_search import Layout, Powered
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.control import least_powers_mw
-from graphplat.methods.powers.oblivious import fixed_powers_mw, interference_room, noise_to_beat_mw
+from graphplat.methods.powers.oblivious import fixed_powers_mw, interference_room
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.propagation.kernels import KernelForm, link_gain
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FULL_LOAD
@@ -39,7 +39,7 @@ class _Sending(NamedTuple):
     need: Floats
     power_mw: Floats  # links at a level and a need × values of τ
     form: KernelForm
-    noise_mw: float
+    noise_mw: Floats
 
 
 class PowerSearch:
@@ -110,7 +110,7 @@ class PowerSearch:
         power_mw, link = sending.power_mw[sending.row[rows], column], sending.link[rows]
         own, propagation = np.arange(len(link)), self._candidates.network.propagation
         heard_mw = propagation.received_mw(link, power_mw, link, own, sending.channel[start], _TOLERANCE_DB)
-        load = sending.need[rows] * (sending.room[rows] * heard_mw + sending.noise_mw) / power_mw
+        load = sending.need[rows] * (sending.room[rows] * heard_mw + sending.noise_mw[rows]) / power_mw
         doubtful = np.flatnonzero(~(load <= FULL_LOAD))
         doubtful = doubtful[np.argsort(-load[doubtful], kind="stable")]
         _raise_loads(sending, start + doubtful[:_SUSPECTS], np.inf, worst, culprit, np.empty_like(worst))
@@ -122,18 +122,18 @@ class PowerSearch:
         order = np.argsort(layout.colour, kind="stable")
         members, colour, candidates = layout.members[order], layout.colour[order], self._candidates
         sizes = np.bincount(colour)
-        stop, size, radio = np.cumsum(sizes)[colour], sizes[colour], candidates.network.radio
+        stop, size = np.cumsum(sizes)[colour], sizes[colour]
         return _Sending(
             row=self._row[members],
             start=stop - size,
             stop=stop,
-            room=interference_room(radio, size),
+            room=interference_room(candidates.network, size),
             link=candidates.link[members],
             channel=candidates.channel[members],
             need=candidates.need[members],
             power_mw=self._power_mw,
             form=candidates.network.propagation.kernel_form,
-            noise_mw=noise_to_beat_mw(radio),
+            noise_mw=candidates.noise_mw[members],
         )
 
 
@@ -152,7 +152,7 @@ def _raise_loads(
                     heard_mw[column] += gain * sending.power_mw[sending.row[other], column]
         hopeless = True
         for column in range(len(worst)):
-            load = sending.need[row] * (sending.room[row] * heard_mw[column] + sending.noise_mw)
+            load = sending.need[row] * (sending.room[row] * heard_mw[column] + sending.noise_mw[row])
             load /= sending.power_mw[sending.row[row], column]
             if not load <= worst[column]:
                 worst[column], culprit[column] = np.inf if np.isnan(load) else load, row

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from graphplat.methods.candidates import Candidates
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.decibels import from_db
-from graphplat.model.radio import Radio
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FAR_FIELD_DB, FULL_LOAD, POWER_ROOM
 
 _ROUNDS = 40
@@ -46,36 +46,52 @@ def power_against_others(candidates: Candidates, members: Ints) -> Callable[[Flo
     return lambda power_mw: candidates.need[members] * interference_mw(candidates, members, power_mw)
 
 
-def noise_share(candidates: Candidates, members: Ints) -> Floats:
-    """The share of the highest allowed power that each member needs against noise alone."""
-    radio = candidates.network.radio
-    return candidates.need[members] * radio.noise_mw / radio.max_power_mw
+class Limits(NamedTuple):
+    """By member: the power that it needs against noise alone, and its lowest and highest."""
+
+    alone_mw: Floats
+    floor_mw: Floats
+    ceiling_mw: Floats
+
+    @classmethod
+    def of(cls, candidates: Candidates, members: Ints) -> Limits:
+        alone_mw = candidates.need[members] * candidates.noise_mw[members]
+        return cls(alone_mw, candidates.floor_mw[members], candidates.ceiling_mw[members])
+
+    def unit(self, power: Floats) -> float:
+        """What stands for 1 mW, among powers that are to be scaled up until the first meets its ceiling."""
+        return float((power / self.ceiling_mw).max())
+
+    def scaled_up_mw(self, power: Floats) -> Floats:
+        return np.clip(power / self.unit(power), self.floor_mw, self.ceiling_mw)
 
 
-def widest_range(radio: Radio) -> float:
-    return radio.max_power_mw / radio.min_power_mw if radio.min_power_mw else np.inf
+def narrowest_powers(matrix: Floats, limits: Limits) -> Floats | None:
+    """The least p with p ≥ 1, p ≥ floor·u and p ≥ matrix·p + alone·u, where u = max(p ÷ ceiling). None if none.
 
-
-def narrowest_powers(matrix: Floats, noise: Floats, widest: float) -> Floats | None:
-    """The least p with p ≥ 1 and p ≥ matrix·p + noise·max(p), or None if it has none up to `widest`.
-
-    No feasible powers have a smaller ratio of highest to lowest. The right side is convex and monotone, so solving for
-    the rows that bind so far approaches p from below and ends after a few solves (policy iteration).
+    So p ÷ u is feasible, and no feasible powers have a smaller ratio of highest to lowest. The right sides are convex
+    and monotone, so solving for the rows that bind so far approaches p from below, in a few solves (policy iteration).
     """
     if not np.isfinite(matrix).all():
         return None
-    power = np.ones(len(matrix))
-    binding = np.zeros(len(matrix), dtype=bool)
-    solved_top = 0
-    for _ in range(2 * len(matrix) + 2):
-        top = int(np.argmax(power))
-        short = ~binding & (matrix @ power + noise * power[top] > power)
-        if not short.any() and (power[top] <= power[solved_top] or not noise.any()):
+    alone_mw, floor_mw, ceiling_mw = limits
+    power, top = np.ones(len(matrix)), int(np.argmin(ceiling_mw))
+    by_need, by_floor = np.zeros((2, len(matrix)), dtype=bool)
+    for _ in range(3 * len(matrix) + 3):
+        if new_top := limits.unit(power) > power[top] / ceiling_mw[top] * FULL_LOAD:
+            top = int(np.argmax(power / ceiling_mw))
+        unit = power[top] / ceiling_mw[top]
+        needed, lowest = matrix @ power + alone_mw * unit, floor_mw * unit
+        short = ~by_need & (needed > power) & (needed >= lowest / FULL_LOAD)
+        low = ~short & (lowest > power * FULL_LOAD)
+        if not (short | low).any() and not (new_top and alone_mw.any()):
             return power
-        binding |= short
+        by_need, by_floor = (by_need | short) & ~low, (by_floor | low) & ~short
+        if (binding := by_need | by_floor).all():  # the least p has an entry of 1
+            return None
         rows = matrix[binding]
-        rows[:, top] += noise[binding]
-        solved_top = top
+        rows[by_floor[binding]] = 0.0
+        rows[:, top] += np.where(by_need, alone_mw, floor_mw)[binding] / ceiling_mw[top]
         # Scaling by the current powers keeps the solve accurate when they span many decades.
         scale = np.maximum(rows @ power, 1.0)
         system = np.eye(len(rows)) - rows[:, binding] * scale / scale[:, None]
@@ -83,7 +99,7 @@ def narrowest_powers(matrix: Floats, noise: Floats, widest: float) -> Floats | N
             power[binding] = scale * np.linalg.solve(system, rows[:, ~binding].sum(axis=1) / scale)
         except np.linalg.LinAlgError:
             return None
-        if not (np.isfinite(power).all() and power.min() > 0.5 and power.max() <= widest):
+        if not (np.isfinite(power).all() and power.min() > 0.5):
             return None
     return None
 
@@ -93,52 +109,54 @@ def narrowest_with_margin(candidates: Candidates, members: Ints, margin: float, 
 
     Under hopping each member is held to the channel that asks most of it so far, until none asks more.
     """
-    network, link = candidates.network, candidates.link[members]
-    noise, widest = over_noise * noise_share(candidates, members), widest_range(network.radio)
+    network, link, limits = candidates.network, candidates.link[members], Limits.of(candidates, members)
+    alone_mw = over_noise * limits.alone_mw
     if network.propagation.additive:
-        return narrowest_powers(margin * normalised_gains(candidates, members), noise, widest)
+        return narrowest_powers(margin * normalised_gains(candidates, members), limits._replace(alone_mw=alone_mw))
     visited, rows = network.propagation.visited(0), np.arange(len(link))
     weaker = np.array([network.propagation.own_gain(link) / each.own_gain(link, at) for each, at in visited])
     matrices = np.array([each.gain(link, link[:, None], at) for each, at in visited])
     matrices[:, rows, rows] = 0.0
     matrices *= (margin * weaker * candidates.need[members])[:, :, None]
     binding = weaker.argmax(axis=0)
-    while (power := narrowest_powers(matrices[binding, rows], noise * weaker[binding, rows], widest)) is not None:
-        needed = matrices @ power + noise * weaker * power.max()
+    while True:
+        power = narrowest_powers(matrices[binding, rows], limits._replace(alone_mw=alone_mw * weaker[binding, rows]))
+        if power is None:
+            return None
+        needed = matrices @ power + alone_mw * weaker * limits.unit(power)
         if not (short := needed.max(axis=0) > np.maximum(power, needed[binding, rows]) * FULL_LOAD).any():
-            break
+            return power
         binding[short] = needed.argmax(axis=0)[short]
-    return power
 
 
 def least_powers_mw(candidates: Candidates, members: Ints) -> Floats | None:
-    """Powers within the radio's limits at which all members meet their thresholds, or None if none are found.
+    """Powers within the links' limits at which all members meet their thresholds, or None if none are found.
 
     The answer is exact for up to EXACT_AUDIT_SIZE members on a channel.
     """
-    radio = candidates.network.radio
     power_mw = np.empty(len(members))
     for group in groups(candidates.channel[members]):
         power = _channel_powers(candidates, members[group])
         if power is None:
             return None
-        power_mw[group] = power / power.max() * (radio.max_power_mw if radio.power_limited else 1.0)
+        power_mw[group] = Limits.of(candidates, members[group]).scaled_up_mw(power)
     return power_mw
 
 
 def _channel_powers(candidates: Candidates, members: Ints) -> Floats | None:
-    noise, widest = noise_share(candidates, members), widest_range(candidates.network.radio)
     if len(members) <= EXACT_AUDIT_SIZE:
         return narrowest_with_margin(candidates, members, POWER_ROOM, 1.0)
     against_others, slack = power_against_others(candidates, members), audit_slack(len(members))
-    power = candidates.need[members] / candidates.need[members].min()
-    power = np.minimum(power, widest)
+    limits, need = Limits.of(candidates, members), candidates.need[members]
+    with np.errstate(divide="ignore"):
+        power = np.minimum(need / need.min(), limits.ceiling_mw / limits.floor_mw.max())
+    power = limits.scaled_up_mw(power)
     for _ in range(_ROUNDS):
-        needed = slack * (against_others(power) + noise * power.max())
+        needed = slack * (against_others(power) + limits.alone_mw * limits.unit(power))
         if (needed <= power).all():
             return power
         # Overshooting ends the iteration after finitely many rounds.
         power = np.maximum(power, 1.1 * needed)
-        if not np.isfinite(power).all() or power.max() / power.min() > widest:
+        if not np.isfinite(power).all() or (limits.floor_mw * limits.unit(power) > power * FULL_LOAD).any():
             return None
     return None

@@ -73,17 +73,17 @@ def _balanced(candidates: Candidates, group: _Group) -> _Group:
         return group._replace(margin=np.inf)
     small = len(group.members) <= EXACT_AUDIT_SIZE
     against_others: Callable[[Floats], Floats] = control.power_against_others(candidates, group.members)
-    noise = control.noise_share(candidates, group.members)
-    power = group.power / group.power.max()
-    # A large group is not narrowed afterwards, so it must not grow wider here.
-    floor = 1 / control.widest_range(candidates.network.radio) if small else power.min()
+    limits = control.Limits.of(candidates, group.members)
+    power = limits.scaled_up_mw(group.power)
+    if not small:  # a large group is not narrowed afterwards, so it must not grow wider here
+        limits = limits._replace(floor_mw=np.maximum(limits.floor_mw, power.min()))
     best = group._replace(margin=0.0)
     for _ in range(60 if small else 4):
-        needed = against_others(power) + noise
+        needed = against_others(power) + limits.alone_mw
         if not np.isfinite(needed).all():
             break
         if not needed.any():
-            return _Group(group.members, np.ones(len(power)), np.inf)
+            return _Group(group.members, limits.ceiling_mw, np.inf)
         # A member that hears nothing keeps pace with the one that has the most to spare.
         needed = np.where(needed > 0, needed, power * np.min(needed / power, initial=np.inf, where=needed > 0))
         margins = power / needed
@@ -93,8 +93,7 @@ def _balanced(candidates: Candidates, group: _Group) -> _Group:
         # The best possible margin lies between the least and the greatest.
         if margins.max() <= margin**_BALANCED:
             break
-        power = np.sqrt(power * needed)
-        power = np.maximum(power / power.max(), floor)
+        power = limits.scaled_up_mw(np.sqrt(power * needed))
     return best
 
 
@@ -107,15 +106,15 @@ def _narrowed(candidates: Candidates, group: _Group, least: float, enough: float
 
 
 def _levelled(candidates: Candidates, group: _Group) -> Floats:
-    """Scale up to the highest allowed power. With no such limit, go as far above the default as floor and noise ask."""
-    radio = candidates.network.radio
+    """Scale up until one meets its limit. With no limits, go as far above the default as floors and noise ask."""
+    network, link = candidates.network, candidates.link[group.members]
+    floor_mw, ceiling_mw = network.min_power_mw[link], network.max_power_mw[link]
+    if np.isfinite(ceiling_mw).all():
+        return np.clip(group.power / (group.power / ceiling_mw).max(), floor_mw, ceiling_mw)
     power = group.power / group.power.max()
-    if radio.max_power_dbm is not None:
-        return np.maximum(power * radio.max_power_mw, radio.min_power_mw)
-    top_mw = max(from_db(DEFAULT_TOP_POWER_DBM), radio.min_power_mw / power.min())
-    if radio.noise_mw:
-        heard = control.interference_mw(candidates, group.members, power)
-        spare = power / candidates.need[group.members] - heard
+    top_mw = max(from_db(DEFAULT_TOP_POWER_DBM), (floor_mw / power).max())
+    if network.noisy:
+        spare = power / candidates.need[group.members] - control.interference_mw(candidates, group.members, power)
         # Noise may take half of what interference leaves.
-        top_mw = max(top_mw, 2 * radio.noise_mw / np.min(spare, initial=np.inf, where=spare > 0))
+        top_mw = (2 * network.noise_mw[link][spare > 0] / spare[spare > 0]).max(initial=top_mw)
     return power * top_mw

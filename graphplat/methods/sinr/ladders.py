@@ -14,7 +14,7 @@ import numpy as np
 from graphplat.methods.candidates import Candidates, closing_need
 from graphplat.methods.interface import Slot
 from graphplat.methods.powers.control import interference_mw
-from graphplat.methods.powers.oblivious import interference_room, noise_to_beat_mw
+from graphplat.methods.powers.oblivious import interference_room
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FULL_LOAD, SEARCH_ROOM
 
@@ -61,16 +61,16 @@ class Ladders:
 
     @cached_property
     def level(self) -> Floats:
-        radio, among = self.candidates.network.radio, self.candidate
-        room = self.room if self.fixed_mw is None else self.room * float(interference_room(radio, 1))
-        need = closing_need(radio, self.candidates.need[among], room)
+        candidates, network, among = self.candidates, self.candidates.network, self.candidate
+        room = self.room if self.fixed_mw is None else self.room * float(interference_room(network, 1))
+        need = closing_need(network, candidates.link[among], candidates.need[among], room)
         level = np.empty((len(among), 5))
-        level[:, NEED], level[:, AGAINST_NOISE] = need, need * noise_to_beat_mw(radio)
+        level[:, NEED], level[:, AGAINST_NOISE] = need, need * candidates.noise_mw[among]
         level[:, RATE] = self.candidates.rate[among] / self.lowest_rate[self.place[:, LINK]]
         if self.fixed_mw is not None:
             level[:, FLOOR] = level[:, CEILING] = self.fixed_mw[among]
-        elif radio.power_limited:
-            level[:, FLOOR], level[:, CEILING] = radio.min_power_mw, radio.max_power_mw
+        elif network.power_limited:
+            level[:, FLOOR], level[:, CEILING] = candidates.floor_mw[among], candidates.ceiling_mw[among]
         else:
             level[:, AGAINST_NOISE], level[:, FLOOR], level[:, CEILING] = need, 0.0, _FREE_CEILING * need.max()
         return level
@@ -83,11 +83,12 @@ class Ladders:
     def checked(self, levels: Ints, power_mw: Floats) -> Slot:
         """The slot, without any member that misses its threshold by the definition: a search's sums can drift."""
         members, candidates = self.candidate[levels], self.candidates
-        noise_mw, holds = noise_to_beat_mw(candidates.network.radio), np.empty(len(levels), dtype=bool)
+        noise_mw, holds = candidates.noise_mw[members], np.empty(len(levels), dtype=bool)
         for rows in groups(candidates.channel[members]):
             heard_mw = interference_mw(candidates, members[rows], power_mw[rows])
-            room = interference_room(candidates.network.radio, len(rows)) if len(rows) > EXACT_AUDIT_SIZE else 1.0
-            holds[rows] = candidates.need[members[rows]] * (room * heard_mw + noise_mw) <= power_mw[rows] * FULL_LOAD
+            room = interference_room(candidates.network, len(rows)) if len(rows) > EXACT_AUDIT_SIZE else 1.0
+            needed_mw = candidates.need[members[rows]] * (room * heard_mw + noise_mw[rows])
+            holds[rows] = needed_mw <= power_mw[rows] * FULL_LOAD
         return Slot(members[holds], power_mw[holds])
 
     @cached_property

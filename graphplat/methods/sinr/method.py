@@ -253,14 +253,14 @@ class SinrMethod:
     @property
     def _schur_applies(self) -> bool:
         network = self._candidates.network
-        free = self._options.power == "control" and not network.radio.power_limited
+        free = self._options.power == "control" and not network.power_limited
         return free and network.link_count <= _MOST_WINDOW_LINKS and network.propagation.channels_alike
 
     @property
     def _reseats_one_slot(self) -> bool:
         """Under limits it beats power iteration, and with free powers it loses to Schur complements."""
         network = self._candidates.network
-        limited = self._options.power == "control" and network.radio.power_limited
+        limited = self._options.power == "control" and network.power_limited
         return limited and self._all_in_one_cell and (network.radio.rates is None or len(network.channels) == 1)
 
     @cached_property

@@ -76,7 +76,7 @@ class OnlineSearch(Search):
 def online_search(candidates: Candidates, options: SolveOptions) -> OnlineSearch | None:
     """A link may be on several channels at once. None if the network is too dense to track."""
     network, rng, controlled = candidates.network, np.random.default_rng(options.seed), options.power == "control"
-    free = controlled and not network.radio.power_limited
+    free = controlled and not network.power_limited
     search: OnlineSearch
     if free and network.link_count <= _MOST_SCHUR_LINKS and network.propagation.channels_alike:
         search = _OnlineSchur(candidates, rng)

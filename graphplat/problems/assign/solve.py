@@ -29,7 +29,7 @@ from graphplat.problems.assign.planning import Outcome, Planner
 from graphplat.problems.assign.reasons import channel_reason, margin_reason
 from graphplat.problems.assign.shortfall import hopeless_links, no_plan, require_enough_changes
 from graphplat.problems.assign.table import allowed_rates, assignment_table, retunings
-from graphplat.problems.solve import default_time_limit_s, interrupt_sets, warn_about_hardware
+from graphplat.problems.solving import default_time_limit_s, interrupt_sets, warn_about_hardware
 
 _ADVICE_SHARE = 0.5  # of the time limit, to look for what would do when no plan does
 

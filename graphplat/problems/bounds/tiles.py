@@ -166,8 +166,8 @@ def _fill_coupling(lowest: Lowest, transposed: Floats, coupling: Floats) -> None
             square = hears * heard / ((1 - noise) * (1 - other_noise))
             clash = (i == j) | (not hears * heard < 1)
             if lowest.subproblem.limited:
-                clash |= exceeds_top(hears, heard, noise, other_noise, floor)
-                clash |= exceeds_top(heard, hears, other_noise, noise, floor)
+                clash |= exceeds_top(hears, heard, noise, other_noise, floor[j])
+                clash |= exceeds_top(heard, hears, other_noise, noise, floor[i])
             strength = np.sqrt(min(square, 1.0)) * _ROUNDED_DOWN if square > _LEAST_SQUARE else 0.0
             coupling[c, e] = 1.0 if clash else strength
         coupling[c, c] = 0.0

@@ -90,7 +90,10 @@ class _Requests:
         return mixture
 
     def antenna_bound(self) -> Bound:
-        """A request takes antenna time at both of its ends, at no more than the best rate of a link there."""
+        """A request takes antenna time at both of its ends, at no more than the best rate of a link there.
+
+        A duplex antenna has that time twice: once to send, and once to receive.
+        """
         network, best_rate = self._candidates.network, self._candidates.best_rate
         times = []
         for link_end, end in ((network.sender, self._source), (network.receiver, self._target)):
@@ -98,7 +101,9 @@ class _Requests:
             np.maximum.at(fastest, link_end, best_rate)
             times.append((end, self._size / fastest[end] / network.antennas[end]))
         if self._fair:
-            busy = sum(np.bincount(end, time, network.node_count) for end, time in times)
+            sending, receiving = (np.bincount(end, time, network.node_count) for end, time in times)
+            stations = np.bincount(network.stations.node, network.stations.size, network.node_count).clip(min=1)
+            busy = np.max([sending, receiving, (sending + receiving) * network.antennas / stations], axis=0)
             name = network.node_ids[np.argmax(busy)]
             return Bound(float(np.max(busy)), f"the antennas of node {name} can carry no more", node=name)
         lengths = []

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
-from graphplat.methods.powers.control import least_powers_mw, narrowest_powers
+from graphplat.methods.powers.control import Limits, least_powers_mw, narrowest_powers
 from graphplat.methods.powers.polish import polished
 from tests import brute_force
 from tests.networks import links_at, scattered
@@ -41,16 +41,25 @@ def test_powers_are_found_exactly_when_some_exist(seed, count, limits):
     if power_mw is not None:
         final_mw = polished(candidates, [Slot(links, power_mw)], adjust=True)[0].power_mw
         assert margins_db(network, final_mw).min() >= network.radio.margin_db - 1e-9
-        assert network.radio.min_power_mw <= final_mw.min() <= final_mw.max() <= network.radio.max_power_mw
+        assert ((network.min_power_mw <= final_mw) & (final_mw <= network.max_power_mw)).all()
 
 
 @given(st.integers(0, 10**6))
 def test_no_feasible_powers_have_a_narrower_range(seed):
-    matrix = np.random.default_rng(seed).lognormal(-3, 1.5, (5, 5)) * (1 - np.eye(5))
-    # The variables are the five powers and their highest.
-    rows = np.block([[matrix - np.eye(5), np.zeros((5, 1))], [np.eye(5), -np.ones((5, 1))]])
-    program = linprog(np.eye(6)[5], rows, np.zeros(10), bounds=(1, None))
-    power = narrowest_powers(matrix, np.zeros(5), np.inf)
+    rng = np.random.default_rng(seed)
+    matrix = rng.lognormal(-4, 1.5, (5, 5)) * (1 - np.eye(5))
+    ceiling_mw = rng.choice([1.0, 10, 100], 5)
+    alone_mw, floor_mw = ceiling_mw * rng.choice([0, 0.01], 1), ceiling_mw * rng.choice([0, 0.001, 0.1, 1], 5)
+    # The variables are the five powers, their highest, and what stands for 1 mW.
+    eye, none = np.eye(5), np.zeros(5)
+    rows = np.r_[
+        np.c_[matrix - eye, none, alone_mw],
+        np.c_[eye, none - 1, none],
+        np.c_[-eye, none, floor_mw],
+        np.c_[eye, none, -ceiling_mw],
+    ]
+    program = linprog(np.eye(7)[5], rows, np.zeros(20), bounds=[(1, None)] * 6 + [(0, None)])
+    power = narrowest_powers(matrix, Limits(alone_mw, floor_mw, ceiling_mw))
     assert (power is not None) == program.success
     if program.success:
         assert power.max() / power.min() == pytest.approx(program.fun)

@@ -38,16 +38,16 @@ class IterationSearch(Search):
         self, candidates: Candidates, rng: np.random.Generator, neighbours: Neighbours, fixed_mw: Floats | None
     ) -> None:
         super().__init__(candidates, rng)
-        radio, count = candidates.network.radio, len(candidates)
+        network, count = candidates.network, len(candidates)
         self._neighbours = neighbours
         self.quick = neighbours.complete
         self._tiny = candidates.network.link_count <= _TINY
-        self._free = fixed_mw is None and not radio.power_limited
-        self._noise_mw = radio.noise_mw if radio.power_limited else 0.0
+        self._free = fixed_mw is None and not network.power_limited
+        self._noise_mw = network.noise_mw if network.power_limited else np.zeros(network.link_count)  # by link
         if fixed_mw is not None:
             self._floor_mw = self._ceiling_mw = fixed_mw
-        elif radio.power_limited:
-            self._floor_mw, self._ceiling_mw = np.full(count, radio.min_power_mw), np.full(count, radio.max_power_mw)
+        elif network.power_limited:
+            self._floor_mw, self._ceiling_mw = candidates.floor_mw, candidates.ceiling_mw
         else:
             self._floor_mw, self._ceiling_mw = np.zeros(count), self._free_ceiling()
         # The audit's slack is needed twice: the far field is itself measured as an upper bound.
@@ -130,7 +130,7 @@ class IterationSearch(Search):
         """Which members of one cell meet their thresholds by the definition, and the interference at each."""
         heard_mw = control.interference_mw(self.candidates, members, power_mw)
         need = self.candidates.need_with(control.audit_slack(len(members)))[members]
-        return need * (heard_mw + self._noise_mw) <= power_mw, heard_mw
+        return need * (heard_mw + self.candidates.noise_mw[members]) <= power_mw, heard_mw
 
     def _near_waiting(self) -> Ints:
         """The candidates of links that have no slot, and of the neighbours that weigh on them."""
@@ -188,10 +188,10 @@ class IterationSearch(Search):
         served, heard_mw = self._served(members, self._tracker.power_mw[cell, links])
         near_mw = self._tracker.heard_mw[cell, links] - self._ambient_mw[cell, links]
         far_mw = _FAR_HEADROOM * np.maximum(heard_mw - near_mw, 0.0)
-        ambient_mw = np.maximum(self._noise_mw + far_mw, float(self._free))
+        least_mw = 1.0 if self._free else 0.0
         if first:
-            self._ambient_mw[cell] = np.median(ambient_mw)
+            self._ambient_mw[cell] = np.maximum(self._noise_mw + np.median(far_mw), least_mw)
             if self._priced:
                 self._tracker.price[:] *= np.clip(np.median(far_mw), 0.5, 2.0) ** (1 / self.state.channels)
-        self._ambient_mw[cell, links] = ambient_mw
+        self._ambient_mw[cell, links] = np.maximum(self._noise_mw[links] + far_mw, least_mw)
         return served

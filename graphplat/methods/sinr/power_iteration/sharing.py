@@ -76,12 +76,12 @@ class SlotBySlot:
 
         A level at which noise leaves little room for interference counts as dearer by the square of that room.
         """
-        candidates, radio = self._candidates, self._candidates.network.radio
+        candidates = self._candidates
         link, blocked = candidates.link, np.empty(len(candidates))
         doublings = np.round(np.log2(candidates.need / candidates.least_need[link]))
         for each in np.unique(doublings):
             blocked[doublings == each] = (load + self._crowding(2**each) @ load)[link[doublings == each]]
-        room = np.maximum(1 - candidates.need * radio.noise_mw / radio.max_power_mw, _MET)
+        room = np.maximum(1 - candidates.need * candidates.noise_mw / candidates.ceiling_mw, _MET)
         best = np.lexsort((blocked / self._speed / room**2, link))[candidates.first[:-1][candidates.best_rate > 0]]
         top_speed = np.ones(len(load))
         top_speed[link[best]] = self._speed[best]

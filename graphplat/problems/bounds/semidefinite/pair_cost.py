@@ -26,14 +26,14 @@ class Couplings(NamedTuple):
     transposed: Floats
     row: Ints
     scale: Floats
-    noise: Floats  # the power that it needs alone, as a share of the maximum
+    noise: Floats  # the power that it needs alone, as a share of its highest
     least_spare: Floats  # at the floor, as a share of what it has to spare at full power
     limited: bool
 
     @classmethod
     def of(cls, tile: Tile) -> Couplings:
         subproblem, row, factor, noise = tile.lowest
-        least_spare = np.maximum(subproblem.floor - noise, 0) / (1 - noise)
+        least_spare = np.maximum(subproblem.floor[row] - noise, 0) / (1 - noise)
         gains = subproblem.gain, np.ascontiguousarray(subproblem.gain.T)
         return cls(tile.coupling, *gains, row, factor / (1 - noise), noise, least_spare, subproblem.limited)
 
