@@ -11,10 +11,14 @@ WITH *, {
   link: link.id,
   power_dbm: CASE WHEN abs(sent.power_dbm) < Infinity THEN sent.power_dbm ELSE -Infinity END,
   sender_id: sender.id, receiver_id: receiver.id, distances: sender.distances, receiver_row: receiver.graphplat_row,
-  sender: point({x: coalesce(link.graphplat_sender_x, sender.x), y: coalesce(link.graphplat_sender_y, sender.y),
-                 z: coalesce(link.graphplat_sender_z, sender.z)}),
-  receiver: point({x: coalesce(link.graphplat_receiver_x, receiver.x), y: coalesce(link.graphplat_receiver_y, receiver.y),
-                   z: coalesce(link.graphplat_receiver_z, receiver.z)}),
+  // Terrain lifts the antennas, and gives each a column or a row in a table of paths.
+  terrain: sent.graphplat_terrain,
+  sender: point({x: coalesce(sent.graphplat_terrain[2], link.graphplat_sender_x, sender.x),
+                 y: coalesce(sent.graphplat_terrain[3], link.graphplat_sender_y, sender.y),
+                 z: coalesce(sent.graphplat_terrain[4], link.graphplat_sender_z, sender.z)}),
+  receiver: point({x: coalesce(sent.graphplat_terrain[5], link.graphplat_receiver_x, receiver.x),
+                   y: coalesce(sent.graphplat_terrain[6], link.graphplat_receiver_y, receiver.y),
+                   z: coalesce(sent.graphplat_terrain[7], link.graphplat_receiver_z, receiver.z)}),
   centre_mhz: sent.graphplat_band[0], width_mhz: sent.graphplat_band[1], mhz: sent.graphplat_band[2],
   // Each corner of the mask lies at some widths and some edges from the centre. An edge is 1 MHz, or less under 20 MHz.
   mask: [at IN range(0, size(coalesce(radio.graphplat_mask, [])) - 1, 3) | {

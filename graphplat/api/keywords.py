@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from threading import Event
 from typing import Any, TypedDict
@@ -126,6 +126,10 @@ class AuditKeywords(FileKeywords, TableKeywords, RadioKeywords, FadingKeywords, 
     flows: Source
 
 
+class BudgetKeywords(FileKeywords, RadioKeywords, total=False):
+    link: str | Sequence[str] | None
+
+
 class PlotKeywords(TypedDict, total=False):
     color: str | None
     slot: int | None
@@ -178,6 +182,10 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
         from graphplat.formats.radios.patterns import read_pattern
 
         changes["pattern"] = read_pattern(changes["pattern"], text.encoding)
+    if _names_file(changes, "terrain"):
+        from graphplat.formats.terrain import terrain_at
+
+        changes["terrain"] = terrain_at(changes["terrain"])
     if "gains" in changes:
         from graphplat.formats.radios.gains.reader import read_gains
 

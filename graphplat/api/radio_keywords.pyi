@@ -18,6 +18,11 @@ class GainModelKeywords(TypedDict, total=False):
     xpd_db: float
     dedicated_radios: bool
     isolation_db: float
+    terrain: Any
+    height_m: float
+    k_factor: float
+    rain_mm_h: float
+    availability: float
     gains: Any
     unmeasured_loss_db: float
     hopping: bool

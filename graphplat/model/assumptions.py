@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from graphplat.errors import counted
 from graphplat.model import defaults
 from graphplat.model.arrays import Flags
 from graphplat.model.fields import ENDS, NONE
 from graphplat.model.patterns import BUILT_IN_PATTERNS
 from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, LEAKAGE_ISOLATION_DB, POWER_LAW
+from graphplat.model.terrain import BRIDGED, OFF_RASTER
 
 if TYPE_CHECKING:
     from graphplat.model.network import Network
@@ -19,7 +21,8 @@ if TYPE_CHECKING:
 
 def assumptions(network: Network) -> tuple[str, ...]:
     """Short phrases, which join into one line."""
-    return (*_of_path_loss(network), *_of_antennas(network), *_of_bands(network), *_of_radios(network))
+    parts = (_of_path_loss, _of_terrain, _of_rain, _of_antennas, _of_bands, _of_radios)
+    return tuple(phrase for part in parts for phrase in part(network))
 
 
 def _of_path_loss(network: Network) -> Iterator[str]:
@@ -41,6 +44,26 @@ def _of_measured_gains(network: Network) -> Iterator[str]:
         if len(either_way) < nodes * (nodes - 1):
             loss = "by the model" if network.models_unmeasured else f"at {gains.highest_loss_db:.4g} dB"
             yield f"unmeasured pairs {loss}"
+
+
+def _of_terrain(network: Network) -> Iterator[str]:
+    if (terrain := network.terrain) is None:
+        return
+    if "k_factor" not in network.radio.given:
+        yield "k 4/3"
+    if bridged := int(np.count_nonzero(terrain.coverage == BRIDGED)):
+        yield f"voids bridged on {counted(bridged, 'path')}"
+    if off_raster := int(np.count_nonzero(terrain.coverage == OFF_RASTER)):
+        yield f"no loss on {counted(off_raster, 'interfering path')} off the raster"
+    senders, receivers = (set(end.tolist()) for end in network.sites.T)
+    both = len(senders & receivers)
+    if (untraced := len(senders) * len(receivers) - both * (both + 1) // 2 - len(terrain.path_keys)) > 0:
+        yield f"no terrain on {counted(untraced, 'interfering path')}"
+
+
+def _of_rain(network: Network) -> Iterator[str]:
+    if network.radio.rain_mm_h is not None:
+        yield from _for_some("rain as on H polarisation", ~np.isin(network.stated["polarisation"], ("H", "V")))
 
 
 def _of_antennas(network: Network) -> Iterator[str]:

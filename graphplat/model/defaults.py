@@ -12,6 +12,7 @@ from graphplat.model.decibels import to_db
 from graphplat.model.fields import NONE
 from graphplat.model.link_table import LinkTable
 from graphplat.model.radio import DEFAULT_TOP_POWER_DBM, OUTDOOR, POWER_LAW, SETTINGS, Radio
+from graphplat.model.terrain import Terrain
 
 THERMAL_DBM_PER_MHZ = -114.0
 _ANTENNA_FIELDS = ("pattern", "gain_dbi", "diameter_m", "beamwidth_deg")  # any of them makes an antenna
@@ -32,7 +33,9 @@ def in_force(links: LinkTable, radio: Radio) -> LinkTable:
 def settled_radio(stated: LinkTable, radio: Radio, *, nodes_count_antennas: bool) -> Radio:
     """With the settings that follow from the links."""
     has_frequency = "frequency_mhz" in stated or radio.frequency_mhz is not None
-    outdoors = has_frequency and not radio.ideal and "ref_loss_db" not in radio.given
+    outdoors = (
+        (has_frequency or isinstance(radio.terrain, Terrain)) and not radio.ideal and "ref_loss_db" not in radio.given
+    )
     propagation = radio.propagation if "propagation" in radio.given else OUTDOOR if outdoors else POWER_LAW
     counted = nodes_count_antennas or "antennas" in radio.given
     names_radios = any(name in stated for name in _RADIO_COLUMNS) and not radio.ideal

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from graphplat.errors import InputError
-from graphplat.model import defaults, transceivers
+from graphplat.model import defaults, sites, transceivers
 from graphplat.model.arrays import Flags, Floats, Ints, Texts
 from graphplat.model.columns import COLUMNS
 from graphplat.model.decibels import from_db, to_db
 from graphplat.model.fields import ENDS
 from graphplat.model.link_table import LinkTable
-from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, POWER_LAW, Radio
+from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, OUTDOOR, POWER_LAW, Radio
 from graphplat.model.rates import RateTable
 from graphplat.model.space import Ends, Space
+from graphplat.model.terrain import HEIGHT_M, Terrain
 
 if TYPE_CHECKING:
     from graphplat.model.propagation.base import Propagation
@@ -174,7 +175,7 @@ class Network:
     def isotropic(self) -> bool:
         """Whether gain depends on distance alone, as in the paper."""
         radio = self.radio
-        plain = radio.propagation == POWER_LAW and radio.isolation_db is None and radio.gains is None
+        plain = radio.propagation == POWER_LAW and (radio.isolation_db, radio.gains, radio.availability) == (None,) * 3
         return plain and not self.has_antennas and all(COLUMNS[name].keeps_metric for name in self.stated)
 
     @cached_property
@@ -254,10 +255,35 @@ class Network:
 
     @cached_property
     def ends(self) -> Ends:
-        if self.end_heights_m is None:
+        heights_m = self.end_heights_m
+        if self.terrain is not None and self._surveyed_sites is not None:
+            heights_m = self.terrain.sites[self._surveyed_sites, HEIGHT_M]
+        if heights_m is None:
             return Ends(self.space, self.sender, self.receiver)
         nodes, links = np.r_[self.sender, self.receiver], np.arange(self.link_count)
-        return Ends(self.space.at_heights(nodes, self.end_heights_m.T.ravel()), links, links + len(links))
+        return Ends(self.space.at_heights(nodes, heights_m.T.ravel()), links, links + len(links))
+
+    @property
+    def terrain(self) -> Terrain | None:
+        """The radio's, where it counts: outdoors."""
+        terrain = self.radio.terrain
+        return terrain if isinstance(terrain, Terrain) and self.radio.propagation == OUTDOOR else None
+
+    @property
+    def sites(self) -> Ints:
+        """links × (sender, receiver), as rows of the terrain's sites."""
+        if self._surveyed_sites is None:
+            raise InputError(
+                "The terrain was read for other links, heights or another --k-factor. Give --terrain again."
+            )
+        return self._surveyed_sites
+
+    @cached_property
+    def _surveyed_sites(self) -> Ints | None:
+        if self.terrain is None or self.space.geodetic is None:
+            return None
+        site, unsurveyed = sites.found_sites(self, self.terrain)
+        return None if unsurveyed.any() else site
 
     @cached_property
     def length_m(self) -> Floats:

@@ -13,6 +13,7 @@ from graphplat.model.fields import LARGEST_DB, NONE, Field
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.patterns import BUILT_IN_PATTERNS, Mask, PatternFile
 from graphplat.model.rates import PRESETS, RateTable
+from graphplat.model.terrain import Terrain
 
 DEFAULT_TOP_POWER_DBM = 30.0
 DEFAULT_BANDWIDTH_MHZ = 20.0
@@ -22,6 +23,7 @@ MOST_CHANNELS = MOST_ANTENNAS = 1024
 
 # The groups of settings.
 MODEL, RADIO, ANTENNAS, MEASURED = "Model", "Radio", "Antennas and frequencies", "Measured gains"
+OUTDOORS = "Terrain and rain"
 
 _DBM: dict[str, Any] = {"unit": "dBm", "low": -LARGEST_DB, "high": LARGEST_DB}
 _LOSS: dict[str, Any] = {"unit": "dB", "low": 0.0, "high": LARGEST_DB}
@@ -282,6 +284,56 @@ class Radio:
         group=ANTENNAS,
     )
 
+    terrain: str | Terrain | None = setting(
+        kind=str,
+        choices=(NONE,),
+        record=Terrain,
+        label="Terrain",
+        help="The ground under every path: a GeoTIFF or HGT file, zipped or not, or a folder of them.",
+        phrase="terrain {}",
+        group=OUTDOORS,
+    )
+    height_m: float | None = setting(
+        unit="m",
+        low=0,
+        high=2000,
+        above_low=True,
+        label="Mast height",
+        help="With terrain, the height above the ground of each end that states none.",
+        phrase="masts {:g} m",
+        group=OUTDOORS,
+    )
+    k_factor: float = setting(
+        default=4 / 3,
+        low=0.1,
+        high=1000,
+        label="k-factor",
+        help="With terrain, the effective radius of the Earth, as a multiple of 6,371 km.",
+        unset="4/3",
+        phrase="k {:.3g}",
+        group=OUTDOORS,
+    )
+    rain_mm_h: float | None = setting(
+        unit="mm/h",
+        low=0,
+        high=300,
+        above_low=True,
+        label="Rain rate",
+        help="The rain rate that is passed for 0.01% of the year. It gives each link an availability.",
+        phrase="rain {:g} mm/h",
+        group=OUTDOORS,
+    )
+    availability: float | None = setting(
+        unit="%",
+        low=99,
+        high=99.999,
+        label="Availability",
+        help="The per cent of the year for which each link must hold in that rain.",
+        unset="clear air",
+        phrase="availability {:g}%",
+        group=OUTDOORS,
+    )
+
     gains: MeasuredGains | None = setting(
         kind=str,
         record=MeasuredGains,
@@ -394,4 +446,6 @@ OPTIONS = SETTINGS | {
     ),
 }
 # Those that shape the conflict graph, and so count where nothing is planned.
-GAIN_OPTIONS = {name: option for name, option in OPTIONS.items() if option.group in (MODEL, ANTENNAS, MEASURED)}
+GAIN_OPTIONS = {
+    name: option for name, option in OPTIONS.items() if option.group in (MODEL, ANTENNAS, OUTDOORS, MEASURED)
+}

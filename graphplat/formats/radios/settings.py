@@ -9,6 +9,7 @@ from graphplat import progress
 from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import for_nodes, measured_at
 from graphplat.formats.radios.oversights import idle_settings
+from graphplat.formats.terrain import with_terrain
 from graphplat.model.network import Network
 
 
@@ -22,7 +23,7 @@ def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: b
         settings["gains"] = measured_at(settings.get("gains", network.radio.gains), power_dbm)
     if settings.get("gains") is not None:
         settings["gains"] = for_nodes(settings["gains"], network.node_ids)
-    changed = network.with_radio(**settings)
+    changed = with_terrain(network.with_radio(**settings))
     notes = list(idle_settings(changed.radio, settings))
     if settings.keys() & {"gains", "unmeasured_loss_db"}:
         notes += unmeasured_pairs(changed)

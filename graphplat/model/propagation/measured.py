@@ -14,6 +14,7 @@ from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
 from graphplat.model.propagation.base import Propagation
 from graphplat.model.propagation.kernels import TableForm
 from graphplat.model.propagation.modelled import bands_alone, modelled, on_one_band
+from graphplat.model.propagation.rain import rain_loss_db
 
 if TYPE_CHECKING:
     from graphplat.model.network import Network
@@ -117,7 +118,7 @@ def measured(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> P
         first=np.searchsorted(pairs, np.arange(nodes + 1) * nodes),
         column=pairs % nodes,
         gain=from_db(radio.ref_loss_db - np.where(np.isnan(loss_db), missing_db, loss_db)),
-        own=_own_gain(network, own_db, model),
+        own=_own_gain(network, own_db, model, frequency_mhz),
         scale=np.empty((0, 0)),
         highest=True,
         model=bands_alone(network, frequency_mhz) if model is None else model.kernel_form,
@@ -126,11 +127,11 @@ def measured(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> P
     return Hopping(table) if radio.hopping and not table.channels_alike else table
 
 
-def _own_gain(network: Network, loss_db: Floats, model: Propagation | None) -> Floats:
+def _own_gain(network: Network, loss_db: Floats, model: Propagation | None, frequency_mhz: Floats) -> Floats:
     """channels × links. A link that the table has on no channel has its measured level, or the model's, or none."""
-    stated, ref_loss_db = network.stated, network.radio.ref_loss_db
-    own = from_db(ref_loss_db - loss_db.T - stated.filled("extra_loss_db", 0.0))
-    otherwise = from_db(ref_loss_db + stated["received_dbm"] - stated["power_dbm"])
+    stated, offset_db = network.stated, network.radio.ref_loss_db - rain_loss_db(network, frequency_mhz)
+    own = from_db(offset_db - loss_db.T - stated.filled("extra_loss_db", 0.0))
+    otherwise = from_db(offset_db + stated["received_dbm"] - stated["power_dbm"])
     if model is not None:
         otherwise = model.own_gain(np.arange(network.link_count))
     return np.nan_to_num(np.where(np.isnan(own).all(axis=0), otherwise, own)).copy(order="C")

@@ -17,7 +17,8 @@ from graphplat.model.propagation.base import Propagation
 from graphplat.model.propagation.formulas import free_space_loss_db
 from graphplat.model.propagation.itu.p676 import gas_db_per_km
 from graphplat.model.propagation.kernels import RECEIVER, SENDER, AntennaForm
-from graphplat.model.propagation.terrain.form import NO_TERRAIN
+from graphplat.model.propagation.rain import rain_loss_db
+from graphplat.model.propagation.terrain.form import NO_TERRAIN, terrain_form
 from graphplat.model.radio import OUTDOOR, POWER_LAW
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ def on_one_band(form: AntennaForm) -> AntennaForm:
 def modelled(network: Network, frequency_mhz: Floats) -> Modelled:
     """With the links on these frequencies."""
     form = predicted(network, frequency_mhz)
-    form.links[:, column.OWN] = from_db(-extra_loss_db(network, frequency_mhz))
+    form.links[:, column.OWN] = from_db(-extra_loss_db(network, frequency_mhz) - rain_loss_db(network, frequency_mhz))
     return Modelled(form)
 
 
@@ -86,6 +87,7 @@ def predicted(network: Network, frequency_mhz: Floats) -> AntennaForm:
     return form._replace(
         ends=np.array([end_columns(network, end, frequency_mhz) for end in (SENDER, RECEIVER)]),
         cuts_db=cut_table(radio.pattern),
+        terrain=terrain_form(network),
         matrix_m=geometry.matrix_m,
         on_earth=geometry.on_earth,
     )

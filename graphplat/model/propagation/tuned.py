@@ -30,6 +30,8 @@ class Tunable:
     def by_frequency(self) -> bool:
         """Whether a sender's frequency may change any gain."""
         network = self._network
+        if network.radio.availability is not None:
+            return True
         if network.radio.gains is not None:
             return network.models_unmeasured
         return network.radio.propagation != POWER_LAW or network.has_antennas
@@ -49,9 +51,14 @@ class Tunable:
 
 def as_tuned(network: Network, links: Ints, frequency_mhz: Floats) -> Propagation:
     """Before any overlap of bands, with these links on these frequencies. Either all are NaN, or none is."""
+    return propagation_of(network, frequencies_as_tuned(network, links, frequency_mhz)).before_overlap
+
+
+def frequencies_as_tuned(network: Network, links: Ints, frequency_mhz: Floats) -> Floats:
+    """By link of the network. The others are silent, and get any frequency that is valid."""
     every_mhz = np.full(network.link_count, frequency_mhz[0] if len(links) else _MID_BAND_MHZ)
     every_mhz[links] = frequency_mhz
-    return propagation_of(network, every_mhz).before_overlap
+    return every_mhz
 
 
 def check_antennas(network: Network) -> None:

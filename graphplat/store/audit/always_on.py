@@ -40,7 +40,7 @@ def cypher_audit_assignment(
     network = always_on(network)
     rows, cells = Tuning.of(network, transmissions, spectrum), cells_of(network)
     info = find_network(connection, check_name(network.name))
-    inputs = always_on_inputs(network, cells, rows, info.radio.gains)
+    inputs = always_on_inputs(network, cells, rows, info.radio.gains, for_run=False)
     parameters = {
         "network": network.name,
         "radio": radio_properties(network.radio) | inputs.radio,

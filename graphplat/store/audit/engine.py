@@ -51,7 +51,7 @@ def cypher_audit(
     problem = _PROBLEMS[goal] if goal else None
     rows = Rows.of(network, transmissions, goal)
     info = find_network(connection, check_name(network.name))
-    inputs = formula_inputs(network, rows.link, info.radio.gains)
+    inputs = formula_inputs(network, rows.link, info.radio.gains, rows.slot, for_run=False)
     columns = {name: getattr(rows, name) for name in PLAN_COLUMNS if name not in ("link", "sinr_db")}
     columns["duplex"] = network.stations.duplex_receiver[network.stations.receiver[rows.link]]
     parameters = {

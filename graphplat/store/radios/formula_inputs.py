@@ -11,8 +11,10 @@ from graphplat.model.arrays import Floats, Ints
 from graphplat.model.decibels import to_db
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
+from graphplat.model.propagation.rain import rain_loss_db
 from graphplat.model.radio import POWER_LAW
 from graphplat.store.radios.measurements import gains_as_lists, rows_in_lists
+from graphplat.store.radios.terrain import terrain_inputs
 from graphplat.store.writing.batches import Columns
 
 if TYPE_CHECKING:
@@ -36,19 +38,25 @@ def with_equipment(network: Network) -> Network:
     return read_equipment(network).network
 
 
-def formula_inputs(network: Network, links: Ints, stored_gains: MeasuredGains | None) -> FormulaInputs:
+def formula_inputs(
+    network: Network, links: Ints, stored_gains: MeasuredGains | None, slot: Ints | int = 1, *, for_run: bool = True
+) -> FormulaInputs:
     """For transmissions on these links, under the network's radio. `stored_gains` are those that HEARS holds."""
-    inputs = _noise(network, network.noise_mw[links])
+    inputs = _noise(network, network.noise_mw[links]) | _terrain(network, links, slot, for_run)
     if network.isotropic:
         return inputs
     return inputs | _gain_inputs(network, links, stored_gains, network.propagation, None)
 
 
-def always_on_inputs(network: Network, cells: Cells, rows: Tuning, stored_gains: MeasuredGains | None) -> FormulaInputs:
+def always_on_inputs(
+    network: Network, cells: Cells, rows: Tuning, stored_gains: MeasuredGains | None, *, for_run: bool = True
+) -> FormulaInputs:
     from graphplat.model.propagation.tuned import as_tuned  # it loads Numba
 
     propagation = as_tuned(network, rows.link, rows.frequency_mhz)
-    inputs = _gain_inputs(network, rows.link, stored_gains, propagation, rows)
+    inputs = _gain_inputs(network, rows.link, stored_gains, propagation, rows) | _terrain(
+        network, rows.link, 1, for_run
+    )
     of_cells = {"graphplat_cell": cells.of_link[rows.link], "graphplat_radio": cells.sending_radio[rows.link]}
     return inputs | _noise(network, network.noise_on_mw(rows.link, rows.bandwidth_mhz)) | FormulaInputs({}, of_cells)
 
@@ -58,6 +66,13 @@ def _noise(network: Network, noise_mw: Floats) -> FormulaInputs:
     if not network.noisy or (network.radio.noise_dbm is not None and "noise_dbm" not in network.stated):
         return FormulaInputs({}, {})
     return FormulaInputs({}, {"graphplat_noise_dbm": to_db(noise_mw) - network.radio.ref_loss_db})
+
+
+def _terrain(network: Network, links: Ints, slot: Ints | int, for_run: bool) -> FormulaInputs:
+    if network.terrain is None:
+        return FormulaInputs({}, {})
+    lists, sent = terrain_inputs(network, links, np.broadcast_to(slot, len(links)), for_run=for_run)
+    return FormulaInputs(lists, {"graphplat_terrain": sent})
 
 
 def _gain_inputs(
@@ -91,7 +106,7 @@ def _gain_inputs(
     if model.ends.shape[1]:
         inputs |= _beams(model, links)
     if radio.gains is not None:
-        inputs |= _measurements(network, links, radio.gains, stored_gains, propagation)
+        inputs |= _measurements(network, links, radio.gains, stored_gains, propagation, model)
     return inputs
 
 
@@ -115,8 +130,16 @@ def _beams(form: AntennaForm, links: Ints) -> FormulaInputs:
 
 
 def _measurements(
-    network: Network, links: Ints, gains: MeasuredGains, stored_gains: MeasuredGains | None, propagation: Propagation
+    network: Network,
+    links: Ints,
+    gains: MeasuredGains,
+    stored_gains: MeasuredGains | None,
+    propagation: Propagation,
+    model: AntennaForm,
 ) -> FormulaInputs:
+    from graphplat.model.propagation.kernels import FREQUENCY_MHZ
+
+    own_db = network.stated.filled("extra_loss_db", 0.0) + rain_loss_db(network, model.links[:, FREQUENCY_MHZ])
     senders, receivers = (network.node_ids[end[links]] for end in (network.sender, network.receiver))
     measured = set(zip(gains.sender, gains.receiver, strict=True))
     is_listed = np.array([pair in measured for pair in zip(senders, receivers, strict=True)], dtype=bool)
@@ -124,7 +147,7 @@ def _measurements(
     if not network.models_unmeasured:
         radio["graphplat_highest_loss_db"] = gains.highest_loss_db
     unmeasured_gain = np.where(is_listed, 0.0, propagation.own_gain(links))
-    sent = {"graphplat_own": np.c_[network.stated.filled("extra_loss_db", 0.0)[links], unmeasured_gain]}
+    sent = {"graphplat_own": np.c_[own_db[links], unmeasured_gain]}
     if gains != stored_gains:
         radio |= gains_as_lists(gains)
         sent["graphplat_heard"] = np.c_[rows_in_lists(gains, receivers), rows_in_lists(gains, senders)]

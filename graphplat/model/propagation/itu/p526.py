@@ -48,6 +48,13 @@ def path_geometry(
     geometry[FIRST_HEIGHT_M], geometry[SECOND_HEIGHT_M] = first_high_m, second_high_m
 
 
+@inline_kernel
+def clear_geometry(geometry: Floats) -> None:
+    """Fills in a path that loses nothing at any frequency."""
+    geometry[:] = 0.0
+    geometry[EDGE], geometry[SMOOTH_CLEARANCE] = -math.inf, math.inf
+
+
 @bare_kernel
 def diffraction_db(geometry: Floats, frequency_mhz: float) -> float:
     """P.452 §4.2.3: the Bullington loss, plus what a smooth Earth loses beyond its own Bullington loss."""

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from graphplat.compiled import bare_kernel
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation.itu.p526 import GEOMETRY_COLUMNS, diffraction_db
+
+if TYPE_CHECKING:
+    from graphplat.model.network import Network
 
 
 class TerrainForm(NamedTuple):
@@ -26,6 +29,11 @@ NO_TERRAIN = TerrainForm(
     np.empty(0, np.int32),
     np.empty((0, GEOMETRY_COLUMNS), np.float32),
 )
+
+
+def terrain_form(network: Network) -> TerrainForm:
+    terrain = network.terrain
+    return NO_TERRAIN if terrain is None else TerrainForm(network.sites, *terrain.paths_by_site, terrain.geometry)
 
 
 @bare_kernel

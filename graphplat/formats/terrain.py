@@ -1,0 +1,62 @@
+"""Giving a network the terrain that its settings name. The rasters are read only for what its survey lacks."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from graphplat.errors import InputError
+from graphplat.model.network import Network
+from graphplat.model.radio import OUTDOOR, SETTINGS, Radio
+from graphplat.model.sites import end_places, found_sites, named_end, without_height
+from graphplat.model.terrain import Terrain
+
+
+def terrain_at(path: str | os.PathLike[str]) -> Terrain:
+    """With nothing read yet."""
+    source = Path(path).expanduser().absolute()
+    if not source.exists():
+        raise InputError(f"--terrain: there is no file or folder {path}.")
+    return Terrain(name=source.resolve().name, source=str(source))
+
+
+def with_terrain(network: Network) -> Network:
+    """With a survey that holds for its links and settings as they are now."""
+    _check_settings(network.radio)
+    if (terrain := network.terrain) is None or network.link_count == 0:
+        return network
+    from graphplat.formats.rasters import opened_grid  # these load Numba
+    from graphplat.model.propagation.terrain.survey import paths_lacking, survey
+
+    places, source = end_places(network), Path(terrain.source)
+    if network.radio.height_m is None and (bare := without_height(network)).any():
+        raise InputError(
+            f"{named_end(network, int(bare.argmax()))} has no height, which --terrain needs. "
+            "Give --height-m for the ends that state none, or the columns sender_height_m and receiver_height_m."
+        )
+    new = np.flatnonzero(found_sites(network, terrain)[1])
+    if not source.exists():
+        if len(new):
+            raise InputError(
+                f"{network.named_link(int(new[0]))} has a path, a height or a --k-factor for which {terrain.name} was "
+                f"not read, and {source} is gone. Give --terrain again."
+            )
+        return network  # an interfering path that it lacks loses nothing, and `assumed` counts those
+    if len(new) == 0 and len(paths_lacking(network)) == 0:
+        return network
+    with opened_grid(source, np.unique(places, axis=0)) as grid:
+        return replace(network, radio=replace(network.radio, terrain=survey(network, terrain, grid)))
+
+
+def _check_settings(radio: Radio) -> None:
+    """Refuse what would pass for terrain and be none. A survey that was read may be set aside, as by --ideal."""
+    if radio.terrain is None:
+        for name in radio.given & {"height_m", "k_factor"}:
+            raise InputError(f"{SETTINGS[name].flag} needs --terrain.")
+    if isinstance(radio.terrain, Terrain) and radio.propagation != OUTDOOR and len(radio.terrain.sites) == 0:
+        raise InputError(
+            f"--terrain adds to outdoor loss, and this is {radio.propagation}. Give --propagation outdoor."
+        )

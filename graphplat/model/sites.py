@@ -1,0 +1,66 @@
+"""Where the links' antennas stand on the terrain. Arrays by end hold each link's sender, then its receiver."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from graphplat.errors import InputError
+from graphplat.model.arrays import Flags, Floats, Ints
+from graphplat.model.fields import ENDS
+from graphplat.model.terrain import UNLISTED, Terrain
+
+if TYPE_CHECKING:
+    from graphplat.model.network import Network
+
+
+def end_places(network: Network) -> Floats:
+    """Latitude and longitude."""
+    if network.space.geodetic is None:
+        where = "lie on a plane" if network.space.points_m is not None else "have no positions"
+        raise InputError(
+            f"--terrain needs places on the Earth, and the nodes {where}. "
+            "Load them with latitudes and longitudes, or name their coordinate system with --crs."
+        )
+    return network.space.geodetic[_end_nodes(network), :2]
+
+
+def end_sites(network: Network, ground_m: Floats) -> Floats:
+    """Rows of `Terrain.sites`, over this ground. An end with no height gets NaN."""
+    stated_m, above_sea = _stated_heights_m(network)
+    mast_m = np.where(stated_m == 0, network.radio.height_m or np.nan, stated_m)
+    return np.c_[end_places(network), ground_m, np.where(above_sea, stated_m, ground_m + mast_m)]
+
+
+def without_height(network: Network) -> Flags:
+    """No antenna lies on the ground, so a height of 0 is one that nobody filled in."""
+    return _stated_heights_m(network)[0] == 0
+
+
+def found_sites(network: Network, terrain: Terrain) -> tuple[Ints, Flags]:
+    """links × (sender, receiver) as rows of the terrain's sites, and the links whose own paths it does not hold."""
+    site = terrain.site_rows(end_sites(network, terrain.ground_m(end_places(network)))).reshape(-1, 2)
+    lacking = (site == UNLISTED).any(axis=1) | (terrain.profile_rows(*site.T) == UNLISTED)
+    return site, lacking | (terrain.k_factor != network.radio.k_factor)
+
+
+def named_end(network: Network, end: int) -> str:
+    """For a message, by its row in this module's arrays."""
+    return f"{network.named_link(end // 2)}: its {ENDS[end % 2]}, {network.node_ids[_end_nodes(network)[end]]},"
+
+
+def _end_nodes(network: Network) -> Ints:
+    return np.c_[network.sender, network.receiver].ravel()
+
+
+def _stated_heights_m(network: Network) -> tuple[Floats, Flags]:
+    """And which of them are above the sea. A stated ground gives way to the raster's, and leaves the mast."""
+    assert network.space.geodetic is not None
+    own_m = network.end_heights_m
+    total_m = network.space.geodetic[_end_nodes(network), 2] if own_m is None else own_m.ravel()
+    ground_m, above = (
+        np.column_stack([network.links[f"{end}_{name}"] for end in ENDS]).ravel()
+        for name in ("ground_m", "height_above")
+    )
+    return total_m - np.nan_to_num(ground_m), (above == "sea") & np.isnan(ground_m) & (total_m != 0)
