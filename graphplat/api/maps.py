@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from graphplat.api.sources import under_radio
-from graphplat.errors import InputError
 from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table, loaded_channels
 from graphplat.model.audit.always_on import audit_assignment
@@ -40,11 +39,7 @@ def deployed_map(network: Network, radio: Radio, spectrum: Spectrum | None = Non
 
 def is_tuned(network: Network) -> bool:
     """Whether any link was loaded with a frequency or a channel."""
-    link_map = LinkMap(network)
-    try:
-        return not (np.isnan(link_map.frequency_mhz).all() and np.isnan(loaded_channels(network)).all())
-    except InputError:  # there is such a column, and the audit will say what is wrong with it
-        return True
+    return not (np.isnan(network.frequency_mhz).all() and np.isnan(loaded_channels(network)).all())
 
 
 def _always_on(network: Network, radio: Radio) -> Network:

@@ -9,7 +9,7 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html, set_props
 from flask import Flask, Response, jsonify
 
 from graphplat.dashboard.backend import Backend, Subject
-from graphplat.dashboard.components import deleting, exports, tables, uploads
+from graphplat.dashboard.components import deleting, exports, forms, tables, uploads
 from graphplat.dashboard.components.failures import explained, failure, log_if_unexpected
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, view_menu
 from graphplat.dashboard.jobs import panel as job_panel
@@ -72,6 +72,7 @@ def create_app(backend: Backend, access: Access) -> Dash:
     _register_navigation(app, backend)
     job_panel.register(app, backend.jobs)
     uploads.register(app)
+    forms.register(app)
     exports.register(app, backend.database)
     for module in (networks, load, map_page, run, solve, simulate, deleting, analysis, cypher):
         module.register(app, backend)

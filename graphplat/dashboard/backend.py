@@ -18,6 +18,8 @@ from graphplat.dashboard.view import DEPLOYED, NO_RUN, View
 from graphplat.errors import DatabaseError, InputError, unknown_name
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
+from graphplat.model.plan import Plan
+from graphplat.model.simulation import Simulation
 from graphplat.plotting.map.link_map import LinkMap
 from graphplat.plotting.map.tiles import Mercator, TileSource
 
@@ -102,8 +104,14 @@ class Backend:
             raise unknown_name("network", name, by_name)
         return by_name[name]
 
-    def stored_run(self, network: NetworkInfo, run_id: str | None) -> RunInfo | None:
-        return run_among(self.database.runs(network), run_id)
+    def result(self, stored_id: str) -> RunInfo | SimulationInfo:
+        if isinstance(found := self.database.find(stored_id), NetworkInfo):
+            raise InputError(f"{stored_id} is a network, and a run or a simulation is needed here.")
+        return found
+
+    def runs(self, network: NetworkInfo) -> list[RunInfo]:
+        """The latest first."""
+        return self.database.runs(network.name)[::-1]
 
     def subject(self, view: View, *, about_a_run: bool = True) -> Subject:
         networks, all_runs = self.database.networks(), self.database.runs()[::-1]
@@ -139,6 +147,14 @@ class Backend:
         return self.database.network(info)
 
     @_kept
+    def plan(self, run: RunInfo) -> Plan:
+        return self.database.plan(run)
+
+    @_kept
+    def simulation(self, info: SimulationInfo) -> Simulation:
+        return self.database.simulation(info)
+
+    @_kept
     def degrees(self, info: NetworkInfo) -> Ints:
         """How many stored conflict edges each link has."""
         edges = self.database.edges(info)
@@ -149,9 +165,9 @@ class Backend:
         """The network under the result's radio settings."""
         network = self.network(info)
         if not isinstance(result, SimulationInfo):
-            return map_of(network, self.database.plan(result.id) if result else None)
+            return map_of(network, self.plan(result) if result else None)
         replayed = next((run for run in self.database.runs(info) if run.id == result.run), None)
-        simulated = map_of(network, self.database.simulation(result))
+        simulated = map_of(network, self.simulation(result))
         if replayed is None or replayed.problem != "assign":
             return simulated
         return replace(simulated, network=self.link_map(info, replayed).tuned_network)

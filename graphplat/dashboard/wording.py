@@ -6,51 +6,20 @@ import math
 from datetime import datetime
 from typing import Any
 
+import pandas as pd
+
 from graphplat.api.database import RunInfo, SimulationInfo
-from graphplat.api.display import radio_settings, shown
+from graphplat.api.display import shown
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
-from graphplat.model.plan import gap_in_words, gap_of, is_optimal
-from graphplat.model.radio import Radio
-from graphplat.plotting.captions import caption, policy_name, simulation_caption
+from graphplat.model.objectives import OBJECTIVES
+from graphplat.model.plan import Plan, gap_in_words, gap_of, is_optimal
+from graphplat.model.radio import SETTINGS, Radio
+from graphplat.model.simulation import Simulation
+from graphplat.plotting.captions import caption, objective_caption, policy_name, simulation_caption
 
-# An assignment keeps its changes among its settings, and has no use for counts of channels and antennas.
-_NOT_FOR_ASSIGN = ("changes", "placed", "channels", "antennas")
-SETTING_NAMES = {
-    "alpha": "Path-loss exponent α",
-    "beta": "SINR threshold β",
-    "epsilon": "ε",
-    "delta": "δ",
-    "gamma": "γ",
-    "tau": "τ",
-    "dimension": "Dimension m",
-    "noise_dbm": "Noise, dBm",
-    "ref_loss_db": "Loss at 1 m, dB",
-    "min_power_dbm": "Lowest power, dBm",
-    "max_power_dbm": "Highest power, dBm",
-    "margin_db": "Required margin, dB",
-    "frequency_mhz": "Frequency, MHz",
-    "bandwidth_mhz": "Bandwidth, MHz",
-    "gain_dbi": "Antenna gain, dBi",
-    "diameter_m": "Dish diameter, m",
-    "beamwidth_deg": "Sector beamwidth, °",
-    "isolation_db": "Isolation at a mast, dB",
-    "measured_at_dbm": "RSSI measured at, dBm",
-    "unmeasured_loss_db": "Unmeasured loss, dB",
-    "min_rssi_dbm": "Weakest link, dBm",
-    "hopping": "Channel hopping",
-    "where": "Keep only",
-    "crs": "Coordinate system",
-    "decimal": "Decimal mark",
-    "max_length_m": "Longest link, m",
-    "store_gamma": "Store conflicts up to γ",
-    "skip_infeasible": "Links that cannot close",
-    "start": "Start from",
-    "max_changes": "Cells to retune, at most",
-    "shadowing_db": "Shadowing σ, dB",
-    "time_limit": "Time limit, s",
-    "time_limit_s": "Time limit, s",
-}
+_NOT_FOR_ASSIGN = ("channels", "antennas")
+_RENAMED = {"time_limit_s": "time_limit"}
 
 
 def result(run: RunInfo) -> str:
@@ -58,7 +27,7 @@ def result(run: RunInfo) -> str:
 
 
 def objective(goal: str, value: float) -> str:
-    return f"{value:z.2f} dB" if goal == "margin" and math.isfinite(value) else shown(value)
+    return f"{value:z.2f} dB" if OBJECTIVES[goal].in_db and math.isfinite(value) else shown(value)
 
 
 def simulated(info: SimulationInfo) -> str:
@@ -67,17 +36,18 @@ def simulated(info: SimulationInfo) -> str:
 
 def gap(run: RunInfo) -> tuple[str, str]:
     """As a figure, and in a sentence. A wide gap says more about the bound than the plan, so it gets no share."""
+    kind = OBJECTIVES[run.goal]
     if is_optimal(run.goal, run.objective, run.bound):
-        return "0 dB" if run.goal == "margin" else "0%", "No plan is better."
+        return "0 dB" if kind.in_db else "0%", "No plan is better."
     words, distance = gap_in_words(run.goal, run.objective, run.bound), gap_of(run.goal, run.objective, run.bound)
     if words == gap_in_words(run.goal, run.objective, math.inf):
         return "Unknown", "No bound is proven."
     if words.startswith("within"):
-        if run.goal == "margin":
+        if kind.in_db:
             return f"{max(distance, 0.01):.2f} dB", "From the plan to the bound."
         return percent(max(distance, 0.001)), "From the plan to the bound, as a share of the bound."
     low, high = sorted((run.objective, run.bound))
-    figure = counted(round(high - low), run.goal.removesuffix("s")) if run.goal in ("slots", "channels") else "Wide"
+    figure = counted(round(high - low), kind.counts) if kind.counts else "Wide"
     return figure, f"The best possible lies between {shown(low)} and {shown(high)}."
 
 
@@ -90,7 +60,7 @@ def megahertz(frequency_mhz: float) -> str:
 
 
 def run_label(run: RunInfo) -> str:
-    return f"{run.id} · {run.method} · {_uncapitalised(result(run).partition(', ')[0])}"
+    return f"{run.id} · {run.method} · {_uncapitalised(objective_caption(run.goal, run.objective))}"
 
 
 def simulation_label(info: SimulationInfo) -> str:
@@ -114,33 +84,36 @@ def moment(iso_text: str) -> str:
     return datetime.fromisoformat(iso_text).astimezone().strftime("%Y-%m-%d %H:%M")
 
 
-def setting_name(name: str) -> str:
-    return SETTING_NAMES.get(name) or name.replace("_", " ").capitalize()
+def setting_text(value: Any) -> str:
+    """A file by its name, a table by its size, and a number with all the digits that were typed."""
+    if isinstance(value, pd.DataFrame):
+        return f"a table of {counted(len(value), 'row')}"
+    if isinstance(value, list | tuple):
+        return "; ".join(map(setting_text, value))
+    if isinstance(value, float) and math.isfinite(value):
+        return f"{value:z.8g}"
+    return shown(getattr(value, "name", value))
 
 
-def run_settings(run: RunInfo) -> dict[str, str]:
-    """Everything that was chosen for a run, by the user or by the method, as text by its name on the page."""
-    return _settings(run.radio, **{"problem": run.problem, "goal": run.goal, "method": run.method, **run.settings})
+def settings_in_force(radio: Radio) -> dict[str, Any]:
+    """By keyword: what was given, and what follows from the links or is the default. A file is whole."""
+    settings = {name: getattr(radio, name) for name in SETTINGS} | radio.keywords
+    if radio.gains is not None and radio.gains.channels:
+        settings["channels"] = f"{len(radio.gains.channels):,}, as measured"
+    return {name: value for name, value in settings.items() if value is not None}
 
 
-def simulation_settings(info: SimulationInfo) -> dict[str, str]:
-    return _settings(info.radio, **{"policy": policy_name(info), "scale": info.scale, **info.settings})
-
-
-def _settings(radio: Radio, /, **chosen: Any) -> dict[str, str]:
-    settings = {**chosen, **radio_settings(radio), "rates": radio.rates and radio.rates.name}
-    settings["channels"] = channel_count(radio)
-    settings["spectrum"] = chosen.get("spectrum", {}).get("name")
-    hidden = _NOT_FOR_ASSIGN if "spectrum" in chosen else ()
-    settings.pop("warnings", None)
-    kept = {name: value for name, value in settings.items() if value is not None and name not in hidden}
-    return {setting_name(name): shown(value) for name, value in kept.items()}
-
-
-def channel_count(radio: Radio) -> str:
-    """Gains that were measured by channel bring their own channels."""
-    measured = radio.gains.channels if radio.gains is not None else ()
-    return f"{len(measured):,}, as measured" if measured else shown(radio.channels)
+def settings_of(made: Plan | Simulation) -> dict[str, Any]:
+    """By keyword, all that was chosen for a result, by the user or by the method."""
+    plain = {name: value for name, value in made.settings.items() if isinstance(value, str | int | float)}
+    given = {name: value for name, value in made.settings.get("given", {}).items() if value is not None}
+    chosen = given | {_RENAMED.get(name, name): value for name, value in plain.items()}
+    if isinstance(made, Simulation):
+        return {**chosen, "policy": policy_name(made), "scale": made.scale, **settings_in_force(made.radio)}
+    settings = {"problem": made.problem, "goal": made.goal, "method": made.method, **chosen}
+    settings |= {"requests": made.requests, "spectrum": made.spectrum, **settings_in_force(made.radio)}
+    hidden = _NOT_FOR_ASSIGN if made.problem == "assign" else ()
+    return {name: value for name, value in settings.items() if value is not None and name not in hidden}
 
 
 def _uncapitalised(phrase: str) -> str:

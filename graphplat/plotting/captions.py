@@ -5,24 +5,21 @@ from __future__ import annotations
 from typing import Protocol
 
 from graphplat.model import simulation
-from graphplat.model.plan import describe
-
-GOAL_NAMES = {
-    "slots": "Slots",
-    "completion": "Weighted completion time",
-    "weight": "Selected weight",
-    "length": "Schedule length",
-    "total": "Total flow",
-    "fair": "Fair share",
-    "margin": "Worst margin",
-    "channels": "Channels",
-}
+from graphplat.model.objectives import OBJECTIVES
+from graphplat.model.plan import describe, objective_in_words
 
 
 def caption(goal: str, objective: float, bound: float) -> str:
     """Such as "34 slots, optimal" or "Total flow 2.5, optimal"."""
-    result = describe(goal, objective, bound)
-    return result if goal in ("slots", "channels") else f"{GOAL_NAMES[goal]} {result}"
+    return _named(goal, describe(goal, objective, bound))
+
+
+def objective_caption(goal: str, objective: float) -> str:
+    return _named(goal, objective_in_words(goal, objective))
+
+
+def _named(goal: str, result: str) -> str:
+    return result if OBJECTIVES[goal].counts else f"{OBJECTIVES[goal].caption} {result}"
 
 
 class Simulated(simulation.Summary, Protocol):

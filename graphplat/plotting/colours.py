@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import cycle, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,11 @@ GRID = "#EEF1F4"
 UNBOUNDED = "#E69F00"
 # Okabe and Ito's vermilion and blue, for marks drawn over the classes.
 WARNING, ACCENT = "#D55E00", "#0072B2"
+FAILING = "#F6A99B"  # a pale red, which lies under a link's own colour
+DASHES = ("solid", "dash", "dot")  # with a colour each, they tell apart more channels than colours alone can
 FILL_OPACITY = 0.22
 UNCOLOURED = -1  # the class of a link that has no value
+_MOST_DASHED = len(DISTINCT) * len(DASHES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +36,16 @@ class Legend:
     labels: list[str]
     colours: list[str]
     classes: Ints  # for each value, its place in `labels`
+    dashed: bool = False  # whether the colours repeat, in each of DASHES
+
+    def dash(self, place: int) -> str:
+        return DASHES[place // len(DISTINCT)] if self.dashed else DASHES[0]
 
 
-def numbered_legend(title: str, numbers: Ints | Floats) -> Legend:
+def numbered_legend(title: str, numbers: Ints | Floats, *, dashed: bool = False) -> Legend:
     """A colour for each slot or channel. More of them than can be told apart share a colour by range."""
     present = np.unique(numbers[~np.isnan(numbers)]).astype(np.int64)
-    few = len(present) <= len(DISTINCT)
+    few = len(present) <= (_MOST_DASHED if dashed else len(DISTINCT))
     ranges = list(present[:, None]) if few else np.array_split(present, len(ORDERED))
     labels = [f"{each[0]}–{each[-1]}" if len(each) > 1 else str(each[0]) for each in ranges]
     return _by_range(title, labels, ranges, numbers, few)
@@ -47,7 +54,7 @@ def numbered_legend(title: str, numbers: Ints | Floats) -> Legend:
 def frequency_legend(title: str, frequency_mhz: Floats) -> Legend:
     """A colour for each frequency. More of them than can be told apart share a colour by band."""
     present = np.unique(frequency_mhz[~np.isnan(frequency_mhz)])
-    few = len(present) <= len(DISTINCT)
+    few = len(present) <= _MOST_DASHED
     bands = list(present[:, None]) if few else _bands(present, len(ORDERED))
     labels = ["–".join(f"{each:,.10g}" for each in np.unique(band[[0, -1]])) for band in bands]
     return _by_range(title, labels, bands, frequency_mhz, few)
@@ -76,8 +83,8 @@ def measured_legend(
 
 def _by_range(title: str, labels: list[str], ranges: list[Any], values: Ints | Floats, distinct: bool) -> Legend:
     classes = np.searchsorted([each[-1] for each in ranges], values)
-    colours = list(DISTINCT[: len(ranges)] if distinct else ORDERED)
-    return Legend(title, labels, colours, np.where(np.isnan(values), UNCOLOURED, classes))
+    colours = list(islice(cycle(DISTINCT), len(ranges)) if distinct else ORDERED)
+    return Legend(title, labels, colours, np.where(np.isnan(values), UNCOLOURED, classes), dashed=distinct)
 
 
 def _bands(rising: Floats, count: int) -> list[Floats]:

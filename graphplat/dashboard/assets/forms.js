@@ -3,6 +3,22 @@
 window.dash_clientside = window.dash_clientside || {};
 window.graphplat = window.graphplat || {};
 
+dash_clientside.forms = {
+  // Opens each section that holds an answer, and says which parts do not apply to what is chosen.
+  arrange(_values, choices) {
+    const { inputs_list: [entries], outputs_list: parts } = dash_clientside.callback_context;
+    const answered = entries.filter(({ value }) => value?.length);
+    requestAnimationFrame(() => {
+      for (const { id } of answered) {
+        const entry = document.getElementById(JSON.stringify({ option: id.option, when: id.when }));
+        entry?.closest("details")?.setAttribute("open", "");
+      }
+    });
+    const chosen = answered.find(({ id }) => id.option === choices[0]?.choice)?.value.split(" ")[0];
+    return parts.map(({ id }) => id.when !== "" && !id.when.split(" ").includes(chosen));
+  },
+};
+
 dash_clientside.jobs = {
   started(job) {
     if (!job) return;

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterable
 
 from graphplat.dashboard.components.widgets import Content, notice
+from graphplat.dashboard.options import with_labels
 from graphplat.errors import GraphplatError
 
 
@@ -14,13 +16,17 @@ class Cancelled(GraphplatError):
 
 def explained(error: Exception) -> str:
     if isinstance(error, GraphplatError):
-        return str(error)
+        return with_labels(str(error))
     cause = "The machine ran out of memory." if isinstance(error, MemoryError) else "Something went wrong in graphplat."
     return f"{cause} The details are in the terminal that runs the dashboard."
 
 
 def failure(error: Exception) -> Content:
     return notice(explained(error), "warn" if isinstance(error, Cancelled) else "bad")
+
+
+def warned(warnings: Iterable[str]) -> list[Content]:
+    return [notice(with_labels(warning), "warn") for warning in warnings]
 
 
 def log_if_unexpected(error: Exception) -> None:

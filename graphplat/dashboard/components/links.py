@@ -9,7 +9,7 @@ from dash import html
 
 from graphplat.dashboard import wording
 from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
-from graphplat.dashboard.components.widgets import Content
+from graphplat.dashboard.components.widgets import Content, decibels
 from graphplat.dashboard.view import View
 from graphplat.model.arrays import Ints
 from graphplat.model.simulation import Simulation
@@ -38,19 +38,29 @@ def transmissions_card(title: str, link_map: LinkMap, table: pd.DataFrame, view:
         place = {"slot": "Slot", "channel": "Ch."}
     else:
         place = {"channel": "Ch."} if link_map.transmissions["channel"].notna().all() else {"frequency_mhz": "MHz"}
+    rate = {"rate": "Rate"} if link_map.network.radio.rates is not None else {}
     return table_card(
         title,
         layout.pop("name", "transmissions"),
-        table.drop(columns="link_row").sort_values("margin_db", kind="stable"),
+        table.assign(fails=link_map.failing[table.index])
+        .drop(columns="link_row")
+        .sort_values("margin_db", kind="stable"),
         note="The least margin first.",
-        headings={"link": "Link", **place, "power_dbm": "Power", "margin_db": "Margin"},
+        headings={"link": "Link", **place, "power_dbm": "Power", **rate, "margin_db": "Margin"},
         cells={
             "link": link_cell(view),
             "frequency_mhz": lambda record: wording.megahertz(record["frequency_mhz"]),
             "power_dbm": in_decibels("power_dbm", "dBm"),
-            "margin_db": in_decibels("margin_db"),
+            "margin_db": _margin_cell,
         },
         **layout,
+    )
+
+
+def _margin_cell(record: dict[str, Any]) -> Content:
+    margin = decibels(record["margin_db"])
+    return (
+        html.Span(f"✗ {margin}", className="failed", title="Below the required margin") if record["fails"] else margin
     )
 
 

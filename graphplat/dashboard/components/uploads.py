@@ -7,7 +7,7 @@ from typing import Any
 
 from dash import MATCH, Dash, Input, Output, State, dcc, html
 
-from graphplat.dashboard.components.widgets import Content, attributes, notice
+from graphplat.dashboard.components.widgets import Content, attributes, notice, row
 from graphplat.errors import InputError
 from graphplat.formats.reading import NamedBytes
 
@@ -16,9 +16,10 @@ MOST_UPLOAD_BYTES = 100 * 2**20
 _NONE_CHOSEN = "or drop it here"
 
 
-def upload_field(name: str, label: str, hint: str) -> Content:
+def upload_field(name: str, label: str, hint: str, presets: Content = None) -> Content:
+    """`presets` is a menu of what may stand in place of a file."""
     prompt = [
-        html.Button("Choose a file", className="button", **attributes(aria_label=f"{label}: choose a file")),
+        html.Button("Choose a file", className="plain", **attributes(aria_label=f"{label}: choose a file")),
         html.Small(_NONE_CHOSEN, id=_part("chosen", name)),
     ]
     drop = dcc.Upload(
@@ -29,10 +30,14 @@ def upload_field(name: str, label: str, hint: str) -> Content:
     )
     refusal = notice(_too_large("That file"), "bad")
     remove = html.Button("Remove", id=_part("remove", name), className="plain", hidden=True)
-    parts = [html.Span([label, remove], className="card-top"), drop, refusal, html.Small(hint)]
+    parts = [html.Span([label, remove], className="card-top"), row(presets, drop), refusal, html.Small(hint)]
     return html.Div(
         parts, id=f"upload-{name}", className="field upload", **attributes(data_most_bytes=MOST_UPLOAD_BYTES)
     )
+
+
+def chosen_name(name: str) -> Input:
+    return Input(_part("upload", name), "filename")
 
 
 def upload_state(name: Any) -> tuple[State, State]:
@@ -70,4 +75,4 @@ def register(app: Dash) -> None:
 
 
 def _part(part: str, name: Any) -> dict[str, Any]:
-    return {"part": part, "upload": name}
+    return {"piece": part, "upload": name}

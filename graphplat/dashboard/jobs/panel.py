@@ -7,7 +7,7 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, set_props
 
-from graphplat.dashboard.components.failures import explained, failure
+from graphplat.dashboard.components.failures import explained, failure, warned
 from graphplat.dashboard.components.widgets import Content, link_button, notice, row
 from graphplat.dashboard.jobs.queue import Job, Jobs, JobState
 from graphplat.dashboard.view import View
@@ -82,7 +82,7 @@ def register(app: Dash, jobs: Jobs) -> None:
 
 
 def _outcome(job: Job) -> list[Content]:
-    warnings = [notice(warning, "warn") for warning in job.warnings]
+    warnings = warned(job.warnings)
     if job.error is not None:
         return [failure(job.error), *warnings]
     late = [notice(_TOO_LATE, "warn")] if job.state is JobState.TOO_LATE else []

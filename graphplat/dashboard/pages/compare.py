@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from dash import html
@@ -26,13 +26,13 @@ from graphplat.dashboard.components.widgets import (
     side_by_side,
     view_menu,
 )
+from graphplat.dashboard.options import label_of
 from graphplat.dashboard.pages.results.cards import changes_card
 from graphplat.dashboard.pages.results.page import no_run
 from graphplat.dashboard.view import DEPLOYED, View
-from graphplat.errors import InputError, counted, unknown_name
-from graphplat.model.plan import MAXIMISED_GOALS, is_optimal
-from graphplat.model.tolerances import TOLERANCE_DB
-from graphplat.plotting.captions import GOAL_NAMES
+from graphplat.errors import InputError, counted, some_of, unknown_name
+from graphplat.model.objectives import OBJECTIVES
+from graphplat.model.plan import Plan, is_optimal
 from graphplat.plotting.map.colourings import colourings_of
 from graphplat.plotting.map.link_map import LinkMap, MapOptions
 
@@ -64,11 +64,12 @@ def layout(backend: Backend, subject: Subject) -> Content:
         _Side(run.id, wording.result(run), each, replace(view, run=run.id))
         for run, each in zip(runs, maps, strict=True)
     ]
+    plans = backend.plan(first), backend.plan(second)
     side_maps, margins, menus = _pictures(backend, subject, sides)
     return page(
         "Compare two runs",
-        _verdict(first, second),
-        side_by_side(_results_card(runs), _settings_card(runs)),
+        _verdict(*plans),
+        side_by_side(_results_card(runs), _settings_card(plans)),
         side_maps,
         side_by_side(margins, _changes_card(view.of_run(), runs, maps)),
         actions=menus,
@@ -112,11 +113,10 @@ def _with_deployed(backend: Backend, subject: Subject, run: RunInfo) -> Content:
 
 def _air_results(link_map: LinkMap) -> dict[str, str]:
     table = link_map.transmissions
-    short = table["margin_db"] < link_map.network.radio.margin_db - TOLERANCE_DB
     frequencies = {"Frequencies": shown(table["frequency_mhz"].nunique())} if "frequency_mhz" in table else {}
     return {
         "Links on the air": shown(table["link"].nunique()),
-        "Short of the required margin": shown(int(short.sum())),
+        "Short of the required margin": shown(int(link_map.failing.sum())),
         "Worst margin": decibels(table["margin_db"].min()),
         "Median margin": decibels(table["margin_db"].median()),
         "Median power": decibels(table["power_dbm"].median(), "dBm"),
@@ -148,16 +148,40 @@ def _against_menu(backend: Backend, subject: Subject) -> Content:
     return view_menu("Against", "against", others, subject.view.against)
 
 
-def _verdict(first: RunInfo, second: RunInfo) -> str:
+def _verdict(first: Plan, second: Plan) -> str:
     if first.goal != second.goal:
         return "These runs have different goals, so their objectives are not comparable."
-    measure = GOAL_NAMES[first.goal].lower()
+    kind = OBJECTIVES[first.goal]
+    measure = kind.caption.lower()
+    worse, better = sorted((first, second), key=lambda plan: plan.objective, reverse=not kind.maximised)
+    figures = " against ".join(wording.objective(plan.goal, plan.objective) for plan in (better, worse))
+    if unlike := _unlike_tasks(first, second):
+        return f"{' '.join(unlike)} So they do not compare on {measure}, where {better.run} has {figures}."
     if is_optimal(first.goal, first.objective, second.objective):
         return f"They are level on {measure}, at {wording.objective(first.goal, first.objective)}."
-    worse, better = sorted((first, second), key=lambda run: run.objective, reverse=first.goal not in MAXIMISED_GOALS)
-    change = f" ({better.objective / worse.objective - 1:+.1%})" if worse.objective and first.goal != "margin" else ""
-    figures = " against ".join(wording.objective(run.goal, run.objective) for run in (better, worse))
-    return f"{better.id} is better on {measure}: {figures}{change}."
+    change = f" ({better.objective / worse.objective - 1:+.1%})" if worse.objective > 0 and not kind.in_db else ""
+    return f"{better.run} is better on {measure}: {figures}{change}."
+
+
+def _unlike_tasks(first: Plan, second: Plan) -> list[str]:
+    """Why an objective may be better only because less was asked."""
+    unlike = [] if _same(first.requests, second.requests) else ["They carry different requests."]
+    if first.problem in ("select", "route"):  # these choose their links
+        return unlike
+    for one, other in ((first, second), (second, first)):
+        sent = other.transmissions["link"]
+        if len(unserved := sent[~sent.isin(one.transmissions["link"])].unique()):
+            unlike.append(f"{one.run} does not serve {some_of(unserved)}.")
+    return unlike
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Files are the same where their contents are, whatever their names."""
+    if isinstance(first, pd.DataFrame) or isinstance(second, pd.DataFrame):
+        return isinstance(first, pd.DataFrame) and first.equals(second)
+    if hasattr(first, "name") and type(first) is type(second):
+        first = replace(first, name=second.name)
+    return bool(first == second)
 
 
 def _results_card(runs: tuple[RunInfo, RunInfo]) -> Content:
@@ -179,12 +203,17 @@ def _results_card(runs: tuple[RunInfo, RunInfo]) -> Content:
     )
 
 
-def _settings_card(runs: tuple[RunInfo, RunInfo]) -> Content:
-    settings = pd.DataFrame({run.id: wording.run_settings(run) for run in runs}).fillna("–")
-    differing = settings[settings[runs[0].id] != settings[runs[1].id]].reset_index(names="Setting")
-    if differing.empty:
+def _settings_card(plans: tuple[Plan, Plan]) -> Content:
+    first, second = map(wording.settings_of, plans)
+    rows = []
+    for name in first | second:
+        if not _same(*(values := (first.get(name), second.get(name)))):
+            one, other = (wording.setting_text(value) or "–" for value in values)
+            rows.append((label_of(name), one, f"{other}, with other contents" if one == other else other))
+    if not rows:
         return card("Settings that differ", notice("None: the settings are the same."))
-    same = f"The other {len(settings) - len(differing)} are the same."
+    differing = pd.DataFrame(rows, columns=["Setting", *(plan.run for plan in plans)])
+    same = f"The other {len(first | second) - len(rows)} are the same."
     return table_card("Settings that differ", "settings", differing, note=same, most_rows=30)
 
 

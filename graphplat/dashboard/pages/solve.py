@@ -6,21 +6,21 @@ from typing import Any
 
 from dash import Dash, html
 
-from graphplat.api.database import RunInfo
+from graphplat.api.database import NetworkInfo, RunInfo
+from graphplat.api.repeating import inherited
 from graphplat.dashboard import wording
-from graphplat.dashboard.backend import Backend, Subject
-from graphplat.dashboard.components import radio_fields
-from graphplat.dashboard.components.forms import Answers, Form, fixed, on_submit, part, show_parts, submit_button
-from graphplat.dashboard.components.radio_fields import RadioFields, differences, radio_keywords
-from graphplat.dashboard.components.uploads import upload_field
-from graphplat.dashboard.components.widgets import Content, card, fields, page, side_by_side, view_menu
+from graphplat.dashboard.backend import Backend, Subject, run_among
+from graphplat.dashboard.components.answers import Answers
+from graphplat.dashboard.components.forms import Form, fixed, on_submit, submit_button
+from graphplat.dashboard.components.widgets import Content, card, fields, page, view_menu
 from graphplat.dashboard.jobs.panel import job_panel, open_result
 from graphplat.dashboard.jobs.queue import Job
+from graphplat.dashboard.options import RADIO_GROUPS, SEARCH, in_group
 from graphplat.errors import InputError
-from graphplat.formats.reading import NamedBytes, Source
-from graphplat.methods.options import METHOD_POWERS, SolveOptions
+from graphplat.methods.options import ASSIGN_METHODS, METHOD_POWERS, SolveOptions
 from graphplat.model.assignment.spectrum import Spectrum
-from graphplat.model.plan import GOALS, Plan
+from graphplat.model.plan import GOALS
+from graphplat.model.radio import RADIO
 
 _GOALS = [
     ("schedule slots", "Schedule", "Serve every link in the fewest slots."),
@@ -32,58 +32,42 @@ _GOALS = [
     ("assign margin", "Assign", "A fixed channel and power for each radio, with the widest margin."),
     ("assign channels", "Assign fewest", "A fixed channel for each radio, with as few in use as will do."),
 ]
-_METHODS = {
-    "sinr": "sinr: search the physical model",
-    "graph": "graph: the paper's conflict graph",
-    "greedy": "greedy: a baseline",
-    "kesselheim": "kesselheim: a baseline",
-    "weight-classes": "weight-classes: a baseline",
-}
-_SEARCH = {"seed": "0", "iterations": "no limit", "gamma": "searched", "tau": "searched"}
+_ABOUT_METHODS = {"sinr": "search the physical model", "graph": "the paper's conflict graph"}
 _SLOTTED = tuple(GOALS)
-_COUNTS = ("channels", "antennas")
-_LIMITS = [name for name in radio_fields.MAIN if name not in _COUNTS]
-# The parts of the form that only some problems have.
-_PARTS = {
+_ONLY = {
     "requests": ("route",),
-    "spectrum": ("assign",),
     "rates": ("select", "fractional", "route", "assign"),
-    **dict.fromkeys(("power", *_COUNTS), _SLOTTED),
+    **dict.fromkeys(("spectrum", "max_changes"), ("assign",)),
+    **dict.fromkeys(("power", "gamma", "tau", "channels", "antennas", "frequency_mhz"), _SLOTTED),
 }
 
 
 def layout(backend: Backend, subject: Subject) -> Content:
     info, start = subject.network, subject.start
     assert info is not None
-    form = Form(remembered_as=f"{info.name} from {start.id}" if start else info.name)
-    radio = RadioFields(form, (start or info).radio)
-    powers = {"": "The method's own", **{name: name for name in METHOD_POWERS["sinr"]}}
-    more = fields(
-        *radio.numbers(radio_fields.MORE),
-        *(form.text(name, blank) for name, blank in _SEARCH.items()),
-        form.menu("skip_infeasible", {"no": "Stop and say which", "yes": "Plan the rest"}),
+    holding = wording.settings_in_force(backend.network(info).radio) | _last_spectrum(subject.runs)
+    form = Form(
+        holding=holding | _inherited(backend, info, start, start.problem if start else "", {}),
+        only=_ONLY,
+        remembered_as=f"{info.name} from {start.id}" if start else info.name,
     )
     goal = f"{start.problem} {start.goal}" if start else subject.view.goal
+    methods = (
+        form.control("method", _described(*METHOD_POWERS), only=_SLOTTED),
+        form.control("method", _described(*ASSIGN_METHODS), only=["assign"]),
+    )
+    others = ("power", "time_limit", "max_changes", "requests", "spectrum")
     parts = card(
         "What to plan",
         form.choice("goal", _GOALS, goal if goal in [each[0] for each in _GOALS] else None),
-        part("requests", _requests_field(start)),
-        part("spectrum", _spectrum_fields(form, _last_assignment(start, subject.runs))),
-        fields(
-            form.menu("method", {name: _METHODS.get(name, name) for name in METHOD_POWERS}, value=SolveOptions.method),
-            part("power", form.menu("power", powers)),
-            form.text("time_limit", "by size"),
-            part("rates", radio.rates()),
-            wide=True,
-        ),
-        fields(*(part(name, *radio.numbers([name])) for name in _COUNTS), *radio.numbers(_LIMITS)),
+        fields(*methods, *map(form.control, others)),
+        form.grid(*in_group(RADIO)),
         html.Small("A blank field keeps the value shown in grey. What you set holds for this run only."),
-        radio.real_radios(),
-        html.Details([html.Summary("More options"), more]),
+        *(form.section(group) for group in (*RADIO_GROUPS, SEARCH) if group != RADIO),
         submit_button("Solve", "solve"),
         fixed("network", info.name),
-        fixed("start", start.id if start else ""),
-        note=start and _start_note(start),
+        fixed("run", start.id if start else ""),
+        note=start and f"The settings are those of {start.id}, and the sinr method goes on from its plan.",
     )
     starts = {"": "Nothing"} | {run.id: wording.run_label(run) for run in subject.runs}
     return page(
@@ -96,8 +80,6 @@ def layout(backend: Backend, subject: Subject) -> Content:
 
 
 def register(app: Dash, backend: Backend) -> None:
-    show_parts(app, "goal", _PARTS)
-
     def start(answers: Answers) -> Job:
         backend.require_writable()
         name = answers.values["network"]
@@ -107,70 +89,37 @@ def register(app: Dash, backend: Backend) -> None:
     on_submit(app, "solve", start)
 
 
-def _start_note(start: RunInfo) -> str:
-    if start.problem == "assign":
-        return f"The settings are those of {start.id}. An assignment starts from the loaded frequencies."
-    return (
-        f"The settings are those of {start.id}. The sinr method improves its plan, or repairs it for what you change."
-    )
+def _described(*methods: str) -> dict[str, str]:
+    return {name: f"{name}: {_ABOUT_METHODS.get(name, 'a baseline')}" for name in methods}
 
 
-def _requests_field(start: RunInfo | None) -> Content:
-    kept = f" With none, those of {start.id}." if start and start.problem == "route" else ""
-    hint = "A table of source and target nodes, and optionally weight and demand."
-    return upload_field("requests", "Requests", hint + kept)
+def _inherited(
+    backend: Backend, info: NetworkInfo, start: RunInfo | None, problem: str, keywords: dict[str, Any]
+) -> dict[str, Any]:
+    if start is None:
+        return keywords
+    return inherited(backend.plan(start), problem, keywords, backend.network(info).radio.given)
 
 
-def _spectrum_fields(form: Form, earlier: RunInfo | None) -> Content:
-    hint = "A table of channel, frequency_mhz and bandwidth_mhz, and return_mhz for pairs (--spectrum)."
-    kept = f" With none, {earlier.settings['spectrum']['name']} as in {earlier.id}." if earlier else ""
-    limit = form.text("max_changes", "no limit", "Cells with no loaded frequency are placed freely.")
-    return side_by_side(upload_field("spectrum", "Spectrum", hint + kept), fields(limit, wide=True))
-
-
-def _last_assignment(start: RunInfo | None, latest_first: list[RunInfo]) -> RunInfo | None:
-    return next((run for run in (start, *latest_first) if run and "spectrum" in run.settings), None)
+def _last_spectrum(latest_first: list[RunInfo]) -> dict[str, Any]:
+    spectra = (Spectrum.from_dict(run.settings["spectrum"]) for run in latest_first if "spectrum" in run.settings)
+    return {"spectrum": next(spectra, None)}
 
 
 def _solve(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
     info = backend.stored(name)  # the API would also take a path for a name
-    problem, _, goal = str(answers.text("goal")).partition(" ")
-    start = backend.stored_run(info, answers.text("start"))
-    earlier = backend.link_map(info, start).plan
-    options: dict[str, Any] = {
-        **(differences(earlier.radio, backend.network(info).radio) if earlier else {}),
-        **radio_keywords(answers),
-        **answers.numbers(("time_limit", *_SEARCH)),
-        **{option: answers.text(option) for option in ("method", "power")},
-        "skip_infeasible": answers.switch("skip_infeasible"),
-        "objective": goal,
-        "stop": job.stop,
-    }
-    options = {name: value for name, value in options.items() if problem in _PARTS.get(name, (problem,))}
+    runs = backend.runs(info)
+    start, typed = run_among(runs, answers.text("run")), answers.keywords()
+    problem, _, goal = typed.pop("goal").partition(" ")
+    keywords = answers.applying(_last_spectrum(runs) | _inherited(backend, info, start, problem, typed))
+    keywords |= {"objective": goal, "stop": job.stop}
+    alike = start is not None and (start.problem == "assign") == (problem == "assign")
+    if start is not None and alike and problem != "assign" and keywords.get("method", SolveOptions.method) == "sinr":
+        keywords["start"] = start.id
     if problem == "assign":
-        spectrum = _spectrum(answers, _last_assignment(start, backend.database.runs(info)[::-1]))
-        options |= answers.numbers(["max_changes"])
-        plan = backend.database.assign(info, spectrum, **options)
-    else:
-        if problem == "route":
-            options["requests"] = _requests(answers, earlier)
-        if start is not None and start.problem != "assign" and options["method"] == "sinr":
-            options["start"] = start.id
-        plan = backend.database.solve(problem, info, **options)
-    return open_result(plan.run)
-
-
-def _spectrum(answers: Answers, earlier: RunInfo | None) -> NamedBytes | Spectrum:
-    if (file := answers.file("spectrum")) is not None:
-        return file
-    if earlier is None:
-        raise InputError("An assignment needs a table of the channels to choose from. Choose a spectrum above.")
-    return Spectrum.from_dict(earlier.settings["spectrum"])
-
-
-def _requests(answers: Answers, earlier: Plan | None) -> Source:
-    if (file := answers.file("requests")) is not None:
-        return file
-    if earlier is None or earlier.requests is None:
+        if keywords["spectrum"] is None:
+            raise InputError("An assignment needs a table of the channels to choose from. Choose a spectrum above.")
+        return open_result(backend.database.assign(info, **keywords).run)
+    if problem == "route" and keywords.get("requests") is None:
         raise InputError("Routing needs a table of requests, with the columns source and target. Choose one above.")
-    return earlier.requests
+    return open_result(backend.database.solve(problem, info, **keywords).run)

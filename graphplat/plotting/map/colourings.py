@@ -12,12 +12,14 @@ import numpy as np
 from graphplat.errors import InputError, unknown_name
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.decibels import to_db
-from graphplat.plotting.colours import UNCOLOURED, Legend, frequency_legend, measured_legend, numbered_legend
+from graphplat.plotting.colours import UNCOLOURED, WARNING, Legend, frequency_legend, measured_legend, numbered_legend
 
 if TYPE_CHECKING:
     from graphplat.plotting.map.link_map import LinkMap, MapOptions
 
 _OUTAGE_EDGES_PERCENT = (0.01, 0.1, 1, 3, 10, 30)
+_LOAD_EDGES_PERCENT = (25, 50, 75, 90, 100)
+_FULL_TOLERANCE = 1e-9
 
 
 class Colouring(NamedTuple):
@@ -28,16 +30,9 @@ class Colouring(NamedTuple):
     by_link: Callable[[LinkMap], Floats | None] = lambda _: None
 
 
-def known_frequency_mhz(link_map: LinkMap) -> Floats:
-    """A faulty column that the radio does not read must not stop a map that is about something else."""
-    try:
-        return link_map.frequency_mhz
-    except InputError:
-        return np.full(link_map.network.link_count, np.nan)
-
-
 def _frequency_mhz(link_map: LinkMap) -> Floats | None:
-    return None if np.isnan(known_frequency_mhz(link_map)).all() else link_map.frequency_mhz
+    frequency_mhz = link_map.network.frequency_mhz
+    return None if np.isnan(frequency_mhz).all() else frequency_mhz
 
 
 def _length_m(link_map: LinkMap) -> Floats | None:
@@ -67,6 +62,14 @@ def _outage_legend(title: str, outage: Floats) -> Legend:
     return measured_legend(title, 100 * outage, edges=_OUTAGE_EDGES_PERCENT)
 
 
+def _load_legend(title: str, load: Floats) -> Legend:
+    """A cell that is exactly full still serves all that it is asked."""
+    legend = measured_legend(title, 100 * load * (1 - _FULL_TOLERANCE), edges=_LOAD_EDGES_PERCENT, infinite="no rate")
+    over = len(_LOAD_EDGES_PERCENT)
+    legend.labels[over], legend.colours[over] = "overloaded", WARNING
+    return legend
+
+
 # The first that applies is the default.
 COLOURINGS = {
     "delay": Colouring(
@@ -76,9 +79,11 @@ COLOURINGS = {
         by_link=_delay_slots,
     ),
     "slot": Colouring("Slot", numbered_legend, "a run with slots", "slot"),
-    "channel": Colouring("Channel", numbered_legend, "a run", "channel"),
+    "channel": Colouring("Channel", partial(numbered_legend, dashed=True), "a run", "channel"),
     "margin": Colouring("Margin, dB", measured_legend, "a run", "margin_db"),
     "power": Colouring("Power, dBm", measured_legend, "a run", "power_dbm"),
+    "load": Colouring("Load, %", _load_legend, "radios that are always on, and rates", "load"),
+    "rate": Colouring("Rate", measured_legend, "a run with rates", "rate"),
     "outage": Colouring("Outage, %", _outage_legend, "a run or a simulation", by_link=_outage),
     "length": Colouring("Length, m", partial(measured_legend, logarithmic=True), "positions", by_link=_length_m),
     "frequency": Colouring(
@@ -102,8 +107,6 @@ def legend_for(link_map: LinkMap, options: MapOptions, transmission: Ints) -> tu
         raise unknown_name("colouring", name, COLOURINGS)
     colouring = COLOURINGS[name]
     if (values := _values(link_map, name)) is None:
-        if name == "frequency":
-            _ = link_map.frequency_mhz  # a fault in its column is the better thing to say
         others = ", ".join(colourings_of(link_map))
         raise InputError(f"Colouring by {name} needs {colouring.needs}. This map can be coloured by {others}.")
     beside = None if options.beside is None else _values(options.beside, name)
@@ -122,6 +125,8 @@ def _applies(link_map: LinkMap, name: str) -> bool:
 
 def _is_column(link_map: LinkMap, name: str) -> bool:
     if not link_map.transmits or (name == "slot" and link_map.always_on):
+        return False
+    if name == "rate" and link_map.network.radio.rates is None:
         return False
     table, column = link_map.transmissions, COLOURINGS[name].column
     return _is_fading(link_map, name) or (column in table and (table.empty or bool(table[column].notna().any())))

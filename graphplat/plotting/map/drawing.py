@@ -22,6 +22,7 @@ class Layer(NamedTuple):
     anchors_m: Floats
     nudges_px: Floats
     filled: bool = False
+    dash: str = "solid"  # or dash or dot
 
     def vertices_m(self, viewport: Viewport) -> Floats:
         return self.anchors_m + self.nudges_px * viewport.metres_per_px

@@ -19,8 +19,9 @@ from graphplat.model.fading.records import Fading
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
+from graphplat.model.tolerances import TOLERANCE_DB
 from graphplat.plotting.captions import caption, policy_name, simulation_caption
-from graphplat.plotting.colours import FAINT, UNCOLOURED
+from graphplat.plotting.colours import FAILING, FAINT, UNCOLOURED
 from graphplat.plotting.map.arrows import arrows, lane_offsets_px
 from graphplat.plotting.map.beams import (
     MANY_LINKS_RANGE_DB,
@@ -111,8 +112,9 @@ class LinkMap:
         return table.assign(margin_db=table["sinr_db"] - to_db(table["beta"]), link_row=link_row)
 
     @cached_property
-    def frequency_mhz(self) -> Floats:
-        return self.network.frequency_mhz
+    def failing(self) -> Flags:
+        """Whether each transmission misses its threshold, or the margin that is required above it."""
+        return ~(self.transmissions["margin_db"].to_numpy() >= self.network.radio.margin_db - TOLERANCE_DB)
 
     @cached_property
     def tuned_network(self) -> Network:
@@ -192,16 +194,20 @@ class LinkMap:
         links = self._thinned(seen, chosen, marked, most_links)
         width_px = float(np.interp(np.log10(max(int((seen & chosen).sum()), 1)), [2, 3.3], [2.0, 1.0]))
 
-        def layer(name: str, rows: Ints, colour: str, width_px: float) -> Layer:
+        def layer(name: str, rows: Ints, colour: str, width_px: float, dash: str = "solid") -> Layer:
             ends = self.tails_m[rows], self.tips_m[rows], self.offsets_px[rows]
-            return Layer(name, colour, width_px, *arrows(*ends, viewport.metres_per_px, head_px=4 + 2.5 * width_px))
+            vertices = arrows(*ends, viewport.metres_per_px, head_px=4 + 2.5 * width_px)
+            return Layer(name, colour, width_px, *vertices, dash=dash)
 
         coloured = links[:0] if options.muted else links[chosen[links]]
         # A class keeps its place in the legend while it is out of view, so that the legend stays still.
         layers = [
-            layer(legend.labels[each], coloured[of_link[coloured] == each], legend.colours[each], width_px)
-            for each in ([] if options.muted else np.unique(of_link[chosen]))
+            layer(legend.labels[at], coloured[of_link[coloured] == at], legend.colours[at], width_px, legend.dash(at))
+            for at in ([] if options.muted else np.unique(of_link[chosen]))
         ]
+        if self.transmits and (fails := np.append(self.failing, False)[transmission]).any():
+            halo = layer("Fails its margin", links[fails[links]], FAILING, width_px)
+            layers.insert(0, halo._replace(width_px=width_px + 5))
         if options.beams_of is not None:
             layers += beams_of_one(self, options.beams_of, viewport.metres_per_px)
         elif len(coloured) <= MOST_BEAMED_LINKS:

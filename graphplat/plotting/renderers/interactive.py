@@ -107,7 +107,7 @@ def map_layout() -> dict[str, Any]:
             "yanchor": "bottom",
             "bgcolor": "rgba(255,255,255,0.9)",
             "font": {"size": 11},
-            "itemsizing": "constant",
+            "itemsizing": "trace",
             "itemclick": False,
             "itemdoubleclick": False,
         },
@@ -132,7 +132,7 @@ def _lines(drawing: Drawing, layer: Layer) -> dict[str, Any]:
     return {
         **_xy(layer.vertices_m(drawing.viewport)),
         "mode": "lines",
-        "line": {"color": layer.colour, "width": layer.width_px, "simplify": False},
+        "line": {"color": layer.colour, "width": layer.width_px, "dash": layer.dash, "simplify": False},
         "name": plain(layer.name),
         "showlegend": bool(layer.name),
         "hoverinfo": "skip",

@@ -18,6 +18,7 @@ _POINTS_PER_PX = 72 / _PX_PER_INCH
 _LEFT_PX, _RIGHT_PX, _BOTTOM_PX, _TOP_PX = 90, 170, 65, 50
 _MOST_VECTOR_LINKS = 20_000  # beyond this an SVG viewer crawls, so the links become an embedded image
 _MUTED = "#5B6675"
+_LINE_STYLES = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 
 
 def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str) -> None:
@@ -31,6 +32,7 @@ def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str)
     def plot(layer: Layer) -> Line2D:
         dense = len(drawing.links) > _MOST_VECTOR_LINKS
         style: dict[str, Any] = {"color": layer.colour, "linewidth": layer.width_px * _POINTS_PER_PX}
+        style["linestyle"] = _LINE_STYLES[layer.dash]
         # Agg refuses a single path that covers too many cells.
         vertices_m, step = layer.vertices_m(viewport), 20_000
         if layer.filled:
@@ -61,7 +63,9 @@ def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str)
     axes.set_title(title, loc="left", color=INK, fontsize=12, fontweight="bold", pad=10, parse_math=False)
     figure.text(_LEFT_PX / width, 14 / height, note, color=_MUTED, fontsize=9, parse_math=False)
     handles, names = [line for line, name in lines if name], [name for _, name in lines if name]
-    legend = axes.legend(handles, names, title=drawing.legend_title, loc="upper left", bbox_to_anchor=(1, 1))
+    legend = axes.legend(
+        handles, names, title=drawing.legend_title, loc="upper left", bbox_to_anchor=(1, 1), handlelength=3
+    )
     legend.set(frame_on=False, alignment="left")
     for line, text in zip(legend.get_lines(), legend.get_texts(), strict=True):
         line.set_linewidth(3)

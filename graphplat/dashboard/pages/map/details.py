@@ -18,12 +18,11 @@ from graphplat.dashboard.components.links import (
     transmissions_card,
 )
 from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
-from graphplat.dashboard.components.widgets import Content, card, facts, link_button, notice, view_button
+from graphplat.dashboard.components.widgets import Content, card, decibels, facts, link_button, notice, view_button
 from graphplat.dashboard.pages.map.budget import budget_card
 from graphplat.dashboard.pages.map.scene import STRONGEST, ChosenLink, Scene, cell_mark
 from graphplat.errors import counted
 from graphplat.plotting.captions import policy_name
-from graphplat.plotting.map.colourings import known_frequency_mhz
 from graphplat.plotting.map.link_map import Mark
 
 _ROWS = 15
@@ -105,7 +104,7 @@ def _link_cards(scene: Scene, chosen: ChosenLink) -> list[Content]:
     sent: Any = (
         None if chosen.transmission is None else next(link_map.transmissions.iloc[[chosen.transmission]].itertuples())
     )
-    frequency_mhz = getattr(sent, "frequency_mhz", known_frequency_mhz(link_map)[row])
+    frequency_mhz = getattr(sent, "frequency_mhz", network.frequency_mhz[row])
     known = {
         **({} if sent is None else _place_facts(scene, row, sent)),
         "Frequency": None if np.isnan(frequency_mhz) else f"{wording.megahertz(frequency_mhz)} MHz",
@@ -113,10 +112,15 @@ def _link_cards(scene: Scene, chosen: ChosenLink) -> list[Content]:
         "Weight, demand": f"{shown(network.weight[row])}, {shown(network.demand[row])}",
         **({} if link_map.simulation is None else _queue_facts(link_map.simulation.links.iloc[row])),
     }
-    own = {name: shown(values[row]) or None for name, values in network.link_properties.items()}
+    stated = {name: network.links[name] for name in network.links}
+    own = {
+        name: wording.setting_text(values[row]) or None for name, values in (stated | network.link_properties).items()
+    }
+    fails = chosen.transmission is not None and link_map.failing[chosen.transmission]
     top = card(
         f"Link {network.link_ids[row]}",
         notice("It does not transmit here.") if link_map.transmits and sent is None else None,
+        notice(_failure(sent.margin_db, network.radio.margin_db), "bad") if fails else None,
         facts(known),
         html.Details([html.Summary("Columns from the source"), facts(own)]) if any(own.values()) else None,
         note=[ends[0], " → ", ends[1]],
@@ -127,8 +131,12 @@ def _link_cards(scene: Scene, chosen: ChosenLink) -> list[Content]:
     return [top, budget, _turns_card(scene, row), heard, _conflicts_card(scene, chosen)]
 
 
+def _failure(margin_db: float, required_db: float) -> str:
+    return f"It fails: its margin is {decibels(margin_db)}, and {decibels(required_db)} is required."
+
+
 def _place_facts(scene: Scene, row: int, sent: Any) -> dict[str, Content]:
-    link_map, view, rate = scene.link_map, scene.view, getattr(sent, "rate", 1)
+    link_map, view = scene.link_map, scene.view
     if link_map.always_on:
         name = cell_mark(link_map.network, row).name.removeprefix("Cell ")
         cell = html.A(name, href=view.changed(link=None, cell=sent.link, at="marked"))
@@ -136,7 +144,10 @@ def _place_facts(scene: Scene, row: int, sent: Any) -> dict[str, Content]:
     else:
         slot = html.A(str(sent.slot), href=view.changed(slot=sent.slot, link=None))
         place = {"Slot": [slot, f", channel {sent.channel}"]}
-    return place | {"Rate": shown(rate) if link_map.network.radio.rates and rate != 1 else None}
+    if link_map.network.radio.rates is None:
+        return place
+    rate, load = (getattr(sent, name, np.nan) for name in ("rate", "load"))
+    return place | {"Rate": shown(rate) or None, "Load of its cell": wording.percent(load) or None}
 
 
 def _queue_facts(queue: pd.Series) -> dict[str, Content]:

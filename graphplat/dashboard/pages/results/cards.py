@@ -1,4 +1,4 @@
-"""What a run and the network as deployed are both shown by."""
+"""What several kinds of result are shown by."""
 
 from __future__ import annotations
 
@@ -8,14 +8,19 @@ import numpy as np
 import pandas as pd
 from dash import html
 
+from graphplat.dashboard import wording
 from graphplat.dashboard.components import charts
 from graphplat.dashboard.components.links import links_table
-from graphplat.dashboard.components.tables import in_decibels, table_card
-from graphplat.dashboard.components.widgets import Content, card, side_by_side
+from graphplat.dashboard.components.tables import csv_link, in_decibels, table_card
+from graphplat.dashboard.components.widgets import Content, card, facts, notice, side_by_side
+from graphplat.dashboard.options import label_of
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
 from graphplat.model.assignment.changes import Change
 from graphplat.model.audit.verdict import Audit
+from graphplat.model.plan import Plan
+from graphplat.model.radio import SETTINGS
+from graphplat.model.simulation import Simulation
 from graphplat.plotting.map.link_map import LinkMap
 
 _MOST_CHANGES = 15
@@ -23,6 +28,26 @@ _MOST_CHANGES = 15
 
 def verdict(feasible: bool) -> Content:
     return html.Span("✓ Passed", className="passed") if feasible else html.Span("✗ Failed", className="failed")
+
+
+def assumed_note(assumed: Iterable[str]) -> Content:
+    listed = "; ".join(assumed)
+    return notice([html.Strong("Assumed: "), f"{listed}."]) if listed else None
+
+
+def settings_card(made: Plan | Simulation) -> Content:
+    """A radio setting that nobody gave is listed only where it is not the default."""
+    settings = wording.settings_of(made)
+    listed = pd.DataFrame(
+        [(label_of(name), wording.setting_text(value)) for name, value in settings.items()],
+        columns=["setting", "value"],
+    )
+    told = [
+        name not in SETTINGS or name in made.radio.given or value != SETTINGS[name].default
+        for name, value in settings.items()
+    ]
+    note = "The rest have their defaults, and are in the CSV."
+    return card("Settings", facts(listed[told].to_numpy()), note=note, action=csv_link(listed, "settings"))
 
 
 def spreads(transmissions: pd.DataFrame) -> Content:

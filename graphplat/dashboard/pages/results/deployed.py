@@ -28,6 +28,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
             ("Median SINR", decibels(table["sinr_db"].median()), f"Of {counted(len(table), 'link')}."),
             ("Audit", cards.verdict(audit.feasible), counted(len(audit.faults), "fault") + "."),
         ),
+        cards.assumed_note(audit.assumed),
         notice(new, "warn") if audit.left_out else None,
         None if audit.feasible else cards.faults_card(audit),
         cards.spreads(table),

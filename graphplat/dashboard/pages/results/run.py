@@ -13,13 +13,13 @@ from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
 from graphplat.dashboard.components.deleting import delete_button
 from graphplat.dashboard.components.exports import geopackage_button
+from graphplat.dashboard.components.failures import warned
 from graphplat.dashboard.components.links import transmissions_card
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import (
     Content,
     card,
     decibels,
-    facts,
     headline,
     link_button,
     notice,
@@ -34,8 +34,8 @@ from graphplat.dashboard.view import View
 from graphplat.errors import counted, some_of
 from graphplat.formats.writers.layouts import flow_table
 from graphplat.model.audit.verdict import Audit
-from graphplat.model.plan import MAXIMISED_GOALS, Plan
-from graphplat.plotting.captions import GOAL_NAMES
+from graphplat.model.objectives import OBJECTIVES
+from graphplat.model.plan import Plan
 
 
 def layout(backend: Backend, subject: Subject) -> Content:
@@ -44,8 +44,6 @@ def layout(backend: Backend, subject: Subject) -> Content:
     assert info is not None
     assert run is not None
     assert plan is not None
-    settings = wording.run_settings(run)
-    listed = pd.DataFrame(settings.items(), columns=["setting", "value"])
     retunes = link_map.always_on and backend.is_tuned(info)
     if table.empty:
         shape: list[Content] = [notice("Nothing transmits in this plan.", "warn")]
@@ -62,12 +60,13 @@ def layout(backend: Backend, subject: Subject) -> Content:
         dcc.Store(id="run-id", data=run.id),
         _headline(subject, plan),
         job_panel(backend.jobs, ("audit", run.id)),
-        *(notice(warning, "warn") for warning in _warnings(plan)),
+        cards.assumed_note(plan.assumed),
+        *warned(_warnings(plan)),
         *shape,
         None if plan.flows is None else _paths_card(view, plan.flows),
         side_by_side(
             transmissions_card("The plan", link_map, table, view, name="plan"),
-            card("Settings", facts(settings), action=csv_link(listed, "settings")),
+            cards.settings_card(plan),
         ),
         actions=[
             html.Button("Audit again", id={"starts": "audit"}, className="button"),
@@ -114,12 +113,12 @@ def _headline(subject: Subject, plan: Plan) -> Content:
     proof: list[Content] = [wording.sentence(plan.bound_reason)]
     if plan.bound_links or plan.bound_node is not None:
         proof += [" ", html.A("Show on the map", href=subject.view.on("map", mark="bound", at="marked"))]
-    maximised = plan.goal in MAXIMISED_GOALS
+    maximised = OBJECTIVES[plan.goal].maximised
     powers = "Powers" if plan.problem == "assign" else "Powers in a slot"
     margins = f"Worst margin {decibels(plan.worst_margin_db)}. {powers} span up to {decibels(plan.power_range_db)}."
     objective, bound = (wording.objective(plan.goal, value) for value in (plan.objective, plan.bound))
     return headline(
-        (GOAL_NAMES[plan.goal], objective, "Higher is better." if maximised else "Lower is better."),
+        (OBJECTIVES[plan.goal].caption, objective, "Higher is better." if maximised else "Lower is better."),
         ("Upper bound" if maximised else "Lower bound", bound, proof),
         ("Gap", *wording.gap(subject.run)),
         ("Audit", cards.verdict(plan.feasible), margins),

@@ -9,25 +9,25 @@ from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
 from graphplat.dashboard.components.deleting import delete_button
+from graphplat.dashboard.components.failures import warned
 from graphplat.dashboard.components.links import queues_card, slowest_first
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import (
     Content,
     card,
-    facts,
     headline,
     link_button,
     notice,
     page,
     side_by_side,
 )
+from graphplat.dashboard.pages.results import cards
 from graphplat.errors import counted
-from graphplat.model.simulation import Simulation
+from graphplat.model.simulation import VERDICTS, Simulation
 from graphplat.plotting.captions import policy_name
 from graphplat.plotting.map.link_map import MapOptions
 
-_VERDICTS = {True: "yes", False: "no", None: "too short to tell"}
-_STABLE: dict[str, Cell] = {"stable": lambda record: _VERDICTS.get(record["stable"], _VERDICTS[None])}
+_STABLE: dict[str, Cell] = {"stable": lambda record: VERDICTS.get(record["stable"], VERDICTS[None])}
 
 
 def layout(backend: Backend, subject: Subject) -> Content:
@@ -35,38 +35,51 @@ def layout(backend: Backend, subject: Subject) -> Content:
     assert info is not None
     assert link_map.simulation is not None
     simulation = link_map.simulation
-    settings = wording.simulation_settings(info)
-    listed = pd.DataFrame(settings.items(), columns=["setting", "value"])
-    about = "Packets that wait, in all queues." + " This is the trial at the capacity." * bool(simulation.capacity)
+    about = "Packets that wait, in all queues."
+    if simulation.trials is not None:
+        about += f" This is the trial at scale {shown(simulation.scale)}."
     backlog = charts.backlog(simulation.history)
-    replayed = info.run if any(run.id == info.run for run in subject.runs) else None
     delays = charts.small_map("delays", link_map, MapOptions())
     return page(
         wording.simulated(info),
         f"{info.id} · {policy_name(info)} · {counted(info.slots, 'slot')} in {info.seconds:.1f} s "
         f"on {wording.moment(info.created)}",
         _headline(simulation),
-        notice(simulation.stability, {True: "good", False: "bad", None: "warn"}[simulation.stable]),
+        _verdict(simulation),
         notice("It was stopped early, and this is what had been simulated.", "warn") if info.interrupted else None,
-        *(notice(warning, "warn") for warning in info.settings.get("warnings", ())),
+        cards.assumed_note(link_map.network.assumed),
+        *warned(info.settings.get("warnings", ())),
         card("Backlog over time", backlog, note=about, action=csv_link(simulation.history, "history")),
         None if simulation.trials is None else _trials_card(simulation.trials),
         None if simulation.requests is None else _requests_card(simulation.requests),
         side_by_side(card("Delay", delays), queues_card(simulation, view, most_rows=12)),
-        card("Settings", facts(settings), action=csv_link(listed, "settings")),
+        cards.settings_card(simulation),
         actions=[
             None if backend.read_only else delete_button(info.id, view.on("simulate", run=None)),
-            None if backend.read_only else link_button("Simulate again", view.on("simulate", start=replayed)),
+            None if backend.read_only else link_button("Simulate again", view.on("simulate", start=info.id)),
             link_button("Open the map", view.on("map"), primary=True),
         ],
     )
 
 
+def _is_unfinished(one: Simulation) -> bool:
+    return one.capacity is None and one.capacity_low is not None
+
+
+def _verdict(one: Simulation) -> Content:
+    if _is_unfinished(one):
+        return notice("The search is unfinished, so only an interval is known. Allow it more time or slots.", "warn")
+    return notice(one.stability, {True: "good", False: "bad", None: "warn"}[one.stable])
+
+
 def _headline(one: Simulation) -> Content:
     figures: list[tuple[str, Content, Content]] = []
     if one.capacity_limit is not None:
-        limit = f"The highest stable scale found. The limit is {shown(one.capacity_limit)}: {one.limit_reason}."
-        figures.append(("Capacity", shown(one.capacity) or "none", limit))
+        limit = f"The limit is {shown(one.capacity_limit)}: {one.limit_reason}."
+        if _is_unfinished(one):
+            figures.append(("Capacity, unfinished", f"{shown(one.capacity_low)} to {shown(one.capacity_high)}", limit))
+        else:
+            figures.append(("Capacity", shown(one.capacity) or "none", f"The highest stable scale found. {limit}"))
     delay = f"95% within {shown(one.p95_delay_slots)}." if one.delivered else "Nothing was delivered."
     outage = wording.percent(one.failed / max(one.transmissions, 1))
     return headline(
