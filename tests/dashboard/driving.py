@@ -39,8 +39,8 @@ def choose_file(page, field, name, contents):
 
 def pick(page, label, option):
     """From one of a form's menus."""
-    page.locator("label.field", has=page.get_by_text(label, exact=True)).get_by_role("button").click()
-    page.get_by_role("option", name=option).click()
+    page.locator(".field:visible", has=page.get_by_text(label, exact=True)).locator(".dash-dropdown").click()
+    page.locator(".dash-dropdown-option", has_text=option).first.click()
 
 
 def press(page, label):
@@ -57,6 +57,10 @@ def follow(page, label):
 
 def heading(page, name):
     return page.get_by_role("heading", name=name).first
+
+
+def unfold(page, section):
+    page.locator("summary").get_by_text(section, exact=True).click()
 
 
 def open_tab(page, label):

@@ -26,10 +26,12 @@ from tests.dashboard.driving import (
     downloaded,
     downloaded_table,
     expect,
+    fill,
     open_tab,
     point_at,
     press,
     reopen,
+    unfold,
     until_seen,
 )
 from tests.networks import links_at, scattered
@@ -45,7 +47,7 @@ def test_upload_solve_click_compare_query_download_and_reopen(page, serve, datab
     page.goto(serve())
     page.get_by_role("link", name="Load a file").click()
     choose_file(page, "links", "town.csv", LINKS_CSV)
-    page.get_by_text("More options").click()
+    unfold(page, "Reading the file")
     page.get_by_label("Keep only").fill("status=active")
     press(page, "Load")
     expect(page.get_by_text("Loaded town: 4 links on 7 nodes")).to_be_visible()
@@ -53,7 +55,7 @@ def test_upload_solve_click_compare_query_download_and_reopen(page, serve, datab
 
     page.get_by_role("link", name="Solve it").click()
     page.get_by_role("heading", name="Solve town").wait_for()
-    page.get_by_text("More options").click()
+    unfold(page, "Search")
     page.get_by_label("Iterations").fill("20")
     press(page, "Solve")
     expect(page.get_by_text("Passed")).to_be_visible()
@@ -80,8 +82,9 @@ def test_upload_solve_click_compare_query_download_and_reopen(page, serve, datab
 
     open_tab(page, "Solve")
     expect(page.get_by_label("Iterations")).to_have_value("20")
-    page.get_by_label("Channels").fill("3")
-    page.get_by_label("Antennas").fill("2")
+    expect(page.get_by_label("Iterations")).to_be_visible()
+    fill(page, "Channels", "3")
+    fill(page, "Antennas", "2")
     page.keyboard.press("Enter")
     page.get_by_role("main").get_by_role("link", name="Compare").click()
     expect(page.get_by_text("is better on slots: 1 against 2")).to_be_visible()
@@ -136,7 +139,7 @@ def test_cancelling_stores_nothing_and_stopping_keeps_the_best(page, serve, data
     page.get_by_text("Select", exact=True).click()
     page.get_by_label("Time limit").fill("soon")
     press(page, "Solve")
-    expect(page.get_by_text("Time limit must be a number, not 'soon'")).to_be_visible()
+    expect(page.get_by_text("“Time limit” must be a number, not 'soon'")).to_be_visible()
     page.get_by_label("Time limit").fill("600")
     press(page, "Solve")
     press(page, "Cancel")

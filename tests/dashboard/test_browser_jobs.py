@@ -53,8 +53,7 @@ def test_cancel_during_a_replace_cancels_or_says_that_it_came_too_late(page, ser
     monkeypatch.setattr(Job, "commit", commit_around_a_cancel)
     page.goto(serve() + "load")
     choose_file(page, "links", "pair.csv", THREE_LINKS)
-    page.get_by_text("(--replace)").evaluate("(label) => label.closest('details').open = true")
-    page.get_by_text("(--replace)").click()
+    page.get_by_text("Replace", exact=True).click()
     for outcome, links in (("Cancelled. Nothing was stored.", 2), ("Cancel came too late", 3)):
         reached.clear()
         press(page, "Load")

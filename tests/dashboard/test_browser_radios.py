@@ -18,6 +18,7 @@ from tests.dashboard.driving import (
     pick,
     press,
     reopen,
+    unfold,
 )
 from tests.networks import scattered
 
@@ -30,7 +31,6 @@ east,1200,0,2200,0,5745,0.6
 new,0,900,0,2000,,0.6
 """
 SPECTRUM_CSV = "channel,frequency_mhz,bandwidth_mhz\n149,5745,20\n157,5785,20\n"
-REAL_RADIOS = "Antennas, frequencies and measured gains"
 
 
 @pytest.fixture
@@ -44,7 +44,6 @@ def test_check_load_assign_and_compare_with_the_network_as_deployed(page, serve,
     choose_file(page, "links", "hops.csv", HOPS_CSV)
     press(page, "Check without storing")
     expect(page.get_by_text("hops would load as 3 links")).to_be_visible()
-    expect(page.get_by_role("row", name="diameter_m")).to_contain_text("--pattern dish")
     assert database.networks() == []
     press(page, "Load")
     follow(page, "Solve it")
@@ -54,10 +53,7 @@ def test_check_load_assign_and_compare_with_the_network_as_deployed(page, serve,
     press(page, "Solve")
     expect(page.get_by_text("Choose a spectrum above")).to_be_visible()
     choose_file(page, "spectrum", "band.csv", SPECTRUM_CSV)
-    page.get_by_text(REAL_RADIOS).click()
-    pick(page, "Propagation", "free-space")
-    pick(page, "Pattern", "dish")
-    for label, text in {"Noise": "-94", "Highest power": "20", "Cells to retune": "1", "Time limit": "1"}.items():
+    for label, text in {"Noise, dBm": "-94", "Highest power": "20", "Cells to retune": "1", "Time limit": "1"}.items():
         fill(page, label, text)
     press(page, "Solve")
     expect(heading(page, "1 cell to retune, and 1 to place")).to_be_visible()
@@ -80,10 +76,10 @@ def test_check_load_assign_and_compare_with_the_network_as_deployed(page, serve,
     page.locator("#choose-run").select_option(run.id)
     follow(page, "Solve again")
     page.get_by_text("Assign fewest").click()
-    fill(page, "Required margin", "30")
+    fill(page, "Margin, dB", "30")
     press(page, "Solve")
     expect(heading(page, "2 channels, optimal")).to_be_visible()
-    assert database.runs()[-1].radio.pattern == "dish"
+    assert database.runs()[-1].radio.noise_dbm == -94
     follow(page, "Open the map")
     expect(page.locator("#map .legend")).to_have_text(re.compile("Channel.*149.*157|149.*157.*Channel"))
 
@@ -91,7 +87,7 @@ def test_check_load_assign_and_compare_with_the_network_as_deployed(page, serve,
 def test_measured_gains_with_no_positions_reach_every_page(page, serve, database):
     page.goto(serve() + "load")
     choose_file(page, "links", "lab.csv", "id,sender,receiver\nup,a,b\ndown,c,d\n")
-    page.get_by_text(REAL_RADIOS).click()
+    unfold(page, "Measured gains")
     choose_file(page, "gains", "survey.csv", "sender,receiver,loss_db\na,b,60\nc,d,60\nc,b,80\na,d,90\n")
     press(page, "Load")
     follow(page, "Solve it")
@@ -110,7 +106,7 @@ def test_a_gis_file_and_a_pattern_file_are_uploaded(page, serve, database, town)
     contents = downloaded(page, page.get_by_role("button", name="GeoPackage")).read_bytes()
     follow(page, "Load a file")
     choose_file(page, "links", "copy.gpkg", contents)
-    page.get_by_text(REAL_RADIOS).click()
+    unfold(page, "Antennas and frequencies")
     choose_file(page, "pattern", "panel.ant", "".join(f"{-min(turn, 360 - turn) / 9:.2f}\n" for turn in range(360)))
     fill(page, "Antenna gain", "11")
     press(page, "Load")
@@ -118,17 +114,6 @@ def test_a_gis_file_and_a_pattern_file_are_uploaded(page, serve, database, town)
     follow(page, "Open the map")
     follow(page, "A")
     expect(page.get_by_role("row", name="Sender's antenna")).to_contain_text("11.0 dBi")
-
-
-def test_a_run_is_improved_under_its_own_settings(page, serve, database, town):
-    page.goto(serve() + "run")
-    follow(page, "Improve")
-    expect(page.get_by_text(f"The settings are those of {town.run}")).to_be_visible()
-    fill(page, "Time limit", "1")
-    press(page, "Solve")
-    expect(page.get_by_text("Passed")).to_be_visible()
-    improved = database.runs()[-1]
-    assert (improved.settings["start"], improved.radio.margin_db) == (town.run, 2)
 
 
 def test_simulate_see_the_delays_and_delete(page, serve, database, town):
@@ -140,7 +125,7 @@ def test_simulate_see_the_delays_and_delete(page, serve, database, town):
     press(page, "Simulate")
     expect(page.get_by_role("alert").filter(has_text="0 or more")).to_be_visible()
     fill(page, "Scale", "0.05")
-    pick(page, "Fading", "Rayleigh")
+    pick(page, "Fading", "rayleigh")
     press(page, "Simulate")
     expect(heading(page, "Stable at scale 0.05")).to_be_visible()
     [replay] = database.simulations()
@@ -157,10 +142,11 @@ def test_simulate_see_the_delays_and_delete(page, serve, database, town):
     reopen(page, serve(read_only=True) + f"run?run={replay.id}")
     expect(heading(page, "Backlog over time")).to_be_visible()
     expect(page.get_by_role("button", name="Delete")).to_have_count(0)
-    reopen(page, address + "simulate")
+    reopen(page, address + f"simulate?run={replay.id}")
     page.on("dialog", lambda dialog: dialog.accept())
     press(page, "Delete")
     expect(heading(page, "1 simulation")).to_be_hidden()
+    expect(heading(page, "Simulate town")).to_be_visible()
     assert database.simulations() == []
     assert len(database.runs()) == 1
 

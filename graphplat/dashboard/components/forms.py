@@ -18,6 +18,7 @@ from graphplat.dashboard.options import FIELDS, in_group, label_of, with_labels
 
 _YES_OR_NO = ("yes", "no")
 _ALWAYS = ""
+_LONGEST_BLANK = 27  # characters that fit in a field; its tooltip has the whole text
 
 
 def option_id(name: Any, when: Any = _ALWAYS) -> dict[str, Any]:
@@ -54,15 +55,16 @@ class Form:
         identity, label, blank = option_id(name, when), label_of(name), self._blank(name)
         words = _YES_OR_NO if declared.kind is bool else declared.choices if declared.kind is str else ()
         offered = choices or {word: word for word in words}
+        brief = blank if len(blank) <= _LONGEST_BLANK or self.holding.get(name) is not None else "automatic"
         if declared.record is not None:
-            presets = menu(identity, {"": blank or "from a file", **offered}, **self._kept) if offered else None
+            presets = menu(identity, {"": brief or "not set", **offered}, **self._kept) if offered else None
             kept = f" With none, {blank}." if self.holding.get(name) is not None and not offered else ""
             return _part(name, when, upload_field(name, label, declared.help + kept, presets))
         if offered:
             others = {key: text for key, text in offered.items() if key != blank}
-            entry: Content = menu(identity, {"": offered.get(blank, blank), **others}, **self._kept)
+            entry: Content = menu(identity, {"": offered.get(blank, brief), **others}, **self._kept)
         else:
-            entry = text_box(identity, blank, **self._kept)
+            entry = text_box(identity, brief, **self._kept)
         several = " Separate several with a semicolon." if declared.kind is list else ""
         about = declared.help + several + (f" Blank: {blank}." if blank else "")
         return _part(name, when, field(label, entry, title=with_labels(about).strip()))
@@ -79,7 +81,7 @@ class Form:
 
 
 def switch(name: str) -> dcc.Checklist:
-    text = [html.Strong(FIELDS[name].label), " ", html.Span(FIELDS[name].help, className="muted")]
+    text: list[Content] = [html.Strong(FIELDS[name].label), " ", html.Span(FIELDS[name].help, className="muted")]
     options: Any = [{"value": _YES_OR_NO[0], "label": html.Span(text)}]
     return dcc.Checklist(id=option_id(name), options=options, value=[], className="switches")
 

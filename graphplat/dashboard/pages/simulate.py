@@ -49,19 +49,18 @@ def layout(backend: Backend, subject: Subject) -> Content:
         fields(form.control("policy", {name: name for name in _POLICIES}), *map(form.control, ("power", "requests"))),
         *(form.section(group) for group in (*RADIO_GROUPS, SEARCH) if group != FIXED),
     ]
-    notes = [
-        again and f"The settings are those of {again.id}.",
-        replayed and "The run's slots repeat as a frame, under its own settings.",
-    ]
+    notes = [f"The settings are those of {again.id}."] if again else []
+    notes += ["The run's slots repeat as a frame, under its own settings."] if replayed else []
+    load = None if again is None else "capacity" if kept.get("find_capacity") else "scale"
     parts = card(
         f"Replay {replayed}" if replayed else "What to simulate",
-        form.choice("load", _LOADS, again and ("capacity" if kept.get("find_capacity") else "scale")),
+        form.choice("load", _LOADS, load),
         form.grid("scale", "slots", "time_limit", "fading", "shadowing_db", *(["seed"] if replayed else [])),
         *([] if replayed else of_a_policy),
         submit_button("Simulate", "simulate"),
         fixed("network", info.name),
         fixed("run", subject.view.start or ""),
-        note=" ".join(filter(None, notes)),
+        note=" ".join(notes),
     )
     starts = {"": "A policy"} | {run.id: f"Replay {wording.run_label(run)}" for run in subject.runs}
     starts |= {again.id: f"As in {again.id}"} if again else {}

@@ -207,7 +207,7 @@ class LinkMap:
         ]
         if self.transmits and (fails := np.append(self.failing, False)[transmission]).any():
             halo = layer("Fails its margin", links[fails[links]], FAILING, width_px)
-            layers.insert(0, halo._replace(width_px=width_px + 5))
+            layers.insert(0, halo._replace(width_px=5 * width_px))
         if options.beams_of is not None:
             layers += beams_of_one(self, options.beams_of, viewport.metres_per_px)
         elif len(coloured) <= MOST_BEAMED_LINKS:

@@ -34,4 +34,4 @@ def test_a_dish_at_each_end_faces_the_other():
 
 def test_a_small_network_shows_a_shared_antenna_once_and_omnis_not_at_all():
     assert len(beams(graphplat.read_network(SECTOR, pattern="omni"))) == 1
-    assert beams(graphplat.read_network(SECTOR)) == []
+    assert beams(graphplat.read_network(SECTOR, pattern="none")) == []
