@@ -16,6 +16,7 @@ class Pattern:
     gain_dbi: float | None  # at the peak, where the file states it
     horizontal_db: tuple[float, ...]  # clockwise
     vertical_db: tuple[float, ...] = ()  # a quarter of the way round is straight down; empty: no vertical pattern
+    plain_sum: bool = False  # as a migrated network had it: the cuts add whole, the front serves behind, no aim by peak
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,10 @@ class PatternFile:
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> PatternFile:
         cuts = ("horizontal_db", "vertical_db")
-        patterns = (Pattern(**{**one, **{cut: tuple(one[cut]) for cut in cuts}}) for one in values["patterns"])
+        patterns = (
+            Pattern(**{"plain_sum": True, **one, **{cut: tuple(one[cut]) for cut in cuts}})
+            for one in values["patterns"]
+        )
         return cls(values["name"], tuple(patterns))
 
 

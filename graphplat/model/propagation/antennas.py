@@ -47,14 +47,44 @@ def end_columns(network: Network, end: int, frequency_mhz: Floats) -> Floats:
 
 
 def cut_table(pattern: str | PatternFile | None) -> Floats:
-    """`AntennaForm.cuts_db`."""
+    """`AntennaForm.cuts_db`. The loss that the two cuts share is taken off the vertical one, so that it counts once.
+
+    In front, that is the horizontal cut's least: it was measured beside a tilted beam. Behind, both cuts hold the
+    front-to-back ratio.
+    """
     cuts_db = np.zeros((len(_in_file(pattern)), 2, _CUT_STEPS + 1))
+    turns = np.arange(_CUT_STEPS) / _CUT_STEPS
+    rear = np.flatnonzero(is_rear := np.abs(turns - 0.5) < 0.25)
     for row, one in enumerate(_in_file(pattern)):
         for plane, loss_db in enumerate((one.horizontal_db, one.vertical_db or (0.0,))):
-            turns = np.arange(len(loss_db)) / len(loss_db)
-            cuts_db[row, plane, :-1] = np.interp(np.arange(_CUT_STEPS) / _CUT_STEPS, turns, loss_db, period=1)
+            cuts_db[row, plane, :-1] = np.interp(turns, np.arange(len(loss_db)) / len(loss_db), loss_db, period=1)
             cuts_db[row, plane, -1] = max(loss_db)
+        if one.plain_sum:
+            cuts_db[row, 1, rear] = cuts_db[row, 1, (_CUT_STEPS // 2 - rear) % _CUT_STEPS]
+        elif one.vertical_db:
+            behind_db = cuts_db[row, :, _CUT_STEPS // 2].min()
+            cuts_db[row, 1, :-1] -= np.where(is_rear, behind_db, min(one.horizontal_db))
     return cuts_db
+
+
+def _strongest_rad(pattern: str | PatternFile | None) -> Floats:
+    """patterns × (turn, dip): where the horizontal cut is highest, and how far below the axis it was measured.
+
+    That is the dip at which the vertical cut is as high. Of equal angles, the nearest to straight ahead counts.
+    """
+    angles = (np.arange(_CUT_STEPS) * 2 * np.pi / _CUT_STEPS + np.pi) % (2 * np.pi) - np.pi
+    cuts_db, nearest = cut_table(pattern), np.argsort(np.abs(angles), kind="stable")
+    turn = cuts_db[:, 0, nearest].argmin(axis=1)
+    dip = cuts_db[:, 1, nearest[: _CUT_STEPS // 2 - 1]].clip(min=0).argmin(axis=1)
+    return np.where([[one.plain_sum] for one in _in_file(pattern)], 0.0, angles[nearest[np.c_[turn, dip]]])
+
+
+def _swing(rows: Floats, ends: Flags, towards: int, angle_rad: Floats) -> None:
+    """Turn these antennas' AHEAD towards another of their axes."""
+    ahead, other = (rows[ends, axis : axis + 3] for axis in (column.AHEAD, towards))
+    cos, sin = np.cos(angle_rad)[:, None], np.sin(angle_rad)[:, None]
+    rows[ends, column.AHEAD : column.AHEAD + 3] = ahead * cos + other * sin
+    rows[ends, towards : towards + 3] = other * cos - ahead * sin
 
 
 def _in_file(pattern: str | PatternFile | None) -> tuple[Pattern, ...]:
@@ -132,6 +162,7 @@ class Antennas:
     def aim(self, rows: Floats, along_m: Floats, axes: Floats) -> None:
         """Along the link, but for a stated azimuth or tilt. An azimuth alone is level.
 
+        A pattern from a file has its beam along the link, wherever that lies from its axis.
         A sector stands upright, and its tilt lowers the beam all round.
         """
         east_m, north_m, up_m = np.einsum("lax,lx->al", axes, along_m)
@@ -147,6 +178,10 @@ class Antennas:
         rows[:, column.AHEAD : column.AHEAD + 3] = level * np.cos(rise) + up * np.sin(rise)
         rows[:, column.RIGHT : column.RIGHT + 3] = east * np.cos(azimuth) - north * np.sin(azimuth)
         rows[:, column.ABOVE : column.ABOVE + 3] = up * np.cos(rise) - level * np.sin(rise)
+        if (by_peak := free & (rows[:, column.KIND] == TABLE)).any():
+            turn, dip = _strongest_rad(self._radio.pattern)[rows[by_peak, column.SIZE].astype(int)].T
+            _swing(rows, by_peak, column.ABOVE, np.where(np.isnan(tilt_deg[by_peak]), dip, 0.0))
+            _swing(rows, by_peak, column.RIGHT, -turn)
 
     def _by_size(self) -> Ints:
         """In doubt it is omni, which never understates interference."""

@@ -1,5 +1,6 @@
 """Pattern files, and what a link's antenna makes of them."""
 
+import numpy as np
 import pytest
 
 import graphplat
@@ -28,11 +29,11 @@ def test_an_msi_file_runs_clockwise_and_downwards():
     assert sender_gains_dbi(AROUND, msi()) == pytest.approx([14, 14 - 9, 14 - 27, 14 - 2.25])
 
 
-def test_a_radio_mobile_file_starts_at_the_zenith_and_states_no_gain(caplog):
+def test_a_radio_mobile_file_starts_at_the_zenith_and_states_no_gain():
     assert sender_gains_dbi(AROUND, radio_mobile(), gain_dbi=14) == pytest.approx([14, 14 - 9, 14 - 27, 14 - 2.25])
-    assert "peak gain" not in caplog.text
-    assert sender_gains_dbi(AROUND, radio_mobile(vertical=False)) == pytest.approx([0, -9, -27, 0])
-    assert "states no peak gain, so it has 0 dBi" in caplog.text
+    assert sender_gains_dbi(AROUND, radio_mobile(vertical=False), gain_dbi=0) == pytest.approx([0, -9, -27, 0])
+    with pytest.raises(InputError, match=r"no peak gain\. Give --gain-dbi"):
+        sender_gains_dbi(AROUND, radio_mobile())
 
 
 @pytest.mark.parametrize(("stated", "dbi"), [("12", 14.15), ("12 dBd", 14.15), ("12dBi", 12), ("12,5 DBI", 12.5)])
@@ -125,3 +126,32 @@ def test_an_nsma_file_runs_clockwise_and_upwards_and_its_highest_co_polar_cut_co
 def test_the_units_of_an_nsma_envelope_that_gives_one_side(units, gain, levels):
     text = nsma(("AZ", "V/V", {0: levels[0], 60: levels[1], 180: levels[1]}), units=units, gain=gain)
     assert sender_gains_dbi(AROUND, text) == pytest.approx([39, 19, 19, 39])
+
+
+def beam(horizontal_db, vertical_db):
+    """From each cut's loss as a function of an angle from -180° to 180°."""
+    lines = ["GAIN 15 dBi"]
+    for plane, loss_db in (("HORIZONTAL", horizontal_db), ("VERTICAL", vertical_db)):
+        lines += [f"{plane} 360", *(f"{angle} {min(loss_db((angle + 180) % 360 - 180), 25)}" for angle in range(360))]
+    return "\n".join(lines)
+
+
+def towards(*directions, azimuth=""):
+    """A link from one place in each direction: so many degrees clockwise from north, and so many down."""
+    turn, dip = np.radians(directions).T
+    places = 100 * np.c_[np.sin(turn) * np.cos(dip), np.cos(turn) * np.cos(dip), 1 - np.sin(dip)]
+    rows = (f"0,0,100,{x:.9f},{y:.9f},{z:.9f},{azimuth},omni\n" for x, y, z in places)
+    return AROUND.splitlines(keepends=True)[0] + "".join(rows)
+
+
+def test_the_loss_that_both_cuts_state_counts_once():
+    tilted = beam(lambda turn: 6 + abs(turn) / 10, lambda dip: abs(dip - 12) / 2)
+    links = towards((0, 0), (0, 12), (40, 0), (40, 12), azimuth=0)
+    assert sender_gains_dbi(links, tilted) == pytest.approx([9, 15, 5, 11])
+    assert sender_gains_dbi(towards((70, 0)), tilted) == pytest.approx([9])
+
+
+def test_an_end_with_no_azimuth_is_aimed_by_its_peak():
+    squinting = beam(lambda turn: abs(turn - 30) / 4, lambda dip: abs(dip - 5))
+    assert sender_gains_dbi(towards((0, 0), (200, 25), (90, -40)), squinting) == pytest.approx([15] * 3)
+    assert sender_gains_dbi(towards((0, 0), (30, 5), azimuth=0), squinting) == pytest.approx([15 - 7.5 - 5, 15])
