@@ -14,7 +14,7 @@
       one IN ends | db + one.dbi - one.feeder_db
     ) / 10)
     // Between H and V, each antenna passes what its cross-polar response lets through.
-    * coalesce([crossed IN CASE WHEN source.polarisation * victim.polarisation < 0 THEN [
+    * coalesce([crossed IN CASE WHEN source.polarisation * victim.polarisation = -1 THEN [
       reduce(sum = 0.0, one IN ends | sum + 10 ^ ((one.peak_dbi - radio.graphplat_xpd_db - one.dbi) / 10))
     ] ELSE [] END WHERE crossed < 1][0], 1.0)
   ][0]

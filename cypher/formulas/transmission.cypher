@@ -21,10 +21,11 @@ WITH *, {
                    z: coalesce(sent.graphplat_terrain[7], link.graphplat_receiver_z, receiver.z)}),
   centre_mhz: sent.graphplat_band[0], width_mhz: sent.graphplat_band[1], mhz: sent.graphplat_band[2],
   // Each corner of the mask lies at some widths and some edges from the centre. An edge is 1 MHz, or less under 20 MHz.
-  mask: [at IN range(0, size(coalesce(radio.graphplat_mask, [])) - 1, 3) | {
-    mhz: radio.graphplat_mask[at] * sent.graphplat_band[1]
-         + radio.graphplat_mask[at + 1] * CASE WHEN sent.graphplat_band[1] < 20 THEN sent.graphplat_band[1] / 20 ELSE 1.0 END,
-    db: radio.graphplat_mask[at + 2]
+  mask: [corner IN range(0, size(coalesce(radio.graphplat_mask, [])) / 3 - 1) | {
+    mhz: radio.graphplat_mask[3 * corner] * sent.graphplat_band[1]
+         + radio.graphplat_mask[3 * corner + 1]
+           * CASE WHEN sent.graphplat_band[1] < 20 THEN sent.graphplat_band[1] / 20 ELSE 1.0 END,
+    db: radio.graphplat_mask[3 * corner + 2]
   }],
   noise_dbm: coalesce(sent.graphplat_noise_dbm, radio.noise_dbm, -Infinity) + radio.ref_loss_db,
   gas_db_per_m: sent.graphplat_path[0], polarisation: sent.graphplat_path[1],

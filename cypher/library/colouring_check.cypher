@@ -11,7 +11,7 @@ CALL (link, sent, slot, gamma) {
   RETURN other, 'adjacent' AS conflict
   UNION
   MATCH (link)-[mine:SENDS|TO]-(node)-[theirs:SENDS|TO]-(other)
-  WHERE other.rank > link.rank
+  WHERE other.rank > link.rank AND coalesce(mine.duplex, false) = coalesce(theirs.duplex, false)
     AND [slot, CASE type(mine) WHEN 'SENDS' THEN sent.sender_antenna ELSE sent.receiver_antenna END]
      IN [(other)-[also:IN]->(its) | [its, CASE type(theirs) WHEN 'SENDS' THEN also.sender_antenna ELSE also.receiver_antenna END]]
   RETURN other, 'antenna' AS conflict

@@ -6,7 +6,7 @@ CALL (network) {
   MATCH (network)-[:HAS]->(link:Link)
   WITH network, link, network.links - 1 AS last, coalesce($gamma, network.gamma) AS gamma,
        [(node)-[:SENDS]->(link) | node] + [(link)-[:TO]->(node) | node] AS ends,
-       [()-[role:SENDS]->(link) | role.antenna] + [(link)-[role:TO]->() | role.antenna] AS dedicated
+       [()-[role:SENDS]->(link) | role] + [(link)-[role:TO]->() | role] AS roles
   // A link's turn is its place from the end of the inductive order, so its later neighbours have had theirs.
   WITH link.rank AS rank, {
     id: link.id,
@@ -18,10 +18,12 @@ CALL (network) {
     ends: [side IN [0, 1] | [node IN [ends[side]] | {
       // A node whose antennas differ in their channels serves one link at a time here, which is always possible.
       antennas: CASE
-        WHEN network.dedicated_radios OR (network.format_version > 1 AND node.antenna_channels IS NOT NULL) THEN 1
+        WHEN network.dedicated_radios OR node.antenna_channels IS NOT NULL THEN 1
         ELSE coalesce(node.antennas, network.antennas)
       END,
-      users: [(node)-[role:SENDS|TO]-(other) WHERE other.rank > link.rank AND coalesce(role.antenna = dedicated[side], true) |
+      users: [(node)-[role:SENDS|TO]-(other) WHERE other.rank > link.rank
+                AND coalesce(role.antenna = roles[side].antenna, true)
+                AND coalesce(role.duplex, false) = coalesce(roles[side].duplex, false) |
               last - other.rank]
     }][0]]
   } AS turn

@@ -1,5 +1,5 @@
 // The links that reach another link's receiver most strongly, beside its own signal, at equal powers.
-// $network (text): the name of a network that was loaded with --pattern
+// $network (text): the name of a network with antennas
 // $link (text, optional): only the couplings into this link
 // $overlap (number, default 0): only where at least this share of the source's band lies in the victim's
 // $limit (integer, default 20): how many

@@ -19,13 +19,17 @@ CALL (link, gamma) {
     WHERE rival.channel = copy.channel
     RETURN rival, other
   }
-  WITH copy, antennas, rival, other
+  WITH adjacent, copy, antennas, rival, other
   WHERE other.rank >= link.rank OR $link IS NOT NULL
   WITH *, [(rival)-[:SENDS_ON]->(antenna) | antenna] + [(rival)-[:RECEIVES_ON]->(antenna) | antenna] AS others
-  WITH other, any(antenna IN antennas WHERE antenna IN others) AS shares_antenna,
+  // A duplex antenna sends and receives at once.
+  WITH *, [[(link)-[role:TO]->() | role.duplex][0], [(other)-[role:TO]->() | role.duplex][0]] AS duplex
+  WITH other, antennas[0] = others[0] OR antennas[1] = others[1]
+              OR (antennas[1] = others[0] AND duplex[0] IS NULL) OR (antennas[0] = others[1] AND duplex[1] IS NULL) AS shares_antenna,
+       other IN adjacent AND rival.channel = copy.channel AS shares_channel,
        [antennas[0].index, antennas[1].index, copy.channel] AS mine,
        [others[0].index, others[1].index, rival.channel] AS theirs
-  WHERE other <> link OR mine < theirs
+  WHERE (shares_antenna OR shares_channel) AND (other <> link OR mine < theirs)
   RETURN other, shares_antenna, mine, theirs
 }
 RETURN link.id AS link, mine[0] AS sender_antenna, mine[1] AS receiver_antenna, mine[2] AS channel,

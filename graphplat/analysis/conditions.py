@@ -10,7 +10,7 @@ from graphplat.analysis.family import Family
 from graphplat.conflict import function
 from graphplat.model.network import Network
 
-NOT_ISOTROPIC = "The theory needs gain to be a power law of distance, and antennas, bands and measurements are not."
+_NOT_ISOTROPIC = "The theory needs gain to be a power law of distance, and antennas, bands and measurements are not."
 _LEAST_F = 40
 _MODEL, _REFINEMENT = "The model", "Theorem 2 (refinement)"
 _TIGHTNESS, _INDEPENDENCE = "Theorem 3 (tightness)", "Theorem 4 (inductive independence)"
@@ -22,8 +22,8 @@ Finding = tuple[bool | None, str]  # None: it cannot be decided
 def conditions(network: Network, family: Family, sampled_gamma: float | None) -> list[dict[str, Any]]:
     """`sampled_gamma` is the least γ at which the sampled independent sets were feasible under oblivious power."""
     radio, lowest_beta = network.radio, float(network.beta.min())
-    limits = [name for name in ("noise_dbm", "min_power_dbm", "max_power_dbm") if getattr(radio, name) is not None]
-    flags = ", ".join(f"--{name.replace('_', '-')}" for name in limits + ["margin_db"] * (radio.margin_db > 0))
+    limits = {"noise": network.noisy, "power limits": network.power_limited, "the margin": radio.margin_db > 0}
+    flags = ", ".join(name for name, holds in limits.items() if holds)
     findings: list[tuple[str, str, Finding]] = [
         (_MODEL, "α > m", (radio.alpha > radio.dimension, f"α = {radio.alpha:g}, m = {radio.dimension:g}")),
         (_MODEL, "the space has dimension m at most", _dimension(network)),
@@ -36,7 +36,7 @@ def conditions(network: Network, family: Family, sampled_gamma: float | None) ->
         (_INDEPENDENCE, f"f(x) ≥ {_LEAST_F}", (bool(family.f(1.0) >= _LEAST_F), f"f(1) = {family.f(1.0):.4g}")),
     ]
     if not network.isotropic:
-        findings.insert(0, (_MODEL, "gain is a power law of distance", (False, NOT_ISOTROPIC)))
+        findings.insert(0, (_MODEL, "gain is a power law of distance", (False, _NOT_ISOTROPIC)))
     return [
         {"theorem": theorem, "condition": condition, "holds": holds, "detail": detail}
         for theorem, condition, (holds, detail) in findings

@@ -22,7 +22,8 @@ def lower_bound_network(count: int, radio: Radio) -> Network:
     each side then use up at most 1/4 + 1/16 + … of what it can bear. Its effective length s_j is about the least that
     makes it adjacent to the first link, and so to all: s_j^δ ≈ c·s_(j-1).
     """
-    delta, c = required_delta(radio), (4 * radio.margin) ** (2 / radio.alpha)
+    delta = required_delta(Network.from_ends(np.zeros((1, 2)), np.ones((1, 2)), radio=radio))
+    c = (4 * radio.margin) ** (2 / radio.alpha)
     places_m, sizes_m = [0.0], [1.0]
     while len(places_m) < count:
         size_m = c * sizes_m[-1]

@@ -46,7 +46,7 @@ class Family:
         kind = "log" if f == "logarithmic" else str(f)
         if kind not in _KINDS:
             kind, gamma = "constant", _constant(kind, gamma)
-        gamma, delta = float(gamma or _DEFAULT_GAMMA), function.delta(network.radio)
+        gamma, delta = float(gamma or _DEFAULT_GAMMA), function.conflict_delta(network)
         if kind == "log":
             return cls(kind, lambda ratio: 1 + np.log2(ratio), gamma, f"{gamma:g}·(1 + log₂ x)")
         if kind == "power" and delta is not None:

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from threadpoolctl import threadpool_limits
 
 from graphplat import progress
-from graphplat.analysis.conditions import NOT_ISOTROPIC, conditions
+from graphplat.analysis.conditions import conditions
 from graphplat.analysis.family import MOST_EDGES, Family, Shape, later_graph, length_diversity
 from graphplat.analysis.neighbourhoods import largest_among_later
 from graphplat.analysis.refinement import controlled_refinement, oblivious_refinement
@@ -25,16 +25,16 @@ from graphplat.conflict.edges import Edges
 from graphplat.conflict.ordering import ranks
 from graphplat.errors import InputError
 from graphplat.model.arrays import Ints
+from graphplat.model.fields import NONE
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
 from graphplat.model.network import Network
-from graphplat.model.radio import Radio
+from graphplat.model.radio import GAIN_OPTIONS, Radio
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE
 
 _SAMPLES = 100
 _FEWEST_SAMPLES = 3
 _SEARCHED_LINKS = 750
 _SAMPLED_LINKS = 1_000_000  # over all samples, which makes them fewer on a large network
-_MEASURED_BASIS = "the links that were measured, with each pair's mean loss read as a distance"
 
 
 def analyze(
@@ -46,7 +46,7 @@ def analyze(
     seed: int = 0,
     edges: Callable[[], Edges | None] | None = None,
 ) -> dict[str, Any]:
-    """Plain values, fit for JSON. They are for the paper's model: one channel and antenna, and no noise or limits.
+    """Plain values, fit for JSON. The graph is the network's own, and sets are tried as in the paper's model.
 
     `edges` gives the stored graph, which is used where it covers f.
     """
@@ -55,23 +55,20 @@ def analyze(
             raise InputError(f"{flag} must be a whole number, {least} or more, not {value!r}.")
     if network.link_count == 0:
         raise InputError("The network has no links to analyse.")
-    radio, plain = network.radio, _in_the_papers_model(network)
-    if not network.isotropic:
-        basis = "the positions alone" if network.space.has_distances else _MEASURED_BASIS
-        progress.warn(f"These figures are for {basis}. {NOT_ISOTROPIC}")
-    family = Family.of(plain, f, gamma)
-    if family.too_dense(plain, family.gamma):
+    radio, plain = network.radio, _without_limits(network)
+    family = Family.of(network, f, gamma)
+    if family.too_dense(network, family.gamma):
         raise InputError(f"At γ = {family.gamma:g} the graph has over {MOST_EDGES:,} edges. Give a lower --gamma.")
 
     with progress.stage("Analysing"), threadpool_limits(1, user_api="blas"):
-        stored = edges() if edges and family.kind == "power" and network.isotropic else None
+        stored = edges() if edges and family.kind == "power" else None
         if stored is None or stored.gamma < family.gamma:
-            stored = family.edges(plain, family.gamma)
+            stored = family.edges(network, family.gamma)
         found = stored.within(family.gamma)
-        later, rank = later_graph(found, plain.link_count), ranks(plain)
-        graph = _graph(plain, found, later, rank)
-        independence = _inductive_independence(plain, later, rank)
-        busiest = plain.link_row[graph["busiest_link"]]
+        later, rank = later_graph(found, network.link_count), ranks(network)
+        graph = _graph(network, found, later, rank)
+        independence = _inductive_independence(network, later, rank)
+        busiest = plain.link_row.get(graph["busiest_link"], 0)
         refinement = oblivious_refinement(plain, family, int(samples or _default_samples(plain)), seed)
         region = _around(plain, busiest, EXACT_AUDIT_SIZE)  # as many as power control is decided for exactly
         refinement["power_control"] = controlled_refinement(region, family, int(samples or _SAMPLES), seed)
@@ -79,17 +76,17 @@ def analyze(
     interval = function.tau_interval(radio)
     return {
         "network": network.name,
-        "links": plain.link_count,
+        "links": network.link_count,
         "seed": int(seed),
         "alpha": radio.alpha,
         "epsilon": radio.epsilon,
         "dimension": radio.dimension,
         "f": {"kind": family.kind, "gamma": family.gamma, "formula": family.formula},
-        "length_diversity": length_diversity(plain),
-        "f_star": family.f_star(length_diversity(plain)),
+        "length_diversity": length_diversity(network),
+        "f_star": family.f_star(length_diversity(network)),
         "x_0": family.x_0,
         "delta_0": function.delta_0(radio),
-        "delta": function.delta(radio),
+        "delta": function.conflict_delta(network),
         "tau_interval": interval and list(interval),
         "tau": function.default_tau(radio),
         "graph": graph,
@@ -100,13 +97,16 @@ def analyze(
     }
 
 
-def _in_the_papers_model(network: Network) -> Network:
+def _without_limits(network: Network) -> Network:
+    """The same gains on one channel, with one antenna at each node, and no noise, power limits, margin or rates."""
     radio = network.radio
-    plain = Radio(alpha=radio.alpha, beta=radio.beta, epsilon=radio.epsilon, dimension=radio.dimension)
-    network = replace(network, radio=plain, own_antennas=None, own_channels=None, antenna_channels=None)
-    if network.space.has_distances or radio.gains is None:
+    kept = {name: value for name, value in radio.keywords.items() if name in GAIN_OPTIONS}
+    kept |= {"propagation": radio.propagation, "dedicated_radios": radio.dedicated_radios, "hopping": None}
+    network = replace(network, radio=Radio().changed(**kept, noise_dbm=NONE), own_channels=None, antenna_channels=None)
+    network = replace(network, own_antennas=None).with_columns(min_power_dbm=None, max_power_dbm=None)
+    if radio.gains is None:
         return network
-    network = network.with_radio(gains=_on_one_channel(radio.gains), unmeasured_loss_db=radio.unmeasured_loss_db)
+    network = network.with_radio(gains=_on_one_channel(radio.gains))
     if not len(measured := np.flatnonzero(network.link_channels[:, 0])):
         raise InputError("None of the links was measured, so there is nothing to analyse.")
     return network.subset(measured)

@@ -7,10 +7,8 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from graphplat import progress
 from graphplat.api.keywords import STORE_GAMMA, OrderKeywords, check_keywords, check_number, radio_changes
 from graphplat.api.sources import as_network
-from graphplat.conflict import function
 from graphplat.conflict.edges import Edges
 from graphplat.conflict.ordering import inductive_order, later_neighbours
 from graphplat.formats.radios.settings import with_changes
@@ -58,11 +56,6 @@ def edges_at(network: Network, gamma: float | None, stored: Callable[[], Edges |
     edges = stored() if stored else None
     if edges is not None and (gamma or 0) <= edges.gamma:
         return edges if gamma is None else edges.within(gamma)
-    from graphplat.conflict.adjacency import adjacency_under, f_adjacency
+    from graphplat.conflict.adjacency import f_adjacency
 
-    gamma, radio = gamma or STORE_GAMMA, network.radio
-    if network.isotropic or function.delta(radio) is not None:
-        return f_adjacency(network, gamma)
-    progress.warn(f"With α at most m the theory gives no δ, so conflicts are those of its limit, f(x) = {gamma:g}·x.")
-    found = adjacency_under(network, function.power_function(gamma, 1.0))
-    return Edges(found.lower, found.higher, gamma * found.separation, gamma)
+    return f_adjacency(network, gamma or STORE_GAMMA)

@@ -51,6 +51,8 @@ class Load:
     def __init__(
         self, loaded: Loaded, name: str, source: str, store_gamma: float | None = None, max_edges: int | None = None
     ) -> None:
+        from graphplat.conflict.adjacency import why_no_graph
+
         check_name(name)
         store_gamma = STORE_GAMMA if store_gamma is None else store_gamma
         max_edges = MAX_EDGES if max_edges is None else max_edges
@@ -58,7 +60,7 @@ class Load:
         check_number("--max-edges", max_edges)
         self.network = replace(loaded.network, name=name)
         self.fingerprint = _fingerprint(self.network)
-        has_graph = store_gamma > 0 and function.delta(self.network.radio) is not None
+        has_graph = store_gamma > 0 and why_no_graph(self.network) is None
         self._gamma = float(store_gamma) if has_graph else None
         self._loaded, self._source, self._max_edges = loaded, source, max_edges
         self._virtual_links = virtual_link_count(self.network)

@@ -93,7 +93,7 @@ def audit(
 def audit_json(verdict: Audit) -> dict[str, Any]:
     names = ("feasible", "engine", "worst_margin_db", "power_range_db", "left_out")
     facts = {name: getattr(verdict, name) for name in names}
-    facts |= {"transmissions": len(verdict.sinr_db), "faults": faults_json(verdict)}
+    facts |= {"transmissions": len(verdict.sinr_db), "faults": faults_json(verdict), "assumed": verdict.assumed}
     if verdict.links:
         facts["worst_sinr_db"], facts["median_sinr_db"] = _worst_and_median_db(verdict)
         facts["weakest"] = [{**one._asdict(), "interferers": _records(one.interferers)} for one in verdict.weakest]
@@ -126,6 +126,7 @@ def print_audit(verdict: Audit, with_radio: bool = False) -> None:
     print_facts(
         {
             "radio": radio_summary(verdict.radio) if with_radio and verdict.radio else None,
+            "assumed": ", ".join(verdict.assumed),
             "SINR": "worst {:z.1f} dB, median {:z.1f} dB".format(*_worst_and_median_db(verdict))
             if verdict.links
             else None,

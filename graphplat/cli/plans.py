@@ -36,6 +36,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "slots": plan.transmissions["slot"].nunique(),
         "transmissions": len(plan.transmissions),
         "radio": radio_settings(plan.radio),
+        "assumed": plan.assumed,
         **(_assignment_json(plan) if plan.goal in ASSIGN_GOALS else {}),
     }
 
@@ -57,6 +58,7 @@ def print_plan(plan: Plan, **more: Any) -> None:
             "bound": f"{_bound(plan)}: {plan.bound_reason}",
             "method": method_summary(plan.method, plan.settings),
             "radio": radio_summary(plan.radio),
+            "assumed": ", ".join(plan.assumed),
             "worst margin": margin_summary(plan.worst_margin_db),
             **(_assignment_facts(plan) if plan.goal in ASSIGN_GOALS else {}),
             "power range": _powers(plan) if len(plan.transmissions) else None,

@@ -18,8 +18,8 @@ from graphplat.errors import InputError
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.network import Network
 from graphplat.model.propagation.base import Propagation
-from graphplat.model.radio import Radio
 
+MOST_PAIRED_LINKS = 50_000  # beyond this, looking at every pair takes minutes
 _SAMPLE_SIZE = 2048
 _LINKS_PER_TASK = 4096
 _PAIRS_PER_BATCH = 1 << 16
@@ -28,9 +28,9 @@ _GAMMA_RANGE = (2.0, 1024.0)  # of `gamma_for` under a metric: from pairs that c
 _separation = kernel(function.separation)
 
 
-def required_delta(radio: Radio) -> float:
+def required_delta(network: Network) -> float:
     """δ, for a step that cannot do without the conflict graph."""
-    delta = function.delta(radio)
+    radio, delta = network.radio, function.conflict_delta(network)
     if delta is None:
         raise InputError(
             f"The conflict graph needs --alpha ({radio.alpha:g}) above --dimension ({radio.dimension:g}): otherwise "
@@ -39,14 +39,26 @@ def required_delta(radio: Radio) -> float:
     return delta
 
 
+def why_no_graph(network: Network) -> str | None:
+    """Why a load cannot work out the network's conflict graph, or None if it can."""
+    radio = network.radio
+    if function.conflict_delta(network) is None:
+        return f"α ({radio.alpha:g}) is not above the dimension m ({radio.dimension:g})"
+    if network.awaits_frequencies:
+        return "some links have no frequency yet"
+    if not network.isotropic and network.link_count > MOST_PAIRED_LINKS:
+        return f"with real radios it takes every pair, and there are over {MOST_PAIRED_LINKS:,} links"
+    return None
+
+
 def f_adjacency(network: Network, gamma: float) -> Edges:
-    """The conflict graph of f(x) = γ·x^δ, with the δ of the network's radio."""
-    return Edges(*_of_links(network, required_delta(network.radio)).within(gamma), gamma)
+    """The conflict graph of f(x) = γ·x^δ, with the network's δ."""
+    return Edges(*_of_links(network, required_delta(network)).within(gamma), gamma)
 
 
 def estimate_edges(network: Network, gamma: float) -> int:
     """About how many edges `f_adjacency` would find."""
-    return _of_links(network, required_delta(network.radio)).estimate(gamma)
+    return _of_links(network, required_delta(network)).estimate(gamma)
 
 
 def adjacency_under(network: Network, f: function.ConflictFunction) -> Edges:

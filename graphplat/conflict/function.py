@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from graphplat.model.radio import Radio
+
+if TYPE_CHECKING:
+    from graphplat.model.network import Network
 
 # Positive and non-decreasing in the ratio of two effective lengths. It takes numbers and arrays alike.
 ConflictFunction = Callable[[Any], Any]
@@ -24,6 +27,12 @@ def delta(radio: Radio) -> float | None:
     """δ₀ + ε·(1 − δ₀)."""
     least = delta_0(radio)
     return None if least is None else least + radio.epsilon * (1 - least)
+
+
+def conflict_delta(network: Network) -> float | None:
+    """The δ of the network's conflict graph. Real radios, for which the theory gives none, take its limit of 1."""
+    exponent = delta(network.radio)
+    return 1.0 if exponent is None and not network.isotropic else exponent
 
 
 def tau_interval(radio: Radio) -> tuple[float, float] | None:

@@ -86,7 +86,7 @@ def _of_bands(network: Network) -> Iterator[str]:
     radio = network.radio
     by_width = network.has_bands or defaults.noise_follows_width(network.stated, radio)
     if by_width and radio.bandwidth_mhz is None:
-        yield from _for_some(f"{DEFAULT_BANDWIDTH_MHZ:g} MHz wide", ~network.links.states("bandwidth_mhz"))
+        yield from _for_some(f"{DEFAULT_BANDWIDTH_MHZ:g} MHz wide", np.isnan(network.of_cell("bandwidth_mhz")))
     if network.has_bands and radio.mask != NONE:
         if "mask" not in radio.given:
             yield f"{radio.mask} mask"

@@ -94,7 +94,7 @@ class Network:
     def subset(self, links: Ints) -> Network:
         """These links alone, in this order, on all of the nodes."""
         # What a link takes from the others is written out, since those may be left behind.
-        shared = {name: self._of_cell(name) for name in ("frequency_mhz", "bandwidth_mhz") if name in self.links}
+        shared = {name: self.of_cell(name) for name in ("frequency_mhz", "bandwidth_mhz") if name in self.links}
         if self.radio.max_power_dbm is None and "power_dbm" in self.links and self.power_limited:
             shared["max_power_dbm"] = self.max_power_dbm
         return replace(
@@ -196,12 +196,12 @@ class Network:
     @cached_property
     def frequency_mhz(self) -> Floats:
         """A link's own, or its cell's, or the radio's. NaN for a link that is new."""
-        own_mhz = self._of_cell("frequency_mhz")
+        own_mhz = self.of_cell("frequency_mhz")
         return np.where(np.isnan(own_mhz), self.radio.frequency_mhz or np.nan, own_mhz)
 
     @cached_property
     def bandwidth_mhz(self) -> Floats:
-        own_mhz = self._of_cell("bandwidth_mhz")
+        own_mhz = self.of_cell("bandwidth_mhz")
         return np.where(np.isnan(own_mhz), self.radio.bandwidth_mhz or DEFAULT_BANDWIDTH_MHZ, own_mhz)
 
     def noise_on_mw(self, links: Ints, bandwidth_mhz: Floats) -> Floats:
@@ -297,6 +297,9 @@ class Network:
 
     @cached_property
     def effective_length_m(self) -> Floats:
+        """While a link has no frequency there are no gains to read as distances, so the true lengths stand in."""
+        if self.awaits_frequencies:
+            return np.maximum(self.beta, 1.0) ** (1 / self.radio.alpha) * self.length_m
         return self.propagation.effective_length_m(np.arange(self.link_count), self.beta)
 
     @cached_property
@@ -336,7 +339,7 @@ class Network:
     def link_channels(self) -> Flags:
         """links × `channels`: whether both ends have the channel, and the link has a signal on it."""
         shared = self.node_channels[self.sender] & self.node_channels[self.receiver]
-        if self.radio.gains is None:
+        if self.radio.gains is None or self.awaits_frequencies:
             return shared
         if self.radio.hopping and self.radio.gains.channels:
             shared &= shared.all(axis=1, keepdims=True)
@@ -350,7 +353,7 @@ class Network:
     def node_row(self) -> dict[str, int]:
         return {node: row for row, node in enumerate(self.node_ids)}
 
-    def _of_cell(self, name: str) -> Floats:
+    def of_cell(self, name: str) -> Floats:
         """A column of the band, where a link that states none has that of its cell."""
         if name not in self.links or self.links.states(name).all():
             return self.links[name]

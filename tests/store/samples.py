@@ -5,8 +5,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
-from graphplat.conflict.adjacency import f_adjacency
-from graphplat.conflict.function import delta
+from graphplat.conflict.adjacency import f_adjacency, why_no_graph
 from graphplat.conflict.ordering import ranks
 from graphplat.model.link_table import LinkTable
 from graphplat.model.measurements import MeasuredGains
@@ -70,7 +69,7 @@ def metric(name="metric"):
 
 
 def edges_of(network):
-    return None if delta(network.radio) is None else f_adjacency(network, 8.0)
+    return None if why_no_graph(network) else f_adjacency(network, 8.0)
 
 
 def store(connection, network, **options):

@@ -58,7 +58,7 @@ class GraphMethod:
     def __init__(self, candidates: Candidates, options: SolveOptions, edges: Edges | None = None) -> None:
         network = candidates.network
         searched = network.propagation.metric is None and delta(network.radio) is None
-        self._deltas = _SEARCHED_DELTAS if searched else (required_delta(network.radio),)
+        self._deltas = _SEARCHED_DELTAS if searched else (required_delta(network),)
         self._candidates, self._options, self._edges = candidates, options, None if searched else edges
         self._solvers: dict[tuple[bytes, float], _Solver] = {}
         self._used: dict[str, set[float]] = {"gamma": set(), "tau": set()}

@@ -26,7 +26,8 @@ def hardware_faults(network: Network, rows: Rows) -> Iterator[Fault]:
 
     node = end_nodes(network, rows.link)
     antenna = np.column_stack([rows.sender_antenna, rows.receiver_antenna]).ravel()
-    for ends in _repeats(np.repeat(rows.slot, 2), end_stations(network, rows.link), antenna):
+    is_duplex = network.stations.duplex_receiver[end_stations(network, rows.link)].astype(np.int64)
+    for ends in _repeats(np.repeat(rows.slot, 2), node, antenna, is_duplex):
         end, links = ends[0], network.link_ids[rows.link[ends // 2]].tolist()
         yield faults.antenna_shared(int(rows.slot[end // 2]), node_ids[node[end]], int(antenna[end]), links)
     for end in np.flatnonzero((antenna < 1) | (antenna > network.antennas[node])):

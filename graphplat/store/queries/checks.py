@@ -26,9 +26,10 @@ def check_subjects(connection: Connection, query: ShippedQuery, values: Mapping[
     if "gamma" in named:
         _check_gamma(find_network(connection, name), named["gamma"])
     elif "network" in named:
-        network = find_network(connection, name)
-        if query.name and "INTERFERES" in query.text and network.radio.pattern is None:
-            raise InputError(f"Network {name!r} stores no couplings. For those, load it with --replace and --pattern.")
+        find_network(connection, name)
+        reads_couplings = query.name and "INTERFERES" in query.text
+        if reads_couplings and not connection.read(statement("server/has_couplings"), network=name):
+            raise InputError(f"Network {name!r} stores no couplings. Those are stored for links with antennas.")
     if query.quadratic and named.get("run"):
         [row] = connection.read(statement("server/interfering_pairs"), run=named["run"])
         warn_if_quadratic(row["pairs"])
@@ -52,8 +53,11 @@ def warn_if_quadratic(pairs: int) -> None:
 
 def _check_gamma(network: NetworkInfo, gamma: float | None) -> None:
     if network.gamma is None:
-        progress.warn(f"Network {network.name!r} has no stored conflict graph: only shared antennas count.")
-    elif gamma is not None and gamma > network.gamma:
+        raise InputError(
+            f"Network {network.name!r} stores no conflict graph, so this query would miss its conflicts. "
+            "Its load said why. With --store-gamma 0, load it again with --replace and without that."
+        )
+    if gamma is not None and gamma > network.gamma:
         raise InputError(
             f"Network {network.name!r} stores adjacency up to γ = {network.gamma:g}. "
             f"For γ = {gamma:g}, load it again with --replace --store-gamma {gamma:g}."
