@@ -68,6 +68,10 @@ class Space:
         geodetic = np.c_[self.geodetic[nodes, :2], height_m]
         return Space(points_m=_projected(geodetic, self.geodetic), geodetic=geodetic)
 
+    def placed(self, positions: Floats) -> Floats:
+        """As `points_m` would have other positions, that are given as the nodes' are."""
+        return positions if self.geodetic is None else _projected(positions, self.geodetic)
+
     def axes(self, nodes: Ints) -> Floats:
         """nodes × (east, north, up) × 3: each node's own directions."""
         if self.geodetic is None:

@@ -32,7 +32,8 @@ class Fault:
 
     The kinds are below_threshold, antenna_shared, antenna_missing, channel_missing, repeated_link,
     power_out_of_range, unknown_rate, bad_duration, unserved, too_long, broken_path and over_capacity.
-    An assignment may also have split_cell, half_pair and outside_spectrum.
+    An assignment may also have split_cell, half_pair, outside_spectrum, over_eirp, out_of_range, unlocked,
+    off_step, wrong_phase and mixed_halves.
     """
 
     kind: str
@@ -55,6 +56,8 @@ class Audit:
     # Only where radios are always on: the link of each row, and the few with the worst margins.
     links: tuple[str, ...] = ()
     weakest: tuple[Reception, ...] = ()
+    staying: tuple[str, ...] = ()  # cells that can tune to no channel of the spectrum, and so stay as loaded
+    mixed_sites: tuple[str, ...] = ()  # nodes that send on both halves of a paired spectrum
     # And with rates: each row's rate, the load of the airtime that it shares, and the totals.
     rate: Floats | None = None
     load: Floats | None = None
