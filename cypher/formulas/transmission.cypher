@@ -31,7 +31,7 @@ WITH *, {
   gas_db_per_m: sent.graphplat_path[0], polarisation: sent.graphplat_path[1],
   own_loss_db: coalesce(sent.graphplat_own[0], sent.graphplat_path[2]), unmeasured_gain: sent.graphplat_own[1],
   // Only radios that are always on have these.
-  cell: sent.graphplat_cell, sending_radio: sent.graphplat_radio,
+  cell: sent.graphplat_cell, sending_radio: sent.graphplat_radio, phase: sent.phase,
   channel: sent.channel,
   measured_on: CASE WHEN sent.channel IN radio.measured_channels THEN sent.channel ELSE radio.measured_channels[0] END,
   first_metre_db: CASE

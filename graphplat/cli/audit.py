@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypedDict
 import typer
 
 from graphplat import progress
-from graphplat.api.display import radio_summary
+from graphplat.api.display import radio_summary, shown
 from graphplat.api.keywords import ENGINES
 from graphplat.cli.fading import SamplingOptions, fading_facts, fading_json
 from graphplat.cli.options import (
@@ -26,11 +26,14 @@ from graphplat.cli.output import print_facts, print_json, print_table, say
 from graphplat.cli.wording import margin_summary
 from graphplat.errors import InputError, NoPlanError, counted, some_of
 from graphplat.formats.reading import parse_columns
+from graphplat.model.assignment.traffic import Traffic
 from graphplat.model.audit.verdict import Audit, Interferer
 from graphplat.model.plan import GOALS
+from graphplat.model.tolerances import RELATIVE_TOLERANCE
 
 _FAULTS_OF_A_KIND = 10
 _INTERFERERS = 3
+_FULLEST_CELLS = 5
 _PROBLEMS = (*GOALS, "assign")
 
 
@@ -98,7 +101,48 @@ def audit_json(verdict: Audit) -> dict[str, Any]:
         facts["worst_sinr_db"], facts["median_sinr_db"] = _worst_and_median_db(verdict)
         facts["weakest"] = [{**one._asdict(), "interferers": _records(one.interferers)} for one in verdict.weakest]
         facts["sinr_db"] = dict(zip(verdict.links, verdict.sinr_db.tolist(), strict=True))
+        facts |= {"staying": verdict.staying, "mixed_sites": verdict.mixed_sites, **traffic_json(verdict.traffic)}
     return facts | fading_json(verdict.fading)
+
+
+def limit_facts(staying: Sequence[str], mixed_sites: Sequence[str]) -> dict[str, str | None]:
+    return {
+        "as loaded": f"with no channel to tune to: {some_of(staying, 12)}" if staying else None,
+        "both halves": f"at {counted(len(mixed_sites), 'site')}: {some_of(mixed_sites, 12)}" if mixed_sites else None,
+    }
+
+
+def traffic_json(traffic: Traffic | None) -> dict[str, Any]:
+    return {} if traffic is None else {**traffic.to_dict(), "headroom": traffic.headroom}
+
+
+def traffic_facts(traffic: Traffic | None) -> dict[str, str]:
+    if traffic is None:
+        return {}
+    share = f" ({traffic.served / traffic.asked:.1%})" if traffic.served < traffic.asked * (1 - 5e-4) else ""
+    overloaded = sum(cell.load > 1 + RELATIVE_TOLERANCE for cell in traffic.cells)
+    beyond = f", and {counted(overloaded, 'cell')} of {len(traffic.cells):,} overloaded" if overloaded else ""
+    return {
+        "traffic": f"{shown(traffic.served)} served of {shown(traffic.asked)} asked{share}",
+        "headroom": f"{traffic.headroom:.3g} times the demand{beyond}",
+    }
+
+
+def print_fullest_cells(traffic: Traffic | None) -> None:
+    if traffic is not None:
+        say()
+        rows = (
+            (
+                one.cell,
+                shown(one.channel),
+                f"{one.bandwidth_mhz:g}",
+                shown(one.asked),
+                shown(one.served),
+                f"{one.load:.0%}",
+            )
+            for one in traffic.cells[:_FULLEST_CELLS]
+        )
+        print_table(("fullest cell", "channel", "width (MHz)", "asked", "served", "load"), rows, str)
 
 
 def faults_json(verdict: Audit) -> list[dict[str, Any]]:
@@ -131,14 +175,17 @@ def print_audit(verdict: Audit, with_radio: bool = False) -> None:
             if verdict.links
             else None,
             "worst margin": margin_summary(verdict.worst_margin_db),
-            "power range": f"{verdict.power_range_db:.1f} dB" + " in a slot" * (not verdict.links),
+            "power range": f"{verdict.power_range_db:.1f} dB{'' if verdict.links else ' in a slot'}",
             "left out": f"{counted(len(left_out), 'link')}: {some_of(left_out, 20)}" if left_out else None,
+            **limit_facts(verdict.staying, verdict.mixed_sites),
+            **traffic_facts(verdict.traffic),
             **fading_facts(verdict.fading),
         }
     )
     if not verdict.feasible:
         say()
         print_faults(verdict)
+    print_fullest_cells(verdict.traffic)
     if verdict.weakest and all(fault.kind != "below_threshold" for fault in verdict.faults):
         say()
         rows = ((one.link, one.sinr_db, one.margin_db, _heard(one.interferers) or "none") for one in verdict.weakest)

@@ -7,6 +7,7 @@ from statistics import median, median_low
 from typing import Any
 
 from graphplat.api.display import radio_settings, radio_summary, shown
+from graphplat.cli.audit import limit_facts, print_fullest_cells, traffic_facts, traffic_json
 from graphplat.cli.output import print_facts, print_next, say
 from graphplat.cli.wording import margin_summary, method_summary
 from graphplat.errors import counted, some_of
@@ -21,6 +22,8 @@ _HEADINGS = {
     "fair": "Routes for {}: fair share",
     "margin": "Assignment for {}: worst margin",
     "channels": "Assignment for {}:",
+    "traffic": "Assignment for {}: served traffic",
+    "headroom": "Assignment for {}: headroom",
 }
 _LISTED_CHANGES = 30
 _STOPS = {"bound": "at the bound", "interrupt": "by Ctrl-C", "time limit": "by the time limit"}
@@ -44,7 +47,10 @@ def plan_json(plan: Plan) -> dict[str, Any]:
 def _assignment_json(plan: Plan) -> dict[str, Any]:
     settings = dict(plan.settings)
     lists = {name: settings.pop(name) for name in ("changes", "placed")}
-    return {**lists, "channels": plan.transmissions["channel"].nunique(), "settings": settings}
+    lists |= {name: settings.pop(name, []) for name in ("staying", "mixed_sites")}
+    settings.pop("traffic", None)
+    channels = plan.transmissions["channel"].nunique()
+    return {**lists, "channels": channels, **traffic_json(plan.traffic), "settings": settings}
 
 
 def print_plan(plan: Plan, **more: Any) -> None:
@@ -67,6 +73,7 @@ def print_plan(plan: Plan, **more: Any) -> None:
             **more,
         }
     )
+    print_fullest_cells(plan.traffic)
     for title, changes in (("Retune", plan.changes), ("New cells", plan.placed)):
         if changes:
             say()
@@ -91,6 +98,8 @@ def _assignment_facts(plan: Plan) -> dict[str, str | None]:
         "SINR": f"worst {sinr_db[0]:z.1f} dB, median {median(sinr_db):z.1f} dB" if sinr_db[0] < math.inf else None,
         "rates": rates if plan.radio.rates is not None else None,
         "changes": f"{len(plan.changes):,} of {counted(live, 'loaded cell')}" if live else None,
+        **limit_facts(plan.settings.get("staying", ()), plan.settings.get("mixed_sites", ())),
+        **traffic_facts(plan.traffic),
     }
 
 
@@ -107,7 +116,7 @@ def _contents(plan: Plan) -> str:
     rows = plan.transmissions
     if (spectrum := plan.spectrum) is not None:
         offered = counted(len(spectrum), "pair" if spectrum.paired else "channel")
-        used = some_of(map(str, sorted(set(rows["channel"]))), 16)
+        used = some_of(map(str, sorted(set(rows["channel"].dropna().astype(int)))), 16)
         cells = f"{counted(len(rows), 'link')} in {counted(plan.settings['cells'], 'cell')}"
         return f"{cells}, on {rows['channel'].nunique()} of {offered}: {used}"
     text = f"{counted(rows['link'].nunique(), 'link')} in {counted(rows['slot'].nunique(), 'slot')}"

@@ -121,6 +121,12 @@ class Plan:
         return Spectrum.from_dict(self.settings["spectrum"]) if "spectrum" in self.settings else None
 
     @property
+    def rules(self) -> dict[str, Any]:
+        """What an assignment is held to, as keywords of its audit."""
+        settings = {"lock": self.settings.get("lock"), "scale": self.settings.get("scale", 1.0)}
+        return {"spectrum": self.spectrum, "excused": self.skipped_links, **settings}
+
+    @property
     def changes(self) -> tuple[Change, ...]:
         """The cells that an assignment takes off their loaded frequencies."""
         return tuple(Change(**change) for change in self.settings.get("changes", ()))
