@@ -9,6 +9,7 @@ from threading import Condition
 from typing import Any, TypeVar, cast
 
 import numpy as np
+import pandas as pd
 from cachetools import LRUCache, cachedmethod
 
 from graphplat.api.database import Database, NetworkInfo, RunInfo, SimulationInfo
@@ -153,6 +154,10 @@ class Backend:
     @_kept
     def simulation(self, info: SimulationInfo) -> Simulation:
         return self.database.simulation(info)
+
+    @_kept
+    def diff(self, old: NetworkInfo | RunInfo, new: NetworkInfo | RunInfo, by: str) -> pd.DataFrame:
+        return self.database.diff(old, new, by=by)
 
     @_kept
     def degrees(self, info: NetworkInfo) -> Ints:

@@ -11,8 +11,7 @@ from dash import html
 from graphplat.api.database import RunInfo
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
-from graphplat.dashboard.components import charts
-from graphplat.dashboard.components.links import link_cell
+from graphplat.dashboard.components import changes, charts
 from graphplat.dashboard.components.tables import table_card
 from graphplat.dashboard.components.widgets import (
     Content,
@@ -27,10 +26,10 @@ from graphplat.dashboard.components.widgets import (
     view_menu,
 )
 from graphplat.dashboard.options import label_of
-from graphplat.dashboard.pages.results.cards import changes_card
 from graphplat.dashboard.pages.results.page import no_run
 from graphplat.dashboard.view import DEPLOYED, View
 from graphplat.errors import InputError, counted, some_of, unknown_name
+from graphplat.model.assignment.traffic import Traffic
 from graphplat.model.objectives import OBJECTIVES
 from graphplat.model.plan import Plan, is_optimal
 from graphplat.plotting.map.colourings import colourings_of
@@ -69,9 +68,11 @@ def layout(backend: Backend, subject: Subject) -> Content:
     return page(
         "Compare two runs",
         _verdict(*plans),
-        side_by_side(_results_card(runs), _settings_card(plans)),
+        side_by_side(_results_table({run.id: _run_results(run, backend.plan(run)) for run in runs}), _settings_card(plans)),
         side_maps,
-        side_by_side(margins, _changes_card(view.of_run(), runs, maps)),
+        changes.links_card(backend.diff(second, first, "link"), view.of_run(), f"From {second.id} to {first.id}."),
+        changes.gains_cards(maps[1].transmissions, maps[0].transmissions, view.of_run()),
+        margins,
         actions=menus,
     )
 
@@ -99,14 +100,18 @@ def _with_deployed(backend: Backend, subject: Subject, run: RunInfo) -> Content:
         _Side("As deployed", f"Always on, under the settings of {run.id}", deployed, as_deployed),
     ]
     side_maps, margins, menus = _pictures(backend, subject, sides)
-    results = pd.DataFrame({side.name: _air_results(side.link_map) for side in sides}).reset_index(names="Result")
+    results = _results_table({side.name: _air_results(side.link_map) for side in sides})
     after, before = (decibels(side.link_map.transmissions["margin_db"].min()) for side in sides)
+    verdict = f"The worst margin is {before} as deployed, and {after} under {run.id}."
+    if (old := deployed.traffic) is not None and (new := planned.traffic) is not None:
+        verdict += f" Served traffic goes from {shown(old.served)} to {shown(new.served)}, of {shown(new.asked)} asked."
     return page(
         title,
-        f"The worst margin is {before} as deployed, and {after} under {run.id}.",
-        side_by_side(table_card("Results", "results", results), margins),
+        verdict,
+        side_by_side(results, margins),
         side_maps,
-        changes_card(of_plan, planned) if planned.always_on else None,
+        changes.links_card(backend.diff(subject.network, run, "link"), of_plan, f"From as deployed to {run.id}."),
+        changes.gains_cards(deployed.transmissions, planned.transmissions, of_plan),
         actions=menus,
     )
 
@@ -115,6 +120,7 @@ def _air_results(link_map: LinkMap) -> dict[str, str]:
     table = link_map.transmissions
     frequencies = {"Frequencies": shown(table["frequency_mhz"].nunique())} if "frequency_mhz" in table else {}
     return {
+        **_traffic_results(link_map.traffic),
         "Links on the air": shown(table["link"].nunique()),
         "Short of the required margin": shown(int(link_map.failing.sum())),
         "Worst margin": decibels(table["margin_db"].min()),
@@ -122,6 +128,22 @@ def _air_results(link_map: LinkMap) -> dict[str, str]:
         "Median power": decibels(table["power_dbm"].median(), "dBm"),
         **frequencies,
     }
+
+
+def _traffic_results(traffic: Traffic | None) -> dict[str, str]:
+    if traffic is None:
+        return {}
+    return {
+        "Traffic asked": shown(traffic.asked),
+        "Traffic served": shown(traffic.served),
+        "Headroom": shown(traffic.headroom),
+        "Overloaded cells": shown(sum(cell.load > 1 for cell in traffic.cells)),
+    }
+
+
+def _results_table(results: dict[str, dict[str, str]]) -> Content:
+    rows = list(dict.fromkeys(name for column in results.values() for name in column))
+    return table_card("Results", "results", pd.DataFrame(results, rows).reset_index(names="Result"), most_rows=20)
 
 
 def _pictures(backend: Backend, subject: Subject, sides: list[_Side]) -> tuple[Content, Content, Content]:
@@ -184,23 +206,19 @@ def _same(first: Any, second: Any) -> bool:
     return bool(first == second)
 
 
-def _results_card(runs: tuple[RunInfo, RunInfo]) -> Content:
-    def results(run: RunInfo) -> dict[str, str]:
-        return {
-            "Objective": wording.objective(run.goal, run.objective),
-            "Bound": wording.objective(run.goal, run.bound),
-            "Gap": wording.gap(run)[0],
-            "Audit": "passed" if run.feasible else "failed",
-            "Slots": shown(run.slots),
-            "Transmissions": shown(run.transmissions),
-            "Worst margin": decibels(run.worst_margin_db),
-            "Power range": decibels(run.power_range_db),
-            "Solved in": f"{run.seconds:.1f} s",
-        }
-
-    return table_card(
-        "Results", "results", pd.DataFrame({run.id: results(run) for run in runs}).reset_index(names="Result")
-    )
+def _run_results(run: RunInfo, plan: Plan) -> dict[str, str]:
+    return {
+        "Objective": wording.objective(run.goal, run.objective),
+        "Bound": wording.objective(run.goal, run.bound),
+        "Gap": wording.gap(run)[0],
+        "Audit": "passed" if run.feasible else "failed",
+        **_traffic_results(plan.traffic),
+        "Slots": shown(run.slots),
+        "Transmissions": shown(run.transmissions),
+        "Worst margin": decibels(run.worst_margin_db),
+        "Power range": decibels(run.power_range_db),
+        "Solved in": f"{run.seconds:.1f} s",
+    }
 
 
 def _settings_card(plans: tuple[Plan, Plan]) -> Content:
@@ -221,27 +239,3 @@ def _map_card(side: _Side, beside: _Side, colour: str) -> Content:
     opened = html.A("Open the map", href=side.view.on("map", color=colour), className="unbroken")
     graph = charts.small_map(side.name, side.link_map, MapOptions(colour=colour, beside=beside.link_map))
     return card(side.name, graph, note=side.note, action=opened)
-
-
-def _changes_card(view: View, runs: tuple[RunInfo, RunInfo], maps: tuple[LinkMap, LinkMap]) -> Content:
-    places = {run.id: _places(each.transmissions) for run, each in zip(runs, maps, strict=True)}
-    both = pd.DataFrame(places).fillna("–")
-    changed = both[both[runs[0].id] != both[runs[1].id]].reset_index(names="link")
-    if changed.empty:
-        return card("Links that moved", notice("None: every link has the same slot and channel."))
-    return table_card(
-        f"{counted(len(changed), 'link')} moved",
-        "differences",
-        changed,
-        note="Each place is slot/channel.",
-        headings={"link": "Link", **{run.id: run.id for run in runs}},
-        cells={"link": link_cell(view)},
-        most_rows=7,
-    )
-
-
-def _places(transmissions: pd.DataFrame) -> pd.Series:
-    """For each link, where it transmits."""
-    table = transmissions.sort_values(["slot", "channel"])
-    places = table["slot"].astype(str) + "/" + table["channel"].astype(str) + " "
-    return places.astype(object).groupby(table["link"]).sum().astype(str).str.rstrip()

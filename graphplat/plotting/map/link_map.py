@@ -12,6 +12,7 @@ import pandas as pd
 
 from graphplat.errors import InputError, some_of
 from graphplat.model.arrays import Flags, Floats, Ints
+from graphplat.model.assignment.traffic import Traffic
 from graphplat.model.assignment.tuning import Tuning, tuned
 from graphplat.model.audit.verdict import Audit
 from graphplat.model.decibels import to_db
@@ -85,6 +86,11 @@ class LinkMap:
     def always_on(self) -> bool:
         """Whether every radio keeps a channel, so that there are no slots."""
         return self.deployed is not None or (self.plan is not None and self.plan.problem == "assign")
+
+    @property
+    def traffic(self) -> Traffic | None:
+        """Of radios that are always on, where there are rates."""
+        return self.plan.traffic if self.plan else self.deployed.audit.traffic if self.deployed else None
 
     @cached_property
     def nodes_m(self) -> Floats:

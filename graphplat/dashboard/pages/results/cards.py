@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from dash import html
 
+from graphplat.api.display import shown
 from graphplat.dashboard import wording
 from graphplat.dashboard.components import charts
 from graphplat.dashboard.components.links import links_table
@@ -16,7 +18,10 @@ from graphplat.dashboard.components.widgets import Content, card, facts, notice,
 from graphplat.dashboard.options import label_of
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
+from graphplat.model.assignment.cells import cells_of
 from graphplat.model.assignment.changes import Change
+from graphplat.model.assignment.traffic import Traffic
+from graphplat.model.objectives import OBJECTIVES
 from graphplat.model.audit.verdict import Audit
 from graphplat.model.plan import Plan
 from graphplat.model.radio import SETTINGS
@@ -67,6 +72,40 @@ def faults_card(audit: Audit) -> Content:
     return table_card(counted(len(faults), "fault"), "faults", faults, headings={"message": "What is wrong"})
 
 
+def traffic_figures(traffic: Traffic | None) -> list[tuple[str, Content, Content]]:
+    if traffic is None:
+        return []
+    share = f", or {wording.percent(traffic.served / traffic.asked)}" if traffic.asked else ""
+    return [
+        (OBJECTIVES["traffic"].caption, shown(traffic.served), f"Of {shown(traffic.asked)} asked{share}."),
+        (OBJECTIVES["headroom"].caption, shown(traffic.headroom), "The factor by which all demand could grow."),
+    ]
+
+
+def loads_card(view: View, link_map: LinkMap) -> Content:
+    if (traffic := link_map.traffic) is None:
+        return None
+    cells = cells_of(link_map.network)
+    member = dict(zip(cells.names[cells.of_link], link_map.network.link_ids, strict=True))
+
+    def load(cell: dict[str, Any]) -> Content:
+        text = wording.percent(cell["load"])
+        return html.Span(f"✗ {text}", className="failed") if cell["load"] > 1 else text
+
+    def name(cell: dict[str, Any]) -> Content:
+        return html.A(cell["cell"], href=view.on("map", cell=member.get(cell["cell"]), at="marked"))
+
+    headings = {"cell": "Cell", "channel": "Channel", "bandwidth_mhz": "Width, MHz"}
+    return table_card(
+        "Cells by load",
+        "cells",
+        pd.DataFrame(traffic.cells),
+        note=["The fullest first. ", html.A("Show the loads on the map", href=view.on("map", color="load"))],
+        headings=headings | {"asked": "Asked", "served": "Served", "load": "Load"},
+        cells={"cell": name, "load": load},
+    )
+
+
 def channels_card(view: View, transmissions: pd.DataFrame) -> Content:
     """Of radios that are always on."""
     by_channel = transmissions.groupby("channel")
@@ -88,7 +127,7 @@ def changes_card(view: View, link_map: LinkMap) -> Content:
     assert plan is not None
     changes = [*plan.changes, *plan.placed]
     if not changes:
-        return card("Nothing to retune", note="No cell leaves a frequency that was loaded. Powers may still change.")
+        return None
     firsts = links_table(link_map, np.array([network.link_row[change.links[0]] for change in changes]))
     table = pd.DataFrame(map(_change_row, changes)).join(firsts[["sender", "receiver"]])
     cells = {
@@ -97,13 +136,12 @@ def changes_card(view: View, link_map: LinkMap) -> Content:
         "from_mhz": lambda row: _tuning(row["from_channel"], row["from_mhz"]) or "new",
         "to_mhz": lambda row: _tuning(row["to_channel"], row["to_mhz"]),
     }
-    title = f"{counted(len(plan.changes), 'cell')} to retune" + f", and {len(plan.placed):,} to place" * bool(
-        plan.placed
-    )
-    shown = html.A("Show them on the map", href=view.on("map", mark="changes", at="marked"))
+    title = f"{counted(len(plan.changes), 'cell')} to retune"
+    if plan.placed:
+        title += f", and {len(plan.placed):,} to place"
     note = [
         "A cell is a hop, or a sector with its clients. Of a pair, the first link sends on the first frequency. ",
-        shown,
+        html.A("Show them on the map", href=view.on("map", mark="changes", at="marked")),
     ]
     headings = {"cell": "Cell", "link": "First link", "from_mhz": "From", "to_mhz": "To"}
     return table_card(title, "changes", table, note=note, headings=headings, cells=cells, most_rows=_MOST_CHANGES)

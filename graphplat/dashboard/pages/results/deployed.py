@@ -26,11 +26,13 @@ def layout(backend: Backend, subject: Subject) -> Content:
         headline(
             ("Worst margin", decibels(audit.worst_margin_db), f"Link {audit.weakest[0].link}."),
             ("Median SINR", decibels(table["sinr_db"].median()), f"Of {counted(len(table), 'link')}."),
+            *cards.traffic_figures(audit.traffic),
             ("Audit", cards.verdict(audit.feasible), counted(len(audit.faults), "fault") + "."),
         ),
         cards.assumed_note(audit.assumed),
         notice(new, "warn") if audit.left_out else None,
         None if audit.feasible else cards.faults_card(audit),
+        cards.loads_card(view, link_map),
         cards.spreads(table),
         side_by_side(transmissions_card("Links", link_map, table, view), _weakest_card(view, audit)),
         actions=[

@@ -11,6 +11,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_u
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.changes import radios_card
 from graphplat.dashboard.components.deleting import delete_button
 from graphplat.dashboard.components.exports import geopackage_button
 from graphplat.dashboard.components.failures import warned
@@ -48,8 +49,8 @@ def layout(backend: Backend, subject: Subject) -> Content:
     if table.empty:
         shape: list[Content] = [notice("Nothing transmits in this plan.", "warn")]
     elif link_map.always_on:
-        changes = cards.changes_card(view, link_map) if retunes else None
-        shape = [changes, cards.channels_card(view, table), cards.spreads(table)]
+        steps = [cards.changes_card(view, link_map), radios_card(backend.diff(info, run, "radio"))] if retunes else []
+        shape = [cards.loads_card(view, link_map), *steps, cards.channels_card(view, table), cards.spreads(table)]
     else:
         shape = [_timeline_card(table), cards.spreads(table)]
     onwards = {"Solve again" if link_map.always_on else "Improve": "solve", "Simulate": "simulate"}
@@ -117,10 +118,12 @@ def _headline(subject: Subject, plan: Plan) -> Content:
     powers = "Powers" if plan.problem == "assign" else "Powers in a slot"
     margins = f"Worst margin {decibels(plan.worst_margin_db)}. {powers} span up to {decibels(plan.power_range_db)}."
     objective, bound = (wording.objective(plan.goal, value) for value in (plan.objective, plan.bound))
+    caption = OBJECTIVES[plan.goal].caption
     return headline(
-        (OBJECTIVES[plan.goal].caption, objective, "Higher is better." if maximised else "Lower is better."),
+        (caption, objective, "Higher is better." if maximised else "Lower is better."),
         ("Upper bound" if maximised else "Lower bound", bound, proof),
         ("Gap", *wording.gap(subject.run)),
+        *(figure for figure in cards.traffic_figures(plan.traffic) if figure[0] != caption),
         ("Audit", cards.verdict(plan.feasible), margins),
     )
 
