@@ -95,7 +95,7 @@ def test_measured_gains_with_no_positions_reach_every_page(page, serve, database
     expect(heading(page, "1 slot, optimal")).to_be_visible()
     follow(page, "up")
     expect(page.locator("#map-status")).to_contain_text("nothing is to scale")
-    expect(page.get_by_role("row", name="Measured loss")).to_contain_text("60.0 dB")
+    expect(page.get_by_role("row", name="Path loss")).to_contain_text("60.0 dB")
     open_tab(page, "Analysis")
     expect(heading(page, "Analysis of lab")).to_be_visible()
 
@@ -113,7 +113,7 @@ def test_a_gis_file_and_a_pattern_file_are_uploaded(page, serve, database, town)
     expect(page.get_by_text("Loaded copy: 4 links on 7 nodes")).to_be_visible()
     follow(page, "Open the map")
     follow(page, "A")
-    expect(page.get_by_role("row", name="Sender's antenna")).to_contain_text("11.0 dBi")
+    expect(page.get_by_role("row", name="Sender gain")).to_contain_text("11.0 dBi")
 
 
 def test_simulate_see_the_delays_and_delete(page, serve, database, town):

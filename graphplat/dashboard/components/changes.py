@@ -72,7 +72,9 @@ def gains_cards(before: pd.DataFrame, after: pd.DataFrame, view: View) -> Conten
     def listed(name: str, sign: int) -> Content:
         links = margins[sign * margins["gain_db"] >= _LEAST_GAIN_DB].sort_values("gain_db", ascending=sign < 0)
         title = f"Margin {name} on {counted(len(links), 'link')}"
-        return table_card(title, name, links, headings=headings, cells=cells, most_rows=7) if len(links) else card(title)
+        return (
+            table_card(title, name, links, headings=headings, cells=cells, most_rows=7) if len(links) else card(title)
+        )
 
     return side_by_side(listed("gained", 1), listed("lost", -1))
 

@@ -68,7 +68,9 @@ def layout(backend: Backend, subject: Subject) -> Content:
     return page(
         "Compare two runs",
         _verdict(*plans),
-        side_by_side(_results_table({run.id: _run_results(run, backend.plan(run)) for run in runs}), _settings_card(plans)),
+        side_by_side(
+            _results_table({run.id: _run_results(run, backend.plan(run)) for run in runs}), _settings_card(plans)
+        ),
         side_maps,
         changes.links_card(backend.diff(second, first, "link"), view.of_run(), f"From {second.id} to {first.id}."),
         changes.gains_cards(maps[1].transmissions, maps[0].transmissions, view.of_run()),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,9 @@ from graphplat.plotting.map.drawing import Drawing, Layer
 from graphplat.plotting.map.names import node_names
 from graphplat.plotting.map.positions import layout_caveat, positions_m
 from graphplat.plotting.map.viewport import Viewport, without_outliers
+
+if TYPE_CHECKING:
+    from graphplat.model.budget import LinkBudgets
 
 _MOST_NODES = 2500  # more dots than this hide the links
 
@@ -137,6 +140,14 @@ class LinkMap:
             return self.tuned_network.propagation is not None
         except InputError:
             return False
+
+    @cached_property
+    def budgets(self) -> LinkBudgets:
+        from graphplat.model.budget import link_budgets  # it loads Numba
+
+        if self.plan is not None:
+            return link_budgets(self.network, self.plan)
+        return link_budgets(tuned(self.network, self.transmissions))  # a spectrum may have told the frequencies
 
     @cached_property
     def rayleigh_outage(self) -> Floats:

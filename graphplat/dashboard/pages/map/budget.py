@@ -1,79 +1,79 @@
-"""A link's budget: from its power to its margin, line by line."""
+"""A link's budget, from its power to its margin, and the profile of its path."""
 
 from __future__ import annotations
 
-import math
-from typing import Any
-
 import numpy as np
 import pandas as pd
-from dash import html
+from dash import dcc, html
 
 from graphplat.dashboard.components.tables import csv_link
-from graphplat.dashboard.components.widgets import Content, card, decibels
-from graphplat.model.audit.rows import channel_positions
-from graphplat.model.decibels import from_db, to_db
-from graphplat.model.propagation.couplings import link_budget
-from graphplat.model.propagation.tuned import gain_positions
+from graphplat.dashboard.components.widgets import Content, card
+from graphplat.model.budget import TERMS, term_text
+from graphplat.model.decibels import to_db
+from graphplat.model.profiles import link_profile
+from graphplat.model.propagation.terms import signal_terms
 from graphplat.plotting.map.link_map import LinkMap
+from graphplat.plotting.profile import caption, profile_figure
+from graphplat.plotting.renderers.interactive import FONT, MODEBAR, chart_config
 
-_TOTALS = ("Signal", "SINR", "Margin", "Whole loss")
-_NOTHING = ("Noise", "Interference")  # which may be none at all
+_TOTALS = ("signal_dbm", "sinr_db", "margin_db")
+_SHOWN_ABOVE = ("length_m", "frequency_mhz")
+_PROFILE_PX = 300
 
 
-def budget_lines(link_map: LinkMap, row: int, sent: Any, heard_dbm: pd.Series) -> list[tuple[str, float, str]]:
-    """`sent` is a row of the transmissions, or None. `heard_dbm` holds all that interferes with it."""
-    network, links = link_map.tuned_network, np.array([row])
-    radio = network.radio
-    if sent is None:
-        channel = int(np.argmax([network.propagation.own_gain(links, each) for each in range(len(network.channels))]))
-    elif link_map.always_on:
-        channel = max(int(gain_positions(network, np.array([sent.channel]))[0]), 0)
+def budget_terms(link_map: LinkMap, row: int, transmission: int | None) -> dict[str, float]:
+    """Those of `TERMS` that apply. A link that does not transmit has only its path's, on its best channel."""
+    network, links = link_map.network, np.array([row])
+    if transmission is not None:
+        table = link_map.budgets.table
+        terms = table.set_index("link").loc[network.link_ids[row]] if link_map.always_on else table.iloc[transmission]
+    elif network.awaits_frequencies:
+        return {}
     else:
-        channel = int(channel_positions(network, sent.channel))
-    sender_dbi, receiver_dbi, loss_db = link_budget(network, row, channel)
-    noise_dbm = -math.inf if radio.noise_dbm is None else radio.noise_dbm
-    interference_dbm = float(to_db(from_db(heard_dbm).sum()))
-    if sent is not None and not network.propagation.additive and math.isfinite(sent.sinr_db):
-        # A hopping link may fare worst on a channel where its own signal is not at its weakest.
-        loss_db = sent.power_dbm - sent.sinr_db - to_db(from_db(noise_dbm) + from_db(interference_dbm))
-    path = [("Path loss" if radio.gains is None else "Measured loss", loss_db, "dB")]
-    if radio.pattern is not None:
-        path = [("Sender's antenna", sender_dbi, "dBi"), *path, ("Receiver's antenna", receiver_dbi, "dBi")]
-    whole_db = loss_db - sender_dbi - receiver_dbi
-    if sent is None:
-        return path if radio.pattern is None else [*path, ("Whole loss", whole_db, "dB")]
-    return [
-        ("Power", sent.power_dbm, "dBm"),
-        *path,
-        ("Signal", sent.power_dbm - whole_db, "dBm"),
-        ("Noise", noise_dbm, "dBm"),
-        ("Interference", interference_dbm, "dBm"),
-        ("SINR", sent.sinr_db, "dB"),
-        ("Threshold", float(to_db(sent.beta)), "dB"),
-        ("Margin", sent.margin_db, "dB"),
-    ]
+        gain_db = to_db(network.propagation.best_channel.own_gain(links)) - network.radio.ref_loss_db
+        by_link = signal_terms(network, links, network.frequency_mhz[links], np.array([np.nan]), gain_db)
+        terms = pd.DataFrame(by_link).iloc[0]
+    return {name: float(terms[name]) for name in TERMS if name in terms and not np.isnan(terms[name])}
 
 
-def budget_card(link_map: LinkMap, row: int, sent: Any, heard_dbm: pd.Series) -> Content:
-    network, lines = link_map.tuned_network, budget_lines(link_map, row, sent, heard_dbm)
-    rows = [
-        html.Tr(
-            [
-                html.Th(name, scope="row"),
-                html.Td(
-                    "none" if name in _NOTHING and value == -math.inf else decibels(value, unit), className="number"
-                ),
-            ],
-            className="total" if name in _TOTALS else "",
+def budget_card(link_map: LinkMap, row: int, transmission: int | None) -> Content:
+    if not (terms := budget_terms(link_map, row, transmission)):
+        return None
+    fails = transmission is not None and link_map.failing[transmission]
+
+    def line(name: str, value: float) -> html.Tr:
+        figure = html.Td(
+            term_text(name, value), className="number failed" if fails and name == "margin_db" else "number"
         )
-        for name, value, unit in lines
-    ]
-    remarks = {
-        "A measured loss holds both antennas.": network.radio.gains is not None,
-        "On the channel where it fares worst.": not network.propagation.additive,
-        "On its best channel.": sent is None and not network.propagation.channels_alike,
-    }
-    note = " ".join(remark for remark, applies in remarks.items() if applies) or None
-    download = csv_link(pd.DataFrame(lines, columns=["term", "value", "unit"]), "budget")
-    return card("Link budget", html.Table(html.Tbody(rows), className="budget"), note=note, action=download)
+        cells = [html.Th(TERMS[name].label, scope="row", title=TERMS[name].help), figure]
+        return html.Tr(cells, className="total" if name in _TOTALS else "")
+
+    lines = [line(name, value) for name, value in terms.items() if name not in _SHOWN_ABOVE]
+    listed = pd.DataFrame(
+        [(TERMS[name].label, value, TERMS[name].unit) for name, value in terms.items()],
+        columns=["term", "value", "unit"],
+    )
+    note = _note(link_map, transmission)
+    table = html.Table(html.Tbody(lines), className="budget")
+    return card("Link budget", table, note=note, action=csv_link(listed, "budget"))
+
+
+def profile_card(link_map: LinkMap, row: int, frequency_mhz: float) -> Content:
+    if (profile := link_profile(link_map.network, row, frequency_mhz)) is None:
+        return None
+    figure = profile_figure(profile).update_layout(height=_PROFILE_PX, font={**FONT, "size": 11}, modebar=MODEBAR)
+    graph = dcc.Graph(id="profile", figure=figure, config=chart_config("profile"), style={"height": _PROFILE_PX})
+    return card("Profile", graph, note=f"{caption(profile)}.")
+
+
+def _note(link_map: LinkMap, transmission: int | None) -> str | None:
+    radio, remarks = link_map.network.radio, []
+    if transmission is not None:
+        threshold = term_text("sinr_db", float(to_db(link_map.transmissions["beta"].iloc[transmission])))
+        required = f", and {radio.margin_db:g} dB more is required" if radio.margin_db else ""
+        remarks.append(f"Its threshold is {threshold}{required}.")
+    if radio.gains is not None:
+        remarks.append("A measured loss holds both antennas.")
+    if radio.hopping:
+        remarks.append("The SINR is that of the channel where it fares worst.")
+    return " ".join(remarks) or None

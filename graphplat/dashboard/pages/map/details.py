@@ -19,7 +19,7 @@ from graphplat.dashboard.components.links import (
 )
 from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
 from graphplat.dashboard.components.widgets import Content, card, decibels, facts, link_button, notice, view_button
-from graphplat.dashboard.pages.map.budget import budget_card
+from graphplat.dashboard.pages.map.budget import budget_card, profile_card
 from graphplat.dashboard.pages.map.scene import STRONGEST, ChosenLink, Scene, cell_mark
 from graphplat.errors import counted
 from graphplat.plotting.captions import policy_name
@@ -127,8 +127,8 @@ def _link_cards(scene: Scene, chosen: ChosenLink) -> list[Content]:
         action=_close_button(),
     )
     heard = _interferers_card(scene, chosen, sent) if sent is not None and len(chosen.interferers) else None
-    budget = budget_card(link_map, row, sent, chosen.interferers["received_dbm"]) if link_map.has_gains else None
-    return [top, budget, _turns_card(scene, row), heard, _conflicts_card(scene, chosen)]
+    path = budget_card(link_map, row, chosen.transmission), profile_card(link_map, row, frequency_mhz)
+    return [top, *path, _turns_card(scene, row), heard, _conflicts_card(scene, chosen)]
 
 
 def _failure(margin_db: float, required_db: float) -> str:

@@ -13,6 +13,8 @@ from graphplat.dashboard.pages.results import cards
 from graphplat.dashboard.view import View
 from graphplat.errors import counted, some_of
 from graphplat.model.audit.verdict import Audit
+from graphplat.model.budget import FURTHEST_LINKS, TERMS
+from graphplat.plotting.map.link_map import LinkMap
 
 
 def layout(backend: Backend, subject: Subject) -> Content:
@@ -33,12 +35,32 @@ def layout(backend: Backend, subject: Subject) -> Content:
         notice(new, "warn") if audit.left_out else None,
         None if audit.feasible else cards.faults_card(audit),
         cards.loads_card(view, link_map),
+        _residuals_card(view, link_map) if "received_dbm" in link_map.network.stated else None,
         cards.spreads(table),
         side_by_side(transmissions_card("Links", link_map, table, view), _weakest_card(view, audit)),
         actions=[
             None if backend.read_only else link_button("Assign", view.on("solve", goal="assign margin")),
             link_button("Open the map", view.on("map", color="margin"), primary=True),
         ],
+    )
+
+
+def _residuals_card(view: View, link_map: LinkMap) -> Content:
+    budgets = link_map.budgets
+    if (residuals := budgets.residuals) is None:
+        return None
+    measured = budgets.table.dropna(subset="residual_db")
+    shown = ("measured_dbm", "residual_db")
+    return table_card(
+        "Measured levels against the model",
+        "budgets",
+        measured.sort_values("residual_db", key=abs, ascending=False),
+        note=f"Over {counted(residuals.count, 'link')}, the prediction less the measurement has a mean of "
+        f"{decibels(residuals.mean_db)} and a spread of {decibels(residuals.spread_db)}. "
+        "Those furthest off come first: they may be misaimed or blocked.",
+        headings={"link": "Link", **{name: TERMS[name].label for name in shown}},
+        cells={"link": link_cell(view), **{name: in_decibels(name, TERMS[name].unit) for name in shown}},
+        most_rows=FURTHEST_LINKS,
     )
 
 
