@@ -160,10 +160,11 @@ class Backend:
         return self.database.diff(old, new, by=by)
 
     @_kept
-    def degrees(self, info: NetworkInfo) -> Ints:
-        """How many stored conflict edges each link has."""
-        edges = self.database.edges(info)
-        return np.zeros(info.links, dtype=np.int64) if edges is None else edges.degrees(info.links)
+    def degrees(self, info: NetworkInfo, gamma: float | None) -> Ints:
+        """How many stored conflict edges each link has, up to this separation."""
+        if gamma is None or (edges := self.database.edges(info)) is None:
+            return np.zeros(info.links, dtype=np.int64)
+        return edges.within(gamma).degrees(info.links)
 
     @_kept
     def link_map(self, info: NetworkInfo, result: RunInfo | SimulationInfo | None) -> LinkMap:

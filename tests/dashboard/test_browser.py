@@ -89,6 +89,9 @@ def test_upload_solve_click_compare_query_download_and_reopen(page, serve, datab
     page.get_by_role("main").get_by_role("link", name="Compare").click()
     expect(page.get_by_text("is better on slots: 1 against 2")).to_be_visible()
     assert downloaded_table(page, "settings").set_index("Setting").loc["Channels"].astype(int).tolist() == [3, 1]
+    assert set(downloaded_table(page, "differences")["link"].str.lstrip("'")) == set(
+        database.diff(first, database.runs()[-1])["link"]
+    )
 
     open_tab(page, "Analysis")
     assert downloaded_table(page, "degrees")["degree"].sum() == 2 * database.find("town").edges > 0

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
+from graphplat.analysis.family import length_diversity
 from graphplat.analysis.summary import summary
 from graphplat.api.database import NetworkInfo
 from graphplat.api.display import shown
+from graphplat.conflict.adjacency import why_no_graph
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
@@ -35,14 +37,19 @@ def layout(backend: Backend, subject: Subject) -> Content:
     info, view = subject.network, subject.view.of_run()
     assert info is not None
     link_map = backend.link_map(info, subject.run)
-    network, degrees = backend.network(info), backend.degrees(info)
-    nodes = _node_loads(link_map.network)
+    network, report = backend.network(info), backend.database.analysis(info.name)
+    gamma = _gamma(info, report)
+    degrees, nodes = backend.degrees(info, gamma), _node_loads(link_map.network)
     shortest_m, longest_m = network.effective_length_m.min(), network.effective_length_m.max()
-    stored = (
-        f"{counted(info.edges, 'edge')} stored, up to γ = {info.gamma:g}."
-        if info.gamma
-        else "No conflict graph is stored."
-    )
+    if gamma is None:
+        conflicts: list[tuple[str, Content, Content]] = [("Conflict graph", "None", _why_none(network))]
+    else:
+        busiest = f"Link {network.link_ids[degrees.argmax()]}." if degrees.any() else ""
+        edges = f"{counted(int(degrees.sum()) // 2, 'edge')}, at γ = {gamma:g}."
+        conflicts = [
+            ("Mean conflict degree", f"{degrees.mean():,.1f}", edges),
+            ("Highest conflict degree", shown(degrees.max()), busiest),
+        ]
     lengths = charts.histogram("lengths", {"": network.effective_length_m}, "Effective length, m", "links", scale="log")
     spread = charts.histogram("degrees", {"": degrees}, "Conflict edges of a link", "links", scale="whole")
     return page(
@@ -50,15 +57,10 @@ def layout(backend: Backend, subject: Subject) -> Content:
         wording.size(info.links, info.nodes),
         dcc.Store(id="analysis-network", data=info.name),
         headline(
-            ("Mean conflict degree", f"{degrees.mean():,.1f}", stored),
-            (
-                "Highest conflict degree",
-                shown(degrees.max()),
-                f"Link {network.link_ids[degrees.argmax()]}." if degrees.any() else "",
-            ),
+            *conflicts,
             (
                 "Length diversity Δ",
-                shown(longest_m / shortest_m),
+                shown(length_diversity(network)),
                 f"Effective lengths from {shown(shortest_m)} to {shown(longest_m)} m.",
             ),
             ("Links at the busiest node", shown(nodes["links"].iloc[0]), f"Node {nodes['node'].iloc[0]}."),
@@ -69,7 +71,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
             card("Lengths", lengths, note="The wider the range, the looser the conflict graph."),
         ),
         side_by_side(_busiest_nodes_card(view, nodes), _conflicted_links_card(view, link_map, degrees)),
-        *_theory(backend, info),
+        *_theory(backend, info, report),
     )
 
 
@@ -86,10 +88,22 @@ def register(app: Dash, backend: Backend) -> None:
         backend.require_writable()
 
         def work() -> dict[str, Any]:
-            backend.database.analyze(backend.stored(name))
+            info = backend.stored(name)
+            backend.database.analyze(info, **({"gamma": info.gamma} if info.gamma else {}))
             return RENDER_AGAIN
 
         return backend.jobs.start(("analysis", name), Job(f"Measuring {name}"), work).id
+
+
+def _gamma(info: NetworkInfo, report: dict[str, Any] | None) -> float | None:
+    """That of the report where the stored edges hold its graph, so that the whole page is about one graph."""
+    if info.gamma is not None and report is not None and report["f"]["kind"] == "power":
+        return float(min(report["f"]["gamma"], info.gamma))
+    return info.gamma
+
+
+def _why_none(network: Network) -> str:
+    return wording.sentence(why_no_graph(network) or "it was loaded without one")
 
 
 def _bound_card(subject: Subject, link_map: LinkMap) -> Content:
@@ -142,14 +156,12 @@ def _conflicted_links_card(view: View, link_map: LinkMap, degrees: Ints) -> Cont
         "Links in the most conflicts",
         "degrees",
         links_table(link_map, order).assign(degree=degrees[order]),
-        note="By stored conflict edges.",
         headings={**LINK_HEADINGS, "degree": "Edges"},
         cells={"link": link_cell(view)},
     )
 
 
-def _theory(backend: Backend, info: NetworkInfo) -> list[Content]:
-    report = backend.database.analysis(info.name)
+def _theory(backend: Backend, info: NetworkInfo, report: dict[str, Any] | None) -> list[Content]:
     about = "Inductive independence, refinement and tightness, and which of the theorems' conditions hold."
     if report is None:
         button = html.Button("Measure", id={"starts": "analysis"}, className="button primary")

@@ -28,7 +28,7 @@ from graphplat.dashboard.components.widgets import (
 from graphplat.dashboard.options import label_of
 from graphplat.dashboard.pages.results.page import no_run
 from graphplat.dashboard.view import DEPLOYED, View
-from graphplat.errors import InputError, counted, some_of, unknown_name
+from graphplat.errors import InputError, some_of, unknown_name
 from graphplat.model.assignment.traffic import Traffic
 from graphplat.model.objectives import OBJECTIVES
 from graphplat.model.plan import Plan, is_optimal

@@ -21,8 +21,8 @@ from graphplat.errors import counted
 from graphplat.model.assignment.cells import cells_of
 from graphplat.model.assignment.changes import Change
 from graphplat.model.assignment.traffic import Traffic
-from graphplat.model.objectives import OBJECTIVES
 from graphplat.model.audit.verdict import Audit
+from graphplat.model.objectives import OBJECTIVES
 from graphplat.model.plan import Plan
 from graphplat.model.radio import SETTINGS
 from graphplat.model.simulation import Simulation
