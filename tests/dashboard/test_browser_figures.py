@@ -44,14 +44,15 @@ def test_compare_goes_by_contents_and_by_who_is_served(page, serve, database):
     bands = [
         f"channel,frequency_mhz,bandwidth_mhz\n1,{mhz},20\n2,{mhz + 99},20\n3,{mhz + 198},20\n" for mhz in (900, 950)
     ]
-    plans = [database.assign("chain", table("band.csv", band), max_power_dbm=40, **QUICK) for band in bands]
+    plans = [database.assign("chain", table("band.csv", band), max_power_dbm=60, **QUICK) for band in bands]
     assert "other contents" in compare(*plans).loc["Spectrum"].iloc[1]
     expect(heading(page, "3 links changed")).to_be_visible()
 
 
 def test_a_live_network_shows_what_fails_what_is_new_and_all_that_a_retune_changes(page, serve, database):
     nodes = EXAMPLES / "isp-nodes.csv"
-    database.load(EXAMPLES / "isp-new-hop.csv", "grown", nodes=nodes)
+    new_hop = "church-farm,church,farm,,,22,,dish,29,,,,dish,29,,\nfarm-church,farm,church,,,22,,dish,29,,,,dish,29,,\n"
+    database.load(table("grown.csv", (EXAMPLES / "isp.csv").read_text() + new_hop), nodes=nodes)
     database.load(EXAMPLES / "isp.csv", nodes=nodes, margin_db=3)
     address, audit = serve(), database.audit("isp", deployed=True)
     page.goto(address + "run?network=grown")

@@ -143,11 +143,13 @@ class LinkMap:
 
     @cached_property
     def budgets(self) -> LinkBudgets:
+        """Its table has a row for each of the `transmissions`."""
         from graphplat.model.budget import link_budgets  # it loads Numba
 
         if self.plan is not None:
             return link_budgets(self.network, self.plan)
-        return link_budgets(tuned(self.network, self.transmissions))  # a spectrum may have told the frequencies
+        table = self.transmissions  # where a spectrum may have told the frequencies
+        return link_budgets(tuned(self.network, table).subset(table["link_row"].to_numpy()))
 
     @cached_property
     def rayleigh_outage(self) -> Floats:

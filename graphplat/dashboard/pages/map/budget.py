@@ -25,8 +25,7 @@ def budget_terms(link_map: LinkMap, row: int, transmission: int | None) -> dict[
     """Those of `TERMS` that apply. A link that does not transmit has only its path's, on its best channel."""
     network, links = link_map.network, np.array([row])
     if transmission is not None:
-        table = link_map.budgets.table
-        terms = table.set_index("link").loc[network.link_ids[row]] if link_map.always_on else table.iloc[transmission]
+        terms = link_map.budgets.table.iloc[transmission]
     elif network.awaits_frequencies:
         return {}
     else:
