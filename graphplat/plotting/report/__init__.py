@@ -1,0 +1,1 @@
+"""A report on a network or a plan: its contents, as a page to print, and as a workbook."""
