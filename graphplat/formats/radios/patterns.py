@@ -103,7 +103,7 @@ def _msi(lines: list[_Line], stem: str) -> list[Pattern]:
         if missing := [cut for cut in _CUTS if cut not in cuts]:
             raise first.error(f"the pattern {quoted(name)} has no {missing[0]} rows. Is the file cut short?")
         gain_dbi = _peak_dbi(keys["GAIN"], keys["GAIN"].text[len("GAIN") :]) if "GAIN" in keys else None
-        patterns[name.casefold()] = Pattern(name, gain_dbi, *losses_db)
+        patterns[name.casefold()] = Pattern(name, gain_dbi, losses_db[0], losses_db[1])
     return list(patterns.values())
 
 
@@ -160,7 +160,8 @@ def _nsma(lines: list[_Line], stem: str) -> Pattern:
     if not cuts["HORIZONTAL"]:
         raise lines[starts[0]].error("the file has no co-polar cut AZ or H.")
     name = _keyed(keys["MODNUM"])[1].strip(", ") if "MODNUM" in keys else ""
-    return Pattern(name or stem, gain_dbi, *(tuple(np.min(one, axis=0).tolist()) for one in cuts.values() if one))
+    horizontal_db, vertical_db = (tuple(np.min(one, axis=0).tolist()) if one else () for one in cuts.values())
+    return Pattern(name or stem, gain_dbi, horizontal_db, vertical_db)
 
 
 def _angle_and_value(line: _Line) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -21,7 +21,7 @@ _MUTED = "#5B6675"
 _LINE_STYLES = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 
 
-def save_picture(drawing: Drawing, title: str, note: str, path: Path, kind: str) -> None:
+def save_picture(drawing: Drawing, title: str, note: str, path: Path | IO[bytes], kind: str) -> None:
     """`kind` is png or svg."""
     viewport = drawing.viewport
     map_width, map_height = viewport.size_px
