@@ -39,7 +39,7 @@ class BudgetTask:
 
     def __init__(self, source: object, out: FilePath | None, keywords: Mapping[str, Any]) -> None:
         check_keywords(keywords, BudgetKeywords)
-        check_outputs([(out, "table")], [source, *keywords.values()])
+        check_outputs([(out, "table")])
         self._out, self._radio = out, radio_changes(keywords)
         link = keywords.get("link") or []
         self._links = [link] if isinstance(link, str) else list(map(str, link))
