@@ -83,7 +83,7 @@ class Check:
         self._radio = radio_changes(keywords)
         self._keywords, self._reading = keywords, read_options(keywords, TextKeywords, TableKeywords)
         spectrum = keywords.get("spectrum")
-        check_table_options(keywords, lenient=has_plan, plan=has_plan or None, spectrum=spectrum)
+        check_table_options(keywords, plan=has_plan or None, spectrum=spectrum)
         self._spectrum = None if spectrum is None else read_spectrum(spectrum, self._reading, shared=has_plan)
 
     def judge(self, network: Network, plan: Plan | Source | None, engine: Engine = _PYTHON) -> Audit:

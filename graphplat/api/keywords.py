@@ -37,6 +37,8 @@ class FileKeywords(TextKeywords, total=False):
     """For a file or table in place of a network. Gains become its own only where it has no positions."""
 
     nodes: Source
+    crs: str
+    skip_bad: bool
     min_rssi_dbm: float
     gains: Any
     measured_at_dbm: float
@@ -44,7 +46,6 @@ class FileKeywords(TextKeywords, total=False):
 
 class ReadKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
     distances: Source
-    crs: str
     where: Mapping[str, Any]
     both_ways: bool
     strict: bool
@@ -186,10 +187,14 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
         from graphplat.formats.terrain import terrain_at
 
         changes["terrain"] = terrain_at(changes["terrain"])
+    if _names_file(changes, "mask"):
+        from graphplat.formats.side_tables import read_mask
+
+        changes["mask"] = read_mask(changes["mask"], text)
     if "gains" in changes:
         from graphplat.formats.radios.gains.reader import read_gains
 
-        changes["gains"] = read_gains(changes["gains"], text, float(power_dbm or 0))
+        changes["gains"] = read_gains(changes["gains"], text, power_dbm)
     Radio(**changes)
     return changes if power_dbm is None else {**changes, "measured_at_dbm": float(power_dbm)}
 

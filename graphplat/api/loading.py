@@ -16,7 +16,7 @@ from graphplat.conflict.edges import Edges
 from graphplat.conflict.ordering import ranks
 from graphplat.conflict.virtual import virtual_link_count
 from graphplat.errors import InputError, some_of
-from graphplat.formats.reading import Loaded, Unread
+from graphplat.formats.reading import Loaded
 from graphplat.model.arrays import Flags
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
@@ -42,7 +42,6 @@ class LoadReport:
     notes: tuple[str, ...] = field(repr=False)
     radio: Radio = field(repr=False)
     skipped_records: pd.DataFrame = field(repr=False)
-    unread: tuple[Unread, ...] = field(default=(), repr=False)
 
 
 class Load:
@@ -109,7 +108,6 @@ class Load:
             notes=(*self._loaded.notes, *_cautions(self.network)),
             radio=self.network.radio,
             skipped_records=self._loaded.skipped_records,
-            unread=self._loaded.unread,
         )
 
     def _refuse_beyond_limit(self, edges: int) -> None:

@@ -26,6 +26,7 @@ class GainModelKeywords(TypedDict, total=False):
     gains: Any
     unmeasured_loss_db: float
     hopping: bool
+    acknowledgements: bool
     beta_db: float
     measured_at_dbm: float
 

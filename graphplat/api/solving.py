@@ -69,7 +69,7 @@ class Task:
         check_keywords(keywords, RouteKeywords if problem == "route" else SolveKeywords)
         if problem == "schedule" and keywords.get("rates") is not None:
             raise InputError("schedule gives each link one slot, so it takes no --rates. Use fractional for that.")
-        check_table_options(keywords, lenient=problem == "route", requests=requests)
+        check_table_options(keywords, requests=requests)
         self.radio = radio_changes(keywords)
         # With the radio's files read.
         self.keywords = {name: value for name, value in keywords.items() if name not in OPTIONS} | self.radio

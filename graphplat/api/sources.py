@@ -12,18 +12,19 @@ from graphplat import progress
 from graphplat.api.keywords import (
     FileKeywords,
     GenerateKeywords,
+    RadioKeywords,
     ReadKeywords,
     check_keywords,
     given,
     radio_changes,
     read_options,
 )
+from graphplat.api.table_options import network_columns
 from graphplat.errors import InputError
-from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import check_has_rssi
-from graphplat.formats.radios.oversights import idle_settings
-from graphplat.formats.radios.settings import with_changes
+from graphplat.formats.radios.settings import check_propagation, idle_settings, with_changes
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
+from graphplat.formats.terrain import with_terrain
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.radio import OPTIONS, SETTINGS, Radio
@@ -44,26 +45,17 @@ def generate(**keywords: Unpack[GenerateKeywords]) -> Network:
     return with_changes(synthetic(**shape, radio=_new_radio(changes)), changes)
 
 
-def read_source(source: Source, keywords: Mapping[str, Any], *, gains_follow: bool = False) -> Loaded:
-    """A network with the account of every record. A Network passes through, with the radio keywords applied.
-
-    If `gains_follow` as a run's radio keywords, what they leave unmeasured is said when those are applied.
-    """
+def read_source(source: Source, keywords: Mapping[str, Any]) -> Loaded:
+    """A network with the account of every record. A Network passes through, with the radio keywords applied."""
     check_keywords(keywords, ReadKeywords)
-    options, changes = read_options(keywords, ReadOptions), radio_changes(keywords)
-    if isinstance(source, Plan):
-        raise InputError("A Plan does not hold its network. Give the network first, and the plan as `plan`.")
+    changes = radio_changes(keywords)
     if isinstance(source, Network):
         refuse_reading(keywords)
         return Loaded(with_changes(source, changes), {}, pd.DataFrame(), {}, ())
-    from graphplat.formats.network.reader import read_network as read
-
-    loaded = read(source, options, _new_radio(changes), changes.get("measured_at_dbm", 0.0))
-    radio = loaded.network.radio
-    if "measured_at_dbm" in changes:
-        check_has_rssi(radio.gains)
-    gaps = () if gains_follow else unmeasured_pairs(loaded.network)
-    return replace(loaded, notes=(*loaded.notes, *gaps, *idle_settings(radio, changes)))
+    loaded = _read(source, keywords, changes, keywords)
+    network = with_terrain(loaded.network)
+    check_propagation(network)
+    return replace(loaded, network=network, notes=(*loaded.notes, *idle_settings(network.radio, changes)))
 
 
 def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
@@ -74,10 +66,26 @@ def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     if isinstance(source, Network):
         refuse_reading(reading)
         return Loaded(source, {}, pd.DataFrame(), {}, ())
-    gains_follow = "gains" in reading or keywords.get("unmeasured_loss_db") is not None
-    loaded = read_source(source, reading, gains_follow=gains_follow)
+    loaded = _read(
+        source, reading, radio_changes(reading), {**keywords, "measured_at_dbm": reading.get("measured_at_dbm")}
+    )
     if "gains" in reading and loaded.network.space.has_distances:
         return replace(loaded, network=loaded.network.with_radio(gains=None))
+    return loaded
+
+
+def _read(
+    source: Source, reading: Mapping[str, Any], changes: Mapping[str, Any], keywords: Mapping[str, Any]
+) -> Loaded:
+    from graphplat.formats.network.reader import read_network as read
+
+    if isinstance(source, Plan):
+        raise InputError("A Plan does not hold its network. Give the network first, and the plan as `plan`.")
+    options = read_options(reading, ReadOptions)
+    options = replace(options, columns=network_columns(options.columns, has_rates="rates" in changes))
+    loaded = read(source, options, _new_radio(changes), given(keywords, RadioKeywords))
+    if "measured_at_dbm" in changes:
+        check_has_rssi(loaded.network.radio.gains)
     return loaded
 
 

@@ -42,7 +42,6 @@ class StoreOptions(TypedDict, total=False):
 
 class ReadingOptions(TextOptions, total=False):
     distances: Annotated[str, input_file("A node-by-node matrix in metres, in place of positions.", READING)]
-    crs: Annotated[str, option("The coordinate system of x and y, such as EPSG:3006, or local.", "CRS", READING)]
     swap_lat_lon: Annotated[bool, switch("--swap-lat-lon", "Exchange latitudes and longitudes.", READING)]
     both_ways: Annotated[bool, switch("--both-ways", "Add the reverse of each link that has none.", READING)]
     max_length_m: Annotated[float, option("Skip links longer than this.", "METRES", READING)]
@@ -125,8 +124,7 @@ def _print_report(report: "LoadReport", as_json: bool, skipped_file: Path | None
         progress.warn(note)
     if as_json:
         facts = {name: value for name, value in vars(report).items() if name != "skipped_records"}
-        unread = [hint._asdict() for hint in report.unread]
-        print_json({**facts, "radio": radio_settings(report.radio), "unread": unread})
+        print_json({**facts, "radio": radio_settings(report.radio)})
         return
     print_loaded(report)
     if report.skipped:
@@ -134,10 +132,6 @@ def _print_report(report: "LoadReport", as_json: bool, skipped_file: Path | None
         say()
         say(f"Skipped {counted(sum(report.skipped.values()), 'record')} ({where}):", "bold")
         print_facts({SKIP_REASONS[reason]: count for reason, count in report.skipped.items()})
-    if report.unread:
-        say()
-        say("Columns that were kept, and change no result until a flag reads them:", "bold")
-        print_facts({", ".join(hint.columns): f"{hint.looks_like}: {hint.flags}" for hint in report.unread})
     if report.action == "dry_run":
         say()
         print_table(["field", "read from"], report.columns.items())

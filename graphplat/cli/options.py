@@ -63,6 +63,8 @@ def _present(path: str | None) -> str | None:
 
 class TextOptions(TypedDict, total=False):
     nodes: Annotated[str, input_file("A table of nodes, for links that give node ids.", READING)]
+    crs: Annotated[str, option("The coordinate system of x and y, such as EPSG:3006, or local.", "CRS", READING)]
+    skip_bad: Annotated[bool, switch("--skip-bad", "Skip links with an unknown node or half a position.", READING)]
     decimal: Annotated[
         str, option("point or comma, where a number such as 1,234 reads two ways.", "MARK", READING, ("point", "comma"))
     ]

@@ -36,6 +36,9 @@ _OF_FILES = (
     _field("skip_bad", "Skip bad records", "Leave out those that name an unknown node or lack a position.", kind=bool),
     _field("both_ways", "Both ways", "Add the reverse of each link that has none.", kind=bool, group=READING),
     _field("swap_lat_lon", "Swap latitude and longitude", "", kind=bool, group=READING),
+    _field(
+        "skip_bad", "Skip bad links", "Skip links with an unknown node or half a position.", kind=bool, group=READING
+    ),
     _field("strict", "Strict", "Refuse the file rather than skip any record.", kind=bool, group=READING),
     _field("where", "Keep only", "Such as status=active,planned.", kind=list, unset="every record", group=READING),
     _field("columns", "Columns", "Such as weight=Priority.", kind=list, unset="by their headers", group=READING),

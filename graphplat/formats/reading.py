@@ -56,6 +56,7 @@ class ReadOptions:
     where: Mapping[str, Any] = field(default_factory=dict)  # column: a value or several
     both_ways: bool = False
     strict: bool = False
+    skip_bad: bool = False
     max_length_m: float | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -77,14 +78,6 @@ class ReadOptions:
                 raise InputError(f"--encoding {self.encoding!r} is unknown. Try utf-8, cp1252 or cp1251.") from None
 
 
-class Unread(NamedTuple):
-    """Columns that were kept as properties, though they could feed the model."""
-
-    columns: tuple[str, ...]
-    looks_like: str
-    flags: str  # that would read them
-
-
 @dataclass(frozen=True, eq=False)
 class Loaded:
     """A network, and what became of every record on the way."""
@@ -94,7 +87,6 @@ class Loaded:
     skipped_records: pd.DataFrame  # row, id, sender, receiver, reason, detail
     columns: dict[str, str]  # field: the column that it was read from
     notes: tuple[str, ...]  # readings that the user should know of, as sentences
-    unread: tuple[Unread, ...] = ()
 
 
 def parse_columns(flags: Iterable[str]) -> dict[str, str]:

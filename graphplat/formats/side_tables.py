@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,25 +15,61 @@ import pandas as pd
 from graphplat import progress
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.bytes.unpacking import MissingFile
-from graphplat.formats.cells import units
 from graphplat.formats.cells.documents import find_table, read_document
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import cell_text, cell_values, objects, text_array, texts
+from graphplat.formats.columns.axes import with_axes
 from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.ends import choose_ends
-from graphplat.formats.columns.field_names import BAND_FIELDS, SIDE_TABLE_FIELDS, column_named, given_columns
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.given import find_column, given_columns
 from graphplat.formats.columns.headers import with_header
-from graphplat.formats.columns.unread import note_unread_options
-from graphplat.formats.columns.vocabulary import ENDS, EXACT
-from graphplat.formats.network.link_values import read_beta, read_decibels
+from graphplat.formats.columns.heights import choose_height
+from graphplat.formats.columns.unread import refuse_stray_units, refuse_unread
+from graphplat.formats.columns.vocabulary import ENDS, EXACT, NODE, PLACE, Vocabulary, column
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
-from graphplat.model.arrays import Ints, Texts
+from graphplat.model.arrays import Floats, Ints, Texts
+from graphplat.model.columns import LINK_FIELDS
+from graphplat.model.fields import Field
 from graphplat.model.network import Network
+from graphplat.model.patterns import Mask
 from graphplat.model.plan import PLAN_COLUMNS
 from graphplat.model.rates import PRESETS, RateLevel, RateTable
 
-RATE_AND_LINK = ("rate", "link")  # fields of both a plan and a table of rates
+_WHOLE: dict[str, Any] = {"kind": int, "low": 0, "high": 2**31 - 1}
+_MEGABITS: dict[str, Any] = {"unit": "Mbit/s", "low": 0}
+_LINK = column("link", "link|edge id|name", "edge", "id", kind=str)
+_RATE = column("rate", "data|bit|phy rate", "throughput|capacity|speed", "mbps|kbps|gbps", **_MEGABITS)
+# Below this a threshold is a level in dBm. LoRa, which needs the least, works down to -20 dB.
+_SINR = column(
+    "sinr_db", "min|required|target sinr", "sinr threshold", "threshold|beta db", "cnr", unit="dB", low=-40, high=300
+)
+
+PLAN = Vocabulary(
+    (
+        NODE,
+        column("slot", "slot index|no", "time slot", **_WHOLE),
+        _LINK,
+        replace(LINK_FIELDS["power_dbm"], low=-3000, high=3000, placeholders=(), lookalikes=()),
+        column("duration", "slot duration", default=1.0),
+        replace(_RATE, aliases=_RATE.aliases[:1]),
+        column("channel_offset", **_WHOLE),
+        column("sender_antenna", "tx|from|source antenna", **_WHOLE),
+        column("receiver_antenna", "rx|to|target antenna", **_WHOLE),
+        *(LINK_FIELDS[name] for name in ("channel", "frequency_mhz", "bandwidth_mhz", "beta", "phase")),
+    )
+)
+REQUESTS = Vocabulary((NODE, LINK_FIELDS["weight"], LINK_FIELDS["demand"]))
+FLOWS = Vocabulary((NODE, column("flow", **_MEGABITS), column("links", "link ids", "path", kind=str)))
+RATES = Vocabulary(
+    (
+        _SINR,
+        replace(_RATE, aliases=(*_RATE.aliases, "spectral efficiency", "efficiency")),
+        _LINK,
+        replace(LINK_FIELDS["bandwidth_mhz"], aliases=(*LINK_FIELDS["bandwidth_mhz"].aliases, "width|mhz")),
+    )
+)
+SHARED_BY_RATES = ("rate", "link", "bandwidth_mhz")  # which a plan or a network has too
 
 
 def read_plan(
@@ -49,29 +86,31 @@ def read_plan(
     An empty channel, antenna or rate stays empty, since its default depends on the network. The audit fills it in.
     """
     needed = ("link", "power_dbm") if assignment else ("slot", "link", "power_dbm")
-    optional = SIDE_TABLE_FIELDS["plan"]
-    with table_fields(source, "transmissions", needed, optional, options, shared=(*ENDS, *shared)) as fields:
-        columns: dict[str, np.ndarray] = {
-            "slot": fields.whole_numbers("slot") if "slot" in fields else np.ones(len(fields), np.int64),
-            "link": _known_ids(fields, "link", "link", network.link_row),
-            "power_dbm": fields.numbers("power_dbm", units.DBM),
-        }
-        fields.refuse(np.abs(columns["power_dbm"]) > 3000, "power_dbm", "is beyond any power")
+    with table_fields(source, "transmissions", PLAN, needed, options, shared=(*ENDS, *shared)) as fields:
+        columns: dict[str, np.ndarray] = {name: fields.values(name) for name in PLAN.fields.keys() - {"node", "link"}}
+        columns["slot"] = fields.filled_values("slot") if "slot" in fields else np.ones(len(fields))
+        columns["link"] = _known_ids(fields, "link", "link", network.link_row)
+        fields.refuse_empty(np.isnan(columns["power_dbm"]), "power_dbm")
+        fields.check_widths(columns["frequency_mhz"], columns["bandwidth_mhz"])
         if "duration" in fields:
-            columns["duration"] = fields.numbers("duration", default=1.0)
-        columns["rate"] = fields.amounts("rate", units.MEGABITS, default=np.nan)
-        for field in ("channel", "sender_antenna", "receiver_antenna"):
-            values = fields.whole_numbers_or_gaps(field)
-            columns[field] = values if np.isnan(values).any() else values.astype(np.int64)
-        for field in BAND_FIELDS:
-            columns[field] = fields.numbers(field, units.MEGAHERTZ, default=np.nan)
-            fields.refuse(columns[field] <= 0, field, "is not above 0")
+            columns["duration"] = _with_defaults(fields, "duration")
+        for field in PLAN.fields.values():
+            if field.kind is int and not np.isnan(columns[field.name]).any():
+                columns[field.name] = columns[field.name].astype(np.int64)
         links = np.array([network.link_row[link] for link in columns["link"]])
         _check_ends(fields, network, links)
-        if not np.isnan(beta := read_beta(fields)).all():
+        if not np.isnan(beta := columns["beta"]).all():
             columns["beta"] = np.where(np.isnan(beta), network.beta[links], beta)
-    names = dict.fromkeys((*PLAN_COLUMNS, *BAND_FIELDS))
+    names = dict.fromkeys((*PLAN_COLUMNS, *PLAN.fields))
     return pd.DataFrame({name: columns[name] for name in names if name in columns}).dropna(axis=1, how="all")
+
+
+def _with_defaults(fields: Fields, field: str) -> Floats:
+    values, default = fields.values(field), fields.vocabulary.fields[field].default
+    if (empty := np.isnan(values)).any() and not empty.all():
+        place = fields.table.place(int(empty.argmax()))
+        fields.notes.append(f"{place} has no {field}. Rows given {default:g}: {empty.sum():,}.")
+    return np.where(empty, default, values)
 
 
 def _check_ends(fields: Fields, network: Network, links: Ints) -> None:
@@ -88,12 +127,10 @@ def read_requests(
     source: Source, network: Network, options: ReadOptions | None = None, shared: Collection[str] = ()
 ) -> pd.DataFrame:
     with table_fields(
-        source, "requests", ENDS, SIDE_TABLE_FIELDS["requests"], options, node_ids=list(network.node_ids), shared=shared
+        source, "requests", REQUESTS, ENDS, options, node_ids=list(network.node_ids), shared=shared
     ) as fields:
-        ends = _read_ends(fields, network)
-        return pd.DataFrame(
-            {**ends, "weight": fields.amounts("weight"), "demand": fields.amounts("demand", units.MEGABITS)}
-        )
+        amounts = {name: _with_defaults(fields, name) for name in ("weight", "demand")}
+        return pd.DataFrame({**_read_ends(fields, network), **amounts})
 
 
 def read_flows(
@@ -101,38 +138,42 @@ def read_flows(
 ) -> pd.DataFrame:
     """A path is link ids with spaces between them. An id that has a space or a quote stands in double quotes."""
     with table_fields(
-        source, "flows", (*ENDS, "flow", "links"), (), options, may_be_empty=True, shared=shared
+        source, "flows", FLOWS, (*ENDS, "flow", "links"), options, may_be_empty=True, shared=shared
     ) as fields:
         paths = [_path(cell) for cell in cell_values(fields.column("links"))]
         for row, path in enumerate(paths):
             if unknown := [link for link in path if link not in network.link_row]:
                 raise fields.table.error(row, str(unknown_name("link", unknown[0], network.link_row)))
-        flow = fields.amounts("flow", units.MEGABITS, default=None)
+        flow = fields.filled_values("flow")
         return pd.DataFrame({**_read_ends(fields, network), "flow": flow, "links": objects(paths)})
 
 
 def read_rates(source: Source, options: ReadOptions | None = None) -> RateTable:
-    """A preset by its name, or a table of `sinr_db`, `rate` and perhaps `link`."""
+    """A preset by its name, or a table of `sinr_db`, `rate`, and perhaps `link` and `bandwidth_mhz`."""
     if isinstance(source, RateTable):
         return source
     if isinstance(source, str) and source.lower() in PRESETS:
         return PRESETS[source.lower()]
     # --sheet is for another file. So may the columns be that a plan has too, unless the thresholds are named as well.
     options = replace(options or ReadOptions(), sheet=None)
-    if not given_columns(options.columns, ["sinr_db"]):
+    if "sinr_db" not in given_columns(options.columns, RATES):
         by_name = {key: name for key, name in options.columns.items() if name != "" and not str(name).isdecimal()}
         options = replace(options, columns=by_name)
     try:
-        with table_fields(
-            source, "rates", ("sinr_db", "rate"), SIDE_TABLE_FIELDS["rates"], options, shared=RATE_AND_LINK
-        ) as fields:
-            sinr_db, rate = read_decibels(fields, "sinr_db", units.DECIBELS), fields.numbers("rate", units.MEGABITS)
-            fields.refuse(rate <= 0, "rate", "is not above 0")
-            links = fields.text("link").to_pylist() if "link" in fields else [""] * len(fields)
+        with table_fields(source, "rates", RATES, ("sinr_db", "rate"), options, shared=SHARED_BY_RATES) as fields:
+            figures = fields.read("sinr_db", {}).values
+            why = "is a level in dBm, and no SINR. Take the receiver's noise off it"
+            fields.refuse(figures < _SINR.low, "sinr_db", why)
+            sinr_db, rate = fields.filled_values("sinr_db"), fields.filled_values("rate")
+            fields.refuse((rate == 0) & (not rate.any()), "rate", "is not above 0")
+            links = (
+                [link or None for link in fields.text("link").to_pylist()] if "link" in fields else [None] * len(rate)
+            )
+            widths_mhz = [None if np.isnan(mhz) else mhz for mhz in fields.values("bandwidth_mhz").tolist()]
     except MissingFile as error:
         raise InputError(f"{error} The presets of --rates are {', '.join(PRESETS)}.") from None
-    levels = map(RateLevel, sinr_db.tolist(), rate.tolist(), (link or None for link in links))
-    return RateTable(source_name(source), tuple(dict.fromkeys(levels)))
+    levels = map(RateLevel, sinr_db.tolist(), rate.tolist(), links, widths_mhz)
+    return RateTable(source_name(source), tuple(dict.fromkeys(level for level in levels if level.rate > 0)))
 
 
 def source_name(source: Source) -> str:
@@ -144,8 +185,8 @@ def source_name(source: Source) -> str:
 def table_fields(
     source: Source,
     role: str,
-    needed: tuple[str, ...],
-    optional: tuple[str, ...],
+    vocabulary: Vocabulary,
+    needed: Collection[str],
     options: ReadOptions | None,
     may_be_empty: bool = False,
     node_ids: Sequence[str] = (),
@@ -156,27 +197,30 @@ def table_fields(
     Another table of the command has the `shared` fields too, so --column names them here only if the column is here.
     """
     options = options or ReadOptions()
-    given = given_columns(options.columns, (*needed, *optional))
+    given = given_columns(options.columns, vocabulary)
+    plain = [name for name, field in vocabulary.fields.items() if field is not NODE and field not in PLACE]
 
     def bind(table: Table, notes: list[str]) -> Fields:
-        table = with_header(table, list(given.values()), notes)
-        own = {field: name for field, name in given.items() if field not in shared or _has_column(table, name)}
-        if role == "rates" and (others := given.keys() - own.keys()):
-            notes += (
-                f"{table.source} has no column {given[field]!r}, so --column {field} was not applied to it."
-                for field in sorted(others)
-            )
-        chooser = Chooser(table, own, notes)
+        table = with_header(table, [one.name for one in given.values()], notes, vocabulary)
+        elsewhere = {
+            field
+            for field in shared
+            if field in given and given[field].name and find_column(table, given[field].name) is None
+        }
+        chooser = Chooser(table, {field: given[field] for field in given if field not in elsewhere}, notes, vocabulary)
         if "sender" in needed:
             choose_ends(chooser, lambda: text_array(node_ids))
             if not all(end in chooser.chosen for end in ENDS):
                 raise chooser.missing("source and target", "target" if "sender" in chooser.chosen else "source")
-        elif "sender" in optional:  # only by these names: in a plan, "start" and "end" or "from" and "to" are times
+        else:  # only by these names: in a plan, "start" and "end" or "from" and "to" are times
             for end in ENDS:
                 chooser.settle(end, [match for match in chooser.candidates("node", end) if match.rank == EXACT])
-        chooser.choose(*dict.fromkeys(field for field in (*needed, *optional) if field not in ENDS))
+        chooser.choose(*plain)
+        if "lat" in vocabulary.fields:
+            chooser.choose_place(prefer_xy=bool(table.crs_beside(options.crs)))
+            choose_height(chooser)
         chooser.require(*(field for field in needed if field != "slot" or "frequency_mhz" not in chooser.chosen))
-        return Fields(chooser.table, chooser.chosen, options, notes)
+        return with_axes(Fields.of(chooser, options))
 
     def fits(table: Table) -> bool:
         with suppress(InputError):
@@ -191,18 +235,24 @@ def table_fields(
     if not len(table) or (not len(fields := bind(table, notes)) and not may_be_empty):
         raise InputError(f"{table.source} has no {role}.")
     fields.check_short_rows(needed)
-    fields.note_unknown_words()
-    note_unread_options(fields, optional)
+    refuse_unread(fields, lambda meaning, _: [meaning.field] if meaning.field in plain else [])
+    refuse_stray_units(fields, list(fields.chosen))
     yield fields
     for note in notes:
         progress.warn(note)
 
 
-def _has_column(table: Table, name: str) -> bool:
-    try:
-        return not name or column_named(table, name, "--column") >= 0
-    except InputError:
-        return False
+def read_table(
+    source: Source,
+    role: str,
+    needed: Sequence[Field],
+    optional: Sequence[Field] = (),
+    options: ReadOptions | None = None,
+    placed: bool = False,
+) -> AbstractContextManager[Fields]:
+    """Any table, by the declarations of its fields. If it is `placed`, its rows may have positions and heights."""
+    vocabulary = Vocabulary((*needed, *optional, *(PLACE if placed else ())))
+    return table_fields(source, role, vocabulary, [field.name for field in needed], options)
 
 
 def _read_ends(fields: Fields, network: Network) -> dict[str, Texts]:
@@ -225,3 +275,15 @@ def _path(cell: object) -> tuple[str, ...]:
         with suppress(csv.Error):
             cell = next(csv.reader([cell_text(cell).strip()], delimiter=" ", skipinitialspace=True))
     return tuple(texts(objects(cell if isinstance(cell, list | tuple) else [cell])).to_pylist())
+
+
+def read_mask(source: Source, options: ReadOptions | None = None) -> Mask:
+    """A table of `offset`, in widths from the centre, and `level_db`."""
+    offset = column("offset", "offset widths", low=0, high=100)
+    level = column("level_db", "dbr|dbc", "level dbr|dbc", unit="dB", low=-300, high=0)
+    with read_table(source, "mask", (offset, level), options=options) as fields:
+        offsets, levels_db = fields.filled_values("offset"), fields.filled_values("level_db")
+        fields.refuse(np.diff(offsets, prepend=0) < 0, "offset", "is below that of the row above")
+        if not offsets[-1] > 0:
+            raise fields.bad_cell(len(fields) - 1, "offset", "is where the mask ends, and so must be above 0")
+    return Mask(source_name(source), tuple(offsets.tolist()), tuple(levels_db.tolist()))

@@ -38,7 +38,11 @@ class Field:
 
     # As a column.
     column: Literal["link", "end"] | None = None  # each end has its own, under the prefix sender_ or receiver_
-    aliases: tuple[str, ...] = ()  # other headers, without their units and ends
+    # Other headers, the best first, without their units and ends. Each is words in any order, and `a|b` is either.
+    aliases: tuple[str, ...] = ()
+    lookalikes: tuple[str, ...] = ()  # headers that may mean it, and so are refused until --column settles them
+    quantity: str = ""  # which units a header may name, where `unit` shows none: "ratio" or "Mbit/s"
+    at_receiver: bool = False  # of a header for each end, the receiver's is this link's and the other its reverse's
     placeholders: tuple[float, ...] = ()  # figures that mean "unknown"
     equipment: bool = False  # --ideal sets it aside
     keeps_metric: bool = True  # whether gain can still depend on distance alone

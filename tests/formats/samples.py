@@ -51,6 +51,7 @@ def facts(network):
     return {
         "links": list(zip(network.link_ids, ids[network.sender], ids[network.receiver], strict=True)),
         "numbers": np.nan_to_num([network.weight, network.demand, network.links["beta"]], nan=-1).tolist(),
+        "stated": stated(network, but=("weight", "demand", "beta")),
         "on_earth": network.space.geodetic is not None,
         "places": network.length_m.tolist() if network.space.points_m is None else positions(network),
         "nodes": set(ids),
@@ -58,6 +59,15 @@ def facts(network):
         "channels": by_node(network.own_channels),
         "link_properties": {name: list(values) for name, values in network.link_properties.items()},
         "node_properties": {name: by_node(values) for name, values in network.node_properties.items()},
+    }
+
+
+def stated(network, but=()):
+    links = network.links
+    return {
+        name: [value if known else None for value, known in zip(links[name].tolist(), links.states(name), strict=True)]
+        for name in links
+        if name not in but
     }
 
 
@@ -117,19 +127,26 @@ def ends(loaded):
     return [link[1:] for link in facts(loaded.network)["links"]]
 
 
+def choices(message):
+    """Each run of flags in a message, as a shell would split it, turned into options."""
+    value = r"""(?:'[^']*'|[^\s'])*?"""
+    flag = rf"""--(?:(?:column|where|crs|decimal|max-length-m) {value}|swap-lat-lon|skip-bad)(?=[.,]?(?:\s|$))"""
+    found = []
+    for run in re.findall(rf"{flag}(?: {flag})*", message):
+        words, options = iter(shlex.split(run)), {}
+        for word in words:
+            name = word[2:].replace("-", "_")
+            if name in ("column", "where"):
+                parse = parse_columns if name == "column" else parse_where
+                options.setdefault("columns" if name == "column" else name, {}).update(parse([next(words)]))
+            else:
+                options[name] = True if name in ("swap_lat_lon", "skip_bad") else next(words)
+        found.append({name: float(one) if name == "max_length_m" else one for name, one in options.items()})
+    return found
+
+
 def advice(message):
-    """The flags in a message, as a shell would split them, turned into options."""
-    flags = re.findall(r"""--(column|where|crs|decimal|max-length-m) ((?:'[^']*'|[^\s'])*?)[.,]?(?=\s|$)""", message)
-    values = {flag: [shlex.split(value)[0] for one, value in flags if one == flag] for flag, _ in flags}
-    columns = parse_columns(value for value in values.get("column", ()) if not value.endswith("=NAME"))
-    return {
-        "columns": columns,
-        "where": parse_where(values.get("where", ())),
-        "crs": values.get("crs", [None])[0],
-        "decimal": values.get("decimal", [None])[0],
-        "max_length_m": next(map(float, values.get("max-length-m", ())), None),
-        "swap_lat_lon": "pass --swap-lat-lon" in message or "4326 --swap-lat-lon" in message,
-    }
+    return choices(message)[0]
 
 
 def ground_m(first, second):

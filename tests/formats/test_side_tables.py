@@ -2,7 +2,7 @@ import pytest
 
 from graphplat.errors import InputError
 from graphplat.formats.reading import ReadOptions
-from graphplat.formats.side_tables import read_flows, read_plan, read_rates, read_requests
+from graphplat.formats.side_tables import read_flows, read_mask, read_plan, read_rates, read_requests
 from graphplat.model.audit.sinr import audit
 from graphplat.model.rates import SHANNON, RateLevel, RateTable
 from tests.formats.samples import file, load
@@ -40,6 +40,11 @@ def test_a_plan_may_name_its_ends_and_bands():
         read_plan(file(header + "1,up,0,quay,hill,5.5,40,,\n"), NETWORK)
 
 
+def test_a_mask():
+    mask = read_mask(file("offset,level_db\n0.5,0\n1,-30\n", "etsi.csv"))
+    assert (mask.name, mask.offset, mask.level_db) == ("etsi.csv", (0.5, 1), (0, -30))
+
+
 def test_requests_default_to_one():
     requests = read_requests(file("from,to,demand\nhill,quay,2.5\nquay,hill,\n"), NETWORK)
     assert requests.to_dict("list") == {
@@ -55,8 +60,9 @@ def test_rates_from_a_preset_or_a_table():
     rates = read_rates(file("link,Min SNR (dB),Rate (Mbps)\n,5,6\nup,20,1 Gbps\n", "radios/mcs.csv"))
     assert (rates.name, rates.levels) == ("mcs.csv", (RateLevel(5, 6), RateLevel(20, 1000, "up")))
     assert read_rates(file("5 6\n"), ReadOptions(columns={"sinr_db": 1, "rate": 2})).levels == (RateLevel(5, 6),)
-    named = ReadOptions(columns={"sinr_db": "snr", "rate": "mbps"})
-    assert read_rates(file("mcs,snr,mbps\n1,5,6\n"), named).levels == (RateLevel(5, 6),)
+    by_width = read_rates(file("Width,SNR,Rate\n20,5,6\n40,5,13\n"))
+    assert [by_width.ladder(None, mhz) for mhz in (20, 40)] == [[(5, 6)], [(5, 13)]]
+    assert read_rates(file("mcs,snr,mbps\n0,1,0\n1,5,6\n")).levels == (RateLevel(5, 6),)
     with pytest.raises(InputError, match=r"no file shanon\. The presets of --rates are .*shannon"):
         read_rates("shanon")
 
@@ -65,7 +71,8 @@ def test_rates_from_a_preset_or_a_table():
     ("read", "content", "cause"),
     [
         (read_plan, "slot,link\n1,up\n", "no column for power_dbm"),
-        (read_plan, "slot,link,power\n1,up,1\n", "--column power_dbm=NAME"),
+        (read_plan, "slot,link,Leistung\n1,up,1\n", "--column power_dbm=NAME"),
+        (read_requests, "source,target,peak demand\nhill,quay,9\n", "--column demand='peak demand'"),
         (read_plan, "slot,link,power_dbm\n", "has no transmissions"),
         (read_plan, "slot,link,power_dbm\n1,dwon,0\n", "row 2: There is no link 'dwon'. Did you mean down"),
         (read_plan, "slot,link,power_dbm\n1.5,up,0\n", "row 2: column 'slot' has '1.5', which is not a whole number"),
@@ -73,9 +80,11 @@ def test_rates_from_a_preset_or_a_table():
         (read_requests, "source,weight\nhill,1\n", "no column for source and target"),
         (read_requests, "source,target\nhill,quai\n", "row 2: There is no node 'quai'. Did you mean quay"),
         (read_requests, "source,target\nhill,hill\n", "is the source too"),
-        (read_requests, "source,target,demand\nhill,quay,-1\n", "is negative"),
+        (read_requests, "source,target,demand\nhill,quay,-1\n", "0 or more"),
         (read_flows, "source,target,flow,links\nhill,quay,1,up sideways\n", "row 2: There is no link 'sideways'"),
         (lambda source, _: read_rates(source), "sinr_db,rate\n3,0\n", "is not above 0"),
+        (lambda source, _: read_rates(source), "MCS,SINR,Rate\n0,-88,7\n", "is a level in dBm"),
+        (lambda source, _: read_mask(source), "offset,level_db\n1,-20\n0.5,0\n", "row 3"),
     ],
 )
 def test_mistakes(read, content, cause):

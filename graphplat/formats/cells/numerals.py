@@ -22,7 +22,7 @@ _SIMPLE = r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?"
 _TWO_WAYS = r"[+-]?[1-9]\d{0,2}%s\d{3}"  # 1,234 and 1.234
 _GROUPED = r"[+-]?[1-9]\d{0,2}(?P<group>[,. '’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?"
 _WITH_UNIT = re.compile(
-    r"(?P<number>[+-]?[.,]?\d(?:[\d.,'’ ]*[\d.,])?(?:[eE][+-]?\d+)?) ?(?P<unit>[^\W\d][\w/]*)?", re.A
+    r"(?P<number>[+-]?[.,]?\d(?:[\d.,'’ ]*[\d.,])?(?:[eE][+-]?\d+)?) ?(?P<unit>[^\W\d][\w/]*|[°'\"])?", re.A
 )
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -44,6 +44,7 @@ _SECONDS_LETTER = re.compile(r"(?<=\d)s(?= ?[NSEW]$)")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°", "′": "'", "‘": "'", "´": "'", "″": '"', "”": '"'})
 _LONGEST_NUMBER = 400
 _NOT_A_NUMBER = "is not a number"
+READS_TWO_WAYS = "reads two ways"
 
 
 class Marks(NamedTuple):
@@ -73,12 +74,9 @@ class Marks(NamedTuple):
         )
 
 
-def doubtful_point(columns: Iterable[TextColumn]) -> str | None:
-    """A cell such as 1.234, if no other shows that the point is the decimal mark."""
-    pointed = [text.filter(pc.match_substring(text, ".")) for text in columns]
-    if not all(matching(text, _TWO_WAYS % r"\.").all() for text in pointed):
-        return None
-    return next((text[0].as_py() for text in pointed if len(text)), None)
+def shows_decimal_point(text: TextColumn) -> bool:
+    """Whether a cell has a point that cannot group thousands."""
+    return bool((matching(text, r"[+−-]?\d*\.\d+.*") & ~matching(text, _TWO_WAYS % r"\." + r"(\D.*)?")).any())
 
 
 class Numbers(NamedTuple):
@@ -91,9 +89,9 @@ class _Unread(Exception):
 
 
 def read_numbers(
-    column: Column, marks: Marks, measures: units.Units = units.NONE, factor: float = 1.0, hemispheres: str = ""
+    column: Column, marks: Marks, measures: units.Units, bare: units.Conversion = units.same, hemispheres: str = ""
 ) -> Numbers:
-    """`factor` is for cells with no unit of their own. `hemispheres` is "NS" or "EW" for a column of angles."""
+    """`bare` is for cells with no unit of their own. `hemispheres` is "NS" or "EW" for a column of angles."""
     if hemispheres:
         marks = Marks(True, True)  # no angle has thousands
     values, rest = (np.full(len(column), np.nan), column) if is_text(column) else _split(column)
@@ -107,10 +105,10 @@ def read_numbers(
         values = np.where(np.isnan(simple), values, simple)
         pending = np.flatnonzero(np.isnan(simple) & flags(pc.not_equal(text, "")))
     with np.errstate(over="ignore"):
-        values = values * factor
+        values = np.array(bare(values))
     for row, cell in zip(pending.tolist(), text.take(pending).to_pylist() if len(pending) else (), strict=True):
         try:
-            values[row] = _read_cell(cell, marks, measures, factor, hemispheres)
+            values[row] = _read_cell(cell, marks, measures, bare, hemispheres)
         except _Unread as why:
             unread[row] = str(why)
     unread |= dict.fromkeys(np.flatnonzero(np.isinf(values)).tolist(), "is not a finite number")
@@ -149,17 +147,19 @@ def _simple_numbers(text: TextColumn, marks: Marks) -> Floats:
     return pointed.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
-def _read_cell(cell: str, marks: Marks, measures: units.Units, factor: float, hemispheres: str) -> float:
+def _read_cell(cell: str, marks: Marks, measures: units.Units, bare: units.Conversion, hemispheres: str) -> float:
     cell = unicodedata.normalize("NFKC", cell.translate(_LOOKALIKES))
     if len(cell) > _LONGEST_NUMBER:
         raise _Unread(_NOT_A_NUMBER)
     if hemispheres and (angle := _ANGLE.fullmatch(_spelled_out(cell, hemispheres))):
         return _degrees(angle, hemispheres)
     match = _WITH_UNIT.fullmatch(cell)
-    unit = squashed(units.with_bytes_spelled_out(match["unit"] or "")) if match else ""
+    unit = (match["unit"] or "") if match else ""
+    unit = units.SYMBOLS.get(unit) or squashed(units.with_bytes_spelled_out(unit))
     if not match or (unit and unit not in measures):
         raise _Unread(_NOT_A_NUMBER)
-    return _number(match["number"], marks) * (measures[unit] if unit else factor)
+    with np.errstate(over="ignore"):
+        return float(measures.get(unit, bare)(np.float64(_number(match["number"], marks))))
 
 
 def _spelled_out(angle: str, hemispheres: str) -> str:
@@ -178,7 +178,7 @@ def _number(text: str, marks: Marks) -> float:
         if re.fullmatch(_TWO_WAYS % re.escape(mark), text):
             if decimal is None:
                 point, comma = text.replace(",", ""), text.replace(".", "").replace(",", ".")
-                raise _Unread(f"reads two ways. Pass --decimal point for {point}, or --decimal comma for {comma}")
+                raise _Unread(f"{READS_TWO_WAYS}. Pass --decimal point for {point}, or --decimal comma for {comma}")
             return float(text.replace(mark, "." if decimal else ""))
     if not re.fullmatch(_SIMPLE, text):
         grouped = re.fullmatch(_GROUPED, text)

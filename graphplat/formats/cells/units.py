@@ -1,49 +1,85 @@
-"""What each kind of number may be measured in, as factors to the unit that the model uses."""
+"""The one table of units: for each unit that a field may declare, how to convert to it from the others."""
+
+from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
-from typing import TypeAlias
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
-Units: TypeAlias = Mapping[str, float]
+import numpy as np
 
-NONE: Units = {}
-METRES: Units = {
-    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
-    **dict.fromkeys(("km", "kilometer", "kilometers", "kilometre", "kilometres"), 1000.0),
-    **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
-    **dict.fromkeys(("mi", "miles"), 1609.344),
-    **dict.fromkeys(("yd", "yards"), 0.9144),
-    **dict.fromkeys(("inch", "inches"), 0.0254),
-    "cm": 0.01,
-    "mm": 0.001,
-}
-DEGREES: Units = {
-    **dict.fromkeys(("deg", "degree", "degrees", "dd", "dms"), 1.0),
-    **dict.fromkeys(("rad", "radians"), 180 / math.pi),
-    # Firmware keeps degrees as whole numbers.
-    **dict.fromkeys(("e6", "microdegrees"), 1e-6),
-    "e7": 1e-7,
-}
-DECIBELS: Units = {"db": 1.0}
-DBM: Units = {"dbm": 1.0}
-MEGABITS: Units = {
-    **{"bps": 1e-6, "kbps": 1e-3, "kbits": 1e-3, "mbps": 1.0, "mbits": 1.0, "gbps": 1e3, "gbits": 1e3},
-    **{"kbyteps": 8e-3, "mbyteps": 8.0, "gbyteps": 8e3},
-}
-MEGAHERTZ: Units = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3}
-MASSES = frozenset({"kg", "lb", "lbs"})
-# No field here is measured in these. They are known so that a column which has one is not taken for a field.
-_OTHERS = frozenset({"dbi", "dbd", "dbw", "mw", "watt", "watts", "percent", "px", "pixels", *MASSES})
+from graphplat.model.decibels import from_db, to_db
 
-ALL = frozenset({*METRES, *DEGREES, *DECIBELS, *DBM, *MEGABITS, *MEGAHERTZ, *_OTHERS})
+Conversion: TypeAlias = Callable[[Any], Any]
+Units: TypeAlias = Mapping[str, Conversion]  # by the unit's name in lower case
+
+DIPOLE_DBI = 2.15
+
+
+def same(values: Any) -> Any:
+    return values
+
+
+def times(factor: float) -> Conversion:
+    return same if factor == 1 else lambda values: values * factor
+
+
+def _hertz(factor: float) -> Conversion:
+    # Rounded, so that 28.2065 GHz is the same number as 28206.5 MHz, and bands that only touch do not overlap.
+    return lambda values: np.round(values * factor, 9)
+
+
+def _watts(milliwatts: float) -> Conversion:
+    return lambda values: to_db(np.maximum(values * milliwatts, 0.0))
+
+
+def _units(conversions: Mapping[str, Conversion]) -> Units:
+    return {name: conversion for names, conversion in conversions.items() for name in names.split()}
+
+
+METRES = _units(
+    {
+        "m meter meters metre metres": same,
+        "cm": times(0.01),
+        "mm": times(0.001),
+        "km kilometer kilometers kilometre kilometres": times(1000),
+        "ft feet foot": times(0.3048),
+        "inch inches": times(0.0254),
+        "yd yards": times(0.9144),
+        "mi miles": times(1609.344),
+    }
+)
+DEGREES = _units(
+    {
+        "deg degree degrees dd dms": same,
+        "ddmmss dddmmss": same,  # taken apart before it is read
+        "rad radians": times(180 / math.pi),
+        "e6 microdegrees": times(1e-6),  # firmware keeps degrees as whole numbers
+        "e7": times(1e-7),
+    }
+)
+# The first of each is the declared unit itself.
+UNITS: dict[str, Units] = {
+    "m": METRES,
+    "°": DEGREES,
+    "MHz": {"mhz": same, "ghz": _hertz(1e3), "khz": _hertz(1e-3), "hz": _hertz(1e-6)},
+    "Mbit/s": _units(
+        {"mbps mbits": same, "bps": times(1e-6), "kbps kbits": times(1e-3), "gbps gbits": times(1e3)}
+        | {"kbyteps": times(8e-3), "mbyteps": times(8), "gbyteps": times(8e3)}
+    ),
+    "dBm": _units(
+        {"dbm": same, "mw": _watts(1), "w watt watts": _watts(1e3), "kw": _watts(1e6), "dbw": lambda dbw: dbw + 30}
+    ),
+    "dBi": _units({"dbi db": same, "dbd": lambda dbd: dbd + DIPOLE_DBI}),
+    "dB": {"db": same},
+    "ratio": _units({"linear ratio": same, "db": from_db}),
+}
+# No field has the last of these. They are known so that a column which has one is not taken for a field.
+ALL = frozenset({"kg", "lb", "lbs", "px", "pixels", "ms", "kwh"}).union(*UNITS.values())
+SYMBOLS = {"°": "deg", "'": "ft", '"': "inch", "in": "inch"}  # after a number
 
 _BYTES_A_SECOND = re.compile(r"(?<![A-Za-z])([kKMG])(?:B(?:/s|ps)|[Bb]ytes?/s)(?![a-z])")
-
-
-def lengths_in(unit_m: float) -> Units:
-    """For a coordinate system whose own unit is so many metres."""
-    return {unit: metres / unit_m for unit, metres in METRES.items()}
 
 
 def with_bytes_spelled_out(text: str) -> str:

@@ -7,10 +7,12 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
+from graphplat.errors import InputError
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import Column, TextColumn, among, filled, matching, texts
 from graphplat.formats.columns.chooser import Match
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.given import column_flag
 from graphplat.formats.columns.vocabulary import meanings
 from graphplat.formats.columns.words import words
 
@@ -23,7 +25,6 @@ _SIDES = {
 _AROUND_SIDE = "°. "
 _ABOUT_SIDES = re.compile(r"\b(hemi(sphere)?|quadrant|ns|ew|e o|o w)\b")
 _ABOUT_ANGLE_SIDES = re.compile(r"(lat|lon|lng)\w* (sign|dir|direction|ref)\b|\b(is )?(south|west)$")
-_PACKED_WORDS = {"ddmmss", "dddmmss"}
 _SIDE_WORDS = re.compile("dir(?:ection)?|hemi?(?:sphere)?|ref|ns|ew|sign|h")
 _PACKED = r"^([-+NSEW]?\d{1,3})(\d\d)(\d\d(?:[.,]\d+)? ?[NSEW]?)$"
 _SAMPLE_ROWS = 100
@@ -37,11 +38,10 @@ def with_whole_angles(fields: Fields) -> Fields:
     table, columns, chosen = fields.table, list(fields.table.columns), dict(fields.chosen)
     taken = {match.column for match in chosen.values()}
     names = {place: "".join(words(name)) for place, name in enumerate(table.names) if place not in taken}
-    sides = _hemisphere_columns(table, angles, names, fields.notes)
+    sides = _hemisphere_columns(fields, angles, names)
     for field, match in angles.items():
-        if packed := _PACKED_WORDS.intersection(match.unknown):
+        if match.unit in ("ddmmss", "dddmmss"):
             columns[match.column] = pc.replace_substring_regex(fields.text(field), _PACKED, r"\1 \2 \3")
-            chosen[field] = match._replace(unknown=tuple(word for word in match.unknown if word not in packed))
             _refuse_unpacked(fields, field)
         used = _part_columns(table, match.column, {at: name for at, name in names.items() if at not in sides.values()})
         if not used and field not in sides:
@@ -94,13 +94,12 @@ def _part_columns(table: Table, degrees: int, free: dict[int, str]) -> list[int]
     return found
 
 
-def _hemisphere_columns(
-    table: Table, angles: dict[str, Match], names: dict[int, str], notes: list[str]
-) -> dict[str, int]:
+def _hemisphere_columns(fields: Fields, angles: dict[str, Match], names: dict[int, str]) -> dict[str, int]:
     """For each angle, the column of N and S or of E and W that shares its name, or else stands next to it."""
+    table = fields.table
     axes = {place: axis for place in names if (axis := _axis_of_sides(table, place))}
     found: dict[str, int] = {}
-    guessed = []
+    guessed, doubtful = [], [place for place in names if place not in axes and _may_hold_sides(table, place)]
     for place, axis in axes.items():
         free = {field: match.column for field, match in angles.items() if field.endswith(axis) and field not in found}
         stems, header = _stems(names[place], _SIDE_WORDS.pattern), table.names[place]
@@ -111,6 +110,12 @@ def _hemisphere_columns(
         ]
         sure = bool(_ABOUT_SIDES.search(" ".join(words(header)))) or any(one.field == axis for one in meanings(header))
         about_sides = sure or not names[place] or any(map(_SIDE_WORDS.fullmatch, words(header)))
+        if (
+            about_sides
+            and "antenna" not in words(header)
+            and among(_bare(table.columns[place]), _SIDES[axis][3:]).any()
+        ):
+            doubtful.append(place)
         # The degrees stand at most three columns before it, or right after it.
         near = [field for field, column in free.items() if -1 <= place - column <= 3 and about_sides]
         if fitting := named or sorted(near, key=lambda field: free[field] > place):
@@ -119,18 +124,13 @@ def _hemisphere_columns(
     # A "direction" beside just one axis is more often the way that an antenna looks.
     alone = [field for field in guessed if not all(field[:-3] + axis in found for axis in _SIDES)]
     found = {field: place for field, place in found.items() if field not in alone}
-    for place in sorted(names.keys() - set(found.values())):
-        unread = f"{table.source}: column {quoted(table.names[place])} was not read. If it holds the hemispheres of"
-        if place not in axes:
-            if _may_hold_sides(table, place):
-                notes.append(
-                    f"{unread} the positions, give latitudes a column of N and S, and longitudes one of E and W."
-                )
-            continue
-        columns = [one.column for field, one in angles.items() if field.endswith(axes[place]) and field not in found]
-        if columns and among(_bare(table.columns[place]), _SIDES[axes[place]][3:]).any():
-            angle = table.names[columns[0]]
-            notes.append(f"{unread} {quoted(angle)}, call it {quoted(angle + ' hemisphere')}.")
+    signless = [field for field, match in angles.items() if field not in found and not match.by_flag]
+    if signless and (unread := [place for place in doubtful if place not in found.values()]):
+        raise InputError(
+            f"{table.source}: column {quoted(table.names[unread[0]])} may hold hemispheres. If so, give latitudes a "
+            "column of N and S, and longitudes one of E and W, each named as in 'lat hemisphere'. "
+            f"If not, pass {' '.join(column_flag(field, fields.name(field)) for field in signless)}"
+        )
     return found
 
 

@@ -34,9 +34,11 @@ def _with_spread_positions(fields: Fields) -> Fields:
         match = chosen[field]
         for place, axis in enumerate(axes_of(replace(fields, table=table), name, match.unit, first)):
             column = objects(point[place] if place < len(point) else None for point in points)
-            if axis != "z" or (prefix + axis not in chosen and any(cell is not None for cell in column)):
+            if axis != "z" or (
+                prefix + axis not in (*chosen, *fields.given) and any(cell is not None for cell in column)
+            ):
                 unit = match.unit if axis != "z" or match.unit in units.METRES else None
-                chosen[prefix + axis] = match._replace(column=len(table.names), unit=unit, unknown=())
+                chosen[prefix + axis] = match._replace(column=len(table.names), unit=unit)
                 table = replace(table, names=[*table.names, name], columns=[*table.columns, column])
     return replace(fields, table=table, chosen=chosen)
 
@@ -73,8 +75,5 @@ def axes_of(fields: Fields, name: str, unit: str | None, first: str) -> tuple[st
     lon_first = first.startswith("[") or is_wkt(first)
     if not fields.options.swap_lat_lon:
         order = "longitude, latitude" if lon_first else "latitude, longitude"
-        fields.notes.append(
-            f"{fields.table.source}: column {quoted(name)} was read as {order}. "
-            "If it is the reverse, pass --swap-lat-lon, and for metres pass --crs local."
-        )
+        fields.notes.append(f"{fields.table.source}: column {quoted(name)} was read as {order}.")
     return ("lon", "lat", "z") if lon_first else ("lat", "lon", "z")

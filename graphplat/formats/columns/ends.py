@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphplat.formats.cells.values import TextColumn, filled, matching, squashed
-from graphplat.formats.columns.chooser import Chooser, Match, best_first
-from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, EXACT, PLACE_NAME
+from graphplat.formats.columns.chooser import Chooser, Match
+from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, EXACT, PLACE_NAME, holds
 
 # Every text that might be the id of a node. It is asked for only when there is a choice to make.
 KnownIds: TypeAlias = Callable[[], TextColumn]
@@ -30,7 +30,6 @@ class _Doubts(NamedTuple):
     dates: bool  # or amounts with their unit
     radios: bool
     moving: bool  # one value stands at several places
-    unknown_words: bool
     amounts: bool  # numbers, of which one place has several, such as frequencies
 
 
@@ -43,7 +42,7 @@ def choose_ends(chooser: Chooser, known: KnownIds | None = None) -> None:
         pairs = [pair for pair in pairs if not _only_describes_places(chooser, pair)]
     if not pairs and (not placed or chooser.chosen.keys() & set(ENDS)):  # such as "from" and "target"
         words = ([pair[side] for pair in END_WORDS if len(pair[side]) > 1] for side in range(2))
-        found = (best_first(match for word in some for match in chooser.candidates("node", word)) for some in words)
+        found = (sorted(match for word in some for match in chooser.candidates("node", word)) for some in words)
         pairs = [pair for pair in [dict(zip(ENDS, found, strict=True))] if chooser.has_all(pair.items())]
     if not pairs or all(end in chooser.chosen for end in ENDS):
         return
@@ -55,6 +54,8 @@ def choose_ends(chooser: Chooser, known: KnownIds | None = None) -> None:
         ids = known() if known else None
         best = min(pairs, key=lambda pair: _doubts(chooser, pair, ids))
     for end, matches in best.items():
+        if len(matches) > 1 and known:  # such as the id of a site and that of a device
+            matches = [one for one in matches if pc.is_in(chooser.text(one), known()).true_count] or matches
         chooser.settle(end, matches)
 
 
@@ -65,7 +66,7 @@ def _firsts(chooser: Chooser, pair: dict[str, list[Match]]) -> dict[str, Match]:
 def _only_describes_places(chooser: Chooser, pair: dict[str, list[Match]]) -> bool:
     """A link with positions needs no ids, so columns that are as likely something else are left alone."""
     firsts = _firsts(chooser, pair)
-    if any(match.rank == PLACE_NAME or match.unknown for match in firsts.values()):
+    if any(match.rank == PLACE_NAME for match in firsts.values()):
         return _doubts(chooser, pair, None).moving
     cells = pa.concat_arrays([chooser.text(match)[:_SAMPLE_ROWS] for match in firsts.values()])
     if chooser.chosen.keys().isdisjoint(ENDS) and _are_no_names(cells.filter(filled(cells))):
@@ -80,7 +81,7 @@ def _are_no_names(cells: TextColumn) -> bool:
 
 
 def _are_radios(chooser: Chooser, firsts: dict[str, Match]) -> bool:
-    return all(squashed(chooser.name(match)) == f"{end}radio" for end, match in firsts.items())
+    return all(holds(chooser.name(match), "radio") for match in firsts.values())
 
 
 def _doubts(chooser: Chooser, pair: dict[str, list[Match]], known: TextColumn | None) -> _Doubts:
@@ -99,7 +100,6 @@ def _doubts(chooser: Chooser, pair: dict[str, list[Match]], known: TextColumn | 
         dates=_are_no_names(distinct),
         radios=_are_radios(chooser, firsts),
         moving=moving,
-        unknown_words=any(match.unknown for match in firsts.values()),
         amounts=several and (_are_no_names(distinct) or bool(matching(distinct, _NUMBER).all())),
     )
 

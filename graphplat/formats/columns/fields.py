@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pyarrow.compute as pc
 
 from graphplat.errors import InputError
 from graphplat.formats.cells import units
-from graphplat.formats.cells.numerals import Marks, Numbers, doubtful_point, read_numbers
+from graphplat.formats.cells.numerals import READS_TWO_WAYS, Marks, Numbers, read_numbers, shows_decimal_point
 from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.cells.values import (
-    Column,
-    TextColumn,
-    texts,
-)
-from graphplat.formats.columns.chooser import Match
+from graphplat.formats.cells.values import PLACEHOLDERS, SPREADSHEET_ERRORS, Column, TextColumn, among, flags, texts
+from graphplat.formats.columns.chooser import Chooser, Match
+from graphplat.formats.columns.given import column_flag
+from graphplat.formats.columns.vocabulary import EXACT, NETWORK, Vocabulary, stem, units_of
 from graphplat.formats.reading import ReadOptions
-from graphplat.model.arrays import Flags, Floats, Ints
+from graphplat.model.arrays import Flags, Floats, Ints, Texts
 
-_TEXT_FIELDS = ("id", "sender", "receiver", "link", "links", "channels", "position", "record")
-_IN_ANY_UNIT = ("weight", "duration")
-_LARGEST_WHOLE = 2**31 - 1
+_HIGHEST_GHZ = 330  # a bare frequency up to this may be in GHz, or the number of a channel
+_WIDEST_SHARE = 0.1  # of its frequency, that a width with no unit is taken to be
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,12 @@ class Fields:
     chosen: dict[str, Match]
     options: ReadOptions
     notes: list[str]
+    vocabulary: Vocabulary = NETWORK
+    given: Collection[str] = ()  # the fields that --column names or dismisses
+
+    @classmethod
+    def of(cls, chooser: Chooser, options: ReadOptions) -> Fields:
+        return cls(chooser.table, chooser.chosen, options, chooser.notes, chooser.vocabulary, chooser.given)
 
     def __contains__(self, field: str) -> bool:
         return field in self.chosen
@@ -58,62 +63,128 @@ class Fields:
     def cell(self, index: int, field: str) -> str:
         return self.table.cell(index, self.chosen[field].column)
 
+    def flag(self, field: str, unit: str) -> str:
+        """The flag that reads the field's column in this unit."""
+        declared = self.vocabulary.declared(field)
+        key = field.removesuffix(declared.name) + stem(declared) if field.endswith(declared.name) else field
+        return column_flag(f"{key}_{unit}", self.name(field))
+
     @cached_property
     def marks(self) -> Marks:
         if self.options.decimal:
             return Marks.given(self.options.decimal)
-        numeric = [field for field in self.chosen if not field.endswith(_TEXT_FIELDS)]
+        kinds = {field: self.vocabulary.declared(field) for field in self.chosen}
+        numeric = [field for field, one in kinds.items() if one.kind is not str and one.name != "position"]
         marks = Marks.shown_by(map(self.column, numeric))
-        no_angles = [field for field in numeric if self.crs or not field.endswith(("lat", "lon"))]
         # Semicolons come from countries where 1.234 is often a whole number.
-        if marks.point and self.table.separator == ";" and (cell := doubtful_point(map(self.text, no_angles))):
-            self.notes.append(
-                f"{self.table.source}: {cell} was read with a decimal point. "
-                "If the point groups thousands, pass --decimal comma."
-            )
+        if marks.point and self.table.separator == ";" and not any(map(shows_decimal_point, map(self.text, numeric))):
+            return marks._replace(point=None)
         return marks
 
-    def read(self, field: str, measures: units.Units = units.NONE, hemispheres: str = "") -> Numbers:
-        unit = self.chosen[field].unit
-        if unit and unit not in measures and field not in _IN_ANY_UNIT:
-            raise self._wrong_unit(field, unit)
-        factor = measures.get(unit or "", 1.0)
-        return read_numbers(self.column(field), self.marks, measures, factor, hemispheres)
+    def read(
+        self, field: str, measures: units.Units, bare: units.Conversion = units.same, hemispheres: str = ""
+    ) -> Numbers:
+        """Unchecked. `bare` is for a column that names no unit."""
+        bare = measures.get(self.chosen[field].unit or "", bare)
+        return read_numbers(self.column(field), self.marks, measures, bare, hemispheres)
 
-    def numbers(self, field: str, measures: units.Units = units.NONE, default: float | None = None) -> Floats:
-        """With no default, the field must be in every row."""
+    def values(self, field: str) -> Floats:
+        """In the declared unit and range, with NaN for an empty cell or a placeholder."""
         if field not in self:
-            return np.full(len(self), default, dtype=float)
-        values, unread = self.read(field, measures)
+            return np.full(len(self), np.nan)
+        declared, match = self.vocabulary.declared(field), self.chosen[field]
+        values, unread = self._in_unit(field, match.unit)
+        if any(why.startswith(READS_TWO_WAYS) for why in unread.values()):  # but 5,180 MHz suits a radio in only one
+            readings = [replace(self, options=replace(self.options, decimal=mark)) for mark in ("point", "comma")]
+            if len(suiting := [one for one in readings if one._suits(field, match.unit)]) == 1:
+                return suiting[0].values(field)
         if unread:
             raise self.bad_cell(min(unread), field, unread[min(unread)])
-        if default is None:
-            self.refuse_empty(np.isnan(values), field)
-            return values
-        empty = np.isnan(values)
-        if empty.any() and not empty.all() and not np.isnan(default):
-            self.notes.append(
-                f"{self.table.place(int(empty.argmax()))} has no {field}. Rows given {default:g}: {empty.sum():,}."
+        if match.unit is None and (unit := self._unit_shown(field, values)):
+            self.notes.append(f"{self.table.source}: column {quoted(self.name(field))} was read in {unit}.")
+            values = self._in_unit(field, unit.lower()).values
+        if (wrong := ~np.isnan(values) & ~declared.within(values)).any():
+            raise self.bad_cell(
+                int(wrong.argmax()), field, f"is not {declared.range_in_words}{self._other_unit(field)}"
             )
-        return np.where(empty, default, values)
+        return -values if match.negative else values
 
-    def amounts(self, field: str, measures: units.Units = units.NONE, default: float | None = 1.0) -> Floats:
-        """Numbers that are not negative."""
-        values = self.numbers(field, measures, default)
-        self.refuse(values < 0, field, "is negative")
+    def filled_values(self, field: str) -> Floats:
+        """Of a field that every row must have."""
+        values = self.values(field)
+        self.refuse_empty(np.isnan(values), field)
         return values
 
-    def whole_numbers(self, field: str, default: int | None = None, least: int = 0, most: int = _LARGEST_WHOLE) -> Ints:
-        values = self.whole_numbers_or_gaps(field, least, most)
-        if default is None:
-            self.refuse_empty(np.isnan(values), field)
-        return np.nan_to_num(values, nan=default or 0).astype(np.int64)
+    def names(self, field: str) -> Texts:
+        """Of a field of text, with None for an empty cell. Where it has `choices`, each is one of them."""
+        if field not in self:
+            return np.full(len(self), None)
+        self.refuse_errors(field)
+        encoded, choices = self.text(field).dictionary_encode(), self.vocabulary.declared(field).choices
+        cells, which = encoded.dictionary.to_numpy(zero_copy_only=False).copy(), encoded.indices.to_numpy()
+        cells[among(encoded.dictionary, PLACEHOLDERS | {""})] = None
+        if choices and self.vocabulary.declared(field).record is None:
+            known = np.array([cell is None or cell.casefold() in choices for cell in cells], dtype=bool)
+            self.refuse(~known[which], field, f"is not {', '.join(choices)} or empty")
+            cells = np.array([cell and cell.casefold() for cell in cells], dtype=object)
+        return cells[which]
 
-    def whole_numbers_or_gaps(self, field: str, least: int = 0, most: int = _LARGEST_WHOLE) -> Floats:
-        values = self.numbers(field, default=np.nan)
-        wrong = ~np.isnan(values) & ((values != np.round(values)) | (values < least) | (values > most))
-        self.refuse(wrong, field, f"is not a whole number from {least}" + (f" to {most}" * (most < _LARGEST_WHOLE)))
-        return values
+    def _in_unit(self, field: str, unit: str | None) -> Numbers:
+        declared = self.vocabulary.declared(field)
+        measures = units_of(declared)
+        convert = measures.get(unit or "", units.same)
+
+        def bare(figures: Floats) -> Floats:
+            return convert(np.where(np.isin(figures, declared.placeholders), np.nan, figures))
+
+        values, unread = read_numbers(self.column(field), self.marks, measures, bare)
+        if unread and declared.default is None:  # a word such as n/a must not turn into a default unseen
+            absent = among(self.text(field), PLACEHOLDERS - SPREADSHEET_ERRORS)
+            unread = {row: why for row, why in unread.items() if not absent[row]}
+        return Numbers(values, unread)
+
+    def _suits(self, field: str, unit: str | None) -> bool:
+        values, unread = self._in_unit(field, unit)
+        return not unread and bool(self.vocabulary.declared(field).within(values[~np.isnan(values)]).all())
+
+    def _other_unit(self, field: str) -> str:
+        """Advice on a unit in which the column would be in range."""
+        measures = units_of(self.vocabulary.declared(field))
+        for unit in (
+            unit for unit in measures if unit not in ("e6", "e7", "microdegrees") and self._suits(field, unit)
+        ):
+            if measures[unit] is units.same:  # which no flag can set against the header's
+                return f". If it is in {unit}, rename the column"
+            return f". If it is in {unit}, pass {self.flag(field, unit)}"
+        return ""
+
+    def _unit_shown(self, field: str, values: Floats) -> str | None:
+        """Of a column that names none: another than the declared one, where only that suits its values."""
+        declared, match = self.vocabulary.declared(field), self.chosen[field]
+        if declared.quantity == "ratio" and not match.by_flag and match.rank != EXACT:
+            ways = [self.flag(field, "db"), column_flag(field, self.name(field))]
+            self.refuse(self._is_bare(field), field, f"may be in dB or a plain ratio. Pass {', or '.join(ways)}")
+        if declared.unit != "MHz":
+            return None
+        fitting = [unit for unit in ("MHz", "GHz", "kHz", "Hz") if self._suits(field, unit.lower())]
+        low = self._is_bare(field) & (values <= _HIGHEST_GHZ) & (declared.low > 1)
+        if low.any() and (fitting != ["GHz"] or (values[low] % 1 == 0).all()):
+            ways = [self.flag(field, unit.lower()) for unit in fitting]
+            ways += [column_flag("channel", self.name(field))] if field == "frequency_mhz" else []
+            self.refuse(low, field, f"may be in MHz or GHz, or the number of a channel. Pass {', or '.join(ways)}")
+        return fitting[0] if len(fitting) == 1 and fitting != ["MHz"] else None
+
+    def _is_bare(self, field: str) -> Flags:
+        """The cells that are numbers with no unit."""
+        return ~np.isnan(read_numbers(self.column(field), self.marks, {}).values)
+
+    def check_widths(self, frequency_mhz: Floats, bandwidth_mhz: Floats) -> None:
+        if "bandwidth_mhz" not in self:
+            return
+        if self.chosen["bandwidth_mhz"].unit is None and (wide := bandwidth_mhz > _WIDEST_SHARE * frequency_mhz).any():
+            flags = ", or ".join(self.flag("bandwidth_mhz", unit) for unit in ("khz", "mhz"))
+            self.refuse(wide & self._is_bare("bandwidth_mhz"), "bandwidth_mhz", f"is very wide in MHz. Pass {flags}")
+        self.refuse(bandwidth_mhz > frequency_mhz, "bandwidth_mhz", "is more than the frequency. Check both units")
 
     def refuse(self, wrong: Flags, field: str, why: str) -> None:
         if wrong.any():
@@ -121,36 +192,25 @@ class Fields:
 
     def refuse_empty(self, empty: Flags, field: str) -> None:
         if empty.any():
-            raise self.table.error(int(empty.argmax()), f"column {quoted(self.name(field))} is empty.")
+            if self.cell(row := int(empty.argmax()), field):
+                raise self.bad_cell(row, field, "stands for no value, and one is needed")
+            raise self.table.error(row, f"column {quoted(self.name(field))} is empty.")
+
+    def refuse_errors(self, field: str) -> None:
+        """Where any text is a name, a failed lookup would pass unseen."""
+        if flags(pc.starts_with(text := self.text(field), "#")).any():
+            self.refuse(among(text, SPREADSHEET_ERRORS), field, "is a formula's error")
 
     def bad_cell(self, index: int, field: str, why: str) -> InputError:
-        cell = quoted(self.cell(index, field))
-        return self.table.error(index, f"column {quoted(self.name(field))} has {cell}, which {why}.")
+        """A message that ends in a flag has no full stop, so that the flag can be copied."""
+        cause = f"column {quoted(self.name(field))} has {quoted(self.cell(index, field))}, which {why}"
+        if "--column" in why:
+            return self.table.error(index, cause)
+        if self.vocabulary is NETWORK and NETWORK.declared(field).column and not self.chosen[field].by_flag:
+            return self.table.error(index, f"{cause}. To leave the column unread, pass {column_flag(field)}")
+        return self.table.error(index, f"{cause}.")
 
-    def _wrong_unit(self, field: str, unit: str) -> InputError:
-        advice = "Convert it, or name another column."
-        if field == "beta" and unit in units.DECIBELS:
-            advice = "Pass it as --column beta_db=NAME."
-        elif field.endswith(("x", "y")) and unit in units.DEGREES:
-            advice = "For longitude and latitude, pass --crs EPSG:4326."
-        elif field.endswith(("lat", "lon")) and unit in units.METRES:
-            advice = "For projected coordinates pass --crs, such as --crs EPSG:32633, or --crs local for plain metres."
-        column = f"column {quoted(self.name(field))} is in {unit}"
-        return InputError(f"{self.table.source}: {column}, which is no unit of {field}. {advice}")
-
-    def note_unknown_words(self) -> None:
-        doubts = [
-            f"{quoted(' '.join(match.unknown))} in {quoted(self.name(field))}, read as {field}"
-            for field, match in self.chosen.items()
-            if match.unknown
-        ]
-        if doubts:
-            self.notes.append(
-                f"{self.table.source}: words that were not understood, and so changed nothing: {'; '.join(doubts)}. "
-                "If one is a unit or changes the meaning, convert that column or choose another with --column."
-            )
-
-    def check_short_rows(self, needed: tuple[str, ...]) -> None:
+    def check_short_rows(self, needed: Collection[str]) -> None:
         """A row may stop early only where its missing cells are optional."""
         widths, full = self.table.widths, len(self.table.names)
         if widths is None or not len(self):

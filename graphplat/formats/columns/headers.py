@@ -12,8 +12,9 @@ from graphplat.formats.cells import units
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import Table
 from graphplat.formats.cells.values import filled, squashed, texts
-from graphplat.formats.columns.unit_columns import MEASURED, note_length_unit, with_unit_columns
-from graphplat.formats.columns.vocabulary import LOOSE, meanings
+from graphplat.formats.columns.given import OF_NODES
+from graphplat.formats.columns.unit_columns import with_unit_columns
+from graphplat.formats.columns.vocabulary import LOOSE, NETWORK, Vocabulary
 from graphplat.formats.columns.words import words
 
 HEADER_ROWS = 50  # how far down a header may stand
@@ -21,24 +22,28 @@ _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 _TOTAL = re.compile(r"(grand)?(totals?|sum|summe|summa|gesamt)")
 _RULE = re.compile(r"[-–—=:+]+")  # drawn under the header
 # Any other title's kilometres are those of the links' lengths, more often than not.
-_ABOUT_UNITS = re.compile(r"\b(ft|feet|units?|coordinates|positions)\b", re.IGNORECASE)
+_ABOUT_UNITS = re.compile(r"\b(ft|feet|units?|coordinates|positions|epsg)\b", re.IGNORECASE)
 _SCORED_CELLS = 100
 
 
-def header_score(cells: Sequence[str], named: Collection[str] = ()) -> int:
+def header_score(cells: Sequence[str], named: Collection[str] = (), vocabulary: Vocabulary = NETWORK) -> int:
     """How many of a row's cells are names of fields, or names that --column gives."""
     wanted = {squashed(name) for name in named if not name.isdecimal()} - {""}
     names = {cell for cell in cells[:_SCORED_CELLS] if not _NUMBER.fullmatch(cell)}
-    return sum(squashed(cell) in wanted or bool(meanings(cell)) for cell in names)
+    return sum(squashed(cell) in wanted or _is_name(cell, vocabulary) for cell in names)
 
 
-def with_header(table: Table, named: Collection[str], notes: list[str]) -> Table:
+def _is_name(cell: str, vocabulary: Vocabulary) -> bool:
+    return not cell[:1].isdigit() and any(not meaning.unknown for meaning in vocabulary.meanings(cell))
+
+
+def with_header(table: Table, named: Collection[str], notes: list[str], vocabulary: Vocabulary = NETWORK) -> Table:
     """The data rows under their names. `named` is what --column calls columns of this table."""
     if table.headed:  # an empty row is layout, but an empty record or feature has to be accounted for
-        return with_unit_columns(_without_empty_rows(table) if table.row_word == "row" else table, notes)
+        return with_unit_columns(_without_empty_rows(table) if table.row_word == "row" else table, vocabulary)
     table = _without_empty_rows(table)
     head = table.first_rows(HEADER_ROWS)
-    at = _header_row(head, named)
+    at = _header_row(head, named, vocabulary)
     if at is None:
         return _with_even_rows(table.take(np.arange(_first_full_row(head), len(table))), None, notes)
     names, first = list(head[at]), at + 1
@@ -57,17 +62,15 @@ def with_header(table: Table, named: Collection[str], notes: list[str]) -> Table
     if _RULE.fullmatch("".join(below)):
         first += 1
     elif _is_units_row(below):
-        names, first = [_with_unit(*pair, named) for pair in zip(names, below, strict=True)], first + 1
+        names, first = [_with_unit(*pair, named, vocabulary) for pair in zip(names, below, strict=True)], first + 1
     width = None if table.widths is None else int(table.widths[at])
-    table = replace(table.take(np.arange(first, len(table))), names=names, headed=True)
-    table = with_unit_columns(_without_totals(_with_even_rows(table, width, notes), notes), notes)
-    above = [cell for row in head[:at] for cell in row if _ABOUT_UNITS.search(cell)]
-    note_length_unit(table, "a row above the header", above, notes)
-    return table
+    remarks = tuple(cell for row in head[:at] for cell in row if _ABOUT_UNITS.search(cell))
+    table = replace(table.take(np.arange(first, len(table))), names=names, headed=True, remarks=remarks)
+    return with_unit_columns(_without_totals(_with_even_rows(table, width, notes), notes), vocabulary)
 
 
-def _header_row(head: list[tuple[str, ...]], named: Collection[str]) -> int | None:
-    scores = [header_score(row, named) for row in head]
+def _header_row(head: list[tuple[str, ...]], named: Collection[str], vocabulary: Vocabulary) -> int | None:
+    scores = [header_score(row, named, vocabulary) for row in head]
     if max(scores, default=0) >= 2:
         return scores.index(max(scores))
     if not head:
@@ -89,14 +92,16 @@ def _under_groups(groups: Sequence[str], names: Sequence[str]) -> list[str]:
     for above, name in zip(groups, names, strict=True):
         group = above or group
         longer = f"{group} {name}".strip()
-        at_end = any(meaning.end and meaning.rank < LOOSE for meaning in meanings(longer))
-        joined.append(longer if at_end and name else name or above)
+        at_end = [one.field for one in NETWORK.meanings(longer) if one.end and one.rank < LOOSE and not one.unknown]
+        # A group's name runs on over the empty cells after it, and so perhaps over the link's own columns.
+        is_of_end = (one in ("node", *OF_NODES) or (above and NETWORK.fields[one].column == "end") for one in at_end)
+        joined.append(longer if name and at_end and (names.count(name) > 1 or any(is_of_end)) else name or above)
     return joined
 
 
 def _surely_named(names: Sequence[str]) -> int:
     """Columns that can be told apart by a name that means something."""
-    return sum(names.count(name) == 1 and bool(meanings(name)) for name in names[:_SCORED_CELLS])
+    return sum(names.count(name) == 1 and _is_name(name, NETWORK) for name in names[:_SCORED_CELLS])
 
 
 def _is_units_row(row: Sequence[str]) -> bool:
@@ -110,13 +115,12 @@ def _is_units_row(row: Sequence[str]) -> bool:
     return any(map(is_unit, row)) and all(map(is_remark, row))
 
 
-def _with_unit(name: str, unit: str, named: Collection[str]) -> str:
-    """A field needs its unit, and so may a radio option later. Any other property keeps its name."""
+def _with_unit(name: str, unit: str, named: Collection[str], vocabulary: Vocabulary) -> str:
+    """A field needs its unit. A property keeps its name."""
     if not words(unit) or not name:
         return name
     longer = f"{name} ({unit.strip('()[]')})"
-    needed = meanings(name) or meanings(longer) or squashed(name) in map(squashed, named)
-    return longer if needed or MEASURED.search(squashed(name)) or words(unit)[0] in units.MEGAHERTZ else name
+    return longer if any(map(vocabulary.meanings, (name, longer))) or squashed(name) in map(squashed, named) else name
 
 
 def _without_empty_rows(table: Table) -> Table:
@@ -154,7 +158,7 @@ def _without_totals(table: Table, notes: list[str]) -> Table:
     summed = [table.columns[place] for place in cells if place not in labels]
     marks = Marks.shown_by(summed)
     for column in summed:
-        values = read_numbers(column, marks).values
+        values = read_numbers(column, marks, {}).values
         if not np.isclose(np.nansum(values[:last]), values[last], rtol=1e-3):
             return table
     notes.append(f"{table.place(last)} holds totals, and was left out.")

@@ -2,178 +2,129 @@
 
 from __future__ import annotations
 
-import re
-import shlex
 from enum import Enum, auto
 
 import numpy as np
 
-from graphplat.formats.cells import units
+from graphplat.errors import InputError
 from graphplat.formats.cells.numerals import Marks, read_numbers
-from graphplat.formats.cells.values import filled, matching
+from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.values import filled, squashed
 from graphplat.formats.columns.chooser import Chooser, Match
-from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, EXACT
-from graphplat.formats.columns.words import unit_of, words
+from graphplat.formats.columns.given import column_flag
+from graphplat.formats.columns.vocabulary import ENDS, holds, meanings, side_of
+from graphplat.formats.columns.words import words
 
 
 class Height(Enum):
-    """What a column's name says that it measures."""
+    """What a column's name says that it measures. Of several columns, the first of these is the antenna's."""
 
-    GROUND = auto()  # of the terrain
-    ALTITUDE = auto()  # above the sea, of the terrain or of the antenna
     ANTENNA_ALTITUDE = auto()
     MAST = auto()  # of the antenna, above the ground
+    Z = auto()  # above anything
+    PLAIN = auto()  # "height"
     STRUCTURE = auto()  # of what carries the antenna, which is often at its top
-    PLAIN = auto()  # "height" or "z"
+    ALTITUDE = auto()  # above the sea, of the terrain or of the antenna
+    GROUND = auto()  # of the terrain
 
 
-_EARTH_BULGE_DEG = 1.0  # both ends of a link of 100 km look down by nearly half of this
 ABOVE_SEA = (Height.GROUND, Height.ALTITUDE, Height.ANTENNA_ALTITUDE)
-ABOVE_GROUND = (Height.MAST, Height.STRUCTURE)
+_OF_ELEVATIONS = {"elevation", "agl", "asl", "site", "ground", "terrain"}
 
 
 def height_kind(name: str) -> Height:
-    parts = words(name)
-    text = "".join(parts)
-    antenna = bool({"ant", "center", "cl", "raat"} & set(parts)) or "antenna" in text
-    above_ground = bool(re.search("agl|raat", text))
-    if (re.search("ground|terrain", text) or {"gl", "dem"} & set(parts)) and not above_ground:
+    parts, text = set(words(name)), "".join(words(name))
+    antenna = bool({"center", "cl", "dish"} & parts) or "antenna" in text
+    if "agl" in text:
+        return Height.MAST
+    if "ground" in text or {"terrain", "gl", "dem"} & parts or ("elev" in text and not antenna):
         return Height.GROUND
-    if re.search("asl|amsl", text) or (re.search("alt|elev", text) and not above_ground):
+    if "asl" in text or "alt" in text or "elev" in text:
         return Height.ANTENNA_ALTITUDE if antenna else Height.ALTITUDE
-    if re.search("tower|mast|pole", text) and not antenna:
-        return Height.STRUCTURE
-    return Height.MAST if antenna or above_ground else Height.PLAIN
-
-
-def is_tilt(name: str) -> bool:
-    """Registers call the angle of a beam above the horizon its elevation."""
-    parts = words(name)
-    if not {"elevation", "elev", "el"} & set(parts) or unit_of(name) in units.METRES or {"agl", "asl"} & set(parts):
-        return False
-    return unit_of(name) in units.DEGREES or bool({"angle", "antenna", "ant", "beam"} & set(parts))
+    if antenna:
+        return Height.MAST
+    return Height.STRUCTURE if {"tower", "mast", "pole"} & parts else Height.PLAIN if "h" in text else Height.Z
 
 
 def choose_height(chooser: Chooser) -> None:
     """Of a table of nodes."""
-    chooser.chosen |= _heights(chooser, "", None)
-    _note_added_altitudes(chooser, [""])
+    if not chooser.dismissed("z"):
+        _choose(chooser, [""], [chooser.candidates("z")])
 
 
 def choose_end_heights(chooser: Chooser) -> None:
-    """Of both ends of a link, or of neither."""
-    if any(chooser.given.get(f"{end}_z") == "" for end in ENDS):
-        return
-    lone: list[Match] = []
-    for pair in (*filter(None, [chooser.place_words]), *END_WORDS):
-        found = [_heights(chooser, f"{end}_", word) for end, word in zip(ENDS, pair, strict=True)]
-        both = chooser.chosen | found[0] | found[1]
-        if all(f"{end}_z" in both for end in ENDS) and both["sender_z"].column != both["receiver_z"].column:
-            if _are_opposite_angles(chooser, both):
-                both = {field: match for field, match in both.items() if match not in _bare_elevations(chooser, both)}
-            chooser.chosen = both
-            if "sender_z" in both:
-                _note_different_levels(chooser)
-                _note_added_altitudes(chooser, [f"{end}_" for end in ENDS])
-            return
-        if pair == chooser.place_words:
-            lone = [match for one in found for field, match in one.items() if field.endswith("z")]
-    lone = lone or [match for field, match in chooser.chosen.items() if field.endswith("_z")]
-    if len(lone) == 1:
-        name = chooser.name(lone[0])
-        chooser.notes.append(f"{chooser.table.source}: {name!r} was not read, since the other end has no height.")
-
-
-def _heights(chooser: Chooser, prefix: str, word: str | None) -> dict[str, Match]:
-    """Nothing where the names leave it open. The columns are then reported as unread."""
-    z, ground = f"{prefix}z", f"{prefix}ground"
-    found = [match for match in chooser.candidates("z", word) if _holds_heights(chooser, match)]
-    if z in chooser.given or not found:
-        return {}
-    if found[0].rank == EXACT or len(found) == 1:
-        return {z: found[0]}
-    found = [match for match in found if filled(chooser.table.columns[match.column]).any()] or found
-
-    def only(*kinds: Height) -> Match | None:
-        """The column of the first of these kinds that has any, unless it has a rival."""
-        for kind in kinds:
-            if some := [match for match in found if height_kind(chooser.name(match)) is kind]:
-                return tied[0] if len(tied := chooser.rivals(some)) == 1 else None
+    """Of a link's ends. A column that names no end holds for both."""
+    prefixes = [f"{end}_" for end in ENDS]
+    if chooser.dismissed(*(f"{prefix}z" for prefix in prefixes)):
         return None
+    end_words = chooser.ends_of("z")
+    by_side: dict[int | None, dict[int, Match]] = {None: {}, 0: {}, 1: {}}
+    for word in (*end_words, None):
+        side = chooser.place_words.index(word) if word and word in chooser.place_words else side_of(word, end_words)
+        for match in chooser.candidates("z", word):
+            readings = meanings(chooser.name(match))
+            # "az" is an azimuth, unless it stands beside "ax".
+            is_height = word in chooser.place_words or all(one.field == "z" for one in readings)
+            if is_height and (side is not None or (word is None and len(readings) == 1)):
+                by_side[side][match.column] = match
+    common = sorted(by_side[None].values())
+    # Where positions were told apart by their order alone, so are two heights.
+    in_order = chooser.place_words == (None, None) and len(common) == len(ENDS)
+    found = [sorted(by_side[side].values()) or (common[side : side + 1] if in_order else common) for side in (0, 1)]
+    _choose(chooser, prefixes, found)
 
-    if ground not in chooser.given and (whole := only(Height.ANTENNA_ALTITUDE)):
-        return {z: whole}
-    mast = only(Height.MAST, Height.PLAIN, Height.STRUCTURE)
-    if mast and ground in chooser.given:
-        return {z: mast}
-    if mast and (below := only(Height.GROUND, Height.ALTITUDE)):
-        # "Height" beside "altitude" may be the same thing twice, and either may hold the other.
-        if height_kind(chooser.name(mast)) is Height.PLAIN and "alt" in chooser.name(below).casefold():
-            return {}
-        return {z: mast, ground: below}
-    if not mast and only(Height.GROUND) and (whole := only(Height.ALTITUDE)):  # beside the ground's, the antenna's
-        return {z: whole}
-    if mast and not any(height_kind(chooser.name(match)) in ABOVE_SEA for match in found):
-        return {z: mast}
-    return {z: tied[0]} if len(tied := chooser.rivals(found)) == 1 else {}
+
+def _choose(chooser: Chooser, prefixes: list[str], found: list[list[Match]]) -> None:
+    _refuse_angles(chooser, prefixes, found)
+    rivals = []
+    for prefix, matches in zip(prefixes, found, strict=True):
+        kinds: dict[Height, list[Match]] = {}
+        for match in matches:
+            if filled(chooser.table.columns[match.column]).any():
+                kinds.setdefault(height_kind(chooser.name(match)), []).append(match)
+        chooser.settle(f"{prefix}ground", kinds.pop(Height.GROUND, []))
+        if kinds and f"{prefix}z" not in chooser.given:
+            kind = min(kinds, key=lambda one: one.value)
+            chooser.settle(f"{prefix}z", kinds[kind])
+            adds = f"{prefix}ground" in chooser.chosen
+            stated = any(squashed(name) == f"{prefix[:-1]}heightabove" for name in chooser.table.names)
+            if kind is Height.Z and adds and not stated and f"{prefix}ground" not in chooser.given:
+                rivals.append((prefix, chooser.chosen[f"{prefix}ground"], chooser.chosen[f"{prefix}z"], True))
+            elif kind not in (*ABOVE_SEA, Height.Z) and Height.ALTITUDE in kinds and not adds:
+                rivals.append((prefix, kinds[Height.ALTITUDE][0], chooser.chosen[f"{prefix}z"], False))
+    if rivals:
+        raise _either_or(chooser, rivals)
 
 
-def _note_added_altitudes(chooser: Chooser, prefixes: list[str]) -> None:
-    """An "elevation" beside a mast's height is the ground's, but an "altitude" may hold the mast already."""
-    if any(f"{one}ground" not in chooser.chosen or f"{one}ground" in chooser.given for one in prefixes):
+def _either_or(chooser: Chooser, rivals: list[tuple[str, Match, Match, bool]]) -> InputError:
+    """An "altitude" beside a mast's height may hold the mast already, and so may a "z" hold the ground."""
+    added, alone = [], []
+    for prefix, lower, upper, upper_is_whole in rivals:
+        added += [column_flag(f"{prefix}ground", chooser.name(lower)), column_flag(f"{prefix}z", chooser.name(upper))]
+        whole = upper if upper_is_whole else lower
+        alone += [column_flag(f"{prefix}z", chooser.name(whole)), column_flag(f"{prefix}ground")]
+    names = " and ".join(quoted(chooser.name(match)) for match in rivals[0][1:3])
+    return InputError(
+        f"{chooser.table.source}: {names} may add up, or one may be the whole height. "
+        f"Pass {' '.join(added)}, or {' '.join(alone)}"
+    )
+
+
+def _refuse_angles(chooser: Chooser, prefixes: list[str], found: list[list[Match]]) -> None:
+    """Registers call the angle of a beam above the horizon its elevation."""
+    bare = [
+        (prefix, chooser.name(match), read_numbers(chooser.table.columns[match.column], Marks(True), {}).values)
+        for prefix, matches in zip(prefixes, found, strict=True)
+        for match in matches
+        if not match.unit and _OF_ELEVATIONS.intersection(words(chooser.name(match))) == {"elevation"}
+    ]
+    if not bare or not np.isfinite(values := np.concatenate([one for *_, one in bare])).any():
         return
-    names = [chooser.name(chooser.chosen[f"{one}ground"]) for one in prefixes]
-    if height_kind(names[0]) is Height.ALTITUDE and "elev" not in names[0].casefold():
-        flags = (f"--column {one}height={shlex.quote(name)}" for one, name in zip(prefixes, names, strict=True))
-        chooser.notes.append(
-            f"{chooser.table.source}: {names[0]!r} was read as the height of the ground, and "
-            f"{chooser.name(chooser.chosen[prefixes[0] + 'z'])!r} was added to it. "
-            f"If it is the antenna's already, pass {' '.join(flags)}"
+    aimed = "antenna" in words(bare[0][1]) or any(holds(name, "azimuth_deg") for name in chooser.table.names)
+    if (aimed or (len(prefixes) > 1 and (values < 0).any())) and not (np.abs(values) > 90).any():
+        height = "ground" if height_kind(bare[0][1]) is Height.GROUND else "z"
+        ways = (
+            " ".join(column_flag(prefix + field, name) for prefix, name, _ in bare) for field in (height, "uptilt_deg")
         )
-
-
-def _holds_heights(chooser: Chooser, match: Match) -> bool:
-    """A bare "elevation" beside an azimuth is an angle, if its values could be."""
-    parts = words(chooser.name(match))
-    if is_tilt(chooser.name(match)):
-        return False
-    if match.unit or not {"elevation", "elev"} & set(parts) or height_kind(chooser.name(match)) is Height.GROUND:
-        return True
-    if {"agl", "asl", "site"} & set(parts) or not any({"azimuth", "az"} & set(words(n)) for n in chooser.table.names):
-        return True
-    values = read_numbers(chooser.table.columns[match.column], Marks(True)).values
-    return bool((np.abs(values) > 90).any() or matching(chooser.text(match), r".*\d ?(m|ft)").any())
-
-
-def _bare_elevations(chooser: Chooser, chosen: dict[str, Match]) -> list[Match]:
-    return [
-        match
-        for field, match in chosen.items()
-        if field.endswith(("_z", "_ground")) and field not in chooser.given and not match.unit
-        if "elev" in chooser.name(match).casefold() and height_kind(chooser.name(match)) is Height.ALTITUDE
-    ]
-
-
-def _are_opposite_angles(chooser: Chooser, chosen: dict[str, Match]) -> bool:
-    """One end looks up by as much as the other looks down, which no two heights do on every link."""
-    if len(matches := _bare_elevations(chooser, chosen)) != len(ENDS):
-        return False
-    up, down = (read_numbers(chooser.table.columns[match.column], Marks(True)).values for match in matches)
-    if not (up * down < 0).any() or (np.abs(up + down) > _EARTH_BULGE_DEG).any() or (np.abs(up) > 90).any():
-        return False
-    names = " and ".join(repr(chooser.name(match)) for match in matches)
-    chooser.notes.append(f"{chooser.table.source}: {names} have opposite signs as angles do, so they are no heights.")
-    return True
-
-
-def _note_different_levels(chooser: Chooser) -> None:
-    names = [chooser.name(chooser.chosen[f"{end}_z"]) for end in ENDS]
-    kinds = [
-        Height.ANTENNA_ALTITUDE if f"{end}_ground" in chooser.chosen else height_kind(name)
-        for end, name in zip(ENDS, names, strict=True)
-    ]
-    if any(kind in ABOVE_SEA for kind in kinds) and any(kind in ABOVE_GROUND for kind in kinds):
-        chooser.notes.append(
-            f"{chooser.table.source}: of {names[0]!r} and {names[1]!r}, one end's height counts from the sea and the "
-            "other's from the ground. To leave out the heights, pass --column sender_height="
-        )
+        cause = f"column {quoted(bare[0][1])} may be a height or an angle"
+        raise InputError(f"{chooser.table.source}: {cause}. Pass {', or '.join(ways)}")

@@ -1,245 +1,268 @@
-"""What a column's name may mean."""
+"""The one grammar of headers. A name is a field's words, and perhaps an end, a unit and words that change nothing.
+
+A field's words are those of its name or of one of its `aliases`, in any order. In an alias, `a|b` is either word.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-from functools import cache, lru_cache
-from typing import NamedTuple
+import difflib
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from graphplat.formats.cells import units
 from graphplat.formats.cells.table import PROPERTY_PREFIX
-from graphplat.formats.cells.values import squashed
-from graphplat.formats.columns.words import Word, is_qualifier, qualifiers, split_name
+from graphplat.formats.columns.words import SYNONYMS, words
+from graphplat.model.columns import LINK_FIELDS
+from graphplat.model.fields import ENDS as ENDS
+from graphplat.model.fields import Field
+from graphplat.model.radio import MOST_ANTENNAS
 
-ENDS = ("sender", "receiver")
 # In a link table, "sender_node.status" is a property of the sending node.
 NODE_PREFIXES = {end: f"{end}_node." for end in ENDS}
 
 # The words for a link's two ends. Where a table has several pairs, the first wins.
-END_WORDS = (
-    ("sender", "receiver"),
-    ("s", "r"),
-    ("from", "to"),
-    ("source", "target"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("transmitter", "receiver"),
-    ("transmit", "receive"),
-    ("tx", "rx"),
-    ("near", "far"),
-    ("origin", "destination"),
-    ("local", "remote"),
-    ("parent", "child"),
-    ("start", "end"),
-    ("a", "b"),
-    ("a", "z"),
-    ("s1", "s2"),
-    ("0", "1"),
-    ("1", "2"),
-    ("s", "t"),
-    ("s", "d"),
-    ("t", "r"),
-    ("u", "v"),
+_PAIRS = (
+    "sender/receiver s/r from/to source/target source/destination source/dest src/dst src/dest src/tgt "
+    "transmitter/receiver transmit/receive tx/rx near/far origin/destination local/remote parent/child ap/cpe "
+    "start/end a/b a/z s1/s2 0/1 1/2 s/t s/d t/r u/v forward/return"
 )
-_ALL_END_WORDS = tuple(dict.fromkeys(word for pair in END_WORDS for word in pair))
+END_WORDS = tuple((pair.partition("/")[0], pair.partition("/")[2]) for pair in _PAIRS.split())
+_END_WORDS = frozenset(word for pair in END_WORDS for word in pair)
 
-# How sure a reading is: the field's own name, a usual name, or a name with other words in it too.
+# How sure a reading is: the field's own name, its first alias, or an axis with other words before it.
 EXACT, USUAL, LOOSE = 0, 1, 50
 
-_THING = "node|site|station|tower|mast|host|device|router|radio|ap|cell|vertex|endpoint|end|side"
-_FILLER = (
-    f"(?:{_THING}|antenna|ant|position|pos|location|loc|coordinates?|coords?|geo|gps|"
-    "wgs84|utm|decimal|dec|of|value|point|nodeinfo)*"
+_THING = "node|site|station|tower|mast|host|device|router|radio|ap|cpe|cell|vertex|endpoint|end|side"
+_LENGTH = "|".join(units.METRES)
+AXES = ("lat", "lon", "x", "y")
+
+
+def column(name: str, *aliases: str, **declaration: Any) -> Field:
+    """A field that is only ever read from a table, and so needs no words for help or forms."""
+    return Field(name=name, label=name, help="", aliases=aliases, **declaration)
+
+
+NODE = column(
+    "node",
+    "id",
+    _THING.replace("|radio", ""),
+    "name|code|label",
+    "mac|no|key",
+    "radio",
+    "location name|id|code",
+    kind=str,
+)  # an end's id, which "from" alone names too
+PLACE_NAME = USUAL + len(NODE.aliases)  # the rank of a name that several sites may share, such as that of a town
+PLACE = (
+    *(column(axis, unit="°") for axis in ("lat", "lon")),
+    *(column(axis, unit="m") for axis in ("x", "y")),
+    column("position", "coordinates|location|geometry|gps|xy|xyz", "lat lon", unit="m"),
+    column(
+        "z",
+        "height|altitude|elevation|agl|asl",
+        f"ground|terrain|dem|gl|cl|h|mast|tower|pole {_LENGTH}",
+        "ground level",
+        lookalikes=("ground|terrain|dem|cl|haat", "höhe|hoehe|antennenhöhe|hauteur|altura|altezza|hoogte|höjd"),
+        unit="m",
+        placeholders=(-999, -9999, -32767, -32768, 9999, 32767),
+    ),
 )
-_GEOMETRY = "(?:the)?(?:geometry|geom|wkt|wkb)+"
-_LAT_LON_ORDER = "lat(?:itude)?(?:lon|lng|long|longitude)|(?:lon|lng|long|longitude)lat(?:itude)?"
-
-# Which of these suits a position is known only with its coordinate system.
-_COORDINATES = {**units.DEGREES, **units.METRES}
-
-# What a node has, in a node table or at one end of a link.
-_NODE_FIELDS = {
-    "lat": ("lat|latitude", _COORDINATES),
-    "lon": ("lon|lng|long|longitude", _COORDINATES),
-    "x": ("x|easting", _COORDINATES),
-    "y": ("y|northing", _COORDINATES),
-    "z": ("(?:ground)?(?:z|height|hgt|ht|alt|altitude|elevation|elev)(?:agl|asl|amsl)?", units.METRES),
-    "position": (f"coordinates?|coords?|position|pos|location|loc|{_GEOMETRY}|gps|xyz?|{_LAT_LON_ORDER}", _COORDINATES),
-    "antennas": ("(?:n|num|numberof)?(?:antennas|radios)|(?:antenna|radio)count", {}),
-    "channels": ("(?:allowed|available)?channels|channellist", {}),
-}
-_LOOSE_WORDS = {
-    "lat": {"lat", "latitude"},
-    "lon": {"lon", "lng", "long", "longitude"},
-    "x": {"x", "easting"},
-    "y": {"y", "northing"},
-}
-# What may stand beside an end word in the name of a column of node ids, the best first.
-_END_ID_WORDS = (
-    "",
-    f"(?:{_THING})*id",
-    f"(?:{_THING})+",
-    f"(?:{_THING})*(?:name|code|label)",
-    f"(?:{_THING})*(?:mac|no|number|key)",
-    f"(?:{_THING})*(?:location|loc)(?:name|id|code)",
+_LINK_IDS = ("link|edge id", "sublink", "sublink|cml|hop|path id", "link|edge", "link name|no")
+_STRUCTURE = (
+    NODE,
+    *PLACE,
+    column("id", *_LINK_IDS, "name", "label", kind=str),
+    column("node_id", "id", f"{_THING} id", _THING, "name", f"{_THING} name|code|no", "label|key", kind=str),
+    column("antennas", "radios", "n|no antennas|radios", "antenna|radio count", kind=int, low=1, high=MOST_ANTENNAS),
+    column("channels", "allowed|available channels", "channel list", kind=str),
 )
-PLACE_NAME = len(_END_ID_WORDS) - 1  # the rank of a name that several sites may share, such as that of a town
-_THRESHOLD = "beta|β|(?:sinr|sir|snr)threshold|(?:min|minimum|required)(?:sinr|sir|snr)"
-_LINK_IDS = ("id", "(?:link|edge)id", "sublink(?:id)?", "(?:cml|hop|path)id", "link|edge", "link(?:name|no|number)")
 
-# The other fields. Each has its patterns with the best first, and the units that its name may end in.
-_FIELDS: dict[str, tuple[tuple[str, ...], units.Units]] = {
-    "id": ((*_LINK_IDS, "name", "label"), {}),
-    "node_id": (("id", "nodeid", f"(?:{_THING})id", _THING, "name", f"(?:{_THING})(?:name|code|no)", "label|key"), {}),
-    "beta": ((f"(?:{_THRESHOLD})(?:linear|ratio)?",), {}),
-    "beta_db": ((f"(?:{_THRESHOLD}|threshold)(?:in)?db",), {}),
-    "weight": (("(?:link|edge)?weights?",), {}),
-    "demand": (("(?:link|traffic)?demands?",), units.MEGABITS),
-    "slot": (("(?:time)?slot(?:index|no|number)?",), {}),
-    "duration": (("(?:slot)?duration",), {}),
-    "link": (("(?:link|edge)(?:id|name)?", "id"), {}),
-    "channel": (("channel(?:no|number)?",), {}),
-    "sender_antenna": (("(?:sender|tx|from|source)antenna",), {}),
-    "receiver_antenna": (("(?:receiver|rx|to|target)antenna",), {}),
-    "power_dbm": (("(?:tx|transmit)?power(?:in)?dbm",), {}),
-    "rate": (("(?:data|bit|phy)?rate",), units.MEGABITS),
-    "sinr_db": ((f"(?:sinr|sir|snr|threshold|{_THRESHOLD})(?:in)?db",), {}),
-    "frequency_mhz": (("(?:cent(?:er|re))?freq(?:uency)?",), units.MEGAHERTZ),
-    "bandwidth_mhz": (("bandwidth|channelwidth",), units.MEGAHERTZ),
-    "return_mhz": (("return(?:freq(?:uency)?)?|freq(?:uency)?return",), units.MEGAHERTZ),
-    "flow": (("flow",), units.MEGABITS),
-    "links": (("links|linkids|path",), {}),
+# Words that are true of a field's values, and change nothing in how they are read.
+_OF_THINGS = {*_THING.split("|"), "identification", "the", "of", "at", "in"}
+_OF_NAMES = {*_OF_THINGS, "link", "antenna", "id", "name", "no"}
+_OF_FIGURES = {
+    *_OF_THINGS,
+    *("link", "edge", "antenna", "dish", "sector", "reflector", "rf", "channel", "value", "level", "overview", "tr"),
+    *("center", "carrier", "operating", "assigned", "occupied", "output", "out", "conducted", "traffic", "floor"),
+    *("true", "mechanical", "beam", "angle", "boresight", "pointing", "horizontal", "mean", "avg", "average"),
+    *("median", "measured", "hpbw"),
 }
+# These datums lie within metres of WGS 84, and shift a whole network alike.
+_OF_PLACES = {
+    *_OF_THINGS,
+    *("wgs84", "nad83", "etrs89", "gda94", "gda2020", "epsg4326", "utm", "decimal", "dec", "signed", "antenna"),
+    *("position", "location", "coordinates", "geo", "gps", "value", "point", "nodeinfo"),
+}
+_NEUTRAL = {
+    "id": set(),
+    "node": _OF_THINGS,
+    "node_id": {"identification"},
+    "lat": {*_OF_PLACES, "n", "north", "ns", "d", "i"},
+    "lon": {*_OF_PLACES, "e", "east", "ew", "d", "i"},
+    "x": {*_OF_PLACES, "e", "east"},
+    "y": {*_OF_PLACES, "n", "north"},
+    "position": _OF_PLACES,
+    "z": {*_OF_PLACES, "height", "agl", "asl", "ground", "terrain", "level", "center", "cl", "pole", "dish", "tr"},
+}
+# Words that turn the sign of the values.
+_NEGATIVE = {"lat": {"s", "south"}, "lon": {"w", "west"}, "tilt_deg": {"up", "uptilt", "elevation"}}
 _LONGEST_NAME = 80
+_CUT_NAME = 10  # a shapefile keeps so many characters
+_SLIP = 0.86  # the likeness of two words that differ by a letter
 
 
 class Meaning(NamedTuple):
-    field: str  # "node" for the id at one end of a link
+    field: str
     end: str | None  # the word that names the end
     rank: int
     unit: str | None = None
-    negative: bool = False  # the values count south or west
-    unknown: tuple[str, ...] = ()  # words of the name that nothing accounts for
+    negative: bool = False  # the values count south, west or upwards
+    unknown: tuple[str, ...] = ()  # words that nothing accounts for: the column only looks like the field
 
 
-@lru_cache(maxsize=4096)
-def meanings(name: str) -> tuple[Meaning, ...]:
-    """Every word counts: it names the field or its end, qualifies the values, or is reported as unknown."""
-    if len(name) > _LONGEST_NAME or name.startswith((PROPERTY_PREFIX, *NODE_PREFIXES.values())):
-        return ()
-    if not any(map(str.isalpha, name)):
-        return ()
-    parts = split_name(name)
-    long, every = (
-        frozenset(at for at, word in enumerate(parts) if is_qualifier(word.text, first=at == 0, letters=letters))
-        for letters in (False, True)
-    )
-    found: dict[tuple[str, str | None], Meaning] = {}
-    for aside in dict.fromkeys((frozenset[int](), long, every)):
-        for meaning in _meanings_without(parts, aside):
-            if not meaning.unknown:
-                found.setdefault((meaning.field, meaning.end), meaning)
-    if found:
-        return tuple(found.values())
-    if remarks := frozenset(at for at, word in enumerate(parts) if word.bracketed):
-        for aside in (remarks | long, frozenset(range(min(remarks), len(parts))) | long):
-            if doubtful := tuple(_meanings_without(parts, aside)):
-                return doubtful
-    return tuple(_loose_meanings([word.text for word in parts]))
+def units_of(field: Field) -> units.Units:
+    """Which of metres and degrees suits a position is known only with its coordinate system."""
+    if field.name in (*AXES, "position"):
+        return {**units.METRES, **units.DEGREES}
+    return units.UNITS.get(field.quantity or field.unit, {})
 
 
-def meaning_as(name: str, field: str) -> Meaning:
-    """Of a column that --column names. Its words are the user's affair, but for units and what stands in brackets."""
-    end, _, base = field.partition("_")
-    base = base if end in ENDS and base in (*_NODE_FIELDS, "ground") else field
-    sure = [one for one in meanings(name) if one.field == base and one.rank < LOOSE]
-    if sure:  # "Lat (S)" is the sender's where an end is wanted, and south where not
-        return min(sure, key=lambda one: (one.end is None) == (base != field))
-    parts = split_name(name)
-    said = [
-        word.text
-        for at, word in enumerate(parts)
-        if word.bracketed or is_qualifier(word.text, first=at == 0, letters=False) or (at and word.text in units.ALL)
-    ]
-    found = qualifiers(base, said)
-    unknown = tuple(word.text for word in parts if word.bracketed and word.text in found.unknown)
-    unknown = tuple(word for word in unknown if word not in _ALL_END_WORDS) + found.units[:-1]
-    return Meaning(base, None, EXACT, found.units[-1] if found.units else None, found.negative, unknown)
+def stem(field: Field) -> str:
+    """Its name without its unit."""
+    front, _, last = field.name.rpartition("_")
+    return front if front and last in units_of(field) else field.name
 
 
-def _meanings_without(parts: list[Word], aside: frozenset[int]) -> Iterator[Meaning]:
-    others = [parts[at].text for at in sorted(aside)]
-    kept = "".join(word.text for at, word in enumerate(parts) if at not in aside)
-    # A threshold or a power is known by its unit, wherever that stands.
-    for decibels in {"db", "dbm"}.intersection(others):
-        for meaning in _usual_meanings(kept + decibels):
-            yield from _qualified(meaning, [word for word in others if word != decibels])
-    for meaning in _usual_meanings(kept):
-        yield from _qualified(meaning, others)
+class Vocabulary:
+    """What the headers of one kind of table may mean."""
+
+    def __init__(self, fields: Iterable[Field]) -> None:
+        self.fields = {field.name: field for field in fields}
+        self._spellings = [
+            (field, rank, [set(part.split("|")) for part in spelling.split()])
+            for field in self.fields.values()
+            for rank, spelling in (
+                *enumerate(["" if field is NODE else " ".join(words(stem(field))), *field.aliases], USUAL),
+                *((LOOSE, lookalike) for lookalike in field.lookalikes),
+            )
+        ]
+        naming = (word for *_, parts in self._spellings for part in parts for word in sorted(part - units.ALL))
+        self._naming = list(dict.fromkeys(naming))
+        self._known = {*self._naming, *SYNONYMS, *units.ALL, *_END_WORDS, *_OF_FIGURES, *_OF_PLACES}
+        self.meanings = lru_cache(maxsize=4096)(self._meanings)
+
+    def declared(self, name: str) -> Field:
+        """The field of a column such as sender_gain_dbi."""
+        own = name.partition("_")[2] if name not in self.fields else name
+        return self.fields.get("z" if "ground" in (name, own) else own, NODE)
+
+    def _meanings(self, name: str) -> tuple[Meaning, ...]:
+        """Those that account for every word, or else what the name looks like."""
+        if len(name) > _LONGEST_NAME or name.startswith((PROPERTY_PREFIX, *NODE_PREFIXES.values())):
+            return ()
+        if not any(map(str.isalpha, name)):
+            return ()
+        parts = [part for word in words(name) for part in self._apart(word) or [word]]
+        glued = (one for some in _with_end_apart(parts) for one in self._readings(some))
+        found = [*self._readings(parts), *(one for one in glued if one.rank < LOOSE and not one.unknown)]
+        if sure := [meaning for meaning in found if not meaning.unknown]:
+            return tuple(sure)
+        return (*self._misspelt(parts, cut=len(name) == _CUT_NAME), *found)
+
+    def _apart(self, word: str) -> list[str] | None:
+        """Known words that were run together, as in "txpower". One letter is no word, or "radios" would be two."""
+        if word in self._known:
+            return [SYNONYMS.get(word, word)]
+        for cut in range(len(word) - 2, 1, -1):
+            if word[:cut] in self._known and (rest := self._apart(word[cut:])):
+                return [SYNONYMS.get(word[:cut], word[:cut]), *rest]
+        return None
+
+    def _misspelt(self, parts: list[str], cut: bool) -> Iterator[Meaning]:
+        """What the name would mean but for a slip in one word, or for the loss of its last letters."""
+        for at, word in enumerate(parts):
+            meant = [] if word in self._known else difflib.get_close_matches(word, self._naming, cutoff=_SLIP)
+            if cut and at == len(parts) - 1:
+                meant += [one for one in self._naming if one.startswith(word)]
+            for one in meant:
+                readings = self._readings([*parts[:at], one, *parts[at + 1 :]])
+                yield from (meaning._replace(unknown=(word,)) for meaning in readings if not meaning.unknown)
+
+    def _readings(self, parts: list[str]) -> list[Meaning]:
+        """Of the sure ones, those that name their field with most words: "Rx power" is no power at the end Rx."""
+        found = []
+        for end in (None, *(word for word in dict.fromkeys(parts) if word in _END_WORDS)):
+            rest = [word for word in parts if word != end]
+            for field, rank, spelling in self._spellings:
+                if all(not part.isdisjoint(rest) for part in spelling):
+                    meaning = _meaning(field, end, rank, rest, set().union(*spelling))
+                    found += [(len(spelling), meaning)] if meaning else []
+        most = max((size for size, one in found if not one.unknown and one.field != "node"), default=0)
+        found.sort(key=lambda pair: (len(pair[1].unknown), -pair[0], pair[1].rank))
+        best: dict[tuple[str, str | None], Meaning] = {}
+        for size, meaning in found:
+            if size >= most or meaning.field == "node":
+                best.setdefault((meaning.field, meaning.end), meaning)
+        return list(best.values())
 
 
-def _qualified(meaning: Meaning, others: list[str]) -> Iterator[Meaning]:
-    """Nothing, if the other words hold the unit of another quantity."""
-    found = qualifiers(meaning.field, [*filter(None, [meaning.unit]), *others])
-    measures = (_NODE_FIELDS.get(meaning.field) or _FIELDS.get(meaning.field) or ("", {}))[1]
-    if meaning.field == "weight" and units.MASSES.isdisjoint(found.units):  # it may be in anything
-        found = found._replace(units=(), unknown=found.unknown + found.units)
-    if any(unit not in measures for unit in found.units) or len({measures[unit] for unit in found.units}) > 1:
-        return
-    unit = found.units[0] if found.units else None
+def _with_end_apart(parts: list[str]) -> Iterator[list[str]]:
+    """With an end's one letter taken off an axis: "rx" is an end, or the x of the end r."""
+    for at, word in enumerate(parts):
+        for end, axis in ((word[:1], word[1:]), (word[-1:], word[:-1])):
+            if end in _END_WORDS and (axis := SYNONYMS.get(axis, axis)) in (*AXES, "z", "altitude", "height"):
+                yield [*parts[:at], end, axis, *parts[at + 1 :]]
+
+
+def _meaning(field: Field, end: str | None, rank: int, rest: list[str], naming: set[str]) -> Meaning | None:
+    """None if the words hold the unit of another quantity."""
+    name, measures = field.name, units_of(field)
+    # A bare "A" or "1" is more often a cell than a header.
+    if field is NODE and not (end and (rest or (end.isalpha() and len(end) > 1) or end in "uv")):
+        return None
+    if field is NODE and rest and not naming:
+        return None
+    first = next((at for at, word in enumerate(rest) if word in naming), 0)
+    # What stands before an axis names the site, be it "West" or "Foot".
+    before = rest[:first] if name in AXES else []
+    said = rest[len(before) :]
+    turning = _NEGATIVE.get(name, set()).intersection(said)
+    named = list(dict.fromkeys(word for word in said if word in measures))
+    if len(named) > 1:  # "degrees × 1e7" has one unit
+        named = [word for word in named if not word.startswith("deg")] or named[:1]
+    neutral = _NEUTRAL.get(name, _OF_NAMES if field.kind is str else _OF_FIGURES)
+    unknown = [word for word in said if word not in {*naming, *neutral, *turning, *named[:1]}]
+    if name in ("x", "y"):  # a coordinate system, which is applied later
+        unknown = [word for word in unknown if not word.startswith("epsg")]
+    # People write dB for dBm, so that alone rules nothing out.
+    sloppy = unknown == ["db"] and "dbm" in measures
+    if not sloppy and any(word in units.ALL and word not in measures for word in unknown):
+        return None
+    if rank == LOOSE:
+        unknown = rest
+    elif not unknown and not neutral.issuperset(before):
+        rank = LOOSE
+    elif tuple(rest) == (() if field is NODE else words(name)):
+        rank = EXACT
     # Beside "Lat D" stand its minutes, seconds and hemisphere: "Lat M", "Lat S" and "Lat N/S".
-    is_minutes = meaning.field in ("lat", "lon") and unit in units.METRES
-    odd = found.negative or is_minutes or bool({"ns", "ew"} & set(others))
-    rank = max(meaning.rank, USUAL) if others else meaning.rank
-    yield meaning._replace(rank=rank + odd, unit=unit, negative=found.negative, unknown=found.unknown)
+    if name in ("lat", "lon") and (turning or {"m", "ns", "ew"}.intersection(said)):
+        rank += 1
+    return Meaning(name, end, rank, next(iter(named), None), bool(turning), tuple(unknown))
 
 
-def _usual_meanings(name: str) -> Iterator[Meaning]:
-    for field, (patterns, measures) in _FIELDS.items():
-        for rank, pattern in enumerate(patterns, USUAL):
-            if match := _with_unit(pattern, tuple(measures)).fullmatch(name):
-                yield Meaning(field, None, EXACT if name == squashed(field) else rank, match["unit"])
-                break
-    for end, rest in ((None, name), *_without_end_word(name)):
-        for field, whole in _NODE_PATTERNS.items():
-            if match := whole.fullmatch(rest):
-                yield Meaning(field, end, EXACT if rest == field else USUAL, match["unit"])
-        # A bare "A" or "1" is more often a cell than a header.
-        if end is not None and (rest or (len(end) > 1 and end.isalpha()) or end in "uv"):
-            ranks = (rank for rank, pattern in enumerate(_END_ID_WORDS) if re.fullmatch(pattern, rest))
-            yield from (Meaning("node", end, rank) for rank in ranks)
+# The ground's height is one of the heights, which are told apart by more than their names.
+NETWORK = Vocabulary((*_STRUCTURE, *(field for field in LINK_FIELDS.values() if field.name != "ground_m")))
+meanings = NETWORK.meanings
 
 
-def _without_end_word(name: str) -> Iterator[tuple[str, str]]:
-    for word in _ALL_END_WORDS:
-        for match in re.finditer(word, name) if word in name else ():
-            yield word, name[: match.start()] + name[match.end() :]
+def holds(name: str, field: str) -> bool:
+    """Whether a header of a network's tables surely names this field, at any end."""
+    return any(meaning.field == field and not meaning.unknown for meaning in meanings(name))
 
 
-def _loose_meanings(parts: list[str]) -> Iterator[Meaning]:
-    for field, keys in _LOOSE_WORDS.items():
-        if (key := next((at for at, word in enumerate(parts) if word in keys), None)) is None:
-            continue
-        ends: list[str | None] = [word for word in _ALL_END_WORDS if word in parts]
-        for end in ends or [None]:
-            others = [(at, word) for at, word in enumerate(parts) if at != key and word != end]
-            others = [(at, word) for at, word in others if word not in keys and not re.fullmatch(_FILLER, word)]
-            # What stands before the axis names the site, be it "West" or "Foot".
-            before = tuple(word for at, word in others if at < key)
-            for meaning in _qualified(Meaning(field, end, LOOSE), [word for at, word in others if at > key]):
-                yield meaning._replace(unknown=before + meaning.unknown)
-
-
-@cache
-def _with_unit(pattern: str, measures: tuple[str, ...]) -> re.Pattern[str]:
-    return re.compile(f"(?:{pattern})(?:(?:in)?(?P<unit>{'|'.join(measures) or '(?!)'}))?")
-
-
-_NODE_PATTERNS = {
-    field: _with_unit(f"{_FILLER}(?:{pattern}){_FILLER}", tuple(measures))
-    for field, (pattern, measures) in _NODE_FIELDS.items()
-}
+def side_of(word: str | None, seen: Iterable[str | None] = ()) -> int | None:
+    """The place in ENDS that a word names. The end 1 is the sender beside a 2, and the receiver beside a 0."""
+    pairs, present = [pair for pair in END_WORDS if word in pair], set(seen)
+    sides = {pair.index(word) for pair in [pair for pair in pairs if present.issuperset(pair)] or pairs}
+    return sides.pop() if len(sides) == 1 else None

@@ -20,11 +20,12 @@ from graphplat.formats.cells.values import (
 )
 from graphplat.formats.columns.axes import axes_of
 from graphplat.formats.columns.chooser import Chooser, Match
-from graphplat.formats.columns.field_names import LINK_FIELDS, RADIO_FIELDS, given_columns
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.headers import with_header
+from graphplat.formats.columns.vocabulary import AXES
 from graphplat.formats.network.end_rows import paired_rows
-from graphplat.formats.network.links import SENDER_PLACES, LinkSearch, NoEnds, link_fields
+from graphplat.formats.network.links import SENDER_PLACES, LinkSearch, NoEnds, link_fields, link_flags
 from graphplat.formats.network.nested_links import nested_links, with_ends_apart
 
 _LINE_START = (
@@ -43,8 +44,11 @@ class Links(NamedTuple):
 
 def find_links(table: Table, search: LinkSearch, notes: list[str]) -> Links:
     options = search.options
-    named = given_columns(options.columns, (*LINK_FIELDS, *RADIO_FIELDS, "lat", "lon", "x", "y"))
-    table = with_header(table, list(named.values()), notes)
+    named = [
+        *link_flags(None, options).values(),
+        *(one for field, one in given_columns(options.columns).items() if field in AXES),
+    ]
+    table = with_header(table, [one.name for one in named], notes)
     if not len(table):
         raise InputError(f"{table.source} has no links.")
     if search.placed and (lines := _geometry_column(table, search, by_name=True)):
@@ -65,7 +69,7 @@ def find_links(table: Table, search: LinkSearch, notes: list[str]) -> Links:
 
 def _geometry_column(table: Table, search: LinkSearch, by_name: bool) -> Match | None:
     """One with lines, as a GIS program saves it, in a table that has no other positions for its ends."""
-    chooser = Chooser(table, given_columns(search.options.columns, LINK_FIELDS), [])
+    chooser = Chooser(table, link_flags(table, search.options), [])
     found = chooser.candidates("position") if by_name else [Match(0, at) for at in range(len(table.columns))]
     pattern = _LINE_START + r"|\[\[.*\],\s*\[.*" * by_name
     for match in found:
@@ -82,7 +86,6 @@ def _from_geometry(table: Table, match: Match, search: LinkSearch, notes: list[s
         raise InputError(
             f"{table.source}: column {quoted(fields.name('geometry'))} is in {match.unit}. Give its unit with --crs."
         )
-    fields.note_unknown_words()
     cells = cell_values(fields.column("geometry"))
     shapes = [_shape(fields, row, cell) for row, cell in enumerate(cells)]
     stated = {crs for cell in cells if isinstance(cell, str) and (crs := crs_of_wkt(cell.strip()))}

@@ -22,7 +22,7 @@ _BARE_SLASHES = re.compile(r"\d+(/\d+)+")  # 1/6/11 is a usual way to write one 
 def read_radios(fields: Fields, prefix: str) -> tuple[Ints | None, Texts | None]:
     """For each row its count of antennas or 0, and its `ChannelLists` or None."""
     count, field = f"{prefix}antennas", f"{prefix}channels"
-    antennas = fields.whole_numbers(count, 0, least=1, most=MOST_ANTENNAS) if count in fields else None
+    antennas = np.nan_to_num(fields.values(count)).astype(np.int64) if count in fields else None
     if field not in fields:
         return antennas, None
     encoded = fields.text(field).dictionary_encode()
@@ -35,10 +35,7 @@ def read_radios(fields: Fields, prefix: str) -> tuple[Ints | None, Texts | None]
             why = f"is not a list of up to {MOST_CHANNELS} channel numbers, such as 1 6 11, or 1 6 11 / 36 40"
             raise fields.bad_cell(int((which == code).argmax()), field, why) from None
     if bare := next(filter(_BARE_SLASHES.fullmatch, cells), None):
-        fields.notes.append(
-            f"{fields.table.source}: {quoted(bare)} was read as one list of channels. "
-            f"For one antenna on each, write {quoted(bare.replace('/', ' / '))}."
-        )
+        fields.notes.append(f"{fields.table.source}: {quoted(bare)} was read as one list of channels.")
     listed = np.array([len(own) if own and len(own) > 1 else 0 for own in lists], dtype=np.int64)[which]
     if antennas is not None:
         why = f"does not have one list for each of the antennas in column {quoted(fields.name(count))}"

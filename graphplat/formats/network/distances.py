@@ -58,8 +58,8 @@ def read_distances(table: Table, node_ids: Sequence[str], options: ReadOptions, 
             f"{table.source}: node {quoted(rowless[0])} has a column but no row. The matrix must be square."
         )
     corner = above[label] if above and label is not None else ""
-    factor = units.METRES.get(unit_of(corner) or squashed(corner), 1.0)
-    matrix_m = _symmetric(table, ids, _read_cells(table, places, factor, options))
+    bare = units.METRES.get(unit_of(corner) or squashed(corner), units.same)
+    matrix_m = _symmetric(table, ids, _read_cells(table, places, bare, options))
     _note_detours(table.source, ids, matrix_m, notes)
     return Distances(table.source, ids, matrix_m)
 
@@ -94,18 +94,18 @@ def _body(table: Table) -> tuple[Table, list[str] | None]:
         return table, None
     first = list(table.first_rows(1)[0])
     # The first row of a bare matrix begins with a node's distance to itself, after the node's id if there is one.
-    start = read_numbers(texts(np.array(first[:2], dtype=object)), Marks(True)).values
+    start = read_numbers(texts(np.array(first[:2], dtype=object)), Marks(True), {}).values
     spare = len(columns) - len(table)
     if spare in (0, 1) and start[spare] == 0:
         return table, None
     return table.take(np.arange(1, len(table))), first
 
 
-def _read_cells(table: Table, places: list[int], factor: float, options: ReadOptions) -> Floats:
+def _read_cells(table: Table, places: list[int], bare: units.Conversion, options: ReadOptions) -> Floats:
     marks = Marks.given(options.decimal) if options.decimal else Marks.shown_by(table.columns[at] for at in places)
     matrix_m = np.empty((len(table), len(table)))
     for node, place in enumerate(places):
-        values, unread = read_numbers(table.columns[place], marks, units.METRES, factor)
+        values, unread = read_numbers(table.columns[place], marks, units.METRES, bare)
         unread.pop(node, None)  # a dash on the diagonal
         unread |= dict.fromkeys(np.flatnonzero(values < 0).tolist(), "is negative")
         if values[node] > 0:

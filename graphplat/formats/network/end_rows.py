@@ -10,14 +10,14 @@ import pyarrow.compute as pc
 
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import among, filled, squashed, texts
-from graphplat.formats.columns.field_names import NODE_FIELDS, column_named, given_columns
-from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
+from graphplat.formats.columns.given import OF_NODES, column_named, find_column, given_columns
+from graphplat.formats.columns.vocabulary import AXES, END_WORDS, ENDS, NETWORK, holds
 from graphplat.formats.network.links import node_fields
 from graphplat.formats.network.positions import has_positions, read_positions
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Flags, Ints
 
-_LINK_KEY = re.compile(r"link|licen[cs]e|path|hop|circuit|callsign|assignment")
+_LINK_KEY = re.compile(r"link|licen[cs]e|path|hop|circuit|callsign|assignment|authori[sz]ation")
 _WITHIN_KEY = re.compile(r"link|path|hop|freq|channel")
 
 
@@ -25,7 +25,7 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
     """One row for each two that share a link's id, and the options with --column turned to that table's names."""
     own = {key: name for key, name in options.columns.items() if key != "id"}
     ends = node_fields(table, replace(options, columns=own), True, None, [])
-    names_nodes = [at for at, name in enumerate(table.names) if any(one.field == "node_id" for one in meanings(name))]
+    names_nodes = [at for at, name in enumerate(table.names) if holds(name, "node_id")]
     if not has_positions(ends) and not names_nodes:
         return None
     if named := str(options.columns.get("id", "")):
@@ -34,8 +34,13 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
         keys = [at for at, name in enumerate(table.names) if _LINK_KEY.search(squashed(name))]
     # A licence may hold several paths, or a path in both directions.
     parts = [at for at, name in enumerate(table.names) if _WITHIN_KEY.search(squashed(name))]
+    places = [match.column for field, match in ends.chosen.items() if field in (*AXES, "position")]
     for shared in (*([key] for key in keys), *([key, part] for key in keys for part in parts if part != key)):
-        if not _unpaired(code := _codes(table, shared)).any():
+        if _unpaired(code := _codes(table, shared)).any():
+            continue
+        # The two rows of a station's call sign stand at one place.
+        by_code = np.argsort(code, kind="stable")
+        if named or not places or (np.diff(_codes(ends.table, places)[by_code])[::2] != 0).any():
             break
     else:
         if named:
@@ -56,7 +61,11 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
     notes.append(f"{table.source}: each two rows with one {common} were read as a link's ends. {order}.")
 
     halves = [table.pick(rows) for rows in pairs.T]
-    of_ends = {match.column for field, match in ends.chosen.items() if field != "node_id" or match.column != key}
+    of_ends = {
+        match.column
+        for field, match in ends.chosen.items()
+        if (field in OF_NODES or " part " in field) and (field, match.column) != ("node_id", key)
+    }
     names, columns = [], []
     for at, name in enumerate(table.names):
         first, second = (half.columns[at] for half in halves)
@@ -65,19 +74,24 @@ def paired_rows(table: Table, options: ReadOptions, notes: list[str]) -> tuple[T
         if at == key and at not in of_ends:
             names.append(name)
             columns.append(table.columns[at].take(pairs.min(axis=1)))
-        elif at in of_ends or texts(first) != texts(second) or any(one.field == "z" for one in meanings(name)):
+        elif at in of_ends or texts(first) != texts(second) or holds(name, "z"):
             names += [f"{end} {name}" for end in ENDS]
             columns += [first, second]
         else:
             names.append(name)
             columns.append(first)
-    given = given_columns(own, NODE_FIELDS)
-    flags: dict[str, str | int] = {
-        key: name for key, name in own.items() if not given_columns({key: name}, NODE_FIELDS)
-    }
-    for field, name in given.items():
-        column = name and table.names[column_named(table, name, "--column")]
-        flags |= {end + f"_{field}" * (field != "node_id"): column and f"{end} {column}" for end in ENDS}
+    flags: dict[str, str | int] = {}
+    for flag, name in ((flag, str(name)) for flag, name in own.items()):
+        field = next(iter(given_columns({flag: name})), "")
+        place = find_column(table, name)
+        if place is not None and table.names[place] in names:
+            flags[flag] = table.names[place]
+        elif field in OF_NODES or (place is not None and NETWORK.declared(field).column == "end"):
+            for end in ENDS:
+                split = name if place is None else f"{end} {table.names[place]}"
+                flags[end if field == "node_id" else f"{end}_{flag}"] = split
+        else:
+            flags[flag] = name if place is None else f"{ENDS[NETWORK.declared(field).at_receiver]} {table.names[place]}"
     flags["id"] = table.names[key] if len(shared) == 1 else ""
     return replace(halves[0], names=names, columns=columns, widths=None, headed=True), replace(options, columns=flags)
 

@@ -1,42 +1,129 @@
-"""What belongs to a link itself: its id, its threshold and its properties."""
+"""What belongs to a link itself: its id, and the declared columns that it or its nodes state."""
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphplat.formats.cells import units
+from graphplat.errors import InputError
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import filled, first_repeat, objects, texts
-from graphplat.formats.columns.chooser import Match, best_first
-from graphplat.formats.columns.field_names import RADIO_FIELDS, given_columns
+from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.fields import Fields
-from graphplat.formats.columns.properties import read_properties
-from graphplat.formats.columns.vocabulary import USUAL, meanings
+from graphplat.formats.columns.given import column_named, given_columns
+from graphplat.formats.columns.heights import ABOVE_SEA, Height, height_kind
+from graphplat.formats.columns.unread import refuse_stray_units, refuse_unread
+from graphplat.formats.columns.vocabulary import AXES, ENDS, USUAL, Meaning, side_of
 from graphplat.formats.columns.words import words
-from graphplat.formats.radios.columns import recognised
-from graphplat.formats.radios.headers import UNREAD_PREFIX, stored_name
-from graphplat.model.arrays import Floats, Ints, Texts
-from graphplat.model.decibels import from_db
+from graphplat.formats.network.positions import has_positions
+from graphplat.formats.network.tables import NetworkTables
+from graphplat.formats.radios import equipment
+from graphplat.formats.radios.equipment import DECLARED, OF_RADIOS, SENDERS_ALONE, TRAFFIC
+from graphplat.model.arrays import Ints, Texts
 
-_LARGEST_DB = 300
-_LOWEST_USUAL_DB = -40  # LoRa, which needs the least, works down to -20
+
+class Stated(NamedTuple):
+    """The tables with their declared columns chosen, and the values of those."""
+
+    links: Fields
+    columns: dict[str, Any]
+    nodes: list[Fields]
+    node_columns: list[dict[str, Any]]
+    without_equipment: bool = False
+
+
+def read_stated(tables: NetworkTables, ideal: bool, partial: bool = False) -> Stated:
+    """Under `ideal` no equipment is needed, so none that cannot be read stops the load."""
+    try:
+        return _stated(tables, DECLARED, partial)
+    except InputError as error:
+        if not ideal:
+            raise
+        stated = _stated(tables, TRAFFIC, partial)
+        stated.links.notes.append(f"Under --ideal, no column of equipment was read. The cause: {error}")
+        return stated._replace(without_equipment=True)
+
+
+def _stated(tables: NetworkTables, names: Iterable[str], partial: bool) -> Stated:
+    links = equipment.with_link_columns(tables.links, names)
+    nodes = [equipment.with_node_columns(fields, OF_RADIOS.intersection(names)) for fields, _ in tables.nodes]
+    if "received_dbm" in links and not partial and not any("power_dbm" in one for one in (links, *nodes)):
+        links.notes.append(
+            f"{links.table.source} states no powers, so {quoted(links.name('received_dbm'))} stays a property."
+        )
+        chosen = {name: match for name, match in links.chosen.items() if not name.endswith("received_dbm")}
+        links = replace(links, chosen=chosen, given=[*links.given, "received_dbm"])
+    chosen_anywhere = [name for one in (links, *nodes) for name in one.chosen]
+    for field, given in given_columns(links.options.columns).items():
+        in_either = field in (*OF_RADIOS, "z", "ground")
+        if in_either and given.name and not any(name.endswith(field) for name in chosen_anywhere):
+            column_named(links.table, given.name, "--column")
+    placed = tables.distances is None and (tables.has_positions or partial)
+    no_heights = any(f"{end}_z" in links.given and f"{end}_z" not in links for end in ENDS)
+    of_nodes = {name for one in nodes for name in (*one.chosen, *one.given)}
+    of_links = {name.partition("_")[2] if name.startswith(ENDS) else name for name in (*links.chosen, *links.given)}
+
+    def link_targets(meaning: Meaning, name: str) -> list[str]:
+        side = side_of(meaning.end, ("1", "2"))
+        ends = ENDS[: 1 if meaning.field in SENDERS_ALONE else 2] if side is None else [ENDS[side]]
+        if meaning.field == "z":
+            # The Z of "Port Z" is an end.
+            wanted = placed and not no_heights and (meaning.end or "z" not in words(name)[1:])
+            return [target for end in ends for target in _height_targets(links, f"{end}_", name) if wanted]
+        if meaning.field not in names or (meaning.field in of_nodes and meaning.field not in TRAFFIC):
+            return []
+        return (
+            [f"{end}_{meaning.field}" for end in ends] if DECLARED[meaning.field].column == "end" else [meaning.field]
+        )
+
+    refuse_unread(links, link_targets)
+    for one in nodes:
+
+        def node_targets(meaning: Meaning, name: str, fields: Fields = one) -> list[str]:
+            if meaning.field == "z":
+                return _height_targets(fields, "", name) if placed and has_positions(fields) else []
+            wanted = meaning.field == "antennas" or meaning.field in OF_RADIOS.intersection(names) - of_links
+            return [meaning.field] if wanted else []
+
+        refuse_unread(one, node_targets)
+    for one in (links, *nodes):
+        refuse_stray_units(one, [name for name in one.chosen if not (one.crs and name.endswith(AXES))])
+        for name in one.chosen.keys() & {"id", "node_id", *ENDS}:
+            one.refuse_errors(name)
+    columns = equipment.read_columns(links)
+    if "radio" in names:
+        columns = equipment.with_shared_radios(links, columns)
+    for name in ("weight", "demand"):
+        if name in columns and not partial and (empty := np.isnan(columns[name])).any():
+            links.notes.append(
+                f"{links.table.place(int(empty.argmax()))} has no {name}. Rows given 1: {empty.sum():,}."
+            )
+    return Stated(links, columns, nodes, [equipment.read_columns(one) for one in nodes])
+
+
+def _height_targets(fields: Fields, prefix: str, name: str) -> list[str]:
+    """No column is missing beside a height above the sea."""
+    z = f"{prefix}z"
+    is_whole = z in fields and (fields.chosen[z].by_flag or height_kind(fields.name(z)) in (*ABOVE_SEA, Height.Z))
+    if is_whole or (z in fields.given and z not in fields):
+        return []
+    return [
+        f"{prefix}ground"
+        if height_kind(name) in ABOVE_SEA and (z in fields or height_kind(name) is Height.GROUND)
+        else z
+    ]
 
 
 def with_link_id(fields: Fields) -> Fields:
     """A column called id must be unique. Of the other usual names, the first that is unique serves."""
     table = fields.table
-    if "id" not in given_columns(fields.options.columns, ["id"]):
-        taken = {match.column for match in fields.chosen.values()}
-        candidates = best_first(
-            Match.of(meaning, place)
-            for place, name in enumerate(table.names)
-            for meaning in meanings(name)
-            if meaning.field == "id" and place not in taken and filled(table.columns[place]).any()
-        )
+    if "id" not in fields.given:
+        chooser = Chooser(table, {}, fields.notes)
+        chooser.chosen = fields.chosen
+        candidates = [one for one in chooser.candidates("id") if filled(table.columns[one.column]).any()]
         unique = (one for one in candidates if one.rank < USUAL or not first_repeat(texts(table.columns[one.column])))
         if best := next(unique, None) or next((one for one in candidates if one.rank <= USUAL + 1), None):
             fields = replace(fields, chosen={"id": best, **fields.chosen})
@@ -76,60 +163,3 @@ def unused_names(wanted: Iterable[str], used: Iterable[str]) -> Texts:
         taken.add(name)
         names.append(name)
     return objects(names)
-
-
-def read_beta(fields: Fields) -> Floats:
-    """NaN where a row has no threshold of its own. A cell may say dB, whatever its column is called."""
-    beta = np.full(len(fields), np.nan)
-    if "beta" in fields:
-        plain, unread = fields.read("beta")
-        beta = plain.copy()
-        in_db = fields.read("beta", units.DECIBELS) if unread else None
-        for row, why in sorted(unread.items()):
-            if in_db is None or not abs(in_db.values[row]) <= _LARGEST_DB:
-                raise fields.bad_cell(row, "beta", why)
-            beta[row] = from_db(in_db.values[row])
-        parts = set(words(fields.name("beta")))
-        if parts & {"sinr", "sir", "snr"} and not parts & {"linear", "ratio"} and np.isfinite(plain).any():
-            fields.notes.append(
-                f"{fields.table.source}: column {quoted(fields.name('beta'))} names no unit, and was read as a plain "
-                f"ratio. If it is in dB, pass --column beta_db={shlex.quote(fields.name('beta'))}"
-            )
-        fields.refuse(beta <= 0, "beta", "is not a ratio above 0. If the column is in dB, call it beta_db")
-        fields.refuse(beta > from_db(_LARGEST_DB), "beta", "is too large for a threshold")
-    if "beta_db" in fields:
-        ratio = from_db(read_decibels(fields, "beta_db", units.DECIBELS, default=np.nan))
-        if (low := np.flatnonzero(ratio < from_db(_LOWEST_USUAL_DB))).size:
-            fields.notes.append(
-                f"{fields.table.place(low[0])}: column {quoted(fields.name('beta_db'))} was read as the SINR that a "
-                f"link needs, but has {fields.cell(low[0], 'beta_db')}. If it is a level in dBm, pass --column beta_db="
-            )
-        fields.refuse(np.abs(ratio / beta - 1) > 0.01, "beta_db", "disagrees with the beta beside it")
-        beta = np.where(np.isnan(beta), ratio, beta)
-    return beta
-
-
-def read_decibels(fields: Fields, field: str, measures: units.Units, default: float | None = None) -> Floats:
-    values = fields.numbers(field, measures, default)
-    fields.refuse(np.abs(values) > _LARGEST_DB, field, f"is not from -{_LARGEST_DB} to {_LARGEST_DB}")
-    return values
-
-
-def link_properties(fields: Fields) -> dict[str, Texts]:
-    """A column that --column names as a radio field takes the field's name, so that later options find it."""
-    names, chosen = list(fields.table.names), dict(fields.chosen)
-    columns = list(fields.table.columns)
-    renamed = {}
-    for field in given_columns(fields.options.columns, RADIO_FIELDS):
-        if match := chosen.pop(field, None):
-            renamed[stored_name(field, fields.table.names[match.column])] = match.column
-        # Where a column is named, only one of the field's own name could rival it.
-        rivals = {one.name for one in recognised(names) if field in one.fields and (one.header.exact or not match)}
-        names = [f"{UNREAD_PREFIX}{name}" if name in rivals else name for name in names]
-    for name, column in renamed.items():
-        if names[column] in renamed:  # one column for both ends
-            names.append(name)
-            columns.append(columns[column])
-        else:
-            names[column] = name
-    return read_properties(replace(fields, table=replace(fields.table, names=names, columns=columns), chosen=chosen))

@@ -15,20 +15,14 @@ from graphplat.formats.cells.values import TextColumn, among, cell_text, objects
 from graphplat.formats.columns.axes import with_axes
 from graphplat.formats.columns.chooser import Chooser, Match
 from graphplat.formats.columns.ends import KnownIds, choose_ends
-from graphplat.formats.columns.field_names import (
-    LINK_FIELDS,
-    NODE_FIELDS,
-    PLACE_FIELDS,
-    RADIO_FIELDS,
-    column_named,
-    given_columns,
-)
 from graphplat.formats.columns.fields import Fields
-from graphplat.formats.columns.guesses import by_position_advice, position_flags
+from graphplat.formats.columns.given import OF_NODES, Given, column_named, find_column, given_columns
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.heights import choose_end_heights, choose_height
-from graphplat.formats.columns.vocabulary import END_WORDS, ENDS
+from graphplat.formats.columns.unread import refuse_unread
+from graphplat.formats.columns.vocabulary import AXES, END_WORDS, ENDS, NETWORK, Meaning, side_of
 from graphplat.formats.network.positions import has_positions
+from graphplat.formats.radios.equipment import OF_RADIOS, SENDERS_ALONE
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Flags
 
@@ -38,6 +32,11 @@ _NEEDED = (
     "node_id",
     *ENDS,
     *(prefix + axis for prefix in ("", "sender_", "receiver_") for axis in ("x", "y", "lat", "lon")),
+)
+_HEIGHTS = ("z", "ground")
+_BY_POSITION = (
+    "For positions in metres, that may be --column sx=1 --column sy=2 --column rx=3 --column ry=4, "
+    "and for the ids of the ends --column sender=1 --column receiver=2, with --nodes FILE."
 )
 SENDER_PLACES = ("sender_lat", "sender_x", "sender_position")
 
@@ -54,12 +53,47 @@ class LinkSearch:
     placed: bool  # if not, positions are not looked for
     by_order: bool = False  # any two positions may be the ends
     known: KnownIds | None = None
+    needs_ends: bool = True
+
+
+def link_flags(table: Table | None, options: ReadOptions) -> dict[str, Given]:
+    """What --column says of a link table. A field that a node may have too counts only if the column is here."""
+    flags: dict[str, Given] = {}
+    for field, given in given_columns(options.columns).items():
+        is_height = field in _HEIGHTS
+        if (field in OF_NODES and not is_height) or (is_height and given.name.isdecimal()):
+            continue
+        if (
+            (is_height or field in OF_RADIOS)
+            and table is not None
+            and given.name
+            and find_column(table, given.name) is None
+        ):
+            continue
+        if is_height or (field in NETWORK.fields and NETWORK.fields[field].column == "end"):
+            flags = {
+                f"{end}_{field}": given for end in ENDS[: 1 if field in SENDERS_ALONE and given.name else 2]
+            } | flags
+        else:
+            flags[field] = given
+    return flags
+
+
+def _node_flags(table: Table | None, options: ReadOptions) -> dict[str, Given]:
+    def is_here(field: str, name: str) -> bool:
+        if field not in (*OF_RADIOS, *_HEIGHTS):
+            return field in OF_NODES
+        if name.isdecimal():
+            return field in _HEIGHTS
+        return table is None or not name or find_column(table, name) is not None
+
+    return {field: given for field, given in given_columns(options.columns).items() if is_here(field, given.name)}
 
 
 def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
-    """Every field but the id, of a table whose header has been found."""
+    """The ends and their places, of a table whose header has been found."""
     options = search.options
-    chooser = Chooser(table, given_columns(options.columns, (*LINK_FIELDS, *RADIO_FIELDS)), notes)
+    chooser = Chooser(table, link_flags(table, options), notes)
     if search.placed:
         chooser.choose_end_places(prefer_xy=bool(table.crs_beside(options.crs)))
         if search.by_order and chooser.chosen.keys().isdisjoint(SENDER_PLACES):
@@ -67,18 +101,29 @@ def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
     choose_ends(chooser, search.known)
     if search.placed:
         choose_end_heights(chooser)
+        chooser.choose_at_ends("height_above")
     for field in ("antennas", "channels"):
         chooser.choose_at_ends(field)
-    chooser.choose("beta", "beta_db", "weight", "demand")
     if RECORD_COLUMN in table.names:
         place = table.names.index(RECORD_COLUMN)
         if among(texts(table.columns[place]), ("link", "node")).all():
             chooser.chosen[RECORD_COLUMN] = Match(0, place)
-    fields = with_axes(Fields(table, chooser.chosen, options, notes))
-    if not all(has_positions(fields, f"{end}_") for end in ENDS) and not all(end in fields for end in ENDS):
+    fields = with_axes(Fields.of(chooser, options))
+    placed = all(has_positions(fields, f"{end}_") for end in ENDS)
+    if search.needs_ends and not placed and not all(end in fields for end in ENDS):
+        try:
+            refuse_unread(fields, unread_axes)
+        except InputError as error:
+            raise NoEnds(str(error)) from None
         raise NoEnds(str(_no_ends(chooser, search.placed)))
     fields.check_short_rows(_NEEDED)
     return fields
+
+
+def unread_axes(meaning: Meaning, _: str) -> list[str]:
+    """Where a table of links has no positions, the field that a column such as "x1 (fathoms)" could fill."""
+    side = side_of(meaning.end, ("1", "2"))
+    return [f"{ENDS[side]}_{meaning.field}"] if meaning.field in AXES and meaning.unknown and side is not None else []
 
 
 def _no_ends(chooser: Chooser, placed: bool) -> InputError:
@@ -86,31 +131,29 @@ def _no_ends(chooser: Chooser, placed: bool) -> InputError:
     if not placed:
         return chooser.missing("the node ids that a matrix of distances needs", "sender")
     if not table.headed:
-        return InputError(f"{table.source} has no header, so give its columns by position. {by_position_advice(table)}")
+        return InputError(f"{table.source} has no header, so give its columns by position. {_BY_POSITION}")
     if any(chooser.candidates(axis) for axis in ("lat", "x", "position")):
         return InputError(
             f"{table.source} has one position in each row. If it lists nodes, load the file of links, and give this "
             "one to --nodes. If two rows make a link, name the column that they share with --column id=NAME."
         )
     ends = "sender,receiver, or sx,sy,rx,ry, or sender_lat,sender_lon,receiver_lat,receiver_lon"
-    if guess := position_flags(table):
-        return chooser.missing(f"the two ends of a link ({ends})", "sender", f" For positions, try {guess}")
     has_sender = "sender" in chooser.chosen or any(chooser.candidates("node", word) for word, _ in END_WORDS)
     return chooser.missing(f"the two ends of a link ({ends})", "receiver" if has_sender else "sender")
 
 
 def node_fields(table: Table, options: ReadOptions, placed: bool, ends: TextColumn | None, notes: list[str]) -> Fields:
     """`ends` are the ids by which the links name nodes, if they do."""
-    given = given_columns(options.columns, NODE_FIELDS)
-    table = with_header(table, list(given.values()), notes)
-    chooser = Chooser(table, given, notes)
+    table = with_header(table, [given.name for given in _node_flags(None, options).values()], notes)
+    chooser = Chooser(table, _node_flags(table, options), notes)
     if placed:
         chooser.choose_place(prefer_xy=bool(table.crs_beside(options.crs)))
-        if not chooser.chosen.keys().isdisjoint(PLACE_FIELDS):
+        if not chooser.chosen.keys().isdisjoint((*AXES, *_HEIGHTS, "position")):
             choose_height(chooser)
+            chooser.choose("height_above")
     chooser.choose("antennas", "channels")
     chooser.choose_node_id(ends)
-    fields = with_axes(Fields(table, chooser.chosen, options, notes))
+    fields = with_axes(Fields.of(chooser, options))
     fields.check_short_rows(_NEEDED)
     return fields
 

@@ -11,7 +11,7 @@ from graphplat.formats.cells.parsers.json_files import NEIGHBOURS
 from graphplat.formats.cells.table import Table, flattened, quoted, with_attributes
 from graphplat.formats.cells.values import cell_text, cell_values, is_text, matching, squashed, texts
 from graphplat.formats.columns.chooser import Chooser
-from graphplat.formats.columns.field_names import given_columns
+from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
 from graphplat.formats.network.addresses import address, owners_of_addresses
 from graphplat.formats.reading import ReadOptions
@@ -44,7 +44,9 @@ def nested_links(table: Table, options: ReadOptions, notes: list[str]) -> tuple[
         if (cells := _neighbour_cells(table, place)) is None:
             continue
         nodes = table.emptied(place)
-        chooser = Chooser(nodes, given_columns(options.columns, ["node_id"]), [])
+        chooser = Chooser(
+            nodes, {key: one for key, one in given_columns(options.columns).items() if key == "node_id"}, []
+        )
         id_columns = [chooser.chosen["node_id"]] if chooser.chosen else chooser.candidates("node_id")
         listings = [chooser.text(match).to_pylist() for match in id_columns]
         known = {node for ids in listings for node in ids}
@@ -108,7 +110,8 @@ def _entries(cell: Any, known: set[str]) -> list[dict[str, Any]]:
 
 def _stated_ends(entries: _Entries, known: set[str]) -> tuple[str, str] | None:
     """The keys under which every entry names both of its ends, as a node's incoming links have to."""
-    words = {one.end: key for key in (entries[0][1] if entries else ()) for one in meanings(key) if one.field == "node"}
+    named = ((key, one) for key in (entries[0][1] if entries else ()) for one in meanings(key))
+    words = {one.end: key for key, one in named if one.field == "node" and not one.unknown}
     for keys in ((words[first], words[second]) for first, second in END_WORDS if {first, second} <= words.keys()):
         if all(set(keys) <= entry.keys() for _, entry in entries) and all(
             any(cell_text(entry[key]) in known for _, entry in entries) for key in keys

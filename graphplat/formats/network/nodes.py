@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,11 +14,13 @@ from graphplat.errors import InputError
 from graphplat.formats.cells.table import Document, quoted
 from graphplat.formats.cells.values import TextColumn, flags, objects
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.given import column_flag
 from graphplat.formats.columns.properties import one_type, read_properties
 from graphplat.formats.network.channels import read_radios
-from graphplat.formats.network.end_heights import SAME_M, Heights, settle_heights
-from graphplat.formats.network.positions import UNPLACED, Positions, has_positions, read_heights_alone, read_positions
+from graphplat.formats.network.end_heights import SAME_M, Heights, read_heights, settle_heights
+from graphplat.formats.network.positions import UNPLACED, Positions, has_positions, read_positions
 from graphplat.formats.network.unnamed import identify
+from graphplat.formats.radios.equipment import OF_RADIOS
 from graphplat.model.arrays import Flags, Floats, Ints, Texts
 
 _SAME_DEGREES = 1e-7  # about a centimetre
@@ -34,6 +37,7 @@ class NodeRecords:
     positions: Positions
     antennas: Ints | None = None
     channels: Texts | None = None
+    radios: dict[str, Any] = field(default_factory=dict)
     properties: dict[str, Texts]
 
     def __len__(self) -> int:
@@ -52,7 +56,8 @@ class Nodes:
     properties: dict[str, Texts]
     ends: Ints  # links × (sender, receiver): the node, or -1
     end_flaws: Ints  # why the link's own row does not place that end
-    end_heights_m: Floats  # NaN: the node's
+    end_heights: Heights
+    radios: dict[str, Any]  # what tables of nodes state of their radios, by field
 
 
 def read_node_records(fields: Fields, document: Document, end: str | None = None, declared: bool = True) -> NodeRecords:
@@ -61,7 +66,7 @@ def read_node_records(fields: Fields, document: Document, end: str | None = None
     if has_positions(fields, prefix):
         positions = read_positions(fields, end, any_value=end is None and document.reported_by_nodes)
     else:
-        positions = _nowhere(count)._replace(heights=read_heights_alone(fields, end))
+        positions = _nowhere(count)._replace(heights=read_heights(fields, end, on_earth=False))
     antennas, channels = read_radios(fields, prefix)
     return NodeRecords(
         place=fields.table.place,
@@ -82,8 +87,11 @@ def _nowhere(count: int) -> Positions:
     return Positions(np.full((count, 2), np.nan), Heights.unknown(count), np.full(count, UNPLACED), None)
 
 
-def gather(groups: Sequence[NodeRecords], notes: list[str]) -> Nodes:
-    """The last two groups are the links' senders and receivers. An end with no id is known by its position."""
+def gather(groups: Sequence[NodeRecords], masts: bool, notes: list[str]) -> Nodes:
+    """The last two groups are the links' senders and receivers. An end with no id is known by its position.
+
+    `masts` is whether the links have a column for the heights of their antennas.
+    """
     places = [group.positions for group in groups]
     systems = {
         group.positions.on_earth: group for group in groups if group.positions.on_earth is not None and len(group)
@@ -101,16 +109,14 @@ def gather(groups: Sequence[NodeRecords], notes: list[str]) -> Nodes:
     ends = np.column_stack(np.split(rows.node, rows.ends[:-1])[-2:])
 
     east, north = (rows.agreed(axis, "positions", slack) for axis in position.T[:2])
-    ground_m = np.concatenate([one.heights.ground_m for one in places])
-    total_m, ground_m = (rows.highest(np.where(declared, part, np.nan), notes) for part in (position[:, 2], ground_m))
-    listed = Heights(total_m, ground_m)
-    own = [
-        one.heights._replace(total_m=part)
-        for one, part in zip(places, np.split(position[:, 2], rows.ends[:-1]), strict=True)
-    ][-2:]
-    height_m, end_heights_m = settle_heights(listed, ends, own, notes)
-    if (level := np.isfinite(east) & np.isnan(height_m)).any() and np.nan_to_num(height_m[np.isfinite(east)]).any():
-        notes.append(f"Nodes with no height, where others have one, were put at 0 m: {level.sum():,}.")
+    heights = Heights(position[:, 2], *(np.concatenate([one.heights[part] for one in places]) for part in (1, 2)))
+    listed = Heights(*(rows.highest(np.where(declared, part, np.nan)) for part in heights))
+    if clash := rows.first(np.where(declared, heights.total_m, np.nan), SAME_M)[1]:
+        notes.append(
+            f"{rows.place(clash[1])} repeats a node with another height. Each such node was put at its highest."
+        )
+    own = Heights(*(np.column_stack(np.split(part, rows.ends[:-1])[-2:]) for part in heights))
+    height_m, end_heights = settle_heights(listed, ends, own, masts, notes)
     flaw = np.zeros(count, dtype=np.int64)
     np.maximum.at(flaw, rows.node[known], np.concatenate([one.flaw for one in places])[known])
 
@@ -132,7 +138,11 @@ def gather(groups: Sequence[NodeRecords], notes: list[str]) -> Nodes:
         properties={name: rows.first_property(name, notes) for name in names},
         ends=ends,
         end_flaws=np.column_stack([one.flaw for one in places[-2:]]),
-        end_heights_m=end_heights_m,
+        end_heights=end_heights,
+        radios={
+            name: rows.agreed_objects([group.radios.get(name) for group in groups], name)
+            for name in dict.fromkeys(name for group in groups for name in group.radios)
+        },
     )
 
 
@@ -153,25 +163,24 @@ class _Rows:
 
     def agreed(self, values: Floats, what: str, slack: float = 0.0) -> Floats:
         """Each node's value, or NaN. Rows that give one node different values are an error."""
-        first, clash = self._first(values, slack)
+        first, clash = self.first(values, slack)
         if clash:
             earlier, later = clash
             at_link_end = not self.groups[int(np.searchsorted(self.ends, later, side="right"))].declared
+            way_out = _WAY_OUT if at_link_end and what == "positions" else ""
+            if what in OF_RADIOS:
+                way_out = f" To leave the column unread, pass {column_flag(what)}"
             raise InputError(
                 f"{self.place(later)}: the id {quoted(self.ids[self.node[later]] or '')} is repeated with conflicting "
-                f"{what} (see {self.place(earlier)})." + _WAY_OUT * (at_link_end and what == "positions")
+                f"{what} (see {self.place(earlier)})." + way_out
             )
         return np.append(values, np.nan)[first]
 
-    def highest(self, height_m: Floats, notes: list[str]) -> Floats:
+    def highest(self, height_m: Floats) -> Floats:
         """A table may list a mast once for each of its antennas."""
-        if clash := self._first(height_m, SAME_M)[1]:
-            notes.append(
-                f"{self.place(clash[1])} repeats a node with another height. Each such node was put at its highest. "
-                "Heights that differ by link go in the links' sender_height and receiver_height."
-            )
         highest_m = np.full(len(self.ids) + 1, np.nan)  # the last is for rows with no node
-        np.fmax.at(highest_m, self.node, height_m)
+        given = ~np.isnan(height_m)
+        np.fmax.at(highest_m, self.node[given], height_m[given])
         return highest_m[:-1]
 
     def agreed_objects(self, columns: Sequence[Texts | None], what: str) -> Texts:
@@ -180,7 +189,7 @@ class _Rows:
 
     def first_property(self, name: str, notes: list[str]) -> Texts:
         codes, distinct = self._coded([group.properties.get(name) for group in self.groups])
-        first, clash = self._first(codes, 0.0)
+        first, clash = self.first(codes, 0.0)
         if clash:
             notes.append(f"{self.place(clash[1])} repeats a node with another {quoted(name)}. The first was kept.")
         return one_type(distinct[np.append(np.nan_to_num(codes, nan=-1), -1)[first].astype(np.int64)])
@@ -191,12 +200,14 @@ class _Rows:
         parts = [
             np.full(len(group), np.nan)
             if column is None
-            else np.array([np.nan if value is None else code.setdefault(value, len(code)) for value in column])
+            else np.array(
+                [np.nan if value is None or value != value else code.setdefault(value, len(code)) for value in column]
+            )
             for group, column in zip(self.groups, columns, strict=True)
         ]
         return np.concatenate(parts), objects([*code, None])
 
-    def _first(self, values: Floats, slack: float) -> tuple[Ints, tuple[int, int] | None]:
+    def first(self, values: Floats, slack: float) -> tuple[Ints, tuple[int, int] | None]:
         """Each node's first row with a value, or one past the last row, and the first two rows that disagree."""
         rows = np.flatnonzero(~np.isnan(values) & (self.node >= 0))
         first = np.full(len(self.ids), len(values))

@@ -13,7 +13,7 @@ from graphplat.formats.cells.values import PLACEHOLDERS, matching
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.columns.words import words
-from graphplat.formats.network.end_heights import Heights, note_implausible_heights, read_heights
+from graphplat.formats.network.end_heights import Heights, read_heights
 from graphplat.formats.reading import SKIP_REASONS
 from graphplat.model.arrays import Flags, Floats, Ints
 
@@ -21,6 +21,7 @@ from graphplat.model.arrays import Flags, Floats, Ints
 REASONS = ("", *SKIP_REASONS)
 UNPLACED, HALF, PLACEHOLDER = (REASONS.index(reason) for reason in ("unplaced_node", "half_position", "placeholder"))
 
+_PROJECTED = "For projected coordinates pass --crs, such as --crs EPSG:32633, or --crs local for plain metres"
 _FARTHEST_M = 1e12
 _LARGEST_DDMMSS = 1_800_000
 _NEAR_ORIGIN_M = 100_000.0  # a long link
@@ -47,17 +48,16 @@ def read_positions(fields: Fields, end: str | None = None, any_value: bool = Fal
     if fields.options.swap_lat_lon and crs is not None:
         east, north = north, east
     reader = _Coordinates(fields, any_word=end is None, any_value=any_value)
+    unit_m = 1.0 if crs is None or degrees else crs.axis_info[0].unit_conversion_factor
     if degrees:
-        values = np.column_stack([reader.read(east, units.DEGREES, "EW"), reader.read(north, units.DEGREES, "NS")])
+        values = np.column_stack([reader.degrees(east, "EW"), reader.degrees(north, "NS")])
         values = _in_whole_degrees(fields, values, east, north)
     else:
-        unit_m = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
-        measures = units.lengths_in(unit_m)
-        values = np.column_stack([reader.read(east, measures), reader.read(north, measures)])
-    flaw = np.array([0, HALF, UNPLACED])[np.isnan(values).sum(axis=1)]
+        values = np.column_stack([reader.metres(east, unit_m), reader.metres(north, unit_m)]) / unit_m
+    flaw = np.array([0, HALF, UNPLACED])[np.isnan(values[:, 0]).astype(int) + np.isnan(values[:, 1])]
     flaw[reader.stand_ins] = PLACEHOLDER
-    at_origin = (values == 0).all(axis=1)
-    if crs is not None and at_origin.any() and (degrees or not _is_near_origin(fields, measures, unit_m)):
+    at_origin = (values[:, 0] == 0) & (values[:, 1] == 0)
+    if crs is not None and at_origin.any() and (degrees or not _is_near_origin(fields, unit_m)):
         flaw[at_origin] = PLACEHOLDER
     if degrees:
         flaw[reader.out_of_range(values, east, north)] = PLACEHOLDER
@@ -67,28 +67,27 @@ def read_positions(fields: Fields, end: str | None = None, any_value: bool = Fal
     if crs is not None and crs != "WGS 84":
         values = _to_wgs_84(fields, values, crs, east)
     axes = [] if crs is None or crs == "WGS 84" else crs.axis_info
-    heights = read_heights(fields, end, axes[2].unit_conversion_factor if len(axes) == 3 else 1.0, reader.read)
-    if crs is not None:
-        note_implausible_heights(fields, prefix, heights.total_m)
+    upward_m = axes[2].unit_conversion_factor if len(axes) == 3 else 1.0
+    heights = read_heights(fields, end, upward_m, on_earth=crs is not None, feed=any_value)
+    if any_value and np.isnan(heights.total_m[flaw == 0]).any():
+        heights = Heights.unknown(len(fields))
     return Positions(values, heights, flaw, crs is not None)
-
-
-def read_heights_alone(fields: Fields, end: str | None) -> Heights:
-    """Of link ends whose positions are in another table."""
-    return read_heights(fields, end, 1.0, _Coordinates(fields, any_word=False, any_value=False).read)
 
 
 def _axes(fields: Fields, prefix: str) -> tuple[str, str]:
     return (f"{prefix}lon", f"{prefix}lat") if f"{prefix}lat" in fields else (f"{prefix}x", f"{prefix}y")
 
 
-def _is_near_origin(fields: Fields, measures: units.Units, unit_m: float) -> bool:
+def _is_near_origin(fields: Fields, unit_m: float) -> bool:
     """Whether a projection's (0, 0) lies among the table's other positions, and so is a place like them."""
     prefixes = [prefix for prefix in ("", *(f"{end}_" for end in ENDS)) if has_positions(fields, prefix)]
     reach = np.concatenate(
-        [np.hypot(*(fields.read(axis, measures).values for axis in _axes(fields, one))) for one in prefixes]
+        [
+            np.hypot(*(fields.read(axis, units.METRES, units.times(unit_m)).values for axis in _axes(fields, one)))
+            for one in prefixes
+        ]
     )
-    return bool(reach[reach > 0].min(initial=np.inf) * unit_m < _NEAR_ORIGIN_M)
+    return bool(reach[reach > 0].min(initial=np.inf) < _NEAR_ORIGIN_M)
 
 
 def _in_whole_degrees(fields: Fields, values: Floats, east: str, north: str) -> Floats:
@@ -110,29 +109,36 @@ class _Coordinates:
         self.fields, self.any_word, self.any_value = fields, any_word, any_value
         self.stand_ins = np.zeros(len(fields), dtype=bool)
 
-    def read(self, field: str, measures: units.Units, hemispheres: str = "") -> Floats:
-        values, unread = self.fields.read(field, measures, hemispheres)
+    def metres(self, field: str, unit_m: float) -> Floats:
+        advice = _PROJECTED if field.endswith(("lat", "lon")) else "For longitude and latitude, pass --crs EPSG:4326"
+        values = self._read(field, units.METRES, advice, bare=units.times(unit_m))
+        self.fields.refuse(np.abs(values) > _FARTHEST_M, field, "is too large for a coordinate")
+        return values
+
+    def degrees(self, field: str, hemispheres: str) -> Floats:
+        fields, match = self.fields, self.fields.chosen[field]
+        values = self._read(field, units.DEGREES, _PROJECTED, hemispheres=hemispheres)
+        if match.unit == "dms" and not match.by_flag:
+            why = f"may be DD.MMSS. Write such an angle as 57°42'18\", or for decimals pass {fields.flag(field, 'deg')}"
+            fields.refuse(matching(fields.text(field), r"[-+]?\d+[.,]\d+"), field, why)
+        if match.negative and (values > 0).any():
+            side = "south" if field.endswith("lat") else "west"
+            fields.refuse(values < 0, field, f"is negative, though the column counts {side} and has both signs")
+        return -np.abs(values) if match.negative else values
+
+    def _read(self, field: str, measures: units.Units, advice: str, **how: Any) -> Floats:
+        if (unit := self.fields.chosen[field].unit) and unit not in measures:
+            raise InputError(
+                f"{self.fields.table.source}: column {quoted(self.fields.name(field))} is in {unit}. {advice}."
+            )
+        values, unread = self.fields.read(field, measures, **how)
         rows = sorted(unread)
         for row, cell in zip(rows, self.fields.text(field).take(rows).to_pylist() if rows else (), strict=True):
             is_word = not any(map(str.isdigit, cell))
             if not (self.any_value or cell.lower() in PLACEHOLDERS or (self.any_word and is_word)):
                 raise self.fields.bad_cell(row, field, unread[row])
         self.stand_ins[rows] = True
-        if not hemispheres:
-            self.fields.refuse(np.abs(values) > _FARTHEST_M, field, "is too large for a coordinate")
-            return values
-        match, name = self.fields.chosen[field], f"{self.fields.table.source}: column {quoted(self.fields.name(field))}"
-        if match.unit == "dms" and matching(self.fields.text(field), r"[-+]?\d+[.,]\d+").any():
-            self.fields.notes.append(f"{name} has plain numbers, which were read as decimal degrees.")
-        if not match.negative:
-            return values
-        side = "south" if field.endswith("lat") else "west"
-        if (values < 0).any() and (values > 0).any():
-            raise InputError(
-                f"{name} counts {side}, but has both signs. Give it plain signed degrees and a plain name."
-            )
-        self.fields.notes.append(f"{name} was read as degrees {side}.")
-        return -np.abs(values)
+        return values
 
     def out_of_range(self, degrees: Floats, east: str, north: str) -> Flags:
         """An error, but for a few such nodes in a feed."""
@@ -146,7 +152,7 @@ class _Coordinates:
             advice = "leave out" if self.fields.options.swap_lat_lon else "pass"
             why += f". If latitude and longitude are swapped, {advice} --swap-lat-lon"
         elif np.nanmax(np.abs(degrees[row])) > 360:
-            why += ". For projected coordinates pass --crs, such as --crs EPSG:32633, or --crs local for plain metres"
+            why += f". {_PROJECTED}"
             if not (np.nan_to_num(degrees) % 1).any():
                 why += ". For degrees times 10⁷ or 10⁶, end the names of the columns in _e7 or _e6"
             if np.nanmax(np.abs(degrees)) <= _LARGEST_DDMMSS:
@@ -188,7 +194,7 @@ def _to_wgs_84(fields: Fields, values: Floats, crs: Any, east: str) -> Floats:
         outside = (degrees < (area.west - slack, area.south - slack)) | (
             degrees > (area.east + slack, area.north + slack)
         )
-        if outside.any():
-            place = fields.table.place(int(outside.any(axis=1).argmax()))
-            fields.notes.append(f"{place} lies far outside {crs.name}. Check --crs, or try --swap-lat-lon.")
+        fields.refuse(
+            outside[:, 0] | outside[:, 1], east, f"lies far outside {crs.name}. Check --crs, or try --swap-lat-lon"
+        )
     return degrees

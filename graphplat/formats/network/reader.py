@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,23 +11,25 @@ import pandas as pd
 
 from graphplat import progress
 from graphplat.errors import InputError
-from graphplat.formats.cells import units
 from graphplat.formats.cells.documents import read_document
-from graphplat.formats.cells.values import among, objects, text_array
-from graphplat.formats.columns.field_names import LINK_FIELDS, NODE_FIELDS, RADIO_FIELDS, given_columns
+from graphplat.formats.cells.values import among, text_array
 from graphplat.formats.columns.fields import Fields
-from graphplat.formats.columns.vocabulary import ENDS
-from graphplat.formats.network.end_heights import SAME_M
-from graphplat.formats.network.link_values import link_ids, link_properties, read_beta, unused_names, with_link_id
+from graphplat.formats.columns.given import refuse_unknown_fields
+from graphplat.formats.columns.properties import read_properties
+from graphplat.formats.columns.vocabulary import ENDS, NETWORK
+from graphplat.formats.network.doubts import check_heights, check_hops, check_scale, check_tilts, with_stated_system
+from graphplat.formats.network.end_heights import SAME_M, SEA
+from graphplat.formats.network.link_values import Stated, link_ids, read_stated, unused_names, with_link_id
 from graphplat.formats.network.links import RECORD_COLUMN
 from graphplat.formats.network.nodes import Nodes, gather, named_only, read_node_records
 from graphplat.formats.network.positions import REASONS
-from graphplat.formats.network.remarks import remarks, review_columns
+from graphplat.formats.network.remarks import remarks
+from graphplat.formats.network.reverses import with_reverses
 from graphplat.formats.network.skips import reasons_of_ends, reasons_of_records, refuse_losses, skipped_records
 from graphplat.formats.network.tables import NetworkTables, find_network_tables
+from graphplat.formats.radios.equipment import DECLARED, REVERSE
+from graphplat.formats.radios.gains.losses import for_nodes
 from graphplat.formats.radios.gains.traces import trace_network
-from graphplat.formats.radios.loading import with_radios
-from graphplat.formats.radios.reverses import one_way_links, with_ends_exchanged
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
 from graphplat.model.arrays import Flags, Ints, Texts
 from graphplat.model.link_table import LinkTable
@@ -38,75 +41,91 @@ _ROUNDING_ON_EARTH_M = 1e-6  # between two spellings of one point, such as longi
 
 
 def read_network(
-    source: Source, options: ReadOptions | None = None, radio: Radio | None = None, measured_at_dbm: float = 0.0
+    source: Source,
+    options: ReadOptions | None = None,
+    radio: Radio | None = None,
+    keywords: Mapping[str, Any] | None = None,
 ) -> Loaded:
-    """The network in a file, DataFrame or graph. Raises InputError, naming the file, row and cause."""
-    options, radio = options or ReadOptions(), radio or Radio()
+    """The network in a file, DataFrame or graph. Raises InputError, naming the file, row and cause.
+
+    The command's `keywords` may hold settings that are not to be the network's own, but bear on what the file needs.
+    """
+    options, radio, keywords = options or ReadOptions(), radio or Radio(), keywords or {}
     if sum(isinstance(one, str) and one == "-" for one in (source, options.nodes, options.distances)) > 1:
         raise InputError("Only one file can come from standard input.")
-    given_columns(options.columns, ())  # refuses an unknown field now, or no sheet would seem to fit
+    refuse_unknown_fields(options.columns, NETWORK)  # now, or no sheet would seem to fit
     with progress.stage("Reading the network"):
         notes: list[str] = []
         document = read_document(source, options, notes)
         if document.traced_channels is not None:
-            document, gains = trace_network(document, options, measured_at_dbm, notes)
+            document, gains = trace_network(document, options, keywords.get("measured_at_dbm"), notes)
             radio = radio.changed(gains=radio.gains or gains)
         elif options.min_rssi_dbm is not None:
             raise InputError(f"--min-rssi-dbm picks the links of a k7 trace, and {document.source} is none.")
         tables = find_network_tables(document, options, radio.gains is not None, notes)
-        return with_radios(_load(tables, radio, notes))
+        nodes = [(with_stated_system(fields), owner) for fields, owner in tables.nodes]
+        tables = replace(tables, links=with_stated_system(tables.links), nodes=nodes)
+        return _load(tables, radio, {**radio.keywords, **keywords}, notes)
 
 
-def _load(tables: NetworkTables, radio: Radio, notes: list[str]) -> Loaded:
+def _load(tables: NetworkTables, radio: Radio, settings: Mapping[str, Any], notes: list[str]) -> Loaded:
     every, spare = _split_records(tables.links)
     options = every.options
     reasons = reasons_of_records(every)
 
     # Only the records that are wanted have to make sense.
     wanted = np.flatnonzero(reasons == 0)
-    links = with_link_id(every.take(wanted))
-    values = {
-        "link_ids": link_ids(links, wanted),
-        "weight": links.amounts("weight"),
-        "demand": links.amounts("demand", units.MEGABITS),
-        "beta": read_beta(links),
-        "link_properties": link_properties(links),
-    }
-    nodes = _read_nodes(tables, links, spare)
+    stated = read_stated(replace(tables, links=with_link_id(every.take(wanted))), ideal=bool(settings.get("ideal")))
+    if stated.without_equipment:
+        radio = radio.changed(ideal=True)
+    links = stated.links
+    tables = replace(tables, links=links)
+    nodes = _read_nodes(tables, stated, spare)
     side = np.full(len(every), -1)
     reasons[wanted], side[wanted] = reasons_of_ends(tables, nodes)
+    ids, properties = link_ids(links, wanted), read_properties(links)
+
+    def network_of(rows: Ints) -> Network:
+        origin = Origin(f"{links.table.source}, {links.table.row_word}", links.table.rows[rows])
+        table = _link_table(stated, nodes, rows)
+        own = {"link_ids": ids[rows], "link_properties": _in_use(properties, rows)}
+        return _network(tables, nodes, rows, links=table, radio=radio, origin=origin, **own)
+
     sound = np.flatnonzero(reasons[wanted] == 0)
-    network = _network(tables, nodes, sound, values, radio)
+    network = network_of(sound)
     length_m = np.full(len(every), np.nan)
     length_m[wanted[sound]] = network.length_m
     reasons[length_m > (options.max_length_m or np.inf)] = REASONS.index("too_long")
     reasons[length_m <= _ROUNDING_ON_EARTH_M * nodes.on_earth] = REASONS.index("zero_length")
     if len(kept := np.flatnonzero(reasons[wanted] == 0)) < len(sound):
-        network = _network(tables, nodes, kept, values, radio)
+        network = network_of(kept)
 
     records = skipped_records(replace(every, chosen=links.chosen), reasons, side, length_m)
     skipped = {reason: count for reason in SKIP_REASONS if (count := int((reasons == REASONS.index(reason)).sum()))}
-    refuse_losses(every, records, skipped, network.link_count)
-    tables = replace(tables, links=links)
-    network = replace(network, origin=Origin(f"{links.table.source}, {links.table.row_word}", links.table.rows[kept]))
-    notes += remarks(network, tables, lambda link: links.table.place(kept[link]))
-    stray = kept[~nodes.declared[nodes.ends[kept]].all(axis=1)]
-    if "sender" not in links and nodes.declared.any() and len(stray):
-        notes.append(
-            f"{links.table.place(stray[0])} does not end exactly at listed nodes. Links with such an end, which "
-            f"became a node of its own: {len(stray):,}. Snap an end to its node to join them."
-        )
-    unread = review_columns(tables, radio)
+    refuse_losses(tables, every, records, skipped, nodes)
+    check_scale(network, tables)
+    if settings.get("terrain") is None:  # which has its own ground, and a mast for each end that states none
+        check_heights(network, nodes.end_heights, kept)
+    if not settings.get("ideal"):
+        check_tilts(network, links)
+        check_hops(network, links)
+    listed = nodes.declared[nodes.ends[kept]]
+    notes += remarks(network, tables, stray=~(listed[:, 0] & listed[:, 1]) & nodes.declared.any())
     if options.both_ways:
-        network = _with_reverses(network, notes)
-    return Loaded(network, skipped, records, _columns_read(tables), tuple(dict.fromkeys(notes)), unread)
+        backward = {name.removeprefix(REVERSE): one[kept] for name, one in stated.columns.items() if REVERSE in name}
+        network = with_reverses(network, backward, notes)
+    if radio.gains is not None:
+        left_out = records[list(ENDS)].to_numpy().ravel()
+        network = network.with_radio(gains=for_nodes(radio.gains, network.node_ids, left_out))
+    return Loaded(network, skipped, records, _columns_read(stated), tuple(dict.fromkeys(notes)))
 
 
-def _columns_read(tables: NetworkTables) -> dict[str, str]:
-    every = (*(nodes for nodes, _ in tables.nodes[::-1]), tables.links)
-    read_from = {field: fields.name(field) for fields in every for field in fields.chosen}
-    fields = (*LINK_FIELDS, *NODE_FIELDS, *RADIO_FIELDS)
-    return {field: read_from[field] for field in fields if field in read_from and "position" not in field}
+def _columns_read(stated: Stated) -> dict[str, str]:
+    read_from = {field: fields.name(field) for fields in (stated.links, *stated.nodes[::-1]) for field in fields.chosen}
+    return {field: name for field, name in read_from.items() if not any(map(field.__contains__, _NO_FIELDS))}
+
+
+_NO_FIELDS = ("position", " part ", RECORD_COLUMN)
 
 
 def _split_records(fields: Fields) -> tuple[Fields, Fields | None]:
@@ -117,19 +136,46 @@ def _split_records(fields: Fields) -> tuple[Fields, Fields | None]:
     return fields.take(np.flatnonzero(~is_node)), fields.take(np.flatnonzero(is_node))
 
 
-def _read_nodes(tables: NetworkTables, links: Fields, spare: Fields | None) -> Nodes:
-    groups = [read_node_records(fields, document) for fields, document in tables.nodes]
+def _read_nodes(tables: NetworkTables, stated: Stated, spare: Fields | None) -> Nodes:
+    links = stated.links
+    groups = [
+        replace(read_node_records(fields, document), radios=radios)
+        for (fields, document), radios in zip(tables.nodes, stated.node_columns, strict=True)
+    ]
     if tables.distances:
         groups.append(named_only(tables.distances.source, text_array(tables.distances.ids)))
     if spare is not None:
         groups.append(read_node_records(spare, tables.document, "sender"))
     groups += [read_node_records(links, tables.document, end, declared=False) for end in ENDS]
-    return gather(groups, links.notes)
+    return gather(groups, any(f"{end}_z" in links for end in ENDS), links.notes)
 
 
-def _network(tables: NetworkTables, nodes: Nodes, links: Ints, values: dict[str, Any], radio: Radio) -> Network:
+def _link_table(stated: Stated, nodes: Nodes, rows: Ints) -> LinkTable:
+    """What a link does not state, its nodes may: each for its own end, and for the link whichever has it."""
+    table = LinkTable.of(len(rows), **{name: one[rows] for name, one in stated.columns.items() if REVERSE not in name})
+    for name, by_node in nodes.radios.items():
+        field = DECLARED[name]
+        for side in (1, 0) if field.at_receiver else (0, 1):
+            column = field.columns[side % len(field.columns)]
+            table = table.with_columns(**{column: table.filled(column, by_node[nodes.ends[rows, side]])})
+    _, ground_m, datum = nodes.end_heights
+    for side, end in enumerate(ENDS):
+        above_sea = (datum[rows, side] == SEA) & ~np.isnan(_end_heights_m(nodes)[rows, side])
+        if above_sea.any():
+            heights = {"ground_m": ground_m[rows, side], "height_above": np.where(above_sea, "sea", None)}  # type: ignore[call-overload]
+            table = table.with_columns(**{f"{end}_{name}": values for name, values in heights.items()})
+    return table
+
+
+def _end_heights_m(nodes: Nodes) -> Any:
+    """An end with no mast stands on the ground."""
+    total_m, ground_m, _ = nodes.end_heights
+    return np.where(np.isnan(total_m), ground_m, total_m)
+
+
+def _network(tables: NetworkTables, nodes: Nodes, rows: Ints, **of_links: Any) -> Network:
     """Declared nodes stay in their order. The others follow as these links meet them."""
-    ends = nodes.ends[links]
+    ends = nodes.ends[rows]
     met = pd.unique(ends.ravel())
     kept = np.concatenate([np.flatnonzero(nodes.declared), met[~nodes.declared[met]]])
     row = np.zeros(len(nodes.ids), dtype=np.int64)
@@ -139,7 +185,7 @@ def _network(tables: NetworkTables, nodes: Nodes, links: Ints, values: dict[str,
     ids[unnamed] = unused_names(numbered("n", unnamed.sum()), ids[~unnamed])
     antennas = None if nodes.antennas is None else nodes.antennas[kept]
     lists = () if nodes.channels is None else tuple(own or () for own in nodes.channels[kept])
-    own_m, node_m = nodes.end_heights_m[links], nodes.position[ends, 2]
+    own_m, node_m = _end_heights_m(nodes)[rows], nodes.position[ends, 2]
     apart = np.abs(own_m - node_m) > SAME_M
     return Network(
         node_ids=ids,
@@ -150,11 +196,8 @@ def _network(tables: NetworkTables, nodes: Nodes, links: Ints, values: dict[str,
         own_antennas=antennas if antennas is not None and antennas.any() else None,
         own_channels=tuple(tuple(sorted(set().union(*own))) for own in lists) if any(lists) else None,
         antenna_channels=tuple(own * (len(own) > 1) for own in lists) if any(len(own) > 1 for own in lists) else None,
-        link_properties=_in_use(values["link_properties"], links),
         node_properties=_in_use(nodes.properties, kept),
-        radio=radio,
-        link_ids=values["link_ids"][links],
-        links=LinkTable.of(len(links), **{name: values[name][links] for name in ("weight", "demand", "beta")}),
+        **of_links,
     )
 
 
@@ -171,19 +214,3 @@ def _space(tables: NetworkTables, nodes: Nodes, kept: Ints) -> Space:
 def _in_use(properties: dict[str, Texts], rows: Ints) -> dict[str, Texts]:
     taken = {name: values[rows] for name, values in properties.items()}
     return {name: values for name, values in taken.items() if any(value is not None for value in values)}
-
-
-def _with_reverses(network: Network, notes: list[str]) -> Network:
-    one_way = one_way_links(network)
-    notes.append(f"Reverse links added by --both-ways: {len(one_way):,}.")
-    reverse_ids = unused_names((f"{link}-reverse" for link in network.link_ids[one_way]), network.link_ids)
-    both = network.subset(np.concatenate([np.arange(network.link_count), one_way]))
-    heights_m = network.end_heights_m
-    return replace(
-        both,
-        end_heights_m=None if heights_m is None else np.concatenate([heights_m, heights_m[one_way, ::-1]]),
-        link_properties=with_ends_exchanged(both.link_properties, network.link_count, notes),
-        link_ids=objects([*network.link_ids, *reverse_ids]),
-        sender=np.concatenate([network.sender, network.receiver[one_way]]),
-        receiver=np.concatenate([network.receiver, network.sender[one_way]]),
-    )

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphplat.errors import InputError
 from graphplat.formats.cells.table import Document, Table, quoted
 from graphplat.formats.cells.values import (
     Column,
@@ -24,10 +25,10 @@ from graphplat.formats.cells.values import (
     texts,
 )
 from graphplat.formats.columns.chooser import Chooser, Match
-from graphplat.formats.columns.field_names import PLACE_FIELDS, given_columns
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.heights import ABOVE_SEA, choose_height, height_kind
-from graphplat.formats.columns.vocabulary import ENDS, meanings
+from graphplat.formats.columns.vocabulary import AXES, ENDS, holds
 from graphplat.formats.network.addresses import address, owners_of_addresses
 from graphplat.formats.network.positions import read_positions
 
@@ -77,11 +78,7 @@ def with_ends_of_own_list(links: Fields, own: Table, listed: Document) -> Fields
     if links.table.row_word != "link" or not matching(ends, r"0|[1-9]\d{0,8}").all():
         return links
     numbers = ends.cast(pa.int64()).to_numpy()
-    keys = [
-        texts(column)
-        for name, column in zip(own.names, own.columns, strict=True)
-        if any(one.field == "node_id" for one in meanings(name))
-    ]
+    keys = [texts(column) for name, column in zip(own.names, own.columns, strict=True) if holds(name, "node_id")]
     if not keys or numbers.max() >= len(own) or any(pc.is_in(ends, key).false_count == 0 for key in keys):
         return links
     others = pa.concat_arrays([texts(one) for table in listed.tables.values() for one in table.columns] or [ends[:0]])
@@ -98,9 +95,8 @@ def _with_ends(links: Fields, ends: TextColumn) -> Fields:
 
 
 def _first_list_position(links: Fields, nodes: Fields, ends: TextColumn, unknown: np.ndarray) -> int | None:
-    """0 or 1, if the ends are places in the list of nodes, as D3 has them. Where they only may be, it says so."""
-    given = given_columns(nodes.options.columns, ["node_id"]).get("node_id")
-    if given or not matching(ends, r"0|[1-9]\d{0,8}").all():
+    """0 or 1, if the ends are places in the list of nodes, as D3 has them. Where they only may be, it refuses."""
+    if ("node_id" in nodes and nodes.chosen["node_id"].by_flag) or not matching(ends, r"0|[1-9]\d{0,8}").all():
         return None
     numbers = ends.cast(pa.int64()).to_numpy()
     first = int(numbers.max() == len(nodes))
@@ -110,15 +106,12 @@ def _first_list_position(links: Fields, nodes: Fields, ends: TextColumn, unknown
     # With neither the first nor the last node among them, only JSON's custom tells where the count begins.
     starts = in_json or first == 1 or numbers.min() == 0
     if starts and (unknown.all() or (in_json and not numbers[unknown].any())):
-        advice = f" If they are ids, pass --column node_id={nodes.name('node_id')}" if "node_id" in nodes else ""
-        links.notes.append(
-            f"{links.table.source}: the ends were read as positions in the list of nodes, from {first}.{advice}"
-        )
+        links.notes.append(f"{links.table.source}: the ends were read as positions in the list of nodes, from {first}.")
         return first
-    if starts:
-        links.notes.append(
+    if starts and not links.options.skip_bad:
+        raise InputError(
             f"{links.table.source}: some ends are no node's id, but all could be positions in the list of nodes. "
-            "To read them so, pass --column node_id="
+            "To skip their links, pass --skip-bad, and to read them so, pass --column node_id="
         )
     return None
 
@@ -128,7 +121,7 @@ def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
     keys = [
         text
         for name, column in zip(sites.table.names, sites.table.columns, strict=True)
-        if any(one.field == "node_id" for one in meanings(name)) and not first_repeat(text := texts(column))
+        if holds(name, "node_id") and not first_repeat(text := texts(column))
     ]
     best, site_rows, most = "", None, 0
     for at, (name, column) in enumerate(zip(nodes.table.names, nodes.table.columns, strict=True)):
@@ -145,7 +138,8 @@ def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
     if site_rows is None:
         return None
     read_positions(replace(sites, notes=[]))  # so that a mistake is reported in its own row
-    chooser = Chooser(nodes.table, given_columns(nodes.options.columns, ("z", "ground")), nodes.notes)
+    given = {field: one for field, one in given_columns(nodes.options.columns).items() if field in ("z", "ground")}
+    chooser = Chooser(nodes.table, given, nodes.notes)
     choose_height(chooser)
     nodes = replace(nodes, chosen=nodes.chosen | chooser.chosen)
     added = {}
@@ -160,7 +154,7 @@ def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
 
 def _taken_from_site(nodes: Fields, sites: Fields) -> dict[str, str]:
     """Each field with the site's that fills it. A radio with a height of its own takes only the ground's."""
-    taken = {field: field for field in PLACE_FIELDS if field in sites and field != "position"}
+    taken = {field: field for field in (*AXES, "z", "ground") if field in sites}
     if "z" in nodes:
         z, ground = taken.pop("z", None), taken.pop("ground", None)
         ground = ground or (z if z and height_kind(sites.name(z)) in ABOVE_SEA else None)

@@ -7,10 +7,9 @@ import shlex
 import numpy as np
 import pandas as pd
 
-from graphplat.errors import InputError
-from graphplat.formats.cells.parsers.json_files import MEDIUM_COLUMNS
+from graphplat.errors import InputError, unknown_name
 from graphplat.formats.cells.table import quoted
-from graphplat.formats.cells.values import squashed
+from graphplat.formats.cells.values import squashed, texts
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.network.links import kept_by_where
@@ -20,14 +19,29 @@ from graphplat.formats.network.tables import NetworkTables
 from graphplat.formats.reading import SKIP_REASONS
 from graphplat.model.arrays import Floats, Ints
 
+NOT_RADIO = frozenset(
+    {"vpn", "tunnel", "wired", "cable", "ethernet", "fiber", "fibre", "virtual", "wireguard", "openvpn", "fastd"}
+    | {"fiberoptic", "fibreoptic", "opticalfiber", "opticalfibre", "copper", "coax", "dsl"}
+    | {"tun", "dtd"}  # AREDN's tunnels, and its cables from device to device
+)
+# For each column that tells a link's medium, the values that rule it out.
+_MEDIA = dict.fromkeys(("type", "linktype", "medium", "media", "kind", "technology", "connectiontype"), NOT_RADIO)
+_MEDIA |= {"vpn": frozenset({"true"}), "wireless": frozenset({"false"})}
+_MISTAKES = ("unknown_node", "half_position")  # that the owner of a file can mend
+
 
 def reasons_of_records(every: Fields) -> Ints:
-    """Those that need no node. A medium that --where asks for is radio, whatever the format says."""
-    reasons = np.zeros(len(every), dtype=np.int64)
-    asks_medium = any(squashed(name) in MEDIUM_COLUMNS for name in every.options.where)
-    for reason, rows in every.table.unfit.items():
-        if not (reason == "not_radio" and asks_medium):
-            reasons[np.isin(every.table.rows, rows)] = REASONS.index(reason)
+    """Those that need no node. A medium that --where asks for is radio, whatever its name says."""
+    reasons, table = np.zeros(len(every), dtype=np.int64), every.table
+    for reason, rows in table.unfit.items():
+        reasons[np.isin(table.rows, rows)] = REASONS.index(reason)
+    for name, column in zip(table.names, table.columns, strict=True):
+        if squashed(name) in _MEDIA:
+            media = texts(column).dictionary_encode()
+            wired = np.array([squashed(one) in _MEDIA[squashed(name)] for one in media.dictionary.to_pylist()], bool)
+            reasons[wired[media.indices.to_numpy()]] = REASONS.index("not_radio")
+    if any(squashed(name) in _MEDIA for name in every.options.where):
+        reasons[reasons == REASONS.index("not_radio")] = 0
     reasons[~kept_by_where(every)] = REASONS.index("filtered")
     return reasons
 
@@ -74,10 +88,12 @@ def skipped_records(every: Fields, codes: Ints, side: Ints, length_m: Floats) ->
     return pd.DataFrame({"row": skipped.table.rows, **names, "reason": reasons, "detail": details})
 
 
-def refuse_losses(every: Fields, records: pd.DataFrame, skipped: dict[str, int], links: int) -> None:
+def refuse_losses(
+    tables: NetworkTables, every: Fields, records: pd.DataFrame, skipped: dict[str, int], nodes: Nodes
+) -> None:
     table = every.table
     unasked = records[records["reason"] != "filtered"]
-    if not links:
+    if len(records) == len(every):
         counts = "; ".join(f"{SKIP_REASONS[reason]}: {count:,}" for reason, count in skipped.items())
         first = [f"In {table.row_word} {one.row}, {one.detail}." for one in unasked.head(1).itertuples()]
         hints = [note for note in every.notes if note.startswith("--where")]
@@ -92,6 +108,17 @@ def refuse_losses(every: Fields, records: pd.DataFrame, skipped: dict[str, int],
             f"{table.source}, {table.row_word} {one['row']}: {one['detail']}. "
             f"--strict refuses the file. Without it, {len(unasked):,} of {len(every):,} records are skipped."
         )
+    # Whoever downloads a feed cannot mend it.
+    is_feed = any(owner.reported_by_nodes for owner in (tables.document, *(owner for _, owner in tables.nodes)))
+    mistakes = records[records["reason"].isin(_MISTAKES)]
+    if len(mistakes) and not every.options.skip_bad and not is_feed:
+        one, listed = mistakes.iloc[0], [node for node in nodes.ids[nodes.declared] if node]
+        unknown = [one[end] for end in ENDS if one["reason"] == "unknown_node" and one[end] and one[end] not in listed]
+        cause = f"{one['detail']}. {unknown_name('node', unknown[0], listed)}" if unknown else f"{one['detail']}."
+        raise InputError(
+            f"{table.source}, {table.row_word} {one['row']}: {cause} "
+            f"To leave out such links, {len(mistakes):,} of {len(every):,}, pass --skip-bad"
+        )
 
 
 def _medium_advice(every: Fields, records: pd.DataFrame) -> list[str]:
@@ -99,7 +126,7 @@ def _medium_advice(every: Fields, records: pd.DataFrame) -> list[str]:
     table = every.table
     rows = np.flatnonzero(np.isin(table.rows, records["row"][records["reason"] == "not_radio"])).tolist()
     for place, name in enumerate(table.names):
-        if squashed(name) in MEDIUM_COLUMNS and (kinds := [kind for row in rows if (kind := table.cell(row, place))]):
+        if squashed(name) in _MEDIA and (kinds := [kind for row in rows if (kind := table.cell(row, place))]):
             kind = "other" if "other" in kinds else kinds[0]
             flag = f"--where {shlex.quote(f'{name}={kind}')}"
             return [f"If links of the {name} {quoted(kind)} are radio, keep them with {flag}"]

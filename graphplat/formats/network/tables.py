@@ -14,12 +14,13 @@ from graphplat.formats.cells.documents import find_table, read_document, table_n
 from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.cells.values import TextColumn, squashed, text_array, texts
 from graphplat.formats.columns.chooser import Chooser
-from graphplat.formats.columns.field_names import NODE_FIELDS, given_columns
 from graphplat.formats.columns.fields import Fields
-from graphplat.formats.columns.guesses import position_flags
+from graphplat.formats.columns.given import OF_NODES, given_columns
+from graphplat.formats.columns.unread import refuse_unread
+from graphplat.formats.columns.vocabulary import AXES
 from graphplat.formats.network.arrangements import Links, find_links
 from graphplat.formats.network.distances import Distances, read_distances
-from graphplat.formats.network.links import LinkSearch, NoEnds, node_fields
+from graphplat.formats.network.links import LinkSearch, NoEnds, node_fields, unread_axes
 from graphplat.formats.network.positions import has_positions
 from graphplat.formats.network.references import (
     end_ids,
@@ -134,8 +135,8 @@ class _NodeFinder:
             own = next(iter(sheets.values()), None)
         if own is not None and len(fields := self._read(own, options, self.links.notes)):
             found.append((fields, document))
-        if not found and (unused := given_columns(options.columns, NODE_FIELDS)):
-            field = next(iter(unused))
+        if not found and (unused := given_columns(options.columns).keys() & OF_NODES - {"z", "ground"}):
+            field = min(unused)
             hint = "sender and receiver" if field == "node_id" else f"sender_{field} and receiver_{field}"
             raise InputError(f"--column {field} is for a table of nodes, and there is none. A link table has {hint}.")
         if needs_positions and self.ends is not None:
@@ -178,12 +179,11 @@ def _no_positions(found: NetworkTables) -> InputError:
     links = found.links
     ways = "--nodes FILE with their positions, --distances FILE, or --gains FILE with measured losses."
     if found.nodes:
+        refuse_unread(found.nodes[0][0], lambda meaning, _: [meaning.field] if meaning.field in AXES else [])
         table = found.nodes[0][0].table
         advice = f" If the file does not place its nodes, pass {ways}" if links.options.nodes is None else ""
         if any("site" in squashed(name) for name in table.names):
             advice += " Nodes that name a site are placed there, if the file or --nodes has a table of sites."
         return Chooser(table, {}, []).missing("the position of a node (x,y or lat,lon)", "x", advice)
-    problem = f"{links.table.source} names the ends of its links, but has no positions for them."
-    if flags := position_flags(links.table):
-        return InputError(f"{problem} Pass {ways} If the table has positions itself, pass only {flags}")
-    return InputError(f"{problem} Pass {ways}")
+    refuse_unread(links, unread_axes)
+    return InputError(f"{links.table.source} names the ends of its links, but has no positions for them. Pass {ways}")

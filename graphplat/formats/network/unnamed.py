@@ -37,7 +37,7 @@ def identify(
         if masts := len(np.unique(place[several])):
             notes.append(
                 f"Places where link ends differ only in height, each read as one node with its antennas at those "
-                f"heights: {masts:,}. To keep them apart, give the ends ids."
+                f"heights: {masts:,}."
             )
     node_at = node[rows[first]]
     new = node_at < 0

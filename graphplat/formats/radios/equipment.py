@@ -1,137 +1,119 @@
-"""Reading the links' equipment from their other columns, whenever a radio setting needs it."""
+"""The declared columns of a link table: which headers hold them, and their values. Nodes may state some too."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
 
-from graphplat.errors import InputError
+import numpy as np
+import pandas as pd
+
 from graphplat.formats.cells.table import quoted
-from graphplat.formats.cells.values import PLACEHOLDERS, among, cell_text, texts
-from graphplat.formats.radios.columns import RadioColumn, best_columns, column_flag, recognised
-from graphplat.formats.radios.headers import END_FIELDS, LINK_FIELDS
-from graphplat.formats.radios.quantities import LIKELY_GHZ_BELOW_MHZ, QUANTITIES, has_own_units, read_quantity
-from graphplat.model.arrays import Flags, Floats, Texts
-from graphplat.model.network import Network
+from graphplat.formats.cells.values import squashed
+from graphplat.formats.columns.chooser import Chooser, Match
+from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.given import Given, column_flag
+from graphplat.formats.columns.vocabulary import ENDS, EXACT, NETWORK, meanings, side_of
+from graphplat.formats.columns.words import words
+from graphplat.formats.radios import wifi
+from graphplat.model.columns import LINK_FIELDS
 
-_OTHER_UNITS = {
-    "frequency_mhz": ("MHz", "GHz", "kHz", "Hz"),
-    "bandwidth_mhz": ("MHz", "kHz", "Hz"),
-    "diameter_m": ("m", "cm", "mm"),
-    "power_dbm": ("mW",),
-}
-_WIFI_CHANNELS = {*range(100, 145, 4), *range(149, 178, 4)}  # those that could pass for a frequency in MHz
-
-
-class Reading(NamedTuple):
-    network: Network
-    columns: dict[str, str]  # field: the column that it was read from
-    notes: list[str]
+# Heights have a reader of their own.
+DECLARED = {name: field for name, field in LINK_FIELDS.items() if name not in ("ground_m", "height_above")}
+TRAFFIC = ("weight", "demand", "beta")
+# What one radio has, and so a node may state.
+OF_RADIOS = DECLARED.keys() - {*TRAFFIC, "hop", "radio", "received_dbm", "extra_loss_db", "phase"}
+# With no end in its name, a column holds for both ends, but for these.
+SENDERS_ALONE = ("azimuth_deg", "tilt_deg", "radio")
+REVERSE = "reverse_"  # before a field of the link that runs the other way
 
 
-def read_equipment(network: Network) -> Reading:
-    wanted, found = {*LINK_FIELDS, *END_FIELDS}, recognised(network.link_properties)
-    reader = _Reader(network)
-    columns = reader.choose([column for column in found if column.header.field in wanted])
-    values = {field: reader.values(column) for field, column in columns.items()}
-    if {"frequency_mhz", "bandwidth_mhz"} <= values.keys():
-        too_wide = values["bandwidth_mhz"] > values["frequency_mhz"]
-        reader.refuse(too_wide, columns["bandwidth_mhz"], "is more than the link's frequency. Are both units right?")
-    if "hop" in values:
-        reader.check_hops(values["hop"], columns["hop"])
-    return Reading(
-        network.with_columns(**values),
-        {field: column.name for field, column in columns.items()},
-        [*dict.fromkeys(reader.notes)],
-    )
+def with_link_columns(fields: Fields, names: Iterable[str]) -> Fields:
+    """With a column for each of these fields that the table has."""
+    chooser = _chooser(fields)
+    for field in (DECLARED[name] for name in names):
+        ends = chooser.ends_of(field.name)
+        sided: list[list[Match]] = [[], []]
+        for end in ends:
+            if (side := side_of(end, ends)) is not None:
+                sided[side] = sorted(sided[side] + chooser.candidates(field.name, end))
+        # "AP gain" is the sender's in a table of links, though it is just a gain in one of nodes.
+        named = {match.column for end in ends for match in chooser.candidates(field.name, end)}
+        common = [match for match in chooser.candidates(field.name) if match.column not in named]
+        if field.column == "end":
+            chooser.settle(field.columns[0], sided[0] or common)
+            chooser.settle(field.columns[1], sided[1] or (common if field.name not in SENDERS_ALONE else []))
+        elif field.name in TRAFFIC and not field.at_receiver:  # a "source weight" is that of a node
+            chooser.settle(field.name, common)
+        else:
+            own, other = sided[::-1] if field.at_receiver else sided
+            chooser.settle(field.name, common or own or other)
+            if fields.options.both_ways and (common or own or field.name in fields.given):
+                chooser.settle(REVERSE + field.name, (sided[1] if common else []) or other)
+    if "beta" in chooser.chosen and chooser.chosen["beta"].rank == EXACT and "beta" not in fields.given:
+        chooser.settle("second_beta", [one for one in chooser.candidates("beta") if "beta" in words(chooser.name(one))])
+    return wifi.with_channel_columns(replace(fields, chosen=chooser.chosen))
 
 
-class _Reader:
-    def __init__(self, network: Network) -> None:
-        self._network, self._place = network, network.named_link
-        self.notes: list[str] = []
+def with_node_columns(fields: Fields, names: Collection[str]) -> Fields:
+    chooser = _chooser(fields)
+    chooser.choose(*(name for name in DECLARED if name in names))
+    return wifi.with_channel_columns(replace(fields, chosen=chooser.chosen))
 
-    def choose(self, columns: list[RadioColumn]) -> dict[str, RadioColumn]:
-        best = best_columns(columns)
-        for field, rivals in best.items():
-            if len(rivals) > 1:
-                names = " and ".join(quoted(rival.name) for rival in rivals[:4])
-                raise InputError(f"Columns {names} could each be {field}. Load the file with --column {field}=NAME.")
-        for column in columns:
-            if column.doubt and column.header.exact:
-                cause = f"cannot be {column.fields[0]}, since {column.doubt}"
-                raise InputError(f"{self._place(0)}: column {quoted(column.name)} {cause}.")
-            if column.doubt and (missed := [field for field in column.fields if field not in best]):
-                advice = f"If it is meant, load the file with {column_flag(missed[0], column.name)}"
-                if column.header.radiated:
-                    advice = "Give the power at the antenna's input in a column power_dbm."
-                self.notes.append(f"Column {quoted(column.name)} was not read as {missed[0]}: {column.doubt}. {advice}")
-        return {field: rivals[0] for field, rivals in best.items()}
 
-    def values(self, column: RadioColumn) -> Any:
-        header, cells = column.header, self._network.link_properties[column.name]
-        if header.field not in QUANTITIES:
-            return _names(cells)
-        quantity = QUANTITIES[header.field]
-        values, unread = read_quantity(cells, quantity, header.unit)
-        if unread:
-            raise self._bad_cell(min(unread), column, f"{unread[min(unread)]}.")
-        self._check_range(values, column)
-        unitless = header.unit is None and not has_own_units(cells)
-        if header.field == "frequency_mhz":
-            self._check_band(values, column, unitless)
-        elif header.vague or (unitless and header.field in _OTHER_UNITS) or column.is_taken_for_senders:
-            sign = " above the level" if header.upward else ""
-            self.notes.append(
-                f"Column {quoted(column.name)} was read as {' and '.join(column.fields)}, "
-                f"in {header.unit or quantity.unit}{sign}. If that is wrong, name it more fully."
-            )
-        return -values if header.upward else values
+def _chooser(fields: Fields) -> Chooser:
+    chooser = Chooser(fields.table, {}, fields.notes)
+    chooser.chosen, chooser.given = dict(fields.chosen), dict.fromkeys(fields.given, Given(""))
+    return chooser
 
-    def check_hops(self, hops: Texts, column: RadioColumn) -> None:
-        first: dict[str, frozenset[int]] = {}
-        for row, ends in enumerate(zip(self._network.sender.tolist(), self._network.receiver.tolist(), strict=True)):
-            if hops[row] is not None and len(first.setdefault(hops[row], frozenset(ends)) & set(ends)) == 1:
-                self.notes.append(
-                    f"{self._place(row)}: hop {quoted(hops[row])} also joins other nodes, so its links share a radio "
-                    f"where they meet. If {quoted(column.name)} does not name hops, load the file with --column hop="
+
+def read_columns(fields: Fields) -> dict[str, Any]:
+    """The checked values of each declared column that the table has."""
+    columns: dict[str, Any] = {}
+    for name in fields.chosen:
+        if (field := NETWORK.declared(name)).name in DECLARED:
+            columns[name] = fields.names(name) if field.kind is str else fields.values(name)
+    if (second := columns.pop("second_beta", None)) is not None:
+        fields.refuse(np.abs(second / columns["beta"] - 1) > 0.01, "second_beta", "disagrees with the beta beside it")
+        columns["beta"] = np.where(np.isnan(columns["beta"]), second, columns["beta"])
+    for name in (name for name in columns if name.endswith("polarisation")):
+        codes, cells = pd.factorize(columns[name])
+        plain = [cell[0].upper() if cell.casefold() in ("h", "v", "horizontal", "vertical") else cell for cell in cells]
+        columns[name] = np.array([*plain, None], dtype=object)[codes]
+    if "frequency_mhz" in columns and "bandwidth_mhz" in columns:
+        fields.check_widths(columns["frequency_mhz"], columns["bandwidth_mhz"])
+        columns["frequency_mhz"] = wifi.centre_mhz(fields, columns)
+    return columns
+
+
+def with_shared_radios(fields: Fields, columns: dict[str, Any]) -> dict[str, Any]:
+    """An access point is one radio. Any other name of a radio that repeats has to be called one."""
+    for name in DECLARED["radio"].columns:
+        is_vague = name in fields and name not in fields.given and squashed(fields.name(name)) != squashed(name)
+        if is_vague and not {"id", "name", "no"}.intersection(words(fields.name(name))):
+            repeated = pd.Series(columns[name]).duplicated().to_numpy() & pd.notna(columns[name])
+            if repeated.any():
+                both = [one for one in DECLARED["radio"].columns if one in fields]
+                raise fields.table.error(
+                    int(repeated.argmax()),
+                    f"column {quoted(fields.name(name))} repeats {quoted(columns[name][repeated.argmax()])}, which may "
+                    "be a model, or one radio that links share. For a model, pass "
+                    f"{' '.join(map(column_flag, both))}, and for a radio, pass "
+                    f"{' '.join(column_flag(one, fields.name(one)) for one in both)}",
                 )
-                return
-
-    def refuse(self, wrong: Flags, column: RadioColumn, why: str) -> None:
-        if wrong.any():
-            raise self._bad_cell(int(wrong.argmax()), column, why)
-
-    def _check_range(self, values: Floats, column: RadioColumn) -> None:
-        field, quantity = column.header.field, QUANTITIES[column.header.field]
-        if quantity.suits(values):
-            return
-        cells = self._network.link_properties[column.name]
-        others = _OTHER_UNITS.get(field, ())
-        unit = next((one for one in others if quantity.suits(read_quantity(cells, quantity, one.lower()).values)), None)
-        stem = (column.fields[0] if len(column.fields) == 1 else field).rpartition("_")[0]
-        advice = f" If the column is in {unit}, call it {stem}_{unit.lower()}." if unit else ""
-        if field == "power_dbm":
-            advice += " The power is that at the antenna's input, and neither an EIRP nor a received level."
-        why = f"is not from {quantity.low:,g} to {quantity.high:,g} {quantity.unit}.{advice}"
-        self.refuse((values < quantity.low) | (values > quantity.high), column, why)
-
-    def _check_band(self, frequency_mhz: Floats, column: RadioColumn, unitless: bool) -> None:
-        low = frequency_mhz < LIKELY_GHZ_BELOW_MHZ
-        self.refuse(low & unitless, column, "may be in MHz or in GHz. Call the column frequency_mhz or frequency_ghz.")
-        if unitless and len(stated := set(frequency_mhz[frequency_mhz > 0])) and stated <= _WIFI_CHANNELS:
-            why = "was read in MHz. If the column holds Wi-Fi channels, call it channel."
-            self.notes.append(str(self._bad_cell(int((frequency_mhz > 0).argmax()), column, why)))
-        if low.any():
-            why = "was read in MHz. If the column is in GHz, call it frequency_ghz."
-            self.notes.append(str(self._bad_cell(int(low.argmax()), column, why)))
-
-    def _bad_cell(self, row: int, column: RadioColumn, why: str) -> InputError:
-        cell = quoted(cell_text(self._network.link_properties[column.name][row]))
-        return InputError(f"{self._place(row)}: column {quoted(column.name)} has {cell}, which {why}")
+    for end in ENDS:
+        name = f"{end}_radio"
+        if name not in columns and name not in fields.given and (shown := next(_access_point(fields, end), None)):
+            # Where positions alone tell the APs, a mast may have several.
+            keys = [] if shown == end else [one for one in ("frequency_mhz", f"{end}_azimuth_deg") if one in columns]
+            parts = zip(["ap"] * len(fields), *([f"{value:g}" for value in columns[key]] for key in keys), strict=True)
+            columns = {**columns, name: np.array([" ".join(part) for part in parts], dtype=object)}
+    return columns
 
 
-def _names(cells: Texts) -> Texts:
-    text = texts(cells)
-    names: Texts = text.to_numpy(zero_copy_only=False).copy()
-    names[among(text, PLACEHOLDERS | {""})] = None
-    return names
+def _access_point(fields: Fields, end: str) -> Iterator[str]:
+    """The fields that tell which node an end is, if their names call it an AP."""
+    for field in (end, f"{end}_lat", f"{end}_x"):
+        if field in fields and any(one.end == "ap" for one in meanings(fields.name(field))):
+            yield field

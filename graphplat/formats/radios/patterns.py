@@ -16,7 +16,7 @@ from graphplat.errors import InputError, counted
 from graphplat.formats.bytes.decoding import to_utf8
 from graphplat.formats.bytes.unpacking import MissingFile, read_bytes, unpacked
 from graphplat.formats.cells.table import quoted
-from graphplat.formats.radios.quantities import DIPOLE_DBI
+from graphplat.formats.cells.units import DIPOLE_DBI
 from graphplat.formats.reading import Source
 from graphplat.model.arrays import Floats
 from graphplat.model.patterns import BUILT_IN_PATTERNS, Pattern, PatternFile

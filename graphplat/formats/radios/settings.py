@@ -1,16 +1,15 @@
-"""Putting a network under radio settings, with whatever those read from its columns."""
+"""Putting a network under radio settings."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from graphplat import progress
-from graphplat.formats.radios.gains.gaps import unmeasured_pairs
 from graphplat.formats.radios.gains.losses import for_nodes, measured_at
-from graphplat.formats.radios.oversights import idle_settings
 from graphplat.formats.terrain import with_terrain
 from graphplat.model.network import Network
+from graphplat.model.radio import POWER_LAW, SETTINGS, Radio
 
 
 def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: bool = False) -> Network:
@@ -24,14 +23,25 @@ def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: b
     if settings.get("gains") is not None:
         settings["gains"] = for_nodes(settings["gains"], network.node_ids)
     changed = with_terrain(network.with_radio(**settings))
-    notes = list(idle_settings(changed.radio, settings))
-    if settings.keys() & {"gains", "unmeasured_loss_db"}:
-        notes += unmeasured_pairs(changed)
-    for note in notes:
+    for note in idle_settings(changed.radio, settings):
         progress.warn(note)
     if not tuned_later:
         check_propagation(changed)
     return changed
+
+
+def idle_settings(radio: Radio, given: Collection[str]) -> Iterator[str]:
+    """The `given` settings that the others leave without effect."""
+    gains = radio.gains
+    causes = {
+        "ref_loss_db": (radio.propagation != POWER_LAW or gains is not None, "with --gains, in free space or outdoors"),
+        "antennas": (radio.dedicated_radios, "with --dedicated-radios"),
+        "channels": (gains is not None and bool(gains.channels), "where the gains name their channels"),
+        "hopping": (radio.hopping and gains is None, "without --gains"),
+    }
+    for name, (idle, cause) in causes.items():
+        if idle and name in given:
+            yield f"{SETTINGS[name].flag} changes nothing {cause}."
 
 
 def check_propagation(network: Network) -> None:

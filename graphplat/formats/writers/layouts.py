@@ -21,20 +21,6 @@ from graphplat.model.arrays import Floats, Ints, Texts
 from graphplat.model.network import Network
 
 _CONTRACT_NAMES = {f"{end}_{axis}": end[0] + axis for end in ENDS for axis in "xyz"}
-_NETWORK_FIELDS = {
-    "lat",
-    "lon",
-    "x",
-    "y",
-    "z",
-    "position",
-    "antennas",
-    "channels",
-    "beta",
-    "beta_db",
-    "weight",
-    "demand",
-}
 
 
 class Feature(NamedTuple):
@@ -144,7 +130,8 @@ def _link_ids(network: Network) -> dict[str, Texts]:
 
 def _link_values(network: Network) -> dict[str, Any]:
     values = {"beta": network.links["beta"], "weight": network.weight, "demand": network.demand}
-    return {**values, **_properties(network.link_properties)}
+    stated = {name: network.links[name] for name in network.links if name not in values}
+    return {**values, **stated, **_properties(network.link_properties)}
 
 
 def _positions(network: Network) -> dict[str, Floats]:
@@ -180,7 +167,7 @@ def _reads_as_field(name: str) -> bool:
         (PROPERTY_PREFIX, *NODE_PREFIXES.values())
     ):
         return True
-    return any(meaning.field in _NETWORK_FIELDS for meaning in meanings(name))
+    return any(meaning.field not in ("id", "node", "node_id") for meaning in meanings(name))
 
 
 def _frame(columns: dict[str, Any]) -> pd.DataFrame:

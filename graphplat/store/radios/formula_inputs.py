@@ -33,9 +33,10 @@ class FormulaInputs(NamedTuple):
 
 
 def with_equipment(network: Network) -> Network:
-    from graphplat.formats.radios.equipment import read_equipment
+    from graphplat.formats.network.partial import stored_columns
+    from graphplat.formats.radios.equipment import DECLARED
 
-    return read_equipment(network).network
+    return network.with_columns(**stored_columns(network.link_properties, DECLARED)[0])
 
 
 def formula_inputs(

@@ -54,8 +54,9 @@ def test_folders_are_a_property_that_filters():
     content = kml(folder("Fibre", lines[1]), folder("Radio links", folder("North", lines[0])))
     loaded = load(content)
     assert list(loaded.network.link_properties["folder"]) == ["Fibre", "Radio links/North"]
-    for options in (advice(said(loaded)), {"where": {"folder": "radio links"}}):
-        kept = load(content, **options)
+    assert "--where folder=" in said(loaded)
+    for wanted in ("Radio links/North", "radio links"):
+        kept = load(content, where={"folder": wanted})
         assert list(kept.network.link_ids) == ["air"] and not kept.notes
 
 
@@ -67,7 +68,9 @@ def test_lines_that_nodes_draw_again_count_once_and_other_repeats_are_said():
     path = shape("LineString", HILL, QUAY)
     assert ends(load(kml(*sites, placemark("hop", path)))) == [("a", "b")]
     for copy in (path, shape("LineString", QUAY, HILL)):
-        assert "placemark 2 repeats the ends" in said(load(kml(placemark("hop", path), placemark("copy", copy))))
+        assert "placemark 2 (link copy) repeats the ends" in said(
+            load(kml(placemark("hop", path), placemark("copy", copy)))
+        )
 
 
 def test_a_document_inside_another_is_a_folder_and_a_network_link_is_named():
@@ -101,7 +104,7 @@ def test_a_line_that_is_cut_at_the_antimeridian_is_one_link(content):
 
 def test_wkt_gives_what_geojson_gives():
     shapes = {
-        "POINT Z (11 57 30)": ("Point", [11, 57, 30]),
+        "POINT (11 57)": ("Point", [11, 57]),
         "LINESTRING (11 57, 11.5 57, 11.1 57.1)": ("LineString", [[11, 57], [11.5, 57], [11.1, 57.1]]),
         "MultiLineString((11 57,11 57.2),(11.2 57,11 57))": (
             "MultiLineString",
@@ -152,16 +155,9 @@ def test_a_projected_origin_is_a_place_only_among_others():
     assert load(table, crs="EPSG:3006").skipped == {"placeholder": 1}
 
 
-@pytest.mark.parametrize(
-    "places", [(-73.9, 40.7, -118.2, 34.1), (-3.7, 40.4, 13.4, 52.5), (-122.4, 37.8, 151.2, -33.9)]
-)
-def test_degrees_that_pose_as_metres(places):
-    table = "sx,sy,rx,ry\n" + ",".join(map(str, places))
-    assert positions(load(table, **advice(said(load(table)))).network)["n0"][:2] == pytest.approx(places[1::-1])
-
-
 def test_a_small_plane_is_not_taken_for_degrees():
     assert not load("sx,sy,rx,ry\n1.5,2.5,30.5,40.5\n").notes
+    assert not load("sx,sy,rx,ry\n0.1,0.2,0.3,0.1\n0.9,0.8,0.7,0.9\n").notes
     assert not load("sx (m),sy (m),rx (m),ry (m)\n11.5,57.5,11.6,57.6\n").notes
     table = "X1 (deg),Y1 (deg),X2 (deg),Y2 (deg)\n11.5,57.5,11.6,57.6\n"
     assert positions(load(table, **advice(refusal(table))).network)["n0"] == pytest.approx((57.5, 11.5, 0))

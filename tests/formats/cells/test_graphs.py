@@ -29,7 +29,7 @@ def test_geojson_lines_meet_the_points_at_their_ends():
             feature("Point", [*HILL, 30], name="Hill", antennas=2),
             feature("Point", [*QUAY, 5], name="Quay"),
             feature("LineString", [HILL, [11, 57], QUAY], weight=3),
-            feature("MultiLineString", [[QUAY, HILL], [QUAY, [12, 58]]]),
+            feature("MultiLineString", [[QUAY, HILL], [[*QUAY, 5], [12, 58, 9]]]),
             feature(None, None, source="Quay", target="Hill"),
             feature("Polygon", [[HILL, QUAY, [12, 58], HILL]]),
         )
@@ -41,7 +41,7 @@ def test_geojson_lines_meet_the_points_at_their_ends():
         ("Quay", "n0"),
         ("Quay", "Hill"),
     ]
-    assert found["places"] == {"Hill": (57.7, 11.9, 30), "Quay": (57.72, 11.95, 5), "n0": (58, 12, 0)}
+    assert found["places"] == {"Hill": (57.7, 11.9, 30), "Quay": (57.72, 11.95, 5), "n0": (58, 12, 9)}
     assert found["numbers"][0] == [3, 1, 1, 1] and found["antennas"]["Hill"] == 2
     assert loaded.skipped == {"not_a_link": 1} and "feature 3 has bends" in loaded.notes[0]
 
@@ -70,7 +70,7 @@ KML = """<?xml version="1.0" encoding="windows-1251"?><kml xmlns="http://www.ope
 def test_kml(content):
     found = facts(load(content).network)
     assert found["links"] == [("Hop", "Холм", "n0")] and found["places"]["n0"] == (57.72, 11.95, 0)
-    assert found["numbers"][0] == [4] and found["link_properties"] == {"ghz": [5.8]}
+    assert found["numbers"][0] == [4] and found["stated"] == {"frequency_mhz": [5800]}
 
 
 def test_points_may_share_a_name_that_no_link_uses():
@@ -79,7 +79,8 @@ def test_points_may_share_a_name_that_no_link_uses():
 
 
 def test_graphml_with_defaults_repeated_keys_and_an_undeclared_node():
-    loaded = load("""<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+    loaded = load(
+        """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
         <key id="x" for="node" attr.name="x" attr.type="long"/><key id="y" for="node" attr.name="y" attr.type="double">
         <default>0</default></key><key id="g" for="node" yfiles.type="nodegraphics"/>
         <key id="d1" for="edge" attr.name="loss" attr.type="long"/>
@@ -89,7 +90,9 @@ def test_graphml_with_defaults_repeated_keys_and_an_undeclared_node():
         <edge id="1" source="b" target="a"><data key="d2">4.5</data></edge><edge id="0" source="a" target="ghost"/>
         <node id="a"><data key="x">0</data><data key="g"><shape/></data></node>
         <node id="b"><data key="x">7</data></node>
-        </graph></graphml>""")
+        </graph></graphml>""",
+        skip_bad=True,
+    )
     found = facts(loaded.network)
     assert found["links"] == [("l0", "b", "a"), ("l1", "b", "a")] and found["places"]["b"] == (7, 0, 0)
     assert found["link_properties"] == {"loss": [3, 4.5]} and not found["node_properties"]

@@ -30,7 +30,8 @@ def test_a_number_that_reads_two_ways_needs_evidence_or_the_flag():
     assert weights("1,234", "2,000.5") == [1234, 2000.5]
     assert weights("1.234", "2.000,5") == [1234, 2000.5]
     assert "reads two ways" in refusal("sx;sy;rx;ry\n0;0;1.234;2,5\n")
-    assert "pass --decimal comma" in load("sx;sy;rx;ry\n0;0;1.234;2\n").notes[0]
+    assert "reads two ways" in refusal("sx;sy;rx;ry\n0;0;1.234;2\n")
+    assert load("sx;sy;rx;ry\n0;0.5;1.234;0.5\n").network.length_m[0] == 1.234
 
 
 def test_a_number_cell_is_never_reread_by_the_text_beside_it():
@@ -49,7 +50,8 @@ def test_units_in_cells_and_in_names():
 def test_thresholds_as_ratios_or_in_decibels():
     assert list(load("sx,sy,rx,ry,beta\n0,0,1,1,0.5\n0,0,1,1,20 dB\n0,0,1,1,\n").network.beta) == [0.5, 100, 1]
     assert load("sx,sy,rx,ry,Beta (dB)\n0,0,1,1,-10\n").network.beta[0] == pytest.approx(0.1)
-    assert "call it beta_db" in refusal("sx,sy,rx,ry,beta\n0,0,1,1,-3\n")
+    assert "--column beta_db=beta" in refusal("sx,sy,rx,ry,beta\n0,0,1,1,-3\n")
+    assert load("sx,sy,rx,ry,beta,beta_db\n0,0,1,1,2,\n0,0,1,1,,10\n").network.beta.tolist() == [2, 10]
     assert "disagrees" in refusal("sx,sy,rx,ry,beta,beta_db\n0,0,1,1,2,10\n")
 
 

@@ -42,7 +42,7 @@ def test_one_link_in_many_spellings(content):
 
 
 @pytest.mark.parametrize(
-    "header", ["AP Lat,AP Long,CPE Lat,CPE Long", "Latitude,Longitude,Latitude,Longitude", "lat,lon,lat2,lon2"]
+    "header", ["Roof Lat,Roof Long,Shed Lat,Shed Long", "Latitude,Longitude,Latitude,Longitude", "lat,lon,lat2,lon2"]
 )
 def test_two_positions_that_name_no_end_are_taken_in_order_with_a_warning(header):
     loaded = load(f"{header}\n57.7,11.97,57.71,11.98\n")
@@ -78,7 +78,7 @@ def test_a_line_on_the_ground_takes_the_heights_of_the_nodes_that_it_names():
 def test_a_line_that_misses_its_point_gets_a_warning(start, nodes):
     loaded = load(collection(feature("Point", HILL), feature("Point", QUAY), feature("LineString", [start, QUAY])))
     assert loaded.network.node_count == nodes
-    assert any("feature 3 does not end exactly" in note for note in loaded.notes) == (nodes == 3)
+    assert any("feature 3 (link l0) does not end exactly" in note for note in loaded.notes) == (nodes == 3)
 
 
 def test_the_page_links_of_a_web_api_are_not_radio_links():

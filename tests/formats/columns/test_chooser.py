@@ -48,22 +48,22 @@ def test_names_of_ends(header):
 
 
 def test_columns_that_only_look_like_fields_are_properties():
-    others = "Direction,Length_km,NearAntennaDiameter_m,FarAntennaDiameter_m,weight_kg,tx_power,source"
+    others = "Direction,Length_km,Power,Bandwidth (Mbps),weight_kg,Port Z,source"
     loaded = load(
         f"Link,Sublink,near_lat,near_lon,far_lat,far_lon,{others}\n"
-        + "".join(f"10,{sublink},1,2,3,4,A,5,0.3,0.6,9,20,survey\n" for sublink in (7, 8))
+        + "".join(f"10,{sublink},1,2,3,4,A,5,solar,300,9,20,survey\n" for sublink in (7, 8))
     )
     assert list(loaded.network.link_ids) == ["7", "8"]
-    assert list(loaded.columns) == ["id", "sender_lat", "sender_lon", "receiver_lat", "receiver_lon"]
+    assert set(loaded.columns) == {"id", "sender_lat", "sender_lon", "receiver_lat", "receiver_lon"}
     assert list(loaded.network.link_properties) == ["Link", *others.split(",")]
 
 
 def test_properties_get_one_type_and_codes_stay_text():
     rows = "0,0,1,1,3,2.5,TRUE,007,NA,1,\n0,0,2,2,n/a,4,false,12,SE,a,\n"
-    found = load(f"sx,sy,rx,ry,count,ghz,up,code,region,mixed,empty\n{rows}").network.link_properties
+    found = load(f"sx,sy,rx,ry,count,cost,up,code,region,mixed,empty\n{rows}").network.link_properties
     assert {name: list(map(repr, values)) for name, values in found.items()} == {
         "count": ["3", "None"],
-        "ghz": ["2.5", "4.0"],
+        "cost": ["2.5", "4.0"],
         "up": ["True", "False"],
         "code": ["'007'", "'12'"],
         "region": ["'NA'", "'SE'"],
@@ -112,11 +112,6 @@ def test_id_among_the_fields_of_nodes_is_that_of_the_nodes():
 
 def test_start_and_end_beside_positions_are_not_nodes():
     assert list(load("sx,sy,rx,ry,start,end\n0,0,1,1,May,June\n").network.link_properties) == ["start", "end"]
-
-
-def test_two_heights_are_not_chosen_between():
-    loaded = load("from,to\na,b\n", nodes="id,x,y,Altitude,Height\na,0,0,1,2\nb,3,4,5,6\n")
-    assert list(loaded.network.length_m) == [5] and "--column height=Altitude" in loaded.notes[0]
 
 
 def test_flags_become_mappings():

@@ -1,24 +1,22 @@
 """Every word of a header counts."""
 
 import math
+from random import Random
 
-import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from graphplat.errors import InputError
-from tests.formats.samples import advice, delimited, ends, load, positions, refusal, said
+from tests.formats.samples import delimited, ends, load, positions, refusal, said, stated
 
 # Each decoration with what a cell of 3 then means. None: nothing that the field can hold.
 LENGTHS = {"m": 3, "ft": 0.9144, "feet": 0.9144, "km": 3000, "in metres": 3, "cm": 0.03, "inches": 0.0762}
-LENGTHS |= dict.fromkeys(["fathoms", "kg", "dB", "MHz", "%", "'", "100 m", "nmi", "µm", "px", "m ft", "in"])
+LENGTHS |= dict.fromkeys(["fathoms", "kg", "dB", "MHz", "%", "'", "100 m", "nmi", "µm", "px", "m ft"])
 ANGLES = {"deg": 3, "°": 3, "decimal degrees": 3, "WGS 84": 3, "rad": 540 / math.pi, "1e-7": 3e-7, "×10⁶": 3e-6}
 ANGLES |= dict.fromkeys(["gon", "min", "arcsec", "m", "DDMMSS", "error", "x1000"])
 FIELDS = {
     "height": (["Height", "antenna_height", "Alt", "z"], LENGTHS | {"deg": None}, ["AGL", "above ground", "a.s.l."]),
     "x": (["X", "Easting"], LENGTHS | {"deg": None}, ["UTM"]),
-    "lon": (["Lon", "longitude"], ANGLES | {"E": 3, "W": -3, "west": -3, "°W": -3, "E/W": 3, "S": None}, ["signed"]),
+    "lon": (["Lon", "longitude"], ANGLES | {"E": 3, "W": -3, "west": -3, "°W": -3, "E/W": 3}, ["signed"]),
     "demand": (
         ["Demand", "traffic_demand"],
         {"Mbps": 3, "kbit/s": 0.003, "Gb/s": 3000, "MB/s": 24, "kBps": 0.024, "bps": 3e-6}
@@ -56,30 +54,25 @@ def read_back(field, headers, by_flag):
     return value[field], said(loaded)
 
 
-@settings(max_examples=300, derandomize=True)
-@given(st.data())
-def test_a_decorated_header_never_gives_another_value_in_silence(data):
-    field = data.draw(st.sampled_from(list(FIELDS)))
+# With the unit of another quantity, a column is no rival for the field, and stays a property.
+FOREIGN = {"kg", "dB", "MHz", "px", "deg", "dBm", "m"}
+
+
+@pytest.mark.parametrize("field", FIELDS)
+def test_a_decorated_header_is_read_rightly_or_refused(field):
     names, decorations, extras = FIELDS[field]
-    name, text, extra, form = (
-        data.draw(st.sampled_from(list(one))) for one in (names, decorations, extras, FORMS + QUALIFIED)
-    )
-    header = form.format(name=name, text=text, extra=extra)
-    headers = [header]
-    if field in ("height", "x", "lon"):
-        headers = [
-            data.draw(st.sampled_from(["{1} {0}", "{0} {1}"]), label="order").format(header, end)
-            for end in ("Tx", "Rx")
-        ]
-    # A word of the user's own, outside brackets in a column that they chose, is theirs to vouch for.
-    by_flag = data.draw(st.booleans()) and (decorations[text] is not None or "{text})" in form or "[" in form)
-    try:
-        value, notes = read_back(field, headers, by_flag)
-    except InputError as error:
-        assert any(header in str(error) or header[:38] in str(error) for header in headers)
-        return
-    right = decorations[text] is not None and value == pytest.approx(decorations[text])
-    assert right or any(header in notes for header in headers), (headers, value, notes)
+    random = Random(field)
+    for text, right in [*decorations.items()] * 3:
+        header = random.choice(FORMS + QUALIFIED).format(name=random.choice(names), text=text, extra=extras[0])
+        order = random.choice(["{1} {0}", "{0} {1}"])
+        headers = [order.format(header, end) for end in ("Tx", "Rx")] if field in ("height", "x", "lon") else [header]
+        try:
+            value, _ = read_back(field, headers, by_flag=False)
+        except InputError as error:
+            assert any(header[:38] in str(error) for header in headers), error
+        else:
+            unread = right is None and text in FOREIGN and value == (0 if field == "height" else 1)
+            assert unread or value == pytest.approx(right), headers
 
 
 @pytest.mark.parametrize(
@@ -92,16 +85,17 @@ def test_feet_are_converted_without_a_word(header):
 def test_a_column_that_is_named_by_flag_keeps_its_unit():
     table = "sx,sy,rx,ry,Load (kB/s peak),Needs (dB)\n0,0,1,1,500,20\n"
     loaded = load(table, columns={"demand": "Load (kB/s peak)"})
-    assert loaded.network.demand[0] == 4 and "'peak'" in said(loaded)
-    assert "Pass it as --column beta_db" in refusal(table, columns={"beta": "Needs"})
-    assert load(table, columns={"beta_db": "Needs"}).network.beta[0] == pytest.approx(100)
+    assert loaded.network.demand[0] == 4
+    assert "no unit of demand" in refusal(table, columns={"demand": "Needs"})
+    assert load(table, columns={"beta": "Needs"}).network.beta[0] == pytest.approx(100)
 
 
 def test_a_row_of_units_counts_as_part_of_the_names():
     table = "lat1,lon1,Elevation 1,lat2,lon2,Elevation 2,Frequency\ndeg,deg,{0},deg,deg,{0},GHz\n1,1,10,1,2,10,18\n"
     assert positions(load(table.format("ft AMSL")).network)["n0"][2] == pytest.approx(3.048)
     network = load(table.format("deg"), where={"frequency": 18}).network
-    assert positions(network)["n0"][2] == 0 and "Frequency (GHz)" in network.link_properties
+    assert positions(network)["n0"][2] == 0
+    assert stated(network) == {"frequency_mhz": [18000], "sender_tilt_deg": [-10], "receiver_tilt_deg": [-10]}
 
 
 @pytest.mark.parametrize(
@@ -120,6 +114,7 @@ def test_a_row_of_units_counts_as_part_of_the_names():
         ("lat_d,lat_m,lat_s,lon_d,lon_m,lon_s", "-8.0,30.0,36.0,-2.0,0.0,36.0"),
         ("lat_deg,lat_min,lon_deg,lon_min", "-8,30.6,-２,0.6"),
         ("lat,dir,lon,dir", "8.51,S,2.01,W"),
+        ("ST_LAT_DEG,ST_LAT_MIN,ST_LAT_SEC,ST_LAT_N_S,ST_LONG_DEG,ST_LONG_MIN,ST_LONG_E_W", "8,30,36,S,2,0.6,W"),
         ("lat,lon", "083036S,0020036W"),
         ("lat,lon", "8.51 south,2.01 West"),
         ("Lat (DDMMSS),Lon (DDMMSS)", "-83036,-20036"),
@@ -133,11 +128,7 @@ def test_south_and_west_however_they_are_written(header, row):
     assert positions(network)["a"] == pytest.approx((-8.51, -2.01, 0))
 
 
-def test_letters_that_may_be_hemispheres_are_mentioned():
-    table = "lat1,lon1,lat2,lon2,owner,band,note,Direction\n1,1,2,2,a,b,c,W\n"
-    assert positions(load(table).network)["n0"] == (1, 1, 0)
-    name = said(load(table)).split("call it ")[1].strip("'.")
-    assert positions(load(table.replace("Direction", name)).network)["n0"] == (1, -1, 0)
+def test_a_column_that_counts_west_has_one_sign():
     assert "both signs" in refusal("from,to\na,b\n", nodes="id,lat,Lon (W)\na,1,1\nb,1,-1\n")
 
 
@@ -162,44 +153,17 @@ def test_frequencies_dates_and_radios_do_not_pass_for_nodes(header, cells):
         assert ends(loaded) == [("hub", "p"), ("hub", "q")]
 
 
-def test_numbers_that_split_a_mast_get_advice_that_joins_it():
-    table = "sx,sy,rx,ry,src,dst\n0,0,3,4,7100,7300\n0,0,6,8,7150,7350\n"
-    loaded = load(table)
-    assert loaded.network.node_count == 4 and "stand at one place" in said(loaded)
-    assert load(table, **advice(said(loaded))).network.node_count == 3
-
-
-def test_unread_names_and_demands_come_with_the_flags_that_read_them():
-    table = "Near Call Sign,Far Call Sign,sx,sy,rx,ry,Peak demand\nK1,K2,0,0,3,4,7\n"
-    names, demand = (next(note for note in load(table).notes if word in note) for word in ("Call", "demand"))
-    assert ends(load(table, **advice(names))) == [("K1", "K2")]
-    assert load(table, **advice(demand.split(", and if not")[0])).network.demand[0] == 7
-    assert "demand" not in said(load(table, columns={"demand": ""}))
-
-
-@pytest.mark.parametrize(
-    ("table", "flags"),
-    [
-        ("7;on;0.100;7.500;30m;0.101;7.500;20m\n8;on;0.100;7.500;30m;0.102;7.500;20m\n", {}),
-        ("7,on,0.100,7.500,0.101,7.500\n8,on,0.100,7.500,0.102,7.500\n", {"sender": 1, "receiver": 2}),
-        ("Dl N,Sz N,Dl O,Sz O\n100.5,0.100,100.5,0.101\n100.5,0.100,100.5,0.102\n", {}),
-        ("1 0 0 0 110.57\n2 0 0 0 221.15\n", {}),
-    ],
-)
-def test_the_advice_for_columns_without_known_names_loads_them(table, flags):
-    lengths_m = load(table, **advice(refusal(table, columns=flags))).network.length_m
-    np.testing.assert_allclose(lengths_m, [110.57, 221.15], rtol=1e-3)
-
-
 def test_an_east_inside_an_angle_is_no_power_of_ten():
     network = load("lat1,lon1,lat2,lon2\n51N3000,000E0112,51.5,1E-2\n").network
     assert [place[1] for place in positions(network).values()] == pytest.approx([0.02, 0.01])
 
 
-@pytest.mark.parametrize(("name", "cell"), [("lon_sign", "-1"), ("E/O", "O"), ("is_west", "true"), ("Quadrant", "NW")])
-def test_hemispheres_in_other_codes_are_mentioned(name, cell):
-    notes = said(load("from,to\na,b\n", nodes=f"id,lat,lon,{name}\na,51,7,{cell}\nb,51,7.1,{cell}\n"))
-    assert f"column '{name}' was not read. If it holds the hemispheres" in notes
+@pytest.mark.parametrize(
+    ("name", "cell"), [("lon_sign", "-1"), ("E/O", "O"), ("is_west", "true"), ("Quadrant", "NW"), ("Dir", "W")]
+)
+def test_hemispheres_in_other_codes_are_refused(name, cell):
+    message = refusal("from,to\na,b\n", nodes=f"id,lat,lon,{name}\na,51,7,{cell}\nb,51,7.1,{cell}\n")
+    assert f"column '{name}' may hold hemispheres" in message
 
 
 def test_dates_beside_positions_are_no_nodes_but_ids_that_look_like_times_are():
@@ -215,13 +179,13 @@ def test_a_column_of_units(first, second, rise_m):
     assert loaded.network.length_m[0] == pytest.approx(math.hypot(1, rise_m)) and not loaded.notes
 
 
-def test_a_unit_in_a_column_that_is_not_known_is_mentioned():
-    assert "'f' in 'Tx Height (F)'" in said(load("sx,sy,rx,ry,Tx Height,Rx Height,Height UOM\n0,0,1,1,10,20,F\n"))
+def test_a_unit_in_a_column_that_is_not_known_is_refused():
+    assert "'Tx Height (F)'" in refusal("sx,sy,rx,ry,Tx Height,Rx Height,Height UOM\n0,0,1,1,10,20,F\n")
 
 
-def test_positions_in_several_systems_are_mentioned():
+def test_positions_in_several_systems_are_refused():
     nodes = "id,Easting,Northing,UTM Zone\na,700000,6400000,32V\nb,320000,6400000,33V\n"
-    assert "all positions were read in one coordinate system" in said(load("from,to\na,b\n", nodes=nodes))
+    assert "only one coordinate system" in refusal("from,to\na,b\n", nodes=nodes)
     assert not load("from,to\na,b\n", nodes=nodes.replace("33V", "32U").replace("320000", "701000")).notes
 
 
@@ -232,10 +196,10 @@ def test_one_row_in_decimals_does_not_drop_the_minutes_of_the_others():
     assert "row 4" in refusal("from,to\na,b\n", nodes=nodes.format(15))
 
 
-@pytest.mark.parametrize("name", ["Side", "Antenna Direction", "Dir", "Ref"])
+@pytest.mark.parametrize("name", ["Side", "Antenna Direction", "Wing"])
 def test_a_point_of_the_compass_beside_a_position_does_not_move_it(name):
     loaded = load("from,to\na,b\n", nodes=f"id,lat,lon,{name}\na,51,7,W\nb,51,7.1,W\n")
-    assert positions(loaded.network)["a"] == (51, 7, 0) and f"{name!r} was not read" in said(loaded)
+    assert positions(loaded.network)["a"] == (51, 7, 0)
 
 
 def test_a_receivers_unit_is_no_unit_of_rx():

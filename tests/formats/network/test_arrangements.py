@@ -8,7 +8,19 @@ import pytest
 from graphplat.formats.network.reader import read_network
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.radio import Radio
-from tests.formats.samples import advice, delimited, ends, file, load, measured_gains, refusal, said, xlsx
+from tests.formats.samples import (
+    advice,
+    choices,
+    delimited,
+    ends,
+    file,
+    load,
+    measured_gains,
+    refusal,
+    said,
+    stated,
+    xlsx,
+)
 
 PLACES = {"a": (0, 0), "b": (3, 4), "c": (0, 12)}
 
@@ -62,13 +74,12 @@ def test_ends_as_positions_in_the_list(ids):
 
 def test_ends_that_only_may_be_positions_can_be_read_either_way():
     links, table = "from,to\n0,1\n1,2\n", "id,x,y\n1,0,0\n2,3,4\n3,3,16\n"
-    loaded = load(links, nodes=table)
-    assert loaded.skipped == {"unknown_node": 1}
-    assert list(load(links, nodes=table, **advice(said(loaded))).network.length_m) == [5, 12]
+    as_ids, as_positions = (load(links, nodes=table, **flags) for flags in choices(refusal(links, nodes=table)))
+    assert as_ids.skipped == {"unknown_node": 1} and list(as_positions.network.length_m) == [5, 12]
     graph = json.dumps(
         {"nodes": nodes(id=[1, 2, 3]), "links": [{"source": 0, "target": 1}, {"source": 1, "target": 2}]}
     )
-    assert load(graph, **advice(said(load(graph)))).skipped == {"unknown_node": 1}
+    assert load(graph, columns={"node_id": "id"}, skip_bad=True).skipped == {"unknown_node": 1}
 
 
 def test_an_end_may_be_another_address_of_one_node():
@@ -110,11 +121,8 @@ def test_a_row_for_each_end():
     for loaded in (load(table.format("Licence")), load(table.format("Ref"), columns={"id": "Ref"})):
         network = loaded.network
         assert list(network.link_ids) == ["7", "8"] and ends(loaded) == [("a", "b"), ("a", "c")]
-        assert {name: list(values) for name, values in network.link_properties.items()} == {
-            "sender Azimuth": [37, 0],
-            "receiver Azimuth": [217, 180],
-            "Band": ["K", "E"],
-        }
+        assert stated(network) == {"sender_azimuth_deg": [37, 0], "receiver_azimuth_deg": [217, 180]}
+        assert list(network.link_properties["Band"]) == ["K", "E"]
     assert "--column id=NAME" in refusal(table.format("Ref"))
     assert "3 of the rows have '7'" in refusal(table.format("Ref") + "7,RX,c,0,12,0,K\n", columns={"id": "Ref"})
     assert "row 5: column 'y' has '1.2.3'" in refusal(table.format("Licence").replace("12", "1.2.3"))
@@ -139,7 +147,7 @@ def test_doubtful_lists_of_channels():
     table = "id,x,y,antennas,channels\na,0,0,{}\nb,3,4,,\n"
     loaded = load("from,to\na,b\n", nodes=table.format(",1/6/11"))
     assert loaded.network.own_channels[0] == (1, 6, 11) and loaded.network.antenna_channels is None
-    assert "write '1 / 6 / 11'" in said(loaded)
+    assert "read as one list" in said(loaded)
     assert "one list for each of the antennas" in refusal("from,to\na,b\n", nodes=table.format("3,1 / 36"))
     assert "not a list of" in refusal("from,to\na,b\n", nodes=table.format(",1 6 /"))
 
@@ -148,21 +156,35 @@ def test_measured_gains_need_no_positions():
     radio = Radio(gains=measured_gains())
     loaded = read_network(file("from,to\na,b\nb,b\nb,\n"), radio=radio)
     assert ends(loaded) == [("a", "b")] and not loaded.network.space.has_distances and len(loaded.skipped_records) == 2
-    listed = read_network(file("from,to\na,b\na,c\n"), ReadOptions(nodes=file("id,antennas\na,2\nb,1\n")), radio)
+    listed = read_network(
+        file("from,to\na,b\na,c\n"), ReadOptions(nodes=file("id,antennas\na,2\nb,1\n"), skip_bad=True), radio
+    )
     assert listed.skipped == {"unknown_node": 1} and list(listed.network.own_antennas) == [2, 1]
 
 
-def test_a_column_that_is_named_as_a_radio_field_is_kept_under_that_name():
-    columns = {"frequency_mhz": "f [GHz]", "sender_diameter_m": "Dish", "receiver_diameter_m": "Dish"}
-    found = load(
-        "sx,sy,rx,ry,f [GHz],Dish,frequency_mhz\n0,0,3,4,18.7,0.6,1\n", columns=columns
-    ).network.link_properties
-    assert {name: values[0] for name, values in found.items()} == {
-        "frequency_mhz (ghz)": 18.7,
-        "sender_diameter_m": 0.6,
-        "unread.frequency_mhz": 1,
-        "receiver_diameter_m": 0.6,
-    }
+def test_a_register_in_hertz_and_watts_with_its_sites_apart():
+    rows = "LICENCE,FREQ,BW,ROLE,TX_POWER,TX_POWER_UNIT,SITE_ID,HEIGHT\n7,8e9,14e6,R,,,b,20\n7,8e9,14e6,T,2,W,a,10\n"
+    sites = "SITE_ID,x,y,ELEVATION\na,0,0,100\nb,30,0,130\n"
+    for columns in ({}, {"frequency_hz": "FREQ", "bandwidth_hz": "BW", "power_dbm": "TX_POWER"}):
+        network = load(rows, nodes=sites, columns=columns).network
+        found = [network.links[name][0] for name in ("frequency_mhz", "bandwidth_mhz", "power_dbm")]
+        assert found == pytest.approx([8000, 14, 33.0103]) and network.length_m[0] == 50
+
+
+def test_rows_are_not_paired_by_a_key_that_stands_at_one_place():
+    rows = ["TX,11000,K1,0,0,A7", "RX,11000,K2,3,4,A7", "TX,11500,K2,3,4,A7", "RX,11500,K1,0,0,A7"]
+    network = load("\n".join(["Function,Frequency (MHz),Call sign,x,y,Authorisation", *rows])).network
+    assert list(network.length_m) == [5, 5] and list(network.frequency_mhz) == [11000, 11500]
+
+
+def test_an_export_that_nests_a_site_and_a_device_under_each_end():
+    def end(site, gain):
+        device = {"identification": {"id": f"on {site}"}, "overview": {"channelWidth": 40, "antenna": {"gain": gain}}}
+        return {"site": {"identification": {"id": site}}, "device": device}
+
+    loaded = load(json.dumps([{"from": end("a", 25), "to": end("b", 23)}]), nodes=json.dumps(nodes()))
+    assert ends(loaded) == [("a", "b")]
+    assert stated(loaded.network) == {"bandwidth_mhz": [40], "sender_gain_dbi": [25], "receiver_gain_dbi": [23]}
 
 
 @pytest.mark.parametrize("header", ["parent", "AP", "Far Site"])

@@ -36,7 +36,9 @@ def test_a_bare_matrix_follows_the_nodes_table():
 
 
 def test_nodes_outside_the_matrix_and_zero_distances_are_skipped():
-    loaded = load("from,to\na,b\na,c\na,d\nb,e\n", distances=",a,b,c\na,0,2,0\nb,2,0,2\nc,0,2,0\n", nodes="id\nd\n")
+    loaded = load(
+        "from,to\na,b\na,c\na,d\nb,e\n", distances=",a,b,c\na,0,2,0\nb,2,0,2\nc,0,2,0\n", nodes="id\nd\n", skip_bad=True
+    )
     assert loaded.skipped == {"unknown_node": 1, "unplaced_node": 1, "zero_length": 1}
     assert list(loaded.network.length_m) == [2]
 

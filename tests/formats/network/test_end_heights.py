@@ -1,8 +1,6 @@
-import math
-
 import pytest
 
-from tests.formats.samples import advice, ends, load, positions, said
+from tests.formats.samples import ends, load, positions, refusal, said, stated
 
 HUB = "0,0,{},30,0,0\n0,0,{},0,40,0\n"
 
@@ -39,7 +37,7 @@ def test_storeys_that_a_link_joins_stay_apart_with_a_warning():
         ("Terrain height AMSL,Height AGL", "100,20"),
         ("Site elevation,Height", "100,20"),
         ("Ground elevation,Height AGL,Antenna height AMSL", "100,20,120"),
-        ("Height,Antenna elevation,Elevation angle", "120,-2,-2"),
+        ("Height,Elevation angle", "120,-2"),
     ],
 )
 def test_ground_and_mast_add_up(header, cells):
@@ -57,33 +55,42 @@ def test_the_heights_of_links_win_over_those_of_nodes_with_a_way_back():
     links, nodes = "from,to,sz,rz\na,b,40,0\n", "id,x,y,z\na,0,0,0\nb,30,0,0\n"
     loaded = load(links, nodes=nodes)
     assert loaded.network.length_m[0] == 50
-    assert load(links, nodes=nodes, **advice(said(loaded))).network.length_m[0] == 30
+    assert load(links, nodes=nodes, columns={"sz": ""}).network.length_m[0] == 30
 
 
 @pytest.mark.parametrize(
-    ("header", "cells", "rise_m"),
+    ("header", "cells", "expected"),
     [
-        ("Maximum height A,Maximum height B", "50,10", 40),
-        ("Ground A,Ground B,h A [ft],h B [ft]", ",,100,0", 30.48),
-        ("Elevation A,Elevation B,Dish ht A,Dish ht B", "110,100,35,5", 40),
-        ("Azimuth A,Elevation A,Azimuth B,Elevation B", "0,50,180,10", 40),
+        ("Height", "20", {}),
+        ("Antenna height AMSL", "120", {"height_above": ["sea"]}),
+        ("Ground elevation,Mast height", "100,20", {"ground_m": [100], "height_above": ["sea"]}),
+        ("height,ground_m,height_above", "120,100,sea", {"ground_m": [100], "height_above": ["sea"]}),
     ],
 )
-def test_heights_that_were_not_read_come_with_flags_that_read_them(header, cells, rise_m):
-    table = f"xa,ya,xb,yb,{header}\n0,0,30,0,{cells}\n"
-    loaded = load(table)
-    assert loaded.unread[0].flags in said(loaded)
-    again = load(table, **advice(said(loaded)))
-    assert again.network.length_m[0] == pytest.approx(math.hypot(30, rise_m)) and not again.notes
+def test_a_height_keeps_what_it_is_measured_from(header, cells, expected):
+    network = load("from,to\na,b\n", nodes=f"id,x,y,{header}\na,0,0,{cells}\nb,1,1,{cells}\n").network
+    assert stated(network) == {f"{end}_{name}": one for name, one in expected.items() for end in ("sender", "receiver")}
+    assert positions(network)["a"][2] == (120 if expected else 20)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("altitude", ""),
+        ("altitude", "-9999"),
+        ("height", "n/a"),
+        ("Ground elevation,Mast height", ",9"),
+        ("Ground elevation,Mast height", "1640,"),
+    ],
+)
+def test_a_height_that_one_node_lacks_is_refused(header, cells):
+    full = "1650" + ",9" * header.count(",")
+    message = refusal("from,to\na,b\n", nodes=f"id,lat,lon,{header}\na,46,7,{full}\nb,46.001,7,{cells}\n")
+    assert "the receiver 'b' has" in message and "--column height=" in message
 
 
 def test_heights_follow_positions_that_were_taken_in_order():
     assert load("lat,lon,alt,rlat,rlon,ralt\n1,1,7,2,2,9\n").network.space.geodetic[:, 2].tolist() == [7, 9]
-
-
-def test_doubtful_heights_are_mentioned():
-    assert "-9,999 m" in said(load("lat1,lon1,alt1,lat2,lon2,alt2\n1,1,-9999,1,1.1,5\n"))
-    assert "counts from the sea" in said(load("sx,sy,Tx height AGL,rx,ry,Rx height AMSL\n0,0,9,3,4,500\n"))
 
 
 def test_a_mast_that_is_listed_once_for_each_antenna_is_one_node():
@@ -91,16 +98,8 @@ def test_a_mast_that_is_listed_once_for_each_antenna_is_one_node():
     assert loaded.network.length_m.tolist() == [5] and "row 4 repeats a node with another height" in said(loaded)
 
 
-def test_elevations_with_opposite_signs_are_angles():
-    loaded = load("sx,sy,rx,ry,Tx Elevation,Rx Elevation\n0,0,3,4,2.5,-2.5\n")
-    assert loaded.network.length_m[0] == 5 and "opposite signs" in said(loaded)
-
-
-def test_ends_a_metre_apart_are_mentioned():
-    table = "lat1,lon1,lat2,lon2\n57.7,11.9,57.8,11.9\n57.70001,11.9,57.6,11.9\n"
-    assert "stand 1.1 m apart" in said(load(table))
-
-
-def test_a_failed_lookup_in_a_name_or_a_height_is_mentioned():
-    notes = said(load("from,to,sx,sy,sz,rx,ry,rz\na,#N/A,0,0,#REF!,3,4,5\n"))
-    assert "error #N/A, which was read as a name" in notes and "error #REF!, which was read as no height" in notes
+def test_a_failed_lookup_in_a_name_or_a_height_is_refused():
+    table = "from,to,sx,sy,sz,rx,ry,rz\na,{},0,0,{},3,4,5\n"
+    assert "'#N/A', which is a formula's error" in refusal(table.format("#N/A", 5))
+    assert "column 'sz' has '#REF!'" in refusal(table.format("b", "#REF!"))
+    assert "beyond any land" in refusal("lat1,lon1,alt1,lat2,lon2,alt2\n1,1,29032,1,1.1,5\n")

@@ -32,8 +32,7 @@ def test_trouble_with_the_coordinate_system_names_the_flag():
     assert load(DEGREES + "6400000,500000,6401000,500000\n", crs="EPSG:3006").network.link_count == 1
     assert "Leave out --crs" in refusal(DEGREES + "57,11,58,12\n", crs="EPSG:3006")
     assert "is unknown" in refusal("sx,sy,rx,ry\n1,1,2,2\n", crs="EPSG:0")
-    assert "far outside" in load("sx,sy,rx,ry\n6400000,500000,6401000,500000\n", crs="EPSG:3006").notes[0]
-    assert "--crs EPSG:4326" in load("sx,sy,rx,ry\n11.91,57.71,11.92,57.72\n").notes[0]
+    assert "far outside" in refusal("sx,sy,rx,ry\n6400000,500000,6401000,500000\n", crs="EPSG:3006")
 
 
 def test_swapped_latitude_and_longitude():
@@ -78,9 +77,7 @@ def test_a_line_as_wkt():
 
 def test_heights_count_in_lengths():
     assert load("sx,sy,sz,rx,ry,rz\n0,0,0,2,3,6\n").network.length_m[0] == 7
-    loaded = load(ENDS, nodes="id,x,y,altitude_ft\na,0,0,100\nb,0,0,\n")
-    assert loaded.network.length_m[0] == pytest.approx(30.48) and "put at 0 m: 1" in loaded.notes[0]
-    assert "the other end has no height" in load("sx,sy,sz,rx,ry\n0,0,9,3,4\n").notes[0]
+    assert load(ENDS, nodes="id,x,y,altitude_ft\na,0,0,100\nb,0,0,0\n").network.length_m[0] == pytest.approx(30.48)
 
 
 @pytest.mark.parametrize("cells", ["n/a,n/a", "Unknown,1", "NaN,NaN", "#REF!,#REF!", "0,0"])

@@ -10,7 +10,7 @@ MESSY = "id,from,to\n" + "".join(
 
 
 def test_each_kind_of_mess_is_skipped_and_counted():
-    loaded = load(MESSY, nodes=NODES, max_length_m=50_000)
+    loaded = load(MESSY, nodes=NODES, max_length_m=50_000, skip_bad=True)
     reasons = ["unknown_node", "self_loop", "unplaced_node", "half_position", "placeholder", "zero_length", "too_long"]
     assert facts(loaded.network)["links"] == [("0", "a", "b"), ("1", "a", "b")]
     assert loaded.skipped == dict.fromkeys(reasons, 1)
@@ -23,9 +23,9 @@ def test_each_kind_of_mess_is_skipped_and_counted():
 
 
 def test_an_absurd_length_is_kept_with_a_warning():
-    loaded = load(MESSY, nodes=NODES)
+    loaded = load(MESSY, nodes=NODES, skip_bad=True)
     assert loaded.network.link_count == 3
-    assert "row 10: link '8' is 5,5" in loaded.notes[0] and "--max-length-m" in loaded.notes[0]
+    assert "row 10 (link 8) is 5,5" in loaded.notes[0] and "--max-length-m" in loaded.notes[0]
 
 
 def test_strict_refuses_the_first_skip_but_not_a_filter():
@@ -39,7 +39,7 @@ def test_a_network_with_no_link_left_is_refused(table):
 
 
 def test_equal_positions_are_one_node_and_skipped_links_leave_none_behind():
-    loaded = load("sx,sy,rx,ry\n9,9,9,9\n0,0,1,0\n1,0,2,0\n5,,6,6\n,,7,7\n")
+    loaded = load("sx,sy,rx,ry\n9,9,9,9\n0,0,1,0\n1,0,2,0\n5,,6,6\n,,7,7\n", skip_bad=True)
     assert facts(loaded.network)["links"] == [("l1", "n0", "n1"), ("l2", "n1", "n2")]
     assert loaded.network.node_count == 3
     assert loaded.skipped == {"unplaced_node": 1, "half_position": 1, "zero_length": 1}
@@ -77,7 +77,7 @@ def test_links_that_disagree_with_the_nodes_have_a_way_out():
     ("row", "cause"),
     [
         ("a,0,0,2,2,1", "the id 'a' is repeated from row 2"),
-        ("b,0,0,2,2,-1", "column 'weight' has '-1', which is negative"),
+        ("b,0,0,2,2,-1", "column 'weight' has '-1', which is not a number, 0 or more"),
         ("b,0,0,2,2,heavy", "column 'weight' has 'heavy', which is not a number"),
         ("b,0,0,2,2,nan", "column 'weight' has 'nan', which is not a number"),
         ("b,0,0,1e300,2,1", "column 'rx' has '1e300', which is too large"),
@@ -116,6 +116,15 @@ def test_where_keeps_matching_links_and_ignores_mistakes_in_the_others():
     assert "Did you mean Status" in refusal(table, where={"statsu": "active"})
 
 
-def test_wired_links_in_a_plain_table_are_kept_with_a_hint():
-    loaded = load("sx,sy,rx,ry,type\n0,0,1,1,fiber\n0,0,2,2,radio\n")
-    assert loaded.network.link_count == 2 and "--where type=" in loaded.notes[0]
+def test_a_medium_that_is_no_radio_is_skipped_but_a_state_is_not():
+    table = "id,sx,sy,rx,ry,{}\nduct,0,0,1,1,Fibre\nair,0,0,2,2,radio\n"
+    loaded = load(table.format("Link type"))
+    assert list(loaded.network.link_ids) == ["air"] and loaded.skipped == {"not_radio": 1}
+    assert list(load(table.format("medium"), where={"medium": "fibre"}).network.link_ids) == ["duct"]
+    assert load(table.format("status")).network.link_count == 2
+
+
+def test_a_mistyped_node_is_refused_with_the_near_one():
+    message = refusal("from,to\na,b\na,twni\n", nodes=NODES)
+    assert message.startswith("links.csv, row 3") and "Did you mean twin?" in message and "--skip-bad" in message
+    assert "half a position" in refusal("from,to\na,b\na,half\n", nodes=NODES)

@@ -36,6 +36,10 @@ SOURCES = {
     "untidy matrix": "Survey,,,,,\n\nto,a,b,c,d,\na,0,60,#N/A,80,\n,,,,,\nb,,0,,,\nc,,75,0,61,\nd,,,,0,\n",
     "matrix from R": "a,b,c,d\na,0,60,NA,80\nb,NA,0,NA,NA\nc,NA,75,0,61\nd,NA,NA,NA,0\n",
     "matrix of gains": "gain_db,a,b,c,d\na,,-60,,-80\nb,,,,\nc,,-75,,-61\nd,,,,\n",
+    "senders by receivers": "sender,b,d\na,60,80\nc,75,61\n",
+    "no readings": "src,dst,rssi\na,b,-60\na,b,0\nc,d,-61\nc,d,127\na,d,-80\nc,b,-75\n",
+    "own powers": "from,to,Tx power (mW),RSSI\na,b,10,-50\nc,d,1,-61\na,d,100,-60\nc,b,1,-75\n",
+    "antennas apart": "tx,rx,Path loss,Tx gain (dBi),Rx gain (dBi)\na,b,90,10,20\nc,d,61,0,0\na,d,83,3,0\nc,b,75,0,0\n",
     "bare matrix": "0,60,,80\n,0,,\n,75,0,61\n,,,0\n",
     "workbook": xlsx(survey=[["sender", "receiver", "loss_db"], *([*key[:2], db] for key, db in EXPECTED.items())]),
     "frame": pd.read_csv(io.StringIO(LOSSES)),
@@ -78,6 +82,24 @@ def test_a_symmetric_matrix_is_told_from_one_with_numbers_for_ids(matrix):
     assert (len(found), found["1", "2", -1], found["3", "1", -1], found["2", "3", -1]) == (6, 60.5, 70, 80)
 
 
+@pytest.mark.parametrize("header", ["source,target,signal,remote_signal", "Site A,Site B,RSL B (dBm),RSL A (dBm)"])
+def test_a_row_may_hold_both_directions(header):
+    assert losses(measured(f"{header}\na,b,-60,-70\n")) == {("a", "b", -1): 60, ("b", "a", -1): 70}
+
+
+def test_one_triangle_holds_for_the_other():
+    found = losses(measured(",a,b,c,d\na,,60,75,80\nb,,,62,78\nc,,,,61\nd,,,,\n"))
+    assert (len(found), found["c", "b", -1], found["d", "a", -1]) == (12, 62, 80)
+
+
+def test_row_k_of_a_file_with_no_ids_is_the_node_k():
+    saved = io.BytesIO()
+    np.save(saved, np.array([[0, 50, 60], [51, 0, 70], [61, 71, 0]]))
+    for matrix in (saved.getvalue(), "0,50,60\n51,0,70\n61,71,0\n"):
+        found = losses(measured(matrix, "sender,receiver\n2,0\n1,2\n"))
+        assert (found["2", "0", -1], found["1", "2", -1]) == (61, 70)
+
+
 def test_a_third_axis_is_the_channel():
     network = measured(np.stack([ARRAY, ARRAY * 1.5], axis=2))
     assert network.channels.tolist() == [1, 2]
@@ -86,7 +108,7 @@ def test_a_third_axis_is_the_channel():
 
 def test_a_pair_that_was_not_heard_is_not_silent():
     plan = pd.DataFrame({"slot": 1, "link": ["ab", "cd"], "power_dbm": 0.0})
-    network = measured(LOSSES.replace("c,b,75\n", ""))
+    network = measured(LOSSES.replace("c,b,75\n", ""), noise_dbm="none")
     assert graphplat.audit(network, plan).sinr_db == pytest.approx([20, 19])
     assert graphplat.audit(network, plan, unmeasured_loss_db=100).sinr_db == pytest.approx([40, 19])
 
@@ -112,6 +134,22 @@ def test_a_trace_is_a_network_of_its_own():
     assert losses(measured(TRACE, "sender,receiver\na,b\nb,c\n")) == losses(network)
 
 
+def test_a_trace_with_its_power_ranges_summaries_and_lost_packets():
+    rows = ["a,b,,-72,100", "a,b,11-12,-60,98", "b,a,11,-61,0.5", "a,,11,-95,0"]
+    trace = '{"txpower": -10, "channels": [11, 12, 13]}\nsrc,dst,channel,mean_rssi,pdr\n' + "\n".join(rows) + "\n"
+    network = graphplat.read_network(file(trace))
+    assert network.link_ids.tolist() == ["a-b"]
+    assert losses(network) == {("a", "b", 11): 50, ("a", "b", 12): 50, ("a", "b", 13): 62, ("b", "a", 11): 51}
+    assert losses(graphplat.read_network(file(trace), measured_at_dbm=0))["a", "b", 11] == 60
+
+
+def test_a_file_of_links_may_be_its_own_gains():
+    header = "sender,receiver,sx,sy,rx,ry,frequency_mhz,power_dbm,gain_dbi,rssi_dbm\n"
+    links = file(header + "a,b,0,0,900,0,5500,10,25,-50\nc,d,0,4e4,900,4e4,5500,12,25,-55\n")
+    # The noise of 20 MHz is -94 dBm, and the other hop is 40 km to the side of each dish.
+    assert graphplat.audit(links, deployed=True, gains=links).sinr_db == pytest.approx([44, 39], abs=0.1)
+
+
 def test_a_hopping_link_must_close_on_every_channel():
     radio = {"noise_dbm": -85, "max_power_dbm": 0, "skip_infeasible": True}
     assert graphplat.schedule(file(TRACE), **radio).skipped_links == ()
@@ -130,12 +168,14 @@ def test_a_hopping_link_must_close_on_every_channel():
         (LOSSES.replace("loss_db", "rssi"), "row 2: column 'rssi' has '60', which is not below the power"),
         (LOSSES.replace("80", "high"), "gains.csv, row 4: column 'loss_db' has 'high'"),
         (LOSSES.replace("80", "#REF!"), "row 4: column 'loss_db' has '#REF!', which is a formula's error"),
-        (SOURCES["matrix"] + "Total,1,2,3,4\n", "row 6: node 'Total' has a row but no column"),
+        (SOURCES["matrix"] + "Total,1,2,3,4\n", "row 6: no link knows the node 'Total'"),
         (LOSSES + "e,b,70\n", "gains.csv, row 6: no link knows the node 'e'"),
-        (LOSSES + "d,b\nd,a,90\n", "row 6: it ends before column 'loss_db'"),
+        (LOSSES + "d,b\nd,a,90\n", "row 6: it has 2 of the 3 cells"),
         (LOSSES.replace("loss_db", "figure"), "needs a column loss_db, gain_db or rssi_dbm"),
         (",a,b,c,d\na,0,-60,,\nb,,0,,\nc,,,0,61\nd,,,,0\n", "row 2: column 3 has '-60'"),
-        (",a,b,c,d\na,0,60,,\nb,,0,,\n", "is not a square matrix"),
+        ("0,60,70,75\n61,0,80,85\n", "is not a square matrix"),
+        ("sender,receiver,freq_mhz,loss_db\na,b,2405,60\na,b,2480,70\n", "column 'freq_mhz' was not read"),
+        ("sender,receiver,rssi,eirp\na,b,-60,20\n", "column 'eirp' may be the power that was sent"),
         (-ARRAY, "gains[0, 1] is -60, which is negative"),
         (10 ** (-ARRAY / 10), "looks like a ratio"),
         (ARRAY[:2, :2], "It has 2 rows, and the network 4 nodes"),

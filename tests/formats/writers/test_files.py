@@ -142,7 +142,7 @@ def test_heights_of_ends_antenna_lists_and_radio_columns_load_back(tmp_path, suf
     ).network
     write_network(network, tmp_path / f"net.{suffix}")
     again = load(tmp_path / f"net.{suffix}")
-    assert facts(again.network) == facts(network) and len(network.link_properties) == 4 and not again.notes
+    assert facts(again.network) == facts(network) and len(network.links.columns) == 4 and not again.notes
     assert again.network.end_heights_m.tolist() == [[40, 5], [9, 0]]
     assert again.network.antenna_channels == (((1, 6), (36,)), (), ())
 

@@ -157,6 +157,6 @@ def _names_ends(attributes: Table) -> Flags:
     given = {word: np.zeros(len(attributes), dtype=bool) for pair in END_WORDS for word in pair}
     for name, column in zip(attributes.names, attributes.columns, strict=True):
         for meaning in meanings(name):
-            if meaning.field == "node" and meaning.end:
+            if meaning.field == "node" and meaning.end and not meaning.unknown:
                 given[meaning.end] |= filled(column)
     return np.logical_or.reduce([given[first] & given[second] for first, second in END_WORDS])

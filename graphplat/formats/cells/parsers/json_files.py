@@ -13,15 +13,9 @@ from graphplat.errors import InputError, some_of
 from graphplat.formats.bytes import limits
 from graphplat.formats.cells.parsers.geojson import is_geojson, read_geojson
 from graphplat.formats.cells.table import Document, Table, flattened
-from graphplat.formats.cells.values import cell_text, squashed
-from graphplat.formats.columns.vocabulary import meanings
+from graphplat.formats.cells.values import among, cell_text, squashed, texts
+from graphplat.formats.columns.vocabulary import holds
 
-NOT_RADIO = frozenset(
-    {"vpn", "tunnel", "wired", "cable", "ethernet", "fiber", "fibre", "virtual", "wireguard", "openvpn", "fastd"}
-    | {"tun", "dtd"}  # AREDN's tunnels, and its cables from device to device
-)
-_TYPE_COLUMNS, _FLAG_COLUMNS = ("type", "linktype", "medium"), ("vpn", "wireless")
-MEDIUM_COLUMNS = (*_TYPE_COLUMNS, *_FLAG_COLUMNS)
 _ROLES = {
     "links": ("links", "edges"),
     "nodes": ("nodes", "vertices", "sites"),
@@ -150,8 +144,10 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
         tables["nodes"] = _with_settings(tables["nodes"], graph)
     netjson = graph.get("type") == "NetworkGraph"
     meshviewer = "nodes" in tables and "node_id" in tables["nodes"].names
-    if "links" in tables and (netjson or meshviewer):
-        tables["links"] = _with_media(tables["links"], NOT_RADIO | {"other"} if meshviewer else NOT_RADIO)
+    if meshviewer and "links" in tables and "type" in (links := tables["links"]).names:
+        # It calls a link "other" when it does not know its medium.
+        other = among(texts(links.columns[links.names.index("type")]), ["other"])
+        tables["links"] = replace(links, unfit={"not_radio": links.rows[other]})
     undirected = graph.get("directed") is False or meshviewer or netjson
     return Document(source=source, tables=tables, undirected=undirected, reported_by_nodes=netjson or meshviewer)
 
@@ -159,7 +155,7 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
 def _with_settings(nodes: Table, graph: dict[str, Any]) -> Table:
     """With what members such as "units" and "crs" say of them all."""
     inner = (graph[key] for key in ("graph", "meta", "metadata") if isinstance(graph.get(key), dict))
-    planar = any(one.field in ("x", "position") for name in nodes.names for one in meanings(name))
+    planar = any(holds(name, "x") or holds(name, "position") for name in nodes.names)
     for key, value in (member for owner in (graph, *inner) for member in owner.items()):
         if squashed(key).endswith(("unit", "units")):
             nodes = replace(nodes, remarks=(*nodes.remarks, f"{key}: {cell_text(value)}"))
@@ -209,16 +205,6 @@ def _list_neighbours(records: list[dict[str, Any]]) -> None:
         if holders and not _texts_in(one for own in lists for one in own).isdisjoint(_texts_in(records)):
             for record, own in zip(holders, lists, strict=True):
                 record[key] = own
-
-
-def _with_media(links: Table, not_radio: frozenset[str]) -> Table:
-    wired = np.zeros(len(links), dtype=bool)
-    for name, column in zip(links.names, links.columns, strict=True):
-        if squashed(name) in _TYPE_COLUMNS:
-            wired |= np.array([squashed(cell_text(cell)) in not_radio for cell in column], dtype=bool)
-        elif name in _FLAG_COLUMNS:
-            wired |= np.array([cell is (name == "vpn") for cell in column], dtype=bool)
-    return replace(links, unfit={"not_radio": links.rows[wired]})
 
 
 def _table(source: str, value: Any, row_word: str) -> Table:

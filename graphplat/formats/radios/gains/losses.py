@@ -12,14 +12,15 @@ import pandas as pd
 from graphplat.errors import InputError, counted
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import quoted
-from graphplat.formats.cells.values import PLACEHOLDERS, SPREADSHEET_ERRORS, Column, among, texts
+from graphplat.formats.cells.units import UNITS
+from graphplat.formats.cells.values import PLACEHOLDERS, SPREADSHEET_ERRORS, Column, among, objects, texts
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats, Texts
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.radio import MOST_CHANNELS
 
 KINDS = ("loss_db", "gain_db", "rssi_dbm")
-_UNITS = {"loss_db": {"db": 1.0}, "gain_db": {"db": 1.0}, "rssi_dbm": {"dbm": 1.0}}
+_NO_READING = (0, 127, 255, -128, -255, -999, -9999)  # what radios report in place of an RSSI
 _HIGHEST_LOSS_DB = 1000.0
 _NO_SIGNAL = PLACEHOLDERS | {"inf", "+inf", "-inf", "infinity", "-infinity"}
 _FAILED_FORMULAS = SPREADSHEET_ERRORS - {"#n/a"}  # which is what looking up an unmeasured pair gives
@@ -36,6 +37,7 @@ class ReadGains(MeasuredGains):
 
     first_place: Mapping[str, str] = field(default_factory=dict)  # by node: where the source first names it
     unnamed_nodes: int = 0  # of a matrix with no ids, whose nodes are numbered from 0 until they get the network's
+    by_number: bool = False  # where the network's nodes are numbered, row k is node k
 
 
 def marks_of(options: ReadOptions) -> Marks:
@@ -44,17 +46,19 @@ def marks_of(options: ReadOptions) -> Marks:
 
 
 def read_losses(
-    column: Column, kind: str, marks: Marks, measured_at_dbm: float, bad_cell: Callable[[int, str], InputError]
+    column: Column, kind: str, marks: Marks, measured_at_dbm: Floats | float, bad_cell: Callable[[int, str], InputError]
 ) -> Floats:
     """NaN where nothing was heard."""
-    values, unread = read_numbers(column, marks, _UNITS[kind])
+    values, unread = read_numbers(column, marks, UNITS["dBm" if kind == "rssi_dbm" else "dB"])
     if np.isnan(values).any() and (failed := among(texts(column), _FAILED_FORMULAS)).any():
         raise bad_cell(int(failed.argmax()), "is a formula's error. Mend it, or leave it empty if nothing was heard")
     if unread:
         silent = among(texts(column), _NO_SIGNAL)
         if wrong := [row for row in sorted(unread) if not silent[row]]:
             raise bad_cell(wrong[0], unread[wrong[0]])
-    return {"loss_db": values, "gain_db": -values, "rssi_dbm": measured_at_dbm - values}[kind]
+    if kind == "rssi_dbm":
+        return measured_at_dbm - np.where(np.isin(values, _NO_READING), np.nan, values)
+    return values if kind == "loss_db" else -values
 
 
 def check_losses(loss_db: Floats, kind: str, bad_cell: Callable[[int, str], InputError]) -> None:
@@ -110,7 +114,10 @@ def for_nodes(gains: MeasuredGains, node_ids: Texts, left_out: Iterable[str] = (
         if gains.unnamed_nodes != len(node_ids):
             sizes = f"has {counted(gains.unnamed_nodes, 'row')}, and the network {counted(len(node_ids), 'node')}"
             raise InputError(f"{gains.name} names no nodes, so it needs a row for each in their order. It {sizes}.")
-        values |= {end: node_ids[values[end].astype(np.int64)] for end in ("sender", "receiver")}
+        order = node_ids
+        if gains.by_number and all(node.isdecimal() for node in node_ids):
+            order = objects(sorted(node_ids, key=int))
+        values |= {end: order[values[end].astype(np.int64)] for end in ("sender", "receiver")}
     known = set(node_ids)
     if gone := (set(left_out) - known) & gains.first_place.keys():
         kept = ~(pd.Series(gains.sender).isin(gone) | pd.Series(gains.receiver).isin(gone)).to_numpy()

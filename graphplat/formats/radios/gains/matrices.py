@@ -13,7 +13,7 @@ import pandas as pd
 
 from graphplat.errors import InputError, counted
 from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.cells.values import cell_text, filled, objects, texts
+from graphplat.formats.cells.values import PLACEHOLDERS, cell_text, filled, objects, texts
 from graphplat.formats.columns.headers import HEADER_ROWS
 from graphplat.formats.radios.gains.losses import ReadGains, averaged, check_losses, marks_of, read_losses
 from graphplat.formats.radios.gains.tables import measure_of
@@ -31,37 +31,41 @@ def read_matrix(table: Table, options: ReadOptions, measured_at_dbm: float, note
     receivers = above[beside:] if above else [str(node) for node in range(len(table))]
     senders = texts(table.columns[0]).to_pylist() if beside else receivers
     _check_ids(table, senders, receivers)
-    if not len(table) or len(table.columns) != len(table) + beside:
+    if not len(table) or (not beside and len(table.columns) != len(table)):
         shape = f"{counted(len(table), 'row')} of figures and {counted(len(table.columns), 'column')}"
         raise InputError(f"{table.source} {_NEITHER}: it has {shape}.")
     corner = measure_of(above[0]) if above and beside else None
     kind = corner.kind if corner else "loss_db"
-    row_of, count = {node: row for row, node in enumerate(senders)}, len(table)
+    row_of, count = {node: row for row, node in enumerate(senders)}, len(receivers)
 
     def bad_cell(column: int, row: int, why: str) -> InputError:
         cell = quoted(table.cell(row, column + beside))
         naming = " A matrix names its measure in the top left cell." * ("_db" in why)
         return table.error(row, f"column {column + beside + 1} has {cell}, which {why}.{naming}")
 
-    loss_db = np.empty((count, count))
+    loss_db = np.empty((len(senders), count))
     for column, node in enumerate(receivers):
         cells = table.columns[column + beside]
         loss_db[:, column] = read_losses(cells, kind, marks_of(options), measured_at_dbm, partial(bad_cell, column))
-        loss_db[row_of[node], column] = np.nan
+        if node in row_of:
+            loss_db[row_of[node], column] = np.nan
     check_losses(loss_db.ravel(), kind, lambda cell, why: bad_cell(cell % count, cell // count, why))
     heard = ~np.isnan(loss_db)
     if count > 2 and senders == receivers and np.triu(heard).any() != np.tril(heard).any():
-        notes.append(f"{table.source} fills one triangle. Gains are directed, so the other is taken as unmeasured.")
-    origin: dict[str, Any] = {"unnamed_nodes": count}
+        notes.append(f"{table.source} fills one triangle, which was taken to hold for the other too.")
+        loss_db = np.where(heard, loss_db, loss_db.T)
+    origin: dict[str, Any] = {"unnamed_nodes": count, "by_number": True}
     if above:
-        origin = {"first_place": {node: table.place(row) for node, row in row_of.items()}}
+        origin = {
+            "first_place": dict.fromkeys(receivers, table.source)
+            | {node: table.place(row) for node, row in row_of.items()}
+        }
     rows = _as_rows(loss_db[..., None], objects(senders), objects(receivers), [EVERY_CHANNEL])
     return averaged(rows, table.source, measured_at_dbm if kind == "rssi_dbm" else None, **origin)
 
 
-def read_array(array: Any) -> ReadGains:
+def read_array(array: Any, file: str | None = None) -> ReadGains:
     """Senders × receivers in the order of the network's nodes, and perhaps × channels, which count from 1."""
-    source = "the array of gains"
     try:
         loss_db = np.ma.filled(np.ma.array(array, copy=True).astype(float, casting="same_kind"), np.nan)
     except (TypeError, ValueError):
@@ -80,7 +84,7 @@ def read_array(array: Any) -> ReadGains:
     check_losses(loss_db.ravel(), "loss_db", bad_cell)
     channels = [EVERY_CHANNEL] if loss_db.ndim == 2 else list(range(1, loss_db.shape[2] + 1))
     rows = _as_rows(np.atleast_3d(loss_db), nodes.astype(object), nodes.astype(object), channels)
-    return averaged(rows, source, None, unnamed_nodes=len(nodes))
+    return averaged(rows, file or "the array of gains", None, unnamed_nodes=len(nodes), by_number=file is not None)
 
 
 def frame_as_matrix(frame: pd.DataFrame) -> Table | None:
@@ -99,7 +103,7 @@ def frame_as_matrix(frame: pd.DataFrame) -> Table | None:
 def _body(table: Table) -> tuple[Table, list[str] | None, bool]:
     """Its rows of figures, the header if it has one, and whether ids also stand beside the rows."""
     if table.headed or not len(table):
-        return table, table.names, len(table.columns) == len(table) + 1
+        return table, table.names, len(table.columns) == len(table) + 1 or _has_words(table)
     used = np.flatnonzero(np.any([filled(column) for column in table.columns], axis=0))
     if labelled := _under_ids(table.take(used)):
         return *labelled, True
@@ -125,7 +129,11 @@ def _under_ids(table: Table) -> tuple[Table, list[str]] | None:
         header = ["", *beside]
     corner, *above = header
     ids = [node for node in above if node]
-    if len(set(ids)) < len(ids) or 2 * len(set(ids) & set(beside)) < len(ids):
+    # Senders and receivers may be different nodes. A header alone would have a row for each of its cells.
+    apart = _has_words(body) or (
+        len(body) != len(header) and len(table) != len(header) and not _FIGURE.fullmatch(corner)
+    )
+    if len(set(ids)) < len(ids) or (2 * len(set(ids) & set(beside)) < len(ids) and not apart):
         return None
     # A symmetric matrix with no ids also repeats its first row in its first column.
     figures = all(map(_FIGURE.fullmatch, ids)) and not all(map(str.isdecimal, ids))
@@ -136,6 +144,12 @@ def _under_ids(table: Table) -> tuple[Table, list[str]] | None:
     return replace(body, names=names, columns=columns), names
 
 
+def _has_words(table: Table) -> bool:
+    """In its first column, where a figure or a placeholder would mean that no ids stand beside the rows."""
+    cells = texts(table.columns[0]).to_pylist() if table.columns else []
+    return bool(cells) and all(cell[:1].isalpha() and cell.lower() not in PLACEHOLDERS | {"inf"} for cell in cells)
+
+
 def _has_one_diagonal(table: Table) -> bool:
     return len({table.cell(at, at) for at in range(len(table))}) == 1
 
@@ -144,11 +158,6 @@ def _check_ids(table: Table, senders: list[str], receivers: list[str]) -> None:
     for ids in (senders, receivers):
         if repeated := [node for node, times in Counter(ids).items() if times > 1 or not node]:
             raise InputError(f"{table.source}: the node id {quoted(repeated[0])} is repeated or empty.")
-    listed = set(receivers)
-    if stray := [row for row, node in enumerate(senders) if node not in listed]:
-        if 2 * len(stray) >= len(senders):
-            raise InputError(f"{table.source} {_NEITHER} with the same ids above and beside it.")
-        raise table.error(stray[0], f"node {quoted(senders[stray[0]])} has a row but no column.")
 
 
 def _as_rows(loss_db: Floats, senders: Texts, receivers: Texts, channels: list[int]) -> pd.DataFrame:

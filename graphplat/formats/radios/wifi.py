@@ -1,0 +1,71 @@
+"""The channels of IEEE 802.11 at 2.4, 5 and 6 GHz, and the ways in which Wi-Fi tools write them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from graphplat.formats.cells.values import filled, matching
+from graphplat.formats.columns.fields import Fields
+from graphplat.model.arrays import Floats
+from graphplat.model.assignment.spectrum import Channel, Spectrum
+
+_MODE = r"(?i)^(?:v?ht|he|eht)(\d+)[-+]?$"  # such as VHT80
+# The first and last 20 MHz channel of each run at 5 GHz. Wider channels tile a run from its start.
+_RUNS = ((36, 64), (100, 144), (149, 177))
+_WIDTHS_MHZ = (20, 40, 80, 160)
+
+
+def _five_ghz() -> Iterator[Channel]:
+    for width_mhz in _WIDTHS_MHZ:
+        span = width_mhz // 5
+        for first, last in _RUNS:
+            for start in range(first, last - span + 5, span):
+                number = start + span // 2 - 2
+                yield Channel(number, 5000.0 + 5 * number, float(width_mhz))
+
+
+SPECTRA = {
+    "wifi-2.4": Spectrum("wifi-2.4", tuple(Channel(number, 2407.0 + 5 * number, 20.0) for number in range(1, 14))),
+    "wifi-5": Spectrum("wifi-5", tuple(_five_ghz())),
+}
+
+
+def with_channel_columns(fields: Fields) -> Fields:
+    """With a mode as its width. Beside a frequency, a channel that is no number is only a label."""
+    chosen, columns = dict(fields.chosen), list(fields.table.columns)
+    if "bandwidth_mhz" in fields and matching(fields.text("bandwidth_mhz")[:1000], r"(?i)[veh].*").any():
+        widths = pc.replace_substring_regex(fields.text("bandwidth_mhz"), _MODE, r"\1 MHz")
+        columns[chosen["bandwidth_mhz"].column] = widths
+    if "channel" in fields and "frequency_mhz" in fields and not chosen["channel"].by_flag:
+        text = fields.text("channel")
+        if (filled(text) & ~matching(text, r"-?\d{1,6}(\.0)?")).any():
+            del chosen["channel"]
+            fields = replace(fields, given=[*fields.given, "channel"])
+    return replace(fields, table=replace(fields.table, columns=columns), chosen=chosen)
+
+
+def centre_mhz(fields: Fields, columns: Mapping[str, Any]) -> Floats:
+    """Beside its channel's number, the frequency of a wide channel may be that of its primary 20 MHz."""
+    frequency_mhz, width_mhz = columns["frequency_mhz"], columns["bandwidth_mhz"]
+    if (channel := columns.get("channel")) is None:
+        return frequency_mhz
+    wide = np.isin(width_mhz, _WIDTHS_MHZ[1:])
+    either_side = wide & (frequency_mhz == 2407 + 5 * channel)
+    fields.refuse(either_side, "channel", "may be the primary half of a wider band, or its centre. Give the centre")
+    centres, span = frequency_mhz.copy(), width_mhz / 5
+    for base_mhz, first, last in (*((5000, *run) for run in _RUNS), (5950, 1, 233)):
+        primary = wide & (frequency_mhz == base_mhz + 5 * channel) & np.isin(channel, range(first, last + 1, 4))
+        number = first + (channel - first) // span * span + span / 2 - 2
+        centres[primary] = base_mhz + 5 * number[primary]
+    if (moved := np.abs(centres - frequency_mhz) > 0).any():
+        row = int(moved.argmax())
+        fields.notes.append(
+            f"{fields.table.place(row)}: channel {channel[row]:g} is the primary of a band centred on "
+            f"{centres[row]:g} MHz. Links that were centred so: {moved.sum():,}."
+        )
+    return centres
