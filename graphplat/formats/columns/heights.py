@@ -56,7 +56,7 @@ def choose_end_heights(chooser: Chooser) -> None:
     """Of a link's ends. A column that names no end holds for both."""
     prefixes = [f"{end}_" for end in ENDS]
     if chooser.dismissed(*(f"{prefix}z" for prefix in prefixes)):
-        return None
+        return
     end_words = chooser.ends_of("z")
     by_side: dict[int | None, dict[int, Match]] = {None: {}, 0: {}, 1: {}}
     for word in (*end_words, None):
