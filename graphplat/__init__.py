@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from graphplat.api.experiments import solve_batch as solve_batch
     from graphplat.api.files import export as export
     from graphplat.api.files import plot as plot
+    from graphplat.api.revising import adopt as adopt
+    from graphplat.api.revising import update as update
     from graphplat.api.simulating import simulate as simulate
     from graphplat.api.solving import fractional as fractional
     from graphplat.api.solving import route as route
@@ -48,6 +50,7 @@ _NAMES = {
     "api.database": ("Database", "connect"),
     "api.experiments": ("experiment", "solve_batch"),
     "api.files": ("export", "plot"),
+    "api.revising": ("adopt", "update"),
     "api.simulating": ("simulate",),
     "api.solving": ("fractional", "route", "schedule", "select"),
     "api.sources": ("generate", "read_network"),

@@ -1,2 +1,6 @@
+CYPHER replan=skip
 MATCH (store:GraphplatStore)
-RETURN store.format_version AS format_version
+RETURN store.format_version AS format_version, EXISTS {
+  MATCH (network:Network) USING SCAN network:Network
+  WHERE network.graphplat_id IS NOT NULL AND network.graphplat_chunks IS NULL
+} AS has_older

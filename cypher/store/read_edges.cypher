@@ -5,7 +5,7 @@ USING INDEX SEEK lower:Graphplat(graphplat_id)
 WHERE $first <= lower.graphplat_id <= $last
 CALL (lower) {
   MATCH (lower)-[edge:ADJACENT]->(higher)
-  WHERE edge.separation <= $gamma AND $own.first <= higher.graphplat_id <= $own.last
+  WHERE $own.first <= higher.graphplat_id <= $own.last
   RETURN higher.graphplat_id AS higher, edge.separation AS separation
 }
 RETURN collect(lower.graphplat_id - $own.first) AS lower, collect(higher - $own.first) AS higher,

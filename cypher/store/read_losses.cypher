@@ -1,4 +1,4 @@
-// What a page of nodes hears from the network's $own nodes.
+// What a page of nodes hears from the network's $own nodes, which are given as positions.
 CYPHER replan=skip
 MATCH (receiver:Graphplat)
 USING INDEX SEEK receiver:Graphplat(graphplat_id)
@@ -8,6 +8,6 @@ CALL (receiver) {
   WHERE $own.first <= sender.graphplat_id <= $own.last
   RETURN sender, heard
 }
-RETURN collect(sender.id) AS sender, collect(receiver.id) AS receiver,
-  collect(coalesce(heard.channel, {{every_channel}})) AS channel,
-  collect(coalesce(toFloatOrNull(heard.loss_db), NaN)) AS loss_db
+RETURN collect(receiver.graphplat_id - $own.first) AS receivers, collect(sender.graphplat_id - $own.first) AS senders,
+  collect(CASE WHEN heard.channel IS NULL THEN {{every_channel}} ELSE coalesce(toFloatOrNull(heard.channel), NaN) END) AS channels,
+  collect(coalesce(toFloatOrNull(heard.loss_db), NaN)) AS losses_db

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
@@ -23,8 +23,8 @@ from graphplat.api.keywords import (
     RouteKeywords,
     SimulateKeywords,
     SolveKeywords,
+    UpdateKeywords,
     check_keywords,
-    given,
 )
 from graphplat.api.repository import Named, Repository, Stored, file_name, name_of, stem
 from graphplat.errors import InputError, unknown_name
@@ -33,7 +33,7 @@ from graphplat.formats.reading import FilePath, Source
 from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
 from graphplat.store import catalogue
-from graphplat.store.catalogue import Info, NetworkInfo, RunInfo, SimulationInfo
+from graphplat.store.catalogue import Info, NetworkInfo, RunInfo, SimulationInfo, Stray
 from graphplat.store.queries.running import QueryResult, run_query
 from graphplat.store.queries.running import find_query as find_query
 from graphplat.store.queries.running import shipped_queries as shipped_queries
@@ -43,6 +43,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from graphplat.api.loading import LoadReport
+    from graphplat.api.revising import UpdateReport
+    from graphplat.api.subjects import Subject
     from graphplat.conflict.edges import Edges
     from graphplat.model.assignment.spectrum import Spectrum
     from graphplat.model.audit.verdict import Audit
@@ -56,7 +58,7 @@ _DEMO_RADIO: RadioKeywords = {"noise_dbm": -92, "min_power_dbm": -10, "max_power
 def connect(*, start: bool = True) -> Database:
     """The server at NEO4J_URI, or else the managed one, which is started unless `start` is false."""
     database = Database(start=start)
-    database.networks()
+    _ = database._repository.connection
     return database
 
 
@@ -65,6 +67,7 @@ class Database:
     """Connects on first use, and again after `close`. Threads may share one.
 
     Where a method takes `network`, that is a stored name, an item of `networks()`, or a file to load under its stem.
+    A name means the latest revision, with any edits in Cypher taken in, and NAME@1 the first.
     """
 
     def __init__(self, *, start: bool = True) -> None:
@@ -90,13 +93,17 @@ class Database:
         max_edges: int | None = None,
         **keywords: Unpack[ReadKeywords],
     ) -> LoadReport:
-        """Store a file, a DataFrame, a NetworkX graph or a Network. Loading the same again changes nothing."""
+        """Store a file, a DataFrame, a NetworkX graph or a Network. Loading the same again changes nothing.
+
+        With `replace`, it becomes the next revision of the network that has its name.
+        """
+        from graphplat.api import storing
         from graphplat.api.loading import Load
         from graphplat.api.sources import read_source
 
         name = stem(source) if name is None else name
         load = Load(read_source(source, keywords), name, file_name(source), store_gamma, max_edges)
-        return self._repository.store(load, replace=replace, dry_run=dry_run)
+        return storing.load(self._repository, load, replace=replace, dry_run=dry_run)
 
     def generate(
         self,
@@ -116,20 +123,64 @@ class Database:
         """Store a small mesh called `demo`, with the noise and power limits of a common radio."""
         return self.generate("demo", replace=replace, kind="mesh", n=90, **_DEMO_RADIO)
 
+    def update(
+        self,
+        network: str | NetworkInfo,
+        source: Source | None = None,
+        *,
+        remove: Iterable[str] | str = (),
+        remove_node: Iterable[str] | str = (),
+        note: str | None = None,
+        dry_run: bool = False,
+        store_gamma: float | None = None,
+        max_edges: int | None = None,
+        **keywords: Unpack[UpdateKeywords],
+    ) -> UpdateReport:
+        """Make a revision, as `graphplat.update` changes a network."""
+        from graphplat.api.revising import Update
+        from graphplat.api.storing import revise
+
+        change = Update(source, remove, remove_node, keywords)
+        if change.is_empty and store_gamma is None:
+            raise InputError("Give what to update: a file, --nodes, --remove, --remove-node or a radio flag.")
+        how: dict[str, Any] = {"note": note, "dry_run": dry_run, "store_gamma": store_gamma, "max_edges": max_edges}
+        return revise(self._repository, name_of(network), lambda _, old: change(old), **how)
+
+    def adopt(self, run: str | RunInfo | Plan, *, note: str | None = None, dry_run: bool = False) -> UpdateReport:
+        """Make a revision that is deployed as a run of `assign` plans. Its network must not have changed since."""
+        from graphplat.api.storing import adopt
+
+        return adopt(self._repository, name_of(run), note=note, dry_run=dry_run)
+
+    def revert(self, network: str | NetworkInfo, *, note: str | None = None) -> UpdateReport:
+        """For NAME, drop the edits in Cypher that are not yet a revision. For NAME@N, repeat that one as the next."""
+        from graphplat.api.storing import revert
+
+        return revert(self._repository, name_of(network), note=note)
+
+    def history(self, network: str | NetworkInfo) -> list[NetworkInfo]:
+        """Every revision of a network, oldest first."""
+        connection = self._repository.connection
+        latest = catalogue.list_revisions(connection, catalogue.find_network(connection, name_of(network)))[-1]
+        return catalogue.list_revisions(connection, self._repository.current_or_stored(latest.name)[0])
+
     def networks(self) -> list[NetworkInfo]:
-        return catalogue.list_networks(self._repository.connection)
+        """The latest revision of each."""
+        return self._repository.networks()
 
     def runs(self, network: str | NetworkInfo | None = None) -> list[RunInfo]:
-        """The runs of one stored network, or of all, oldest first."""
-        connection = self._repository.connection
-        name = None if network is None else catalogue.find_network(connection, name_of(network)).name
-        return catalogue.list_runs(connection, name)
+        """Oldest first: of all networks, of all revisions of NAME, or of one revision as NAME@N or a NetworkInfo."""
+        of, every_revision = self._repository.revisions_meant(network)
+        return catalogue.list_runs(self._repository.connection, of, every_revision=every_revision)
 
     def simulations(self, network: str | NetworkInfo | None = None) -> list[SimulationInfo]:
-        """The simulations of one stored network, or of all, oldest first."""
-        connection = self._repository.connection
-        name = None if network is None else catalogue.find_network(connection, name_of(network)).name
-        return catalogue.list_simulations(connection, name)
+        """As `runs`."""
+        of, every_revision = self._repository.revisions_meant(network)
+        return catalogue.list_simulations(self._repository.connection, of, every_revision=every_revision)
+
+    def strays(self) -> list[Stray]:
+        """What has the labels of a stored network or run and is none, such as a Run that was made in Cypher."""
+        return catalogue.list_strays(self._repository.connection)
 
     def find(self, name: Named) -> Info:
         """The summary of a network by its name, or of a run or a simulation by its id."""
@@ -137,32 +188,22 @@ class Database:
 
     def network(self, network: Stored, *, replace: bool = False, **keywords: Unpack[FileKeywords]) -> Network:
         check_keywords(keywords, FileKeywords)
-        return self._repository.fetch(self._repository.resolve(network, keywords, replace))
+        subject = self._subject(network, keywords, replace)
+        subject.stored()
+        return subject.network
 
     def plan(self, run: str | RunInfo) -> Plan:
-        from graphplat.store.runs.reading import read_plan
-
-        connection = self._repository.connection
-        info = catalogue.find_run(connection, name_of(run))
-        return read_plan(connection, info, self._repository.fetch(catalogue.find_network(connection, info.network)))
+        return self._repository.result(catalogue.find_run(self._repository.connection, name_of(run)))[2]
 
     def simulation(self, simulation: str | SimulationInfo) -> Simulation:
-        from graphplat.store.simulations.reading import read_simulation
-
-        connection = self._repository.connection
-        info = catalogue.find_simulation(connection, name_of(simulation))
-        gains = (
-            None
-            if info.radio.gains is None
-            else self.network(catalogue.find_network(connection, info.network)).radio.gains
-        )
-        return read_simulation(connection, info, gains)
+        info = catalogue.find_simulation(self._repository.connection, name_of(simulation))
+        return self._repository.result(info)[2]
 
     def edges(self, network: Stored) -> Edges | None:
         """The stored conflict graph, with links known by their row in the Network. None if none is stored."""
-        from graphplat.store.networks.reading import fetch_edges
-
-        return fetch_edges(self._repository.connection, self._repository.resolve(network, {}, False))
+        subject = self._subject(network)
+        subject.stored()
+        return subject.own_edges()
 
     def order(self, network: Stored, *, replace: bool = False, **keywords: Unpack[OrderKeywords]) -> pd.DataFrame:
         """The links in inductive order, each with its number of later neighbours at `gamma` or the stored γ."""
@@ -170,9 +211,10 @@ class Database:
         from graphplat.formats.radios.settings import with_changes
 
         radio = checked_order_keywords(keywords)
-        info = self._repository.resolve(network, keywords, replace)
-        changed = with_changes(self._repository.fetch(info), radio)
-        return order_table(changed, keywords.get("gamma"), self._repository.edges(info, radio))
+        subject = self._subject(network, keywords, replace)
+        table = order_table(with_changes(subject.network, radio), keywords.get("gamma"), subject.edges(radio))
+        subject.stored()
+        return table
 
     def solve(
         self,
@@ -189,20 +231,15 @@ class Database:
         """Solve a problem given by name, and store the plan as a run. `out` and `flows` are files to write it to."""
         from graphplat.api.files import PlanFiles
         from graphplat.api.solving import Task
-        from graphplat.store.runs.saving import save_run
 
         task = Task(problem, keywords, objective, requests)
         files = PlanFiles(problem, out, flows)
         if isinstance(task.start, str | RunInfo):
             task.start = self.plan(task.start)
-        info = self._repository.resolve(network, keywords, replace)
-        fetched = self._repository.fetch(info)
-        files.check(fetched)
-        plan = self._repository.store_result(
-            lambda: task.solve(fetched, self._repository.edges(info, task.radio)),
-            lambda connection, solved: save_run(connection, info, solved, fetched),
-        )
-        files.write(plan, fetched)
+        subject = self._subject(network, keywords, replace)
+        files.check(subject.network)
+        plan = subject.store_result(lambda: task.solve(subject.network, subject.edges(task.radio)))
+        files.write(plan, subject.network)
         return plan
 
     def select(self, network: Stored, *, replace: bool = False, **keywords: Unpack[SolveKeywords]) -> Plan:
@@ -239,17 +276,13 @@ class Database:
     ) -> Plan:
         from graphplat.api.assigning import AssignTask
         from graphplat.api.files import PlanFiles
-        from graphplat.store.runs.saving import save_run
 
         task = AssignTask(spectrum, objective, keywords)
         files = PlanFiles("assign", out, None)
-        info = self._repository.resolve(network, keywords, replace)
-        fetched = self._repository.fetch(info)
-        files.check(fetched)
-        plan = self._repository.store_result(
-            lambda: task.solve(fetched), lambda connection, solved: save_run(connection, info, solved, fetched)
-        )
-        files.write(plan, fetched)
+        subject = self._subject(network, keywords, replace)
+        files.check(subject.network)
+        plan = subject.store_result(lambda: task.solve(subject.network))
+        files.write(plan, subject.network)
         return plan
 
     def audit(
@@ -272,16 +305,21 @@ class Database:
         of_network = None if isinstance(target, Plan | RunInfo | Simulation | SimulationInfo) else target
         check = Check(keywords, has_plan=plan is not None or not deployed or of_network is None)
         if (plan is not None or deployed) and of_network is not None:
-            network = self.network(of_network, replace=replace, **given(keywords, FileKeywords))
+            subject = self._subject(of_network, keywords, replace)
         else:
-            _, network, stored = self._stored(os.fspath(target) if isinstance(target, os.PathLike) else target)
+            subject, stored = self._target(os.fspath(target) if isinstance(target, os.PathLike) else target)
             if stored is None or plan is not None:
                 raise InputError("Give either a run, or a network with --plan FILE or with --deployed.")
             plan = stored
-        if engine == "python":
-            return check.judge(network, plan)
-        in_cypher = (partial(one, self._repository.connection) for one in (cypher_audit, cypher_audit_assignment))
-        return check.judge(network, plan, Engine(*in_cypher))
+        # The Python engine refuses the same bad input, and does so before a file is stored.
+        if engine == "python" or not subject.is_stored:
+            verdict = check.judge(subject.network, plan)
+            subject.stored()
+            if engine == "python":
+                return verdict
+        with subject.in_the_graph() as (connection, network):
+            in_cypher = (partial(one, connection) for one in (cypher_audit, cypher_audit_assignment))
+            return check.judge(network, plan, Engine(*in_cypher))
 
     def simulate(
         self,
@@ -294,13 +332,10 @@ class Database:
         """Simulate a network under a policy, or replay a run, and store the result. `out` is a file for its tables."""
         from graphplat.api.files import SimulationFiles
         from graphplat.api.simulating import Trials
-        from graphplat.store.simulations.saving import save_simulation
 
         trials, files = Trials(keywords), SimulationFiles(out)
-        info, network, plan = self._simulated(target, keywords, replace)
-        simulation = self._repository.store_result(
-            lambda: trials.run(network, plan), lambda connection, done: save_simulation(connection, info, done)
-        )
+        subject, plan = self._simulated(target, keywords, replace)
+        simulation = subject.store_result(lambda: trials.run(subject.network, plan))
         files.write(simulation)
         return simulation
 
@@ -310,11 +345,10 @@ class Database:
         """As `graphplat.sweep`, with each simulation stored as it ends. `out` is a file for a row of each."""
         from graphplat.api.files import SimulationFiles
         from graphplat.api.sweeps import Sweep
-        from graphplat.store.simulations.saving import save_simulation
 
         sweep, files = Sweep(keywords), SimulationFiles(out, sweep=True)
-        info, network, plan = self._simulated(target, keywords, replace)
-        simulations = sweep.run(network, plan, partial(save_simulation, self._repository.connection, info))
+        subject, plan = self._simulated(target, keywords, replace)
+        simulations = sweep.run(subject.network, plan, subject.save)
         files.write_summary(simulations)
         return simulations
 
@@ -324,9 +358,10 @@ class Database:
         from graphplat.store.networks.saving import save_analysis
 
         check_keywords(keywords, AnalyzeKeywords)
-        info = self._repository.resolve(network, keywords, replace)
-        edges = self._repository.edges(info, keywords)
-        analysis = analysis_of(self._repository.fetch(info), keywords, edges)
+        subject = self._subject(network, keywords, replace)
+        edges = subject.edges(keywords)
+        analysis = analysis_of(subject.network, keywords, edges)
+        info = self._repository.current(subject.stored().pinned)
         if edges is not None:
             save_analysis(self._repository.connection, info, analysis)
         return analysis
@@ -335,7 +370,7 @@ class Database:
         """What `analyze` last found, if it has run."""
         from graphplat.store.networks.saving import fetch_analysis
 
-        return fetch_analysis(self._repository.connection, catalogue.find_network(self._repository.connection, network))
+        return fetch_analysis(self._repository.connection, self._repository.current(network))
 
     def query(
         self,
@@ -349,7 +384,8 @@ class Database:
     ) -> QueryResult:
         """Run Cypher, or a shipped query by name. `confined` also refuses files, URLs and administration."""
         limits: dict[str, Any] = {"confined": confined, "timeout_s": timeout_s, "row_limit": row_limit}
-        return run_query(self._repository.connection, cypher, dict(parameters or {}), write=write, **limits)
+        values = self._repository.before_query(find_query(cypher), parameters or {}, write and not confined)
+        return run_query(self._repository.connection, cypher, values, write=write, **limits)
 
     def export(
         self,
@@ -367,8 +403,8 @@ class Database:
         if not conflicts and gamma is None and flows is None and isinstance(found := self.find(name), SimulationInfo):
             SimulationFiles(path).write(self.simulation(found))
             return
-        info, network, plan = self._stored(name)
-        write(network, plan, path, conflicts, gamma, flows, self._repository.edges(info, {}))
+        subject, plan = self._target(name)
+        write(subject.network, plan, path, conflicts, gamma, flows, subject.own_edges)
 
     def diff(
         self, old: Named | FilePath, new: Named | FilePath, *, by: str = "link", out: FilePath | None = None
@@ -383,45 +419,62 @@ class Database:
         from graphplat.api.files import plot
 
         if isinstance(found := self.find(name), SimulationInfo):
-            plot(self._stored(found.network)[1], path, plan=self.simulation(found), **view)
+            _, network, simulation = self._repository.result(found)
+            plot(network, path, plan=simulation, **view)
         else:
-            _, network, plan = self._stored(found)
-            plot(network, path, plan=plan, **view)
+            subject, plan = self._target(found)
+            plot(subject.network, path, plan=plan, **view)
+
+    def doomed(self, name: Named) -> list[Info | Stray]:
+        """What `delete` would delete, apart from results: one thing, or all revisions of a network."""
+        from graphplat.store.deleting import latest_stays
+
+        connection = self._repository.connection
+        for stray in self.strays():
+            if stray.name == name_of(name):
+                return [stray]
+        found = self._repository.find_stored(name)
+        if not isinstance(found, NetworkInfo) or not found.latest:
+            return [found]
+        revisions = catalogue.list_revisions(connection, found)
+        if name_of(name) != found.name and len(revisions) > 1:
+            raise latest_stays(found)
+        return list(revisions)
 
     def delete(self, name: Named) -> int:
-        """Delete a run, a simulation, or a network with all of those. Returns how many runs went."""
-        from graphplat.store.networks.saving import delete_network
-        from graphplat.store.runs.saving import delete_run
-        from graphplat.store.simulations.saving import delete_simulation
+        """Delete a run, a simulation, an older revision, or a network with all of those. Returns how many runs went."""
+        from graphplat.store.deleting import delete
 
-        found = self.find(name)
-        if isinstance(found, NetworkInfo):
-            return delete_network(self._repository.connection, found)
-        if isinstance(found, SimulationInfo):
-            delete_simulation(self._repository.connection, found)
-            return 0
-        delete_run(self._repository.connection, found.id)
-        return 1
+        found = self.doomed(name)[-1]
+        one_revision = isinstance(found, NetworkInfo) and name_of(name) != found.base_name
+        runs = delete(self._repository.connection, found, one_revision=one_revision)
+        return 1 if isinstance(found, RunInfo) else runs
 
     def backup(self, path: FilePath) -> Contents:
-        """Write every network, run and simulation to one portable file."""
+        """Write every revision, run and simulation to one portable file."""
         from graphplat.store.backups.backup import backup
 
         return backup(self._repository.connection, Path(path))
 
-    def restore(self, path: FilePath, *, replace: bool = False) -> Contents:
+    def restore(self, path: FilePath, *, replace: bool = False, network: str | None = None) -> Contents:
+        """Add all the networks of a backup, or the one with this name."""
         from graphplat.store.backups.backup import restore
 
-        return restore(self._repository.connection, Path(path), replace=replace)
+        return restore(self._repository.connection, Path(path), replace=replace, network=network)
+
+    def _subject(self, network: Stored, keywords: Mapping[str, Any] | None = None, replace: bool = False) -> Subject:
+        from graphplat.api.subjects import Subject
+
+        return Subject.of(self._repository, network, keywords or {}, replace)
 
     def _simulated(
         self, target: Named | FilePath, keywords: Mapping[str, Any], replace: bool
-    ) -> tuple[NetworkInfo, Network, Plan | None]:
+    ) -> tuple[Subject, Plan | None]:
         if isinstance(target, os.PathLike) or (isinstance(target, str) and not self._repository.is_run(target)):
-            target = self._repository.resolve(target, keywords, replace)
-        elif replace or keywords.get("nodes") is not None:
+            return self._subject(target, keywords, replace), None
+        if replace or keywords.get("nodes") is not None:
             raise InputError(f"{'--replace' if replace else '--nodes'} is for a file in place of NETWORK.")
-        return self._stored(target)
+        return self._target(target)
 
     def _state(self, name: Named | FilePath) -> State:
         from graphplat.api.sources import read_network
@@ -431,14 +484,21 @@ class Database:
             return State(dataclasses.replace(read_network(name), name=stem(name)))
         return State(*self._stored(name)[1:])
 
-    def _stored(self, name: Named) -> tuple[NetworkInfo, Network, Plan | None]:
-        found = self.find(name)
-        if isinstance(found, NetworkInfo):
-            return found, self._repository.fetch(found), None
+    def _target(self, name: Named) -> tuple[Subject, Plan | None]:
+        """A stored network, or a run with the revision that it was made on."""
+        from graphplat.api.subjects import Subject
+
+        found, plan = self._repository.find_stored(name), None
         if isinstance(found, SimulationInfo):
             raise InputError(
                 f"{found.id} is a simulation, and a network or a run is needed. Its network is {found.network}."
             )
-        # The network is fetched first: had it been replaced since, its runs would be gone and the plan not found.
-        info = catalogue.find_network(self._repository.connection, found.network)
-        return info, self._repository.fetch(info), self.plan(found.id)
+        if isinstance(found, RunInfo):
+            info, network, plan = self._repository.result(found)
+        else:
+            network = self._repository.fetch(info := self._repository.current(name_of(name)))
+        return Subject(self._repository, network, info), plan
+
+    def _stored(self, name: Named) -> tuple[NetworkInfo, Network, Plan | None]:
+        subject, plan = self._target(name)
+        return subject.stored(), subject.network, plan

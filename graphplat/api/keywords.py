@@ -53,6 +53,12 @@ class ReadKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
     swap_lat_lon: bool
 
 
+class UpdateKeywords(TextKeywords, TableKeywords, RadioKeywords, total=False):
+    nodes: Source
+    crs: str
+    swap_lat_lon: bool
+
+
 class GenerateKeywords(RadioKeywords, total=False):
     kind: str
     n: int

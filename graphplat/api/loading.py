@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-import hashlib
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
-from graphplat import progress
 from graphplat.api.keywords import MAX_EDGES, STORE_GAMMA, check_number
-from graphplat.conflict import function
-from graphplat.conflict.edges import Edges
-from graphplat.conflict.ordering import ranks
-from graphplat.conflict.virtual import virtual_link_count
-from graphplat.errors import InputError, some_of
+from graphplat.conflict.adjacency import why_no_graph
+from graphplat.errors import some_of
 from graphplat.formats.reading import Loaded
 from graphplat.model.arrays import Flags
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 from graphplat.store.catalogue import NetworkInfo, check_name
-from graphplat.store.client.connection import Connection
-from graphplat.store.networks.saving import save_network
+from graphplat.store.networks.adjacency import Adjacency
+from graphplat.store.snapshots.documents import fingerprint
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,13 +24,18 @@ class LoadReport:
     """What a load found, and what it did with every record."""
 
     network: str
-    action: str  # stored, replaced, reused (the same content was there already) or dry_run
+    action: str  # stored, replaced (as the next revision), reused (the same content was there already) or dry_run
+    would: str  # the action, or that of the same load without `dry_run`
+    revision: int
     links: int
     nodes: int
     edges: int
     virtual_links: int
     gamma: float | None  # up to which edges are stored
-    replaced_runs: int = 0
+    replaced_runs: int  # those of the revision that it follows, where they stay
+    assumed: tuple[str, ...]
+    deployed: bool  # the links state the channels that they are on
+    new_links: int  # of a deployed network: those that have no channel yet
     skipped: dict[str, int]  # by reason
     columns: dict[str, str] = field(repr=False)  # field: the column that it was read from
     notes: tuple[str, ...] = field(repr=False)
@@ -50,92 +49,78 @@ class Load:
     def __init__(
         self, loaded: Loaded, name: str, source: str, store_gamma: float | None = None, max_edges: int | None = None
     ) -> None:
-        from graphplat.conflict.adjacency import why_no_graph
-
-        check_name(name)
-        store_gamma = STORE_GAMMA if store_gamma is None else store_gamma
-        max_edges = MAX_EDGES if max_edges is None else max_edges
-        check_number("--store-gamma", store_gamma)
-        check_number("--max-edges", max_edges)
+        check_storing(store_gamma, max_edges)
+        self.name, self.source, self._loaded = check_name(name), source, loaded
         self.network = replace(loaded.network, name=name)
-        self.fingerprint = _fingerprint(self.network)
-        has_graph = store_gamma > 0 and why_no_graph(self.network) is None
-        self._gamma = float(store_gamma) if has_graph else None
-        self._loaded, self._source, self._max_edges = loaded, source, max_edges
-        self._virtual_links = virtual_link_count(self.network)
+        limit = MAX_EDGES if max_edges is None else max_edges
+        self.adjacency = Adjacency(self.network, STORE_GAMMA if store_gamma is None else store_gamma, limit)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.network)
 
     def repeats(self, info: NetworkInfo) -> bool:
         """Whether storing it would only write again what is there."""
-        return (info.fingerprint, info.radio, info.gamma) == (self.fingerprint, self.network.radio, self._gamma)
+        return (info.fingerprint, info.radio, info.gamma) == (
+            self.fingerprint,
+            self.network.radio,
+            self.adjacency.gamma,
+        )
 
     def is_stored_as(self, info: NetworkInfo, *, own_gains: bool) -> bool:
         """Whether that is the same deployment. Measurements are part of it where the file itself holds them."""
         gains = self.network.radio.gains if own_gains else None
         return info.fingerprint == self.fingerprint and (gains is None or gains == info.radio.gains)
 
-    def check_size(self) -> None:
-        from graphplat.conflict.adjacency import estimate_edges
-
-        self._refuse_beyond_limit(0 if self._gamma is None else estimate_edges(self.network, self._gamma))
-
-    def edges(self) -> Edges | None:
-        from graphplat.conflict.adjacency import f_adjacency
-
-        if self._gamma is None:
-            return None
-        edges = f_adjacency(self.network, self._gamma)
-        self._refuse_beyond_limit(len(edges))
-        return edges
-
-    def save(self, connection: Connection, *, replace: bool) -> NetworkInfo:
-        edges, order = self.edges(), ranks(self.network)
-        return save_network(
-            connection, self.network, edges, order, replace=replace, fingerprint=self.fingerprint, source=self._source
-        )
-
-    def report(self, action: str, edges: int, replaced_runs: int = 0) -> LoadReport:
+    def report(self, action: str, revision: int, edges: int, old: NetworkInfo | None) -> LoadReport:
+        network = self.network
         return LoadReport(
-            network=str(self.network.name),
+            network=self.name,
             action=action,
-            links=self.network.link_count,
-            nodes=self.network.node_count,
+            would=action,
+            revision=revision,
+            links=network.link_count,
+            nodes=network.node_count,
             edges=edges,
-            virtual_links=self._virtual_links,
-            gamma=self._gamma,
-            replaced_runs=replaced_runs,
+            virtual_links=self.adjacency.virtual_links,
+            gamma=self.adjacency.gamma,
+            replaced_runs=old.runs if old and action == "replaced" else 0,
+            assumed=network.assumed,
+            deployed=is_deployed(network),
+            new_links=new_links(network),
             skipped=self._loaded.skipped,
             columns=self._loaded.columns,
-            notes=(*self._loaded.notes, *_cautions(self.network)),
-            radio=self.network.radio,
+            notes=(*self._loaded.notes, *cautions(network)),
+            radio=network.radio,
             skipped_records=self._loaded.skipped_records,
         )
 
-    def _refuse_beyond_limit(self, edges: int) -> None:
-        if edges + self._virtual_links <= self._max_edges:
-            return
-        parts, ways_out = [], ["Raise --max-edges"]
-        if edges:
-            parts.append(f"about {edges:,} conflict edges at γ = {self._gamma:g}")
-            ways_out.append("lower --store-gamma (0 stores no edges, and every method still works)")
-        if self._virtual_links:
-            parts.append(f"{self._virtual_links:,} virtual links")
-            ways_out.append("give --channels and --antennas to each solve instead")
-        raise InputError(
-            f"{self.network.name!r} has {' and '.join(parts)}, and --max-edges is {self._max_edges:,}. "
-            f"{', or '.join(ways_out)}."
-        )
+
+def is_deployed(network: Network) -> bool:
+    """Whether its links state the channels that they stay on."""
+    tuned = "frequency_mhz" in network.links or "channel" in network.links
+    return tuned and not network.radio.ideal and not network.radio.hopping
 
 
-def _cautions(network: Network) -> list[str]:
-    cautions, radio = [], network.radio
+def new_links(network: Network) -> int:
+    """How many links of a deployed network have no channel yet."""
+    untuned = pd.isna(network.frequency_mhz) & ~network.links.states("channel")
+    return int(untuned.sum()) if is_deployed(network) else 0
+
+
+def check_storing(store_gamma: float | None, max_edges: int | None) -> None:
+    for flag, value in (("--store-gamma", store_gamma), ("--max-edges", max_edges)):
+        if value is not None:
+            check_number(flag, value)
+
+
+def cautions(network: Network) -> list[str]:
+    found = []
     for cause, links in _unusable_links(network).items():
-        cautions.append(f"These links can never transmit, because {cause}: {some_of(network.link_ids[links])}.")
-    if function.delta(radio) is None and network.isotropic:
-        cautions.append(
-            f"α ({radio.alpha:g}) is not above the dimension m ({radio.dimension:g}), so there is no conflict graph "
-            "to store and --method graph does not apply. The default method does."
-        )
-    return cautions
+        found.append(f"These links can never transmit, because {cause}: {some_of(network.link_ids[links])}.")
+    if reason := why_no_graph(network):
+        found.append(f"No conflict graph is stored, since {reason}.")
+    return found
 
 
 def _unusable_links(network: Network) -> dict[str, Flags]:
@@ -145,30 +130,3 @@ def _unusable_links(network: Network) -> dict[str, Flags]:
     unheard = "hopping needs them on every channel" if network.radio.hopping else "they were not measured"
     causes = {"their ends share no channel": apart, unheard: stranded & ~apart}
     return {cause: links for cause, links in causes.items() if links.any()}
-
-
-def _fingerprint(network: Network) -> str:
-    """A digest of the deployment, without its name and radio. Positions count as given, not as projected."""
-    space = network.space
-    columns: list[Any] = [
-        space.points_m if space.geodetic is None else space.geodetic,
-        space.matrix_m,
-        *(getattr(network, name) for name in ("node_ids", "link_ids", "sender", "receiver")),
-        list(network.links),
-        *network.links.columns.values(),
-        *(getattr(network, name) for name in ("own_antennas", "own_channels")),
-    ]
-    for properties in (network.link_properties, network.node_properties):
-        columns += [sorted(properties), *(properties[name] for name in sorted(properties))]
-    # Named, and left out when absent, so that what an earlier release stored is still recognised.
-    for name in ("end_heights_m", "antenna_channels"):
-        if getattr(network, name) is not None:
-            columns += [name, getattr(network, name)]
-    digest = hashlib.sha256(b"flat" if space.geodetic is None else b"earth")
-    with progress.stage("Taking a fingerprint"):
-        for column in columns:
-            if isinstance(column, np.ndarray) and column.dtype != object:
-                digest.update(np.ascontiguousarray(column, "<f8").data)
-            else:
-                digest.update(ascii(column.tolist() if isinstance(column, np.ndarray) else column).encode())
-    return digest.hexdigest()

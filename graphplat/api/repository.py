@@ -1,36 +1,39 @@
-"""Finds, loads and fetches the networks of one database."""
+"""Finds and fetches what one database holds, always as it is now."""
 
 from __future__ import annotations
 
-import dataclasses
 import os
 import re
 import threading
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from graphplat import progress
-from graphplat.api.keywords import FileKeywords, GainModelKeywords, RadioKeywords, given
-from graphplat.errors import DatabaseError, InputError, unknown_name
+from graphplat.errors import DatabaseError, InputError
 from graphplat.formats.reading import NamedBytes, Source
-from graphplat.model.measurements import MeasuredGains
-from graphplat.model.patterns import PatternFile
 from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
 from graphplat.store import catalogue, schema
 from graphplat.store.catalogue import GoneError, Info, NetworkInfo, RunInfo, SimulationInfo
 from graphplat.store.client.connection import Connection
+from graphplat.store.networks import renewing
+from graphplat.store.networks.renewing import BrokenEditError
+from graphplat.store.queries.header import ShippedQuery
 
 if TYPE_CHECKING:
-    from graphplat.api.loading import Load, LoadReport
-    from graphplat.conflict.edges import Edges
     from graphplat.model.network import Network
 
 Stored: TypeAlias = str | os.PathLike[str] | NetworkInfo
 Named: TypeAlias = str | Info | Plan | Simulation
-Result = TypeVar("Result", Plan, Simulation)
+
+# What a query may read that follows from the links, and so is stale after an edit.
+_EDGES = re.compile(r"\b(ADJACENT|INTERFERES)\b")
+_DERIVED = re.compile(
+    r"\b(VirtualLink|Antenna|length|effective_length|rank|beta|own_gain_db|rest_gain_db|measured_channels|revision)\b"
+    r"|\.(links|nodes|edges|x|y|z|antenna)\b"
+)
 
 
 class Repository:
@@ -40,7 +43,9 @@ class Repository:
         self._start = start
         self._lock = threading.Lock()
         self._connection: Connection | None = None
-        self._latest: tuple[Any, Network] | None = None  # by its key, which a replacement changes
+        self._fetched: tuple[Any, Network] | None = None  # by its key. A revision never changes.
+        # The revisions that were found unedited, by key and whether with their edges, until any client writes.
+        self._unedited: tuple[object, set[tuple[int, bool]]] = None, set()
 
     @property
     def connection(self) -> Connection:
@@ -48,55 +53,89 @@ class Repository:
             if self._connection is None:
                 connection = Connection.open(start=self._start)
                 try:
-                    schema.prepare(connection)
+                    if schema.prepare(connection):
+                        from graphplat.store.migration.database import migrate
+
+                        migrate(connection)
                 except BaseException:
                     connection.close()
                     raise
                 self._connection = connection
             return self._connection
 
+    def is_reachable(self) -> bool:
+        """Whether the database can be asked without starting a server."""
+        from graphplat.store.client.status import server_status
+
+        try:
+            return self._connection is not None or server_status().running
+        except DatabaseError:
+            return False
+
     def close(self) -> None:
         with self._lock:
-            connection, self._connection, self._latest = self._connection, None, None
+            connection, self._connection, self._fetched = self._connection, None, None
         if connection is not None:
             connection.close()
 
     def named(self, name: str) -> NetworkInfo | None:
-        return next((info for info in catalogue.list_networks(self.connection) if info.name == name), None)
+        """As it was stored, whether or not it has been edited since."""
+        return catalogue.network_named(self.connection, name)
+
+    def current(self, name: str, *, edges: bool = False) -> NetworkInfo:
+        """The revision that a name means, once any edits in Cypher are taken in."""
+        mark, (known_mark, known) = self.connection.last_write(), self._unedited
+        if mark is None or mark != known_mark:
+            known = set()
+            self._unedited = mark, known
+        info = catalogue.find_network(self.connection, name)
+        if (info.key, True) not in known and (info.key, edges) not in known:
+            info = renewing.current(self.connection, name, edges=edges)
+            known.add((info.key, edges))
+        return info
+
+    def current_or_stored(self, name: str, *, quietly: bool = False) -> tuple[NetworkInfo, bool]:
+        """For what a revision's snapshot can answer even while its graph has a broken edit. Whether it has none."""
+        try:
+            return self.current(name), True
+        except BrokenEditError as error:
+            if not quietly:
+                progress.warn(str(error))
+            return catalogue.find_network(self.connection, name), False
+
+    def networks(self) -> list[NetworkInfo]:
+        """A listing reads no links, so it takes in those edits that change what it shows."""
+        listed = catalogue.list_networks(self.connection)
+        for info in listed:
+            if info.looks_edited:
+                with suppress(InputError):  # deleted meanwhile
+                    self.current_or_stored(info.name)
+        return catalogue.list_networks(self.connection) if any(info.looks_edited for info in listed) else listed
+
+    def revisions_meant(self, network: str | NetworkInfo | None) -> tuple[NetworkInfo | None, bool]:
+        """One revision, and whether the others of its network are meant too."""
+        if network is None or isinstance(network, NetworkInfo):
+            return network, False
+        info = catalogue.find_network(self.connection, name_of(network))
+        return info, info.latest and info.name == network
+
+    def find_stored(self, named: Named) -> Info:
+        """With no look for edits."""
+        name = name_of(named)
+        if found := self.named(name) or catalogue.result_named(self.connection, name):
+            return found
+        if self.is_file(name):
+            raise InputError(f"{name} is a file, and not a stored network or run. Load it first.")
+        results: list[Any] = [*catalogue.list_runs(self.connection), *catalogue.list_simulations(self.connection)]
+        known = [*(info.name for info in catalogue.list_networks(self.connection)), *(one.id for one in results)]
+        raise catalogue.not_found(self.connection, "network or run", name, known)
 
     def find(self, named: Named) -> Info:
-        name = name_of(named)
-        if (info := self.named(name)) is not None:
-            return info
-        results = self._results()
-        if name not in results:
-            if self.is_file(name):
-                raise InputError(f"{name} is a file, and not a stored network or run. Load it first.")
-            names = [info.name for info in catalogue.list_networks(self.connection)]
-            raise unknown_name("network or run", name, [*names, *results])
-        return results[name]
-
-    def resolve(self, network: Stored, keywords: Mapping[str, Any], replace: bool) -> NetworkInfo:
-        """The stored network that a name means, or that a file is loaded as."""
-        if isinstance(network, NetworkInfo):
-            return network
-        if not isinstance(network, str | os.PathLike):
-            kind = type(network).__name__
-            raise InputError(f"Give a stored network's name or a file, not a {kind}. Database.load stores one.")
-        if not isinstance(network, str) or self.is_file(network):
-            return self._load_first(network, given(keywords, FileKeywords), replace)
-        if (info := self.named(network)) is None:
-            if result := self._results().get(network):
-                kind = "run" if isinstance(result, RunInfo) else "simulation"
-                raise InputError(
-                    f"{network} is a {kind}, and a network is needed here. Its network is {result.network}."
-                )
-            kind = "network or file" if Path(network).suffix or Path(network).parent.parts else "network"
-            raise unknown_name(kind, network, [info.name for info in catalogue.list_networks(self.connection)])
-        if replace or keywords.get("nodes") is not None:
-            flag = "--replace" if replace else "--nodes"
-            raise InputError(f"{flag} is for a file in place of NETWORK, and {network!r} is a stored network.")
-        return info
+        found = self.find_stored(named)
+        if isinstance(found, NetworkInfo):
+            return self.current(name_of(named))
+        self.current_or_stored(found.pinned_network)
+        return self.find_stored(found.id)
 
     def is_file(self, network: str | os.PathLike[str]) -> bool:
         """A stray file with no suffix does not hide the network of its name."""
@@ -105,92 +144,76 @@ class Repository:
         return is_plainly_a_file(network) or (_exists(network) and self.named(network) is None)
 
     def is_run(self, name: str) -> bool:
-        return not self.is_file(name) and self.named(name) is None and isinstance(self._results().get(name), RunInfo)
+        if self.is_file(name) or self.named(name) is not None:
+            return False
+        return isinstance(catalogue.result_named(self.connection, name), RunInfo)
 
     def fetch(self, info: NetworkInfo) -> Network:
         from graphplat.store.networks.reading import fetch_network
 
-        latest = self._latest
-        if latest is None or latest[0] != info.key:
-            latest = self._latest = info.key, fetch_network(self.connection, info)
-        return latest[1]
+        fetched = self._fetched
+        if fetched is None or (fetched[0], fetched[1].name) != (info.key, info.name):
+            fetched = self._fetched = info.key, fetch_network(self.connection, info)
+        return fetched[1]
 
-    def edges(self, info: NetworkInfo, changes: Mapping[str, Any]) -> Callable[[], Edges | None] | None:
-        """A way to the stored edges, unless a radio change makes them another graph's."""
-        from graphplat.store.networks.reading import fetch_edges
+    def remember(self, info: NetworkInfo, network: Network) -> None:
+        """Saves fetching one that is at hand, and keeps the rows of its file for messages."""
+        self._fetched = info.key, network
 
-        asked = given(changes, GainModelKeywords)
-        if "measured_at_dbm" in asked or any(_differs(getattr(info.radio, name), asked[name]) for name in asked):
-            return None
-        return partial(fetch_edges, self.connection, info)
+    def result(self, found: RunInfo | SimulationInfo) -> tuple[NetworkInfo, Network, Any]:
+        """A run's plan or a simulation, with the revision that it was made on."""
+        for _ in range(renewing.TRIES - 1):
+            with suppress(GoneError):  # its graph was renewed meanwhile, or else it is not found next time
+                return self._result(found)
+        return self._result(found)
 
-    def store(self, load: Load, *, replace: bool, dry_run: bool = False) -> LoadReport:
-        load.check_size()
-        if dry_run:
-            return load.report("dry_run", len(load.edges() or ()))
-        name = str(load.network.name)
-        old = self.named(name)
-        if old is None or replace:
+    def _result(self, found: RunInfo | SimulationInfo) -> tuple[NetworkInfo, Network, Plan | Simulation]:
+        from graphplat.store.runs.reading import plan_as_stored, read_plan
+        from graphplat.store.simulations import read_simulation
+
+        connection = self.connection
+        find = catalogue.find_run if isinstance(found, RunInfo) else catalogue.find_simulation
+        info, unedited = self.current_or_stored(find(connection, found.id).pinned_network)
+        network, now = self.fetch(info), find(connection, found.id)
+        with catalogue.reading(connection, info):
+            if isinstance(now, SimulationInfo):
+                return info, network, read_simulation(connection, now, network)
+            return info, network, (read_plan if unedited else plan_as_stored)(connection, now, network)
+
+    def before_query(self, query: ShippedQuery, parameters: Mapping[str, Any], write: bool) -> dict[str, Any]:
+        """Takes in the edits that the answer could be stale by. Returns the parameters, with NAME@N as it is stored.
+
+        Other queries leave edits alone, so that one edit may take several, and a broken one can be found and mended.
+        """
+        values, edges = dict(parameters), bool(_EDGES.search(query.text))
+        names = []
+        if isinstance(name := values.get("network"), str) and (info := self.named(name)) is not None:
+            names.append(name)
+            values["network"] = info.name
+        for run_id in (values.get("run"), values.get("other_run")):
+            if isinstance(run_id, str) and (run := catalogue.result_named(self.connection, run_id)):
+                names.append(run.pinned_network)
+        if query.name or (query.parameters and not write) or (edges and names):
+            for one in names:
+                info = self.current(one, edges=edges)
+                if one == name:
+                    values["network"] = info.name
+        elif edges or (not write and (_DERIVED.search(query.text) or values.get("run"))):
+            self._take_in_quietly(names or self._mentioned(query.text), edges)
+        return values
+
+    def _mentioned(self, text: str) -> list[str]:
+        names = [info.name for info in catalogue.list_networks(self.connection)]
+        return [name for name in names if re.search(f"['\"]{re.escape(name)}['\"]", text)] or names
+
+    def _take_in_quietly(self, names: Iterable[str], edges: bool) -> None:
+        for name in names:
             try:
-                info = load.save(self.connection, replace=replace)
-            except InputError:
-                # Another command may have stored the same content first.
-                if replace or (old := self.named(name)) is None:
+                self.current(name, edges=edges)
+            except BrokenEditError as error:
+                if edges:
                     raise
-            else:
-                self._latest = info.key, load.network
-                return load.report("replaced" if old else "stored", info.edges, old.runs if old else 0)
-        if load.repeats(old):
-            return load.report("reused", old.edges)
-        if old.fingerprint == load.fingerprint:
-            raise InputError(f"{catalogue.name_taken(old)} It has the same links, with another radio or --store-gamma.")
-        raise catalogue.name_taken(old)
-
-    def store_result(self, compute: Callable[[], Result], save: Callable[[Connection, Result], Result]) -> Result:
-        """Compute a result, and store it with its warnings. The listener may wait for a database that has gone away."""
-        with progress.recording_warnings() as warnings:
-            result = compute()
-        if warnings:
-            result = dataclasses.replace(result, settings={**result.settings, "warnings": warnings})
-        while True:
-            try:
-                return save(self.connection, result)
-            except DatabaseError as error:
-                if isinstance(error, GoneError) or not progress.wait_for_database(error):
-                    raise
-                self.close()  # a managed server may come back on another port
-
-    def _results(self) -> dict[str, RunInfo | SimulationInfo]:
-        """By id."""
-        runs, simulations = catalogue.list_runs(self.connection), catalogue.list_simulations(self.connection)
-        return {**{one.id: one for one in runs}, **{one.id: one for one in simulations}}
-
-    def _load_first(self, file: Source, keywords: Mapping[str, Any], replace: bool) -> NetworkInfo:
-        """A network of the same content is reused with its own radio, as if it had been given by name."""
-        from graphplat.api.loading import Load
-        from graphplat.api.sources import announced, read_first
-
-        name = stem(file)
-        try:
-            loaded = read_first(file, keywords)
-            load = Load(loaded, name, file_name(file))
-            announced(dataclasses.replace(loaded, notes=tuple(map(_pointing_to_load, loaded.notes))))
-            old = self.named(name)
-            if old is not None and load.is_stored_as(old, own_gains=keywords.get("gains") is None):
-                if old.radio == load.network.radio:
-                    self._latest = old.key, load.network
-                return old
-            with progress.stage(f"Loading {name}"):
-                self.store(load, replace=replace)
-        except InputError as error:
-            pointing = _pointing_to_load(str(error))
-            raise (error if pointing == str(error) else InputError(pointing)) from None
-        return catalogue.find_network(self.connection, name)
-
-
-def _differs(stored: object, asked: object) -> bool:
-    """A table or a file that is yet to be read counts as different."""
-    return not isinstance(asked, str | int | float | PatternFile | MeasuredGains) or stored != asked
+                progress.warn(str(error))
 
 
 def is_plainly_a_file(target: str) -> bool:
@@ -227,15 +250,3 @@ def stem(source: Source) -> str:
     if not name:
         raise InputError("This network does not come from a file, so it needs a name.")
     return "stdin" if name == "-" else Path(name.removesuffix(".gz")).stem
-
-
-def _pointing_to_load(message: str) -> str:
-    """Say where a flag belongs that the message names and only `load` has."""
-    names = (*FileKeywords.__annotations__, *RadioKeywords.__annotations__)
-    own = {"--replace", *(f"--{name.replace('_', '-')}" for name in names)}
-    others = [flag for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", message) if flag not in own]
-    if not others:
-        return message
-    # A message that ends in a flag has no full stop, so that the flag can be copied.
-    gap = " " if message.endswith(".") else "\n"
-    return f"{message}{gap}For {others[0]}, run `graphplat load` first, and then give the network's name."

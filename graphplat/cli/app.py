@@ -24,6 +24,7 @@ from graphplat.cli.load import generate, load
 from graphplat.cli.order import order
 from graphplat.cli.plot import plot
 from graphplat.cli.query import query
+from graphplat.cli.revisions import adopt, history, revert, update
 from graphplat.cli.simulate import simulate
 from graphplat.cli.solve import fractional, route, schedule, select
 from graphplat.cli.stored import delete, export, list_stored, show
@@ -41,6 +42,12 @@ _COMMANDS: dict[str, dict[str, Any]] = {
         "diff": diff,
         "export": export,
         "delete": delete,
+    },
+    "Changes": {
+        "update": update,
+        "adopt": adopt,
+        "history": history,
+        "revert": revert,
     },
     "Plans": {
         "schedule": schedule,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from graphplat.cli.options import JsonOption, switch
+from graphplat.cli.options import JsonOption, option, switch
 from graphplat.cli.output import print_facts, print_json, say
 from graphplat.errors import counted, some_of
 from graphplat.store.client.lean_driver import import_driver_without_pandas
@@ -59,7 +59,7 @@ def status(as_json: JsonOption = False) -> None:
 
 @app.command()
 def backup(file: BackupArgument, as_json: JsonOption = False) -> None:
-    """Write every network and run to one file, which any server can restore.
+    """Write every revision and run to one file, which any server can restore.
 
     Examples:
       graphplat db backup survey.graphplat
@@ -74,27 +74,41 @@ def backup(file: BackupArgument, as_json: JsonOption = False) -> None:
 @app.command()
 def restore(
     file: BackupArgument,
-    replace: Annotated[bool, switch("--replace", "Replace networks of the same names, and delete their runs.")] = False,
+    network: Annotated[str | None, option("Restore only this network, with its revisions and runs.", "NAME")] = None,
+    replace: Annotated[
+        bool, switch("--replace", "Delete stored networks of the same names, with their revisions and runs.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Add the networks and runs of a backup. Nothing is overwritten unless --replace.
 
     Examples:
       graphplat db restore survey.graphplat
+      graphplat db restore survey.graphplat --network city
     """
     from graphplat.api.database import Database
 
     with Database() as database:
-        contents = database.restore(file, replace=replace)
+        contents = database.restore(file, replace=replace, network=network)
     _print_contents(contents, file, "Restored", "from", as_json)
 
 
 def _print_contents(contents: "Contents", file: Path, verb: str, direction: str, as_json: bool) -> None:
     if as_json:
         more = {"simulations": contents.simulations} if contents.simulations else {}
-        print_json({"file": file, "networks": contents.networks, "runs": contents.runs, **more})
+        print_json(
+            {
+                "file": file,
+                "networks": contents.networks,
+                "revisions": contents.revisions,
+                "runs": contents.runs,
+                **more,
+            }
+        )
         return
     networks, runs = counted(len(contents.networks), "network"), counted(contents.runs, "run")
+    if contents.revisions > len(contents.networks):
+        networks += f" in {contents.revisions:,} revisions"
     rest = f", {runs} and {counted(contents.simulations, 'simulation')}" if contents.simulations else f" and {runs}"
     say(f"{verb} {networks}{rest} {direction} {file}.")
     print_facts({"Networks": some_of(contents.networks)})

@@ -136,24 +136,37 @@ def _print_report(report: "LoadReport", as_json: bool, skipped_file: Path | None
         say()
         print_table(["field", "read from"], report.columns.items())
     else:
-        print_next(
-            (["schedule", report.network], "give every link a slot"),
-            (["plot", report.network, "--out", "map.png"], "draw it"),
-        )
+        print_next(*_suggestions(report))
+
+
+def _suggestions(report: "LoadReport") -> list[tuple[list[str], str]]:
+    name = report.network
+    plot = ["plot", name, "--out", "map.png"], "draw it"
+    if not report.deployed:
+        return [(["schedule", name], "give every link a slot"), plot]
+    purpose = f"place its {counted(report.new_links, 'new link')}" if report.new_links else "find better channels"
+    return [
+        (["audit", name, "--deployed"], "check its radios as they are tuned"),
+        (["assign", name, "--spectrum", "spectrum.csv"], purpose),
+        plot,
+    ]
 
 
 def print_loaded(report: "LoadReport") -> None:
     heading = {
         "stored": "Stored {}",
-        "replaced": "Replaced {}",
+        "replaced": "Stored {} as revision {}",
         "reused": "Already stored, with the same content, as {}",
         "dry_run": "Dry run of {}, with nothing stored",
-    }[report.action].format(report.network)
+    }[report.action].format(report.network, report.revision)
     say(f"{heading}: {counted(report.links, 'link')} on {counted(report.nodes, 'node')}", "bold")
+    would = {"replaced": f"become revision {report.revision}", "reused": "change nothing: it is stored already"}
     print_facts(
         {
             "conflicts": conflict_graph(report.edges, report.gamma),
             "virtual links": report.virtual_links or None,
             "radio": radio_summary(report.radio),
+            "assumed": ", ".join(report.assumed),
+            "it would": would.get(report.would) if report.action == "dry_run" else None,
         }
     )

@@ -40,11 +40,14 @@ def listed_numbers(flag: str, text: str, example: str) -> list[float]:
 
 
 NetworkArgument = Annotated[
-    str, typer.Argument(metavar="NETWORK", help="A stored network, or a file to load first under its stem.")
+    str,
+    typer.Argument(
+        metavar="NETWORK", help="A stored network, NAME@N for a revision, or a file to store under its stem."
+    ),
 ]
 StoredArgument = Annotated[str, typer.Argument(metavar="NAME_OR_RUN", help="A network's name or a run's id.")]
 JsonOption = Annotated[bool, switch("--json", "Print one JSON object on standard output.")]
-ReplaceOption = Annotated[bool, switch("--replace", "Replace a network of this name, and delete its runs.")]
+ReplaceOption = Annotated[bool, switch("--replace", "Store it as the next revision of the network of this name.")]
 
 READING, _SEARCH = "Reading", "Search"
 _METAVARS = {"": "X", "m": "METRES", "°": "DEGREES", "%": "PERCENT"}
@@ -79,7 +82,7 @@ class FileOptions(TextOptions, total=False):
     """For a file in place of NETWORK."""
 
     replace: Annotated[
-        bool, switch("--replace", "Let a file replace another network of its name, with its runs.", READING)
+        bool, switch("--replace", "Let a file be the next revision of the network of its name.", READING)
     ]
 
 

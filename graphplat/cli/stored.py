@@ -1,6 +1,8 @@
 """The commands on what is stored: list, show, export and delete."""
 
+import shlex
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -38,17 +40,24 @@ def list_stored(as_json: JsonOption = False) -> None:
       graphplat list
       graphplat list --json
     """
-    with _database() as database:
+    with lean_database() as database:
         networks, runs, simulations = database.networks(), database.runs(), database.simulations()
+        for stray in database.strays():
+            progress.warn(f"The {stray.kind} {stray.name!r} is not listed. {stray.reason}")
+    counts = Counter(run.pinned_network.rpartition("@")[0] for run in runs)
     if as_json:
-        print_json({"networks": list(map(_network_json, networks)), **_results_json(runs, simulations)})
+        listed = [{**network_json(one), "runs": counts[one.name]} for one in networks]
+        print_json({"networks": listed, **_results_json(runs, simulations)})
     elif not networks:
         say("Nothing is stored yet.")
         print_next((["demo"], "try a small network"), (["load", "links.csv"], "store your own"))
     else:
         print_table(
-            ["network", "links", "nodes", "edges", "runs", "stored"],
-            [(one.name, one.links, one.nodes, one.edges, one.runs, local_time(one.created)) for one in networks],
+            ["network", "revision", "links", "nodes", "edges", "runs", "stored"],
+            [
+                (one.name, one.revision, one.links, one.nodes, one.edges, counts[one.name], local_time(one.created))
+                for one in networks
+            ],
         )
         _print_runs(runs[-_LATEST:])
         _say_if_cut(len(runs), "runs")
@@ -63,12 +72,12 @@ def show(name: StoredArgument, as_json: JsonOption = False) -> None:
       graphplat show city
       graphplat show schedule-3fa9c2 --json
     """
-    with _database() as database:
+    with lean_database() as database:
         from graphplat.store.catalogue import NetworkInfo, SimulationInfo
 
         found = database.find(name)
         if isinstance(found, NetworkInfo):
-            _show_network(found, database.runs(found.name), database.simulations(found.name), as_json)
+            _show_network(found, database.runs(name), database.simulations(name), as_json)
         elif isinstance(found, SimulationInfo):
             _show_simulation(found, as_json)
         elif as_json:
@@ -97,7 +106,7 @@ def export(
       graphplat export city --out city.dimacs --gamma 2
       graphplat export schedule-3fa9c2 --out plan.xlsx
     """
-    with _database() as database, progress.stage(f"Exporting {name}"):
+    with lean_database() as database, progress.stage(f"Exporting {name}"):
         database.export(name, out, conflicts=conflicts, gamma=gamma, flows=flows)
     if as_json:
         print_json({"name": name, "out": out, "flows": flows})
@@ -110,33 +119,36 @@ def delete(
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.", metavar="")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Delete a run, a simulation, or a network with all of those.
+    """Delete a run, a simulation, an older revision, or a network with all of those.
 
     Examples:
       graphplat delete schedule-3fa9c2
+      graphplat delete city@1
       graphplat delete city --yes
     """
-    with _database() as database:
-        from graphplat.store.catalogue import NetworkInfo, RunInfo, SimulationInfo, counted_results
+    with lean_database() as database:
+        from graphplat.store.catalogue import NetworkInfo, RunInfo, Stray, counted_results
 
-        found = database.find(name)
-        kind = {NetworkInfo: "network", RunInfo: "run", SimulationInfo: "simulation"}[type(found)]
-
-        def named(runs: int) -> str:
-            results = f" with its {counted_results(runs, found.simulations)}" if isinstance(found, NetworkInfo) else ""
-            return f"{kind} {name}{results}"
-
+        *_, last = doomed = database.doomed(name)
+        kind, results = (
+            last.kind if isinstance(last, Stray) else "run" if isinstance(last, RunInfo) else "simulation",
+            "",
+        )
+        if revisions := [one for one in doomed if isinstance(one, NetworkInfo)]:
+            kind = "network" if revisions[-1].latest else "revision"
+            counts = counted_results(sum(one.runs for one in revisions), sum(one.simulations for one in revisions))
+            results = f" with its {f'{len(revisions):,} revisions, ' if len(revisions) > 1 else ''}{counts}"
         if not yes:
-            _confirm(named(found.runs if isinstance(found, NetworkInfo) else 1))
+            _confirm(f"{kind} {name}{results}")
         with progress.stage(f"Deleting {name}"):
             runs = database.delete(name)
     if as_json:
         print_json({"deleted": name, "kind": kind, "runs": runs})
     else:
-        say(f"Deleted {named(runs)}.")
+        say(f"Deleted {kind} {name}{results}.")
 
 
-def _database() -> "Database":
+def lean_database() -> "Database":
     import_driver_without_pandas()
     from graphplat.api.database import Database
 
@@ -155,7 +167,7 @@ def _show_network(
     info: "NetworkInfo", runs: list["RunInfo"], simulations: list["SimulationInfo"], as_json: bool
 ) -> None:
     if as_json:
-        print_json({**_network_json(info), **_results_json(runs, simulations)})
+        print_json({**network_json(info), **_results_json(runs, simulations)})
         return
     say(f"Network {info.name}: {counted(info.links, 'link')} on {counted(info.nodes, 'node')}", "bold")
     exponent = f", with δ {shown(info.delta)}" if info.gamma is not None else ""
@@ -165,12 +177,25 @@ def _show_network(
             "conflicts": conflict_graph(info.edges, info.gamma) + exponent,
             "virtual links": info.virtual_links or None,
             "radio": radio_summary(info.radio),
+            "assumed": ", ".join(info.assumed),
+            "converted": _converted(info),
+            "revision": f"{info.revision}" + (f" ({info.note})" if info.note else "") if info.revision > 1 else None,
             "source": info.source,
             "stored": f"{local_time(info.created)}, by graphplat {info.version}",
         }
     )
     _print_runs(runs)
     _print_simulations(simulations)
+
+
+def _converted(info: "NetworkInfo") -> str | None:
+    if info.converted_from is None:
+        return None
+    name = shlex.quote(info.base_name)
+    return (
+        f"from graphplat {info.converted_from}, and keeps the model that its settings gave it. For all its columns to "
+        f"count, load its file again with --name {name} --replace, or first write one with `graphplat export`."
+    )
 
 
 def _show_simulation(info: "SimulationInfo", as_json: bool) -> None:
@@ -217,8 +242,11 @@ def _result(run: "RunInfo") -> str:
     return result if run.goal == "slots" else f"{run.goal} {result}"
 
 
-def _network_json(info: "NetworkInfo") -> dict[str, Any]:
-    names = ("name", "links", "nodes", "edges", "virtual_links", "runs", "gamma", "delta", "source", "created")
+def network_json(info: "NetworkInfo") -> dict[str, Any]:
+    names = (
+        *("name", "revision", "note", "links", "nodes", "edges", "virtual_links", "runs", "gamma", "delta"),
+        *("source", "created", "assumed", "converted_from"),
+    )
     return {"network": info.name, **{name: getattr(info, name) for name in names}, "radio": radio_settings(info.radio)}
 
 
@@ -228,5 +256,5 @@ def _results_json(runs: list["RunInfo"], simulations: list["SimulationInfo"]) ->
 
 
 def _run_json(run: "RunInfo") -> dict[str, Any]:
-    names = ("network", "problem", "goal", "method", "objective", "bound", "feasible", "worst_margin_db")
+    names = ("network", "revision", "problem", "goal", "method", "objective", "bound", "feasible", "worst_margin_db")
     return {"run": run.id, **{name: getattr(run, name) for name in (*names, "power_range_db", "seconds", "created")}}

@@ -1,5 +1,6 @@
 """Names for the array types in signatures."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,11 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Texts = NDArray[np.object_]
+
+
+def objects(values: Iterable[Any]) -> Texts:
+    """An array of one dimension, even when the values are lists."""
+    return np.fromiter(values, dtype=object)
 
 
 def spans(starts: Ints, counts: Ints) -> Ints:

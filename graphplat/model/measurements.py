@@ -53,7 +53,7 @@ class MeasuredGains:
         return hashlib.sha256(ascii(sorted(rows)).encode()).hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
-        columns = {name: getattr(self, name).tolist() for name in _COLUMNS}
+        columns = {name: getattr(self, name) for name in _COLUMNS}
         return {"name": self.name, **columns, "measured_at_dbm": self.measured_at_dbm}
 
     @classmethod

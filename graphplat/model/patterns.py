@@ -30,10 +30,7 @@ class PatternFile:
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> PatternFile:
         cuts = ("horizontal_db", "vertical_db")
-        patterns = (
-            Pattern(**{"plain_sum": True, **one, **{cut: tuple(one[cut]) for cut in cuts}})
-            for one in values["patterns"]
-        )
+        patterns = (Pattern(**{**one, **{cut: tuple(one[cut]) for cut in cuts}}) for one in values["patterns"])
         return cls(values["name"], tuple(patterns))
 
 

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from graphplat.errors import DatabaseError, InputError, counted, unknown_name
 from graphplat.model.radio import Radio
-from graphplat.store.client.connection import Connection
-from graphplat.store.layout import Kind, key_of, vertex_id
-from graphplat.store.radios.settings import stored_radio
+from graphplat.store.client.connection import Connection, Row
+from graphplat.store.layout import Kind, key_of, run, vertex_id
+from graphplat.store.radios.settings import edited_settings, listed_radio
 from graphplat.store.statements import statement
 
+if TYPE_CHECKING:
+    from neo4j import ManagedTransaction
+
+_REVISION = re.compile(r"(.+)@([0-9]{1,9})", re.DOTALL)
 LONGEST_NAME = 200
 
 
@@ -25,8 +30,13 @@ class GoneError(DatabaseError):
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkInfo:
-    name: str
-    key: int  # changes when the network is replaced
+    """One revision of a network. Its runs and simulations are those on this revision."""
+
+    name: str  # such as city for the latest revision, and city@1 for an older one
+    key: int  # of its graph: another revision has another
+    revision: int
+    latest: bool
+    note: str | None
     links: int
     nodes: int
     edges: int
@@ -41,13 +51,31 @@ class NetworkInfo:
     source: str
     created: str  # ISO 8601, in UTC
     version: str
+    assumed: tuple[str, ...]
+    converted_from: str | None  # the release that stored it in an older format, whose model it keeps
+    store_gamma: float = field(repr=False)
+    max_edges: float = field(repr=False)
+    lineage: int = field(repr=False)  # the same for all revisions of a network
+    digest: str = field(repr=False)  # of its graph as it was written
+    looks_edited: bool = field(repr=False, compare=False)  # by its settings and its count of links
+
+    @property
+    def base_name(self) -> str:
+        return self.name if self.latest else self.name.rpartition("@")[0] or self.name
+
+    @property
+    def pinned(self) -> str:
+        """A name that still means this revision when there are later ones."""
+        return f"{self.base_name}@{self.revision}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunInfo:
     id: str
     key: int
-    network: str
+    network: str  # the name of its own revision
+    revision: int
+    pinned_network: str = field(repr=False)  # NAME@N, which means that revision whatever follows
     problem: str
     goal: str
     method: str
@@ -60,6 +88,7 @@ class RunInfo:
     transmissions: int
     seconds: float
     settings: dict[str, Any]
+    assumed: tuple[str, ...]
     radio: Radio
     created: str
     version: str
@@ -71,7 +100,9 @@ class SimulationInfo:
 
     id: str
     key: int
-    network: str
+    network: str  # the name of its own revision
+    revision: int
+    pinned_network: str = field(repr=False)
     run: str | None
     policy: str
     method: str | None
@@ -102,41 +133,104 @@ class SimulationInfo:
     version: str
 
 
+class Stray(NamedTuple):
+    """A Network, Run or Simulation that has graphplat's label, and that graphplat cannot read."""
+
+    kind: str
+    name: str
+    element: str
+    old: bool  # it has an older format
+
+    @property
+    def reason(self) -> str:
+        delete = f"`graphplat delete {self.name}` deletes it."
+        if self.old:
+            return f"It has an older format, and could not be converted. {delete}"
+        if self.kind == "run":
+            return f"It was made in Cypher, so it has no audit. `graphplat import` stores a plan as a run, and {delete}"
+        return f"It was made in Cypher, or has lost its GraphplatSnapshot. {delete}"
+
+
 Info: TypeAlias = NetworkInfo | RunInfo | SimulationInfo
+ResultInfo = TypeVar("ResultInfo", RunInfo, SimulationInfo)
 
 
 def list_networks(connection: Connection) -> list[NetworkInfo]:
-    """By name."""
-    return [network_info(row) for row in connection.read(statement("store/list_networks"), name=None)]
+    """The latest revision of each, by name."""
+    return _networks(connection)
+
+
+def list_revisions(connection: Connection, info: NetworkInfo) -> list[NetworkInfo]:
+    """All of this network's, the oldest first."""
+    return _networks(connection, lineage=info.lineage)
+
+
+def networks_in(tx: ManagedTransaction, name: str | None = None, lineage: int | None = None) -> list[NetworkInfo]:
+    return list(map(_network_info, run(tx, "list_networks", name=name, lineage=lineage)))
+
+
+def network_named(connection: Connection, name: str) -> NetworkInfo | None:
+    """NAME is the latest revision, and NAME@1 the first. A revision that a network lacks is an error."""
+    for info in _networks(connection, name=name):
+        return info
+    if not (match := _REVISION.fullmatch(name)) or not (latest := _networks(connection, name=match[1])):
+        return None
+    if latest[0].revision == int(match[2]) and latest[0].latest:
+        return latest[0]
+    revisions = {info.revision: info for info in list_revisions(connection, latest[0])}
+    if int(match[2]) not in revisions:
+        raise InputError(f"{match[1]!r} has no revision {match[2]}. `graphplat history {match[1]}` lists those it has.")
+    return revisions[int(match[2])]
 
 
 def find_network(connection: Connection, name: str) -> NetworkInfo:
-    for row in connection.read(statement("store/list_networks"), name=name):
-        return network_info(row)
-    raise unknown_name("network", name, (info.name for info in list_networks(connection)))
+    if (info := network_named(connection, name)) is None:
+        raise not_found(connection, "network", name, [one.name for one in list_networks(connection)])
+    return info
 
 
-def list_runs(connection: Connection, network_name: str | None = None) -> list[RunInfo]:
-    """The oldest first."""
-    return [_run_info(row) for row in connection.read(statement("store/list_runs"), network=network_name, id=None)]
+def list_runs(connection: Connection, of: NetworkInfo | None = None, *, every_revision: bool = False) -> list[RunInfo]:
+    """Those of all networks, or `of` one revision. The oldest first."""
+    return _results(connection, RunInfo, of, every_revision)
 
 
 def find_run(connection: Connection, run_id: str) -> RunInfo:
-    for row in connection.read(statement("store/list_runs"), network=None, id=run_id):
-        return _run_info(row)
-    raise unknown_name("run", run_id, (info.id for info in list_runs(connection)))
+    for info in _results(connection, RunInfo, result_id=run_id):
+        return info
+    raise not_found(connection, "run", run_id, [one.id for one in list_runs(connection)])
 
 
-def list_simulations(connection: Connection, network_name: str | None = None) -> list[SimulationInfo]:
-    """The oldest first."""
-    rows = connection.read(statement("store/list_simulations"), network=network_name, id=None)
-    return [SimulationInfo(**_result_fields(SimulationInfo, row)) for row in rows]
+def list_simulations(
+    connection: Connection, of: NetworkInfo | None = None, *, every_revision: bool = False
+) -> list[SimulationInfo]:
+    """As `list_runs`."""
+    return _results(connection, SimulationInfo, of, every_revision)
 
 
 def find_simulation(connection: Connection, simulation_id: str) -> SimulationInfo:
-    for row in connection.read(statement("store/list_simulations"), network=None, id=simulation_id):
-        return SimulationInfo(**_result_fields(SimulationInfo, row))
-    raise unknown_name("simulation", simulation_id, (info.id for info in list_simulations(connection)))
+    for info in _results(connection, SimulationInfo, result_id=simulation_id):
+        return info
+    raise not_found(connection, "simulation", simulation_id, [one.id for one in list_simulations(connection)])
+
+
+def result_named(connection: Connection, name: str) -> RunInfo | SimulationInfo | None:
+    for run_info in _results(connection, RunInfo, result_id=name):
+        return run_info
+    return next(iter(_results(connection, SimulationInfo, result_id=name)), None)
+
+
+def list_strays(connection: Connection) -> list[Stray]:
+    """Without the results of a network that is itself one."""
+    rows = connection.read(statement("store/list_strays"))
+    kept = (row for row in rows if row["kind"] == "network" or not row["old"])
+    return [Stray(*(row[name] for name in Stray._fields)) for row in kept]
+
+
+def not_found(connection: Connection, kind: str, name: str, known: list[str]) -> InputError:
+    for stray in list_strays(connection):
+        if stray.name == name:
+            return InputError(f"graphplat cannot read the {stray.kind} {name!r}. {stray.reason}")
+    return unknown_name(kind, name, known)
 
 
 def counted_results(runs: int, simulations: int) -> str:
@@ -155,20 +249,28 @@ def check_name(name: str | None) -> str:
     return name
 
 
-def name_taken(info: NetworkInfo) -> InputError:
-    lost = (
-        f", which deletes its {counted_results(info.runs, info.simulations)}" if info.runs or info.simulations else ""
-    )
-    return InputError(f"There is already a network {info.name!r}. Choose another name, or give --replace{lost}.")
+def check_new_name(name: str) -> None:
+    if match := _REVISION.fullmatch(name):
+        raise InputError(f"{name!r} cannot name a new network, since it means a revision of {match[1]!r}. Give --name.")
 
 
-def gone(info: Info) -> GoneError:
-    if not isinstance(info, NetworkInfo):
-        kind = "Run" if isinstance(info, RunInfo) else "Simulation"
-        return GoneError(f"{kind} {info.id!r} was deleted while this command was using it.")
-    return GoneError(
-        f"Network {info.name!r} was replaced or deleted while this command was using it. Nothing was stored."
+def name_taken(name: str) -> InputError:
+    return InputError(
+        f"There is already a network {name!r}. Choose another name, or give --replace for its next revision."
     )
+
+
+def label_of(info: Info | Stray) -> str:
+    match info:
+        case NetworkInfo():
+            return f"Network {info.name!r}"
+        case Stray():
+            return f"{info.kind.title()} {info.name!r}"
+    return f"{'Run' if isinstance(info, RunInfo) else 'Simulation'} {info.id!r}"
+
+
+def gone(info: Info | Stray) -> GoneError:
+    return GoneError(f"{label_of(info)} was replaced or deleted while this command was using it. Nothing was stored.")
 
 
 @contextmanager
@@ -201,19 +303,41 @@ def to_json(value: Any) -> str:
     return json.dumps(value, default=lambda item: item.tolist())
 
 
-def network_info(row: dict[str, Any]) -> NetworkInfo:
-    return NetworkInfo(**_fields(NetworkInfo, row["head"], runs=row["runs"], simulations=row["simulations"]))
+def _networks(connection: Connection, name: str | None = None, lineage: int | None = None) -> list[NetworkInfo]:
+    return list(map(_network_info, connection.read(statement("store/list_networks"), name=name, lineage=lineage)))
 
 
-def _run_info(row: dict[str, Any]) -> RunInfo:
-    return RunInfo(**_result_fields(RunInfo, row))
+def _network_info(row: Row) -> NetworkInfo:
+    head = row["head"]
+    values = _fields(NetworkInfo, head, runs=row["runs"], simulations=row["simulations"])
+    values |= {name: head[f"graphplat_{name}"] for name in ("revision", "latest", "lineage", "digest")}
+    values["looks_edited"] = row["held"] != head.get("links") or bool(edited_settings(head, values["radio"]))
+    return NetworkInfo(**values)
 
 
-def _result_fields(record: type, row: dict[str, Any]) -> dict[str, Any]:
-    found = _fields(record, row["head"], network=row["network"], settings=json.loads(row["head"]["settings"]))
-    return found | {"assumed": tuple(found["assumed"] or ())} if "assumed" in found else found
+def _results(
+    connection: Connection,
+    kind: type[ResultInfo],
+    of: NetworkInfo | None = None,
+    every_revision: bool = False,
+    result_id: str | None = None,
+) -> list[ResultInfo]:
+    names = ["graphplat_id", "graphplat_radio", *(one.name for one in fields(kind))]
+    text = statement("store/list_runs" if kind is RunInfo else "store/list_simulations")
+    found = []
+    for row in connection.read(text, lineage=of and of.lineage, id=result_id, names=names):
+        if of is None or every_revision or row["revision"] == of.revision:
+            head = dict(zip(names, row["values"], strict=True))
+            place = {name: row[name] for name in ("network", "revision", "pinned_network")}
+            found.append(kind(**_fields(kind, head, **place, settings=json.loads(head["settings"] or "{}"))))
+    return found
 
 
-def _fields(record: type, head: dict[str, Any], **known: Any) -> dict[str, Any]:
-    stored = {field.name: head.get(field.name) for field in fields(record)}
-    return {**stored, "key": key_of(head["graphplat_id"]), "radio": stored_radio(head), **known}
+def _fields(record: type, head: Row, **known: Any) -> dict[str, Any]:
+    stored = {one.name: head.get(one.name) for one in fields(record)}
+    known |= {
+        "key": key_of(head["graphplat_id"]),
+        "radio": listed_radio(head),
+        "assumed": tuple(head.get("assumed") or ()),
+    }
+    return stored | known

@@ -1,6 +1,6 @@
 """How stored vertices are numbered, and the version of the stored format.
 
-A network, run or simulation has a key, and each of its vertices a `graphplat_id` made of that key, the vertex's kind
+A revision, run or simulation has a key, and each of its vertices a `graphplat_id` made of that key, the vertex's kind
 and its position. One index on that number finds a single vertex, a page of one kind, or all that a key owns. "Vertex"
 is used for Neo4j's nodes throughout the store, since a node is a radio site here.
 """
@@ -20,14 +20,14 @@ from graphplat.version import __version__
 if TYPE_CHECKING:
     from neo4j import ManagedTransaction
 
-# The newest. A database, a backup and each head has the oldest that can hold it, so that older releases still read it.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+INTERNAL_PREFIX = "graphplat_"
 KEY_BITS, KIND_BITS, POSITION_BITS = 31, 4, 28
 # One more than the cores, since a thread spends part of its time waiting for the disk.
 THREADS = min(4, (os.cpu_count() or 1) + 1)
 RELATIONSHIP_TYPES = (
     *("HAS", "HAS_SPARE", "SENDS", "TO", "ADJACENT", "OF", "SENDS_ON", "RECEIVES_ON", "AT"),
-    *("ON", "IN", "FOR", "CARRIES", "HEARS", "INTERFERES", "HAS_QUEUE"),
+    *("ON", "IN", "FOR", "CARRIES", "HEARS", "INTERFERES", "HAS_QUEUE", "GRAPHPLAT_KEEPS"),
 )
 
 
@@ -45,6 +45,7 @@ class Kind(IntEnum):
     QUEUE = 8
     SAMPLE = 9
     TRIAL = 10
+    GRAPHPLAT_SNAPSHOT = 11
     HEAD = 15  # the Network, Run or Simulation itself
 
     @property
@@ -53,6 +54,10 @@ class Kind(IntEnum):
 
 
 MEMBERS = tuple(kind for kind in Kind if kind not in (Kind.TICKET, Kind.HEAD))
+LABELS = (
+    *(kind.label for kind in MEMBERS),
+    *("Network", "Run", "Simulation", "Graphplat", "GraphplatStore", "GraphplatDraft", "GraphplatRemnant"),
+)
 
 
 def new_key() -> int:
@@ -67,6 +72,14 @@ def vertex_id(key: int, kind: Kind, position: Any = 0) -> Any:
 
 def key_of(vertex: int) -> int:
     return vertex >> (KIND_BITS + POSITION_BITS)
+
+
+def kind_of_vertex(vertex: int) -> Kind:
+    return Kind((vertex >> POSITION_BITS) % 2**KIND_BITS)
+
+
+def position_of(vertex: Any) -> Any:
+    return vertex % 2**POSITION_BITS
 
 
 def span(key: int, kind: Kind) -> dict[str, int]:
@@ -91,7 +104,7 @@ def run(tx: ManagedTransaction, name: str, /, **parameters: Any) -> list[dict[st
     return [dict(record.items()) for record in tx.run(statement(f"store/{name}"), parameters)]
 
 
-def lock_store(tx: ManagedTransaction, needed_version: int = 1) -> None:
+def lock_store(tx: ManagedTransaction) -> None:
     """Wait for the one lock under which networks and runs appear, vanish and change hands. It lasts to the commit."""
-    [store] = run(tx, "lock_store", format_version=needed_version)
+    [store] = run(tx, "lock_store", format_version=FORMAT_VERSION)
     refuse_newer(store["format_version"])

@@ -11,13 +11,18 @@ from graphplat.store.writing.drafts import sweep
 _INDEXES = {"graphplat_id": "create_id_index", "graphplat_store": "create_store_constraint"}
 
 
-def prepare(connection: Connection, *, writing: bool = False) -> None:
-    """Refuse a newer format, and clear what dead writers left. Only `writing` makes anything in a new database."""
-    for store in connection.read(statement("store/format_version")):
+def prepare(connection: Connection, *, writing: bool = False) -> bool:
+    """Refuse a newer format, and clear what dead writers left. Only `writing` makes anything in a new database.
+
+    Returns whether some network has an older format.
+    """
+    stores = connection.read(statement("store/format_version"))
+    for store in stores:
         refuse_newer(store["format_version"])
     if writing:
         _create_indexes(connection)
     sweep(connection)
+    return any(store["has_older"] for store in stores)
 
 
 def _create_indexes(connection: Connection) -> None:

@@ -13,8 +13,7 @@ from graphplat.model.space import Space
 from graphplat.store.audit.engine import cypher_audit
 from graphplat.store.catalogue import find_network
 from graphplat.store.queries.running import run_query
-from graphplat.store.runs.saving import save_run
-from tests.store.samples import store
+from tests.store.samples import store, store_run
 
 SPACES = ("flat", "earth", "matrix")
 
@@ -71,7 +70,7 @@ def stored_run(connection, network, table, **fields):
     figures = dict.fromkeys(("objective", "bound", "worst_margin_db", "power_range_db", "seconds"), 0.0)
     kind = {"problem": "schedule", "goal": "slots", "method": "graph", "bound_reason": "", "feasible": True}
     plan = Plan(transmissions=transmissions, radio=network.radio, **{**figures, **kind, **fields})
-    return save_run(connection, find_network(connection, network.name), plan)
+    return store_run(connection, find_network(connection, network.name), plan)
 
 
 def agreed(connection, network, table, **rules):

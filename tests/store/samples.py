@@ -1,12 +1,12 @@
 """Networks and plans that use every part of the stored format, and checks on what a database holds."""
 
+from collections.abc import Mapping
 from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
 
 from graphplat.conflict.adjacency import f_adjacency, why_no_graph
-from graphplat.conflict.ordering import ranks
 from graphplat.model.link_table import LinkTable
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
@@ -15,7 +15,12 @@ from graphplat.model.radio import Radio
 from graphplat.model.rates import RateLevel, RateTable
 from graphplat.model.simulation import Simulation
 from graphplat.model.space import Space
+from graphplat.store import catalogue
+from graphplat.store.networks.adjacency import Adjacency
+from graphplat.store.networks.reading import fetch_network
 from graphplat.store.networks.saving import save_network
+from graphplat.store.runs.reading import read_plan
+from graphplat.store.runs.saving import save_run
 from tests.networks import scattered
 
 NAN = float("nan")
@@ -72,8 +77,18 @@ def edges_of(network):
     return None if why_no_graph(network) else f_adjacency(network, 8.0)
 
 
-def store(connection, network, **options):
-    return save_network(connection, network, edges_of(network), ranks(network), **options)
+def store(connection, network, replace=False, **history):
+    after = catalogue.network_named(connection, network.name) if replace else None
+    return save_network(connection, Adjacency(network, 8.0), after=after, **history)
+
+
+def store_run(connection, info, plan):
+    return save_run(connection, info, plan, fetch_network(connection, info))
+
+
+def fetch_plan(connection, run_id):
+    run = catalogue.find_run(connection, run_id)
+    return read_plan(connection, run, fetch_network(connection, catalogue.find_network(connection, run.network)))
 
 
 def plan_for(network, routed=False):
@@ -112,7 +127,7 @@ def plan_for(network, routed=False):
         worst_margin_db=np.inf if routed else 0.25,
         power_range_db=12.0,
         seconds=0.5,
-        radio=replace(network.radio, margin_db=3.0),
+        radio=network.radio.changed(margin_db=3.0),
         settings={"seed": 7, "gamma": 2.5, "tau": None, "power": "oblivious", "alpha": "clashes", "tried": [1, 2]},
         skipped_links=(links[2],) if routed else (),
         requests=pd.DataFrame(requests) if routed else None,
@@ -161,7 +176,7 @@ def assert_same(found, expected):
     elif isinstance(expected, np.ndarray):
         assert found.dtype == expected.dtype
         assert repr(found.tolist()) == repr(expected.tolist())
-    elif isinstance(expected, dict):
+    elif isinstance(expected, Mapping):
         assert list(found) == list(expected)
         for name in expected:
             assert_same(found[name], expected[name])
@@ -176,9 +191,12 @@ def one(connection, text, /, **parameters):
 
 
 def census(connection):
-    """How many vertices have each set of labels, and how many relationships each type."""
-    vertices = connection.read("MATCH (n) WHERE NOT n:GraphplatStore RETURN labels(n) AS labels, count(*) AS count")
-    relationships = connection.read("MATCH ()-[r]->() RETURN [type(r)] AS labels, count(*) AS count")
+    """How many vertices have each set of labels, and how many relationships each type. Snapshots count only astray."""
+    vertices = connection.read(
+        """MATCH (n) WHERE NOT n:GraphplatStore AND NOT (n:GraphplatSnapshot AND (n)<--())
+        RETURN labels(n) AS labels, count(*) AS count"""
+    )
+    relationships = connection.read("MATCH ()-[r:!GRAPHPLAT_KEEPS]->() RETURN [type(r)] AS labels, count(*) AS count")
     counts = {}
     for row in vertices + relationships:
         name = ":".join(sorted(set(row["labels"]) - {"Graphplat"})) or "unlabelled"

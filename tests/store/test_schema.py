@@ -6,13 +6,12 @@ import pytest
 
 from graphplat.errors import DatabaseError
 from graphplat.store import catalogue
+from graphplat.store.deleting import delete
 from graphplat.store.networks.reading import fetch_edges, fetch_network
-from graphplat.store.networks.saving import delete_network, save_analysis
-from graphplat.store.runs.reading import fetch_plan
-from graphplat.store.runs.saving import save_run
+from graphplat.store.networks.saving import save_analysis
 from graphplat.store.schema import prepare
 from graphplat.store.statements import CYPHER_FOLDER, statement
-from tests.store.samples import assert_same, census, flat, one, plan_for, store
+from tests.store.samples import assert_same, census, fetch_plan, flat, one, plan_for, store, store_run
 
 FOREIGN = """
 MATCH (vertex) WHERE vertex.theirs
@@ -27,7 +26,7 @@ def test_data_of_others_is_neither_read_nor_changed(connection, caplog):
         (:Run {id: 'r', theirs: true})-[:ON]->(network), (:Node {id: 'n0', theirs: true})"""
     )
     info = store(connection, flat())
-    plan = save_run(connection, info, plan_for(flat()))
+    plan = store_run(connection, info, plan_for(flat()))
     connection.write(
         """MATCH (network:Network:Graphplat)-[:HAS]->(link {id: 'l0'})-[:IN]->(slot)
         MATCH (a:Node {id: 'n4'}), (b:Node {id: 'n5'})
@@ -42,7 +41,7 @@ def test_data_of_others_is_neither_read_nor_changed(connection, caplog):
     assert len(fetch_edges(connection, info)) == info.edges
     assert_same(fetch_plan(connection, plan.run), plan)
 
-    delete_network(connection, store(connection, flat(), replace=True))
+    delete(connection, info)
     assert connection.read(FOREIGN) == theirs
     assert one(connection, "MATCH (a)-[fibre:FIBRE]->(b) RETURN [a.id, fibre.km, b.id]") == ["n4", 3, "n5"]
     assert census(connection) == {
@@ -52,7 +51,7 @@ def test_data_of_others_is_neither_read_nor_changed(connection, caplog):
     assert "GraphplatRemnant" in caplog.text
 
     connection.write("MATCH ()-[fibre:FIBRE]->() DELETE fibre")
-    delete_network(connection, store(connection, flat()))
+    delete(connection, store(connection, flat()))
     assert census(connection)["GraphplatRemnant"] == 3
 
 
@@ -67,17 +66,17 @@ def test_reading_leaves_no_trace_and_writing_indexes_only_its_own_labels(connect
 
 def test_a_newer_format_is_refused_untouched(connection):
     info = store(connection, flat())
-    connection.write("MATCH (store:GraphplatStore) SET store.format_version = 3")
+    connection.write("MATCH (store:GraphplatStore) SET store.format_version = 4")
     connection.write("CREATE (:GraphplatDraft {key: 1, writer: 'dead', machine: 'far', renewed: 0})")
     before = census(connection)
     for attempt in (
         lambda: prepare(connection),
         lambda: store(connection, flat("new")),
-        lambda: save_run(connection, info, plan_for(flat())),
+        lambda: store_run(connection, info, plan_for(flat())),
         lambda: save_analysis(connection, info, {}),
-        lambda: delete_network(connection, info),
+        lambda: delete(connection, info),
     ):
-        with pytest.raises(DatabaseError, match=r"format version 3.*Upgrade"):
+        with pytest.raises(DatabaseError, match=r"format version 4.*Upgrade"):
             attempt()
     assert census(connection) == before
 
@@ -92,7 +91,7 @@ def test_no_statement_scans_the_stored_graph(connection, links):
 
     prepare(connection, writing=True)
     if links:
-        save_run(connection, store(connection, flat(count=links)), plan_for(flat(count=links)))
+        store_run(connection, store(connection, flat(count=links)), plan_for(flat(count=links)))
     connection.write("CALL db.prepareForReplanning()")
     few = r"NodeByLabelScan \w+:(Network|Run|Simulation|GraphplatDraft|GraphplatStore|GraphplatRemnant)$"
     for file in (CYPHER_FOLDER / "store").iterdir():

@@ -81,7 +81,7 @@ def _report(report: LoadReport) -> Content:
     done = {
         "dry_run": f"Nothing was stored. {report.network} would load as {size}.",
         "reused": f"{report.network} was already stored with the same content: {size}.",
-        "replaced": f"Replaced {report.network} and deleted its {counted(report.replaced_runs, 'run')}: {size}.",
+        "replaced": f"Stored {report.network} as revision {report.revision}: {size}.",
     }.get(report.action, f"Loaded {report.network}: {size}.")
     onwards = row(link_button("Solve it", view.on("solve"), primary=True), link_button("Open the map", view.on("map")))
     understood = pd.DataFrame(report.columns.items(), columns=["Field", "Read from"])

@@ -30,7 +30,7 @@ def read_radios(fields: Fields, prefix: str) -> tuple[Ints | None, Texts | None]
     lists = []
     for code, cell in enumerate(cells):
         try:
-            lists.append(_channel_lists(cell))
+            lists.append(channel_lists(cell))
         except ValueError:
             why = f"is not a list of up to {MOST_CHANNELS} channel numbers, such as 1 6 11, or 1 6 11 / 36 40"
             raise fields.bad_cell(int((which == code).argmax()), field, why) from None
@@ -45,7 +45,7 @@ def read_radios(fields: Fields, prefix: str) -> tuple[Ints | None, Texts | None]
     return antennas, objects(own[:1] if own and len(set(own)) == 1 else own for own in lists)[which]
 
 
-def _channel_lists(cell: str) -> ChannelLists | None:
+def channel_lists(cell: str) -> ChannelLists | None:
     """From "1 6 11", "1,6,11", "[1, 6, 11]" or "36-40", and several of those."""
     lists = tuple(map(_channel_list, [cell] if _BARE_SLASHES.fullmatch(cell) else _BETWEEN_ANTENNAS.split(cell)))
     if lists == ((),):

@@ -106,6 +106,18 @@ class Connection:
                 time.sleep(pause_s * random.uniform(0.5, 1.5))
                 pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
 
+    def last_write(self) -> frozenset[str] | None:
+        """A mark that changes whenever any client commits a write. Later reads see at least what it stands for."""
+        try:
+            # With no bookmark to start from, the server can only answer with its own.
+            with self._driver.session(database=self.address.database, default_access_mode=neo4j.READ_ACCESS) as session:
+                session.run(_PING).consume()
+                mark = session.last_bookmarks().raw_values
+        except (Neo4jError, DriverError):
+            return None  # the next query meets the same trouble, and retries or reports it
+        self._bookmarks.update_bookmarks((), mark)
+        return mark or None
+
     @contextmanager
     def session(self, **settings: Any) -> Iterator[neo4j.Session]:
         """A driver session for one thread, for what `transact` cannot do. Nothing run on it directly is retried."""

@@ -9,51 +9,40 @@ from typing import Any
 import numpy as np
 
 from graphplat.conflict.edges import Edges
-from graphplat.conflict.virtual import VirtualLinks
-from graphplat.model.arrays import Ints, Texts, spans
+from graphplat.conflict.ordering import ranks
+from graphplat.conflict.virtual import VirtualLinks, virtual_links
+from graphplat.model.arrays import Floats, Ints, Texts, objects, spans
+from graphplat.model.columns import COLUMNS
 from graphplat.model.network import Network
-from graphplat.store.layout import Kind
+from graphplat.model.revising.records import AXES, END_HEIGHTS, cells, node_radios
+from graphplat.store.layout import INTERNAL_PREFIX, Kind
 from graphplat.store.radios.couplings import couplings_per_link, interferes
 from graphplat.store.radios.measurements import hears, measured_nodes
-from graphplat.store.radios.settings import is_real
 from graphplat.store.writing.batches import Columns, Ends, Relationships, Vertices, tiles_by_cost
 
-_LINK_PROPERTIES = ("id", "length", "effective_length", "beta", "own_beta", "weight", "demand", "rank")
-_NODE_PROPERTIES = ("id", "x", "y", "z", "lat", "lon", "height", "antennas", "channels", "distances")
-END_HEIGHTS = ("sender_height", "receiver_height")
-# By format version: the names that a source's other columns cannot have.
+_DERIVED = ("length", "effective_length", "rank", "measured_channels", "own_gain_db", "rest_gain_db")
+# The names that a source's other columns cannot have.
 RESERVED = {
-    1: {"links": _LINK_PROPERTIES, "nodes": _NODE_PROPERTIES},
-    2: {
-        "links": (*_LINK_PROPERTIES, *END_HEIGHTS, "measured_channels", "own_gain_db", "rest_gain_db"),
-        "nodes": (*_NODE_PROPERTIES, "antenna_channels"),
-    },
+    "links": ("id", *COLUMNS, "own_beta", *END_HEIGHTS, *_DERIVED),
+    "nodes": ("id", *AXES["flat"], *AXES["earth"], "antennas", "channels", "antenna_channels", "distances"),
 }
-INTERNAL_PREFIX = "graphplat_"
 _DISTANCES_PER_VERTEX = 30  # so many entries of a matrix cost a batch as much as a vertex
-
-
-def format_version(network: Network) -> int:
-    unchanged = network.end_heights_m is None and network.antenna_channels is None and not is_real(network.radio)
-    return 1 if unchanged else 2
 
 
 def other_columns(network: Network) -> dict[str, dict[str, str]]:
     """For links and for nodes, the property that holds each of the source's other columns."""
-    reserved = RESERVED[format_version(network)]
     return {
-        "links": stored_names(network.link_properties, reserved["links"]),
-        "nodes": stored_names(network.node_properties, reserved["nodes"]),
+        "links": stored_names(network.link_properties, RESERVED["links"]),
+        "nodes": stored_names(network.node_properties, RESERVED["nodes"]),
     }
 
 
-def network_graph(
-    network: Network, edges: Edges | None, ranks: Ints, virtual: VirtualLinks
-) -> tuple[list[Vertices], list[Relationships]]:
+def network_graph(network: Network, edges: Edges | None) -> tuple[list[Vertices], list[Relationships]]:
+    virtual = virtual_links(network)
     antennas = network.antennas if len(virtual.link) else np.zeros(network.node_count, dtype=np.int64)
     node_tile, link_tile = _tiles(network, edges, virtual, antennas)
     nodes = Vertices(Kind.NODE, node_tile, _node_columns(network))
-    links = Vertices(Kind.LINK, link_tile, _link_columns(network, ranks))
+    links = Vertices(Kind.LINK, link_tile, _link_columns(network))
     spare = np.flatnonzero(np.bincount(np.r_[network.sender, network.receiver], minlength=network.node_count) == 0)
     vertices = [nodes, links]
     couplings, coupling_columns = interferes(network, links)
@@ -100,9 +89,12 @@ def stored_names(columns: Iterable[str], reserved: Iterable[str]) -> dict[str, s
     return stored
 
 
-def objects(values: Iterable[Any]) -> Texts:
-    """An array of one dimension, even when the values are lists."""
-    return np.fromiter(values, dtype=object)
+def filled_columns(network: Network) -> dict[str, Floats]:
+    """The properties that every link has, whether or not it states them."""
+    columns = {"beta": network.beta, "weight": network.weight, "demand": network.demand}
+    if network.end_heights_m is not None:
+        columns.update(zip(END_HEIGHTS, network.end_heights_m.T, strict=True))
+    return columns
 
 
 def _tiles(network: Network, edges: Edges | None, virtual: VirtualLinks, antennas: Ints) -> tuple[Ints, Ints]:
@@ -134,15 +126,19 @@ def _strip_order(network: Network, node: Ints, cost: Ints) -> Ints:
     return np.lexsort((node, np.where(strip % 2, -y, y), strip))
 
 
-def _link_columns(network: Network, ranks: Ints) -> Columns:
-    values = (
-        *(network.link_ids, network.length_m, network.effective_length_m, network.beta, network.links["beta"]),
-        *(network.weight.astype(float), network.demand.astype(float), ranks),
-    )
-    columns = {"graphplat_row": np.arange(network.link_count), **dict(zip(_LINK_PROPERTIES, values, strict=True))}
+def _link_columns(network: Network) -> Columns:
+    columns: Columns = {
+        "graphplat_row": np.arange(network.link_count),
+        "id": network.link_ids,
+        **{name: _typed(network.links[name], COLUMNS[name].kind) for name in network.links},
+        "own_beta": network.links["beta"],
+        **filled_columns(network),
+        "length": network.length_m,
+        "effective_length": network.effective_length_m,
+        "rank": ranks(network),
+    }
     if network.end_heights_m is not None:
-        columns.update(zip(END_HEIGHTS, network.end_heights_m.T, strict=True))
-        space, *ends = network.ends
+        space, *ends = network.with_radio(terrain=None).ends
         assert space.points_m is not None
         # Away from the middle of a network on the Earth, a mast leans in all three axes.
         for end, rows in zip(("sender", "receiver"), ends, strict=True):
@@ -162,14 +158,11 @@ def _node_columns(network: Network) -> Columns:
         columns.update(zip(("lat", "lon", "height"), space.geodetic.T, strict=True))
     if space.matrix_m is not None:
         columns["distances"] = space.matrix_m
-    if network.own_antennas is not None:
-        columns["antennas"] = objects(count or None for count in network.own_antennas.tolist())
-    if network.own_channels is not None:
-        columns["channels"] = objects([int(number) for number in own] or None for own in network.own_channels)
-    if network.antenna_channels is not None:
-        lists = network.antenna_channels
-        columns["antenna_channels"] = objects([" ".join(map(str, own)) for own in node] or None for node in lists)
-    return {**columns, **_stored_columns(network.node_properties, other_columns(network)["nodes"])}
+    return {
+        **columns,
+        **node_radios(network),
+        **_stored_columns(network.node_properties, other_columns(network)["nodes"]),
+    }
 
 
 def _antenna_columns(network: Network, owner: Ints) -> Columns:
@@ -181,9 +174,16 @@ def _antenna_columns(network: Network, owner: Ints) -> Columns:
 
 
 def _dedicated(network: Network, end: int) -> Columns:
-    """The number at its node of the sender's or the receiver's own radio."""
+    """The number at its node of the sender's or the receiver's own radio, and whether it receives as it sends."""
+    if not network.radio.dedicated_radios:
+        return {}
     stations = network.stations
-    return {"antenna": stations.first_antenna[stations[end]]} if network.radio.dedicated_radios else {}
+    duplex = objects(True if apart else None for apart in stations.duplex_receiver[stations[end]])
+    return {"antenna": stations.first_antenna[stations[end]], "duplex": duplex}
+
+
+def _typed(values: Any, kind: type) -> Any:
+    return objects(None if value is None else int(value) for value in cells(values)) if kind is int else values
 
 
 def _stored_columns(properties: dict[str, Texts], names: dict[str, str]) -> Columns:

@@ -32,13 +32,6 @@ class FormulaInputs(NamedTuple):
         return FormulaInputs(self.radio | other.radio, self.sent | other.sent)
 
 
-def with_equipment(network: Network) -> Network:
-    from graphplat.formats.network.partial import stored_columns
-    from graphplat.formats.radios.equipment import DECLARED
-
-    return network.with_columns(**stored_columns(network.link_properties, DECLARED)[0])
-
-
 def formula_inputs(
     network: Network, links: Ints, stored_gains: MeasuredGains | None, slot: Ints | int = 1, *, for_run: bool = True
 ) -> FormulaInputs:
@@ -147,7 +140,7 @@ def _measurements(
     radio: dict[str, Any] = {"graphplat_model": "measured"}
     if not network.models_unmeasured:
         radio["graphplat_highest_loss_db"] = gains.highest_loss_db
-    unmeasured_gain = np.where(is_listed, 0.0, propagation.own_gain(links))
+    unmeasured_gain = np.where(is_listed, 0.0, propagation.visited(0)[0][0].own_gain(links))
     sent = {"graphplat_own": np.c_[own_db[links], unmeasured_gain]}
     if gains != stored_gains:
         radio |= gains_as_lists(gains)

@@ -53,6 +53,11 @@ class Vertices:
         ids[np.argsort(self.tile, kind="stable")] = vertex_id(0, self.kind, np.arange(len(ids)))
         return ids
 
+    def table(self) -> dict[str, list[Any]]:
+        """As they will be read back."""
+        values = _values(self.columns, np.argsort(self.ids))
+        return dict(zip(values["names"], values["columns"], strict=True))
+
     def ends(self, rows: Ints | slice = slice(None)) -> Ends:
         return Ends(self.ids[rows], self.tile[rows])
 

@@ -19,7 +19,7 @@ from neo4j import ManagedTransaction
 
 from graphplat import progress
 from graphplat.errors import DatabaseError
-from graphplat.store.catalogue import GoneError, Info, NetworkInfo, gone
+from graphplat.store.catalogue import GoneError
 from graphplat.store.client.connection import Connection, Row
 from graphplat.store.layout import MEMBERS, Kind, key_of, lock_store, new_key, run, span, spans_of, vertex_id
 from graphplat.store.statements import statement
@@ -54,9 +54,7 @@ class Writer:
 
     def begin(self, tx: ManagedTransaction, tickets: int, network_key: int | None = None) -> int:
         """Start a draft with a bare head and a ticket for each batch, and return its key."""
-        key = new_key()
-        while published(tx, key) or key in (draft["key"] for draft in run(tx, "list_drafts")):
-            key = new_key()
+        key = _free_key(tx)
         ids = [vertex_id(key, Kind.TICKET, number) for number in range(tickets)]
         run(tx, "create_bare", ids=[*ids, vertex_id(key, Kind.HEAD)])
         self._claim(tx, key, network_key)
@@ -76,15 +74,27 @@ class Writer:
 
     def retire(self, tx: ManagedTransaction, key: int) -> int:
         """Turn a result, or a network with its results, back into drafts. Returns how many runs went with it."""
+        for stray in run(tx, "list_strays"):
+            if stray["network"] == vertex_id(key, Kind.HEAD):
+                self.key_of_stray(tx, stray)
         heads = run(tx, "retire_heads", head=vertex_id(key, Kind.HEAD))
         for head in heads:
             self._claim(tx, key_of(head["id"]))
-            if head["vertices"] <= MOST_RELABELLED:
+            if (head["vertices"] or 0) <= MOST_RELABELLED:
                 run(tx, "unlabel_members", kinds=spans_of(key_of(head["id"]), MEMBERS))
         for draft in run(tx, "list_drafts"):
             if draft["network_key"] == key:
                 self.take_over(tx, draft["key"])
         return sum(head["its_run"] for head in heads)
+
+    def key_of_stray(self, tx: ManagedTransaction, stray: Row) -> int:
+        """For a row of list_strays. One that was made in Cypher gets a key now, so that it can be retired."""
+        if stray["id"] is not None:
+            return key_of(stray["id"])
+        key = _free_key(tx)
+        ids = {kind.name.lower(): vertex_id(key, kind) for kind in (Kind.HEAD, Kind.SLOT, Kind.PATH, Kind.REQUEST)}
+        run(tx, "claim_stray", element=stray["element"], **ids)
+        return key
 
     def take_over(self, tx: ManagedTransaction, key: int) -> None:
         """Without tickets the last writer can add nothing more. Deleting them waits for any batch under way."""
@@ -126,21 +136,6 @@ def sweep(connection: Connection) -> None:
         connection.transact(partial(_take_over_dead, writer))
 
 
-def delete(connection: Connection, info: Info) -> int:
-    """Returns how many runs went with it."""
-    with writing(connection) as writer:
-
-        def retire(tx: ManagedTransaction) -> int:
-            lock_store(tx)
-            if published(tx, info.key):
-                return writer.retire(tx, info.key)
-            if writer.holds(tx, info.key):  # from an earlier try, whose reply was lost
-                return info.runs if isinstance(info, NetworkInfo) else 0
-            raise gone(info)
-
-        return connection.transact(retire)
-
-
 def published(tx: ManagedTransaction, key: int) -> dict[str, Any] | None:
     """The head's properties, if it is a Network, a Run or a Simulation."""
     return next((row["head"] for row in run(tx, "published_head", head=vertex_id(key, Kind.HEAD))), None)
@@ -148,6 +143,13 @@ def published(tx: ManagedTransaction, key: int) -> dict[str, Any] | None:
 
 def taken_over() -> GoneError:
     return GoneError("This write was silent for so long that another command cleared it. Nothing was stored.")
+
+
+def _free_key(tx: ManagedTransaction) -> int:
+    key = new_key()
+    while published(tx, key) or key in (draft["key"] for draft in run(tx, "list_drafts")):
+        key = new_key()
+    return key
 
 
 def _take_over_dead(writer: Writer, tx: ManagedTransaction) -> None:

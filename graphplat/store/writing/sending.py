@@ -11,7 +11,8 @@ from neo4j import ManagedTransaction
 
 from graphplat import progress
 from graphplat.errors import DatabaseError
-from graphplat.store.layout import THREADS, Kind, lock_store, run, vertex_id
+from graphplat.store.layout import FORMAT_VERSION, THREADS, Kind, lock_store, run, vertex_id
+from graphplat.store.snapshots.keeping import snapshot_graph
 from graphplat.store.statements import statement
 from graphplat.store.writing.batches import Batch, Relationships, Vertices, cut
 from graphplat.store.writing.drafts import Draft, Writer, taken_over
@@ -28,6 +29,7 @@ def write_draft(
     writer: Writer,
     title: str,
     head: dict[str, Any],
+    snapshot: bytes,
     vertices: Sequence[Vertices],
     relationships: Sequence[Relationships],
     check: Callable[[ManagedTransaction], object],
@@ -36,12 +38,14 @@ def write_draft(
     """`check` runs first, with the store locked, and raises if there is no point in starting."""
 
     def begin(tx: ManagedTransaction) -> int:
-        lock_store(tx, head.get("format_version", 1))
+        lock_store(tx)
         check(tx)
         return writer.begin(tx, len(every), network_key)
 
+    chunks, keeps = snapshot_graph(snapshot)
+    head = {**head, "format_version": FORMAT_VERSION, "graphplat_chunks": len(chunks.tile)}
     with progress.stage(title) as stage:
-        rounds = cut(vertices, relationships)
+        rounds = cut([*vertices, chunks], [*relationships, keeps])
         every = [batch for batches in rounds for batch in batches]
         stage.total = sum(batch.size for batch in every)
         draft = Draft(writer.connection.transact(begin), head, sum(len(table.tile) for table in vertices))

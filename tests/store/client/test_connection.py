@@ -12,9 +12,8 @@ import pytest
 from graphplat.errors import DatabaseError
 from graphplat.store.client import connection as connection_module
 from graphplat.store.client.connection import Connection
-from graphplat.store.networks.saving import delete_network
-from graphplat.store.runs.saving import save_run
-from tests.store.samples import census, flat, plan_for, store, visible_networks
+from graphplat.store.deleting import delete
+from tests.store.samples import census, flat, plan_for, store, store_run, visible_networks
 
 COMMIT = b"\x00\x02\xb0\x12\x00\x00"  # the whole Bolt message
 
@@ -159,8 +158,8 @@ def test_losing_the_reply_to_every_other_commit_changes_nothing(connection, monk
 
     def history(through):
         old = store(through, flat(count=5))
-        save_run(through, store(through, flat(), replace=True), plan_for(flat(), routed=True))
-        delete_network(through, store(through, flat("other", old.links)))
+        store_run(through, store(through, flat(), replace=True), plan_for(flat(), routed=True))
+        delete(through, store(through, flat("other", old.links)))
         return visible_networks(connection), census(connection)
 
     expected, commits = history(connection), count()

@@ -4,16 +4,31 @@ import numpy as np
 import pytest
 
 from graphplat.conflict.edges import Edges
-from graphplat.errors import DatabaseError, InputError
+from graphplat.errors import InputError
 from graphplat.store import catalogue
-from graphplat.store.networks import reading
+from graphplat.store.deleting import delete
+from graphplat.store.networks import reading, state
 from graphplat.store.networks.graph import stored_names
 from graphplat.store.networks.reading import fetch_edges, fetch_network
-from graphplat.store.networks.saving import delete_network, fetch_analysis, save_analysis
-from graphplat.store.runs.saving import save_run
+from graphplat.store.networks.renewing import is_edited
+from graphplat.store.networks.saving import fetch_analysis, save_analysis
+from graphplat.store.networks.state import edges_are_whole
+from graphplat.store.snapshots import keeping
 from graphplat.store.writing import batches, drafts, erasing
 from tests.networks import mesh
-from tests.store.samples import assert_same, census, edges_of, flat, metric, one, plan_for, store, texts, village
+from tests.store.samples import (
+    assert_same,
+    census,
+    edges_of,
+    flat,
+    metric,
+    one,
+    plan_for,
+    store,
+    store_run,
+    texts,
+    village,
+)
 
 
 def in_order(edges):
@@ -24,7 +39,7 @@ def in_order(edges):
 
 def test_every_kind_of_network_comes_back_exactly(connection):
     samples = [flat(), metric(), village()]
-    infos = [store(connection, network, fingerprint="f", source="s.csv") for network in samples]
+    infos = [store(connection, network, source="s.csv") for network in samples]
     assert catalogue.list_networks(connection) == infos
     for network, info in zip(samples, infos, strict=True):
         assert_same(fetch_network(connection, info), network)
@@ -35,7 +50,8 @@ def test_every_kind_of_network_comes_back_exactly(connection):
         ("matrix", None, True),
         ("earth", 8.0, False),
     ]
-    assert_same(fetch_edges(connection, infos[0], 2.0), in_order(edges_of(flat()).within(2.0)))
+    assert not any(is_edited(connection, info) or info.looks_edited for info in infos)
+    assert all(edges_are_whole(connection, info) for info in infos)
 
 
 def test_cypher_finds_the_documented_graph(connection):
@@ -68,25 +84,31 @@ def test_many_batches_and_pages_give_the_same_graph(connection, monkeypatch):
     monkeypatch.setattr(erasing, "_VERTICES", 30)
     monkeypatch.setattr(erasing, "_RELATIONSHIPS", 300)
     monkeypatch.setattr(reading, "PAGE_SIZE", 16)
-    info = store(connection, network, replace=True)
+    monkeypatch.setattr(state, "PAGE_SIZE", 16)
+    monkeypatch.setattr(keeping, "_CHUNK_BYTES", 300)
+    delete(connection, info)
+    info = store(connection, network)
     assert census(connection) == in_one_batch
+    assert not is_edited(connection, info)
     assert_same(fetch_network(connection, info), network)
     assert_same(fetch_edges(connection, info), in_order(edges_of(network)))
-    delete_network(connection, info)
+    delete(connection, info)
     assert census(connection) == {}
 
 
-def test_a_name_is_replaced_only_when_asked(connection, caplog):
+def test_a_name_is_replaced_only_when_asked(connection):
     old = store(connection, flat())
-    run = save_run(connection, old, plan_for(flat())).run
-    with pytest.raises(InputError, match="--replace, which deletes its 1 run"):
+    run = store_run(connection, old, plan_for(flat())).run
+    with pytest.raises(InputError, match="--replace for its next revision"):
         store(connection, flat(count=5))
     with pytest.raises(InputError, match="id of a run"):
         store(connection, flat(run))
     new = store(connection, flat(count=5), replace=True)
-    assert (new.links, new.runs) == (5, 0)
-    assert new.key != old.key
-    assert "Replacing 'flat' deleted its 1 run." in caplog.text
+    assert (new.name, new.revision, new.links, new.runs) == ("flat", 2, 5, 0)
+    assert catalogue.find_network(connection, "flat@2") == new
+    assert catalogue.find_network(connection, "flat@1") == replace(old, name="flat@1", latest=False, runs=1)
+    with pytest.raises(InputError, match="has no revision 3"):
+        catalogue.find_network(connection, "flat@3")
     with pytest.raises(InputError, match="Did you mean flat"):
         catalogue.find_network(connection, "flatt")
 
@@ -96,28 +118,6 @@ def test_analysis_is_kept_with_its_network(connection):
     assert fetch_analysis(connection, info) is None
     save_analysis(connection, info, {"clique": np.int64(3), "tau": [0.5, None]})
     assert fetch_analysis(connection, info) == {"clique": 3, "tau": [0.5, None]}
-
-
-def test_edits_in_cypher_are_read_back(connection, caplog):
-    network = flat()
-    info = store(connection, network)
-    connection.write("MATCH (link:Link {id: 'l1'}) SET link.weight = 5, link.beta = 3, link.seen = date('2024-05-01')")
-    connection.write("MATCH (link:Link {id: 'l0'}) DETACH DELETE link")
-    edited = fetch_network(connection, info)
-    assert "1 of the links" in caplog.text
-    assert edited.link_ids.tolist() == network.link_ids[1:].tolist()
-    assert (edited.weight[0], edited.beta[0], edited.link_properties["seen"][0]) == (5, 3, "2024-05-01")
-    assert_same(fetch_edges(connection, info), in_order(edges_of(network.subset(np.arange(1, 12)))))
-    save_run(connection, info, plan_for(edited))
-    assert one(connection, "MATCH (link)-[:IN {graphplat_row: 10}]->() RETURN link.id") == "l1"
-    for edit, cause in (
-        ("DETACH DELETE node", "lack an end.*: l1."),
-        ("SET link.weight = null", "weight.*: l1, l2."),
-        ("SET link.weight = 'heavy'", "cannot be read.*heavy"),
-    ):
-        connection.write(f"MATCH (link:Link {{id: 'l2'}}) OPTIONAL MATCH ({{id: 'l1'}})-[:TO]->(node) {edit}")
-        with pytest.raises(DatabaseError, match=cause):
-            fetch_network(connection, info)
 
 
 @pytest.mark.parametrize("name", [None, "", " a", "a\nb", "\ud800", "x" * 201])

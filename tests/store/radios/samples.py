@@ -1,9 +1,8 @@
-"""Networks of real radios as a file would give them: their equipment is in their columns."""
+"""Networks of real radios, one of each kind that the store keeps."""
 
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from graphplat.model.patterns import Pattern, PatternFile
 from graphplat.model.space import Space
@@ -19,14 +18,8 @@ PANELS = PatternFile(
 )
 
 
-def as_columns(network):
-    columns = {name: network.links[name] for name in network.links if name not in ("weight", "demand", "beta")}
-    properties = {name: np.where(pd.isna(values), None, values.astype(object)) for name, values in columns.items()}
-    return replace(network, link_properties=properties)
-
-
 def dishes(**radio):
-    return as_columns(real_radios.directional(14, 1, noise_dbm=-94, **radio))
+    return real_radios.directional(14, 1, noise_dbm=-94, **radio)
 
 
 def panels():
@@ -37,7 +30,6 @@ def panels():
     changes = {
         "space": Space.on_earth(network.space.points_m * [1e-4, 2e-4, 1] + [57, 11, 0]),
         "end_heights_m": rng.choice([10.0, 10, 300], (network.link_count, 2)),
-        "link_properties": network.link_properties | patterns,
         "radio": network.radio.changed(pattern=PANELS),
     }
     return replace(network, **changes).with_columns(**patterns)

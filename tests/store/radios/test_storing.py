@@ -1,70 +1,47 @@
 """Real radios in the stored graph, and back."""
 
-import json
-import zipfile
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from graphplat.errors import DatabaseError
 from graphplat.model.decibels import from_db, to_db
 from graphplat.store.backups.backup import backup, restore
 from graphplat.store.catalogue import find_network, find_run
+from graphplat.store.deleting import delete
 from graphplat.store.networks.reading import fetch_network
-from graphplat.store.networks.saving import delete_network
+from graphplat.store.networks.renewing import is_edited
 from graphplat.store.radios import couplings
-from graphplat.store.runs.reading import fetch_plan
-from graphplat.store.runs.saving import save_run
 from tests.store.radios.samples import KINDS, dishes, survey
-from tests.store.samples import assert_same, census, flat, one, plan_for, store, texts
-
-
-def versions(connection, tmp_path):
-    backup(connection, tmp_path / "all.zip")
-    with zipfile.ZipFile(tmp_path / "all.zip") as file:
-        in_file = json.loads(file.read("graphplat-backup.json"))["format_version"]
-    return one(connection, "MATCH (store:GraphplatStore) RETURN store.format_version"), in_file
+from tests.store.samples import assert_same, census, fetch_plan, one, plan_for, store, store_run
 
 
 def test_networks_and_runs_come_back_whole_and_through_a_backup(connection, tmp_path):
     networks = [replace(build(), name=kind) for kind, build in KINDS.items()]
-    plans = [save_run(connection, store(connection, network), plan_for(network)) for network in networks]
+    plans = [store_run(connection, store(connection, network), plan_for(network)) for network in networks]
     day = survey().radio.gains
     night = survey().with_radio(gains=replace(day, name="night", loss_db=day.loss_db + 1))
-    plans.append(save_run(connection, find_network(connection, "survey"), plan_for(night)))
+    plans.append(store_run(connection, find_network(connection, "survey"), plan_for(night)))
     before = census(connection)
-    assert versions(connection, tmp_path) == (2, 2)
+    backup(connection, tmp_path / "all.zip")
     for restored in False, True:
         if restored:
             restore(connection, tmp_path / "all.zip", replace=True)
         for network in networks:
             info = find_network(connection, network.name)
             assert info.radio == network.radio
+            assert not is_edited(connection, info)
             assert_same(fetch_network(connection, info), network)
         for plan in plans:
             assert find_run(connection, plan.run).radio == plan.radio
             assert_same(fetch_plan(connection, plan.run), plan)
     assert census(connection) == before
     for network in networks:
-        delete_network(connection, find_network(connection, network.name))
+        delete(connection, find_network(connection, network.name))
     assert census(connection) == {}
 
 
-def test_the_format_stays_1_until_something_needs_2(connection, tmp_path):
-    network = replace(flat(count=3), link_properties={"sender_height": texts("low", "high", 3)})
-    info = store(connection, network)
-    save_run(connection, info, plan_for(network))
-    assert versions(connection, tmp_path) == (1, 1)
-    assert one(connection, "MATCH (link:Link {id: 'l0'}) RETURN link.sender_height") == "low"
-    save_run(connection, info, plan_for(network.with_radio(isolation_db=50)))
-    assert versions(connection, tmp_path) == (2, 2)
-    assert_same(fetch_network(connection, info), network)
-    on_masts = replace(network, name="masts", end_heights_m=np.array([[1.0, 2], [3, 4], [5, 6]]))
-    assert_same(fetch_network(connection, store(connection, on_masts)), on_masts)
-
-
-def test_a_receiver_hears_its_sender_and_an_edit_is_followed(connection):
+def test_a_receiver_hears_its_sender(connection):
     network = replace(survey(), name="survey")
     info, gains = store(connection, network), network.radio.gains
     heard = connection.read(
@@ -74,12 +51,9 @@ def test_a_receiver_hears_its_sender_and_an_edit_is_followed(connection):
     assert {tuple(row["r"]) for row in heard} == set(
         zip(gains.sender, gains.receiver, channels, gains.loss_db, strict=True)
     )
-    assert info.space == "none" and info.radio.to_dict()["gains"]["rows"] == len(gains)
-    connection.write("MATCH ()-[row:HEARS]->() SET row.loss_db = 80")
-    assert set(fetch_network(connection, info).radio.gains.loss_db) == {80}
-    connection.write("MATCH ()-[row:HEARS {channel: 20}]->() REMOVE row.loss_db")
-    with pytest.raises(DatabaseError, match="HEARS"):
-        fetch_network(connection, info)
+    assert (info.space, info.radio.gains.name) == ("none", gains.name)
+    with pytest.raises(AttributeError, match="only an outline"):
+        _ = info.radio.gains.loss_db
 
 
 def test_the_strongest_couplings_are_stored_and_the_rest_are_summed(connection, monkeypatch):

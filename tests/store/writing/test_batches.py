@@ -4,8 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphplat.analysis.generate import generate
-from graphplat.conflict.ordering import ranks
-from graphplat.conflict.virtual import virtual_links
 from graphplat.store.layout import Kind, vertex_id
 from graphplat.store.networks.graph import network_graph
 from graphplat.store.writing import batches
@@ -14,7 +12,7 @@ from tests.store.samples import edges_of
 
 
 def graph_of(network):
-    return network_graph(network, edges_of(network), ranks(network), virtual_links(network))
+    return network_graph(network, edges_of(network))
 
 
 @given(nodes=st.integers(4, 12), antennas=st.integers(1, 2), size=st.integers(40, 400))

@@ -12,14 +12,14 @@ from graphplat.errors import DatabaseError, InputError
 from graphplat.store import catalogue
 from graphplat.store.catalogue import GoneError
 from graphplat.store.client.connection import Connection
+from graphplat.store.deleting import delete
 from graphplat.store.networks import reading
-from graphplat.store.networks.reading import fetch_network
-from graphplat.store.networks.saving import delete_network
+from graphplat.store.networks.renewing import discard_edits
+from graphplat.store.networks.saving import SupersededError
 from graphplat.store.runs.reading import read_plan
-from graphplat.store.runs.saving import save_run
 from graphplat.store.schema import prepare
 from graphplat.store.writing import batches, drafts, liveness, sending
-from tests.store.samples import assert_same, census, flat, one, plan_for, store, visible_networks
+from tests.store.samples import census, flat, one, plan_for, store, store_run, visible_networks
 from tests.store.waiting import wait_until
 
 BLOCKED = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN count(*)"
@@ -65,15 +65,16 @@ def cut_off_after(connection, number):
 @pytest.fixture
 def stored(connection):
     info = store(connection, flat())
-    save_run(connection, info, plan_for(flat()))
+    store_run(connection, info, plan_for(flat()))
     return info
 
 
 CHANGES = {
     "load": lambda connection, info: store(connection, flat("new", 5)),
     "replace": lambda connection, info: store(connection, flat(count=5), replace=True),
-    "solve": lambda connection, info: save_run(connection, info, plan_for(flat(), routed=True)),
-    "delete": lambda connection, info: delete_network(connection, info),
+    "solve": lambda connection, info: store_run(connection, info, plan_for(flat(), routed=True)),
+    "renew": discard_edits,
+    "delete": lambda connection, info: delete(connection, info),
 }
 
 
@@ -84,13 +85,14 @@ def contents(connection):
 
 
 @pytest.mark.parametrize(
-    "change", ["load", *(pytest.param(name, marks=pytest.mark.slow) for name in ("replace", "solve", "delete"))]
+    "change",
+    ["load", *(pytest.param(name, marks=pytest.mark.slow) for name in ("replace", "solve", "renew", "delete"))],
 )
 def test_a_cut_after_any_transaction_leaves_the_old_state_or_the_new(connection, change, caplog):
     def start_again():
         connection.write("MATCH (vertex) DETACH DELETE vertex")
         info = store(connection, flat())
-        save_run(connection, info, plan_for(flat()))
+        store_run(connection, info, plan_for(flat()))
         return info
 
     info = start_again()
@@ -125,17 +127,18 @@ def test_a_transaction_that_is_run_again_after_it_committed_adds_nothing(connect
     def history(through):
         store(through, flat(count=5))
         info = store(through, flat(), replace=True)
-        save_run(through, info, plan_for(flat(), routed=True))
+        store_run(through, info, plan_for(flat(), routed=True))
         full = census(connection)
-        assert delete_network(through, catalogue.find_network(connection, "flat")) == 1
+        assert delete(through, catalogue.find_network(connection, "flat")) == 1
         return full, census(connection)
 
     assert history(Meddled(connection, twice)) == history(connection)
 
 
 def test_a_retry_that_overtakes_its_first_try_adds_nothing(connection, monkeypatch):
-    store(connection, flat())
+    info = store(connection, flat())
     once = census(connection)
+    delete(connection, info)
     write_once, retries = sending.write_once, []
 
     def overtaken(*arguments):
@@ -150,7 +153,7 @@ def test_a_retry_that_overtakes_its_first_try_adds_nothing(connection, monkeypat
 
     monkeypatch.setattr(sending, "write_once", overtaken)
     with ThreadPoolExecutor(1) as pool:
-        store(Meddled(connection, and_its_retry), flat(), replace=True)
+        store(Meddled(connection, and_its_retry), flat())
     assert retries
     assert census(connection) == once
 
@@ -236,47 +239,53 @@ def test_a_reused_pid_keeps_a_draft_only_for_its_lease():
 
 
 @pytest.mark.parametrize("replace", [False, True])
-def test_two_loads_of_one_name_leave_one_whole_network(connection, replace):
-    prepare(connection, writing=True)
-    both_written = Barrier(2, timeout=60)
+def test_of_two_writes_to_one_place_the_later_is_refused_and_leaves_nothing(connection, stored, replace):
+    name, both_written = "flat" if replace else "new", Barrier(2, timeout=60)
     with ThreadPoolExecutor(2) as pool:
-        loads = [
-            pool.submit(store, before_write(connection, 2, both_written.wait), flat(count=links), replace=replace)
+        loads = {
+            links: pool.submit(store, before_write(connection, 2, both_written.wait), flat(name, links), replace)
             for links in (5, 9)
-        ]
-    refusals = [type(load.exception()) for load in loads if load.exception()]
-    assert refusals == ([] if replace else [InputError])
-    [(_, links)] = visible_networks(connection)
-    left = census(connection)
-    store(connection, flat(count=links), replace=True)
-    assert left == census(connection)
-    assert left["Link"] == links
+        }
+    refusals = [type(load.exception()) for load in loads.values() if load.exception()]
+    assert refusals == [SupersededError if replace else InputError]
+    [links] = [links for links, load in loads.items() if not load.exception()]
+    assert dict(visible_networks(connection)) == {"flat@1" if replace else "flat": 12, name: links}
+    assert census(connection)["Link"] == 12 + links and "unlabelled" not in census(connection)
 
 
-@pytest.mark.parametrize(("change", "writes"), [("replace", 0), ("replace", 1), ("replace", 2), ("delete", 2)])
-def test_a_solve_whose_network_goes_meanwhile_fails_cleanly(connection, stored, change, writes):
+@pytest.mark.parametrize("writes", [0, 1, 2])
+def test_a_solve_whose_network_goes_meanwhile_fails_cleanly(connection, stored, writes):
     with pytest.raises(GoneError, match="'flat' was replaced or deleted"):
-        save_run(
-            before_write(connection, writes, lambda: CHANGES[change](connection, stored)), stored, plan_for(flat())
-        )
-    assert not {"Run", "Slot", "IN", "unlabelled", "GraphplatDraft", "GraphplatRemnant"} & set(census(connection))
+        store_run(before_write(connection, writes, lambda: delete(connection, stored)), stored, plan_for(flat()))
+    assert census(connection) == {}
+
+
+def test_a_solve_stays_with_its_revision_when_another_follows_meanwhile(connection, stored):
+    racing = before_write(connection, 2, lambda: CHANGES["replace"](connection, stored))
+    assert store_run(racing, stored, plan_for(flat())).network == "flat@1"
+    assert visible_networks(connection) == [("flat", 5), ("flat@1", 12)]
+
+
+def test_a_revision_is_not_written_anew_without_a_run_that_came_meanwhile(connection, stored):
+    with pytest.raises(GoneError, match="kept changing"):
+        discard_edits(before_write(connection, 2, lambda: CHANGES["solve"](connection, stored)), stored)
+    assert len(catalogue.list_runs(connection)) == 2
 
 
 @pytest.mark.parametrize("fetch", ["network", "edges", "plan"])
-def test_a_reader_that_races_a_replace_never_gets_a_part(connection, stored, fetch):
+def test_a_reader_that_races_a_delete_never_gets_a_part(connection, stored, fetch):
     [run] = catalogue.list_runs(connection)
     reads = count()
 
     class Racing(Meddled):
         def read(self, text, /, **parameters):
-            if next(reads) == (1 if fetch == "plan" else 2):
-                CHANGES["replace"](connection, stored)
+            if next(reads) == 1:
+                delete(connection, stored)
             return super().read(text, **parameters)
 
     racing = Racing(connection, None)
     with pytest.raises(GoneError):
         read_plan(racing, run, flat()) if fetch == "plan" else getattr(reading, f"fetch_{fetch}")(racing, stored)
-    assert_same(fetch_network(connection, catalogue.find_network(connection, "flat")), flat(count=5))
 
 
 def test_a_writer_ends_only_after_its_last_renewal(connection, monkeypatch):

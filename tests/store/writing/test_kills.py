@@ -13,10 +13,9 @@ from graphplat.store.client.address import Address
 from graphplat.store.client.connection import Connection
 from graphplat.store.layout import THREADS
 from graphplat.store.networks.reading import fetch_network
-from graphplat.store.runs.saving import save_run
 from graphplat.store.server import control
 from graphplat.store.server.home import Home
-from tests.store.samples import assert_same, census, flat, one, plan_for, store, visible_networks
+from tests.store.samples import assert_same, census, flat, one, plan_for, store, store_run, visible_networks
 from tests.store.waiting import wait_until
 
 pytestmark = pytest.mark.slow
@@ -26,10 +25,11 @@ LARGE = 6000  # links: more batches than threads
 # Run before a command, this holds it at the end of one call of a function until it reads a line.
 PAUSE = """
 import itertools
-from graphplat.store.writing import erasing, liveness, sending
+from graphplat.store.networks import saving
+from graphplat.store.writing import drafts, erasing, liveness, sending
 function, calls, liveness.RENEWAL_S = {function}, itertools.count(), 3600
-def pausing(*arguments):
-    result = function(*arguments)
+def pausing(*arguments, **keywords):
+    result = function(*arguments, **keywords)
     if next(calls) == {call}:
         print("paused", flush=True)
         input()
@@ -61,7 +61,7 @@ def connection(home):
     """To a database with the network `flat` and one run."""
     with Connection(Address.managed(home)) as connection:
         connection.write("MATCH (vertex) DETACH DELETE vertex")
-        save_run(connection, store(connection, flat()), plan_for(flat()))
+        store_run(connection, store(connection, flat()), plan_for(flat()))
         yield connection
 
 
@@ -114,6 +114,20 @@ def test_killing_a_load(home, connection, large_file, options):
     assert_flat_is_alone_after_the_next_command(home, before)
 
 
+def test_killing_an_update_leaves_the_old_revision_or_the_new(home, connection):
+    before = census(connection)
+    with paused("update", "flat", "--remove", "l0", call=0) as command:
+        command.kill()
+    assert visible_networks(connection) == [("flat", 12)]
+    assert_flat_is_alone_after_the_next_command(home, before)
+    with paused("update", "flat", "--remove", "l0", function="saving.carry_over", call=0) as command:
+        command.kill()  # inside the transaction that publishes it
+    assert_flat_is_alone_after_the_next_command(home, before)
+    with paused("update", "flat", "--remove", "l0", function="drafts._erase_drafts", call=0) as command:
+        command.kill()
+    assert visible_networks(connection) == [("flat", 11), ("flat@1", 12)]
+
+
 @linux_only
 def test_an_interrupted_load_clears_up_after_itself(connection, large_file):
     before = census(connection)
@@ -149,7 +163,7 @@ def test_killing_a_delete(home, connection):
     with paused("delete", "other", "--yes", function="erasing._erase_page", call=0) as command:
         command.kill()
     assert visible_networks(connection) == [("flat", 12)]
-    assert census(connection)["unlabelled"] == 1 + flat().node_count  # its links have gone
+    assert census(connection)["unlabelled"] == 2 + flat().node_count  # its head and snapshot too, but no link
     assert_flat_is_alone_after_the_next_command(home, before)
 
 

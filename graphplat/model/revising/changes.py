@@ -1,0 +1,197 @@
+"""Changing a network: by rows that are matched on their ids, by removals, and by adopting an assignment."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from graphplat.errors import InputError, unknown_name
+from graphplat.model.arrays import Ints, Texts, objects
+from graphplat.model.decibels import to_db
+from graphplat.model.fields import ENDS
+from graphplat.model.network import Network
+from graphplat.model.plan import Plan
+from graphplat.model.radio import Radio
+from graphplat.model.revising.records import (
+    AXES,
+    END_HEIGHTS,
+    Records,
+    Rows,
+    is_stated,
+    network_of,
+    node_grounds,
+    records_of,
+)
+
+_GENERATED_ID = re.compile(r"n\d+")  # of a node that its source knew only by its position
+_TUNING = ("frequency_mhz", "bandwidth_mhz", "power_dbm", "channel", "phase")
+
+
+def changed(
+    network: Network,
+    links: Rows | None = None,
+    nodes: Sequence[Rows] = (),
+    remove: Collection[str] = (),
+    remove_node: Collection[str] = (),
+) -> Network:
+    """A known id changes only the cells that are filled, and a new one is added. A node is removed with its links.
+
+    The links may place their ends, in fields such as `sender_x` or `receiver_lat`.
+    """
+    records = records_of(network)
+    for kind, known, given, removed in (
+        ("link", network.link_row, [] if links is None else [links], remove),
+        ("node", network.node_row, nodes, remove_node),
+    ):
+        if unknown := [name for name in removed if name not in known]:
+            raise unknown_name(kind, unknown[0], known)
+        for rows in given:
+            rows.refuse(_among(rows.ids, removed), "is both in the table and to be removed")
+    for rows in nodes:
+        records = replace(records, nodes=_overlaid(records.nodes, rows))
+    if links is not None:
+        links.refuse(_ends_among(links, remove_node), "ends at a node that is to be removed")
+        records = _with_links(records, links)
+    kept = records.links.take(~(_among(records.links.ids, remove) | _ends_among(records.links, remove_node)))
+    gone = set(remove_node)
+    if _is_unnamed(network.node_ids):  # such a node was only ever the end of its links
+        gone |= set(network.node_ids[np.r_[network.sender, network.receiver]]) - {*kept["sender"], *kept["receiver"]}
+    records = replace(records, links=kept, nodes=records.nodes.take(~_among(records.nodes.ids, gone)))
+    return network_of(records, _without_nodes(network.radio, gone), network.name)
+
+
+def adopted(network: Network, plan: Plan) -> Network:
+    """With an assignment's channels, powers and settings as the deployed ones, so that it audits as the plan does."""
+    if plan.problem != "assign":
+        raise InputError(
+            f"{plan.run or 'This plan'} comes from {plan.problem}, which shares out time. Only a plan of assign "
+            "gives every radio a channel and a power that it can be deployed with."
+        )
+    network, sent = replace(network, radio=plan.radio), plan.transmissions
+    if strangers := [link for link in sent["link"] if link not in network.link_row]:
+        raise unknown_name("link", strangers[0], network.link_row)
+    rows = np.array([network.link_row[link] for link in sent["link"]], dtype=np.int64)
+    gains = network.radio.gains
+    numbered = "channel" in network.links or (gains is not None and bool(gains.channels))
+    columns = {name: network.links[name].copy() for name in _TUNING if name in sent and (name != "channel" or numbered)}
+    for name, values in columns.items():
+        values[rows] = sent[name].to_numpy(float)
+    tuned = network.with_columns(**columns)
+    return tuned.with_columns(
+        noise_dbm=network.links["noise_dbm"] + to_db(tuned.bandwidth_mhz / network.bandwidth_mhz),
+        received_dbm=network.links["received_dbm"] + _level_change_db(network, tuned),
+    )
+
+
+def _level_change_db(before: Network, after: Network) -> Any:
+    """How far each link's own signal moves, so that a measured level keeps its residual."""
+    change_db = after.links["power_dbm"] - before.links["power_dbm"]
+    retuned = np.flatnonzero(
+        before.links.states("received_dbm") & (abs(after.frequency_mhz - before.frequency_mhz) > 0)
+    )
+    if len(retuned) and before.radio.gains is None:
+        from graphplat.model.propagation.tuned import as_tuned  # it loads Numba
+
+        new, old = (as_tuned(before, retuned, one.frequency_mhz[retuned]).own_gain(retuned) for one in (after, before))
+        change_db[retuned] += to_db(new / old)
+    return change_db
+
+
+def _among(values: Texts, names: Collection[str]) -> Any:
+    wanted = set(names)
+    return np.fromiter((value in wanted for value in values), bool, len(values))
+
+
+def _ends_among(links: Rows, nodes: Collection[str]) -> Any:
+    return _among(links["sender"], nodes) | _among(links["receiver"], nodes)
+
+
+def _is_unnamed(node_ids: Texts) -> bool:
+    return all(map(_GENERATED_ID.fullmatch, node_ids))
+
+
+def _overlaid(old: Rows, new: Rows) -> Rows:
+    row_of, last = old.row_of, new.row_of
+    new.refuse((last[name] != row for row, name in enumerate(new.ids)), "is listed twice")
+    rows = np.array([row_of.setdefault(name, len(row_of)) for name in new.ids], dtype=np.int64)
+
+    def merged(before: dict[str, Texts], given: dict[str, Texts]) -> dict[str, Texts]:
+        columns = {name: np.full(len(row_of), None) for name in before | given}
+        for name, values in before.items():
+            columns[name][: len(old)] = values
+        for name, values in given.items():
+            filled = is_stated(values)
+            columns[name][rows[filled]] = values[filled]
+        return columns
+
+    return Rows(old.kind, merged(old.fields, new.fields), merged(old.others, new.others))
+
+
+def _with_links(records: Records, given: Rows) -> Records:
+    links = _overlaid(records.links, given)
+    row_of, sites, grounds = links.row_of, _Sites(records), node_grounds(records.links)
+    rows: Ints = np.array([row_of[name] for name in given.ids], dtype=np.int64)
+    for end, own_height in zip(ENDS, END_HEIGHTS, strict=True):
+        nodes = links[end].copy()
+        places = zip(*(given[f"{end}_{axis}"] for axis in AXES[records.space][:2]), strict=True)
+        for row, named, place, height_m in zip(rows, given[end], places, given[own_height], strict=False):
+            if place != (None, None):
+                nodes[row] = sites.node_at(place, height_m, nodes[row], named is not None, links.ids[row])
+        links = links.with_fields(**{end: nodes})
+        # A mast that comes without its ground stands on the ground that its node has.
+        for row, mast_m, datum in zip(rows, given[own_height], given[f"{end}_height_above"], strict=True):
+            if mast_m is not None and datum is None and (ground_m := grounds.get(nodes[row], (None,))[0]):
+                links[own_height][row] = ground_m + mast_m
+    return replace(records, links=links, nodes=sites.rows())
+
+
+class _Sites:
+    """The nodes, as the positions at the ends of links move them and add to them."""
+
+    def __init__(self, records: Records) -> None:
+        self._nodes, self._axes = records.nodes, AXES[records.space]
+        self._unnamed = _is_unnamed(records.nodes.ids)
+        positions = zip(*(records.nodes[axis] for axis in self._axes), strict=True)
+        self._position = dict(zip(records.nodes.ids, positions, strict=False))
+        self._at = {position[:2]: node for node, position in reversed(self._position.items())}
+        self._placed: dict[str, tuple[Any, ...]] = {}
+        self._copied: dict[str, str] = {}
+        self._new_ids: Iterator[str] = (f"n{number}" for number in count(len(records.nodes)))
+
+    def node_at(self, place: tuple[Any, ...], height_m: float | None, node: str | None, named: bool, link: str) -> str:
+        """A node that has a name moves. One that has only ever been a position is found or made at the new one."""
+        *before, node_m = self._position.get(node, (None, None, None))
+        place = tuple(old if new is None else new for old, new in zip(before, place, strict=True))
+        if not named and (node is None or self._unnamed) and place != tuple(before):
+            if place in self._at:
+                return str(self._at[place])
+            left, node = node, next(name for name in self._new_ids if name not in self._position)
+            self._at[place] = node
+            if left is not None:
+                self._copied[node] = left
+        assert node is not None
+        if self._placed.setdefault(node, (*place, height_m if node_m is None else node_m))[:2] != place:
+            raise InputError(f"Link {link} puts node {node} at another position than an earlier row does.")
+        return node
+
+    def rows(self) -> Rows:
+        if not self._placed:
+            return self._nodes
+        row_of = self._nodes.row_of
+        copies = self._nodes.take(np.array([row_of[node] for node in self._copied.values()], dtype=np.int64))
+        columns = map(objects, zip(*self._placed.values(), strict=True))
+        placed = Rows("Node", {"id": objects(self._placed), **dict(zip(self._axes, columns, strict=True))})
+        return _overlaid(_overlaid(self._nodes, copies.with_fields(id=objects(self._copied))), placed)
+
+
+def _without_nodes(radio: Radio, gone: Collection[str]) -> Radio:
+    if (gains := radio.gains) is None or not gone:
+        return radio
+    kept = ~(_among(gains.sender, gone) | _among(gains.receiver, gone))
+    rows = {name: getattr(gains, name)[kept] for name in ("sender", "receiver", "channel", "loss_db")}
+    return replace(radio, gains=replace(gains, **rows))

@@ -1,1 +1,0 @@
-"""Simulations as stored graphs, and back."""
