@@ -53,7 +53,7 @@ def route(
 ) -> Plan:
     """Paths and a schedule of length 1 for the requests, which only a `start` can stand in for.
 
-    The objective is the most `total` flow (the default), or the largest `fair` share.
+    The objective is the most `total` flow (the default), the largest `fair` share, or `proportional` fairness.
     """
     return Task("route", keywords, objective, requests).solve(as_network(network, keywords))
 

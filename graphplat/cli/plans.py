@@ -20,6 +20,7 @@ _HEADINGS = {
     "length": "Fractional schedule for {}: length",
     "total": "Routes for {}: total flow",
     "fair": "Routes for {}: fair share",
+    "proportional": "Routes for {}: Σ weight × ln(flow) is",
     "margin": "Assignment for {}: worst margin",
     "channels": "Assignment for {}:",
     "traffic": "Assignment for {}: served traffic",

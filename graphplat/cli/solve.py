@@ -88,7 +88,12 @@ def route(
     ] = None,
     objective: Annotated[
         str | None,
-        option("total flow (the default), or the fair share that every request gets.", "NAME", None, GOALS["route"]),
+        option(
+            "total flow (the default); the fair share that every request gets; or proportional: Σ weight × ln(flow).",
+            "NAME",
+            None,
+            GOALS["route"],
+        ),
     ] = None,
     flows: Annotated[Path | None, option("Also write the paths, each with its flow.", "FILE")] = None,
     flags: SolveFlags,

@@ -11,6 +11,7 @@ class Objective:
     caption: str
     maximised: bool
     in_db: bool = False  # its gap is then a difference, and not a share of the bound
+    logarithmic: bool = False  # its gap is then a difference too, and it may be below 0
     counts: str | None = None  # the thing, where it is a whole number of them
     needs_rates: bool = False
 
@@ -23,6 +24,7 @@ OBJECTIVES = {
     "length": Objective(problem="fractional", caption="Schedule length", maximised=False),
     "total": Objective(problem="route", caption="Total flow", maximised=True),
     "fair": Objective(problem="route", caption="Fair share", maximised=True),
+    "proportional": Objective(problem="route", caption="Σ weight × ln(flow)", maximised=True, logarithmic=True),
     "margin": Objective(problem="assign", caption="Worst margin", maximised=True, in_db=True),
     "channels": Objective(problem="assign", caption="Channels", maximised=False, counts="channel"),
     "traffic": Objective(problem="assign", caption="Served traffic", maximised=True, needs_rates=True),

@@ -72,11 +72,15 @@ def relative_gap(objective: float, bound: float) -> float:
 
 
 def gap_of(goal: str, objective: float, bound: float) -> float:
-    """In dB for a margin, and else as a share of the bound."""
-    return abs(objective - bound) if OBJECTIVES[goal].in_db and objective != bound else relative_gap(objective, bound)
+    """A difference for a margin or a sum of logarithms, and else a share of the bound."""
+    kind = OBJECTIVES[goal]
+    as_difference = (kind.in_db or kind.logarithmic) and objective != bound
+    return abs(objective - bound) if as_difference else relative_gap(objective, bound)
 
 
 def is_optimal(goal: str, objective: float, bound: float) -> bool:
+    if OBJECTIVES[goal].logarithmic:  # the solve, which knows the weights, gives a bound that is met the same value
+        return objective == bound
     return gap_of(goal, objective, bound) <= (OPTIMAL_GAP_DB if OBJECTIVES[goal].in_db else OPTIMAL_GAP)
 
 
@@ -166,6 +170,8 @@ def gap_in_words(goal: str, objective: float, bound: float) -> str:
         return "optimal"
     if kind.in_db and gap < math.inf:
         return f"within {max(gap, 0.01):.2f} dB of the best possible"
+    if kind.logarithmic and gap < math.inf:
+        return f"no plan is above {bound:.6g}"
     if not 0 < bound < math.inf:
         return "no bound is proven"
     if kind.counts:
@@ -176,4 +182,4 @@ def gap_in_words(goal: str, objective: float, bound: float) -> str:
 
 
 def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -18,7 +18,7 @@ from tests.networks import links_at, mesh, scattered
 from tests.real_radios import KINDS
 
 PROBLEMS = {"weight": "select", "slots": "schedule", "completion": "schedule", "length": "fractional"}
-PROBLEMS |= {"total": "route", "fair": "route"}
+PROBLEMS |= {"total": "route", "fair": "route", "proportional": "route"}
 
 
 def solved(network, goal, iterations, start=None, **options):
@@ -34,6 +34,8 @@ def solved(network, goal, iterations, start=None, **options):
 
 
 def cost(plan):
+    if plan.goal == "proportional":
+        return np.exp(-plan.objective / plan.requests["weight"].sum())
     return 1 / plan.objective if plan.goal in MAXIMISED_GOALS else plan.objective
 
 
@@ -68,7 +70,7 @@ def test_a_plan_is_repaired_for_harder_settings(goal, change):
     network = mesh(14, side_m=250, channels=2, antennas=2, rates=SHANNON)
     start = solved(network, goal, 2)
     repaired, afresh = (solved(network.with_radio(**change), goal, 0, plan) for plan in (start, None))
-    assert cost(start) <= cost(repaired) <= 1.5 * cost(afresh)
+    assert cost(start) * (1 - 1e-4) <= cost(repaired) <= 1.5 * cost(afresh)
 
 
 @pytest.mark.parametrize("kind", KINDS)

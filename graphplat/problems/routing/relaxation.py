@@ -106,7 +106,7 @@ class _Relaxation:
         paths = self._traffic.cheapest(prices)[1]
         effort.charge(1 + len(paths) / 20)
         row = np.array([path.rows[-1] for path in paths]) - self._links
-        cost = np.array([-prices[path.rows[:-1]] @ path.entries[:-1] for path in paths]) + 1e-30
+        cost = 1e-30 - prices @ matrix_of(paths, len(self._traffic.floor))[: self._links]
         least = np.full(self._own_rows, np.inf)
         np.minimum.at(least, row, cost)
         return self._traffic.load(list(zip(paths, (least[row] / cost) ** _SHARPNESS, strict=True)))

@@ -30,17 +30,39 @@ def routed(network, requests, goal, options=OPTIONS):
     return solve(network, "route", options, goal=goal, requests=requests)
 
 
+RINGS = {
+    "plain": ring(0, beta=0.3),
+    "rates": ring(1, rates=SHANNON),
+    "channels": ring(2, channels=2, antennas=2, beta=2),
+    "limits": ring(3, noise_dbm=-85, min_power_dbm=5, max_power_dbm=20, beta=0.2),
+}
+
+
+@pytest.mark.parametrize("network", RINGS.values(), ids=RINGS)
+def test_proportional_flows_leave_no_gain_in_any_direction(network):
+    """Kelly's condition: no other flows have a weighted sum of relative changes above 0."""
+    requests = requests_of(("n0", "n4", 3, 1), ("n2", "n1", 40, 0.5), ("n5", "n3", 0.2, 2))
+    plan, weight = routed(network, requests, "proportional"), requests["weight"].to_numpy()
+    flow = plan.flows.groupby("source")["flow"].sum()[requests["source"]].to_numpy()
+    assert plan.objective == pytest.approx(weight @ np.log(flow))
+    assert 0 <= plan.bound - plan.objective <= 1e-4 * weight.sum()
+    assert brute_force.route(network, requests.assign(weight=weight / flow)) == pytest.approx(weight.sum(), rel=0.02)
+
+
+def test_proportional_flows_on_a_chain_are_those_of_the_textbook():
+    """One link sends at a time, so each request gets its weight's share of the time. The long one needs two hops."""
+    requests = requests_of(("n0", "n2", 2, 1), ("n0", "n1", 1, 9), ("n1", "n2", 0.5, 1), ("n1", "n2", 0.5, 1))
+    plan = routed(CHAIN, requests, "proportional")
+    assert plan.flows["flow"].tolist() == pytest.approx([0.25, 0.25, 0.25], rel=0.01)
+    assert (plan.objective, plan.optimal) == (pytest.approx(3 * np.log(0.25) + np.log(0.125), abs=1e-5), True)
+    alone = routed(CHAIN, requests_of(("n0", "n1", 1, 1), ("n2", "n0", 0, 1)), "proportional")
+    assert (alone.objective, alone.optimal) == (pytest.approx(0, abs=1e-9), True)
+    with pytest.raises(NoPlanError, match="n2 → n0"):
+        routed(CHAIN, requests_of(("n0", "n1", 1, 1), ("n2", "n0", 1, 1)), "proportional")
+
+
 @pytest.mark.parametrize("goal", ["total", "fair"])
-@pytest.mark.parametrize(
-    "network",
-    [
-        ring(0, beta=0.3),
-        ring(1, rates=SHANNON),
-        ring(2, channels=2, antennas=2, beta=2),
-        ring(3, noise_dbm=-85, min_power_dbm=5, max_power_dbm=20, beta=0.2),
-    ],
-    ids=["plain", "rates", "channels", "limits"],
-)
+@pytest.mark.parametrize("network", RINGS.values(), ids=RINGS)
 def test_a_small_network_is_solved_to_proven_optimality(network, goal):
     requests = requests_of(("n0", "n4", 3, 1), ("n2", "n1", 4, 0.5), ("n5", "n3", 2, 2))
     plan, best = routed(network, requests, goal), brute_force.route(network, requests, goal)
