@@ -14,13 +14,17 @@ WAVELENGTH_AT_1_MHZ_M = 299.792458
 
 
 def true_gains(network):
-    """channels × victims × sources, as plain ratios. One channel stands for all where they are alike."""
+    """channels × victims × sources, as plain ratios. One channel stands for all where they are alike.
+
+    Under hopping, the channels come again with the gains between the acknowledgements.
+    """
     if getattr(network, "made_up", None) is not None:
         return network.made_up
     radio, links = network.radio, range(network.link_count)
     if radio.gains is not None:
         channels = sorted(set(radio.gains.channel.tolist()) - {-1}) or [-1]
-        return np.array([_measured(network, channel) for channel in channels])
+        ways = (False, True) if radio.hopping and radio.acknowledgements else (False,)
+        return np.array([_measured(network, channel, back) for back in ways for channel in channels])
     if network.isotropic and network.end_heights_m is None:
         with np.errstate(divide="ignore"):
             distance_m = network.space.distance_m(network.sender, network.receiver[:, None])
@@ -114,17 +118,19 @@ def whole_radios(network):
     return [[at(sender), at(receiver)] for sender, receiver in zip(network.sender, network.receiver, strict=True)]
 
 
-def _measured(network, channel):
+def _measured(network, channel, back):
     radio, table, ids = network.radio, network.radio.gains, network.node_ids
     rows = dict(zip(zip(table.sender, table.receiver, table.channel.tolist(), strict=True), table.loss_db, strict=True))
 
     def loss_db(source, victim):
         pair = ids[network.sender[source]], ids[network.receiver[victim]]
+        if back:
+            pair = ids[network.receiver[source]], ids[network.sender[victim]]
         missing = max(rows.values()) if radio.unmeasured_loss_db is None else radio.unmeasured_loss_db
         if radio.unmeasured_loss_db is None:
             missing = rows.get((*pair[::-1], channel), rows.get((*pair[::-1], -1), missing))
         if source == victim:
-            missing = math.inf
+            missing = rows.get((*pair[::-1], channel), rows.get((*pair[::-1], -1), math.inf)) if back else math.inf
         elif pair[0] == pair[1]:
             missing = -math.inf if radio.isolation_db is None else radio.isolation_db
         return rows.get((*pair, channel), rows.get((*pair, -1), missing))

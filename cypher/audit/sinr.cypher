@@ -20,7 +20,7 @@ WITH *, range(0, size(together) - 1) AS victims
 WITH *, CASE WHEN isNaN(sinr_db - thresholds_db[own]) THEN -Infinity ELSE sinr_db - thresholds_db[own] END AS margin_db
 WITH *, margin_db < radio.margin_db - {{tolerance_db}} AS fails
 WITH *, CASE WHEN fails OR together[own].cell IS NOT NULL THEN victims ELSE [] END AS candidates
-RETURN rows[own] AS row, slot, together[own].link AS link, sinr_db, margin_db, fails,
+RETURN rows[own] AS row, slot, together[own].link AS link, sinr_db, margin_db, fails, back,
        sinr_db - own_thresholds_db[own] AS own_margin_db,
        thresholds_db[own] + radio.margin_db AS threshold_db,
        CASE WHEN lowest_dbm > -Infinity THEN top_dbm - lowest_dbm ELSE 0.0 END AS power_range_db,

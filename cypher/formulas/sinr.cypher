@@ -1,5 +1,5 @@
 // From the transmissions that are `together` in a slot on one `channel`, a row for each of the positions `victims`:
-// its `own` position, its `sinr_db`, and the `gains` into it from each of them.
+// its `own` position, its `sinr_db`, the `gains` into it from each of them, and whether those are of the way `back`.
 // Where radios are always on, all are together, and each sending radio is heard as the loudest of its links.
 // Powers are taken relative to the highest, so that no plan can overflow them, and none rounds to nothing.
 WITH *, reduce(top = -Infinity, other IN together | CASE WHEN other.power_dbm > top THEN other.power_dbm ELSE top END) AS top_dbm
@@ -15,18 +15,21 @@ WITH *, [other IN together | CASE
      [one IN together WHERE one.cell IS NOT NULL |
       [at IN range(0, size(together) - 1) WHERE together[at].sending_radio = one.sending_radio]] AS one_radio
 UNWIND victims AS own
-// Under hopping, on the channel where it fares worst.
+// Under hopping, on the channel where it fares worst, and there in its data or in its acknowledgement, which goes `back`.
 CALL (radio, space, alpha, model, together, top_dbm, powers, visited, one_radio, own) {
   UNWIND visited AS number
-  WITH number, together[own] AS victim
-  WITH *, [row IN victim.heard WHERE row[1] = number OR (victim.cell IS NOT NULL AND row[1] <> {{every_channel}})]
-          + [row IN victim.heard WHERE row[1] = {{every_channel}}] AS heard
-  WITH number, victim, [at IN range(0, size(together) - 1) | [source IN [together[at]] | CASE
+  UNWIND CASE WHEN model = 'measured' AND radio.hopping AND radio.acknowledgements THEN [false, true] ELSE [false] END AS back
+  WITH number, back, together[own] AS victim
+  WITH *, CASE WHEN back THEN victim.sender_id ELSE victim.receiver_id END AS listener,
+       CASE WHEN back THEN victim.heard_back ELSE victim.heard END AS measurements
+  WITH *, [row IN measurements WHERE row[1] = number OR (victim.cell IS NOT NULL AND row[1] <> {{every_channel}})]
+          + [row IN measurements WHERE row[1] = {{every_channel}}] AS heard
+  WITH number, back, victim, [at IN range(0, size(together) - 1) | [source IN [together[at]] | CASE
     // A cell's links take turns, so they do not hear each other. None has a signal on a channel that was not measured.
     WHEN source.cell = victim.cell AND (at <> own OR victim.channel <> victim.measured_on) THEN 0.0
     ELSE {{gain}}
   END][0]] AS all_gains
-  WITH number, victim, CASE WHEN victim.cell IS NULL THEN all_gains ELSE [at IN range(0, size(together) - 1) | CASE
+  WITH number, back, victim, CASE WHEN victim.cell IS NULL THEN all_gains ELSE [at IN range(0, size(together) - 1) | CASE
     WHEN at <> own AND any(other IN one_radio[at] WHERE powers[other] * all_gains[other] > powers[at] * all_gains[at]
       OR (other < at AND powers[other] * all_gains[other] = powers[at] * all_gains[at])) THEN 0.0
     ELSE all_gains[at]
@@ -38,6 +41,7 @@ CALL (radio, space, alpha, model, together, top_dbm, powers, visited, one_radio,
   WITH *, victim.power_dbm + 10 * log10(gains[own])
           - CASE WHEN dbm[1] = -Infinity THEN dbm[0] ELSE dbm[0] + 10 * log10(1 + 10 ^ ((dbm[1] - dbm[0]) / 10)) END AS ratio_db
   // ∞ - ∞ counts against the plan.
-  RETURN gains, CASE WHEN isNaN(ratio_db) THEN -Infinity ELSE ratio_db END AS sinr_db
-  ORDER BY sinr_db, number LIMIT 1
+  RETURN gains, back, CASE WHEN isNaN(ratio_db) THEN -Infinity ELSE ratio_db END AS sinr_db
+  // Where the two ways differ only by rounding, the data is named.
+  ORDER BY CASE WHEN back THEN sinr_db + 1e-9 ELSE sinr_db END, back, number LIMIT 1
 }

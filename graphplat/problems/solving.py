@@ -75,6 +75,8 @@ class Solving:
         """
         self._require_feasible(verdict)
         warn_about_hardware(verdict, transmissions)
+        if network.radio.hopping:  # a TSCH stack takes offsets from 0
+            transmissions = transmissions.assign(channel_offset=network.channels.searchsorted(transmissions["channel"]))
         objective, options = float(objective), self._options
         value = _checked_bound(goal, objective, bound)
         return Plan(

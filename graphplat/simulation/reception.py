@@ -64,8 +64,10 @@ class Receivers:
 
     @cached_property
     def _visited(self) -> list[list[tuple[Propagation, int]]]:
-        """By channel."""
-        visited = [self._network.propagation.visited(channel) for channel in range(len(self._network.channels))]
+        """By channel. An outage under fading is that of the data alone, as in the audit."""
+        propagation = self._network.propagation
+        visit = propagation.data_channels if self.fading.fades else propagation.visited
+        visited = [visit(channel) for channel in range(len(self._network.channels))]
         gains = visited[0][0][0]
         if gains.channel_count * gains.link_count**2 <= _MOST_TABLE_ENTRIES:
             gains = _GainTable(gains)

@@ -33,6 +33,9 @@ def test_a_trace_is_planned_ordered_and_analysed_with_no_positions(connection, f
     plan = graphplat("schedule", "shed", "--hopping", "--skip-infeasible", "--json").json
     assert (plan["objective"], plan["optimal"]) == (3, True)
     assert graphplat("audit", plan["run"], "--engine", "cypher").exit_code == 0
+    graphplat("export", plan["run"], "--out", "plan.csv")
+    rows = pd.read_csv("plan.csv")
+    assert rows["channel_offset"].astype(str).tolist() == rows["channel"].map({11: "0", 12: "1"}).tolist()
     assert graphplat("order", "shed").stdout.startswith("4 links")
     assert "mean loss read as a distance" in graphplat("analyze", "shed", "--samples", 3).stderr
 

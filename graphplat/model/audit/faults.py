@@ -16,9 +16,14 @@ def _subject(slot: int | None, link: str) -> str:
 
 
 def below_threshold(
-    slot: int | None, link: str, sinr_db: float, threshold_db: float, interferers: Sequence[Interferer] = ()
+    slot: int | None,
+    link: str,
+    sinr_db: float,
+    threshold_db: float,
+    interferers: Sequence[Interferer] = (),
+    back: bool = False,
 ) -> Fault:
-    """`threshold_db` includes the margin."""
+    """`threshold_db` includes the margin. With `back`, it is the acknowledgement that fails."""
     shortfall_db = threshold_db - sinr_db
     if math.isfinite(shortfall_db):
         digits = max(2, 1 - math.floor(math.log10(shortfall_db)))  # enough for the two figures to differ
@@ -27,6 +32,8 @@ def below_threshold(
         finding = f"hears nothing, because link {interferers[0].link} sends from where its receiver stands"
     else:
         finding = "hears nothing of its own sender"
+    if back:
+        finding += ", on the way back that its acknowledgement takes"
     return Fault(
         kind="below_threshold",
         message=f"{_subject(slot, link)} {finding}.",

@@ -25,6 +25,7 @@ from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FAR_FIELD_DB, TOLERANCE
 _EXPLAINED_PAIRS = 20_000_000
 _PAIRS_BETWEEN_UPDATES = 50_000_000
 _DOUBLING_DB = to_db(2.0)
+_TIE_DB = 1e-9  # where the data and its acknowledgement differ only by rounding, a fault names the data
 
 
 class Sent(NamedTuple):
@@ -81,7 +82,7 @@ def strongest_interferers(
     """What the transmission at position `row` hears from the others in its slot and channel."""
     rows = Rows.of(network, transmissions)
     members = np.flatnonzero((rows.slot == rows.slot[row]) & (rows.channel == rows.channel[row]))
-    return _interferers(network, rows, members, row, most)
+    return _interferers(network, rows, members, row, most)[0]
 
 
 def channel_sinr_db(
@@ -145,15 +146,16 @@ def _sinr_faults(
     pairs = 0
     for row in failing[np.argsort(excess_db[failing], kind="stable")]:
         members = together[group[row]]
-        interferers = _interferers(network, rows, members, row) if pairs < _EXPLAINED_PAIRS else ()
+        cause = _interferers(network, rows, members, row) if pairs < _EXPLAINED_PAIRS else ((), False)
         pairs += len(members)
         link = network.link_ids[rows.link[row]]
-        yield faults.below_threshold(
-            int(rows.slot[row]), link, float(sinr_db[row]), float(threshold_db[row]), interferers
-        )
+        yield faults.below_threshold(int(rows.slot[row]), link, float(sinr_db[row]), float(threshold_db[row]), *cause)
 
 
-def _interferers(network: Network, rows: Rows, members: Ints, row: int, most: int = 5) -> tuple[Interferer, ...]:
+def _interferers(
+    network: Network, rows: Rows, members: Ints, row: int, most: int = 5
+) -> tuple[tuple[Interferer, ...], bool]:
+    """The strongest, and whether it is the link's acknowledgement that they fall on."""
     others = members[(members != row) & np.isfinite(rows.power_dbm[members])]
     link, victim, power_dbm = rows.link[others], rows.link[[row]], rows.power_dbm[others]
     # Under hopping, on the channel where the link fares worst.
@@ -161,9 +163,11 @@ def _interferers(network: Network, rows: Rows, members: Ints, row: int, most: in
     gain = np.array([propagation.gain(link, victim, channel) for propagation, channel in visited])
     signal_db = to_db(np.concatenate([propagation.own_gain(victim, channel) for propagation, channel in visited]))
     with np.errstate(over="ignore", invalid="ignore"):
-        worst = np.argmin(_excess_db(signal_db, to_db(gain @ from_db(power_dbm) + network.noise_mw[victim])))
+        sinr_db = _excess_db(signal_db, to_db(gain @ from_db(power_dbm) + network.noise_mw[victim]))
+    back = np.arange(len(visited)) >= len(network.propagation.data_channels(0))
+    worst = np.argmin(np.where(back, sinr_db + _TIE_DB, sinr_db))
     link, heard_dbm = link[gain[worst] > 0], (power_dbm + to_db(gain[worst]))[gain[worst] > 0]
     heard_dbm -= network.radio.ref_loss_db
     top = np.flatnonzero(heard_dbm >= np.sort(heard_dbm)[-most:].min(initial=np.inf))
     top = top[np.argsort(-heard_dbm[top], kind="stable")[:most]]
-    return tuple(map(Interferer, network.link_ids[link[top]], heard_dbm[top].tolist()))
+    return tuple(map(Interferer, network.link_ids[link[top]], heard_dbm[top].tolist())), bool(back[worst])

@@ -30,7 +30,7 @@ def slotted_outages(network: Network, transmissions: pd.DataFrame, model: Fading
 
     def loads() -> Iterator[Loads]:
         for members in groups(labels(rows.slot, rows.channel)):
-            visited = network.propagation.visited(int(channel_positions(network, rows.channel[members[0]])))
+            visited = network.propagation.data_channels(int(channel_positions(network, rows.channel[members[0]])))
             sent = rows.link[members], rows.power_dbm[members], rows.beta[members]
             for block in loads_on_channel(visited, *sent, network.noise_mw):
                 yield block._replace(rows=members[block.rows])

@@ -71,6 +71,10 @@ class Propagation(ABC):
         """The additive channels on which a transmission on this one must hold."""
         return [(self, channel)]
 
+    def data_channels(self, channel: int) -> list[tuple[Propagation, int]]:
+        """The first of those `visited`, which carry the data. Any others carry its acknowledgements."""
+        return self.visited(channel)
+
     def gain(self, sources: Ints, victims: Ints, channel: int = 0) -> Floats:
         """From each source's sender to each victim's receiver. The two broadcast together, in up to two dimensions."""
         shape = np.broadcast_shapes(np.shape(sources), np.shape(victims))

@@ -59,7 +59,10 @@ class AntennaForm(NamedTuple):
 
 
 class TableForm(NamedTuple):
-    """A sparse table. With `scale`, it is reduced to one channel: the highest or the lowest of scale × gain."""
+    """A sparse table. With `scale`, it is reduced to one channel: the highest or the lowest of scale × gain.
+
+    Where `own` or `scale` has each channel twice, the second is for the acknowledgements, from receivers to senders.
+    """
 
     sender: Ints  # by link: a row and a column of the table
     receiver: Ints
@@ -207,19 +210,33 @@ def _table_link_gain(form: TableForm, source: int, victim: int, channel: int) ->
     share = _share(form.model, source, victim)
     if share == 0:
         return 0.0
-    low, stop, column = form.first[form.sender[source]], form.first[form.sender[source] + 1], form.receiver[victim]
+    count = form.gain.shape[1]
+    if len(form.scale) == 0:
+        channel %= len(form.own)
+        gain, modelled = _table_entry(form, source, victim, channel >= count)
+        reduced = gain[channel % count]
+        return share * _in_band(form.model, source, victim, modelled if math.isnan(reduced) else reduced)
+    reduced = math.nan
+    for first in range(0, form.scale.shape[1], count):
+        gain, modelled = _table_entry(form, source, victim, first > 0)
+        for each in range(count):
+            in_band = _in_band(form.model, source, victim, modelled if math.isnan(gain[each]) else gain[each])
+            scaled = form.scale[victim, first + each] * in_band
+            if math.isnan(reduced) or (scaled > reduced if form.highest else scaled < reduced):
+                reduced = scaled
+    return math.inf if math.isnan(reduced) else share * reduced
+
+
+@inline_kernel
+def _table_entry(form: TableForm, source: int, victim: int, back: bool) -> tuple[Floats, float]:
+    """A pair's gain on each channel, and the model's. `back` is from the source's receiver to the victim's sender."""
+    row, column = form.sender[source], form.receiver[victim]
+    if back:  # the model's paths are the same both ways
+        row, column, source, victim = form.receiver[source], form.sender[victim], victim, source
+    low, stop = form.first[row], form.first[row + 1]
     high = stop
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if form.column[middle] < column else (low, middle)
     gain = form.gain[low if low < stop and form.column[low] == column else len(form.gain) - 1]
-    modelled = _modelled_gain(form.model, source, victim) if form.model.ends.shape[1] else math.nan
-    if len(form.scale) == 0:
-        reduced = gain[channel % len(gain)]
-        return share * _in_band(form.model, source, victim, modelled if math.isnan(reduced) else reduced)
-    reduced = math.nan
-    for each in range(len(gain)):
-        scaled = form.scale[victim, each] * (modelled if math.isnan(gain[each]) else gain[each])
-        if math.isnan(reduced) or (scaled > reduced if form.highest else scaled < reduced):
-            reduced = scaled
-    return math.inf if math.isnan(reduced) else reduced
+    return gain, _modelled_gain(form.model, source, victim) if form.model.ends.shape[1] else math.nan

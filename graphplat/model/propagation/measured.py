@@ -54,7 +54,10 @@ class Tabulated(Propagation):
 
 
 class Hopping(Tabulated):
-    """Every set must hold on every channel at the same powers. A link's signal is that of its weakest channel."""
+    """Every set must hold on every channel at the same powers. A link's signal is that of its weakest channel.
+
+    The way back, which the acknowledgements take, counts as so many more channels.
+    """
 
     additive = False
 
@@ -75,6 +78,9 @@ class Hopping(Tabulated):
 
     def visited(self, channel: int) -> list[tuple[Propagation, int]]:
         return [(self._table, each) for each in range(self._table.channel_count)]
+
+    def data_channels(self, channel: int) -> list[tuple[Propagation, int]]:
+        return self.visited(channel)[: self._form.gain.shape[1]]
 
     def _sums_mw(
         self, sources: Ints, power_mw: Floats, victims: Ints, own: Ints, channel: int, tolerance_db: float
@@ -102,8 +108,8 @@ def measured(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> P
     used = ~common & np.isin(gains.channel, network.channels)
     loss_db[entry[used], np.searchsorted(network.channels, gains.channel[used])] = gains.loss_db[used]
 
-    own_pair = network.sender * nodes + network.receiver
-    own_db = loss_db[np.where(np.isin(own_pair, pairs), np.searchsorted(pairs, own_pair), -1)]
+    own_pairs = np.array([network.sender * nodes + network.receiver, network.receiver * nodes + network.sender])
+    own_db, own_back_db = loss_db[np.where(np.isin(own_pairs, pairs), np.searchsorted(pairs, own_pairs), -1)]
     if radio.unmeasured_loss_db is None:
         back_db = loss_db[np.r_[np.searchsorted(pairs, pairs % nodes * nodes + pairs // nodes), -1]]
         loss_db = np.where(np.isnan(loss_db), back_db, loss_db)
@@ -118,7 +124,7 @@ def measured(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> P
         first=np.searchsorted(pairs, np.arange(nodes + 1) * nodes),
         column=pairs % nodes,
         gain=from_db(radio.ref_loss_db - np.where(np.isnan(loss_db), missing_db, loss_db)),
-        own=_own_gain(network, own_db, model, frequency_mhz),
+        own=_own_gain(network, own_db, own_back_db, model, frequency_mhz),
         scale=np.empty((0, 0)),
         highest=True,
         model=bands_alone(network, frequency_mhz) if model is None else model.kernel_form,
@@ -127,11 +133,19 @@ def measured(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> P
     return Hopping(table) if radio.hopping and not table.channels_alike else table
 
 
-def _own_gain(network: Network, loss_db: Floats, model: Propagation | None, frequency_mhz: Floats) -> Floats:
-    """channels × links. A link that the table has on no channel has its measured level, or the model's, or none."""
+def _own_gain(
+    network: Network, loss_db: Floats, back_db: Floats, model: Propagation | None, frequency_mhz: Floats
+) -> Floats:
+    """channels × links. A link that the table has on no channel has its measured level, or the model's, or none.
+
+    Under hopping the acknowledgements follow. Where their way was not measured, they have the gain of the way there.
+    """
     stated, offset_db = network.stated, network.radio.ref_loss_db - rain_loss_db(network, frequency_mhz)
-    own = from_db(offset_db - loss_db.T - stated.filled("extra_loss_db", 0.0))
+    own, back = (from_db(offset_db - one.T - stated.filled("extra_loss_db", 0.0)) for one in (loss_db, back_db))
     otherwise = from_db(offset_db + stated["received_dbm"] - stated["power_dbm"])
     if model is not None:
         otherwise = model.own_gain(np.arange(network.link_count))
-    return np.nan_to_num(np.where(np.isnan(own).all(axis=0), otherwise, own)).copy(order="C")
+    own = np.nan_to_num(np.where(np.isnan(own).all(axis=0), otherwise, own))
+    if network.radio.hopping and network.radio.acknowledgements:
+        own = np.vstack([own, np.where(np.isnan(back), own, back)])
+    return own.copy(order="C")

@@ -109,7 +109,8 @@ class Requests(ABC):
 
     def _end_times(self) -> list[tuple[Ints, Floats]]:
         """For the sources, then the targets: the nodes, and the share of their antennas that each request takes."""
-        network, times = self._network, []
+        network = self._network
+        times: list[tuple[Ints, Floats]] = []
         for link_end, end in ((network.sender, self._source), (network.receiver, self._target)):
             fastest = np.zeros(network.node_count)
             np.maximum.at(fastest, link_end, self._best_rate)

@@ -129,7 +129,9 @@ def sinr_rows(connection: Connection, parameters: dict[str, Any], step: progress
 def sinr_faults(heard: list[Row]) -> Iterator[Fault]:
     for row in sorted((row for row in heard if row["fails"]), key=lambda row: row["margin_db"]):
         interferers = [Interferer(*pair) for pair in row["interferers"]]
-        yield faults.below_threshold(row["slot"], row["link"], row["sinr_db"], row["threshold_db"], interferers)
+        yield faults.below_threshold(
+            row["slot"], row["link"], row["sinr_db"], row["threshold_db"], interferers, row["back"]
+        )
 
 
 def each(ask: Ask, rule: str, fault: Callable[..., Fault]) -> Iterator[Fault]:

@@ -153,7 +153,10 @@ def test_a_file_of_links_may_be_its_own_gains():
 def test_a_hopping_link_must_close_on_every_channel():
     radio = {"noise_dbm": -85, "max_power_dbm": 0, "skip_infeasible": True}
     assert graphplat.schedule(file(TRACE), **radio).skipped_links == ()
-    plan = graphplat.schedule(file(TRACE), hopping=True, **radio)
+    assert graphplat.schedule(file(TRACE), noise_dbm=-95, hopping=True, skip_infeasible=True).skipped_links == ("c-b",)
+    with pytest.raises(graphplat.NoPlanError, match=r"a-b \(1 dB short"):  # its acknowledgement goes as b-a does
+        graphplat.schedule(file(TRACE), hopping=True, **radio | {"skip_infeasible": False})
+    plan = graphplat.schedule(file(TRACE), hopping=True, acknowledgements=False, **radio)
     assert plan.skipped_links == ("b-a", "c-b")
     rows = plan.transmissions.set_index("link")
     assert rows.loc["a-b", ["sender", "receiver"]].tolist() == ["a", "b"]

@@ -48,6 +48,21 @@ def test_hopping_does_not_join_one_channels_signal_to_anothers_interference():
     assert audit(network, plan([0, 1], channel=11)).sinr_db[0] == pytest.approx(11)
 
 
+def test_a_hopping_set_must_hold_for_its_acknowledgements():
+    """Gains are the same both ways. n3 acknowledges at l1's power, 20 dB above l0's, into n0 over a loss of 75 dB."""
+    rows = [*SIGNALS, ("n0", "n3", -1, 75), ("n3", "n0", -1, 75)]
+    sent = plan([0, 1], channel=11).assign(power_dbm=[0.0, 20.0])
+    assert audit(surveyed(rows, hopping=True, acknowledgements=False), sent).feasible
+    (fault,) = audit(surveyed(rows, hopping=True), sent).faults
+    assert (fault.link, fault.sinr_db, fault.interferers) == ("l0", pytest.approx(-10), (("l1", pytest.approx(-55)),))
+    assert "acknowledgement" in fault.message
+
+
+def test_an_acknowledgement_has_its_own_measurement_where_there_is_one():
+    network = surveyed([*SIGNALS, ("n1", "n0", 11, 90)], hopping=True).with_radio(noise_dbm=-100)
+    assert audit(network, plan([0], channel=11).assign(power_dbm=0.0)).sinr_db == pytest.approx([10])
+
+
 def test_an_antenna_works_on_its_own_channels_alone():
     lists = (((1,), (2, 3)), (), (), ())
     network = replace(links_at(*STAR, channels=3), antenna_channels=lists, own_antennas=np.array([2, 1, 1, 1]))

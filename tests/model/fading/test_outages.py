@@ -16,7 +16,8 @@ NETWORKS = {
     "plain": scattered(10, side_m=60, beta_max=4),
     "limits": scattered(10, noise_dbm=-80, max_power_dbm=20, margin_db=3, channels=2),
     "rates": graphplat.read_network(scattered(6), rates="shannon"),
-    **{name: real_radios.KINDS[name](6, 0) for name in ("directional", "measured", "hopping")},
+    **{name: real_radios.KINDS[name](6, 0) for name in ("directional", "measured")},
+    "hopping": real_radios.hopping(6, 0, noise_dbm=-80, max_power_dbm=10),
 }
 
 
@@ -31,7 +32,9 @@ def sampled(network, rows, rayleigh=False, shadowing_db=0.0, rise_db=0.0, count=
     for row in rows.itertuples():
         together = rows[(rows["slot"] == row.slot) & (rows["channel"] == row.channel)]
         own, place = (together["link"] == row.link).to_numpy(), network.channels.tolist().index(row.channel)
-        channel = rng.integers(len(gains), size=count) if radio.hopping else np.full(count, place % len(gains))
+        channel = (
+            rng.integers(len(network.channels), size=count) if radio.hopping else np.full(count, place % len(gains))
+        )
         heard = gains[:, network.link_row[row.link], together["link"].map(network.link_row)][channel]
         heard = heard * 10 ** ((together["power_dbm"].to_numpy() + rng.normal(0, shadowing_db, heard.shape)) / 10)
         heard *= rng.exponential(size=heard.shape) if rayleigh else 1

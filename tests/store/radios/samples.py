@@ -59,6 +59,8 @@ KINDS = {
     "panels": panels,
     "survey": survey,
     "hopping": lambda: real_radios.hopping(10, 1, isolation_db=60, unmeasured_loss_db=105),
+    "hopping over the model": lambda: surveyed_outdoors().with_radio(hopping=True),
+    "hopping one way": lambda: real_radios.hopping(10, 2, channels=(-1,)),
     "dual_band": lambda: real_radios.dual_band(12, 0),
     "on_masts": lambda: real_radios.on_masts(12, 0),
 }
