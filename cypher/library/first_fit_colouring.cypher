@@ -5,27 +5,15 @@ MATCH (network:Network:Graphplat {name: $network})
 CALL (network) {
   MATCH (network)-[:HAS]->(link:Link)
   WITH network, link, network.links - 1 AS last, coalesce($gamma, network.gamma) AS gamma,
-       [(node)-[:SENDS]->(link) | node] + [(link)-[:TO]->(node) | node] AS ends,
-       [()-[role:SENDS]->(link) | role] + [(link)-[role:TO]->() | role] AS roles
+       [(node)-[:SENDS]->(link) | node] + [(link)-[:TO]->(node) | node] AS ends
   // A link's turn is its place from the end of the inductive order, so its later neighbours have had theirs.
   WITH link.rank AS rank, {
     id: link.id,
     neighbours: [(link)-[edge:ADJACENT]->(other) WHERE edge.separation <= gamma | last - other.rank],
-    channels: CASE WHEN network.gains IS NOT NULL THEN link.measured_channels ELSE
-      [channel IN coalesce(ends[0].channels, range(1, network.channels))
-       WHERE channel IN coalesce(ends[1].channels, range(1, network.channels))]
-    END,
-    ends: [side IN [0, 1] | [node IN [ends[side]] | {
-      // A node whose antennas differ in their channels serves one link at a time here, which is always possible.
-      antennas: CASE
-        WHEN network.dedicated_radios OR node.antenna_channels IS NOT NULL THEN 1
-        ELSE coalesce(node.antennas, network.antennas)
-      END,
-      users: [(node)-[role:SENDS|TO]-(other) WHERE other.rank > link.rank
-                AND coalesce(role.antenna = roles[side].antenna, true)
-                AND coalesce(role.duplex, false) = coalesce(roles[side].duplex, false) |
-              last - other.rank]
-    }][0]]
+    channels: {{link_channels}},
+    ends: [radios IN {{link_radios}} | {
+      antennas: radios.antennas, users: [rank IN radios.users WHERE rank > link.rank | last - rank]
+    }]
   } AS turn
   ORDER BY rank DESC
   RETURN collect(turn) AS turns

@@ -15,6 +15,7 @@ from graphplat.model.decibels import from_db
 from graphplat.model.plan import Plan
 from graphplat.model.radio import OPTIONS, SETTINGS, Radio
 from graphplat.model.rates import RateTable
+from graphplat.model.utility import function_table
 
 ENGINES = ("python", "cypher")
 STORE_GAMMA = 8.0
@@ -175,6 +176,8 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
         if "beta" in changes:
             raise InputError("Give --beta or --beta-db, not both.")
         changes["beta"] = from_db(OPTIONS["beta_db"].checked(beta_db))
+    if callable(changes.get("rates")):
+        changes["rates"] = function_table(changes["rates"])
     if not isinstance(changes.get("rates"), RateTable | None):
         from graphplat.formats.side_tables import read_rates
 

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from graphplat.methods.rates.ladder import rounded_up_levels
 from graphplat.model.arrays import Floats, Ints, spans
 from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
@@ -35,8 +36,11 @@ class Candidates:
     _needs: dict[float, Floats] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, network: Network) -> Candidates:
-        link, channel, beta, rate = _reachable_levels(network)
+    def of(cls, network: Network, *, round_up: bool = False) -> Candidates:
+        """Only a caller that asks what its slots have `delivered` may have a utility's levels, which `round_up`."""
+        utility = network.utility if round_up else None
+        levels = rate_levels(network) if utility is None else rounded_up_levels(network, utility)
+        link, channel, beta, rate = _reachable_levels(network, *levels)
         row, sender_pool = _pools_with(network, network.stations.sender[link], channel)
         again, receiver_pool = _pools_with(network, network.stations.receiver[link[row]], channel[row])
         row = row[again]
@@ -128,9 +132,8 @@ def rate_levels(network: Network) -> tuple[Ints, Floats, Floats]:
     return link, network.level_beta(link, level_db[step]), rate[step]
 
 
-def _reachable_levels(network: Network) -> tuple[Ints, Ints, Floats, Floats]:
+def _reachable_levels(network: Network, link: Ints, beta: Floats, rate: Floats) -> tuple[Ints, Ints, Floats, Floats]:
     """With their channels. Of levels with one threshold the last is kept, and of those with one rate the first."""
-    link, beta, rate = rate_levels(network)
     keep = np.r_[(link[1:] != link[:-1]) | (beta[1:] != beta[:-1]), True][: len(link)]
     link, beta, rate = link[keep], beta[keep], rate[keep]
     keep = np.r_[True, (link[1:] != link[:-1]) | (rate[1:] != rate[:-1])][: len(link)]

@@ -25,11 +25,15 @@ class Slot:
 
     members: Ints
     power_mw: Floats
+    rate: Floats | None = None  # under a utility, what the powers earn. They are then real ones, and final
+
+    def rates(self, candidates: Candidates) -> Floats:
+        return candidates.rate[self.members] if self.rate is None else self.rate
 
 
 def slot_weight(candidates: Candidates, slot: Slot, weight: Floats) -> float:
     """Weight × rate, summed over a slot. `weight` is by link."""
-    return float(weight[candidates.link[slot.members]] @ candidates.rate[slot.members])
+    return float(weight[candidates.link[slot.members]] @ slot.rates(candidates))
 
 
 def completion_time(candidates: Candidates, slots: list[Slot], urgency: Floats) -> float:

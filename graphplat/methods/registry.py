@@ -9,6 +9,7 @@ from graphplat.methods.exact.enumeration import Enumeration
 from graphplat.methods.graph.method import GraphMethod
 from graphplat.methods.interface import Method
 from graphplat.methods.options import SolveOptions
+from graphplat.methods.rates.control import RateControl, suits_rate_control
 from graphplat.methods.sinr.method import SinrMethod
 
 
@@ -24,5 +25,7 @@ def build_method(candidates: Candidates, options: SolveOptions, edges: Edges | N
         case "weight-classes":
             return WeightClassesMethod(candidates, options)
         case _:
+            if suits_rate_control(candidates, options):
+                return RateControl(candidates, options)
             exact = options.power == "control" and not candidates.network.propagation.additive
             return (Enumeration.of(candidates) if exact else None) or SinrMethod(candidates, options)

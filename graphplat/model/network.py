@@ -10,7 +10,7 @@ import numpy as np
 
 from graphplat.errors import InputError
 from graphplat.model import defaults, sites, transceivers
-from graphplat.model.arrays import Flags, Floats, Ints, Texts
+from graphplat.model.arrays import Flags, Floats, Ints, Texts, groups
 from graphplat.model.columns import COLUMNS
 from graphplat.model.decibels import from_db, to_db
 from graphplat.model.fields import ENDS
@@ -19,6 +19,8 @@ from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, OUTDOOR, POWER_LAW, Rad
 from graphplat.model.rates import RateTable
 from graphplat.model.space import Ends, Space
 from graphplat.model.terrain import HEIGHT_M, Terrain
+from graphplat.model.tolerances import REACHED_DB
+from graphplat.model.utility import LOWEST_DB, Utility
 
 if TYPE_CHECKING:
     from graphplat.model.propagation.base import Propagation
@@ -113,6 +115,8 @@ class Network:
         """
         if table is None:
             return [np.array([[-np.inf, 1.0]])], np.zeros(self.link_count, dtype=np.int64)
+        if table.is_curve:
+            raise InputError(f"The rates {table.name} are for select, fractional and route. Give a table of rates.")
         if bandwidth_mhz is None:
             bandwidth_mhz = self.bandwidth_mhz
             if self.radio.ideal and table.scales_with_width:
@@ -134,6 +138,31 @@ class Network:
         """The threshold of rate levels. A level below 0 dB counts, unless a threshold is stated for its link."""
         binds = self.links.states("beta")[links] | ("beta" in self.radio.given) | (level_db == -np.inf)
         return np.maximum(from_db(level_db), np.where(binds, self.beta[links], 0.0))
+
+    def rates_at(self, links: Ints, spare_db: Floats) -> tuple[Floats, Floats]:
+        """The best rate of each of these links at these SINRs, which are less the margin, and its threshold.
+
+        A link that reaches no rate has 0, and its lowest threshold.
+        """
+        reached_db = spare_db + REACHED_DB
+        if self.utility is not None:
+            counts = reached_db >= to_db(self.level_beta(links, np.full(len(links), LOWEST_DB)))
+            rate = np.where(counts, self.utility.rate(reached_db), 0.0)
+            return rate, self.level_beta(links, self.utility.least_sinr_db(np.maximum(rate, np.finfo(float).tiny)))
+        ladders, ladder = self.ladders(self.radio.rates)
+        rate, beta = np.empty(len(links)), np.empty(len(links))
+        for rows in groups(ladder[links]):
+            level_db, level_rate = ladders[ladder[links[rows[0]]]].T
+            level_beta = self.level_beta(links[rows, None], level_db)
+            earned = np.where(to_db(level_beta) <= reached_db[rows, None], level_rate, 0.0)
+            rate[rows], beta[rows] = earned.max(axis=1), level_beta[np.arange(len(rows)), earned.argmax(axis=1)]
+        return rate, beta
+
+    @cached_property
+    def utility(self) -> Utility | None:
+        """Where the rates are a curve, and not a table."""
+        rates = self.radio.rates
+        return Utility(rates, self.radio.snr_gap_db) if rates is not None and rates.is_curve else None
 
     def named_link(self, row: int) -> str:
         if self.origin is not None:

@@ -120,6 +120,16 @@ class Radio:
         phrase="rates {}",
         group=RADIO,
     )
+    snr_gap_db: float = setting(
+        default=0.0,
+        unit="dB",
+        low=0,
+        high=60,
+        label="SNR gap",
+        help="Under continuous rates, a link earns log₂(1 + SINR ÷ this gap).",
+        phrase="SNR gap {:g} dB",
+        group=RADIO,
+    )
     noise_dbm: float | None = setting(  # None, if it is also `given`: no noise at all
         unit="dBm",
         low=-LARGEST_DB,

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -23,6 +24,14 @@ class RateTable:
     levels: tuple[RateLevel, ...]
     top_levels_only: bool = False  # the graph method keeps only each link's best few levels, as the paper does
     scales_with_width: bool = False  # a width with no rows has those of the nearest below, in proportion
+    # A curve has a rate for every SINR. `model.utility` evaluates it.
+    continuous: bool = False  # log₂(1 + SINR ÷ gap)
+    sampled: bool = False  # the levels are samples of a user's function
+    function: Callable[[Any], Any] | None = field(default=None, compare=False)  # that function; it is never stored
+
+    @property
+    def is_curve(self) -> bool:
+        return self.continuous or self.sampled
 
     @cached_property
     def links(self) -> dict[str | None, list[RateLevel]]:
@@ -48,7 +57,7 @@ class RateTable:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> RateTable:
@@ -80,6 +89,7 @@ def _wifi(name: str, symbol_us: float, widths: dict[float, tuple[int, int]]) -> 
 
 _PRESETS = (
     SHANNON,
+    RateTable("continuous", (), continuous=True),
     _wifi("802.11n", 4.0, {20.0: (52, 7), 40.0: (108, 7)}),
     _wifi("802.11ac", 4.0, {20.0: (52, 8), 40.0: (108, 9), 80.0: (234, 9), 160.0: (468, 9)}),
     _wifi("802.11ax", 13.6, {20.0: (234, 11), 40.0: (468, 11), 80.0: (980, 11), 160.0: (1960, 11)}),

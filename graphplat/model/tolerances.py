@@ -11,6 +11,8 @@ such room to give, and `Candidates.need_with` asks none of it.
 TOLERANCE_DB = 1e-6
 # Far above the rounding of a figure in dB, and far below that tolerance.
 ROUNDING_DB = 1e-10
+# A rate is earned by an SINR that rounding has left this far short of it.
+REACHED_DB = 1e-8
 # 4.3e-6 dB, which covers a plan that uses the tolerances of its SINR and of both power limits at once.
 BOUND_EASE = 1 - 1e-6
 # Fixed powers hold when what a link needs, over what it gets, is at most this. Such ratios are often exactly 1.

@@ -7,16 +7,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from graphplat import progress
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError, unknown_name
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.polish import polished
+from graphplat.methods.rates.delivery import delivered
 from graphplat.methods.registry import build_method
 from graphplat.model.audit.sinr import audit
+from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS, Plan, with_ends
+from graphplat.problems.earnings import with_delivered_rates
 from graphplat.problems.fractional import fractional
 from graphplat.problems.routing.route import route
 from graphplat.problems.schedule import schedule
@@ -49,7 +54,7 @@ def solve(
     solving = Solving(network, options, stop)
     if problem == "schedule" and network.radio.rates is not None:
         network = network.with_radio(rates=None)
-    candidates = Candidates.of(network)
+    candidates = Candidates.of(network, round_up=True)
     skipped = hopeless_links(candidates, skip=options.skip_infeasible)
     check_start(options, start)
     earlier = None if start is None else Start.of(start, candidates, problem)
@@ -71,9 +76,17 @@ def solve(
                     outcome = route(candidates, method, budget, requests, goal, earlier)
         cut_short = budget.spent() or (options.iterations is not None and options.method == "sinr")
         with progress.stage("Setting powers"):
-            slots = polished(candidates, outcome.slots, adjust=options.power == "control", keep=outcome.margin)
+            if network.utility is None:
+                slots = polished(candidates, outcome.slots, adjust=options.power == "control", keep=outcome.margin)
+            else:
+                slots = [delivered(candidates, slot) for slot in outcome.slots]
         table = transmission_table(candidates, slots, outcome.durations)
         with progress.stage("Auditing"):
+            if network.radio.rates is not None:
+                sinr_db = audit(network, table.assign(rate=np.nan)).sinr_db
+                table, outcome = with_delivered_rates(network, problem, table, sinr_db, outcome)
+            if network.utility is not None:
+                network = network.with_radio(rates=network.utility.sampled_at(to_db(table["beta"].to_numpy())))
             verdict = audit(network, table, goal=goal, requests=requests, flows=outcome.flows, excused=skipped)
     return solving.plan(
         network,

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphplat import progress
 from graphplat.errors import NoPlanError, some_of
-from graphplat.methods.candidates import Candidates, rate_levels, shortfall_db
+from graphplat.methods.candidates import Candidates, shortfall_db
 from graphplat.model.network import Network
 
 
@@ -16,9 +16,9 @@ def hopeless_links(candidates: Candidates, *, skip: bool) -> tuple[str, ...]:
     rows = np.flatnonzero(candidates.best_rate == 0)
     if len(rows) == 0:
         return ()
-    link, beta, _ = rate_levels(network)
+    _, beta = network.rates_at(rows, np.full(len(rows), -np.inf))
     channels = np.arange(len(network.channels))
-    short_db = shortfall_db(network, rows[:, None], channels, beta[np.searchsorted(link, rows), None])
+    short_db = shortfall_db(network, rows[:, None], channels, beta[:, None])
     least_db = short_db.min(axis=1, initial=np.inf, where=network.link_channels[rows])
     causes = [_cause(network, row, db) for row, db in zip(rows, least_db, strict=True)]
     count = "1 link" if len(rows) == 1 else f"{len(rows):,} links"

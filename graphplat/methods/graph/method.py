@@ -21,6 +21,7 @@ from graphplat.methods.graph.tau_search import PowerSearch
 from graphplat.methods.interface import Incumbent, Slot
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.oblivious import lowest_rate
+from graphplat.methods.rates.ladder import is_doubling_level
 from graphplat.model.arrays import Floats, Ints
 
 _SCANNED_CANDIDATES = 20_000  # on each side of the bisected γ, over all of its steps
@@ -142,6 +143,8 @@ def _shortcoming(powered: Powered) -> tuple[bool, float]:
 def _top_levels(candidates: Candidates) -> Ints:
     """The paper keeps each link's best ⌈log₂ 2n⌉ doubling rates, since the rest carry little of the weight."""
     network, link, beta = candidates.network, candidates.link, candidates.beta
+    if network.utility is not None:
+        return np.flatnonzero(is_doubling_level(network, network.utility, link, beta, candidates.best_rate))
     if network.radio.rates is None or not network.radio.rates.top_levels_only:
         return np.arange(len(candidates))
     level = np.cumsum(np.r_[True, (link[1:] != link[:-1]) | (beta[1:] != beta[:-1])])

@@ -17,6 +17,7 @@ from graphplat.model.rates import RateTable
 from graphplat.model.tolerances import RELATIVE_TOLERANCE
 
 _LARGEST_NUMBER = 2**53
+_RATE_DIGITS = 1e-9  # a rate on a curve may have been rounded by this share
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +157,14 @@ def _rates(
     network: Network, link: Ints, stated: Floats, goal: str | None
 ) -> tuple[Floats, Floats, dict[int, list[float]]]:
     """Each entry's rate (the easiest where none is stated), its threshold, and the rates that do not exist."""
-    ladders, ladder = network.ladders(_rate_table(network, stated, goal))
+    table = _rate_table(network, stated, goal)
+    if table is not None and network.utility is not None:
+        rate = np.nan_to_num(stated)
+        level_db = network.utility.least_sinr_db(rate * (1 - _RATE_DIGITS))
+        limits, beyond = network.utility.rate(np.array([-np.inf, np.inf])).tolist(), np.isnan(level_db)
+        beta = network.level_beta(link, np.where(beyond, -np.inf, level_db))
+        return rate, beta, dict.fromkeys(np.flatnonzero(beyond).tolist(), limits)
+    ladders, ladder = network.ladders(table)
     rate, beta, unknown = stated.copy(), np.zeros(len(link)), {}
     for entries in groups(ladder[link]):
         level_db, level_rate = ladders[ladder[link[entries[0]]]].T

@@ -16,6 +16,7 @@ import numpy as np
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
+from graphplat.methods.rates.delivery import delivered
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.problems.highs import Program, packed
 
@@ -81,7 +82,8 @@ class Master:
         self._idle[:] = -np.inf  # these keep the program feasible
 
     def column(self, slot: Slot) -> Column:
-        link, rate = self._candidates.link[slot.members], self._candidates.rate[slot.members]
+        slot = delivered(self._candidates, slot)
+        link, rate = self._candidates.link[slot.members], slot.rates(self._candidates)
         rows, position = np.unique(link, return_inverse=True)
         return Column(rows, np.bincount(position, rate, len(rows)) / self._candidates.best_rate[rows], slot)
 
@@ -154,7 +156,7 @@ def trimmed(candidates: Candidates, schedule: Schedule) -> tuple[list[Slot], Flo
         assert column.slot is not None
         members = column.slot.members
         link, needed = candidates.link[members], np.ones(len(members), dtype=bool)
-        gives = duration * candidates.rate[members] / candidates.best_rate[link]
+        gives = duration * column.slot.rates(candidates) / candidates.best_rate[link]
         for own in groups(candidates.channel[members]):  # a link is on a channel once, so these do not overlap
             needed[own] = gives[own] > spare[link[own]]
             spare[link[own]] -= gives[own] * ~needed[own]

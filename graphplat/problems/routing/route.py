@@ -61,7 +61,8 @@ def route(
     # A sum of logarithms has no scale of its own, so whether it meets its bound is settled on the lengths.
     met = OBJECTIVES[goal].logarithmic and relative_gap(length, bound.value) <= OPTIMAL_GAP
     bound = replace(bound, value=objective_of(length if met else bound.value))
-    return Outcome(slots, durations / length, objective_of(length), bound, traffic.flows(schedule.routes, 1 / length))
+    flows, scaled = traffic.flows(schedule.routes, 1 / length), lambda factor: objective_of(length / factor)
+    return Outcome(slots, durations / length, objective_of(length), bound, flows, objective_if_scaled=scaled)
 
 
 def _traffic(candidates: Candidates, requests: pd.DataFrame, goal: str) -> tuple[Requests, Callable[[float], float]]:

@@ -13,9 +13,12 @@ from hypothesis import strategies as st
 
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.colouring import colours
+from graphplat.conflict.function import delta
 from graphplat.conflict.ordering import inductive_order, later_neighbours
 from graphplat.conflict.virtual import virtual_links
 from graphplat.errors import InputError
+from graphplat.methods.candidates import Candidates
+from graphplat.methods.graph.layouts import LayoutMaker
 from graphplat.model.audit.sinr import audit, strongest_interferers
 from graphplat.model.decibels import to_db
 from graphplat.store.queries.running import shipped_queries
@@ -89,6 +92,24 @@ def test_first_fit_colouring(connection):
         assert {link: (slot, channel) for link, slot, channel in tuples(answer)} == first_fit(network, gamma)
 
     check()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_local_ratio_selection(connection, seed):
+    rng, gamma = np.random.default_rng(seed), (2.0, 8.0)[seed % 2]
+    network = (
+        scattered(300, side_m=300) if seed == 0 else mesh(20 * seed, seed=seed, channels=seed, antennas=1 + seed % 2)
+    )
+    if seed > 2:
+        network = with_own_hardware(network, seed)
+    network = stored(connection, network.with_columns(weight=rng.integers(0, 5, network.link_count)))
+    candidates = Candidates.of(network)
+    layouts = LayoutMaker(candidates, np.arange(len(candidates)), delta(network.radio), None)
+    chosen = layouts.heavy_set(network.weight, once=True)(gamma).members
+    expected = zip(network.link_ids[candidates.link[chosen]], network.channels[candidates.channel[chosen]], strict=True)
+    answer = ask(connection, "local_ratio_selection", network="net", gamma=gamma)
+    assert len(answer) > 3
+    assert sorted(zip(answer.link, answer.channel, strict=True)) == sorted(expected)
 
 
 def test_colouring_check(connection):
