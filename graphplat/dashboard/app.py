@@ -13,13 +13,14 @@ from graphplat.dashboard.components import deleting, exports, forms, tables, upl
 from graphplat.dashboard.components.failures import explained, failure, log_if_unexpected
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, view_menu
 from graphplat.dashboard.jobs import panel as job_panel
-from graphplat.dashboard.pages import analysis, compare, cypher, load, networks, simulate, solve
+from graphplat.dashboard.options import with_labels
+from graphplat.dashboard.pages import analysis, compare, cypher, history, load, networks, simulate, solve
 from graphplat.dashboard.pages.map import page as map_page
 from graphplat.dashboard.pages.results import page as results_page
 from graphplat.dashboard.pages.results import run
 from graphplat.dashboard.server.access import HEALTH_PATH, Access, confine_pages, guard
 from graphplat.dashboard.view import DEPLOYED, NO_RUN, View
-from graphplat.dashboard.wording import run_label, simulation_label
+from graphplat.dashboard.wording import of_revision, run_label, simulation_label
 from graphplat.errors import DatabaseError
 
 _HEALTH_CHECK_MS = 3000
@@ -45,6 +46,7 @@ PAGES = {
     "simulate": Page("Simulate", simulate.layout, ("network",), writes=True),
     "compare": Page("Compare", compare.layout, ("network", "run", "against")),
     "analysis": Page("Analysis", analysis.layout, ("network", "run")),
+    "history": Page("History", history.layout, ("network",)),
     "cypher": Page("Cypher", cypher.layout),
     "load": Page("Load a file", load.layout, writes=True),
 }
@@ -74,7 +76,7 @@ def create_app(backend: Backend, access: Access) -> Dash:
     uploads.register(app)
     forms.register(app)
     exports.register(app, backend.database)
-    for module in (networks, load, map_page, run, solve, simulate, deleting, analysis, cypher):
+    for module in (networks, load, history, map_page, run, solve, simulate, deleting, analysis, cypher):
         module.register(app, backend)
     tables.serve_downloads(server)
     _serve_health(server, backend)
@@ -137,8 +139,7 @@ def _register_navigation(app: Dash, backend: Backend) -> None:
                 subject = backend.subject(view, about_a_run="run" in page.shows)
                 view, menus = subject.view, _menus(backend, page, subject)
                 chosen = {name: getattr(view, name) for name in page.shows}
-                layout = networks.layout if page.shows and subject.network is None else page.layout
-                content = layout(backend, subject)
+                content = _content(backend, page, subject)
         except DatabaseError as error:
             trouble = str(error)
             content = empty_state("Waiting for the database", trouble)
@@ -150,6 +151,18 @@ def _register_navigation(app: Dash, backend: Backend) -> None:
         title = " · ".join(filter(None, (page and page.title, chosen.get("network"), "graphplat")))
         rendered = {"asked": route["address"], "chosen": chosen, "title": title, "trouble": trouble}
         return content, _tabs(backend, view), menus, rendered, None
+
+
+def _content(backend: Backend, page: Page, subject: Subject) -> Content:
+    network = subject.network
+    if not page.shows or (network is not None and page.layout is history.layout):
+        return page.layout(backend, subject)
+    if network is None:
+        return networks.layout(backend, subject)
+    if subject.broken:
+        mend = link_button("Open its history", View(page="history", network=network.name).address, primary=True)
+        return empty_state("An edit has broken this network", with_labels(subject.broken), mend)
+    return page.layout(backend, subject)
 
 
 def _tabs(backend: Backend, view: View) -> list[html.A]:
@@ -165,15 +178,19 @@ def _menus(backend: Backend, page: Page, subject: Subject) -> Content:
     if not page.shows or subject.network is None:
         return None
     names = {info.name: info.name for info in subject.networks}
-    runs = {each.id: run_label(each) for each in subject.runs}
-    runs |= {each.id: simulation_label(each) for each in subject.simulations}
+    network = subject.network
+    names.setdefault(str(subject.view.network), str(subject.view.network))
+    runs = {each.id: run_label(each) + of_revision(each, network) for each in subject.runs}
+    runs |= {each.id: simulation_label(each) + of_revision(each, network) for each in subject.simulations}
     if "run" in page.shows and (subject.deployed or backend.is_tuned(subject.network)):
         runs[DEPLOYED] = "As deployed"
     runs[NO_RUN] = "No run"
+    history_of = View(page="history", network=network.name).address
     # Another run keeps the map where it is, but not the filters, which it may have no slots for.
     of_the_run = ("slot", "channel", "margin", "mark", "cell", "against")
     return [
-        view_menu("Network", "network", names, subject.network.name, clears=View.all_fields()),
+        None if network.latest else html.A(f"Older revision {network.revision}", href=history_of, className="badge"),
+        view_menu("Network", "network", names, subject.view.network, clears=View.all_fields()),
         view_menu("Run", "run", runs, subject.view.run or NO_RUN, clears=of_the_run) if "run" in page.shows else None,
     ]
 

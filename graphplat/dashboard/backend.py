@@ -23,6 +23,7 @@ from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
 from graphplat.plotting.map.link_map import LinkMap
 from graphplat.plotting.map.tiles import Mercator, TileSource
+from graphplat.store.networks.renewing import BrokenEditError
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 _MOST_KEPT = 4  # of each kind of thing that is fetched
@@ -34,11 +35,12 @@ class Subject:
 
     view: View  # with what stands in named
     networks: list[NetworkInfo]
-    network: NetworkInfo | None
-    runs: list[RunInfo]  # of the network, the latest first
+    network: NetworkInfo | None  # one revision: that of the run, on a page that is about a run
+    runs: list[RunInfo]  # of all the network's revisions, the latest first
     run: RunInfo | None
     simulations: list[SimulationInfo]  # likewise
     simulation: SimulationInfo | None
+    broken: str | None = None  # why the network's edits in Cypher cannot be taken in
 
     @property
     def deployed(self) -> bool:
@@ -58,7 +60,7 @@ def run_among(runs: list[RunInfo], run_id: str | None) -> RunInfo | None:
 
 def default_against(run: RunInfo | None, runs: list[RunInfo]) -> str | None:
     """The id of the run to compare with: the first other one with the same goal, or else with any."""
-    others = [each for each in runs if each is not run]
+    others = [each for each in runs if run is None or each.id != run.id]
     alike = [each for each in others if run and each.goal == run.goal]
     return next((each.id for each in alike or others), None)
 
@@ -100,45 +102,62 @@ class Backend:
             raise InputError("This dashboard is read-only, so it does not load, solve or store anything.")
 
     def stored(self, name: str) -> NetworkInfo:
-        by_name = {info.name: info for info in self.database.networks()}
-        if name not in by_name:
-            raise unknown_name("network", name, by_name)
-        return by_name[name]
+        """With any edits in Cypher taken in. The API's own methods would also take a path for a name."""
+        if not isinstance(found := self._find("network", name), NetworkInfo):
+            raise InputError(f"{name} is not a network. It was made on {found.network}.")
+        return found
+
+    def revision(self, name: str) -> tuple[NetworkInfo, str | None]:
+        """As `stored`, or else the last revision and what is wrong with the edits that followed it."""
+        try:
+            return self.stored(name), None
+        except BrokenEditError as error:
+            return self.database.history(name)[-1], str(error)
 
     def result(self, stored_id: str) -> RunInfo | SimulationInfo:
-        if isinstance(found := self.database.find(stored_id), NetworkInfo):
+        if isinstance(found := self._find("run", stored_id), NetworkInfo):
             raise InputError(f"{stored_id} is a network, and a run or a simulation is needed here.")
         return found
 
     def runs(self, network: NetworkInfo) -> list[RunInfo]:
-        """The latest first."""
-        return self.database.runs(network.name)[::-1]
+        """Of all its revisions, the latest first."""
+        return self.database.runs(network.base_name)[::-1]
+
+    def simulations(self, network: NetworkInfo) -> list[SimulationInfo]:
+        return self.database.simulations(network.base_name)[::-1]
 
     def subject(self, view: View, *, about_a_run: bool = True) -> Subject:
-        networks, all_runs = self.database.networks(), self.database.runs()[::-1]
-        by_name = {info.name: info for info in networks}
-        all_simulations = self.database.simulations()[::-1] if any(info.simulations for info in networks) else []
-        by_id: dict[str, RunInfo | SimulationInfo] = {each.id: each for each in all_runs}
-        by_id |= {each.id: each for each in all_simulations}
-        if view.network is not None and view.network not in by_name:
-            raise unknown_name("network", view.network, by_name)
-        if view.run not in (None, NO_RUN, DEPLOYED, *by_id):
-            raise unknown_name("run", view.run or "", by_id)
-        chosen = by_id.get(view.run or "")
-        latest = max(networks, key=lambda info: info.created, default=None)
-        network = by_name.get(chosen.network if chosen else view.network or "", latest)
-        runs = [each for each in all_runs if network and each.network == network.name]
-        simulations = [each for each in all_simulations if network and each.network == network.name]
-        if view.run is None and runs:
-            chosen = runs[0]
+        networks = self.database.networks()
+        chosen = None if view.run in (None, NO_RUN, DEPLOYED) else self.result(str(view.run))
+        newest = max(networks, key=lambda info: info.created, default=None)
+        if (name := chosen.network if chosen else view.network or (newest and newest.name)) is None:
+            return Subject(view, networks, None, [], None, [], None)
+        network, broken = self.revision(str(name))
+        # An address with a run names the network alone, so that it leads on to the latest revision.
+        named = replace(view, network=network.base_name if chosen else network.name)
+        if chosen and not about_a_run:
+            network, broken = self.revision(network.base_name)
+        runs = self.runs(network)
+        if view.run is None and about_a_run:
+            chosen = next((run for run in runs if run.revision == network.revision), None)
+            named = replace(named, run=chosen.id if chosen else DEPLOYED if self.is_tuned(network) else NO_RUN)
         run, simulation = (None, chosen) if isinstance(chosen, SimulationInfo) else (chosen, None)
-        named = replace(view, network=network.name if network else None, run=chosen.id if chosen else view.run)
-        if about_a_run and named.run is None and network is not None:
-            named = replace(named, run=DEPLOYED if self.is_tuned(network) else NO_RUN)
-        if view.page == "compare" and view.against is None and network is not None:
+        if view.page == "compare" and view.against is None:
             retunes = run is not None and run.problem == "assign" and self.is_tuned(network)
             named = replace(named, against=DEPLOYED if retunes else default_against(run, runs))
-        return Subject(named, networks, network, runs, run, simulations, simulation)
+        return Subject(named, networks, network, runs, run, self.simulations(network), simulation, broken)
+
+    def _find(self, kind: str, name: str) -> NetworkInfo | RunInfo | SimulationInfo:
+        try:
+            return self.database.find(name)
+        except BrokenEditError:
+            raise
+        except InputError:  # whose message would tell a visitor which files this machine has
+            if kind == "network":
+                known = [each.name for each in self.database.networks()]
+            else:
+                known = [run.id for run in self.database.runs()] + [one.id for one in self.database.simulations()]
+            raise unknown_name(kind, name, known) from None
 
     def is_tuned(self, info: NetworkInfo) -> bool:
         return is_tuned(self.network(info))
@@ -168,11 +187,11 @@ class Backend:
 
     @_kept
     def link_map(self, info: NetworkInfo, result: RunInfo | SimulationInfo | None) -> LinkMap:
-        """The network under the result's radio settings."""
-        network = self.network(info)
+        """The network, or the result's own revision of it under the result's settings."""
+        network = self.network(self.revision(result.network)[0] if result else info)
         if not isinstance(result, SimulationInfo):
             return map_of(network, self.plan(result) if result else None)
-        replayed = next((run for run in self.database.runs(info) if run.id == result.run), None)
+        replayed = next((run for run in self.runs(info) if run.id == result.run), None)
         simulated = map_of(network, self.simulation(result))
         if replayed is None or replayed.problem != "assign":
             return simulated
@@ -181,8 +200,11 @@ class Backend:
     @_kept
     def deployed_map(self, info: NetworkInfo, like: RunInfo | None) -> LinkMap:
         """Under the settings and the spectrum of the run that it is compared with, or else the network's own."""
-        network, plan = self.network(info), self.link_map(info, like).plan
-        return deployed_map(network, (plan or network).radio, plan.spectrum if plan else None)
+        network = self.network(info)
+        if like is None:
+            return deployed_map(network, network.radio)
+        plan = self.plan(like)
+        return deployed_map(network, plan.radio, plan.spectrum)
 
     def shown_map(self, subject: Subject, projection: Mercator | None = None) -> LinkMap:
         assert subject.network is not None

@@ -6,13 +6,14 @@ import re
 from typing import Any
 
 from graphplat.api.keywords import MAX_EDGES, STORE_GAMMA
+from graphplat.formats.radios.wifi import SPECTRA
 from graphplat.formats.reading import MIN_RSSI_DBM, NamedBytes
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
 from graphplat.model.fading.records import FADINGS
 from graphplat.model.fields import NONE, Field
 from graphplat.model.radio import OPTIONS
 
-READING, SEARCH, FIXED = "Reading the file", "Search", "Fixed radios"
+READING, SEARCH = "Reading the file", "Search"
 _FORMATS = (
     "CSV, Excel, Parquet, JSON, GeoJSON, KML, a zipped shapefile, GeoPackage, GeoParquet, GraphML, GML, NetJSON, "
     "meshviewer.json or a k7 trace."
@@ -29,16 +30,14 @@ def _file(name: str, label: str, explanation: str, **more: Any) -> Field:
 
 _OF_FILES = (
     _file("links", "Links", _FORMATS),
-    _file("nodes", "Nodes", "Only if the links name their ends and give no positions."),
+    _file("source", "Changed links", "A table with an id in each row, and only the columns that change."),
+    _file("nodes", "Nodes", "Their ids and positions, where the links name their ends."),
     _file("distances", "Distances", "A node-by-node matrix in metres, in place of positions.", group=READING),
     _field("name", "Name", "What the network is stored as.", kind=str, unset="the file's name"),
     _field("replace", "Replace", "Make this the next revision of a network of the same name.", kind=bool),
     _field("skip_bad", "Skip bad records", "Leave out those that name an unknown node or lack a position.", kind=bool),
     _field("both_ways", "Both ways", "Add the reverse of each link that has none.", kind=bool, group=READING),
     _field("swap_lat_lon", "Swap latitude and longitude", "", kind=bool, group=READING),
-    _field(
-        "skip_bad", "Skip bad links", "Skip links with an unknown node or half a position.", kind=bool, group=READING
-    ),
     _field("strict", "Strict", "Refuse the file rather than skip any record.", kind=bool, group=READING),
     _field("where", "Keep only", "Such as status=active,planned.", kind=list, unset="every record", group=READING),
     _field("columns", "Columns", "Such as weight=Priority.", kind=list, unset="by their headers", group=READING),
@@ -58,7 +57,7 @@ _OF_SOLVES = (
     _field("goal", "Goal", "", kind=str),
     _field("start", "Start from", "", kind=str),
     _file("requests", "Requests", "A table of source and target nodes, and optionally weight and demand."),
-    _file("spectrum", "Spectrum", "A table of channel, frequency_mhz and bandwidth_mhz, and return_mhz for pairs."),
+    _file("spectrum", "Spectrum", "A table of channel, frequency_mhz and bandwidth_mhz.", choices=tuple(SPECTRA)),
     _field("max_changes", "Cells to retune, at most", "New cells are placed freely.", kind=int, unset="no limit"),
     _field("lock", "Locked cells", "They keep their channels and powers.", kind=list, unset="none"),
     _field("method", "Method", "", kind=str, choices=tuple(METHOD_POWERS), default=SolveOptions.method),

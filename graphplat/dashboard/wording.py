@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from graphplat.api.database import RunInfo, SimulationInfo
+from graphplat.api.database import NetworkInfo, RunInfo, SimulationInfo
 from graphplat.api.display import shown
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
@@ -17,6 +17,7 @@ from graphplat.model.plan import Plan, gap_in_words, gap_of, is_optimal
 from graphplat.model.radio import SETTINGS, Radio
 from graphplat.model.simulation import Simulation
 from graphplat.plotting.captions import caption, objective_caption, policy_name, simulation_caption
+from graphplat.store.catalogue import counted_results
 
 _NOT_FOR_ASSIGN = ("channels", "antennas")
 _RENAMED = {"time_limit_s": "time_limit"}
@@ -47,7 +48,7 @@ def gap(run: RunInfo) -> tuple[str, str]:
             return f"{max(distance, 0.01):.2f} dB", "From the plan to the bound."
         return percent(max(distance, 0.001)), "From the plan to the bound, as a share of the bound."
     low, high = sorted((run.objective, run.bound))
-    figure = counted(round(high - low), kind.counts) if kind.counts else "Wide"
+    figure = counted(round(high - low), kind.counts) if kind.counts else shown(distance) if kind.logarithmic else "Wide"
     return figure, f"The best possible lies between {shown(low)} and {shown(high)}."
 
 
@@ -74,6 +75,14 @@ def deployed_note(view: View) -> str:
 
 def size(links: int, nodes: int) -> str:
     return f"{counted(links, 'link')} on {counted(nodes, 'node')}"
+
+
+def with_results(runs: int, simulations: int) -> str:
+    return f", with its {counted_results(runs, simulations)}" if runs or simulations else ""
+
+
+def of_revision(result: RunInfo | SimulationInfo, latest: NetworkInfo) -> str:
+    return "" if result.network == latest.base_name else f" · revision {result.revision}"
 
 
 def sentence(phrase: str) -> str:

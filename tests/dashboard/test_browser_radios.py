@@ -43,7 +43,7 @@ def test_check_load_assign_and_compare_with_the_network_as_deployed(page, serve,
     page.goto(serve() + "load")
     choose_file(page, "links", "hops.csv", HOPS_CSV)
     press(page, "Check without storing")
-    expect(page.get_by_text("hops would load as 3 links")).to_be_visible()
+    expect(page.get_by_text("hops would load with 3 links")).to_be_visible()
     assert database.networks() == []
     press(page, "Load")
     follow(page, "Solve it")
@@ -168,3 +168,21 @@ def test_a_cancelled_simulation_stores_nothing_and_a_stopped_one_what_it_has(pag
     press(page, "Delete")
     expect(heading(page, "Simulate crowd")).to_be_visible()
     assert database.simulations() == []
+
+
+def test_uploaded_terrain_gives_a_link_its_profile(page, serve, tmp_path):
+    pytest.importorskip("rasterio")
+    from tests import hills
+
+    heights = hills.hills_m(120, 120)
+    page.goto(serve() + "load")
+    choose_file(page, "links", "hills.csv", hills.isp(heights, towers=1, clients=2).to_csv(index=False))
+    unfold(page, "Terrain and rain")
+    choose_file(page, "terrain", "ground.tif", hills.write_tiff(tmp_path / "ground.tif", heights).read_bytes())
+    fill(page, "Rain rate", "40")
+    press(page, "Load")
+    follow(page, "Open the map")
+    follow(page, "t0c0down")
+    terms = downloaded_table(page, "budget").set_index("term")["value"]
+    assert (terms["Terrain"], terms["Clearance"] > 0.5, terms["Availability"] > 99) == (0, True, True)
+    expect(page.locator("#profile .legend")).to_contain_text("Fresnel")

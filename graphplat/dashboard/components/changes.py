@@ -13,6 +13,7 @@ from graphplat.dashboard.components.tables import Cell, in_decibels, table_card
 from graphplat.dashboard.components.widgets import Content, card, decibels, notice, side_by_side
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
+from graphplat.model.revising.differences import summary
 
 _LEAST_GAIN_DB = 0.05  # a smaller one would be written as 0.0
 _HEADINGS = {
@@ -55,6 +56,21 @@ def radios_card(by_radio: pd.DataFrame) -> Content:
         headings={"step": "Step", "cell": "Cell", "node": "Node", "radio": "Radio", **headings},
         cells=cells,
         most_rows=30,
+    )
+
+
+def cells_card(title: str, name: str, differences: pd.DataFrame) -> Content:
+    """From the table of every cell and setting in which two revisions differ."""
+    if differences.empty:
+        return card(title, notice("No link, node or setting differs."))
+    return table_card(
+        title,
+        name,
+        differences,
+        note=f"{summary(differences)}.",
+        headings={"kind": "What", "id": "Id", "change": "Change", "field": "Field", "old": "Before", "new": "After"},
+        written=wording.setting_text,
+        most_rows=20,
     )
 
 

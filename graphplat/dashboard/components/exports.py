@@ -1,4 +1,4 @@
-"""Buttons that download a stored network or run as a GeoPackage."""
+"""Links that download a stored network or run as a file."""
 
 from __future__ import annotations
 
@@ -16,27 +16,39 @@ from graphplat.dashboard.jobs.queue import Job
 
 _PLACED = ("flat", "earth")
 _LONGEST_STEM = 60  # characters, of up to four bytes each, in a file's name of 255
+_FILES = {  # by suffix
+    "gpkg": ("GeoPackage", "For QGIS and other GIS programs"),
+}
 
 
-def geopackage_button(network: NetworkInfo, run_id: str | None = None) -> Content:
-    if network.space not in _PLACED:
-        return None
-    hint = "Download for QGIS and other GIS programs"
-    return html.Button("GeoPackage", id={"exports": run_id or network.name}, className="button", title=hint)
+def downloads(network: NetworkInfo, run_id: str | None = None) -> Content:
+    buttons = [
+        html.Button(label, id={"exports": run_id or network.name, "as": suffix}, className="plain download", title=hint)
+        for suffix, (label, hint) in _FILES.items()
+        if suffix != "gpkg" or network.space in _PLACED
+    ]
+    return html.Span(buttons, className="downloads")
 
 
 def register(app: Dash, database: Database) -> None:
-    @app.callback(Output("download", "data"), Input({"exports": ALL}, "n_clicks"), prevent_initial_call=True)
+    @app.callback(
+        Output("download", "data"),
+        Input({"exports": ALL, "as": ALL}, "n_clicks"),
+        running=[(Output("page", "className"), "busy", "")],
+        prevent_initial_call=True,
+    )
     def export(_clicks: list[int | None]) -> Any:
         # Dash also calls this when such a button appears.
         if not ctx.triggered or not ctx.triggered[0]["value"]:
             return no_update
-        name = str(ctx.triggered_id["exports"])
+        found, suffix = database.find(str(ctx.triggered_id["exports"])), ctx.triggered_id["as"]
+        name = found.name if isinstance(found, NetworkInfo) else found.id
+        write = {"gpkg": database.export}[suffix]
         listener = Job(f"Exporting {name}")
         with TemporaryDirectory() as folder, progress.listening(listener):
-            path = Path(folder) / (re.sub(r"[^\w-]+", "_", name)[:_LONGEST_STEM] + ".gpkg")
-            database.export(name, path)
+            path = Path(folder) / (re.sub(r"[^\w-]+", "_", name)[:_LONGEST_STEM] + f".{suffix}")
+            write(found, path)
             contents = path.read_bytes()
         remarks = [notice(warning.replace(str(path), path.name)) for warning in listener.warnings]
         set_props("fault", {"children": remarks})
-        return dcc.send_bytes(contents, path.name, "application/geopackage+sqlite3")
+        return dcc.send_bytes(contents, path.name)

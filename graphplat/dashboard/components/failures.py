@@ -1,9 +1,11 @@
-"""What a page says when something goes wrong."""
+"""What a page says when something goes wrong, was warned of or was assumed."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Iterable
+
+from dash import html
 
 from graphplat.dashboard.components.widgets import Content, notice
 from graphplat.dashboard.options import with_labels
@@ -27,6 +29,11 @@ def failure(error: Exception) -> Content:
 
 def warned(warnings: Iterable[str]) -> list[Content]:
     return [notice(with_labels(warning), "warn") for warning in warnings]
+
+
+def assumed_note(assumed: Iterable[str]) -> Content:
+    listed = ", ".join(assumed)
+    return notice([html.Strong("Assumed: "), f"{listed}."]) if listed else None
 
 
 def log_if_unexpected(error: Exception) -> None:

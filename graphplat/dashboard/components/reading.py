@@ -15,8 +15,9 @@ from graphplat.dashboard.options import FIELDS, RADIO_GROUPS, READING, in_group
 from graphplat.formats.reading import parse_columns, parse_where
 
 
-def reading_sections(form: Form, *more: str) -> list[Content]:
-    names = in_group(READING)
+def reading_sections(form: Form, keywords: type, *more: str) -> list[Content]:
+    """`keywords` is the TypedDict of the command that the form is for."""
+    names = [name for name in in_group(READING) if name in keywords.__annotations__]
     switches = [name for name in names if FIELDS[name].kind is bool]
     options = stack(
         form.grid(*(name for name in names if name not in switches), *more), html.Div([*map(switch, switches)])

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from graphplat.api.database import SimulationInfo
+from graphplat.api.database import NetworkInfo, SimulationInfo
 from graphplat.dashboard import wording
 from graphplat.dashboard.components.deleting import delete_button
 from graphplat.dashboard.components.tables import Cell, csv_link, table
@@ -19,10 +19,12 @@ from graphplat.plotting.captions import policy_name
 _HEADINGS = {"id": "Simulation", "policy": "Policy", "scale": "Result", "mean_delay_slots": "Mean delay, slots"}
 
 
-def simulations_table(simulations: list[SimulationInfo], most_rows: int, *, deletable: bool = False) -> Content:
+def simulations_table(
+    network: NetworkInfo, simulations: list[SimulationInfo], most_rows: int, *, deletable: bool = False
+) -> Content:
     by_id = {info.id: info for info in simulations}
     frame = pd.DataFrame({name: getattr(info, name) for name in (*SWEEP_COLUMNS, "created")} for info in simulations)
-    view = View(network=simulations[0].network)
+    view = View(network=network.base_name)
 
     def last(record: dict[str, Any]) -> Content:
         when = wording.moment(record["created"])
@@ -33,7 +35,7 @@ def simulations_table(simulations: list[SimulationInfo], most_rows: int, *, dele
     cells: dict[str, Cell] = {
         "id": lambda record: html.A(record["id"], href=view.on("run", run=record["id"])),
         "policy": lambda record: policy_name(by_id[record["id"]]),
-        "scale": lambda record: wording.simulated(by_id[record["id"]]),
+        "scale": lambda record: wording.simulated(one := by_id[record["id"]]) + wording.of_revision(one, network),
         "created": last,
     }
     listing = table(frame.astype({"scale": str}), _HEADINGS | {"created": "When"}, cells, most_rows)

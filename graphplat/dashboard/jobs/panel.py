@@ -25,6 +25,10 @@ def open_result(stored_id: str | None) -> dict[str, Any]:
     return go_to(View(page="run", run=stored_id).address)
 
 
+def open_history(network: str) -> dict[str, Any]:
+    return go_to(View(page="history", network=network).address)
+
+
 def job_panel(jobs: Jobs, place: Hashable, stop_label: str = "Stop and keep the best so far") -> html.Div:
     """A page follows a job by writing its id to `job`. A button whose id has `starts` is disabled meanwhile."""
     job = jobs.find(place)

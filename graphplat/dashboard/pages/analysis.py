@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import Dash, html
 
 from graphplat.analysis.family import length_diversity
 from graphplat.analysis.summary import summary
@@ -16,6 +16,8 @@ from graphplat.conflict.adjacency import why_no_graph
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.answers import Answers
+from graphplat.dashboard.components.forms import fixed, on_submit
 from graphplat.dashboard.components.links import LINK_HEADINGS, link_cell, links_table
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import Content, card, facts, headline, notice, page, side_by_side
@@ -55,7 +57,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     return page(
         f"Analysis of {info.name}",
         wording.size(info.links, info.nodes),
-        dcc.Store(id="analysis-network", data=info.name),
+        fixed("network", info.name),
         headline(
             *conflicts,
             (
@@ -76,23 +78,19 @@ def layout(backend: Backend, subject: Subject) -> Content:
 
 
 def register(app: Dash, backend: Backend) -> None:
-    @app.callback(
-        Output("job", "data", allow_duplicate=True),
-        Input({"starts": "analysis"}, "n_clicks"),
-        State("analysis-network", "data"),
-        prevent_initial_call=True,
-    )
-    def start(clicks: int | None, name: str) -> Any:
-        if not clicks:
-            return no_update
+    def start(answers: Answers) -> Job:
         backend.require_writable()
+        name = answers.values["network"]
 
         def work() -> dict[str, Any]:
             info = backend.stored(name)
-            backend.database.analyze(info, **({"gamma": info.gamma} if info.gamma else {}))
+            at_stored_gamma: dict[str, Any] = {"gamma": info.gamma}
+            backend.database.analyze(info, **at_stored_gamma)
             return RENDER_AGAIN
 
-        return backend.jobs.start(("analysis", name), Job(f"Measuring {name}"), work).id
+        return backend.jobs.start(("analysis", name), Job(f"Measuring {name}"), work)
+
+    on_submit(app, "analysis", start)
 
 
 def _gamma(info: NetworkInfo, report: dict[str, Any] | None) -> float | None:

@@ -80,7 +80,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
 
 
 def _other_run(subject: Subject) -> RunInfo:
-    others = {run.id: run for run in subject.runs if run is not subject.run}
+    others = {run.id: run for run in subject.runs if run.id != subject.view.run}
     if (against := subject.view.against or "") not in others:
         raise unknown_name("other run of this network", against, others)
     return others[against]
@@ -166,7 +166,11 @@ def _pictures(backend: Backend, subject: Subject, sides: list[_Side]) -> tuple[C
 
 def _against_menu(backend: Backend, subject: Subject) -> Content:
     assert subject.network is not None
-    others = {run.id: wording.run_label(run) for run in subject.runs if run is not subject.run}
+    others = {
+        run.id: wording.run_label(run) + wording.of_revision(run, subject.network)
+        for run in subject.runs
+        if run.id != subject.view.run
+    }
     if subject.view.against == DEPLOYED or (not subject.deployed and backend.is_tuned(subject.network)):
         others[DEPLOYED] = "As deployed"
     return view_menu("Against", "against", others, subject.view.against)
@@ -183,13 +187,16 @@ def _verdict(first: Plan, second: Plan) -> str:
         return f"{' '.join(unlike)} So they do not compare on {measure}, where {better.run} has {figures}."
     if is_optimal(first.goal, first.objective, second.objective):
         return f"They are level on {measure}, at {wording.objective(first.goal, first.objective)}."
-    change = f" ({better.objective / worse.objective - 1:+.1%})" if worse.objective > 0 and not kind.in_db else ""
+    as_share = worse.objective > 0 and not (kind.in_db or kind.logarithmic)
+    change = f" ({better.objective / worse.objective - 1:+.1%})" if as_share else ""
     return f"{better.run} is better on {measure}: {figures}{change}."
 
 
 def _unlike_tasks(first: Plan, second: Plan) -> list[str]:
     """Why an objective may be better only because less was asked."""
     unlike = [] if _same(first.requests, second.requests) else ["They carry different requests."]
+    if first.network != second.network:
+        unlike.append(f"They are for different revisions, {first.network} and {second.network}.")
     if first.problem in ("select", "route"):  # these choose their links
         return unlike
     for one, other in ((first, second), (second, first)):

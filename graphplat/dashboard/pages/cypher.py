@@ -133,7 +133,10 @@ def _kept(under: str) -> dict[str, Any]:
 def _suggestions(backend: Backend, subject: Subject) -> dict[str, str]:
     """Values that make a shipped query work at the first try."""
     view, run = subject.view, subject.run or next(iter(subject.runs), None)
-    suggested = {"network": view.network, "other_run": default_against(run, subject.runs)}
+    suggested = {
+        "network": subject.network.name if subject.network else None,
+        "other_run": default_against(run, subject.runs),
+    }
     suggested["run"] = run.id if run else None
     needed = [each.name for each in shipped_queries()[view.query].parameters if each.required] if view.query else []
     if subject.network is not None and "link" in needed:

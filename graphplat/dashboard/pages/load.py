@@ -7,11 +7,12 @@ from functools import partial
 import pandas as pd
 from dash import Dash, Output, State, dcc, html
 
+from graphplat.api.keywords import ReadKeywords
 from graphplat.api.loading import LoadReport
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components.answers import Answers
-from graphplat.dashboard.components.failures import warned
+from graphplat.dashboard.components.failures import assumed_note, warned
 from graphplat.dashboard.components.forms import Form, on_submit, option_id, submit_button, switch
 from graphplat.dashboard.components.reading import reading_keywords, reading_sections
 from graphplat.dashboard.components.tables import table_card
@@ -20,7 +21,7 @@ from graphplat.dashboard.components.widgets import Content, card, link_button, n
 from graphplat.dashboard.jobs.panel import job_panel
 from graphplat.dashboard.jobs.queue import Job
 from graphplat.dashboard.options import with_labels
-from graphplat.dashboard.view import View
+from graphplat.dashboard.view import DEPLOYED, View
 from graphplat.errors import InputError, counted
 from graphplat.formats.reading import SKIP_REASONS
 
@@ -35,7 +36,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         form.grid("name"),
         html.Div([switch("replace"), switch("skip_bad")]),
         html.Small("What the file states counts. The settings below fill in the rest, and become the network's own."),
-        *reading_sections(form, "store_gamma", "max_edges"),
+        *reading_sections(form, ReadKeywords, "store_gamma", "max_edges"),
         submit_button("Load", "load", html.Button("Check without storing", id={"starts": "check"}, className="button")),
         dcc.Store(id="load-file"),
     )
@@ -76,14 +77,21 @@ def _load(backend: Backend, answers: Answers, dry_run: bool) -> LoadReport:
 
 def _report(report: LoadReport) -> Content:
     view = View(network=report.network)
-    edges = "" if report.gamma is None else f", with {counted(report.edges, 'conflict edge')}"
+    edges = "" if report.gamma is None else f", and {counted(report.edges, 'conflict edge')}"
     size = wording.size(report.links, report.nodes) + edges
-    done = {
-        "dry_run": f"Nothing was stored. {report.network} would load as {size}.",
-        "reused": f"{report.network} was already stored with the same content: {size}.",
-        "replaced": f"Stored {report.network} as revision {report.revision}: {size}.",
-    }.get(report.action, f"Loaded {report.network}: {size}.")
-    onwards = row(link_button("Solve it", view.on("solve"), primary=True), link_button("Open the map", view.on("map")))
+    name, checked = report.network, report.action == "dry_run"
+    if checked:
+        would = {"stored": f"{name} would load", "reused": f"{name} is already stored"}
+        done = would.get(report.would, f"It would replace {name} as revision {report.revision},")
+        done = f"Nothing was stored. {done} with {size}."
+    else:
+        did = {"stored": f"Loaded {name}", "reused": f"{name} was already stored with the same content"}
+        done = did.get(report.action, f"Stored revision {report.revision} of {name}") + f": {size}."
+    if report.deployed:
+        onwards = [link_button("Audit it as deployed", view.on("run", run=DEPLOYED), primary=True)]
+        onwards.append(link_button("Solve it", view.on("solve", goal="assign margin")))
+    else:
+        onwards = [link_button("Solve it", view.on("solve"), primary=True)]
     understood = pd.DataFrame(report.columns.items(), columns=["Field", "Read from"])
     reasons = pd.DataFrame(
         [(with_labels(SKIP_REASONS[key]), count) for key, count in report.skipped.items()],
@@ -93,7 +101,8 @@ def _report(report: LoadReport) -> Content:
     return stack(
         notice(f"{done} {counted(skipped, 'record')} skipped.", "warn") if skipped else notice(done, "good"),
         *warned(report.notes),
-        None if report.action == "dry_run" else onwards,
+        assumed_note(report.assumed),
+        None if checked else row(*onwards, link_button("Open the map", view.on("map"))),
         side_by_side(
             table_card(f"{counted(skipped, 'record')} skipped", "skipped-counts", reasons)
             if skipped

@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 import pandas as pd
-from dash import Dash, Input, Output, html, no_update
+from dash import Dash, html
 
-from graphplat.api.database import NetworkInfo, RunInfo, SimulationInfo
+from graphplat.api.database import NetworkInfo, RunInfo
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components.answers import Answers
 from graphplat.dashboard.components.deleting import delete_button
-from graphplat.dashboard.components.exports import geopackage_button
+from graphplat.dashboard.components.exports import downloads
+from graphplat.dashboard.components.forms import on_submit
 from graphplat.dashboard.components.simulations import simulations_table
 from graphplat.dashboard.components.tables import csv_link, in_decibels, table
 from graphplat.dashboard.components.widgets import Content, attributes, empty_state, link_button, page, row
@@ -20,7 +22,6 @@ from graphplat.dashboard.jobs.queue import Job
 from graphplat.dashboard.view import View
 from graphplat.errors import counted
 from graphplat.model.plan import gap_of
-from graphplat.store.catalogue import counted_results
 
 _PLACE = "demo"
 _RUNS_SHOWN = 5
@@ -29,24 +30,17 @@ _RUNS_SHOWN = 5
 def layout(backend: Backend, subject: Subject) -> Content:
     if not subject.networks:
         return _welcome(backend)
-    runs = backend.database.runs()[::-1]
     newest_first = sorted(subject.networks, key=lambda info: info.created, reverse=True)
-    simulations = backend.database.simulations()[::-1]
-    cards = [_network_card(backend, info, runs, simulations) for info in newest_first]
-    sizes = ("name", "links", "nodes", "edges", "virtual_links", "runs", "source", "created")
+    cards = [_network_card(backend, info) for info in newest_first]
+    sizes = ("name", "revision", "links", "nodes", "edges", "virtual_links", "runs", "source", "created")
     listing = pd.DataFrame([{name: getattr(info, name) for name in sizes} for info in newest_first])
     upload = None if backend.read_only else link_button("Load a file", "/load", primary=True)
-    summary = f"{counted(len(cards), 'network')} and {counted(len(runs), 'run')} in the database"
+    summary = f"{counted(len(cards), 'network')} and {counted(len(backend.database.runs()), 'run')} in the database"
     return page("Networks", summary, *cards, actions=[csv_link(listing, "networks"), upload])
 
 
 def register(app: Dash, backend: Backend) -> None:
-    @app.callback(
-        Output("job", "data", allow_duplicate=True), Input({"starts": "demo"}, "n_clicks"), prevent_initial_call=True
-    )
-    def start_demo(clicks: int | None) -> Any:
-        if not clicks:
-            return no_update
+    def start_demo(_answers: Answers) -> Job:
         backend.require_writable()
 
         def work() -> dict[str, Any]:
@@ -54,7 +48,9 @@ def register(app: Dash, backend: Backend) -> None:
             run = backend.database.solve("schedule", backend.stored(name), time_limit=2).run
             return go_to(View(page="map", network=name, run=run).address)
 
-        return backend.jobs.start(_PLACE, Job("Making and scheduling the demo network"), work).id
+        return backend.jobs.start(_PLACE, Job("Making and scheduling the demo network"), work)
+
+    on_submit(app, "demo", start_demo)
 
 
 def _welcome(backend: Backend) -> Content:
@@ -71,39 +67,53 @@ def _welcome(backend: Backend) -> Content:
     return html.Div([welcome, job_panel(backend.jobs, _PLACE)], className="page")
 
 
-def _network_card(
-    backend: Backend, info: NetworkInfo, runs: list[RunInfo], simulations: list[SimulationInfo]
-) -> html.Section:
-    runs = [each for each in runs if each.network == info.name]
-    simulations = [each for each in simulations if each.network == info.name]
+def _network_card(backend: Backend, info: NetworkInfo) -> html.Section:
+    runs, simulations = backend.runs(info), backend.simulations(info)
     view = View(network=info.name)
     sizes = [counted(info.links, "link"), counted(info.nodes, "node")]
     sizes += [counted(info.edges, "conflict edge")] if info.gamma is not None else []
     sizes += [counted(info.virtual_links, "virtual link")] if info.virtual_links else []
     heading = [
         html.H2(html.A(info.name, href=view.on("map")), className="name"),
-        html.P(" · ".join([*sizes, f"loaded {wording.moment(info.created)}"]), className="muted"),
+        html.P(
+            [" · ".join([*sizes, f"revision {info.revision} of {wording.moment(info.created)}"]), downloads(info)],
+            className="muted",
+        ),
     ]
-    pages = {"Map": "map", "Analysis": "analysis"} | (
+    pages = {"Map": "map", "Analysis": "analysis", "History": "history"} | (
         {} if backend.read_only else {"Solve": "solve", "Simulate": "simulate"}
     )
     buttons = [link_button(label, view.on(name)) for label, name in pages.items()]
-    results = f", with its {counted_results(info.runs, info.simulations)}" if runs or simulations else ""
+    results = wording.with_results(len(runs), len(simulations))
+    if info.revision > 1:
+        results = f" and all its revisions{results}"
     delete = None if backend.read_only else delete_button(info.name, "/", along_with=results)
-    top = html.Header([html.Div(heading), row(*buttons, geopackage_button(info), delete)], className="page-top")
-    body = _runs_table(view, runs) if runs else html.P("No runs yet.", className="muted")
-    simulated = simulations_table(simulations, _RUNS_SHOWN) if simulations else None
+    top = html.Header([html.Div(heading), row(*buttons, delete)], className="page-top")
+    body = _runs_table(info, runs) if runs else html.P("No runs yet.", className="muted")
+    simulated = simulations_table(info, simulations, _RUNS_SHOWN) if simulations else None
     return html.Section([top, body, simulated], className="card", **attributes(aria_label=info.name))
 
 
-def _runs_table(view: View, runs: list[RunInfo]) -> Content:
-    kept = ("problem", "goal", "method", "objective", "bound", "feasible", "worst_margin_db", "seconds", "created")
+def _runs_table(info: NetworkInfo, runs: list[RunInfo]) -> Content:
+    view = View(network=info.name)
+    kept = (
+        "revision",
+        "problem",
+        "goal",
+        "method",
+        "objective",
+        "bound",
+        "feasible",
+        "worst_margin_db",
+        "seconds",
+        "created",
+    )
     frame = pd.DataFrame(
         {
             "run": run.id,
             **{name: getattr(run, name) for name in kept},
             "gap": gap_of(run.goal, run.objective, run.bound),
-            "result": wording.result(run),
+            "result": wording.result(run) + wording.of_revision(run, info),
         }
         for run in runs
     )

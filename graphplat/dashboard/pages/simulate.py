@@ -17,7 +17,7 @@ from graphplat.dashboard.components.simulations import simulations_table
 from graphplat.dashboard.components.widgets import Content, card, fields, page, view_menu
 from graphplat.dashboard.jobs.panel import job_panel, open_result
 from graphplat.dashboard.jobs.queue import Job
-from graphplat.dashboard.options import FIXED, RADIO_GROUPS, SEARCH
+from graphplat.dashboard.options import RADIO_GROUPS, SEARCH
 from graphplat.errors import InputError, counted
 from graphplat.methods.options import METHOD_POWERS
 from graphplat.model.fields import NONE
@@ -47,7 +47,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     )
     of_a_policy = [
         fields(form.control("policy", {name: name for name in _POLICIES}), *map(form.control, ("power", "requests"))),
-        *(form.section(group) for group in (*RADIO_GROUPS, SEARCH) if group != FIXED),
+        *(form.section(group) for group in (*RADIO_GROUPS, SEARCH)),
     ]
     notes = [f"The settings are those of {again.id}."] if again else []
     notes += ["The run's slots repeat as a frame, under its own settings."] if replayed else []
@@ -65,7 +65,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     starts = {"": "A policy"} | {run.id: f"Replay {wording.run_label(run)}" for run in subject.runs}
     starts |= {again.id: f"As in {again.id}"} if again else {}
     stored = subject.simulations
-    listing = stored and simulations_table(stored, _MOST_LISTED, deletable=True)
+    listing = stored and simulations_table(info, stored, _MOST_LISTED, deletable=True)
     return page(
         f"Simulate {info.name}",
         f"{wording.size(info.links, info.nodes)}. Random packets queue, and the result is stored.",

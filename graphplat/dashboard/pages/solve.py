@@ -29,6 +29,7 @@ _GOALS = [
     ("fractional length", "Share time", "Meet every link's demand in the least time."),
     ("route total", "Route most", "Carry the most flow between pairs of nodes."),
     ("route fair", "Route fairly", "Give every pair the same share of its demand."),
+    ("route proportional", "Route in proportion", "Balance the total against fairness, by each flow's logarithm."),
     ("assign margin", "Assign", "A fixed channel and power for each radio, with the widest margin."),
     ("assign channels", "Assign fewest", "A fixed channel for each radio, with as few in use as will do."),
 ]

@@ -183,10 +183,12 @@ def _surroundings_m(link_map: LinkMap, row: int, interferers: Ints) -> Floats:
 def _conflicts(backend: Backend, scene: Scene, row: int) -> pd.DataFrame:
     """The stored edges of the conflict graph, and the links that need a lone antenna at one of this link's ends."""
     network = scene.link_map.network
-    answer = backend.database.query("link_conflicts", {"network": scene.view.network, "link": network.link_ids[row]})
-    stored = pd.DataFrame(answer.rows, columns=answer.columns).rename(columns={"other": "link"})
-    # The query counts antennas as the network does, and a run may have more.
-    stored = stored[["link", "separation"]].dropna()
+    info, stored = scene.subject.network, pd.DataFrame(columns=["link", "separation"])
+    if info is not None and info.gamma is not None:
+        answer = backend.database.query("link_conflicts", {"network": info.name, "link": network.link_ids[row]})
+        # The query counts antennas as the network does, and a run may have more.
+        listed = pd.DataFrame(answer.rows, columns=answer.columns).rename(columns={"other": "link"})
+        stored = listed[stored.columns].dropna()
     stations = network.stations
     lone = [end for end in (stations.sender[row], stations.receiver[row]) if stations.size[end] == 1]
     sends, receives = np.isin(stations.sender, lone), np.isin(stations.receiver, lone)

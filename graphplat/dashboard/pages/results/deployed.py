@@ -6,6 +6,8 @@ import pandas as pd
 
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
+from graphplat.dashboard.components.exports import downloads
+from graphplat.dashboard.components.failures import assumed_note
 from graphplat.dashboard.components.links import link_cell, transmissions_card
 from graphplat.dashboard.components.tables import in_decibels, table_card
 from graphplat.dashboard.components.widgets import Content, decibels, headline, link_button, notice, page, side_by_side
@@ -19,19 +21,20 @@ from graphplat.plotting.map.link_map import LinkMap
 
 def layout(backend: Backend, subject: Subject) -> Content:
     view, link_map = subject.view.of_run(), backend.shown_map(subject)
+    assert subject.network is not None
     assert link_map.deployed is not None
     audit, table = link_map.deployed.audit, link_map.transmissions
     new = f"Left out because they have no frequency yet: {some_of(audit.left_out)}."
     return page(
         link_map.title,
-        wording.deployed_note(view),
+        [wording.deployed_note(view), None if view.against else downloads(subject.network)],
         headline(
             ("Worst margin", decibels(audit.worst_margin_db), f"Link {audit.weakest[0].link}."),
             ("Median SINR", decibels(table["sinr_db"].median()), f"Of {counted(len(table), 'link')}."),
             *cards.traffic_figures(audit.traffic),
             ("Audit", cards.verdict(audit.feasible), counted(len(audit.faults), "fault") + "."),
         ),
-        cards.assumed_note(audit.assumed),
+        assumed_note(audit.assumed),
         notice(new, "warn") if audit.left_out else None,
         None if audit.feasible else cards.faults_card(audit),
         cards.loads_card(view, link_map),

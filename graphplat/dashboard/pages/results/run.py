@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
-from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
+from dash import ClientsideFunction, Dash, Input, html
 
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
+from graphplat.dashboard.components.answers import Answers
 from graphplat.dashboard.components.changes import radios_card
 from graphplat.dashboard.components.deleting import delete_button
-from graphplat.dashboard.components.exports import geopackage_button
-from graphplat.dashboard.components.failures import warned
+from graphplat.dashboard.components.exports import downloads
+from graphplat.dashboard.components.failures import assumed_note, warned
+from graphplat.dashboard.components.forms import fixed, on_submit
 from graphplat.dashboard.components.links import transmissions_card
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import (
@@ -28,7 +28,7 @@ from graphplat.dashboard.components.widgets import (
     side_by_side,
     stack,
 )
-from graphplat.dashboard.jobs.panel import job_panel
+from graphplat.dashboard.jobs.panel import job_panel, open_history
 from graphplat.dashboard.jobs.queue import Job
 from graphplat.dashboard.pages.results import cards
 from graphplat.dashboard.view import View
@@ -54,14 +54,17 @@ def layout(backend: Backend, subject: Subject) -> Content:
     else:
         shape = [_timeline_card(table), cards.spreads(table)]
     onwards = {"Solve again" if link_map.always_on else "Improve": "solve", "Simulate": "simulate"}
+    hint = "Make this plan the deployed state of the network, as its next revision"
+    adopt = html.Button("Adopt", id={"starts": "adopt"}, className="button", title=hint)
+    about = f"{run.id} · {run.method} · {counted(run.transmissions, 'transmission')}"
+    about += f" · solved in {run.seconds:.1f} s on {wording.moment(run.created)}"
     return page(
         wording.result(run),
-        f"{run.id} · {run.method} · {counted(run.transmissions, 'transmission')} · solved in {run.seconds:.1f} s "
-        f"on {wording.moment(run.created)}",
-        dcc.Store(id="run-id", data=run.id),
+        [about, downloads(info, run.id)],
+        fixed("run", run.id),
         _headline(subject, plan),
-        job_panel(backend.jobs, ("audit", run.id)),
-        cards.assumed_note(plan.assumed),
+        job_panel(backend.jobs, ("run", run.id)),
+        assumed_note(plan.assumed),
         *warned(_warnings(plan)),
         *shape,
         None if plan.flows is None else _paths_card(view, plan.flows),
@@ -71,13 +74,13 @@ def layout(backend: Backend, subject: Subject) -> Content:
         ),
         actions=[
             html.Button("Audit again", id={"starts": "audit"}, className="button"),
-            geopackage_button(info, run.id),
-            None if backend.read_only else delete_button(run.id, View(network=info.name).address),
+            None if backend.read_only else delete_button(run.id, "/"),
             *(
                 link_button(text, view.on(name, start=run.id))
                 for text, name in onwards.items()
                 if not backend.read_only
             ),
+            adopt if link_map.always_on and info.latest and not backend.read_only else None,
             link_button("Compare", view.on("compare")) if retunes or len(subject.runs) > 1 else None,
             link_button("Open the map", view.on("map"), primary=True),
         ],
@@ -87,18 +90,18 @@ def layout(backend: Backend, subject: Subject) -> Content:
 def register(app: Dash, backend: Backend) -> None:
     app.clientside_callback(ClientsideFunction("map", "openSlot"), Input("timeline", "clickData"))
 
-    @app.callback(
-        Output("job", "data", allow_duplicate=True),
-        Input({"starts": "audit"}, "n_clicks"),
-        State("run-id", "data"),
-        prevent_initial_call=True,
-    )
-    def audit_again(clicks: int | None, run_id: str) -> Any:
-        if not clicks:
-            return no_update
-        return backend.jobs.start(
-            ("audit", run_id), Job("Auditing"), lambda: _verdict(backend.database.audit(run_id))
-        ).id
+    def audit_again(answers: Answers) -> Job:
+        run = backend.result(answers.values["run"])
+        return backend.jobs.start(("run", run.id), Job("Auditing"), lambda: _verdict(backend.database.audit(run)))
+
+    def adopt(answers: Answers) -> Job:
+        backend.require_writable()
+        run_id = backend.result(answers.values["run"]).id
+        job = Job(f"Adopting {run_id}")
+        return backend.jobs.start(("run", run_id), job, lambda: open_history(backend.database.adopt(run_id).network))
+
+    on_submit(app, "audit", audit_again)
+    on_submit(app, "adopt", adopt)
 
 
 def _warnings(plan: Plan) -> list[str]:

@@ -9,7 +9,7 @@ from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import charts
 from graphplat.dashboard.components.deleting import delete_button
-from graphplat.dashboard.components.failures import warned
+from graphplat.dashboard.components.failures import assumed_note, warned
 from graphplat.dashboard.components.links import queues_card, slowest_first
 from graphplat.dashboard.components.tables import Cell, csv_link, table_card
 from graphplat.dashboard.components.widgets import (
@@ -47,7 +47,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         _headline(simulation),
         _verdict(simulation),
         notice("It was stopped early, and this is what had been simulated.", "warn") if info.interrupted else None,
-        cards.assumed_note(link_map.network.assumed),
+        assumed_note(simulation.assumed),
         *warned(info.settings.get("warnings", ())),
         card("Backlog over time", backlog, note=about, action=csv_link(simulation.history, "history")),
         None if simulation.trials is None else _trials_card(simulation.trials),
