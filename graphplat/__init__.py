@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from graphplat.api.analysing import analyze as analyze
     from graphplat.api.assigning import assign as assign
     from graphplat.api.auditing import audit as audit
+    from graphplat.api.budgets import budget as budget
     from graphplat.api.comparing import diff as diff
     from graphplat.api.conflicts import order as order
     from graphplat.api.database import Database as Database
@@ -45,6 +46,7 @@ _NAMES = {
     "api.analysing": ("analyze",),
     "api.assigning": ("assign",),
     "api.auditing": ("audit",),
+    "api.budgets": ("budget",),
     "api.comparing": ("diff",),
     "api.conflicts": ("order",),
     "api.database": ("Database", "connect"),

@@ -5,10 +5,10 @@ CASE
   WHEN radio.graphplat_path_at IS NULL THEN NaN
   ELSE coalesce([listed IN [radio.graphplat_path_at[toInteger(source.terrain[0] + victim.terrain[1])]] WHERE listed >= 0 |
     [path IN [{
-      km: radio.graphplat_paths[listed], radius_km: radio.graphplat_paths[listed + 4], ghz: source.mhz / 1000,
-      nus: [edge IN radio.graphplat_paths[listed + 1..listed + 3] | edge * sqrt(source.mhz / 299.8)],
-      shortfall: 1 - radio.graphplat_paths[listed + 3] * sqrt(source.mhz / 299.8),
-      heights_m: radio.graphplat_paths[listed + 5..listed + 7]
+      km: radio.graphplat_geometry[listed], radius_km: radio.graphplat_geometry[listed + 4], ghz: source.mhz / 1000,
+      nus: [edge IN radio.graphplat_geometry[listed + 1..listed + 3] | edge * sqrt(source.mhz / 299.8)],
+      shortfall: 1 - radio.graphplat_geometry[listed + 3] * sqrt(source.mhz / 299.8),
+      heights_m: radio.graphplat_geometry[listed + 5..listed + 7]
     }] |
      // The Bullington losses over the ground and over the smooth surface, and the loss of a smooth Earth.
      [db IN [[nu IN path.nus | CASE WHEN nu <= -0.78 THEN 0.0 ELSE

@@ -10,6 +10,7 @@ from graphplat.api.files import check_outputs
 from graphplat.api.keywords import BudgetKeywords, check_keywords, radio_changes
 from graphplat.api.sources import as_network
 from graphplat.errors import InputError
+from graphplat.formats.bytes.in_use import one_command
 from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import FilePath, Source
 from graphplat.formats.writers.files import write_table
@@ -19,6 +20,7 @@ from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 
 
+@one_command()
 def budget(
     network: Network | Source,
     plan: Plan | None = None,
@@ -30,14 +32,14 @@ def budget(
 
     With `received_dbm` among the columns, the result also says how far the model lies from those levels.
     """
-    task = BudgetTask(network, out, keywords)
+    task = BudgetTask(out, keywords)
     return task.run(as_network(network, keywords), plan)
 
 
 class BudgetTask:
     """A budget whose options have passed every check that needs no network."""
 
-    def __init__(self, source: object, out: FilePath | None, keywords: Mapping[str, Any]) -> None:
+    def __init__(self, out: FilePath | None, keywords: Mapping[str, Any]) -> None:
         check_keywords(keywords, BudgetKeywords)
         check_outputs([(out, "table")])
         self._out, self._radio = out, radio_changes(keywords)

@@ -14,6 +14,7 @@ from graphplat.api.keywords import (
     AnalyzeKeywords,
     AssignKeywords,
     AuditKeywords,
+    BudgetKeywords,
     FileKeywords,
     GenerateKeywords,
     OrderKeywords,
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from graphplat.conflict.edges import Edges
     from graphplat.model.assignment.spectrum import Spectrum
     from graphplat.model.audit.verdict import Audit
+    from graphplat.model.budget import LinkBudgets
     from graphplat.model.differences import State
     from graphplat.model.network import Network
     from graphplat.store.backups.backup import Contents
@@ -321,6 +323,23 @@ class Database:
             in_cypher = (partial(one, connection) for one in (cypher_audit, cypher_audit_assignment))
             return check.judge(network, plan, Engine(*in_cypher))
 
+    def budget(
+        self,
+        target: Named | FilePath,
+        *,
+        out: FilePath | None = None,
+        replace: bool = False,
+        **keywords: Unpack[BudgetKeywords],
+    ) -> LinkBudgets:
+        """As `graphplat.budget`, for a network as deployed or for a stored run."""
+        from graphplat.api.budgets import BudgetTask
+
+        task = BudgetTask(out, keywords)
+        subject, plan = self._network_or_run(target, keywords, replace)
+        budgets = task.run(subject.network, plan)
+        subject.stored()
+        return budgets
+
     def simulate(
         self,
         target: Named | FilePath,
@@ -334,7 +353,7 @@ class Database:
         from graphplat.api.simulating import Trials
 
         trials, files = Trials(keywords), SimulationFiles(out)
-        subject, plan = self._simulated(target, keywords, replace)
+        subject, plan = self._network_or_run(target, keywords, replace)
         simulation = subject.store_result(lambda: trials.run(subject.network, plan))
         files.write(simulation)
         return simulation
@@ -347,7 +366,7 @@ class Database:
         from graphplat.api.sweeps import Sweep
 
         sweep, files = Sweep(keywords), SimulationFiles(out, sweep=True)
-        subject, plan = self._simulated(target, keywords, replace)
+        subject, plan = self._network_or_run(target, keywords, replace)
         simulations = sweep.run(subject.network, plan, subject.save)
         files.write_summary(simulations)
         return simulations
@@ -414,16 +433,16 @@ class Database:
 
         return differences(self._state(old), self._state(new), by=by, out=out)
 
-    def plot(self, name: Named, path: FilePath, **view: Unpack[PlotKeywords]) -> None:
+    def plot(self, name: Named, path: FilePath, *, profile: str | None = None, **view: Unpack[PlotKeywords]) -> None:
         """Draw a stored network, run or simulation, with the keywords of `graphplat.plot`."""
         from graphplat.api.files import plot
 
         if isinstance(found := self.find(name), SimulationInfo):
             _, network, simulation = self._repository.result(found)
-            plot(network, path, plan=simulation, **view)
+            plot(network, path, plan=simulation, profile=profile, **view)
         else:
             subject, plan = self._target(found)
-            plot(subject.network, path, plan=plan, **view)
+            plot(subject.network, path, plan=plan, profile=profile, **view)
 
     def doomed(self, name: Named) -> list[Info | Stray]:
         """What `delete` would delete, apart from results: one thing, or all revisions of a network."""
@@ -467,7 +486,7 @@ class Database:
 
         return Subject.of(self._repository, network, keywords or {}, replace)
 
-    def _simulated(
+    def _network_or_run(
         self, target: Named | FilePath, keywords: Mapping[str, Any], replace: bool
     ) -> tuple[Subject, Plan | None]:
         if isinstance(target, os.PathLike) or (isinstance(target, str) and not self._repository.is_run(target)):

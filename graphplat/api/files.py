@@ -9,7 +9,7 @@ from typing import Unpack
 import pandas as pd
 
 from graphplat.api.conflicts import check_gamma, edges_at
-from graphplat.api.keywords import PlotKeywords, check_keywords
+from graphplat.api.keywords import PlotKeywords, check_keywords, given
 from graphplat.api.sources import as_network
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError, some_of
@@ -58,9 +58,10 @@ def plot(
     path: FilePath,
     *,
     plan: Plan | Simulation | None = None,
+    profile: str | None = None,
     **view: Unpack[PlotKeywords],
 ) -> None:
-    """Draw a network, or a plan or a simulation of it, as PNG, SVG or HTML."""
+    """Draw a network, or a plan or a simulation of it, as PNG, SVG or HTML. `profile` draws that link from the side."""
     from graphplat.api.maps import map_of
     from graphplat.plotting.files import write_map
 
@@ -72,7 +73,15 @@ def plot(
     else:
         drawn = planned(network, plan)
     seen = map_of(drawn, plan)
-    write_map(seen.network, seen.plan, Path(path), simulation=seen.simulation, **view)
+    if profile is None:
+        write_map(seen.network, seen.plan, Path(path), simulation=seen.simulation, **view)
+        return
+    from graphplat.model.profiles import named_profile  # it loads Numba
+    from graphplat.plotting.profile import save_profile
+
+    for name in given(view, PlotKeywords):
+        raise InputError(f"--{name} is for a map, and --profile draws one link from the side.")
+    save_profile(named_profile(seen.network, str(profile), seen.plan), path)
 
 
 def planned(source: Network | Source, plan: Plan | None) -> Network:

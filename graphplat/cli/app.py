@@ -14,6 +14,7 @@ from graphplat.cli import db
 from graphplat.cli.analyze import analyze
 from graphplat.cli.assign import assign
 from graphplat.cli.audit import audit
+from graphplat.cli.budget import budget
 from graphplat.cli.changes import diff
 from graphplat.cli.dashboard import dashboard
 from graphplat.cli.demo import demo
@@ -56,6 +57,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
         "route": route,
         "assign": assign,
         "audit": audit,
+        "budget": budget,
         "simulate": simulate,
     },
     "Explore": {

@@ -20,20 +20,22 @@ def plot(
     slot: Annotated[int | None, option("Grey out the links of other slots.", "N")] = None,
     channel: Annotated[int | None, option("Grey out the links of other channels.", "N")] = None,
     link: Annotated[str | None, option("Mark this link, and draw its beams.", "ID")] = None,
+    profile: Annotated[str | None, option("Draw this link from the side, over its terrain.", "ID")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Draw a network, a run or a simulation as a map, with no browser.
+    """Draw a network, a run or a simulation as a map, or a link from the side, with no browser.
 
     Examples:
       graphplat plot demo --out demo.png
       graphplat plot schedule-3fa9c2 --color margin --out margins.svg
       graphplat plot schedule-3fa9c2 --slot 3 --out slot3.html
       graphplat plot backhaul --color frequency --link l7 --out beams.png
+      graphplat plot backhaul --profile l7 --out profile.png
     """
     from graphplat.api.database import Database
 
     with Database() as database:
-        database.plot(name, out, color=color, slot=slot, channel=channel, link=link)
+        database.plot(name, out, color=color, slot=slot, channel=channel, link=link, profile=profile)
     if as_json:
         print_json({"name": name, "out": out})
     else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,8 +24,8 @@ def terrain_at(path: str | os.PathLike[str]) -> Terrain:
     return Terrain(name=source.resolve().name, source=str(source))
 
 
-def with_terrain(network: Network) -> Network:
-    """With a survey that holds for its links and settings as they are now."""
+def with_terrain(network: Network, exact: Sequence[int] = ()) -> Network:
+    """With a survey that holds for its present links and settings. No path into the `exact` links is skipped."""
     _check_settings(network.radio)
     if (terrain := network.terrain) is None or network.link_count == 0:
         return network
@@ -45,10 +46,10 @@ def with_terrain(network: Network) -> Network:
                 f"not read, and {source} is gone. Give --terrain again."
             )
         return network  # an interfering path that it lacks loses nothing, and `assumed` counts those
-    if len(new) == 0 and len(paths_lacking(network)) == 0:
+    if len(new) == 0 and len(paths_lacking(network, exact)) == 0:
         return network
     with opened_grid(source, np.unique(places, axis=0)) as grid:
-        return replace(network, radio=replace(network.radio, terrain=survey(network, terrain, grid)))
+        return replace(network, radio=replace(network.radio, terrain=survey(network, terrain, grid, exact)))
 
 
 def _check_settings(radio: Radio) -> None:

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from graphplat.errors import InputError, unknown_name
 from graphplat.model.arrays import Floats
 from graphplat.model.propagation.itu import p526
 from graphplat.model.terrain import BRIDGED, HEIGHT_M
 
 if TYPE_CHECKING:
     from graphplat.model.network import Network
+    from graphplat.model.plan import Plan
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,6 +51,18 @@ class Profile:
     @property
     def clearance(self) -> float:
         return float(self.clearances.min())
+
+
+def named_profile(network: Network, link: str, plan: Plan | None) -> Profile:
+    """On the frequency that an assignment gives the link, or else its own."""
+    if link not in network.link_row:
+        raise unknown_name("link", link, network.link_ids)
+    tuned_mhz = []
+    if plan is not None and "frequency_mhz" in plan.transmissions:
+        tuned_mhz = plan.transmissions.loc[plan.transmissions["link"] == link, "frequency_mhz"].dropna().tolist()
+    if (profile := link_profile(network, network.link_row[link], *tuned_mhz[:1])) is None:
+        raise InputError("A profile needs the ground. Load the network with --terrain, or name a run that had it.")
+    return profile
 
 
 def link_profile(network: Network, link: int, frequency_mhz: float | None = None) -> Profile | None:

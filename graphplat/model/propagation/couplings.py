@@ -1,4 +1,4 @@
-"""What a planner looks at: a link's budget, and the links that couple into it most."""
+"""The links that couple into each link most."""
 
 from __future__ import annotations
 
@@ -11,21 +11,11 @@ from graphplat.compiled import in_threads
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.decibels import to_db
 from graphplat.model.propagation.base import Propagation
-from graphplat.model.propagation.kernels import RECEIVER, SENDER
-from graphplat.model.propagation.modelled import Modelled
 
 if TYPE_CHECKING:
     from graphplat.model.network import Network
 
 _BLOCK_PAIRS = 1 << 18
-
-
-class LinkBudget(NamedTuple):
-    """A signal is its power plus both gains, less the loss. Measured losses hold their antennas already."""
-
-    sender_gain_dbi: float
-    receiver_gain_dbi: float
-    path_loss_db: float
 
 
 class Couplings(NamedTuple):
@@ -34,20 +24,6 @@ class Couplings(NamedTuple):
     source: Ints  # victims × count, the strongest first
     gain_db: Floats
     rest_db: Floats  # the sum of the gains from all other links
-
-
-def link_budget(network: Network, link: int, channel: int = 0) -> LinkBudget:
-    """Under hopping, on the link's weakest channel."""
-    propagation, own = network.propagation, np.array([link])
-
-    def gain_db(model: Propagation) -> float:
-        return float(to_db(model.gain(own, own, channel))[0]) - network.radio.ref_loss_db
-
-    if not isinstance(propagation, Modelled):
-        return LinkBudget(0.0, 0.0, -gain_db(propagation))
-    path_db = gain_db(propagation.with_omni(SENDER, RECEIVER))
-    sender_db, receiver_db = (gain_db(propagation.with_omni(other)) - path_db for other in (RECEIVER, SENDER))
-    return LinkBudget(sender_db, receiver_db, -path_db)
 
 
 def strongest_couplings(network: Network, propagation: Propagation, count: int) -> Couplings:

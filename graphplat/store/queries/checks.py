@@ -32,6 +32,11 @@ def check_subjects(connection: Connection, query: ShippedQuery, values: Mapping[
             raise InputError(f"Network {name!r} stores no couplings. Those are stored for links with antennas.")
     if query.quadratic and named.get("run"):
         [row] = connection.read(statement("server/interfering_pairs"), run=named["run"])
+        if row["lacks_paths"]:
+            raise InputError(
+                f"Run {named['run']} has too many paths over terrain to keep them for this query. "
+                f"Use: graphplat audit {named['run']} --engine cypher"
+            )
         warn_if_quadratic(row["pairs"])
     return name
 

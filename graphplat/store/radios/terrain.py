@@ -35,4 +35,4 @@ def terrain_inputs(network: Network, links: Ints, slot: Ints, *, for_run: bool) 
     path = np.concatenate([terrain.path_rows(*pair).ravel() for pair in sites])
     used = np.unique(path[path != UNLISTED])
     at = np.where(path == UNLISTED, -1, np.searchsorted(used, path) * terrain.geometry.shape[1])
-    return {"graphplat_path_at": at.tolist(), "graphplat_paths": terrain.geometry[used].ravel().tolist()}, sent
+    return {"graphplat_path_at": at.tolist(), "graphplat_geometry": terrain.geometry[used].ravel().tolist()}, sent

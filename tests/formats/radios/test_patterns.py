@@ -6,7 +6,6 @@ import pytest
 import graphplat
 from graphplat.errors import InputError
 from graphplat.formats.radios.patterns import read_pattern
-from graphplat.model.propagation.couplings import link_budget
 from tests.formats.radios.samples import msi, radio_mobile
 from tests.formats.samples import file
 
@@ -22,7 +21,7 @@ sx,sy,sz,rx,ry,rz,sender_azimuth_deg,receiver_pattern
 
 def sender_gains_dbi(links, pattern, **radio):
     network = graphplat.read_network(file(links), pattern=file(pattern, "panel.txt"), **radio)
-    return [link_budget(network, link).sender_gain_dbi for link in range(network.link_count)]
+    return graphplat.budget(network).table["sender_gain_dbi"].tolist()
 
 
 def test_an_msi_file_runs_clockwise_and_downwards():

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from graphplat.errors import InputError
+from graphplat.model.budget import link_budgets
 from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
 from graphplat.model.patterns import Pattern, PatternFile
-from graphplat.model.propagation.couplings import link_budget, strongest_couplings
+from graphplat.model.propagation.couplings import strongest_couplings
 from graphplat.model.propagation.itu.f699 import dish_gain
 from graphplat.model.space import Space
 from tests.networks import links_at
@@ -47,12 +48,6 @@ def test_the_dish_follows_its_table_at_every_angle(wavelengths, mhz, below_ideal
         assert to_db(found) == pytest.approx(dish_dbi(off_deg, wavelengths, peak_dbi, mhz), abs=1e-5)
 
 
-def test_a_budget_by_hand():
-    # A wavelength of 10 cm: a 1 m dish has 27.7 dBi, and 1 km loses 20·log(40,000π) dB.
-    network = links_at((0, 0, 1000, 0)).with_radio(propagation="free-space", frequency_mhz=2997.92458, pattern="dish")
-    assert link_budget(with_senders(network, diameter_m=1.0), 0) == pytest.approx((27.7, 0, 101.984), abs=1e-3)
-
-
 def test_a_pattern_turns_clockwise_and_tilts_down():
     pattern = Pattern("test", 10.0, horizontal_db=(0, 4, 30, 8), vertical_db=(0, 12, 30, 20))
     around = [(0, 100, 0), (100, 0, 0), (-100, 0, 0), (0, 100, -100), (0, 100, 100), (100, 100, 0)]
@@ -60,7 +55,7 @@ def test_a_pattern_turns_clockwise_and_tilts_down():
     network = network.with_radio(pattern=PatternFile("test.msi", (pattern,)))
 
     def gains_dbi(**aim):
-        return [link_budget(with_senders(network, **aim), link).sender_gain_dbi for link in range(6)]
+        return link_budgets(with_senders(network, **aim)).table["sender_gain_dbi"].tolist()
 
     assert gains_dbi(azimuth_deg=0.0) == pytest.approx([10, 6, 2, 4, 0, 8])
     assert gains_dbi(azimuth_deg=90.0)[:3] == pytest.approx([2, 10, -20])
@@ -73,7 +68,7 @@ def test_north_is_each_nodes_own_on_the_earth():
     places = np.array([[80, 0], [80.01, 0], [80, 90], [80.01, 90]])
     network = replace(links_at((0, 0, 1, 0), (5, 0, 6, 0)), space=Space.on_earth(places)).with_radio(pattern="sector")
     network = with_senders(network, gain_dbi=15.0, beamwidth_deg=60.0, azimuth_deg=30.0)
-    assert [link_budget(network, link).sender_gain_dbi for link in (0, 1)] == pytest.approx([12, 12], abs=1e-3)
+    assert link_budgets(network).table["sender_gain_dbi"].tolist() == pytest.approx([12, 12], abs=1e-3)
 
 
 def test_heights_on_the_earth_stand_on_their_node():

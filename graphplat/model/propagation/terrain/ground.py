@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from graphplat.compiled import bare_kernel, in_threads, inline_kernel, thread_count
+from graphplat.compiled import bare_kernel, in_threads, inline_kernel, inner_kernel, thread_count
 from graphplat.errors import InputError
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation.itu import p526
@@ -175,12 +175,13 @@ def _trace(
     for path in rows:
         points, ends_m, length_km = layout.points[path], layout.ends_m[path], layout.length_km[path]
         ground_m = all_ground_m[layout.start[path] : layout.start[path] + points]
-        r, c, step, total_m = layout.curves[path, 0], layout.curves[path, 1], 1 / (points - 1), 0.0
+        (r0, r1, r2, r3), (c0, c1, c2, c3) = layout.curves[path, 0], layout.curves[path, 1]
+        step, total_m = 1 / (points - 1), 0.0
         for point in range(1, points - 1):
             t = point * step
-            row, column = r[0] + t * (r[1] + t * (r[2] + t * r[3])), c[0] + t * (c[1] + t * (c[2] + t * c[3]))
-            along_km[point], ground_m[point] = t * length_km, _height_m(slot, blocks, row, column)
-            total_m += ground_m[point]
+            row, column = r0 + t * (r1 + t * (r2 + t * r3)), c0 + t * (c1 + t * (c2 + t * c3))
+            ground_m[point] = height_m = _height_m(slot, blocks, row, column)
+            along_km[point], total_m = t * length_km, total_m + height_m
         along_km[0], along_km[points - 1], ground_m[0], ground_m[-1] = 0.0, length_km, ends_m[0], ends_m[2]
         coverage[path] = WHOLE if math.isfinite(total_m) else _bridge_voids(ground_m)
         if coverage[path] <= BRIDGED and length_km > 0:
@@ -214,7 +215,7 @@ def _look_up(slot: Ints, blocks: Floats, row: Floats, column: Floats, places: In
 
 @inline_kernel
 def _height_m(slot: Ints, blocks: Floats, row: float, column: float) -> float:
-    """Bilinear. Beside a void or an edge it takes the cells that have heights, if the nearest is one of them."""
+    """Bilinear. It marks a block that is not read yet as wanted."""
     if not (0 <= row < slot.shape[0] * _BLOCK and 0 <= column < slot.shape[1] * _BLOCK):
         return OUTSIDE
     # Unsigned indexes spare the test for a negative one.
@@ -223,19 +224,26 @@ def _height_m(slot: Ints, blocks: Floats, row: float, column: float) -> float:
     if place < 0:
         slot[top // side, left // side] = _WANTED
         return _NOT_READ
-    block, i, j, down, across = blocks[np.uint64(place)], top % side, left % side, row - int(row), column - int(column)
-    upper_m = block[i, j] * (1 - across) + block[i, j + one] * across
-    lower_m = block[i + one, j] * (1 - across) + block[i + one, j + one] * across
+    block, i, j = np.uint64(place), top % side, left % side
+    down, across = np.float32(row - int(row)), np.float32(column - int(column))
+    upper_m = blocks[block, i, j] + (blocks[block, i, j + one] - blocks[block, i, j]) * across
+    lower_m = blocks[block, i + one, j] + (blocks[block, i + one, j + one] - blocks[block, i + one, j]) * across
     height_m = upper_m + (lower_m - upper_m) * down
     if math.isfinite(height_m):
         return height_m
-    nearest_m = block[i + np.uint64(down >= 0.5), j + np.uint64(across >= 0.5)]
+    return _beside_gap_m(blocks[block], int(row) % _BLOCK, int(column) % _BLOCK, down, across)
+
+
+@inner_kernel
+def _beside_gap_m(block: Floats, row: int, column: int, down: Any, across: Any) -> float:
+    """By a void or an edge: from the cells that have heights, if the nearest is one of them."""
+    nearest_m = block[row + round(down), column + round(across)]
     if not math.isfinite(nearest_m):
         return nearest_m
     total_m = weights = 0.0
-    for corner in range(4):
-        corner_m = block[i + np.uint64(corner // 2), j + np.uint64(corner % 2)]
-        if math.isfinite(corner_m):
-            weight = (down if corner // 2 else 1 - down) * (across if corner % 2 else 1 - across)
-            total_m, weights = total_m + weight * corner_m, weights + weight
+    for i in range(2):
+        for j in range(2):
+            if math.isfinite(block[row + i, column + j]):
+                weight = (1 - abs(i - down)) * (1 - abs(j - across))
+                total_m, weights = total_m + weight * block[row + i, column + j], weights + weight
     return total_m / weights

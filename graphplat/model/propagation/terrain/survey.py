@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,9 +12,11 @@ import numpy as np
 from graphplat import progress
 from graphplat.compiled import in_threads
 from graphplat.errors import InputError, some_of
+from graphplat.memory import require_memory
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.decibels import from_db
 from graphplat.model.propagation.itu.p526 import GEOMETRY_COLUMNS
+from graphplat.model.propagation.kernels import GAS_PER_M
 from graphplat.model.propagation.modelled import Modelled, predicted
 from graphplat.model.propagation.terrain.ground import OUTSIDE, WIDEST_VOID_M, Grid, Ground, along_great_circle
 from graphplat.model.sites import end_places, end_sites, named_end
@@ -25,15 +28,17 @@ if TYPE_CHECKING:
 # All the paths that are skipped into one receiver, in free space and at full power, raise its noise by less than this.
 SKIPPED_DB = 0.01
 _FEW_PATHS = 50_000  # up to here none is skipped
+_BYTES_PER_PATH = 100  # 41 are kept, and storing copies them
 _BLOCK_PAIRS = 1 << 19
 _BATCH_PATHS = 1 << 15
 
 
-def survey(network: Network, terrain: Terrain, grid: Grid) -> Terrain:
+def survey(network: Network, terrain: Terrain, grid: Grid, exact: Sequence[int] = ()) -> Terrain:
     """All of it is read anew, so that no result mixes two states of the rasters."""
     ground = Ground(grid)
     own = _own_paths(network, terrain, ground)
-    keys = np.sort(np.r_[own.path_keys, paths_lacking(network.with_radio(terrain=own))])
+    keys = np.sort(np.r_[own.path_keys, paths_lacking(network.with_radio(terrain=own), exact)])
+    _require_room(len(keys))
     geometry, coverage = np.empty((len(keys), GEOMETRY_COLUMNS), np.float32), np.empty(len(keys), np.uint8)
     with progress.stage("Tracing paths over the ground", len(keys)) as stage:
         for start in range(0, len(keys), _BATCH_PATHS):
@@ -44,34 +49,51 @@ def survey(network: Network, terrain: Terrain, grid: Grid) -> Terrain:
     return replace(own, path_keys=keys, geometry=geometry, coverage=coverage)
 
 
-def paths_lacking(network: Network) -> Ints:
+def paths_lacking(network: Network, exact: Sequence[int] = ()) -> Ints:
     """The keys of the paths from a sender to a receiver that matter, and that the network's terrain does not list.
 
-    Bands are left out of it, since an assignment may put any two links on one.
+    Every path into the receivers of the `exact` links matters.
     """
     terrain, (sender, receiver) = network.terrain, network.sites.T
     assert terrain is not None
     sources, victims = np.argsort(sender, kind="stable"), np.argsort(receiver, kind="stable")
     senders, first_source = np.unique(sender[sources], return_index=True)
+    receivers = np.unique(receiver)
     limited = network.noisy and network.power_limited and not np.isnan(network.frequency_mhz).any()
-    skips = limited and len(senders) * len(np.unique(receiver)) > 2 * _FEW_PATHS
-    propagation = Modelled(predicted(network, network.frequency_mhz)).before_overlap if skips else None
+    skips = limited and len(senders) * len(receivers) > 2 * _FEW_PATHS
+    propagation, budget_mw = _on_any_channel(network) if skips else None, network.noise_mw * (from_db(SKIPPED_DB) - 1)
+    budget_mw[list(exact)] = 0.0
+    if not skips:
+        pairs = len(senders) * len(receivers) - len(np.intersect1d(senders, receivers)) ** 2 // 2
+        _require_room(pairs - len(terrain.path_keys))
 
     def lacking(block: Ints) -> Ints:
-        receivers, of_victim = np.unique(receiver[block], return_inverse=True)
-        unlisted = (terrain.path_rows(receivers[:, None], senders) == UNLISTED) & (receivers[:, None] != senders)
+        hearers, of_victim = np.unique(receiver[block], return_inverse=True)
+        unlisted = (terrain.path_rows(hearers[:, None], senders) == UNLISTED) & (hearers[:, None] != senders)
         if propagation is not None and unlisted.any():
             heard_mw = propagation.gain(sources, block[:, None]) * network.max_power_mw[sources]
             heard_mw = np.where(unlisted[of_victim], np.add.reduceat(heard_mw, first_source, axis=1), 0.0)
-            matters = _beyond_budget(heard_mw, network.noise_mw[block] * (from_db(SKIPPED_DB) - 1))
-            unlisted &= np.logical_or.reduceat(matters, np.searchsorted(of_victim, np.arange(len(receivers))))
+            matters = _beyond_budget(heard_mw, budget_mw[block])
+            unlisted &= np.logical_or.reduceat(matters, np.searchsorted(of_victim, np.arange(len(hearers))))
         stage.done += len(block)
         row, column = np.nonzero(unlisted)
-        return terrain.path_key(receivers[row], senders[column])
+        return terrain.path_key(hearers[row], senders[column])
 
     with progress.stage("Finding the paths that matter", len(victims)) as stage:
         blocks = np.array_split(victims, min(len(victims), 1 + len(victims) ** 2 // _BLOCK_PAIRS))
         return _distinct(np.concatenate(in_threads(lacking, blocks)))
+
+
+def _on_any_channel(network: Network) -> Modelled:
+    """Free space on one band, at the lowest frequency of each link. An assignment may move a link out of the gases."""
+    form = predicted(network, np.fmin(network.frequency_mhz, network.stated["min_frequency_mhz"]))
+    form.links[:, GAS_PER_M] = 0.0
+    return Modelled(form).before_overlap
+
+
+def _require_room(paths: int) -> None:
+    way_out = "Split the network into regions that do not hear each other."
+    require_memory(paths * _BYTES_PER_PATH, f"Terrain on {paths:,} paths", way_out)
 
 
 def _beyond_budget(heard_mw: Floats, budget_mw: Floats) -> Flags:
