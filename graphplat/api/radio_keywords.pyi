@@ -34,6 +34,7 @@ class RadioKeywords(GainModelKeywords, total=False):
     channels: int
     antennas: int
     rates: Any
+    snr_gap_db: float
     noise_dbm: float | str
     noise_figure_db: float
     ref_loss_db: float
