@@ -16,7 +16,7 @@ from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import column_flag
 from graphplat.formats.columns.vocabulary import ENDS, EXACT
 from graphplat.formats.columns.words import words
-from graphplat.formats.network.end_heights import MAST, SEA, Heights
+from graphplat.formats.network.end_heights import MAST, SEA, STATED_GROUND, Heights
 from graphplat.formats.network.tables import NetworkTables
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
@@ -101,7 +101,8 @@ def check_heights(network: Network, heights: Heights, kept: Ints) -> None:
         return
     wrong, cause = np.isnan(total_m), "has no height, though others have. Fill it in"
     if not wrong.any() and (datum == SEA).any():
-        wrong, cause = datum == MAST, "has a height above the ground, and others above the sea. Give it the ground's"
+        wrong = (datum == MAST) | (datum == STATED_GROUND)
+        cause = "has a height above the ground, and others above the sea. Give it the ground's"
     if wrong.any():
         link, side = divmod(int(wrong.argmax()), len(ENDS))
         node = network.node_ids[(network.sender, network.receiver)[side][link]]

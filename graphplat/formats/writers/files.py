@@ -122,8 +122,7 @@ def write_plan(plan: Plan, network: Network, path: FilePath) -> None:
 
 
 def write_flows(plan: Plan, path: FilePath) -> None:
-    if plan.flows is None:
-        raise InputError(f"A {plan.problem} plan has no flows to write. Only route makes them.")
+    assert plan.flows is not None
     write_table(layouts.flow_table(plan.flows), path, "flows")
 
 

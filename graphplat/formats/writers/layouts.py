@@ -17,7 +17,7 @@ from graphplat.formats.columns.properties import one_type
 from graphplat.formats.columns.vocabulary import ENDS, NODE_PREFIXES, meanings
 from graphplat.formats.network.links import RECORD_COLUMN
 from graphplat.formats.writers.tables import json_records
-from graphplat.model.arrays import Floats, Ints, Texts
+from graphplat.model.arrays import Flags, Floats, Ints, Texts
 from graphplat.model.network import Network
 
 _CONTRACT_NAMES = {f"{end}_{axis}": end[0] + axis for end in ENDS for axis in "xyz"}
@@ -26,6 +26,7 @@ _CONTRACT_NAMES = {f"{end}_{axis}": end[0] + axis for end in ENDS for axis in "x
 class Feature(NamedTuple):
     attributes: dict[str, Any]
     shape: Shape
+    above_sea: bool  # or else its heights are above the ground
 
 
 def link_table(network: Network, heights: bool = True) -> pd.DataFrame:
@@ -95,8 +96,9 @@ def line_features(network: Network, rows: pd.DataFrame, links: Ints, cut: bool) 
     if network.end_heights_m is not None:
         ends[:, :, 2] = network.end_heights_m[links]
     crosses = (np.abs(ends[:, 0, 0] - ends[:, 1, 0]) > 180) & (cut and network.space.geodetic is not None)
-    for record, line, crossing in zip(json_records(rows), ends, crosses, strict=True):
-        yield Feature(record, Shape(_cut_at_antimeridian(*line) if crossing else [line.tolist()], []))
+    above_sea = _above_sea(network)[links].any(axis=1)
+    for record, line, crossing, above in zip(json_records(rows), ends, crosses, above_sea, strict=True):
+        yield Feature(record, Shape(_cut_at_antimeridian(*line) if crossing else [line.tolist()], []), above)
 
 
 def _cut_at_antimeridian(start: Floats, end: Floats) -> list[Line]:
@@ -107,8 +109,19 @@ def _cut_at_antimeridian(start: Floats, end: Floats) -> list[Line]:
 
 
 def point_features(network: Network) -> Iterator[Feature]:
-    for record, point in zip(json_records(node_table(network, positions=False)), _map_positions(network), strict=True):
-        yield Feature(record, Shape([], [] if np.isnan(point).any() else [point.tolist()]))
+    """A node's height counts from what those of its links do, and one with no link follows the others."""
+    at_ends, nodes = _above_sea(network), np.c_[network.sender, network.receiver]
+    above_sea = np.full(network.node_count, at_ends.any())
+    above_sea[nodes] = False
+    above_sea[nodes[at_ends]] = True
+    records = json_records(node_table(network, positions=False))
+    for record, point, above in zip(records, _map_positions(network), above_sea, strict=True):
+        yield Feature(record, Shape([], [] if np.isnan(point).any() else [point.tolist()]), above)
+
+
+def _above_sea(network: Network) -> Flags:
+    """links × ends."""
+    return np.column_stack([network.links[f"{end}_height_above"] == "sea" for end in ENDS])
 
 
 def _map_positions(network: Network) -> Floats:

@@ -26,7 +26,7 @@ _TYPES = {bool: "boolean", int: "long", float: "double"}
 def write_geojson(file: IO[str], features: Iterable[Feature], on_earth: bool) -> None:
     crs = "" if on_earth else f'"crs": {json.dumps({"type": "name", "properties": {"name": LOCAL_CRS}})}, '
     file.write(f'{{"type": "FeatureCollection", {crs}"features": [')
-    for count, (attributes, shape) in enumerate(features):
+    for count, (attributes, shape, _) in enumerate(features):
         geometry: Any = None
         if len(shape.lines) > 1:
             geometry = {"type": "MultiLineString", "coordinates": shape.lines}
@@ -54,7 +54,7 @@ def write_kml(file: IO[str], features: Iterable[Feature]) -> None:
         # With no heights, a line that is tessellated follows the ground and does not vanish under it.
         level = "<tessellate>1</tessellate>" if lines else ""
         if positions and len(positions[0]) == 3:
-            level = "<altitudeMode>absolute</altitudeMode>"
+            level = f"<altitudeMode>{'absolute' if feature.above_sea else 'relativeToGround'}</altitudeMode>"
         geometry = f"<{tag}>{level}<coordinates>{coordinates}</coordinates></{tag}>" if positions else ""
         file.write(
             f"<Placemark><name>{_escaped(label)}</name><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"

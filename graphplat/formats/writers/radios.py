@@ -24,7 +24,7 @@ def radio_flags(radio: Radio, files: Mapping[str, object]) -> list[str]:
         if isinstance(value, bool):
             flags.append(flag if value else f"--no-{flag[2:]}")
         else:
-            text = files.get(name, getattr(value, "name", value))
+            text = files.get(name, getattr(value, "source", None) or getattr(value, "name", value))
             flags.append(
                 f"{flag} {shlex.quote(str(text).removesuffix('.0') if isinstance(text, float) else str(text))}"
             )

@@ -45,8 +45,15 @@ def test_altitudes_from_the_sea_and_from_the_ground_are_not_compared(other):
         placemark("a", shape("Point", (*HILL, 500), mode="absolute")),
         placemark("b", shape("Point", (*QUAY, 8), mode=other)),
     )
-    loaded = load(kml(*points, placemark("hop", shape("LineString", HILL, QUAY))))
-    assert loaded.network.length_m[0] == pytest.approx(ground_m(HILL, QUAY)) and "mixes" in said(loaded)
+    content = kml(*points, placemark("hop", shape("LineString", HILL, QUAY)))
+    assert load(content, **advice(refusal(content))).network.length_m[0] == pytest.approx(ground_m(HILL, QUAY))
+
+
+def test_a_mast_above_the_ground_beside_a_line_that_lies_on_it():
+    raised = shape("LineString", (*HILL, 90), (*QUAY, 10), mode="relativeToGround")
+    loaded = load(kml(placemark("high", raised), placemark("low", shape("LineString", MILL, (11.9, 57.7)))))
+    expected_m = [math.hypot(ground_m(HILL, QUAY), 80), ground_m(MILL, (11.9, 57.7))]
+    assert loaded.network.length_m.tolist() == pytest.approx(expected_m, rel=1e-4)
 
 
 def test_folders_are_a_property_that_filters():

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import logging
+import re
 from dataclasses import replace
 
 import networkx as nx
@@ -21,6 +22,7 @@ from graphplat.formats.side_tables import read_flows, read_plan
 from graphplat.formats.writers.atomic import replacing
 from graphplat.formats.writers.files import check_writable, write_conflicts, write_flows, write_network, write_plan
 from graphplat.formats.writers.tables import csv_text
+from graphplat.model.columns import COLUMNS
 from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network
 from graphplat.model.plan import PLAN_COLUMNS, Plan
@@ -153,7 +155,6 @@ def test_maps_follow_their_specifications(tmp_path):
         write_network(network, tmp_path / f"net.{suffix}")
     line = json.loads((tmp_path / "net.geojson").read_text())["features"][0]["geometry"]
     assert line["coordinates"] == [[[179.75, -16, 10], [180, -16.25, 20]], [[-180, -16.25, 20], [-179.25, -17, 50]]]
-    assert (tmp_path / "net.kml").read_text().count("<altitudeMode>absolute</altitudeMode>") == 3
     assert pyogrio.list_layers(tmp_path / "net.gpkg").tolist() == [["links", "MultiLineString Z"], ["nodes", "Point Z"]]
     assert pyogrio.read_info(tmp_path / "net.gpkg", layer="links")["crs"] == "EPSG:4326"
 
@@ -269,3 +270,46 @@ def test_a_bad_target_is_found_before_the_work(tmp_path, name, cause):
     (tmp_path / "in.csv").mkdir()
     with pytest.raises(InputError, match=cause):
         check_writable(tmp_path / name, "plan")
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_every_declared_column_loads_back(tmp_path, suffix):
+    network = load(
+        "id,from,to,lat1,lon1,z1,lat2,lon2,z2\np,a,b,57,11,630,57.01,11,625\nq,c,d,58,11,9,58.01,11,7\n"
+    ).network
+    usual = {"frequency_mhz": 5500, "min_frequency_mhz": 5000, "max_frequency_mhz": 6000, "ground_m": 600}
+    usual |= {"noise_dbm": -95, "received_dbm": -60, "min_power_dbm": -3, "diameter_m": 0.6, "channel": 100}
+    usual |= {"pattern": "dish", "polarisation": "H", "height_above": "sea", "bandwidth_mhz": 20}
+
+    def value(field):
+        if field.name in usual:
+            return usual[field.name]
+        return (*field.choices, "x1")[0] if field.kind is str else min(field.high, 2 if field.kind is int else 7.25)
+
+    network = network.with_columns(**{name: [value(field), None] for name, field in COLUMNS.items()})
+    network = network.with_columns(frequency_mhz=[5500, 5600], weight=[2, 1], demand=[3, 1])
+    network = network.with_columns(sender_height_above="sea", receiver_height_above="sea")
+    write_network(network, tmp_path / f"net.{suffix}")
+    again = load(tmp_path / f"net.{suffix}").network
+    for name in COLUMNS:
+        np.testing.assert_array_equal(again.links[name], network.links[name], err_msg=name)
+    assert facts(again) == facts(network) and again.radio == network.radio
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "mode", "height_m"),
+    [
+        ("mast height", "30", "relativeToGround", 30),
+        ("height (AMSL)", "630", "absolute", 630),
+        ("ground elevation,antenna height", "600,30", "absolute", 630),
+    ],
+)
+def test_kml_says_what_its_heights_are_measured_from(tmp_path, header, cells, mode, height_m):
+    network = load("from,to\na,b\n", nodes=f"id,lat,lon,{header}\na,47,11,{cells}\nb,47.01,11,{cells}\n").network
+    write_network(network, tmp_path / "net.kml")
+    text = (tmp_path / "net.kml").read_text()
+    assert re.findall(r"<altitudeMode>(\w+)", text) == [mode] * 3 and f"11.0,47.01,{height_m}.0" in text
+    for content in (text, re.sub(r'<Data name="\w+(above|ground_m)">.*?</Data>', "", text)):  # or another program's
+        again = load(content).network
+        assert (again.links["sender_height_above"][0] == "sea") == (mode == "absolute")
+        assert again.length_m == network.length_m

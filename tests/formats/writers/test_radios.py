@@ -21,6 +21,15 @@ NETWORKS = {
     "radio mobile": (DISHES, {"pattern": file(radio_mobile(vertical=False), "panel.ant"), "gain_dbi": 9}),
     "no positions": (PAIRS, {"gains": file(LOSSES), "unmeasured_loss_db": 99}),
     "positions": (PLACED, {"gains": file(LOSSES)}),
+    "rates and mask": (
+        DISHES,
+        {
+            "rates": file("sinr_db,rate,bandwidth_mhz\n3,6,20\n9,12.5,\n"),
+            "mask": file("offset,level_db\n0,0\n0.5,0\n0.6,-17\n2,-45\n"),
+            "noise_dbm": "none",
+            "dedicated_radios": False,
+        },
+    ),
     "trace": (k7((1, 2, 11, -60), (1, 2, 12, -66), (3, 4, "", -70), (3, 2, 12, -90)), {"hopping": True}),
 }
 
@@ -28,7 +37,9 @@ NETWORKS = {
 def keywords_of(flags):
     keywords = {}
     for word in shlex.split(flags):
-        if word.startswith("--"):
+        if word.startswith("--no-"):
+            keywords[word[5:].replace("-", "_")] = False
+        elif word.startswith("--"):
             keywords[name := word[2:].replace("-", "_")] = True
         else:
             keywords[name] = float(word) if re.fullmatch(r"[-\d.]+", word) else word
@@ -53,4 +64,6 @@ def test_a_round_trip(kind, suffix, tmp_path, caplog):
     again = graphplat.read_network(path, **keywords_of(re.search(r"same network, pass (.*)\.", caplog.text)[1]))
     assert again.link_ids.tolist() == network.link_ids.tolist()
     assert every_gain(again) == pytest.approx(every_gain(network), rel=1e-12, abs=0)
+    assert again.radio.given == network.radio.given and again.noise_mw.tolist() == network.noise_mw.tolist()
+    assert getattr(again.radio.rates, "levels", None) == getattr(network.radio.rates, "levels", None)
     assert again.stations.sender.tolist() == network.stations.sender.tolist()

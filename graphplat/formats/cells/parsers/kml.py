@@ -14,36 +14,44 @@ from graphplat.formats.cells.table import Document, Table
 
 # The property that holds the names of the folders around a placemark, the outermost first.
 FOLDER, FOLDER_SEPARATOR = "folder", "/"
+_DATUM_COLUMNS = {"LineString": ("sender_height_above", "receiver_height_above"), "Point": ("height_above",)}
 
-_Place = tuple[float, float]
 
+class _Drawn(NamedTuple):
+    """A line or a point."""
 
-class _Altitudes(NamedTuple):
-    """The positions that were read, by what their altitudes count from."""
-
-    sea: list[list[Any]]
-    ground: list[list[Any]]
-    clamped: list[list[Any]]
-    ignored: list[int]  # placemarks with an altitude that their mode ignores
+    tag: str
+    positions: Line
+    mode: str  # its altitudeMode, in lower case
+    record: dict[str, Any]  # of its placemark
+    placemark: int
 
 
 def read_kml(source: str, data: bytes, notes: list[str]) -> Document:
-    altitudes = _Altitudes([], [], [], [])
-    records, shapes = [], []
-    for number, (placemark, around) in enumerate(elements(source, data, {"Placemark"}), 1):
-        records.append(_attributes(placemark, around))
-        lines, points = (
-            [_positions(part, altitudes, number) for part in placemark.iter(tag)] for tag in ("LineString", "Point")
-        )
+    records, shapes, drawn = [], [], []
+    for at, (placemark, around) in enumerate(elements(source, data, {"Placemark"})):
+        records.append(record := _attributes(placemark, around))
+        own = [
+            _Drawn(one.tag, _positions(one), one.findtext("altitudeMode", "").strip().lower(), record, at)
+            for one in placemark.iter()
+            if one.tag in _DATUM_COLUMNS
+        ]
+        lines, points = ([one.positions for one in own if one.tag == tag] for tag in _DATUM_COLUMNS)
         other = any(one.tag in ("Polygon", "LinearRing", "Model", "Track") for one in placemark.iter())
         shapes.append(Shape(lines, [position for point in points for position in point], other))
+        drawn += own
+    ignored = _settle_altitudes(drawn)
     if re.search(rb"<(\w+:)?NetworkLink[\s>]", data):
         remark = f"{source} refers to other files by NetworkLink, and those are not fetched. Save them, and load each."
         if not records:
             raise InputError(remark)
         notes.append(remark)
     attributes = Table.from_records(source, records, "placemark", typed=False)
-    notes += _settle_altitudes(source, altitudes, shapes)
+    if ignored:
+        notes.append(
+            f"{attributes.place(ignored[0])} is clamped to the ground, as KML is without an altitudeMode. "
+            f"Placemarks whose altitudes were left out for that: {len(ignored):,}."
+        )
     notes += _drop_lines_of_nodes(attributes, shapes)
     return Document(source=source, tables=feature_tables(attributes, shapes, DEGREE_AXES, notes), drawn=True)
 
@@ -62,54 +70,39 @@ def _attributes(placemark: Element, around: list[Element]) -> dict[str, Any]:
     return own | data
 
 
-def _positions(geometry: Element, altitudes: _Altitudes, placemark: int) -> Line:
+def _positions(geometry: Element) -> Line:
     # KML allows no space after a comma, but people type one.
-    positions = [one.split(",") for one in re.sub(r",\s+", ",", geometry.findtext("coordinates", "")).split()]
-    mode = (geometry.findtext("altitudeMode") or "clampToGround").strip().lower()
-    if mode.startswith(("absolute", "relative")):
-        (altitudes.sea if mode == "absolute" else altitudes.ground).extend(positions)
-    else:
-        altitudes.clamped.extend(positions)
-        if any(as_number(height) != 0 for position in positions for height in position[2:]):
-            altitudes.ignored.append(placemark)
-        _level(positions)
-    return list(positions)
+    return [one.split(",") for one in re.sub(r",\s+", ",", geometry.findtext("coordinates", "")).split()]
 
 
-def _level(positions: list[list[Any]]) -> None:
-    for position in positions:
-        del position[2:]
-
-
-def _place(position: Position) -> _Place:
+def _place(position: Position) -> tuple[float, float]:
     east, north = [*map(as_number, position[:2]), 0.0][:2]
     return east, north
 
 
-def _settle_altitudes(source: str, altitudes: _Altitudes, shapes: list[Shape]) -> Iterator[str]:
-    """The file has no terrain, so altitudes above the sea cannot be compared with those above the ground."""
-    if altitudes.ignored:
-        yield (
-            f"{source}, placemark {altitudes.ignored[0]} has altitudes but is clamped to the ground, as KML is "
-            f"without an altitudeMode. Placemarks whose altitudes were left out: {len(altitudes.ignored):,}. "
-            "To keep them, set <altitudeMode> to absolute or relativeToGround."
-        )
-    if not any(as_number(height) for position in altitudes.sea for height in position[2:]):
-        return
-    ends = {_place(line[at]) for shape in shapes for line in shape.lines if line for at in (0, -1)}
-    on_ground = set(map(_place, altitudes.clamped)) - set(map(_place, altitudes.sea))
-    if altitudes.ground or on_ground & ends:
-        _level(altitudes.sea + altitudes.ground)
-        yield (
-            f"{source} mixes absolute altitudes with ones at or above the ground, whose height it does not give. "
-            "All were left out, so lengths are on the level. To keep them, give every placemark one altitudeMode."
-        )
+def _settle_altitudes(drawn: list[_Drawn]) -> list[int]:
+    """Give each position the height that its mode means. Returns the placemarks whose altitudes that leaves out.
+
+    What is clamped lies on the ground, but the end of such a line takes the height of a point that it meets.
+    """
+    raised = [one for one in drawn if any(as_number(z) != 0 for position in one.positions for z in position[2:])]
+    counted = {one.mode for one in raised if one.mode.startswith(("absolute", "relative"))}
+    points = {_place(position) for one in drawn if one.tag == "Point" for position in one.positions}
+    for one in drawn:
+        if clamped := one.mode not in counted:
+            for position in one.positions:
+                from_point = one.tag != "Point" and _place(position) in points
+                position[2:] = [0] if counted and not from_point and len(position) > 1 else []
+        if "absolute" in counted and not (clamped and all(len(position) < 3 for position in one.positions)):
+            for column in _DATUM_COLUMNS[one.tag]:
+                one.record.setdefault(column, "sea" if one.mode == "absolute" else "ground")
+    return sorted({one.placemark for one in raised if one.mode not in counted})
 
 
 def _drop_lines_of_nodes(attributes: Table, shapes: list[Shape]) -> Iterator[str]:
     """Mesh maps draw a node's links inside its placemark, to light up with it, and then each again as a path."""
 
-    def ends(line: Line) -> frozenset[_Place]:
+    def ends(line: Line) -> frozenset[tuple[float, float]]:
         return frozenset(map(_place, line[:1] + line[-1:]))
 
     paths = {ends(line) for shape in shapes if not shape.points for line in shape.lines}
