@@ -77,7 +77,7 @@ def test_a_relay_carries_half_of_its_rate():
     plan = graphplat.route(relay, requests, rates="continuous", snr_gap_db=3, iterations=5)
     assert plan.optimal
     assert plan.objective == pytest.approx(np.log2(1 + 10**1.5) / 2)
-    fair = graphplat.route(relay, requests, "proportional", rates="continuous", snr_gap_db=3, iterations=5)
+    fair = graphplat.route(relay, requests, objective="proportional", rates="continuous", snr_gap_db=3, iterations=5)
     assert fair.objective == pytest.approx(np.log(plan.objective))
 
 

@@ -16,7 +16,7 @@ def surveyed(rows, **radio):
     sender, receiver, channel, loss_db = zip(*rows, strict=True)
     nodes = {"sender": np.array(sender, dtype=object), "receiver": np.array(receiver, dtype=object)}
     gains = MeasuredGains(name="survey", **nodes, channel=np.array(channel), loss_db=np.array(loss_db, dtype=float))
-    return links_at(*APART, gains=gains, unmeasured_loss_db=200, beta=10, noise_dbm="none", **radio)
+    return links_at(*APART, gains=gains, unmeasured_loss_db=200, beta=10, **{"noise_dbm": "none", **radio})
 
 
 SIGNALS = [("n0", "n1", 11, 60), ("n0", "n1", 15, 65), ("n2", "n3", 11, 60), ("n2", "n3", 15, 60)]
