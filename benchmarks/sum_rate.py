@@ -2,7 +2,7 @@
 
 python benchmarks/sum_rate.py [--links 50] [--layouts 12] [--time-limit 2] [--tables]
 
-The layouts are those of Shen and Yu's FPLinQ paper: links of 2 to 65 m, 50 of them to 500 × 500 m, under the line-of-sight
+The layouts are as in Shen and Yu's FPLinQ paper: links of 2 to 65 m, 50 of them to 500 × 500 m, with the line-of-sight
 loss of ITU-R P.1411 at 2.4 GHz and 1.5 m, with 2.5 dB of antenna gain, 40 dBm, −102 dBm of noise and a gap of 6 dB.
 """
 
