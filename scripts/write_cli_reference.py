@@ -23,8 +23,10 @@ INTRODUCTION = """\
 
 ## A file in place of NETWORK
 
-The file is loaded first, with default options, under its stem. If that name holds the same content already, the stored
-network is used, with its own radio options. Other content under a taken name needs `--replace`. Radio options given to
+The file is read with default options, and stored under its stem once the command has succeeded.
+If that name holds the same content already, the stored network is used, with its own radio options.
+Other content under a taken name needs `--replace`, and becomes
+its next [revision](changes.md). Radio options given to
 a solve hold for that run alone; give them to `load` to make them the network's own. Outside `load`, `--column` and
 `--sheet` are for the plan, requests, rates or spectrum, and never for the network's file.
 
@@ -48,7 +50,13 @@ noise. Later versions may add keys.
 | command | keys |
 |---|---|
 | `load`, `generate` | `network`, `links`, `nodes`, `edges`, `virtual_links`, `skipped` (counts by reason), `action` \
-(`stored`, `replaced`, `reused` or `dry_run`), `replaced_runs`, `gamma`, `columns`, `unread`, `notes`, `radio` |
+(`stored`, `replaced`, `reused` or `dry_run`), `would` (the action without `--dry-run`), `revision`, \
+`replaced_runs` (which stay with their revision), `gamma`, \
+`assumed`, `deployed`, `new_links`, `columns`, `notes`, `radio` |
+| `update`, `adopt`, `revert` | `network`, `action` (`updated`, `unchanged`, `reverted` or `dry_run`), \
+`revision`, `note`, `added`, `removed` and `changed` (ids of links), `differences`, \
+`links`, `nodes`, `assumed`, `notes`, `radio` |
+| `history` | `network`, and `revisions`, each with `revision`, `created`, `note`, `links`, `nodes` and `runs` |
 | a solve, `show RUN` | `run`, `network`, `problem`, `method`, `objective`, `bound`, `feasible`, `worst_margin_db`, \
 `power_range_db`, `seconds`, `goal`, `gap`, `optimal`, `bound_reason`, `gamma`, `tau`, `slots`, `transmissions`, \
 `skipped_links`, `settings`, `radio` |

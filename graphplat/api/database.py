@@ -444,7 +444,7 @@ class Database:
             subject, plan = self._target(found)
             plot(subject.network, path, plan=plan, profile=profile, **view)
 
-    def doomed(self, name: Named) -> list[Info | Stray]:
+    def would_delete(self, name: Named) -> list[Info | Stray]:
         """What `delete` would delete, apart from results: one thing, or all revisions of a network."""
         from graphplat.store.deleting import latest_stays
 
@@ -464,7 +464,7 @@ class Database:
         """Delete a run, a simulation, an older revision, or a network with all of those. Returns how many runs went."""
         from graphplat.store.deleting import delete
 
-        found = self.doomed(name)[-1]
+        found = self.would_delete(name)[-1]
         one_revision = isinstance(found, NetworkInfo) and name_of(name) != found.base_name
         runs = delete(self._repository.connection, found, one_revision=one_revision)
         return 1 if isinstance(found, RunInfo) else runs

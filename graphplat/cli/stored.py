@@ -129,12 +129,12 @@ def delete(
     with lean_database() as database:
         from graphplat.store.catalogue import NetworkInfo, RunInfo, Stray, counted_results
 
-        *_, last = doomed = database.doomed(name)
+        *_, last = going = database.would_delete(name)
         kind, results = (
             last.kind if isinstance(last, Stray) else "run" if isinstance(last, RunInfo) else "simulation",
             "",
         )
-        if revisions := [one for one in doomed if isinstance(one, NetworkInfo)]:
+        if revisions := [one for one in going if isinstance(one, NetworkInfo)]:
             kind = "network" if revisions[-1].latest else "revision"
             counts = counted_results(sum(one.runs for one in revisions), sum(one.simulations for one in revisions))
             results = f" with its {f'{len(revisions):,} revisions, ' if len(revisions) > 1 else ''}{counts}"
@@ -194,7 +194,7 @@ def _converted(info: "NetworkInfo") -> str | None:
     name = shlex.quote(info.base_name)
     return (
         f"from graphplat {info.converted_from}, and keeps the model that its settings gave it. For all its columns to "
-        f"count, load its file again with --name {name} --replace, or first write one with `graphplat export`."
+        f"count, load its file again with --name {name} --replace."
     )
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import graphplat
+from graphplat.api import subjects
 from tests.networks import scattered
 
 
@@ -34,15 +35,12 @@ def test_a_stored_network_is_planned_as_the_one_in_memory(database):
         ({"dimension": 2.1}, False),
     ],
 )
-def test_stored_edges_serve_only_the_radio_they_were_made_for(database, radio, uses_stored):
-    """Without its stored edges, a plan that relies on them puts two close links in one slot."""
+def test_stored_edges_serve_only_the_radio_they_were_made_for(database, radio, uses_stored, monkeypatch):
     database.load(pd.DataFrame({"sx": [0, 13], "sy": 0, "rx": [10, 23], "ry": 0}), "site")
-    database.query("MATCH ()-[edge:ADJACENT]->() SET edge.separation = 7.5", write=True)
-    try:
-        plan = database.select("site", method="graph", gamma=4, **radio)
-    except graphplat.AuditError:
-        plan = None
-    assert (plan is None or len(plan.transmissions) == 2) == uses_stored
+    fetch, fetched = subjects.fetch_edges, []
+    monkeypatch.setattr(subjects, "fetch_edges", lambda *arguments: fetched.append(None) or fetch(*arguments))
+    database.select("site", method="graph", gamma=4, **radio)
+    assert bool(fetched) == uses_stored
 
 
 def test_a_network_replaced_by_another_client_is_read_again(database):

@@ -43,7 +43,8 @@ def test_a_users_own_server_is_checked_and_never_stopped(connection, monkeypatch
 def test_a_backup_is_restored_only_where_nothing_is_overwritten(connection, tmp_path):
     network, file = stored(connection, scattered(5)), tmp_path / "{survey}.graphplat"
     stored_run(connection, network, random_plan(network))
-    assert graphplat("db", "backup", file, "--json").json == {"file": str(file), "networks": ["net"], "runs": 1}
+    counts = {"networks": ["net"], "revisions": 1, "runs": 1}
+    assert graphplat("db", "backup", file, "--json").json == {"file": str(file), **counts}
     stored(connection, scattered(6))
     refused = graphplat("db", "restore", file)
     assert refused.exit_code == 2 and "--replace" in refused.stderr

@@ -18,16 +18,23 @@ def test_load_reports_the_counts_of_the_contract(folder, connection):
     assert graphplat("show", "links", "--json").json["radio"]["channels"] == 3
 
 
-def test_a_taken_name_is_kept_until_replace_which_says_how_many_runs_go(folder, connection):
+def test_a_taken_name_is_kept_until_replace_makes_its_next_revision(folder, connection):
     graphplat("schedule", "links.csv")
     assert graphplat("load", "links.csv", "--json").json["action"] == "reused"
     refused = graphplat("load", "links.csv", "--alpha", 3)
     assert (refused.exit_code, refused.stdout) == (2, "")
-    assert "--replace" in refused.stderr and "1 run" in refused.stderr
+    assert "--replace" in refused.stderr
     replaced = graphplat("load", "links.csv", "--alpha", 3, "--replace", "--json")
     assert (replaced.json["action"], replaced.json["replaced_runs"]) == ("replaced", 1)
-    assert "1 run" in replaced.stderr
-    assert graphplat("list", "--json").json["runs"] == []
+    assert [run["network"] for run in graphplat("list", "--json").json["runs"]] == ["links@1"]
+
+
+def test_load_says_what_it_assumed_and_suggests_what_fits(folder, connection):
+    plain = graphplat("load", "links.csv").stdout
+    (folder / "live.csv").write_text("id,sx,sy,rx,ry,frequency_mhz\na,0,0,900,0,5500\nb,0,50,900,50,\n")
+    live = graphplat("load", "live.csv").stdout
+    assert "schedule links" in plain and "--deployed" not in plain
+    assert all(words in live for words in ("noise figure 7 dB", "audit live --deployed", "place its 1 new link"))
 
 
 def test_a_dry_run_shows_columns_and_skipped_records_with_no_server(folder, no_server):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import PROPERTY_PREFIX
+from graphplat.formats.columns.vocabulary import NODE_PREFIXES
 from graphplat.formats.network.channels import channel_lists
 from graphplat.model.arrays import Texts, objects
 from graphplat.model.columns import COLUMNS
@@ -21,22 +23,25 @@ _SHORT_NAMES = {end[0] + axis: f"{end}_{'height' if axis == 'z' else axis}" for 
 def changed_rows(
     links: pd.DataFrame | None, nodes: pd.DataFrame | None, network: Network, space: str
 ) -> tuple[Rows | None, list[Rows]]:
-    """The links, and the nodes of the node table and of each end that states its node's radios."""
+    """The links, and the nodes of the node table and of each end that describes its node."""
     node_rows, link_rows = [], None
     if nodes is not None:
-        columns = _columns(nodes.rename(columns={"height": "z"} if space == "flat" else {}))
+        columns = _columns(nodes.rename(columns={"height": "z"} if space == "flat" else {"z": "height"}))
         _check_axes(columns, "", network, space)
         node_rows.append(_with_channels(_rows("Node", columns, ("id", *AXES[space], *_RADIOS))))
     if links is not None:
         columns = _columns(links.rename(columns=_SHORT_NAMES))
+        of_nodes = {name: columns.pop(name) for name in list(columns) if name.startswith(tuple(NODE_PREFIXES.values()))}
         at_ends = [f"{end}_{name}" for end in ENDS for name in (*AXES[space][:2], "height", *_RADIOS)]
         link_rows = _rows("Link", columns, ("id", *ENDS, *COLUMNS, *at_ends))
         for end in ENDS:
             _check_axes(columns, f"{end}_", network, space)
             radios = {name: link_rows[f"{end}_{name}"] for name in _RADIOS}
-            if (stated := is_stated(radios["antennas"]) | is_stated(radios["channels"])).any():
-                link_rows.refuse(stated & ~is_stated(link_rows[end]), f"gives its {end}'s radios, so it must name it")
-                rows = Rows("Node", {"id": link_rows[end], **radios}).take(stated)
+            prefix = NODE_PREFIXES[end]
+            others = {name.removeprefix(prefix): values for name, values in of_nodes.items() if name.startswith(prefix)}
+            if (stated := np.any([is_stated(values) for values in (*radios.values(), *others.values())], axis=0)).any():
+                link_rows.refuse(stated & ~is_stated(link_rows[end]), f"describes its {end}, so it must name it")
+                rows = Rows("Node", {"id": link_rows[end], **radios}, others).take(stated)
                 node_rows.append(_with_channels(rows.take(~pd.Index(rows.ids).duplicated())))
     return link_rows, node_rows
 
@@ -52,7 +57,7 @@ def _rows(kind: str, columns: dict[str, Texts], fields: tuple[str, ...]) -> Rows
 
 def _check_axes(columns: dict[str, Texts], prefix: str, network: Network, space: str) -> None:
     for kind, axes in AXES.items():
-        if kind != space and axes and prefix + axes[0] in columns:
+        if kind != space and any(prefix + axis in columns for axis in axes[:2]):
             advice = " --crs says what its x and y are." if space == "earth" else ""
             raise InputError(
                 f"The table has positions {_PLACES[kind]}, and {network.name or 'the network'} places its nodes "

@@ -48,9 +48,9 @@ def converted_folder(file: zipfile.ZipFile, folder: int, entry: Mapping[str, Any
         node_properties={name: objects(values) for name, values in old["node_properties"].items()},
         **{name: array(name) for name in ("sender", "receiver", "own_antennas", "end_heights_m")},
     )
-    network, results = converted_network(raw, old["radio"]), []
-    for run in (document(f"run-{number}") for number in range(entry["runs"])):
-        results.append(converted_run(network, run, settings(run), run["history"]))
+    runs = [document(f"run-{number}") for number in range(entry["runs"])]
+    network = converted_network(raw, old["radio"], [run["radio"] for run in runs])
+    results = [converted_run(network, run, settings(run), run["history"]) for run in runs]
     for one in (document(f"simulation-{number}") for number in range(entry["simulations"])):
         tables = {name: in_order(one["tables"][name], types) for name, types in one["types"].items()}
         results.append(converted_simulation(network, one["summary"], tables, settings(one), one["history"]))

@@ -80,9 +80,10 @@ def _convert(connection: Connection, key: int) -> None:
     head, graph = _head(connection, key), read_graph(connection, key)
     # A link that was made in Cypher never counted. It stays attached, and is taken in as the next revision.
     graph = graph._replace(links=[link for link in graph.links if graph.is_own(link)])
-    network = converted_network(_raw_network(graph, head), _settings(head, _gains(graph, head)))
     rows = connection.read(statement("store/list_results"), head=vertex_id(key, Kind.HEAD))
     keys = [key_of(row["id"]) for row in rows]
+    settings = _settings(head, _gains(graph, head))
+    network = converted_network(_raw_network(graph, head), settings, [_head(connection, one) for one in keys])
     results = [(_run if row["is_run"] else _simulation)(connection, key_of(row["id"]), network) for row in rows]
     saved = SavedRevision(network, converted_history(network, head, head.get("gamma"), head["edges"]), results)
     place = place_in_lineage(head["name"], new_key(), 1, latest=True)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from graphplat.errors import InputError
@@ -13,7 +14,7 @@ from graphplat.formats.network.partial import stored_columns
 from graphplat.model.fields import NONE
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan, with_ends
-from graphplat.model.radio import FREE_SPACE, POWER_LAW, Radio
+from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, FREE_SPACE, POWER_LAW, Radio
 from graphplat.model.simulation import Simulation
 from graphplat.store.networks.adjacency import Adjacency
 from graphplat.store.networks.rewriting import RESULT_HISTORY, SavedResult
@@ -43,10 +44,16 @@ _COLUMN_TYPES = {
 }
 
 
-def converted_network(raw: Network, settings: Mapping[str, Any]) -> Network:
-    """`raw` has weights, demands and thresholds for its only typed columns."""
+def converted_network(raw: Network, settings: Mapping[str, Any], of_results: Iterable[Mapping[str, Any]]) -> Network:
+    """`raw` has weights, demands and thresholds for its only typed columns. Its results have settings of their own."""
     typed, others = stored_columns(raw.link_properties, _OLD_COLUMNS)
     network = replace(raw, links=raw.links.with_columns(**typed), link_properties=others)
+    # A link that states no band now takes its cell's. Then it took the settings', so that is written out.
+    reading = [one for one in (settings, *of_results) if one.get("propagation") == FREE_SPACE] or [settings]
+    for name, default in (("frequency_mhz", None), ("bandwidth_mhz", DEFAULT_BANDWIDTH_MHZ)):
+        if name in network.links and (old := reading[0].get(name) or default):
+            inherits = ~network.links.states(name) & (getattr(network.with_radio(**{name: old}), name) != old)
+            network = network.with_columns(**{name: np.where(inherits, old, network.links[name])})
     return replace(network, radio=converted_radio(network, settings))
 
 
