@@ -38,8 +38,8 @@ def old_database(connection, *networks):
     prepare(connection, writing=True)
     connection.write(
         """CALL () {
-    on = [(key_of[start], key_of[end]) for start, kind, end, _ in graph["relationships"] if kind == "ON"]
-    keys |= {0} | {result for result, network in on if network in keys}
+          UNWIND $vertices AS row CREATE (vertex:$(row.labels)) SET vertex = row.properties
+          RETURN collect(vertex) AS all
         }
         CALL (all) {
           UNWIND $relationships AS row WITH row, all[row[0]] AS start, all[row[2]] AS end
