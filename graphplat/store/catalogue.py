@@ -171,8 +171,13 @@ def networks_in(tx: ManagedTransaction, name: str | None = None, lineage: int | 
 
 def network_named(connection: Connection, name: str) -> NetworkInfo | None:
     """NAME is the latest revision, and NAME@1 the first. A revision that a network lacks is an error."""
-    for info in _networks(connection, name=name):
-        return info
+    if len(found := _networks(connection, name=name)) > 1:
+        raise InputError(
+            f"{len(found)} networks or revisions are named {name!r}, after an edit in Cypher. "
+            "Give each a name of its own with `graphplat query --write`."
+        )
+    if found:
+        return found[0]
     if not (match := _REVISION.fullmatch(name)) or not (latest := _networks(connection, name=match[1])):
         return None
     if latest[0].revision == int(match[2]) and latest[0].latest:
@@ -308,10 +313,10 @@ def _networks(connection: Connection, name: str | None = None, lineage: int | No
 
 
 def _network_info(row: Row) -> NetworkInfo:
-    head = row["head"]
+    head = row["head"] | json.loads(row["head"].get("graphplat_summary", "{}"))
     values = _fields(NetworkInfo, head, runs=row["runs"], simulations=row["simulations"])
     values |= {name: head[f"graphplat_{name}"] for name in ("revision", "latest", "lineage", "digest")}
-    values["looks_edited"] = row["held"] != head.get("links") or bool(edited_settings(head, values["radio"]))
+    values["looks_edited"] = row["held"] != head["links"] or bool(edited_settings(head, values["radio"]))
     return NetworkInfo(**values)
 
 

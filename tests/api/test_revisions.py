@@ -98,7 +98,7 @@ def test_a_run_outlives_the_deletion_of_its_link_and_careless_edits_of_its_revis
     assert database.network("net").link_ids.tolist() == ["cd"]
     connection.write("MATCH (node:Node {id: 'c'}) SET node.x = 11")
     assert_audits_as_stored(database, plan)
-    assert "An older revision does not change" in caplog.text
+    assert "an older revision does not change" in caplog.text
     assert database.network("net").length_m.tolist() == [79]
 
 
@@ -127,9 +127,19 @@ def test_settings_can_be_edited_and_what_is_derived_cannot(database, connection)
     assert (slots(database), colours(database)) == (2, {1, 2})
     connection.write("MATCH ()-[edge:ADJACENT]->() DELETE edge")
     assert colours(database) == {1, 2}
-    connection.write(f"{link('ab')} SET link.length = 3")
-    assert database.query(f"{link('ab')} RETURN link.length").rows == [[10]]
+    connection.write(f"{link('ab')} SET link.length = 3, net.links = 'many'")
+    assert database.query(f"{link('ab')} RETURN link.length, net.links").rows == [[10, 2]]
     assert len(database.history("net")) == 2
+
+
+def test_a_network_can_be_renamed_but_not_to_a_name_that_is_taken(database, connection):
+    database.update("net", remove="ab")
+    connection.write(f"{OF_NET} SET net.name = 'mesh'")
+    database.update("mesh", margin_db=1)
+    assert [one.name for one in database.history("mesh")] == ["mesh@1", "mesh@2", "mesh"]
+    connection.write("MATCH (net:Network) SET net.name = 'mesh'")
+    with pytest.raises(InputError, match="3 networks or revisions are named"):
+        database.find("mesh")
 
 
 def test_what_a_user_attached_follows_the_latest_revision(database, connection):

@@ -16,7 +16,7 @@ from graphplat.model.decibels import to_db
 from graphplat.model.fields import ENDS
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
-from graphplat.model.radio import Radio
+from graphplat.model.radio import SETTINGS, Radio
 from graphplat.model.revising.records import (
     AXES,
     END_HEIGHTS,
@@ -82,6 +82,10 @@ def adopted(network: Network, plan: Plan) -> Network:
     for name, values in columns.items():
         values[rows] = sent[name].to_numpy(float)
     tuned = network.with_columns(**columns)
+    # Links that had no frequencies would now choose another model than the one that the plan holds in.
+    for name in ("propagation", *SETTINGS):
+        if getattr(tuned.radio, name) != (planned := getattr(network.radio, name)):
+            tuned = tuned.with_radio(**{name: planned})
     return tuned.with_columns(
         noise_dbm=network.links["noise_dbm"] + to_db(tuned.bandwidth_mhz / network.bandwidth_mhz),
         received_dbm=network.links["received_dbm"] + _level_change_db(network, tuned),

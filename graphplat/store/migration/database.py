@@ -93,7 +93,7 @@ def _convert(connection: Connection, key: int) -> None:
         for vertex in vertices
         for value in typed_values(kind, {name: [one] for name, one in vertex["properties"].items()})
     ]
-    put_in_place(connection, saved, key, keys, lambda _: place, typed_values=typed)
+    put_in_place(connection, saved, key, keys, lambda _: place, lambda: typed)
 
 
 def _head(connection: Connection, key: int) -> dict[str, Any]:

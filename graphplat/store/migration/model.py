@@ -99,7 +99,8 @@ def converted_history(network: Network, old: Mapping[str, Any], gamma: float | N
             gamma = 0.0
     kept = {name: old.get(name) for name in ("source", "created", "version", "analysis")}
     storing = {"store_gamma": gamma, "max_edges": float(max_edges)}
-    return {**kept, **storing, "revision": 1, "note": None, "converted_from": old.get("version")}
+    about = {"note": f"Stored by graphplat {old.get('version')}", "converted_from": old.get("version")}
+    return {**kept, **storing, **about, "revision": 1}
 
 
 def converted_run(

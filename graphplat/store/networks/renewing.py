@@ -26,12 +26,13 @@ def current(connection: Connection, name: str, *, edges: bool = False) -> Networ
     return _current(connection, name, edges)
 
 
-def discard_edits(connection: Connection, info: NetworkInfo) -> None:
+def discard_edits(connection: Connection, info: NetworkInfo, seen: str | None = None) -> None:
+    """With the digest that was `seen`, only the edits up to then."""
     from graphplat.store.networks.edits import read_graph
     from graphplat.store.networks.rewriting import rewrite
 
     with progress.stage(f"Renewing {info.pinned}"):
-        rewrite(connection, info, read_graph(connection, info.key).claims())
+        rewrite(connection, info, read_graph(connection, info.key).claims(), seen)
 
 
 def is_edited(connection: Connection, info: NetworkInfo) -> bool:
@@ -49,9 +50,9 @@ def _current(connection: Connection, name: str, edges: bool) -> NetworkInfo:
         with suppress(GoneError):
             discard_edits(connection, catalogue.find_network(connection, info.pinned))
     else:
-        discard_edits(connection, info)
-        what = "What follows from the links of" if info.latest else "An older revision does not change, but"
-        progress.warn(f"{what} {info.name!r} was edited in Cypher. It is now as it was stored.")
+        discard_edits(connection, info, seen if info.latest else None)
+        why = "only what follows from its links had changed" if info.latest else "an older revision does not change"
+        progress.warn(f"The edits in Cypher to {info.name!r} were undone, since {why}.")
     return catalogue.find_network(connection, name)
 
 

@@ -18,7 +18,7 @@ from graphplat.store.layout import INTERNAL_PREFIX, Kind, key_of, lock_store, ru
 from graphplat.store.networks.adjacency import Adjacency
 from graphplat.store.networks.attachments import carry_over, keep_types
 from graphplat.store.networks.reading import fetch_network
-from graphplat.store.networks.saving import HISTORY, NetworkDraft, draft_network, place_in_lineage
+from graphplat.store.networks.saving import HISTORY, NetworkDraft, SupersededError, draft_network, place_in_lineage
 from graphplat.store.networks.state import TypedValue, read_state
 from graphplat.store.results import Owner, publish_result
 from graphplat.store.runs.saving import draft_run
@@ -68,9 +68,12 @@ def draft_revision(
     return RevisionDraft(network, results)
 
 
-def rewrite(connection: Connection, info: NetworkInfo, claims: Sequence[Mapping[str, Any]]) -> None:
-    """Give a revision and its results the graph of their snapshots again. The `claims` were made in Cypher, and go."""
-    network, typed_values = fetch_network(connection, info), read_state(connection, info).typed_values
+def rewrite(connection: Connection, info: NetworkInfo, claims: Sequence[Mapping[str, Any]], seen: str | None) -> None:
+    """Give a revision and its results the graph of their snapshots again. The `claims` were made in Cypher, and go.
+
+    Raises SupersededError if the graph no longer has the digest `seen`.
+    """
+    network = fetch_network(connection, info)
     results: list[RunInfo | SimulationInfo] = [*catalogue.list_runs(connection, info)]
     results += catalogue.list_simulations(connection, info)
     with catalogue.reading(connection, info) as head:
@@ -80,8 +83,14 @@ def rewrite(connection: Connection, info: NetworkInfo, claims: Sequence[Mapping[
         name = old["name"] if old["graphplat_latest"] else info.base_name
         return place_in_lineage(name, info.lineage, info.revision, latest=old["graphplat_latest"])
 
+    def typed_values() -> list[TypedValue]:
+        state = read_state(connection, info)
+        if seen not in (None, state.digest):
+            raise SupersededError(info.name)
+        return state.typed_values
+
     saved = SavedRevision(network, history, _saved_results(connection, results, network))
-    put_in_place(connection, saved, info.key, [one.key for one in results], place, claims, typed_values)
+    put_in_place(connection, saved, info.key, [one.key for one in results], place, typed_values, claims)
 
 
 def put_in_place(
@@ -90,12 +99,12 @@ def put_in_place(
     old_key: int,
     old_results: Sequence[int],
     place: Callable[[Mapping[str, Any]], Mapping[str, Any]],
+    last_look: Callable[[], Collection[TypedValue]],
     claims: Sequence[Mapping[str, Any]] = (),
-    typed_values: Collection[TypedValue] = (),
 ) -> None:
     """Replace a network's graph and those of its results, whose keys are in the order of `saved.results`.
 
-    Raises GoneError if the network has gone meanwhile, or if its results are no longer these.
+    `last_look` is called when all is written. Raises GoneError if the network has gone meanwhile, or has other results.
     """
 
     def require_same(tx: ManagedTransaction) -> dict[str, Any]:
@@ -107,7 +116,7 @@ def put_in_place(
 
     prepare(connection, writing=True)
     with writing(connection) as writer:
-        new = draft_revision(writer, saved, require_same)
+        new, typed_values = draft_revision(writer, saved, require_same), last_look()
 
         def publish(tx: ManagedTransaction) -> None:
             lock_store(tx)

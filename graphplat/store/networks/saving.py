@@ -22,7 +22,7 @@ from graphplat.store.layout import INTERNAL_PREFIX, Kind, kind_of_vertex, lock_s
 from graphplat.store.networks.adjacency import Adjacency
 from graphplat.store.networks.attachments import carry_over, keep_types
 from graphplat.store.networks.graph import network_graph, other_columns
-from graphplat.store.networks.state import edge_sums, read_state, written_digest
+from graphplat.store.networks.state import SUMMARY, edge_sums, read_state, written_digest
 from graphplat.store.radios.settings import head_properties
 from graphplat.store.results import kind_of_id
 from graphplat.store.schema import prepare
@@ -149,6 +149,7 @@ def draft_network(
         "graphplat_edge_sums": edge_sums(relationships),
         **history,
     }
+    head["graphplat_summary"] = json.dumps({name: head[name] for name in SUMMARY})
     head["graphplat_digest"] = written_digest(head, vertices, relationships)
     draft = write_draft(writer, "Storing the network", head, pack_network(network), vertices, relationships, check)
     return NetworkDraft(draft, network, {one.kind: one.ids + vertex_id(draft.key, Kind.TICKET) for one in vertices})

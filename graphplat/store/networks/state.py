@@ -18,6 +18,8 @@ from graphplat.store.pages import PAGE_SIZE, Table, read_pages, read_vertices
 from graphplat.store.statements import statement
 from graphplat.store.writing.batches import Relationships, Vertices
 
+# What a Network says of its graph. Listings read a copy that no query sets by accident.
+SUMMARY = ("links", "nodes", "edges", "virtual_links", "space", "gamma", "delta", "fingerprint")
 _DISTANCES_PER_PAGE = 500_000
 _LOSSES_PER_PAGE = 100_000
 _SENDS, _TO = 0, 3  # the roles of read_link_ends
@@ -112,7 +114,7 @@ def _digest(
     head: Mapping[str, Any], links: Table, nodes: Table, ends: list[list[Any]], losses: list[list[Any]], members: int
 ) -> str:
     found = hashlib.sha256(
-        ascii([members, {name: head[name] for name in SETTINGS if head.get(name) is not None}]).encode()
+        ascii([members, {name: head[name] for name in (*SETTINGS, *SUMMARY) if head.get(name) is not None}]).encode()
     )
     for table in links, nodes:
         for name in sorted(table.keys() - {"graphplat_id"}):

@@ -60,10 +60,10 @@ def _check_gamma(network: NetworkInfo, gamma: float | None) -> None:
     if network.gamma is None:
         raise InputError(
             f"Network {network.name!r} stores no conflict graph, so this query would miss its conflicts. "
-            "Its load said why. With --store-gamma 0, load it again with --replace and without that."
+            "Its load said why. If that was --store-gamma 0, `graphplat update` with --store-gamma 8 stores one."
         )
     if gamma is not None and gamma > network.gamma:
         raise InputError(
             f"Network {network.name!r} stores adjacency up to γ = {network.gamma:g}. "
-            f"For γ = {gamma:g}, load it again with --replace --store-gamma {gamma:g}."
+            f"For γ = {gamma:g}, run `graphplat update` with --store-gamma {gamma:g}."
         )

@@ -25,7 +25,6 @@ from graphplat.store.queries.running import shipped_queries
 from tests import real_radios
 from tests.networks import links_at, mesh, scattered
 from tests.store.questioned import SPACES, ask, in_space, random_plan, stored, stored_run, with_own_hardware
-from tests.store.radios.samples import as_columns
 
 
 def tuples(frame):
@@ -318,7 +317,7 @@ def test_strongest_couplings(connection):
 
 
 def test_queries_about_antennas_follow_dedicated_radios(connection):
-    network = stored(connection, as_columns(real_radios.directional(8, 0)))
+    network = stored(connection, real_radios.directional(8, 0))
     radios = [{network.stations.sender[link], network.stations.receiver[link]} for link in range(8)]
     expected = {
         (network.node_ids[network.stations.node[radio]], *sorted(network.link_ids[[first, second]]))
