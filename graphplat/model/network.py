@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from graphplat.errors import InputError
 from graphplat.model import defaults, sites, transceivers
@@ -402,11 +403,7 @@ def numbered(prefix: str, count: int) -> Texts:
 
 def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
     """Where each distinct row first stands, and for every row which of them it is, in order of first appearance."""
-    order = np.lexsort(rows.T)
-    ordered = rows[order]
-    new = np.ones(len(rows), dtype=bool)
-    new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
-    first = order[new]
-    label = np.empty(len(rows), dtype=np.int64)
-    label[order] = np.argsort(np.argsort(first))[np.cumsum(new) - 1]
-    return np.sort(first), label
+    label = rows[:, 0]
+    for axis in rows.T[1:]:  # hashing a pair of numbers as one is several times faster than sorting
+        label = pd.factorize(label + 1j * axis)[0]
+    return np.flatnonzero(np.diff(np.maximum.accumulate(label), prepend=-1)), label

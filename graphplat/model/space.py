@@ -127,7 +127,8 @@ def _frame(geodetic: Floats, centred: Floats | None = None) -> tuple[Floats, Flo
 
 
 def _centred(geodetic: Floats) -> Floats:
-    return np.column_stack(_to_centred().transform(*geodetic.T.tolist()))
+    # pyproj takes an array of one for a number, which NumPy deprecates.
+    return np.column_stack(_to_centred().transform(*(geodetic.T if len(geodetic) > 1 else geodetic.T.tolist())))
 
 
 @cache

@@ -23,6 +23,8 @@ def to_utf8(file: NamedBytes, encoding: str | None, notes: list[str]) -> bytes |
     elif declared := _XML_ENCODING.match(data):
         encoding = encoding or declared[1].decode()
     wide = _NUL_IN_FIRST_LINE.match(data)
+    if not encoding and data.isascii() and b"\0" not in data:
+        return data.removesuffix(b"\x1a")
     # Valid UTF-8 is no guess, and the detector takes a short table with a minus sign for Windows-1252.
     if not encoding and not wide and data.decode(errors="ignore").encode() == data:
         encoding = "utf-8"

@@ -63,6 +63,8 @@ class Marks(NamedTuple):
         decimal_commas = grouping_commas = grouping_points = False
         for column in columns:
             text = column if is_text(column) else texts(_split(column)[1])
+            if not _has(text, ","):
+                continue
             text = texts(text.filter(pc.match_substring(text, ",")))
             one_way = ~matching(text, _TWO_WAYS % "," + r"([^\d.,].*)?")
             decimal_commas |= bool(matching(text, r"[+−-]?[\d. ]*,\d+([^\d.,][^,]*)?")[one_way].any())
@@ -94,6 +96,12 @@ def read_numbers(
     """`bare` is for cells with no unit of their own. `hemispheres` is "NS" or "EW" for a column of angles."""
     if hemispheres:
         marks = Marks(True, True)  # no angle has thousands
+    # An E within a longitude may be its hemisphere.
+    is_plain = marks.point and is_text(column) and not (hemispheres == "EW" and _has(column, "E"))
+    if is_plain and (plain := _plain_numbers(column)) is not None:
+        with np.errstate(over="ignore"):
+            if not np.isinf(values := np.array(bare(plain))).any():
+                return Numbers(values, {})
     values, rest = (np.full(len(column), np.nan), column) if is_text(column) else _split(column)
     unread: dict[int, str] = {}
     pending = np.zeros(0, dtype=np.int64)
@@ -115,6 +123,20 @@ def read_numbers(
     return Numbers(np.where(np.isinf(values), np.nan, values), unread)
 
 
+def _has(text: Column, letter: str) -> bool:
+    """Whether any cell may have this ASCII letter. It looks at all of the bytes that the cells lie in."""
+    return (data := text.buffers()[2]) is not None and bool((np.frombuffer(data, np.uint8) == ord(letter)).any())
+
+
+def _plain_numbers(text: Column) -> Floats | None:
+    """If every cell is a finite number as a program writes it."""
+    try:
+        values = text.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
 def _split(column: Column) -> tuple[Floats, Column]:
     """The cells that are numbers already, and a column of the others, which is empty if there are none."""
     if isinstance(column, pa.Array):
@@ -134,11 +156,6 @@ def _is_float(cell: object) -> bool:
 
 def _simple_numbers(text: TextColumn, marks: Marks) -> Floats:
     """All at once, the cells that hold digits and one decimal mark. NaN for the others."""
-    if marks.point:
-        try:
-            return text.cast(pa.float64()).to_numpy(zero_copy_only=False)
-        except pa.ArrowInvalid:
-            pass
     simple = matching(text, _SIMPLE)
     for mark, decimal in zip((",", r"\."), marks, strict=True):
         if not decimal:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -152,10 +152,10 @@ def link_ids(fields: Fields, records: Ints) -> Texts:
     return ids
 
 
-def unused_names(wanted: Iterable[str], used: Iterable[str]) -> Texts:
+def unused_names(wanted: Sequence[str] | Texts, used: Iterable[str]) -> Texts:
     taken = set(used)
     if not taken:
-        return objects(wanted)
+        return np.asarray(wanted, dtype=object)
     names = []
     for name in wanted:
         while name in taken:

@@ -116,7 +116,9 @@ def gather(groups: Sequence[NodeRecords], masts: bool, notes: list[str]) -> Node
             f"{rows.place(clash[1])} repeats a node with another height. Each such node was put at its highest."
         )
     own = Heights(*(np.column_stack(np.split(part, rows.ends[:-1])[-2:]) for part in heights))
-    height_m, end_heights = settle_heights(listed, ends, own, masts, notes)
+    height_m, end_heights = listed.total_m, own
+    if not (np.isnan(heights.total_m).all() and np.isnan(heights.ground_m).all()):
+        height_m, end_heights = settle_heights(listed, ends, own, masts, notes)
     flaw = np.zeros(count, dtype=np.int64)
     np.maximum.at(flaw, rows.node[known], np.concatenate([one.flaw for one in places])[known])
 

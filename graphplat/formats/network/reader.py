@@ -182,7 +182,8 @@ def _network(tables: NetworkTables, nodes: Nodes, rows: Ints, **of_links: Any) -
     row[kept] = np.arange(len(kept))
     ids = nodes.ids[kept]
     unnamed: Flags = pd.isna(ids)
-    ids[unnamed] = unused_names(numbered("n", unnamed.sum()), ids[~unnamed])
+    if unnamed.any():
+        ids[unnamed] = unused_names(numbered("n", unnamed.sum()), ids[~unnamed])
     antennas = None if nodes.antennas is None else nodes.antennas[kept]
     lists = () if nodes.channels is None else tuple(own or () for own in nodes.channels[kept])
     own_m, node_m = _end_heights_m(nodes)[rows], nodes.position[ends, 2]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -41,7 +40,8 @@ def remarks(network: Network, tables: NetworkTables, stray: Flags) -> Iterator[s
             f"Links with such an end, which became a node of its own: {stray.sum():,}."
         )
     yield from _media(network, {squashed(name) for name in options.where})
-    yield from _shared_places(network)
+    if "sender" in links or tables.nodes or any(field.endswith("_z") for field in links.chosen):
+        yield from _shared_places(network)
     if document.drawn and not ("id" in links and links.name("id") == "id"):
         ends = np.column_stack([network.sender, network.receiver])
         if "sender" not in links:  # the way that a line was drawn says little
@@ -57,9 +57,9 @@ def _media(network: Network, filtered: set[str]) -> Iterator[str]:
     """Columns that may mix a link's medium with its state, and so rule nothing out."""
     for name, values in network.link_properties.items():
         if squashed(name) in {"status", FOLDER} - filtered:
-            counts = Counter(str(value) for value in values if value is not None)
-            if (name == FOLDER and len(counts) > 1) or any(value.lower() in NOT_RADIO for value in counts):
-                kinds = some_of(f"{quoted(value)} ({count:,})" for value, count in counts.most_common())
+            counts = pd.Series(values).value_counts()
+            if (name == FOLDER and len(counts) > 1) or any(str(value).lower() in NOT_RADIO for value in counts.index):
+                kinds = some_of(f"{quoted(str(value))} ({count:,})" for value, count in counts.items())
                 yield f"Links of every {name} were loaded: {kinds}. --where {name}=A,B keeps only those that you list."
 
 

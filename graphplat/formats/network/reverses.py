@@ -28,7 +28,7 @@ def with_reverses(network: Network, backward: Mapping[str, Any], notes: list[str
     # A path loses as much in one direction as in the other.
     back["received_dbm"] = back["received_dbm"] + np.nan_to_num(back["power_dbm"] - links["power_dbm"])
     columns = {name: np.concatenate([links[name], _first(backward.get(name), back[name])[one_way]]) for name in back}
-    reverse_ids = unused_names((f"{link}-reverse" for link in network.link_ids[one_way]), network.link_ids)
+    reverse_ids = unused_names([f"{link}-reverse" for link in network.link_ids[one_way]], network.link_ids)
     heights_m = network.end_heights_m
     return replace(
         network,

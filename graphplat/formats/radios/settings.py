@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from graphplat import progress
 from graphplat.formats.radios.gains.losses import for_nodes, measured_at
 from graphplat.formats.terrain import with_terrain
@@ -46,7 +48,11 @@ def idle_settings(radio: Radio, given: Collection[str]) -> Iterator[str]:
 
 def check_propagation(network: Network) -> None:
     """Refuse at once what would stop every solve, such as a dish with no size."""
-    if not network.isotropic:
-        from graphplat.model.propagation.tuned import check_antennas  # it loads Numba
+    if network.radio.gains is not None:
+        from graphplat.model.propagation.tuned import check_antennas  # these load Numba
 
         check_antennas(network)
+    elif network.has_antennas:
+        from graphplat.model.propagation.antennas import check_sizes
+
+        check_sizes(network, np.nan_to_num(network.frequency_mhz, nan=SETTINGS["frequency_mhz"].high))

@@ -46,6 +46,13 @@ def end_columns(network: Network, end: int, frequency_mhz: Floats) -> Floats:
     return rows
 
 
+def check_sizes(network: Network, frequency_mhz: Floats) -> None:
+    """Refuse an antenna that lacks what its pattern needs."""
+    rows = np.empty((network.link_count, column.END_COLUMNS), order="F")
+    for end in ENDS:
+        Antennas(network, end).size(rows, frequency_mhz)
+
+
 def cut_table(pattern: str | PatternFile | None) -> Floats:
     """`AntennaForm.cuts_db`. The loss that the two cuts share is taken off the vertical one, so that it counts once.
 
@@ -113,7 +120,8 @@ class Antennas:
         known: dict[str | None, int] = {name.casefold(): place for place, name in enumerate(names)}
         if len(in_file) <= 1:
             known[None] = TABLE if in_file else known.get(str(default), OMNI)
-        choice = np.array([known.get(name and name.casefold(), -1) for name in own], dtype=np.int64)
+        codes, named = pd.factorize(own)
+        choice = np.array([known.get(name and name.casefold(), -1) for name in (*named, None)])[codes]
         if (choice < 0).any():
             name = own[choice.argmin()]
             cause = f"has the unknown pattern {name!r}" if name else "names none of the file's patterns"
