@@ -7,15 +7,16 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from graphplat.formats.cells import units
 from graphplat.formats.cells.numerals import Marks, read_numbers
-from graphplat.formats.cells.table import Table
-from graphplat.formats.cells.values import filled, squashed, texts
+from graphplat.formats.cells.table import PROPERTY_PREFIX, Table
+from graphplat.formats.cells.values import filled, matching, squashed, texts
 from graphplat.formats.columns.given import OF_NODES
-from graphplat.formats.columns.unit_columns import with_unit_columns
-from graphplat.formats.columns.vocabulary import LOOSE, NETWORK, Vocabulary
-from graphplat.formats.columns.words import words
+from graphplat.formats.columns.vocabulary import LOOSE, NETWORK, NODE_PREFIXES, Vocabulary
+from graphplat.formats.columns.words import unit_of, words
 
 HEADER_ROWS = 50  # how far down a header may stand
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
@@ -24,6 +25,9 @@ _RULE = re.compile(r"[-–—=:+]+")  # drawn under the header
 # Any other title's kilometres are those of the links' lengths, more often than not.
 _ABOUT_UNITS = re.compile(r"\b(ft|feet|units?|coordinates|positions|epsg)\b", re.IGNORECASE)
 _SCORED_CELLS = 100
+PLAIN_NUMBER = r"[-+−]?[\d.,]*\d[.,]?"
+_UNIT_WORDS = {"unit", "units", "uom"}
+_MOST_UNITS = 20
 
 
 def header_score(cells: Sequence[str], named: Collection[str] = (), vocabulary: Vocabulary = NETWORK) -> int:
@@ -40,7 +44,7 @@ def _is_name(cell: str, vocabulary: Vocabulary) -> bool:
 def with_header(table: Table, named: Collection[str], notes: list[str], vocabulary: Vocabulary = NETWORK) -> Table:
     """The data rows under their names. `named` is what --column calls columns of this table."""
     if table.headed:  # an empty row is layout, but an empty record or feature has to be accounted for
-        return with_unit_columns(_without_empty_rows(table) if table.row_word == "row" else table, vocabulary)
+        return _with_unit_columns(_without_empty_rows(table) if table.row_word == "row" else table, vocabulary)
     table = _without_empty_rows(table)
     head = table.first_rows(HEADER_ROWS)
     at = _header_row(head, named, vocabulary)
@@ -66,7 +70,7 @@ def with_header(table: Table, named: Collection[str], notes: list[str], vocabula
     width = None if table.widths is None else int(table.widths[at])
     remarks = tuple(cell for row in head[:at] for cell in row if _ABOUT_UNITS.search(cell))
     table = replace(table.take(np.arange(first, len(table))), names=names, headed=True, remarks=remarks)
-    return with_unit_columns(_without_totals(_with_even_rows(table, width, notes), notes), vocabulary)
+    return _with_unit_columns(_without_totals(_with_even_rows(table, width, notes), notes), vocabulary)
 
 
 def _header_row(head: list[tuple[str, ...]], named: Collection[str], vocabulary: Vocabulary) -> int | None:
@@ -121,6 +125,35 @@ def _with_unit(name: str, unit: str, named: Collection[str], vocabulary: Vocabul
         return name
     longer = f"{name} ({unit.strip('()[]')})"
     return longer if any(map(vocabulary.meanings, (name, longer))) or squashed(name) in map(squashed, named) else name
+
+
+def _with_unit_columns(table: Table, vocabulary: Vocabulary) -> Table:
+    """Fold "Height unit" into "Height": into its name if every row agrees, or else into its cells."""
+    names, columns, remarks = list(table.names), list(table.columns), list(table.remarks)
+    for place, name in enumerate(table.names):
+        if not re.search("unit|uom", name, re.IGNORECASE) or not _UNIT_WORDS.intersection(words(name)):
+            continue
+        if name.startswith((PROPERTY_PREFIX, *NODE_PREFIXES.values())):
+            continue
+        stem, said = set(words(name)) - _UNIT_WORDS - {"of", "measure"}, texts(columns[place])
+        distinct = pc.unique(said.filter(filled(said)))[:_MOST_UNITS].to_pylist()
+        if not stem or stem == {"coordinates"}:
+            remarks += (f"{name}: {unit}" for unit in distinct)
+            continue
+        # A "radio unit" or an "Rx unit" is a box.
+        kinds = {vocabulary.fields[one.field].kind for one in vocabulary.meanings(" ".join(sorted(stem)))}
+        if not distinct or not (kinds == {float} or all(unit_of(f"x ({unit})") for unit in distinct)):
+            continue
+        for at, other in enumerate(table.names):
+            if at == place or unit_of(other) or not stem <= set(words(other)) or not vocabulary.meanings(other):
+                continue
+            if (plain := matching(cells := texts(columns[at]), PLAIN_NUMBER)).any():
+                if len(distinct) == 1:
+                    names[at] = f"{other} ({distinct[0]})"
+                else:
+                    columns[at] = pc.if_else(plain, pc.binary_join_element_wise(cells, said, " "), cells)
+                names[place], columns[place] = "", pa.repeat("", len(table))
+    return replace(table, names=names, columns=columns, remarks=tuple(remarks))
 
 
 def _without_empty_rows(table: Table) -> Table:

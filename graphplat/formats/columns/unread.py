@@ -14,7 +14,7 @@ from graphplat.formats.cells.values import filled, matching
 from graphplat.formats.columns.chooser import SAMPLE_ROWS
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import as_typed, column_flag
-from graphplat.formats.columns.unit_columns import PLAIN_NUMBER
+from graphplat.formats.columns.headers import PLAIN_NUMBER
 from graphplat.formats.columns.vocabulary import Meaning, units_of
 from graphplat.formats.columns.words import words
 from graphplat.model.fields import Field

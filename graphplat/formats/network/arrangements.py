@@ -26,7 +26,7 @@ from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.vocabulary import AXES
 from graphplat.formats.network.end_rows import paired_rows
 from graphplat.formats.network.links import SENDER_PLACES, LinkSearch, NoEnds, link_fields, link_flags
-from graphplat.formats.network.nested_links import nested_links, with_ends_apart
+from graphplat.formats.network.nested_links import nested_links
 
 _LINE_START = (
     r"(?is)(srid=\d+;\s*)?(geometrycollection.*)?((multi)?(linestring|curve)|compoundcurve).*"
@@ -58,8 +58,6 @@ def find_links(table: Table, search: LinkSearch, notes: list[str]) -> Links:
     except NoEnds:
         if search.placed and (lines := _geometry_column(table, search, by_name=False)):
             return _from_geometry(table, lines, search, notes)
-        if apart := with_ends_apart(table):
-            return Links(link_fields(apart, search, notes))
         if nested := nested_links(table, options, notes):
             return Links(link_fields(nested[0], search, notes), nested[1], inferred=True)
         if search.placed and (paired := paired_rows(table, options, notes)):

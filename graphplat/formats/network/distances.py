@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,7 +11,8 @@ from graphplat.errors import InputError
 from graphplat.formats.cells import units
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.cells.values import filled, squashed, texts
+from graphplat.formats.cells.values import squashed
+from graphplat.formats.columns.matrix import find_matrix
 from graphplat.formats.columns.words import unit_of
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats, Ints, Texts
@@ -35,74 +35,20 @@ class Distances(NamedTuple):
 
 def read_distances(table: Table, node_ids: Sequence[str], options: ReadOptions, notes: list[str]) -> Distances:
     """Ids stand above the columns, beside the rows, or both. With neither, the order is that of `node_ids`."""
-    table, above = _body(table)
-    count, label = len(table), _label_column(table, above)
-    if not count or (label is None and len(table.columns) != count):
-        shape = f"{count:,} rows and {len(table.columns):,} columns"
-        raise InputError(f"{table.source} is not a square matrix of distances: it has {shape}.")
-    ids = (above or list(node_ids)) if label is None else texts(table.columns[label]).to_pylist()
-    if len(ids) != count:
-        raise InputError(
-            f"{table.source} names no nodes. Add their ids as a header, or pass --nodes with {count:,} rows."
-        )
-    if repeated := [one for one, times in Counter(ids).items() if times > 1 or not one]:
-        raise InputError(f"{table.source}: the node id {quoted(repeated[0])} is repeated or empty.")
-    header = [(place, name) for place, name in enumerate(above or ["", *ids][label is None :]) if place != label]
-    column_of = {name.casefold(): place for place, name in header} | {name: place for place, name in header}
+    matrix = find_matrix(table, "is not a square matrix of distances")
+    table, ids = matrix.table, matrix.rows or list(node_ids)
+    if len(ids) != len(table):
+        advice = f"Add their ids as a header, or pass --nodes with {len(table):,} rows."
+        raise InputError(f"{table.source} names no nodes. {advice}")
+    above = matrix.columns or ids
+    column_of = {name.casefold(): at for at, name in enumerate(above)} | {name: at for at, name in enumerate(above)}
     places = [column_of.get(one, column_of.get(one.casefold(), -1)) for one in ids]
     if -1 in places:
         raise table.error(places.index(-1), f"node {quoted(ids[places.index(-1)])} has a row but no column.")
-    used = set(places)
-    if rowless := [name for place, name in header if place not in used and _holds_numbers(table, place)]:
-        raise InputError(
-            f"{table.source}: node {quoted(rowless[0])} has a column but no row. The matrix must be square."
-        )
-    corner = above[label] if above and label is not None else ""
-    bare = units.METRES.get(unit_of(corner) or squashed(corner), units.same)
-    matrix_m = _symmetric(table, ids, _read_cells(table, places, bare, options))
-    _note_detours(table.source, ids, matrix_m, notes)
-    return Distances(table.source, ids, matrix_m)
-
-
-def _label_column(table: Table, above: list[str] | None) -> int | None:
-    """The first or the last, if it repeats the header. Otherwise the first, if there is one column to spare."""
-    names = {name.casefold() for name in above or ()}
-    if len(table.columns) > len(table):
-        for place in (0, len(table.columns) - 1):
-            if names.issuperset(cell.casefold() for cell in texts(table.columns[place]).to_pylist()):
-                return place
-    return 0 if len(table.columns) == len(table) + 1 else None
-
-
-def _holds_numbers(table: Table, place: int) -> bool:
-    return not read_numbers(table.columns[place], Marks(True), units.METRES).unread
-
-
-def _body(table: Table) -> tuple[Table, list[str] | None]:
-    """Without titles and empty rows and columns, and its header if it has one."""
-    if table.headed or not len(table):
-        return table, table.names
-    cells = np.column_stack([filled(column) for column in table.columns])
-    counts = cells.sum(axis=1)
-    top = int(counts.astype(bool).argmax())
-    if table.cell(top, int(cells[top].argmax())) != "0":
-        top = int((counts > 1).argmax())
-    rows = top + np.flatnonzero(counts[top:])
-    columns = [table.columns[place] for place in np.flatnonzero(cells[rows].any(axis=0))]
-    table = Table(source=table.source, names=[], columns=columns, rows=table.rows).take(rows)
-    if not len(table):
-        return table, None
-    first = list(table.first_rows(1)[0])
-    # The first row of a bare matrix begins with a node's distance to itself, after the node's id if there is one.
-    start = read_numbers(texts(np.array(first[:2], dtype=object)), Marks(True), {}).values
-    spare = len(columns) - len(table)
-    if spare in (0, 1) and start[spare] == 0:
-        return table, None
-    return table.take(np.arange(1, len(table))), first
-
-
-def _read_cells(table: Table, places: list[int], bare: units.Conversion, options: ReadOptions) -> Floats:
-    marks = Marks.given(options.decimal) if options.decimal else Marks.shown_by(table.columns[at] for at in places)
+    if rowless := set(range(len(above))) - set(places):
+        raise InputError(f"{table.source}: node {quoted(above[min(rowless)])} has a column but no row.")
+    marks = Marks.given(options.decimal) if options.decimal else Marks.shown_by(table.columns)
+    bare = units.METRES.get(unit_of(matrix.corner) or squashed(matrix.corner), units.same)
     matrix_m = np.empty((len(table), len(table)))
     for node, place in enumerate(places):
         values, unread = read_numbers(table.columns[place], marks, units.METRES, bare)
@@ -111,11 +57,12 @@ def _read_cells(table: Table, places: list[int], bare: units.Conversion, options
         if values[node] > 0:
             unread[node] = "must be 0, as the distance from a node to itself"
         if unread:
-            row = min(unread)
-            raise table.error(row, f"column {place + 1} has {quoted(table.cell(row, place))}, which {unread[row]}.")
+            raise matrix.bad_cell(place, min(unread), unread[min(unread)])
         matrix_m[:, node] = values
     np.fill_diagonal(matrix_m, 0.0)
-    return matrix_m
+    matrix_m = _symmetric(table, ids, matrix_m)
+    _note_detours(table.source, ids, matrix_m, notes)
+    return Distances(table.source, ids, matrix_m)
 
 
 def _symmetric(table: Table, ids: list[str], matrix_m: Floats) -> Floats:

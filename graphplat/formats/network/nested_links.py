@@ -1,19 +1,18 @@
-"""Links that are not written as two columns of ids: inside their nodes, or with both ends in one cell."""
+"""Links that are written inside their nodes."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.json_files import NEIGHBOURS
 from graphplat.formats.cells.table import Table, flattened, quoted, with_attributes
-from graphplat.formats.cells.values import cell_text, cell_values, is_text, matching, squashed, texts
+from graphplat.formats.cells.values import cell_text, cell_values, matching, squashed, texts
 from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
-from graphplat.formats.network.addresses import address, owners_of_addresses
+from graphplat.formats.network.references import address, owners_of_addresses
 from graphplat.formats.reading import ReadOptions
 
 _ONE_NEIGHBOUR = re.compile(
@@ -22,20 +21,8 @@ _ONE_NEIGHBOUR = re.compile(
 )
 _FAR_END = re.compile(r"^(id|name|to)$|target|dest|dst|remote|neighbou?r|peer|node|host", re.IGNORECASE)
 _SERVED = ("clients", "stations", "subscribers", "children")
-_BOTH_ENDS = ("nodes", "ends", "endpoints", "sites", "vertices", "between", "pair")
 
 _Entries: TypeAlias = list[tuple[int, dict[str, Any]]]  # each with the row of its node
-
-
-def with_ends_apart(table: Table) -> Table | None:
-    """If every record lists its two ends, as ids or as records."""
-    for place, name in enumerate(table.names):
-        cells = cell_values(table.columns[place]) if squashed(name) in _BOTH_ENDS else []
-        if cells and all(isinstance(cell, list | tuple) and len(cell) == len(ENDS) for cell in cells):
-            records = [flattened(dict(zip(ENDS, cell, strict=True))) for cell in cells]
-            ends, rest = Table.from_records(table.source, records, table.row_word), table.emptied(place)
-            return replace(rest, names=[*rest.names, *ends.names], columns=[*rest.columns, *ends.columns])
-    return None
 
 
 def nested_links(table: Table, options: ReadOptions, notes: list[str]) -> tuple[Table, Table] | None:
@@ -76,24 +63,13 @@ def nested_links(table: Table, options: ReadOptions, notes: list[str]) -> tuple[
 
 
 def _neighbour_cells(table: Table, place: int) -> list[Any] | None:
-    """Of a column that is named for them, or that lists interfaces which have them."""
+    """Of a column that is named for them."""
     name, column = squashed(table.names[place]), table.columns[place]
     if _ONE_NEIGHBOUR.fullmatch(name):
         return cell_values(column)
     if NEIGHBOURS.search(name) or name in _SERVED:  # single numbers count the links, and do not list them
         return None if matching(texts(column), r"\d*").all() else cell_values(column)
-    cells = [] if is_text(column) else list(map(_links_of_interfaces, cell_values(column)))
-    return cells if any(cells) else None
-
-
-def _links_of_interfaces(cell: Any) -> list[Any]:
-    return [
-        link
-        for interface in (cell if isinstance(cell, list) else ())
-        for key, links in (interface.items() if isinstance(interface, dict) else ())
-        if NEIGHBOURS.search(squashed(key)) and isinstance(links, list)
-        for link in links
-    ]
+    return None
 
 
 def _entries(cell: Any, known: set[str]) -> list[dict[str, Any]]:

@@ -1,11 +1,7 @@
-"""Tables that are not a whole network: the changes to one, and the raw columns that an older format stored."""
+"""The changes to a network: a table of links or nodes that has their ids, and only the cells that change."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection
-from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,22 +10,21 @@ import pandas as pd
 from graphplat import progress
 from graphplat.errors import InputError
 from graphplat.formats.cells.documents import find_table, read_document
-from graphplat.formats.cells.table import PROPERTY_PREFIX, Table
+from graphplat.formats.cells.table import PROPERTY_PREFIX
 from graphplat.formats.cells.values import filled
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import refuse_unknown_fields
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.properties import read_properties
-from graphplat.formats.columns.vocabulary import ENDS, NETWORK, units_of
+from graphplat.formats.columns.vocabulary import ENDS, NETWORK
 from graphplat.formats.network.doubts import with_stated_system
 from graphplat.formats.network.end_heights import SEA, read_heights
 from graphplat.formats.network.link_values import read_stated, with_link_id
 from graphplat.formats.network.links import LinkSearch, link_fields, node_fields
 from graphplat.formats.network.positions import HALF, has_positions, read_positions
 from graphplat.formats.network.tables import NetworkTables
-from graphplat.formats.radios.equipment import REVERSE, with_link_columns
+from graphplat.formats.radios.equipment import REVERSE
 from graphplat.formats.reading import ReadOptions, Source
-from graphplat.model.arrays import Texts
 
 
 def read_changes(source: Source, options: ReadOptions, role: str = "links") -> pd.DataFrame:
@@ -82,26 +77,3 @@ def _of_node(fields: Fields, end: str | None) -> dict[str, Any]:
             above = np.where((heights.datum == SEA) & ~np.isnan(heights.total_m), "sea", None)  # type: ignore[call-overload]
             columns |= {f"{prefix}ground_m": heights.ground_m, f"{prefix}height_above": above}
     return columns
-
-
-def stored_columns(properties: dict[str, Texts], wanted: Collection[str]) -> tuple[dict[str, Any], dict[str, Texts]]:
-    """The `wanted` fields among the links' raw columns, and the columns that remain.
-
-    A column that cannot be read stays as it is, and one that names no unit is in the field's own.
-    """
-    # A column that --column named was stored under the field's name, with its own unit in brackets.
-    headers = [re.sub(r"_(mhz|dbm|dbi|deg|m) \((?!up\))", " (", name) for name in properties]
-    rows = np.arange(len(next(iter(properties.values()), ())))
-    raw = Fields(Table(source="", names=headers, columns=list(properties.values()), rows=rows), {}, ReadOptions(), [])
-    columns: dict[str, Any] = {}
-    used = set()
-    for field in wanted:
-        with suppress(InputError):
-            fields = with_link_columns(raw, [field])
-            own = next(iter(units_of(NETWORK.fields[field])), None)
-            chosen = {name: match._replace(unit=match.unit or own) for name, match in fields.chosen.items()}
-            fields = replace(fields, chosen=chosen)
-            read = fields.names if NETWORK.fields[field].kind is str else fields.values
-            columns |= {name: read(name) for name in chosen}
-            used |= {match.column for match in chosen.values()}
-    return columns, {name: cells for place, (name, cells) in enumerate(properties.items()) if place not in used}

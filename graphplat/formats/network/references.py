@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
+from ipaddress import ip_interface
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphplat.errors import InputError
-from graphplat.formats.cells.table import Document, Table, quoted
+from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import (
     Column,
     TextColumn,
+    cell_text,
     cell_values,
     filled,
     first_repeat,
@@ -29,9 +33,16 @@ from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.heights import ABOVE_SEA, choose_height, height_kind
 from graphplat.formats.columns.vocabulary import AXES, ENDS, holds
-from graphplat.formats.network.addresses import address, owners_of_addresses
+from graphplat.formats.columns.words import words
 from graphplat.formats.network.positions import read_positions
 
+_ADDRESS_WORDS = {
+    *("address", "addresses", "addr", "addrs", "alias", "aliases", "interfaces"),
+    *("mac", "macs", "bssid", "ip", "ips", "ipv"),
+}
+_NAME_COLUMNS = ("name", "hostname", "label")
+_MAC = re.compile(r"[0-9a-f]{2}([:.-]?[0-9a-f]{2}){5}", re.IGNORECASE)
+_OTHERS_ADDRESS = re.compile("gateway|nexthop|parent|peer|neighbo|remote|dns|uplink")
 _SITE_WORDS = re.compile("site|location|tower|mast|station|place|building|pop|node|host")
 
 
@@ -69,22 +80,27 @@ def with_resolved_ends(links: Fields, nodes: Fields, other_ids: TextColumn) -> t
     return _with_ends(links, ends), nodes
 
 
-def with_ends_of_own_list(links: Fields, own: Table, listed: Document) -> Fields:
-    """Ends that count along the file's `own` nodes, as the ids by which the file of --nodes knows those.
+def owners_of_addresses(nodes: Table, ids: list[str]) -> dict[str, str]:
+    """The id of the one node that lists each address, as NetJSON does in local_addresses."""
+    claims = {(address(node), node) for node in ids}
+    for name, column in zip(nodes.names, nodes.columns, strict=True):
+        if squashed(name) in _NAME_COLUMNS:  # a number is too easily another node's
+            claims |= {one for one in zip(texts(column).to_pylist(), ids, strict=True) if not one[0].isdecimal()}
+        if _ADDRESS_WORDS & set(words(name)) and not _OTHERS_ADDRESS.search(squashed(name)):
+            for node, cell in zip(ids, cell_values(column), strict=True):
+                claims |= {(address(one), node) for one in re.split(r"""[\s,;|\[\]{}"']+""", cell_text(cell))}
+    counts = Counter(one for one, _ in claims)
+    return {one: node for one, node in claims if counts[one] == 1 and one and node}
 
-    Freifunk's graph.json lists interfaces, each with the node_id of a node in nodes.json, or with none.
-    """
-    ends = end_ids(links)
-    if links.table.row_word != "link" or not matching(ends, r"0|[1-9]\d{0,8}").all():
-        return links
-    numbers = ends.cast(pa.int64()).to_numpy()
-    keys = [texts(column) for name, column in zip(own.names, own.columns, strict=True) if holds(name, "node_id")]
-    if not keys or numbers.max() >= len(own) or any(pc.is_in(ends, key).false_count == 0 for key in keys):
-        return links
-    others = pa.concat_arrays([texts(one) for table in listed.tables.values() for one in table.columns] or [ends[:0]])
-    ids = max(keys, key=lambda key: pc.is_in(key.filter(filled(key)), others).true_count)
-    links.notes.append(f"{links.table.source}: the ends were read as positions in its own list of nodes, from 0.")
-    return _with_ends(links, pc.if_else(filled(ids), ids, keys[0]).take(numbers))
+
+def address(text: str) -> str:
+    """In one spelling: a MAC address with no marks, and an IP address with no length of prefix."""
+    if _MAC.fullmatch(text):
+        return squashed(text)
+    if "/" in text or ":" in text:
+        with suppress(ValueError):
+            return str(ip_interface(text).ip)
+    return text
 
 
 def _with_ends(links: Fields, ends: TextColumn) -> Fields:

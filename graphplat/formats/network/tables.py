@@ -26,7 +26,6 @@ from graphplat.formats.network.references import (
     end_ids,
     holds_ends,
     placed_by_site,
-    with_ends_of_own_list,
     with_resolved_ends,
 )
 from graphplat.formats.reading import ReadOptions
@@ -58,8 +57,6 @@ def find_network_tables(document: Document, options: ReadOptions, measured: bool
         tables = {"nodes": links.nodes, **tables}
     document = replace(document, tables=tables, drawn=document.drawn or links.drawn)
     fields = links.fields
-    if listed is not None and "sender" in fields and (own := table_named(document, "nodes")) is not None:
-        fields = with_ends_of_own_list(fields, own, listed)
     finder = _NodeFinder(fields, placed=matrix is None)
     nodes = finder.tables(document, listed)
     if "sender" in fields and nodes:

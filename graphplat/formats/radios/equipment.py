@@ -63,7 +63,7 @@ def with_node_columns(fields: Fields, names: Collection[str]) -> Fields:
 
 
 def _chooser(fields: Fields) -> Chooser:
-    chooser = Chooser(fields.table, {}, fields.notes)
+    chooser = Chooser(fields.table, {}, fields.notes, fields.vocabulary)
     chooser.chosen, chooser.given = dict(fields.chosen), dict.fromkeys(fields.given, Given(""))
     return chooser
 

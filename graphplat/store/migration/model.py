@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from graphplat.errors import InputError
-from graphplat.formats.network.partial import stored_columns
 from graphplat.model.fields import NONE
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan, with_ends
 from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, FREE_SPACE, POWER_LAW, Radio
 from graphplat.model.simulation import Simulation
+from graphplat.store.migration.columns import old_equipment
 from graphplat.store.networks.adjacency import Adjacency
 from graphplat.store.networks.rewriting import RESULT_HISTORY, SavedResult
 from graphplat.store.runs.reading import in_order
@@ -31,11 +31,6 @@ PLAN_FIELDS = (
     *("problem", "goal", "method", "objective", "bound", "bound_reason", "bound_node"),
     *("feasible", "worst_margin_db", "power_range_db", "seconds"),
 )
-# What those releases could read from a link's other columns. All else stays an other column, and so changes nothing.
-_OLD_COLUMNS = (
-    *("frequency_mhz", "bandwidth_mhz", "power_dbm", "channel", "hop", "radio"),
-    *("pattern", "gain_dbi", "diameter_m", "beamwidth_deg", "azimuth_deg", "tilt_deg"),
-)
 _STORE_GAMMA, _MAX_EDGES = 8.0, 20_000_000
 _COLUMN_TYPES = {
     **dict.fromkeys(("slot", "channel", "sender_antenna", "receiver_antenna"), "int64"),
@@ -46,7 +41,7 @@ _COLUMN_TYPES = {
 
 def converted_network(raw: Network, settings: Mapping[str, Any], of_results: Iterable[Mapping[str, Any]]) -> Network:
     """`raw` has weights, demands and thresholds for its only typed columns. Its results have settings of their own."""
-    typed, others = stored_columns(raw.link_properties, _OLD_COLUMNS)
+    typed, others = old_equipment(raw.link_properties)
     network = replace(raw, links=raw.links.with_columns(**typed), link_properties=others)
     # A link that states no band now takes its cell's. Then it took the settings', so that is written out.
     reading = [one for one in (settings, *of_results) if one.get("propagation") == FREE_SPACE] or [settings]

@@ -51,7 +51,6 @@ def adjacency():
         json.dumps(nodes(neighbors=[{"b": {"snr": 20}, "c": {"snr": 9}}, {}, {}])),
         json.dumps([{"data": one} for one in nodes(link_info=[{"ip1": {"host": "b"}, "ip2": {"host": "c"}}, {}, {}])]),
         json.dumps(nodes(ip=["10.0.0.1", "10.0.0.2/24", "fd00::0:3"], peers=[["10.0.0.2", "FD00::3"], [], []])),
-        json.dumps(nodes(ports=[[{"name": "wlan0", "links": [{"node": end}]} for end in "bc"], [], []])),
         json.dumps(nodes(clients=[["b", "c"], [], []])),
     ],
 )
@@ -192,17 +191,9 @@ def test_nodes_that_each_name_one_other(header):
     assert ends(load(f"id,x,y,{header}\na,0,0,\nb,3,4,a\nc,0,12,a\n")) == [("b", "a"), ("c", "a")]
 
 
-@pytest.mark.parametrize("links", [[["a", "b"], ["a", "c", {"band": 5}]], [{"ends": ["a", end]} for end in "bc"]])
-def test_ends_as_pairs(links):
+def test_ends_as_pairs():
+    links = [["a", "b"], ["a", "c", {"band": 5}]]
     assert ends(load(json.dumps({"nodes": nodes(), "links": links}))) == [("a", "b"), ("a", "c")]
-
-
-def test_ends_that_count_along_the_files_own_interfaces():
-    graph = {
-        "nodes": [{"id": "m1", "node_id": "c"}, {"id": "m2", "node_id": "a"}],
-        "links": [{"source": 1, "target": 0}],
-    }
-    assert ends(load(json.dumps(graph), nodes=json.dumps(nodes()))) == [("a", "c")]
 
 
 @pytest.mark.parametrize(

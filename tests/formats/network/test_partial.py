@@ -1,9 +1,7 @@
-import numpy as np
 import pytest
 
 from graphplat.errors import InputError
-from graphplat.formats.cells.values import objects
-from graphplat.formats.network.partial import read_changes, stored_columns
+from graphplat.formats.network.partial import read_changes
 from graphplat.formats.reading import ReadOptions
 from tests.formats.samples import file
 
@@ -28,18 +26,3 @@ def test_changes_need_only_an_id_and_keep_their_gaps():
     }
     with pytest.raises(InputError, match="needs a column id"):
         changes("from,to,weight\na,b,2\n")
-
-
-def test_stored_columns_are_read_as_they_were_and_never_refused():
-    raw = {
-        "frequency_mhz (ghz)": [18.7],
-        "unread.frequency_mhz": [1],
-        "sender_tilt_deg (up)": [2],
-        "Tx power": ["1 W"],
-        "Dish size": ["size 9"],
-        "noise": [-90],
-    }
-    wanted = ["frequency_mhz", "tilt_deg", "power_dbm", "diameter_m"]
-    columns, others = stored_columns({name: objects(cells) for name, cells in raw.items()}, wanted)
-    np.testing.assert_equal(columns, {"frequency_mhz": [18700], "sender_tilt_deg": [-2], "power_dbm": [30]})
-    assert list(others) == ["unread.frequency_mhz", "Dish size", "noise"]

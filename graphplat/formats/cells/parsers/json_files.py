@@ -22,7 +22,6 @@ _ROLES = {
     "distances": ("distances",),
 }
 _SITES_AND_RADIOS = ("sites", "locations", "towers", "masts", "radios", "devices")  # where the one places the other
-_RADIOS_OF_SITE = ("radios", "devices", "sectors")
 # The end of a name, without its marks, under which a node lists its links.
 NEIGHBOURS = re.compile(r"(links|linkinfo|edges|neighbou?rs|peers|adjacency|adjacent|connections|connectedto|linksto)$")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
@@ -137,8 +136,6 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
         ]
     if _are_pairs(links := members.get("links", []), nodes):
         members["links"] = [{"source": one[0], "target": one[1], **dict(*one[2:])} for one in links]
-    if _is_table(nodes) and "radios" not in members and (radios := _take_radios(nodes)):
-        members["radios"] = radios
     tables = {role: _table(source, member, role.removesuffix("s")) for role, member in members.items()}
     if "nodes" in tables:
         tables["nodes"] = _with_settings(tables["nodes"], graph)
@@ -177,18 +174,6 @@ def _texts_in(records: Any) -> set[str]:
     """Whatever might be the id of one of these."""
     values = (value for one in records for value in (one.values() if isinstance(one, dict) else [one]))
     return {cell_text(value) for value in values if isinstance(value, str | int)}
-
-
-def _take_radios(sites: list[Any]) -> list[dict[str, Any]]:
-    """The radios that sites list inside them, each with its site's id. A site keeps their count."""
-    radios: list[dict[str, Any]] = []
-    for site in (site for site in sites if isinstance(site, dict)):
-        for key in (key for key in site if key.lower() in _RADIOS_OF_SITE and isinstance(site[key], list)):
-            own = [one if isinstance(one, dict) else {"id": one} for one in site[key]]
-            radios += ({**radio, "at_site": site.get("id", site.get("name"))} for radio in own)
-            if key.lower() == "radios":
-                site[key] = len(own) or None
-    return radios
 
 
 def _list_neighbours(records: list[dict[str, Any]]) -> None:

@@ -2,66 +2,56 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphplat.errors import InputError, counted
-from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.cells.values import PLACEHOLDERS, cell_text, filled, objects, texts
-from graphplat.formats.columns.headers import HEADER_ROWS
+from graphplat.errors import InputError
+from graphplat.formats.cells.table import Table
+from graphplat.formats.cells.values import cell_text, objects, texts
+from graphplat.formats.columns.matrix import Matrix, find_matrix
 from graphplat.formats.radios.gains.losses import ReadGains, averaged, check_losses, marks_of, read_losses
 from graphplat.formats.radios.gains.tables import measure_of
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats, Texts
 from graphplat.model.measurements import EVERY_CHANNEL
 
-_NEITHER = "has no header sender,receiver,loss_db, and is not a square matrix"
-_FIGURE = re.compile(r"[-+]?\d+([.,]\d*)?")
-
 
 def read_matrix(table: Table, options: ReadOptions, measured_at_dbm: float, notes: list[str]) -> ReadGains:
-    """Ids stand above the columns and beside the rows, above alone, or nowhere. The corner may name the measure."""
-    table, above, beside = _body(table)
-    receivers = above[beside:] if above else [str(node) for node in range(len(table))]
-    senders = texts(table.columns[0]).to_pylist() if beside else receivers
-    _check_ids(table, senders, receivers)
-    if not len(table) or (not beside and len(table.columns) != len(table)):
-        shape = f"{counted(len(table), 'row')} of figures and {counted(len(table.columns), 'column')}"
-        raise InputError(f"{table.source} {_NEITHER}: it has {shape}.")
-    corner = measure_of(above[0]) if above and beside else None
-    kind = corner.kind if corner else "loss_db"
-    row_of, count = {node: row for row, node in enumerate(senders)}, len(receivers)
-
-    def bad_cell(column: int, row: int, why: str) -> InputError:
-        cell = quoted(table.cell(row, column + beside))
-        naming = " A matrix names its measure in the top left cell." * ("_db" in why)
-        return table.error(row, f"column {column + beside + 1} has {cell}, which {why}.{naming}")
-
-    loss_db = np.empty((len(senders), count))
-    for column, node in enumerate(receivers):
-        cells = table.columns[column + beside]
-        loss_db[:, column] = read_losses(cells, kind, marks_of(options), measured_at_dbm, partial(bad_cell, column))
-        if node in row_of:
-            loss_db[row_of[node], column] = np.nan
-    check_losses(loss_db.ravel(), kind, lambda cell, why: bad_cell(cell % count, cell // count, why))
-    heard = ~np.isnan(loss_db)
-    if count > 2 and senders == receivers and np.triu(heard).any() != np.tril(heard).any():
+    """Its corner may name the measure."""
+    matrix = find_matrix(table, "has no header sender,receiver,loss_db, and is not a square matrix")
+    loss_db, kind = matrix_losses(matrix, options, measured_at_dbm, diagonal=False)
+    numbers = [str(node) for node in range(len(loss_db))]
+    senders, receivers, heard = matrix.rows or numbers, matrix.columns or numbers, ~np.isnan(loss_db)
+    if len(senders) > 2 and senders == receivers and np.triu(heard).any() != np.tril(heard).any():
         notes.append(f"{table.source} fills one triangle, which was taken to hold for the other too.")
         loss_db = np.where(heard, loss_db, loss_db.T)
-    origin: dict[str, Any] = {"unnamed_nodes": count, "by_number": True}
-    if above:
-        origin = {
-            "first_place": dict.fromkeys(receivers, table.source)
-            | {node: table.place(row) for node, row in row_of.items()}
-        }
+    origin: dict[str, Any] = {"unnamed_nodes": len(senders), "by_number": True}
+    if matrix.rows:
+        in_rows = {node: matrix.table.place(row) for row, node in enumerate(senders)}
+        origin = {"first_place": dict.fromkeys(receivers, table.source) | in_rows}
     rows = _as_rows(loss_db[..., None], objects(senders), objects(receivers), [EVERY_CHANNEL])
     return averaged(rows, table.source, measured_at_dbm if kind == "rssi_dbm" else None, **origin)
+
+
+def matrix_losses(matrix: Matrix, options: ReadOptions, measured_at_dbm: float, diagonal: bool) -> tuple[Floats, str]:
+    """In dB, and what the figures were. Without the `diagonal`, the cells from an id to itself are left out."""
+    kind = corner.kind if (corner := measure_of(matrix.corner)) else "loss_db"
+
+    def bad_cell(column: int, row: int, why: str) -> InputError:
+        naming = ". A matrix names its measure in the top left cell" if "_db" in why else ""
+        return matrix.bad_cell(column, row, why + naming)
+
+    columns, count = enumerate(matrix.table.columns), len(matrix.table.columns)
+    loss_db = np.column_stack(
+        [read_losses(cells, kind, marks_of(options), measured_at_dbm, partial(bad_cell, at)) for at, cells in columns]
+    )
+    if not diagonal:
+        loss_db[np.equal.outer(matrix.rows or range(count), matrix.columns or range(count))] = np.nan
+    check_losses(loss_db.ravel(), kind, lambda cell, why: bad_cell(cell % count, cell // count, why))
+    return loss_db, kind
 
 
 def read_array(array: Any, file: str | None = None) -> ReadGains:
@@ -98,66 +88,6 @@ def frame_as_matrix(frame: pd.DataFrame) -> Table | None:
     ]
     names = [cell_text(frame.index.name), *texts(objects(receivers)).to_pylist()]
     return Table(source="the DataFrame", names=names, columns=columns, rows=np.arange(len(frame)) + 1)
-
-
-def _body(table: Table) -> tuple[Table, list[str] | None, bool]:
-    """Its rows of figures, the header if it has one, and whether ids also stand beside the rows."""
-    if table.headed or not len(table):
-        return table, table.names, len(table.columns) == len(table) + 1 or _has_words(table)
-    used = np.flatnonzero(np.any([filled(column) for column in table.columns], axis=0))
-    if labelled := _under_ids(table.take(used)):
-        return *labelled, True
-    # With no ids beside them, an empty row between others is a node that nobody hears.
-    table = table.take(np.arange(used[0], used[-1] + 1) if len(used) else used)
-    if len(table) < 2:
-        return table, None, False
-    first = list(table.first_rows(1)[0])
-    if len(table) == len(first) and (_has_one_diagonal(table) or not any(map(str.isalpha, "".join(first[1:])))):
-        return table, None, False
-    return table.take(np.arange(1, len(table))), first, len(table) == len(first)
-
-
-def _under_ids(table: Table) -> tuple[Table, list[str]] | None:
-    """Below any title, a row of ids that also stand in the first column. Empty columns are left out."""
-    head = table.first_rows(HEADER_ROWS)
-    top = next((row for row, cells in enumerate(head) if sum(map(bool, cells[1:])) > 1), None)
-    if top is None:
-        return None
-    header, body = list(head[top]), table.take(np.arange(top + 1, len(table)))
-    beside = texts(body.columns[0]).to_pylist()
-    if header == [*beside, ""]:  # R leaves the corner out
-        header = ["", *beside]
-    corner, *above = header
-    ids = [node for node in above if node]
-    # Senders and receivers may be different nodes. A header alone would have a row for each of its cells.
-    apart = _has_words(body) or (
-        len(body) != len(header) and len(table) != len(header) and not _FIGURE.fullmatch(corner)
-    )
-    if len(set(ids)) < len(ids) or (2 * len(set(ids) & set(beside)) < len(ids) and not apart):
-        return None
-    # A symmetric matrix with no ids also repeats its first row in its first column.
-    figures = all(map(_FIGURE.fullmatch, ids)) and not all(map(str.isdecimal, ids))
-    if (corner or figures) and not top and len(table) == len(table.columns) and _has_one_diagonal(table):
-        return None
-    kept = [0, *(place for place, node in enumerate(above, 1) if node or filled(body.columns[place]).any())]
-    names, columns = [header[place] for place in kept], [body.columns[place] for place in kept]
-    return replace(body, names=names, columns=columns), names
-
-
-def _has_words(table: Table) -> bool:
-    """In its first column, where a figure or a placeholder would mean that no ids stand beside the rows."""
-    cells = texts(table.columns[0]).to_pylist() if table.columns else []
-    return bool(cells) and all(cell[:1].isalpha() and cell.lower() not in PLACEHOLDERS | {"inf"} for cell in cells)
-
-
-def _has_one_diagonal(table: Table) -> bool:
-    return len({table.cell(at, at) for at in range(len(table))}) == 1
-
-
-def _check_ids(table: Table, senders: list[str], receivers: list[str]) -> None:
-    for ids in (senders, receivers):
-        if repeated := [node for node, times in Counter(ids).items() if times > 1 or not node]:
-            raise InputError(f"{table.source}: the node id {quoted(repeated[0])} is repeated or empty.")
 
 
 def _as_rows(loss_db: Floats, senders: Texts, receivers: Texts, channels: list[int]) -> pd.DataFrame:
