@@ -8,7 +8,7 @@ from graphplat.model.fields import Field
 
 PAGE = Path(__file__).parents[1] / "docs" / "inputs.md"
 _TABLE = re.compile(r"^\| link column \|.*\n(?:\|.*\n)*", re.MULTILINE)
-_ALIASES_SHOWN = 2
+_ALIASES_SHOWN = 1
 
 
 def row(field: Field) -> str:
@@ -17,12 +17,13 @@ def row(field: Field) -> str:
     if field.kind is str:
         values = ", ".join(f"`{choice}`" for choice in field.choices if choice != "none") or "text"
     else:
-        values = field.range_in_words.removeprefix("a number, ").replace("a whole number ", "").removeprefix("from ")
-    return f"| {name} | {field.label.lower()} | {values} | {', '.join(list(spellings)[:_ALIASES_SHOWN])} |\n"
+        values = field.range_in_words.removeprefix("a number, ").removeprefix("from ")
+        values = "whole numbers" + ("" if field.high > 100 else f" to {field.high:g}") if field.kind is int else values
+    return f"| {name} | {values} | {', '.join(list(spellings)[:_ALIASES_SHOWN])} |\n"
 
 
 def page() -> str:
-    table = "| link column | what | values | also called |\n|---|---|---|---|\n" + "".join(map(row, LINK_FIELDS.values()))
+    table = "| link column | values | also called |\n|---|---|---|\n" + "".join(map(row, LINK_FIELDS.values()))
     return _TABLE.sub(lambda _: table, PAGE.read_text(encoding="utf-8"), count=1)
 
 

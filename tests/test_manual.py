@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -93,3 +94,8 @@ def test_the_simulation_page():
         if language == "python":
             exec(text, names)
     assert names["replay"].failed > 0
+
+
+def test_the_table_of_columns_is_that_of_the_declarations():
+    script = runpy.run_path(str(ROOT / "scripts" / "write_column_reference.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "Run scripts/write_column_reference.py."

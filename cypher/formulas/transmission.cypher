@@ -10,7 +10,10 @@ END] AS measurements
 WITH *, {
   link: link.id,
   power_dbm: CASE WHEN abs(sent.power_dbm) < Infinity THEN sent.power_dbm ELSE -Infinity END,
-  sender_id: sender.id, receiver_id: receiver.id, distances: sender.distances, receiver_row: receiver.graphplat_row,
+  // Gains by link know each end by its link.
+  sender_id: CASE WHEN radio.graphplat_by_link THEN link.id ELSE sender.id END,
+  receiver_id: CASE WHEN radio.graphplat_by_link THEN link.id ELSE receiver.id END,
+  distances: sender.distances, receiver_row: receiver.graphplat_row,
   // Terrain lifts the antennas, and gives each a column or a row in a table of paths.
   terrain: sent.graphplat_terrain,
   sender: point({x: coalesce(sent.graphplat_terrain[2], link.graphplat_sender_x, sender.x),

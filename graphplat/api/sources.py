@@ -30,8 +30,8 @@ from graphplat.model.plan import Plan
 from graphplat.model.radio import OPTIONS, SETTINGS, Radio
 
 
-def read_network(source: Source, **keywords: Unpack[ReadKeywords]) -> Network:
-    """Read a path, a DataFrame or a NetworkX graph. Skipped records are counted in a warning."""
+def read_network(source: Source = None, **keywords: Unpack[ReadKeywords]) -> Network:
+    """Read a path, a DataFrame or a NetworkX graph. `link_gains` need none. A warning counts the skipped records."""
     return announced(read_source(source, keywords))
 
 
@@ -69,7 +69,7 @@ def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     loaded = _read(
         source, reading, radio_changes(reading), {**keywords, "measured_at_dbm": reading.get("measured_at_dbm")}
     )
-    if "gains" in reading and loaded.network.space.has_distances:
+    if reading.keys() & {"gains", "link_gains"} and loaded.network.space.has_distances:
         return replace(loaded, network=loaded.network.with_radio(gains=None))
     return loaded
 

@@ -63,7 +63,7 @@ class Subject:
     @classmethod
     def _of_file(cls, repository: Repository, file: Source, keywords: Mapping[str, Any], replace: bool) -> Subject:
         """A network of the same content is reused with its own radio, as if it had been given by name."""
-        name, own_gains = stem(file), keywords.get("gains") is None
+        name, own_gains = stem(file), keywords.get("gains") is None and keywords.get("link_gains") is None
         try:
             loaded = read_first(file, keywords)
             load = Load(loaded, name, file_name(file))

@@ -36,6 +36,8 @@ def _of_path_loss(network: Network) -> Iterator[str]:
 def _of_measured_gains(network: Network) -> Iterator[str]:
     gains, nodes = network.radio.gains, network.node_count
     assert gains is not None
+    if gains.by_link:
+        return
     measured = set(zip(gains.sender, gains.receiver, strict=True))
     either_way = measured | {pair[::-1] for pair in measured}
     if network.radio.unmeasured_loss_db is None:

@@ -1,4 +1,4 @@
-"""Losses that were measured between nodes, or computed by another program."""
+"""Losses that were measured between nodes or links, or computed by another program."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import numpy as np
 from graphplat.model.arrays import Floats, Ints, Texts
 
 EVERY_CHANNEL = -1
+_NO_COUPLING_DB = 10_000.0  # a gain of exactly 0, in a figure that any format can hold
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -24,6 +25,8 @@ class MeasuredGains:
     channel: Ints  # its number, or EVERY_CHANNEL for a row that holds wherever the pair has no other
     loss_db: Floats  # the whole loss, antennas included
     measured_at_dbm: float | None = None  # the power behind the losses, where they came from RSSI
+    # The ids are of links: each row is from the sender of one to the receiver of another, and no other pair couples.
+    by_link: bool = False
 
     def __len__(self) -> int:
         return len(self.loss_db)
@@ -32,7 +35,7 @@ class MeasuredGains:
         return f"<MeasuredGains {self.name}: {len(self):,} rows>"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, MeasuredGains) and self.digest == other.digest
+        return isinstance(other, MeasuredGains) and (self.digest, self.by_link) == (other.digest, other.by_link)
 
     def __hash__(self) -> int:
         return hash(self.digest)
@@ -45,7 +48,7 @@ class MeasuredGains:
     @cached_property
     def highest_loss_db(self) -> float:
         """That of a pair that was not measured, unless the radio gives another."""
-        return float(self.loss_db.max(initial=0.0))
+        return _NO_COUPLING_DB if self.by_link else float(self.loss_db.max(initial=0.0))
 
     @cached_property
     def digest(self) -> str:
@@ -54,7 +57,7 @@ class MeasuredGains:
 
     def to_dict(self) -> dict[str, Any]:
         columns = {name: getattr(self, name) for name in _COLUMNS}
-        return {"name": self.name, **columns, "measured_at_dbm": self.measured_at_dbm}
+        return {"name": self.name, **columns, "measured_at_dbm": self.measured_at_dbm, "by_link": self.by_link}
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> MeasuredGains:

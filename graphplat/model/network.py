@@ -199,7 +199,8 @@ class Network:
     @property
     def models_unmeasured(self) -> bool:
         """Whether the model, and not one figure, gives the pairs that measured gains leave out."""
-        return self.radio.propagation != POWER_LAW and self.space.has_distances
+        by_link = self.radio.gains is not None and self.radio.gains.by_link
+        return self.radio.propagation != POWER_LAW and self.space.has_distances and not by_link
 
     @property
     def isotropic(self) -> bool:
@@ -403,7 +404,7 @@ def numbered(prefix: str, count: int) -> Texts:
 
 def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
     """Where each distinct row first stands, and for every row which of them it is, in order of first appearance."""
-    label = rows[:, 0]
+    label: Any = rows[:, 0]
     for axis in rows.T[1:]:  # hashing a pair of numbers as one is several times faster than sorting
         label = pd.factorize(label + 1j * axis)[0]
     return np.flatnonzero(np.diff(np.maximum.accumulate(label), prepend=-1)), label

@@ -458,6 +458,11 @@ class Radio:
         return self.max_power_dbm is not None and (self.noise_dbm is not None or self.min_power_dbm is not None)
 
     @property
+    def node_gains(self) -> MeasuredGains | None:
+        """The measured gains, if they are between nodes."""
+        return None if self.gains is None or self.gains.by_link else self.gains
+
+    @property
     def margin(self) -> float:
         return from_db(self.margin_db)
 
@@ -474,7 +479,7 @@ class Radio:
 
 
 SETTINGS = {each.name: Field(name=each.name, **each.metadata) for each in fields(Radio) if each.metadata}
-# What a user can give: the settings, and two ways to say something about them.
+# What a user can give: the settings, and other ways to say something about them.
 OPTIONS = SETTINGS | {
     "beta_db": Field(
         name="beta_db", unit="dB", low=-100, high=100, label="Threshold", help="--beta, in dB.", group=MODEL

@@ -34,7 +34,8 @@ def find_matrix(table: Table, problem: str = "is not a square matrix") -> Matrix
     above: list[str] | None = table.names
     if not table.headed:
         table, above = _below_header(table)
-    first, last = (texts(table.columns[at]).to_pylist() if table.columns else [] for at in (0, -1))
+    first: list[str] = texts(table.columns[0]).to_pylist() if table.columns else []
+    last: list[str] = texts(table.columns[-1]).to_pylist() if table.columns else []
     if above and len(above) > len(table) and set(above).issuperset(last) and not set(above).issuperset(first):
         table, above = replace(table, columns=table.columns[::-1]), above[::-1]
         first = last

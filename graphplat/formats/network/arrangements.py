@@ -23,10 +23,11 @@ from graphplat.formats.columns.chooser import Chooser, Match
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.headers import with_header
-from graphplat.formats.columns.vocabulary import AXES
+from graphplat.formats.columns.vocabulary import AXES, ENDS
 from graphplat.formats.network.end_rows import paired_rows
 from graphplat.formats.network.links import SENDER_PLACES, LinkSearch, NoEnds, link_fields, link_flags
 from graphplat.formats.network.nested_links import nested_links
+from graphplat.model.network import numbered
 
 _LINE_START = (
     r"(?is)(srid=\d+;\s*)?(geometrycollection.*)?((multi)?(linestring|curve)|compoundcurve).*"
@@ -56,6 +57,9 @@ def find_links(table: Table, search: LinkSearch, notes: list[str]) -> Links:
     try:
         return Links(link_fields(table, search, notes))
     except NoEnds:
+        if search.own_nodes:
+            ends = {end: numbered(end[0], len(table)) for end in ENDS}
+            return Links(link_fields(table.with_columns(ends), search, notes))
         if search.placed and (lines := _geometry_column(table, search, by_name=False)):
             return _from_geometry(table, lines, search, notes)
         if nested := nested_links(table, options, notes):

@@ -49,7 +49,7 @@ def read_distances(table: Table, node_ids: Sequence[str], options: ReadOptions, 
         raise InputError(f"{table.source}: node {quoted(above[min(rowless)])} has a column but no row.")
     marks = Marks.given(options.decimal) if options.decimal else Marks.shown_by(table.columns)
     bare = units.METRES.get(unit_of(matrix.corner) or squashed(matrix.corner), units.same)
-    matrix_m = np.empty((len(table), len(table)))
+    matrix_m: Floats = np.empty((len(table), len(table)))
     for node, place in enumerate(places):
         values, unread = read_numbers(table.columns[place], marks, units.METRES, bare)
         unread.pop(node, None)  # a dash on the diagonal

@@ -53,7 +53,7 @@ class LinkSearch:
     placed: bool  # if not, positions are not looked for
     by_order: bool = False  # any two positions may be the ends
     known: KnownIds | None = None
-    needs_ends: bool = True
+    own_nodes: bool = False  # links with no ends each get two nodes
 
 
 def link_flags(table: Table | None, options: ReadOptions) -> dict[str, Given]:
@@ -79,7 +79,7 @@ def link_flags(table: Table | None, options: ReadOptions) -> dict[str, Given]:
     return flags
 
 
-def _node_flags(table: Table | None, options: ReadOptions) -> dict[str, Given]:
+def node_flags(table: Table | None, options: ReadOptions) -> dict[str, Given]:
     def is_here(field: str, name: str) -> bool:
         if field not in (*OF_RADIOS, *_HEIGHTS):
             return field in OF_NODES
@@ -110,7 +110,7 @@ def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
             chooser.chosen[RECORD_COLUMN] = Match(0, place)
     fields = with_axes(Fields.of(chooser, options))
     placed = all(has_positions(fields, f"{end}_") for end in ENDS)
-    if search.needs_ends and not placed and not all(end in fields for end in ENDS):
+    if not placed and not all(end in fields for end in ENDS):
         try:
             refuse_unread(fields, unread_axes)
         except InputError as error:
@@ -144,8 +144,8 @@ def _no_ends(chooser: Chooser, placed: bool) -> InputError:
 
 def node_fields(table: Table, options: ReadOptions, placed: bool, ends: TextColumn | None, notes: list[str]) -> Fields:
     """`ends` are the ids by which the links name nodes, if they do."""
-    table = with_header(table, [given.name for given in _node_flags(None, options).values()], notes)
-    chooser = Chooser(table, _node_flags(table, options), notes)
+    table = with_header(table, [given.name for given in node_flags(None, options).values()], notes)
+    chooser = Chooser(table, node_flags(table, options), notes)
     if placed:
         chooser.choose_place(prefer_xy=bool(table.crs_beside(options.crs)))
         if not chooser.chosen.keys().isdisjoint((*AXES, *_HEIGHTS, "position")):

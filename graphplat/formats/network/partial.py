@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,28 @@ import pandas as pd
 from graphplat import progress
 from graphplat.errors import InputError
 from graphplat.formats.cells.documents import find_table, read_document
-from graphplat.formats.cells.table import PROPERTY_PREFIX
-from graphplat.formats.cells.values import filled
+from graphplat.formats.cells.table import PROPERTY_PREFIX, Table
+from graphplat.formats.cells.units import DEGREES, METRES
+from graphplat.formats.cells.values import filled, objects
+from graphplat.formats.columns.axes import with_axes
+from graphplat.formats.columns.chooser import Chooser, Match
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import refuse_unknown_fields
 from graphplat.formats.columns.headers import with_header
+from graphplat.formats.columns.heights import choose_end_heights, choose_height
 from graphplat.formats.columns.properties import read_properties
-from graphplat.formats.columns.vocabulary import ENDS, NETWORK
+from graphplat.formats.columns.unread import refuse_unread
+from graphplat.formats.columns.vocabulary import AXES, ENDS, NETWORK, NODE_PREFIXES, side_of
 from graphplat.formats.network.doubts import with_stated_system
 from graphplat.formats.network.end_heights import SEA, read_heights
 from graphplat.formats.network.link_values import read_stated, with_link_id
-from graphplat.formats.network.links import LinkSearch, link_fields, node_fields
+from graphplat.formats.network.links import link_flags, node_flags, unread_axes
 from graphplat.formats.network.positions import HALF, has_positions, read_positions
 from graphplat.formats.network.tables import NetworkTables
 from graphplat.formats.radios.equipment import REVERSE
 from graphplat.formats.reading import ReadOptions, Source
+
+_PARTNERS = {"x": "y", "y": "x", "lat": "lon", "lon": "lat"}
 
 
 def read_changes(source: Source, options: ReadOptions, role: str = "links") -> pd.DataFrame:
@@ -33,17 +41,20 @@ def read_changes(source: Source, options: ReadOptions, role: str = "links") -> p
     refuse_unknown_fields(options.columns, NETWORK)
     document = read_document(source, options, notes)
     table = find_table(document, role, options.sheet, lambda _: True)
+    table = with_header(table, ["id", *map(str, options.columns.values())], notes)
+    fields = with_stated_system(_bind(table, options, role, notes))
     if role == "nodes":
-        fields = with_stated_system(node_fields(table, options, True, None, notes))
         key, columns = "node_id", _of_node(fields, None)
     else:
-        table = with_header(table, ["id", *map(str, options.columns.values())], notes)
-        fields = with_stated_system(link_fields(table, LinkSearch(options, placed=True, needs_ends=False), notes))
         stated = read_stated(NetworkTables(document, with_link_id(fields), [], None), ideal=False, partial=True)
         key, fields = "id", stated.links
         columns = {end: fields.names(end) for end in ENDS if end in fields}
         columns |= {name: values for name, values in stated.columns.items() if REVERSE not in name}
-        columns |= _of_node(fields, "sender") | _of_node(fields, "receiver")
+        for end in ENDS:
+            columns |= _of_node(fields, end)
+            columns |= {NODE_PREFIXES[end] + name: values for name, values in read_properties(fields, end).items()}
+    refuse_unread(fields, lambda meaning, _: [meaning.field] if meaning.field in AXES and role == "nodes" else [])
+    refuse_unread(fields, unread_axes)
     if key not in fields:
         raise InputError(f"{table.source} needs a column id, to tell which {role} it changes.")
     fields.refuse_empty(~filled(fields.text(key)), key)
@@ -53,6 +64,39 @@ def read_changes(source: Source, options: ReadOptions, role: str = "links") -> p
         progress.warn(note)
     columns = {"id": fields.text(key).to_numpy(zero_copy_only=False), **columns}
     return pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
+
+
+def _bind(table: Table, options: ReadOptions, role: str, notes: list[str]) -> Fields:
+    """Each end and each axis by itself. An axis that lacks its partner gets an empty one."""
+    chooser = Chooser(table, (node_flags if role == "nodes" else link_flags)(table, options), notes)
+    # "rx" is an end, unless there is a y.
+    names = (
+        [*AXES, "position", "node"] if chooser.ends_of("y") or "tx" not in chooser.ends_of("node") else ["node", *AXES]
+    )
+    for name in (*names, "antennas", "channels", "height_above"):
+        if role == "nodes":
+            chooser.choose(name)
+            continue
+        words = chooser.ends_of(name)
+        for side, end in enumerate(ENDS):
+            found = {one for word in words if side_of(word, words) == side for one in chooser.candidates(name, word)}
+            chooser.settle(end if name == "node" else f"{end}_{name}", sorted(found))
+    if role == "nodes":
+        choose_height(chooser)
+        chooser.choose_node_id(None)
+    else:
+        choose_end_heights(chooser)
+    fields = with_axes(Fields.of(chooser, options))
+    lone = (
+        field[: -len(axis)] + other
+        for field in fields.chosen
+        for axis, other in _PARTNERS.items()
+        if field.endswith(axis)
+    )
+    empty = dict.fromkeys(set(lone) - fields.chosen.keys(), Match(0, len(fields.table.names)))
+    return replace(
+        fields, table=fields.table.with_columns({"": objects([None] * len(table))}), chosen=fields.chosen | empty
+    )
 
 
 def _of_node(fields: Fields, end: str | None) -> dict[str, Any]:
@@ -65,8 +109,13 @@ def _of_node(fields: Fields, end: str | None) -> dict[str, Any]:
     heights, height = read_heights(fields, end, on_earth=False), f"{prefix}height"
     if has_positions(fields, prefix):
         values, heights, flaw, on_earth = read_positions(fields, end)
-        if (flaw == HALF).any():
-            raise fields.table.error(int((flaw == HALF).argmax()), "it has half a position.")
+        if (half := flaw == HALF).any():
+            if fields.crs and on_earth:
+                raise fields.table.error(int(half.argmax()), f"half a position cannot be taken out of {fields.crs}.")
+            axes = {"lon": "EW", "lat": "NS"} if on_earth else {"x": "", "y": ""}
+            measures = DEGREES if on_earth else METRES
+            cells = [fields.read(prefix + axis, measures, hemispheres=sides).values for axis, sides in axes.items()]
+            values[half] = np.column_stack(cells)[half]
         names = (
             [prefix + axis for axis in ("lon", "lat", "height")] if on_earth else [prefix[:1] + one for one in "xyz"]
         )

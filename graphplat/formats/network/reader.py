@@ -28,7 +28,8 @@ from graphplat.formats.network.reverses import with_reverses
 from graphplat.formats.network.skips import reasons_of_ends, reasons_of_records, refuse_losses, skipped_records
 from graphplat.formats.network.tables import NetworkTables, find_network_tables
 from graphplat.formats.radios.equipment import DECLARED, REVERSE
-from graphplat.formats.radios.gains.losses import for_nodes
+from graphplat.formats.radios.gains.losses import for_network
+from graphplat.formats.radios.gains.reader import links_of, read_link_gains
 from graphplat.formats.radios.gains.traces import trace_network
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
 from graphplat.model.arrays import Flags, Ints, Texts
@@ -56,13 +57,17 @@ def read_network(
     refuse_unknown_fields(options.columns, NETWORK)  # now, or no sheet would seem to fit
     with progress.stage("Reading the network"):
         notes: list[str] = []
-        document = read_document(source, options, notes)
-        if document.traced_channels is not None:
+        document = None if source is None or isinstance(source, np.ndarray) else read_document(source, options, notes)
+        if document is None or document.arrays:  # a matrix alone is the gains between its own links
+            if source is not None:
+                radio = radio.changed(gains=read_link_gains(document or source, options))
+            document = links_of(radio.gains)
+        elif document.traced_channels is not None:
             document, gains = trace_network(document, options, keywords.get("measured_at_dbm"), notes)
             radio = radio.changed(gains=radio.gains or gains)
         elif options.min_rssi_dbm is not None:
             raise InputError(f"--min-rssi-dbm picks the links of a k7 trace, and {document.source} is none.")
-        tables = find_network_tables(document, options, radio.gains is not None, notes)
+        tables = find_network_tables(document, options, radio.gains, notes)
         nodes = [(with_stated_system(fields), owner) for fields, owner in tables.nodes]
         tables = replace(tables, links=with_stated_system(tables.links), nodes=nodes)
         return _load(tables, radio, {**radio.keywords, **keywords}, notes)
@@ -115,8 +120,8 @@ def _load(tables: NetworkTables, radio: Radio, settings: Mapping[str, Any], note
         backward = {name.removeprefix(REVERSE): one[kept] for name, one in stated.columns.items() if REVERSE in name}
         network = with_reverses(network, backward, notes)
     if radio.gains is not None:
-        left_out = records[list(ENDS)].to_numpy().ravel()
-        network = network.with_radio(gains=for_nodes(radio.gains, network.node_ids, left_out))
+        left_out = records[["id"] if radio.gains.by_link else list(ENDS)].to_numpy().ravel()
+        network = network.with_radio(gains=for_network(radio.gains, network, left_out))
     return Loaded(network, skipped, records, _columns_read(stated), tuple(dict.fromkeys(notes)))
 
 

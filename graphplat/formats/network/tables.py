@@ -29,6 +29,7 @@ from graphplat.formats.network.references import (
     with_resolved_ends,
 )
 from graphplat.formats.reading import ReadOptions
+from graphplat.model.measurements import MeasuredGains
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +44,22 @@ class NetworkTables:
         return has_positions(self.links, "sender_") or any(has_positions(fields) for fields, _ in self.nodes)
 
 
-def find_network_tables(document: Document, options: ReadOptions, measured: bool, notes: list[str]) -> NetworkTables:
-    """Where gains are `measured`, the nodes need no positions."""
+def find_network_tables(
+    document: Document, options: ReadOptions, gains: MeasuredGains | None, notes: list[str]
+) -> NetworkTables:
+    """With measured `gains` the nodes need no positions, and with gains by link the links need no ends."""
     listed = None if options.nodes is None else read_document(options.nodes, options, notes)
     matrix = table_named(document, "distances")
     if options.distances is not None:
         matrix = find_table(
             read_document(options.distances, options, notes), "distances", None, lambda _: True, by_flag=False
         )
-    link_table, links = _links(document, listed, LinkSearch(options, placed=matrix is None), notes)
+    link_table, links = _links(
+        document,
+        listed,
+        LinkSearch(options, placed=matrix is None, own_nodes=gains is not None and gains.by_link),
+        notes,
+    )
     tables = {name: table for name, table in document.tables.items() if table is not link_table}
     if links.nodes is not None:
         tables = {"nodes": links.nodes, **tables}
@@ -71,7 +79,7 @@ def find_network_tables(document: Document, options: ReadOptions, measured: bool
     if matrix is not None:
         order = nodes[0][0].text("node_id").to_pylist() if nodes else []
         return replace(found, distances=read_distances(matrix, order, options, notes))
-    if not found.has_positions and not measured:
+    if not found.has_positions and gains is None:
         raise _no_positions(found)
     return found
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphplat import progress
-from graphplat.formats.radios.gains.losses import for_nodes, measured_at
+from graphplat.formats.radios.gains.losses import for_network, measured_at
 from graphplat.formats.terrain import with_terrain
 from graphplat.model.network import Network
 from graphplat.model.radio import POWER_LAW, SETTINGS, Radio
@@ -23,7 +23,7 @@ def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: b
     if (power_dbm := settings.pop("measured_at_dbm", None)) is not None:
         settings["gains"] = measured_at(settings.get("gains", network.radio.gains), power_dbm)
     if settings.get("gains") is not None:
-        settings["gains"] = for_nodes(settings["gains"], network.node_ids)
+        settings["gains"] = for_network(settings["gains"], network)
     changed = with_terrain(network.with_radio(**settings))
     for note in idle_settings(changed.radio, settings):
         progress.warn(note)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import IO
 
+import numpy as np
 import pandas as pd
 
 from graphplat.formats.writers.tables import write_csv
@@ -20,7 +21,7 @@ def radio_flags(radio: Radio, files: Mapping[str, object]) -> list[str]:
     """The settings that were given. `files` has the paths of those that were written out."""
     flags = []
     for name, value in radio.keywords.items():
-        flag = SETTINGS[name].flag
+        flag = "--link-gains" if getattr(value, "by_link", False) else SETTINGS[name].flag
         if isinstance(value, bool):
             flags.append(flag if value else f"--no-{flag[2:]}")
         else:
@@ -35,7 +36,12 @@ def setting_file(value: object) -> tuple[str, Callable[[IO[str]], None]] | None:
     """For a setting that came from a file: the end of a name for it, and what writes it."""
     if isinstance(value, PatternFile):
         return ".pattern.msi", partial(_write_msi, patterns=value)
-    if isinstance(value, MeasuredGains):
+    if isinstance(value, MeasuredGains) and value.by_link:
+        ids = pd.unique(np.r_[value.sender, value.receiver])
+        matrix = pd.Series(value.loss_db, [value.sender, value.receiver]).unstack().reindex(index=ids, columns=ids)
+        name, table = "losses", matrix.fillna(np.inf)
+        table.insert(0, "loss_db", ids, allow_duplicates=True)
+    elif isinstance(value, MeasuredGains):
         channel = pd.Series(value.channel, dtype="Int64").mask(value.channel == EVERY_CHANNEL)
         name, columns = "losses", {"sender": value.sender, "receiver": value.receiver, "channel": channel}
         table = pd.DataFrame(columns | {"loss_db": value.loss_db})

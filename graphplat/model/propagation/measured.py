@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from graphplat.errors import InputError, some_of
 from graphplat.model.arrays import Flags, Floats, Ints
@@ -92,6 +93,8 @@ class Hopping(Tabulated):
 
 def measured(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> Propagation:
     """A pair that was not measured interferes as its way back does, or as the model says, or at the highest loss."""
+    if gains.by_link:
+        return _between_links(network, gains, frequency_mhz)
     radio, nodes = network.radio, network.node_count
     if unknown := sorted({*gains.sender, *gains.receiver} - network.node_row.keys()):
         raise InputError(f"{gains.name} measures nodes that the network does not have: {some_of(unknown)}.")
@@ -131,6 +134,32 @@ def measured(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> P
     )
     table = Tabulated(form, radio.alpha)
     return Hopping(table) if radio.hopping and not table.channels_alike else table
+
+
+def _between_links(network: Network, gains: MeasuredGains, frequency_mhz: Floats) -> Propagation:
+    """Each link is a row and a column of its own. A part of a network leaves out the rows of the other links."""
+    radio, links = network.radio, np.arange(network.link_count)
+    if radio.hopping:
+        raise InputError("--hopping needs --gains between nodes, since acknowledgements run the other way.")
+    source, victim = map(pd.Index(network.link_ids).get_indexer, (gains.sender, gains.receiver))
+    rows = np.flatnonzero((source >= 0) & (victim >= 0))
+    rows = rows[np.argsort(source[rows] * len(links) + victim[rows])]
+    source, victim, loss_db = source[rows], victim[rows], gains.loss_db[rows]
+    own_db = np.full((len(links), 1), np.nan)
+    own_db[source[source == victim], 0] = loss_db[source == victim]
+    missing_db = gains.highest_loss_db if radio.unmeasured_loss_db is None else radio.unmeasured_loss_db
+    form = TableForm(
+        sender=links,
+        receiver=links.copy(),
+        first=np.searchsorted(source, np.arange(len(links) + 1)),
+        column=victim,
+        gain=from_db(radio.ref_loss_db - np.r_[loss_db, missing_db])[:, None].copy(),
+        own=_own_gain(network, own_db, own_db, None, frequency_mhz),
+        scale=np.empty((0, 0)),
+        highest=True,
+        model=bands_alone(network, frequency_mhz),
+    )
+    return Tabulated(form, radio.alpha)
 
 
 def _own_gain(

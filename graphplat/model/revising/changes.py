@@ -194,7 +194,7 @@ class _Sites:
 
 
 def _without_nodes(radio: Radio, gone: Collection[str]) -> Radio:
-    if (gains := radio.gains) is None or not gone:
+    if (gains := radio.node_gains) is None or not gone:
         return radio
     kept = ~(_among(gains.sender, gone) | _among(gains.receiver, gone))
     rows = {name: getattr(gains, name)[kept] for name in ("sender", "receiver", "channel", "loss_db")}

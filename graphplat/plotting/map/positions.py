@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -46,9 +47,16 @@ def _loss_distances_m(network: Network, landmarks: Ints) -> Floats:
     """nodes × landmarks, along the shortest chain of measured pairs, as in Isomap. A pair has its mean loss."""
     gains, nodes = network.radio.gains, network.node_count
     assert gains is not None
-    ends = np.sort([[network.node_row[node] for node in ids] for ids in (gains.sender, gains.receiver)], axis=0)
+    named, at_ends = (
+        (network.link_ids, (network.sender, network.receiver)) if gains.by_link else (network.node_ids, None)
+    )
+    rows = np.array([pd.Index(named).get_indexer(ids) for ids in (gains.sender, gains.receiver)])
+    known = (rows >= 0).all(axis=0)
+    ends = np.sort(rows if at_ends is None else [end[row] for end, row in zip(at_ends, rows, strict=True)], axis=0)[
+        :, known
+    ]
     pairs, pair = np.unique(ends[0] * nodes + ends[1], return_inverse=True)
-    loss_db = np.bincount(pair, gains.loss_db) / np.bincount(pair)
+    loss_db = np.bincount(pair, gains.loss_db[known]) / np.bincount(pair)
     hop_m = _NOMINAL_HOP_M * 10 ** ((loss_db - np.median(loss_db)) / _DECADE_DB)
     return dijkstra(coo_array((hop_m, np.divmod(pairs, nodes)), (nodes, nodes)), False, landmarks).T
 

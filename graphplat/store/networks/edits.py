@@ -80,7 +80,7 @@ def edited_network(connection: Connection, info: NetworkInfo, graph: Graph, befo
         _refuse_moves_in_metres(records.nodes, node_rows, before)
     records = replace(records, links=_as_stated(records.links, _rows_before(graph, link_rows, before), before))
     radio = before.radio
-    if (old := radio.gains) is not None and (gains := measured_gains(graph, old.name, old.measured_at_dbm)) != old:
+    if (old := radio.node_gains) is not None and (gains := measured_gains(graph, old.name, old.measured_at_dbm)) != old:
         radio = radio.changed(gains=gains)
     return with_changes(network_of(records, radio, info.name), settings)
 

@@ -54,8 +54,8 @@ def network_graph(network: Network, edges: Edges | None) -> tuple[list[Vertices]
         Relationships("TO", links.ends(), nodes.ends(network.receiver), _dedicated(network, 1)),
         *couplings,
     ]
-    if network.radio.gains is not None:
-        relationships.append(hears(network, network.radio.gains, nodes))
+    if network.radio.node_gains is not None:
+        relationships.append(hears(network, network.radio.node_gains, nodes))
     if len(virtual.link):
         owner = np.repeat(np.arange(network.node_count), antennas)
         before = np.cumsum(antennas) - antennas - 1
@@ -102,7 +102,7 @@ def _tiles(network: Network, edges: Edges | None, virtual: VirtualLinks, antenna
     node_cost = 1 + 2 * antennas
     if network.space.matrix_m is not None:
         node_cost = node_cost + network.node_count // _DISTANCES_PER_VERTEX
-    if (gains := network.radio.gains) is not None:
+    if (gains := network.radio.node_gains) is not None:
         node_cost = node_cost + np.bincount(measured_nodes(network, gains.receiver), minlength=network.node_count)
     link_cost = 4 + 4 * np.bincount(virtual.link, minlength=network.link_count) + couplings_per_link(network)
     if edges is not None:

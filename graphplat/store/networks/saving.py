@@ -145,7 +145,7 @@ def draft_network(
         "created": catalogue.now(),
         "version": __version__,
         "graphplat_columns": json.dumps(other_columns(network)),
-        "graphplat_losses": len(network.radio.gains or ()),
+        "graphplat_losses": len(network.radio.node_gains or ()),
         "graphplat_edge_sums": edge_sums(relationships),
         **history,
     }

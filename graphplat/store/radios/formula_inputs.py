@@ -135,6 +135,8 @@ def _measurements(
 
     own_db = network.stated.filled("extra_loss_db", 0.0) + rain_loss_db(network, model.links[:, FREQUENCY_MHZ])
     senders, receivers = (network.node_ids[end[links]] for end in (network.sender, network.receiver))
+    if gains.by_link:
+        senders = receivers = network.link_ids[links]
     measured = set(zip(gains.sender, gains.receiver, strict=True))
     is_listed = np.array([pair in measured for pair in zip(senders, receivers, strict=True)], dtype=bool)
     radio: dict[str, Any] = {"graphplat_model": "measured"}
@@ -142,7 +144,10 @@ def _measurements(
         radio["graphplat_highest_loss_db"] = gains.highest_loss_db
     unmeasured_gain = np.where(is_listed, 0.0, propagation.visited(0)[0][0].own_gain(links))
     sent = {"graphplat_own": np.c_[own_db[links], unmeasured_gain]}
-    if gains != stored_gains:
+    if gains.by_link:  # which has no way back
+        radio |= {**gains_as_lists(gains), "graphplat_by_link": True}
+        sent["graphplat_heard"] = np.c_[rows_in_lists(gains, receivers), np.zeros((len(links), 2), dtype=np.int64)]
+    elif gains != stored_gains:
         radio |= gains_as_lists(gains)
         sent["graphplat_heard"] = np.c_[rows_in_lists(gains, receivers), rows_in_lists(gains, senders)]
     return FormulaInputs(radio, sent)

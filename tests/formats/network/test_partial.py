@@ -24,5 +24,9 @@ def test_changes_need_only_an_id_and_keep_their_gaps():
         "lon": [11],
         "lat": [57],
     }
+    lone = changes("id,to,rx,ry,sender_antennas,sender_node.owner\nab,c,3,,2,me\n").iloc[0].to_dict()
+    assert lone == {"id": "ab", "receiver": "c", "sender_antennas": 2, "sender_node.owner": "me", "rx": 3, "ry": None}
+    assert changes("id,x,height\nhub,4,9\n", "nodes").iloc[0].to_dict() == {"id": "hub", "x": 4, "y": None, "z": 9}
+    assert changes("id,height\nhub,9\n", "nodes").iloc[0].to_dict() == {"id": "hub", "height": 9}
     with pytest.raises(InputError, match="needs a column id"):
         changes("from,to,weight\na,b,2\n")

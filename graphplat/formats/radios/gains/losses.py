@@ -9,14 +9,15 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from graphplat.errors import InputError, counted
+from graphplat.errors import InputError, counted, unknown_name
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.units import UNITS
 from graphplat.formats.cells.values import PLACEHOLDERS, SPREADSHEET_ERRORS, Column, among, objects, texts
 from graphplat.formats.reading import ReadOptions
-from graphplat.model.arrays import Floats, Texts
+from graphplat.model.arrays import Floats
 from graphplat.model.measurements import MeasuredGains
+from graphplat.model.network import Network
 from graphplat.model.radio import MOST_CHANNELS
 
 KINDS = ("loss_db", "gain_db", "rssi_dbm")
@@ -105,15 +106,16 @@ def measured_at(gains: MeasuredGains | None, power_dbm: float) -> MeasuredGains:
     return replace(gains, loss_db=loss_db, measured_at_dbm=power_dbm)
 
 
-def for_nodes(gains: MeasuredGains, node_ids: Texts, left_out: Iterable[str] = ()) -> MeasuredGains:
-    """Gains that were just read, checked against the nodes of their network. Skipped records name those `left_out`."""
+def for_network(gains: MeasuredGains, network: Network, left_out: Iterable[str] = ()) -> MeasuredGains:
+    """Gains that were just read, checked against the ids of their network. Skipped records name those `left_out`."""
     if not isinstance(gains, ReadGains):
         return gains
     values = {name: getattr(gains, name) for name in MeasuredGains.__annotations__}
+    node_ids, kind = (network.link_ids, "link") if gains.by_link else (network.node_ids, "node")
     if gains.unnamed_nodes:
         if gains.unnamed_nodes != len(node_ids):
-            sizes = f"has {counted(gains.unnamed_nodes, 'row')}, and the network {counted(len(node_ids), 'node')}"
-            raise InputError(f"{gains.name} names no nodes, so it needs a row for each in their order. It {sizes}.")
+            sizes = f"has {counted(gains.unnamed_nodes, 'row')}, and the network {counted(len(node_ids), kind)}"
+            raise InputError(f"{gains.name} names no {kind}s, so it needs a row for each in their order. It {sizes}.")
         order = node_ids
         if gains.by_number and all(node.isdecimal() for node in node_ids):
             order = objects(sorted(node_ids, key=int))
@@ -124,6 +126,8 @@ def for_nodes(gains: MeasuredGains, node_ids: Texts, left_out: Iterable[str] = (
         values |= {name: values[name][kept] for name in ("sender", "receiver", "channel", "loss_db")}
         known |= gone
     if unknown := [node for node in gains.first_place if node not in known]:
+        if gains.by_link:
+            raise InputError(f"{gains.first_place[unknown[0]]}: {unknown_name('link', unknown[0], node_ids)}")
         raise InputError(
             f"{gains.first_place[unknown[0]]}: no link knows the node {quoted(unknown[0])}. "
             f"Measured nodes that the network does not have: {len(unknown):,}. If they are idle, list them in --nodes."

@@ -1,4 +1,4 @@
-"""A node-by-node matrix of losses, with a row for each sender and a column for each receiver."""
+"""A matrix of losses between nodes or links, with a row for each sender and a column for each receiver."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import Table
-from graphplat.formats.cells.values import cell_text, objects, texts
+from graphplat.formats.cells.values import cell_text, matching, objects, texts
 from graphplat.formats.columns.matrix import Matrix, find_matrix
 from graphplat.formats.radios.gains.losses import ReadGains, averaged, check_losses, marks_of, read_losses
 from graphplat.formats.radios.gains.tables import measure_of
@@ -18,26 +18,32 @@ from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats, Texts
 from graphplat.model.measurements import EVERY_CHANNEL
 
+_IS_MISSING = "is no loss. Write inf where two links do not couple"
 
-def read_matrix(table: Table, options: ReadOptions, measured_at_dbm: float, notes: list[str]) -> ReadGains:
+
+def read_matrix(
+    table: Table, options: ReadOptions, measured_at_dbm: float, notes: list[str], by_link: bool = False
+) -> ReadGains:
     """Its corner may name the measure."""
-    matrix = find_matrix(table, "has no header sender,receiver,loss_db, and is not a square matrix")
-    loss_db, kind = matrix_losses(matrix, options, measured_at_dbm, diagonal=False)
+    matrix = find_matrix(
+        table, ("" if by_link else "has no header sender,receiver,loss_db, and ") + "is not a square matrix"
+    )
+    loss_db, kind = _losses(matrix, options, measured_at_dbm, by_link)
     numbers = [str(node) for node in range(len(loss_db))]
     senders, receivers, heard = matrix.rows or numbers, matrix.columns or numbers, ~np.isnan(loss_db)
-    if len(senders) > 2 and senders == receivers and np.triu(heard).any() != np.tril(heard).any():
+    if not by_link and len(senders) > 2 and senders == receivers and np.triu(heard).any() != np.tril(heard).any():
         notes.append(f"{table.source} fills one triangle, which was taken to hold for the other too.")
         loss_db = np.where(heard, loss_db, loss_db.T)
-    origin: dict[str, Any] = {"unnamed_nodes": len(senders), "by_number": True}
+    origin: dict[str, Any] = {"unnamed_nodes": len(senders), "by_number": not by_link}
     if matrix.rows:
         in_rows = {node: matrix.table.place(row) for row, node in enumerate(senders)}
         origin = {"first_place": dict.fromkeys(receivers, table.source) | in_rows}
     rows = _as_rows(loss_db[..., None], objects(senders), objects(receivers), [EVERY_CHANNEL])
-    return averaged(rows, table.source, measured_at_dbm if kind == "rssi_dbm" else None, **origin)
+    return averaged(rows, table.source, measured_at_dbm if kind == "rssi_dbm" else None, by_link=by_link, **origin)
 
 
-def matrix_losses(matrix: Matrix, options: ReadOptions, measured_at_dbm: float, diagonal: bool) -> tuple[Floats, str]:
-    """In dB, and what the figures were. Without the `diagonal`, the cells from an id to itself are left out."""
+def _losses(matrix: Matrix, options: ReadOptions, measured_at_dbm: float, by_link: bool) -> tuple[Floats, str]:
+    """In dB, and what the figures were. A link's own signal is on the diagonal, and a node has none there."""
     kind = corner.kind if (corner := measure_of(matrix.corner)) else "loss_db"
 
     def bad_cell(column: int, row: int, why: str) -> InputError:
@@ -48,33 +54,44 @@ def matrix_losses(matrix: Matrix, options: ReadOptions, measured_at_dbm: float, 
     loss_db = np.column_stack(
         [read_losses(cells, kind, marks_of(options), measured_at_dbm, partial(bad_cell, at)) for at, cells in columns]
     )
-    if not diagonal:
+    if by_link:
+        for at, cells in enumerate(matrix.table.columns):
+            if (missing := np.isnan(loss_db[:, at]) & ~matching(texts(cells), r"(?i)[-+]?inf(inity)?")).any():
+                raise matrix.bad_cell(at, int(missing.argmax()), _IS_MISSING)
+    else:
         loss_db[np.equal.outer(matrix.rows or range(count), matrix.columns or range(count))] = np.nan
     check_losses(loss_db.ravel(), kind, lambda cell, why: bad_cell(cell % count, cell // count, why))
     return loss_db, kind
 
 
-def read_array(array: Any, file: str | None = None) -> ReadGains:
-    """Senders × receivers in the order of the network's nodes, and perhaps × channels, which count from 1."""
+def read_array(array: Any, file: str | None = None, by_link: bool = False) -> ReadGains:
+    """Senders × receivers in the order of the network's nodes or links, and perhaps × channels, which count from 1."""
+    name = "link_gains" if by_link else "gains"
     try:
         loss_db = np.ma.filled(np.ma.array(array, copy=True).astype(float, casting="same_kind"), np.nan)
     except (TypeError, ValueError):
-        raise InputError("gains takes a path, a DataFrame, or an array of losses in dB.") from None
-    if loss_db.ndim not in (2, 3) or loss_db.shape[0] != loss_db.shape[1]:
-        raise InputError(f"gains has the shape {loss_db.shape}, and not senders × receivers, or those × channels.")
-    nodes = np.arange(len(loss_db))
-    loss_db[nodes, nodes] = loss_db[loss_db == np.inf] = np.nan
+        raise InputError(f"{name} takes a path, a DataFrame, or an array of losses in dB.") from None
+    if loss_db.ndim not in ((2,) if by_link else (2, 3)) or loss_db.shape[0] != loss_db.shape[1]:
+        shapes = "links × links" if by_link else "senders × receivers, or those × channels"
+        raise InputError(f"{file or name} has the shape {loss_db.shape}, and not {shapes}.")
 
     def bad_cell(cell: int, why: str) -> InputError:
         index = ", ".join(map(str, np.unravel_index(cell, loss_db.shape)))
-        return InputError(f"gains[{index}] is {loss_db.flat[cell]:g}, which {why}.")
+        return InputError(f"{file or name}[{index}] is {loss_db.flat[cell]:g}, which {why}.")
 
+    ids = np.arange(len(loss_db))
+    if not by_link:
+        loss_db[ids, ids] = np.nan
+    elif np.isnan(loss_db).any():
+        raise bad_cell(int(np.isnan(loss_db).argmax()), _IS_MISSING)
+    loss_db[loss_db == np.inf] = np.nan
     if (loss_db < 0).any():
         raise bad_cell(int((loss_db < 0).argmax()), "is negative. An array holds losses in dB, so negate gains")
     check_losses(loss_db.ravel(), "loss_db", bad_cell)
     channels = [EVERY_CHANNEL] if loss_db.ndim == 2 else list(range(1, loss_db.shape[2] + 1))
-    rows = _as_rows(np.atleast_3d(loss_db), nodes.astype(object), nodes.astype(object), channels)
-    return averaged(rows, file or "the array of gains", None, unnamed_nodes=len(nodes), by_number=file is not None)
+    rows = _as_rows(np.atleast_3d(loss_db), ids.astype(object), ids.astype(object), channels)
+    origin = {"unnamed_nodes": len(ids), "by_number": file is not None and not by_link, "by_link": by_link}
+    return averaged(rows, file or "the array of gains", None, **origin)
 
 
 def frame_as_matrix(frame: pd.DataFrame) -> Table | None:

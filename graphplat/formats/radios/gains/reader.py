@@ -4,22 +4,27 @@ from __future__ import annotations
 
 import os
 
+import numpy as np
 import pandas as pd
 
 from graphplat import progress
+from graphplat.errors import InputError, some_of
 from graphplat.formats.cells.documents import find_table, read_document
+from graphplat.formats.cells.table import Document, Table
+from graphplat.formats.cells.values import objects
 from graphplat.formats.radios.gains.losses import ReadGains, averaged
 from graphplat.formats.radios.gains.matrices import frame_as_matrix, read_array, read_matrix
 from graphplat.formats.radios.gains.tables import lists_pairs, read_measurements
 from graphplat.formats.radios.gains.traces import trace_gains
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
 from graphplat.model.measurements import MeasuredGains
+from graphplat.model.network import numbered
 
 
 def read_gains(
     source: Source, options: ReadOptions | None = None, measured_at_dbm: float | None = None
 ) -> MeasuredGains:
-    """From a file, a DataFrame or an array. `for_nodes` then fits them to a network."""
+    """From a file, a DataFrame or an array. `for_network` then fits them to a network."""
     if isinstance(source, MeasuredGains):
         return source
     if not isinstance(source, str | os.PathLike | NamedBytes | pd.DataFrame):
@@ -32,12 +37,45 @@ def read_gains(
     return gains
 
 
+def read_link_gains(source: Source | Document, options: ReadOptions) -> MeasuredGains:
+    """A matrix with a row and a column for each link, by their ids or in their order."""
+    if isinstance(source, MeasuredGains):
+        return source
+    if isinstance(source, pd.DataFrame) and all(isinstance(axis, pd.RangeIndex) for axis in source.axes):
+        source = source.to_numpy()
+    if not isinstance(source, str | os.PathLike | NamedBytes | pd.DataFrame | Document):
+        return read_array(source, by_link=True)
+    if not isinstance(source, pd.DataFrame) or (table := frame_as_matrix(source)) is None:
+        document = source if isinstance(source, Document) else read_document(source, options, [])
+        if document.arrays:
+            return read_array(_only_matrix(document), document.source, by_link=True)
+        table = find_table(document, "gains", None, lambda _: True, by_flag=False)
+    return read_matrix(table, options, 0.0, [], by_link=True)
+
+
+def links_of(gains: MeasuredGains | None) -> Document:
+    """For gains by link that come with no table of links."""
+    if not isinstance(gains, ReadGains) or not gains.by_link:
+        raise InputError("Give a network, or link_gains.")
+    ids = objects(gains.first_place) if gains.first_place else numbered("l", gains.unnamed_nodes)
+    table = Table(source=gains.name, names=["id"], columns=[ids], rows=np.arange(len(ids)) + 1)
+    return Document(source=gains.name, tables={"": table})
+
+
+def _only_matrix(document: Document) -> np.ndarray:
+    """MATLAB saves a number as a matrix of one."""
+    square = {name: one for name, one in document.arrays.items() if one.ndim > 1 and one.shape[0] == one.shape[1] > 1}
+    if len(found := square or document.arrays) > 1:
+        raise InputError(f"{document.source} holds the arrays {some_of(found)}. Save the losses alone.")
+    return next(iter(found.values()))
+
+
 def _read(source: Source, options: ReadOptions, measured_at_dbm: float | None, notes: list[str]) -> ReadGains:
     if isinstance(source, pd.DataFrame) and (matrix := frame_as_matrix(source)) is not None:
         return read_matrix(matrix, options, measured_at_dbm or 0.0, notes)
     document = read_document(source, options, notes)
-    if len(document.arrays) == 1:
-        return read_array(next(iter(document.arrays.values())), document.source)
+    if document.arrays:
+        return read_array(_only_matrix(document), document.source)
     if document.traced_channels is not None:
         return trace_gains(document, options, measured_at_dbm, notes)
     table = find_table(document, "gains", None, lists_pairs, by_flag=False)
