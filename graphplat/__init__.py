@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from graphplat.api.experiments import solve_batch as solve_batch
     from graphplat.api.files import export as export
     from graphplat.api.files import plot as plot
+    from graphplat.api.own import can_share as can_share
+    from graphplat.api.own import gain_matrix as gain_matrix
+    from graphplat.api.own import import_plan as import_plan
     from graphplat.api.revising import adopt as adopt
     from graphplat.api.revising import update as update
     from graphplat.api.simulating import simulate as simulate
@@ -53,6 +56,7 @@ _NAMES = {
     "api.experiments": ("experiment", "solve_batch"),
     "api.files": ("export", "plot"),
     "api.revising": ("adopt", "update"),
+    "api.own": ("can_share", "gain_matrix", "import_plan"),
     "api.simulating": ("simulate",),
     "api.solving": ("fractional", "route", "schedule", "select"),
     "api.sources": ("generate", "read_network"),

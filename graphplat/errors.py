@@ -28,6 +28,12 @@ class DatabaseError(GraphplatError):
     exit_status = 3
 
 
+class StoppedError(GraphplatError):
+    """A stop came before there was any result to keep."""
+
+    exit_status = 130
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest ones that do."""
     names = list(known)

@@ -7,6 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from threading import Event
+
+from graphplat.errors import StoppedError
 
 COMPILING = "Compiling kernels (first run only)"
 
@@ -44,6 +47,7 @@ class Listener:
 _SILENT = Listener()
 _listener: ContextVar[Listener] = ContextVar("listener", default=_SILENT)
 _recorded: ContextVar[list[str] | None] = ContextVar("recorded", default=None)
+_stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 
 
 @contextmanager
@@ -74,6 +78,21 @@ def recording_warnings() -> Iterator[list[str]]:
         yield warnings
     finally:
         _recorded.reset(token)
+
+
+@contextmanager
+def abandoned_on(stop: Event) -> Iterator[None]:
+    """For work that has nothing to show before its end: once `stop` is set, the next `check_stop` in it raises."""
+    token = _stop.set(stop)
+    try:
+        yield
+    finally:
+        _stop.reset(token)
+
+
+def check_stop() -> None:
+    if (stop := _stop.get()) is not None and stop.is_set():
+        raise StoppedError("Stopped during the set-up, before there was any result.")
 
 
 def warn(message: str) -> None:

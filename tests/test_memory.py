@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+import graphplat
 from graphplat import memory
 from graphplat.errors import InputError
 
@@ -13,6 +14,21 @@ def test_a_refusal_has_the_size_and_a_way_out():
         InputError, match=r"^Much needs about 1,000,000\.0 GB of memory, and .* GB is free\. Do less\.$"
     ):
         memory.require_memory(1e15, "Much", "Do less.")
+
+
+@pytest.mark.parametrize(
+    ("work", "size"),
+    [
+        (lambda: graphplat.select(graphplat.generate(n=900), channels=1000, rates="802.11n"), "7,200,000 combinations"),
+        (lambda: graphplat.simulate(graphplat.generate(n=30_000)), "30,000 links"),
+        (lambda: graphplat.order(graphplat.generate(n=3000), gamma=1e12), "conflicts among 3,000 links"),
+        (lambda: graphplat.generate(n=10**6), "Generating 1,000,000 links"),
+    ],
+)
+def test_work_that_cannot_fit_is_refused_before_it_begins(monkeypatch, work, size):
+    monkeypatch.setattr(memory, "free_bytes", lambda: 100_000_000)
+    with pytest.raises(InputError, match=rf"{size}.* needs about .* GB of memory, and 0\.1 GB is free"):
+        work()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")

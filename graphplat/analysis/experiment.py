@@ -11,7 +11,7 @@ import pandas as pd
 
 from graphplat.analysis.generate import check_settings, generate
 from graphplat.errors import InputError, unknown_name
-from graphplat.methods.options import METHOD_POWERS, SolveOptions
+from graphplat.methods.options import METHOD_POWERS, OwnFunction, SolveOptions, function_name
 from graphplat.model.audit.verdict import AuditError
 from graphplat.model.radio import Radio
 
@@ -45,8 +45,25 @@ class Result(NamedTuple):
 COLUMNS = Trial._fields + Result._fields
 
 
+def by_name(methods: Iterable[str | OwnFunction]) -> dict[str, str | OwnFunction]:
+    """A function has its own name, marked where one of the paper's methods has it too."""
+    named: dict[str, str | OwnFunction] = {}
+    for method in methods:
+        name = function_name(method) if callable(method) else method
+        if callable(method) and name in METHOD_POWERS:
+            name += " (own)"
+        if named.setdefault(name, method) != method:
+            raise InputError(f"Two methods are called {name}. Give each function a `__name__` of its own.")
+    return named
+
+
 def trials(
-    problem: str, methods: Iterable[str] | None, n: int, lmax: Iterable[float], instances: int, seed: int
+    problem: str,
+    methods: Iterable[str | OwnFunction] | None,
+    n: int,
+    lmax: Iterable[float],
+    instances: int,
+    seed: int,
 ) -> list[Trial]:
     """In the order of the rows. Instance k has the seed `seed` + k."""
     if problem == "route":
@@ -54,17 +71,17 @@ def trials(
     if problem not in ITERATIONS:
         raise unknown_name("problem", problem, ITERATIONS)
     applicable = [method for method in METHODS if problem == "select" or method != "weight-classes"]
-    methods, lengths = list(dict.fromkeys(applicable if methods is None else methods)), list(dict.fromkeys(lmax))
-    if not methods or not lengths:
+    named, lengths = by_name(applicable if methods is None else methods), list(dict.fromkeys(lmax))
+    if not named or not lengths:
         raise InputError("--methods and --lmax each need at least one value.")
-    for method in methods:
+    for method in (name for name, one in named.items() if not callable(one)):
         if method not in METHOD_POWERS:
             raise unknown_name("method", method, METHOD_POWERS)
         if method not in applicable:
             raise InputError(f"The method {method} picks one heavy set, so it does not apply to {problem}.")
     for length in lengths:
         check_settings(n, length, seed)
-    variants = [(method, epsilon) for method in methods for epsilon in (EPSILONS if method == "graph" else [None])]
+    variants = [(method, epsilon) for method in named for epsilon in (EPSILONS if method == "graph" else [None])]
     most = _MOST_TRIALS // (len(variants) * len(lengths))
     if not (isinstance(instances, Integral) and 1 <= instances <= most):
         raise InputError(f"--instances must be a whole number from 1 to {most:,}, not {instances!r}.")
@@ -76,7 +93,8 @@ def trials(
     ]
 
 
-def run_trial(trial: Trial) -> Result:
+def run_trial(trial: Trial, function: OwnFunction | None = None) -> Result:
+    """By a user's `function`, if the trial's method is one. Its faults are raised, for the user to mend."""
     from graphplat.compiled import working_time_s
     from graphplat.problems.solve import solve
 
@@ -85,12 +103,14 @@ def run_trial(trial: Trial) -> Result:
     # The other methods end by themselves, and would spend iterations only on a bound that `sinr` finds too.
     searches = trial.method == "sinr" or trial.problem == "fractional"
     options = SolveOptions(
-        method=trial.method, iterations=ITERATIONS[trial.problem] if searches else 0, seed=trial.seed
+        method=function or trial.method, iterations=ITERATIONS[trial.problem] if searches else 0, seed=trial.seed
     )
     started_s = working_time_s()
     try:
         plan = solve(network, trial.problem, options)
     except AuditError:
+        if function is not None:
+            raise
         return Result(math.nan, math.nan, False, round(working_time_s() - started_s, 3))
     return Result(plan.objective, plan.bound, plan.feasible, round(working_time_s() - started_s, 3))
 

@@ -9,12 +9,14 @@ from numbers import Integral, Real
 import numpy as np
 
 from graphplat.errors import InputError, unknown_name
+from graphplat.memory import require_memory
 from graphplat.model.arrays import Floats
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio
 
 SPACING_M = 50.0  # the paper has 400 links in a square kilometre
 MOST_LINKS = 10_000_000
+_BYTES_PER_LINK = 400
 _HEAVIEST = 100.0
 _LINKS_IN_CLUSTER = 40
 _MESH_NEIGHBOURS = 3
@@ -36,6 +38,7 @@ def generate(
     if kind not in KINDS:
         raise unknown_name("kind of network", kind, KINDS)
     check_settings(n, lmax, seed, beta_max)
+    require_memory(n * _BYTES_PER_LINK, f"Generating {n:,} links", "Give a lower --n.")
     radio = radio or Radio()
     if kind == "lower-bound":
         from graphplat.analysis.construction import lower_bound_network

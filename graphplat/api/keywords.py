@@ -84,7 +84,7 @@ class AnalyzeKeywords(FileKeywords, GainModelKeywords, AnalysisKeywords, total=F
 
 
 class SolveKeywords(FileKeywords, RadioKeywords, total=False):
-    method: str
+    method: str | Callable[..., Any]
     power: str
     gamma: float
     tau: float
@@ -99,6 +99,18 @@ class SolveKeywords(FileKeywords, RadioKeywords, total=False):
 
 class RouteKeywords(SolveKeywords, total=False):
     sheet: str
+
+
+class ImportKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
+    objective: str
+    method: str
+    requests: Source
+    flows: Source
+    time_limit: float
+    iterations: int
+    seed: int
+    skip_infeasible: bool
+    stop: Event
 
 
 class AssignKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
@@ -117,7 +129,7 @@ class FadingKeywords(TypedDict, total=False):
 
 
 class SimulateKeywords(RouteKeywords, FadingKeywords, total=False):
-    policy: str | Callable[[dict[str, Any]], Any]
+    policy: str | Callable[..., Any]
     scale: float
     requests: Source
     slots: int

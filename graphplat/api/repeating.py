@@ -18,7 +18,7 @@ Result = TypeVar("Result", Plan, Simulation)
 
 # They say how files were read or a search was steered, or the result holds what they gave.
 _NOT_RECORDED = {*FileKeywords.__annotations__, *TableKeywords.__annotations__}
-_NOT_RECORDED |= {"stop", "start", "requests", "spectrum", "objective", "cells"}
+_NOT_RECORDED |= {"stop", "start", "requests", "flows", "spectrum", "objective", "cells"}
 # What a result without that record has in its settings, by keyword.
 _SETTINGS = {"time_limit": "time_limit_s"} | {
     name: name for name in ("seed", "power", "iterations", "max_changes", "fading", "shadowing_db")
@@ -43,6 +43,8 @@ def keywords_of(result: Plan | Simulation) -> dict[str, Any]:
     """
     if function := result.settings.get("function"):
         raise InputError(f"{function} is a Python function, which is not stored. Run it again from Python.")
+    if result.settings.get("imported"):
+        raise InputError("The plan was imported, so there is no search to repeat.")
     if isinstance(result, Plan):
         return {"method": result.method, **_plan_keywords(result)}
     keywords = result.radio.keywords | _search_keywords(result)

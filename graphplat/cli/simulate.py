@@ -35,7 +35,7 @@ class TrafficOptions(TypedDict, total=False):
     slots: Annotated[int, option("How many to simulate. Default: by size, and more while it cannot tell.", "N")]
     find_capacity: Annotated[bool, switch("--find-capacity", "Search for the highest stable scale.")]
     seed: Annotated[int, option("Seed of the arrivals, the fading and the search. Default 0.", "N")]
-    time_limit: Annotated[float, option("Stop after this long, and keep what was simulated.", "SECONDS")]
+    time_limit: Annotated[float, option("Stop this long after the set-up, and keep what was simulated.", "SECONDS")]
     out: Annotated[Path, option("Also write the tables, in the format of the suffix.", "FILE")]
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from graphplat.store.catalogue import SimulationInfo
 
 _SLOWEST = 5
+_LONG_SET_UP_S = 0.5
 _FIGURES = ("throughput", "backlog", "mean delay", "95% within")
 _STOPS = {"interrupt": ", stopped by Ctrl-C", "time limit": ", stopped by the time limit"}
 
@@ -46,7 +47,7 @@ def print_simulation(one: Simulation | SimulationInfo, **more: Any) -> None:
             "delay": delay if one.delivered else None,
             "failed": f"{failed}, under {fading}" if fading.fades else failed if one.failed else None,
             "stability": f"{one.stability} More --slots may tell." if one.stable is None else one.stability,
-            "time": f"{one.seconds:.1f} s" + _STOPS.get(one.settings.get("stopped_by", ""), ""),
+            "time": _time(one) + _STOPS.get(one.settings.get("stopped_by", ""), ""),
             "simulation": one.id,
             **more,
         }
@@ -85,6 +86,11 @@ def print_sweep(simulations: list[Simulation]) -> None:
             for one in simulations
         ),
     )
+
+
+def _time(one: Simulation | SimulationInfo) -> str:
+    set_up_s = one.set_up_seconds or 0.0
+    return f"{one.seconds:.1f} s" + (f", of which {set_up_s:.1f} s to set up" if set_up_s >= _LONG_SET_UP_S else "")
 
 
 def _capacity(one: Simulation) -> float | str:

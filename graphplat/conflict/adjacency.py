@@ -15,12 +15,14 @@ from graphplat.conflict.exhaustive import EveryPair
 from graphplat.conflict.index import LinkIndex, cross_distance_m, find_later, index_links
 from graphplat.conflict.ordering import by_rising_size
 from graphplat.errors import InputError
+from graphplat.memory import require_memory
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.network import Network
 from graphplat.model.propagation.base import Propagation
 
 MOST_PAIRED_LINKS = 50_000  # beyond this, looking at every pair takes minutes
 _SAMPLE_SIZE = 2048
+_BYTES_PER_PAIR = 64  # two links and a separation, in batches and again joined, and their order
 _LINKS_PER_TASK = 4096
 _PAIRS_PER_BATCH = 1 << 16
 _GAMMA_RANGE = (2.0, 1024.0)  # of `gamma_for` under a metric: from pairs that clash to pairs that hardly matter
@@ -105,6 +107,10 @@ class ClosePairs:
 
     def within(self, gamma: float) -> tuple[Ints, Ints, Floats]:
         """The positions of each pair, the smaller in size first, and its separation."""
+        if len(self._links) > _SAMPLE_SIZE:
+            pairs = self.estimate(gamma)
+            work = f"Listing some {pairs:,} conflicts among {len(self._links):,} links"
+            require_memory(pairs * _BYTES_PER_PAIR, work, "A lower --gamma or --store-gamma finds fewer.")
         if isinstance(index := self.finder, EveryPair):
             first, second, separation = index.within(gamma)
             return self._order[first], self._order[second], separation

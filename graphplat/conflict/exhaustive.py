@@ -41,6 +41,7 @@ class EveryPair:
         links, size_m, distance_m = self._links, self._size_m, self._propagation.distance_m
 
         def among(lower: Ints) -> tuple[Ints, Ints, Floats]:
+            progress.check_stop()
             higher, lower = np.arange(lower[0] + 1, len(links)), lower[:, None]
             out_m, back_m = distance_m(links[lower], links[higher]), distance_m(links[higher], links[lower])
             heard = (higher > lower) & (np.minimum(out_m, back_m) < np.inf)

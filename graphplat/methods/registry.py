@@ -9,12 +9,15 @@ from graphplat.methods.exact.enumeration import Enumeration
 from graphplat.methods.graph.method import GraphMethod
 from graphplat.methods.interface import Method
 from graphplat.methods.options import SolveOptions
+from graphplat.methods.own import OwnMethod
 from graphplat.methods.rates.control import RateControl, suits_rate_control
 from graphplat.methods.sinr.method import SinrMethod
 
 
 def build_method(candidates: Candidates, options: SolveOptions, edges: Edges | None = None) -> Method:
     """`edges` is the stored f-adjacency, where it was computed under the same radio settings."""
+    if callable(options.method):
+        return OwnMethod(options.method, candidates, options)
     match options.method:
         case "graph":
             return GraphMethod(candidates, options, edges)

@@ -65,6 +65,7 @@ class Simulation:
     limit_reason: str | None = None
     interrupted: bool = False
     seconds: float
+    set_up_seconds: float | None = None  # of those, before the first slot
     settings: dict[str, Any] = field(default_factory=dict)  # plain values: seed, fading, shadowing_db, power, …
     radio: Radio
     assumed: tuple[str, ...] = ()  # what it rests on that neither the file nor a setting gave

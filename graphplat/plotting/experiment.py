@@ -18,7 +18,7 @@ from graphplat.plotting.colours import DISTINCT, GRID, INK
 
 _KINDS = ("png", "svg", "pdf")
 _OBJECTIVES = {"select": "Weight of the selected links", "schedule": "Slots", "fractional": "Length of the schedule"}
-_MARKERS = "os^vDP"
+_MARKERS, _COLOURS = "os^vDPX*<>h", (0, 3, 2, 4, 5, 1, 6, 8, 7)
 
 
 def check_figure_path(path: str | os.PathLike[str]) -> None:
@@ -39,17 +39,18 @@ def draw(rows: pd.DataFrame) -> Figure:
     bound = summary.groupby("lmax")["bound"].mean()
     label = "upper bound" if problem == "select" else "lower bound"
     (line,) = axes.plot(bound.index, bound, "_:", color=INK, linewidth=1, label=label, zorder=3)
-    curves = []
+    curves, methods = [], list(dict.fromkeys([*METHODS, *rows["method"]]))  # a user's own come last
     for (method, epsilon), curve in summary.groupby(["method", "epsilon"], dropna=False):
         # A method keeps its look whichever others are drawn.
-        style = EPSILONS.index(epsilon) if method == "graph" else METHODS.index(method) + len(EPSILONS) - 1
+        style = EPSILONS.index(epsilon) if method == "graph" else methods.index(method) + len(EPSILONS) - 1
         bars = axes.errorbar(
             curve["lmax"],
             curve["objective"],
             curve["interval"].fillna(0),
             label=method if math.isnan(epsilon) else f"{method}, ε = {epsilon:g}",
-            color=DISTINCT[(0, 3, 2, 4, 5, 1)[style]],
-            marker=_MARKERS[style],
+            color=DISTINCT[_COLOURS[style % len(_COLOURS)]],
+            marker=_MARKERS[style % len(_MARKERS)],
+            linestyle="-" if method in METHODS else "--",
             markersize=4,
             linewidth=1.2,
             elinewidth=0.8,

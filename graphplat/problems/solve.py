@@ -12,7 +12,9 @@ import numpy as np
 from graphplat import progress
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError, unknown_name
+from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
+from graphplat.methods.interface import Method
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.polish import polished
 from graphplat.methods.rates.delivery import delivered
@@ -20,16 +22,18 @@ from graphplat.methods.registry import build_method
 from graphplat.model.audit.sinr import audit
 from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
+from graphplat.model.objectives import OBJECTIVES
 from graphplat.model.plan import GOALS, Plan, with_ends
 from graphplat.problems.earnings import with_delivered_rates
 from graphplat.problems.fractional import fractional
+from graphplat.problems.outcome import Outcome
 from graphplat.problems.routing.route import route
 from graphplat.problems.schedule import schedule
 from graphplat.problems.select import select
 from graphplat.problems.solving import Solving
 from graphplat.problems.start import Start
 from graphplat.problems.transmissions import transmission_table
-from graphplat.problems.viability import hopeless_links
+from graphplat.problems.viability import check_memory, hopeless_links
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +58,7 @@ def solve(
     solving = Solving(network, options, stop)
     if problem == "schedule" and network.radio.rates is not None:
         network = network.with_radio(rates=None)
+    check_memory(network)
     candidates = Candidates.of(network, round_up=True)
     skipped = hopeless_links(candidates, skip=options.skip_infeasible)
     check_start(options, start)
@@ -63,21 +68,14 @@ def solve(
     stored = edges() if edges is not None and options.method == "graph" else None
     with solving.running():
         budget = solving.budget()
-        with progress.stage(f"Solving by {options.method}"):
+        with progress.stage(f"Solving by {options.method_name}"):
             method = build_method(candidates, options, stored)
-            match problem:
-                case "select":
-                    outcome = select(candidates, method, budget, earlier)
-                case "schedule":
-                    outcome = schedule(candidates, method, budget, goal, earlier)
-                case "fractional":
-                    outcome = fractional(candidates, method, budget, earlier)
-                case _:
-                    outcome = route(candidates, method, budget, requests, goal, earlier)
+            outcome = searched(candidates, method, budget, goal, requests, earlier)
         cut_short = budget.spent() or (options.iterations is not None and options.method == "sinr")
         with progress.stage("Setting powers"):
             if network.utility is None:
-                slots = polished(candidates, outcome.slots, adjust=options.power == "control", keep=outcome.margin)
+                adjust = method.settings.get("power", options.power) == "control"
+                slots = polished(candidates, outcome.slots, adjust=adjust, keep=outcome.margin)
             else:
                 slots = [delivered(candidates, slot) for slot in outcome.slots]
         table = transmission_table(candidates, slots, outcome.durations)
@@ -103,6 +101,26 @@ def solve(
     )
 
 
+def searched(
+    candidates: Candidates,
+    method: Method,
+    budget: Budget,
+    goal: str,
+    requests: pd.DataFrame | None,
+    start: Start | None = None,
+) -> Outcome:
+    """The method's best slots, and the bound."""
+    match OBJECTIVES[goal].problem:
+        case "select":
+            return select(candidates, method, budget, start)
+        case "schedule":
+            return schedule(candidates, method, budget, goal, start)
+        case "fractional":
+            return fractional(candidates, method, budget, start)
+        case _:
+            return route(candidates, method, budget, requests, goal, start)
+
+
 def checked_goal(problem: str, goal: str | None, requests: object | None) -> str:
     if problem not in GOALS:
         raise unknown_name("problem", problem, GOALS)
@@ -115,4 +133,4 @@ def checked_goal(problem: str, goal: str | None, requests: object | None) -> str
 
 def check_start(options: SolveOptions, start: object | None) -> None:
     if start is not None and options.method != "sinr":
-        raise InputError(f"--start needs --method sinr: {options.method} builds each plan from nothing.")
+        raise InputError(f"--start needs --method sinr: {options.method_name} builds each plan from nothing.")

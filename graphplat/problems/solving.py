@@ -82,7 +82,7 @@ class Solving:
         return Plan(
             problem=OBJECTIVES[goal].problem,
             goal=goal,
-            method=options.method,
+            method=options.method_name,
             transmissions=transmissions,
             objective=objective,
             bound=value,

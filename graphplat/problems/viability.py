@@ -1,4 +1,4 @@
-"""Links that cannot transmit even with the air to themselves."""
+"""What ends a solve before it begins: links that cannot transmit even alone, and a size that cannot fit."""
 
 from __future__ import annotations
 
@@ -6,8 +6,30 @@ import numpy as np
 
 from graphplat import progress
 from graphplat.errors import NoPlanError, some_of
+from graphplat.memory import require_memory
 from graphplat.methods.candidates import Candidates, shortfall_db
 from graphplat.model.network import Network
+
+# The growth of peak memory with each, as benchmarks/memory.py measures it.
+_BYTES_PER_CANDIDATE, _BYTES_PER_LINK = 200, 2000
+_CURVE_LEVELS = 20  # about as many as a utility's ladder has
+
+
+def check_memory(network: Network, more_bytes_per_link: float = 0.0) -> None:
+    """From the most candidates that the links can have, which takes no gain to count."""
+    links, channels = network.link_count, len(network.channels)
+    if network.utility is None:
+        ladders, ladder = network.ladders(network.radio.rates)
+        levels = np.array([len(one) for one in ladders])[ladder]
+    else:
+        levels = np.full(links, _CURVE_LEVELS)
+    usable = channels if network.own_channels is None else network.link_channels.sum(axis=1)
+    ways = int((levels * usable).sum())
+    require_memory(
+        ways * _BYTES_PER_CANDIDATE + links * (_BYTES_PER_LINK + more_bytes_per_link),
+        f"Choosing among {ways:,} combinations of {links:,} links, their channels and their rates",
+        "Use fewer --channels or rates, or load a part of the network with --where.",
+    )
 
 
 def hopeless_links(candidates: Candidates, *, skip: bool) -> tuple[str, ...]:

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
 from numbers import Integral, Real
-from typing import Any, TypeAlias
 
 from graphplat.errors import InputError, unknown_name
+from graphplat.methods.options import OwnFunction
 from graphplat.model.simulation import POLICIES
-
-# From each link's queue length, by id, to the links that transmit.
-OwnPolicy: TypeAlias = Callable[[dict[str, Any]], Iterable[str | Mapping[str, Any]]]
 
 MOST_SLOTS = 100_000_000  # hours, even on one link
 # With no --slots, a run is sized by the network, and doubles while it cannot tell.
@@ -23,7 +19,7 @@ _DOUBLINGS = 3
 
 @dataclass(frozen=True, kw_only=True)
 class SimulationOptions:
-    policy: str | OwnPolicy = POLICIES[0]
+    policy: str | OwnFunction = POLICIES[0]
     scale: float = 1.0
     slots: int | None = None
     find_capacity: bool = False

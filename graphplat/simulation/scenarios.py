@@ -13,7 +13,7 @@ from graphplat import progress
 from graphplat.errors import NoPlanError
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
-from graphplat.methods.options import SolveOptions
+from graphplat.methods.options import OwnFunction, SolveOptions
 from graphplat.model.assignment.cells import cells_of
 from graphplat.model.assignment.tuning import Tuning
 from graphplat.model.audit.always_on import audit_assignment
@@ -27,7 +27,6 @@ from graphplat.model.plan import ASSIGN_GOALS, Bound, Plan
 from graphplat.model.simulation import OWN_POLICY, REPLAY
 from graphplat.problems.viability import hopeless_links
 from graphplat.simulation.limits import Limits, frame_limit, proven_limits, turns_limit
-from graphplat.simulation.options import OwnPolicy
 from graphplat.simulation.policies.base import Policy
 from graphplat.simulation.policies.by_weight import LongestQueue, MaxWeight
 from graphplat.simulation.policies.own import UserPolicy
@@ -44,7 +43,7 @@ class Scenario(NamedTuple):
 
 
 def by_queues(
-    network: Network, policy: str | OwnPolicy, search: SolveOptions, fading: Fading, requests: pd.DataFrame | None
+    network: Network, policy: str | OwnFunction, search: SolveOptions, fading: Fading, requests: pd.DataFrame | None
 ) -> Scenario:
     candidates = Candidates.of(network)
     skipped = hopeless_links(candidates, skip=search.skip_infeasible)

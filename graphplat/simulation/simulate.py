@@ -21,7 +21,9 @@ from graphplat.model.network import Network
 from graphplat.model.plan import Bound, Plan
 from graphplat.model.simulation import OWN_POLICY, Simulation
 from graphplat.problems.solving import interrupt_sets
+from graphplat.problems.viability import check_memory
 from graphplat.simulation.capacity import search_capacity
+from graphplat.simulation.delays import bin_count
 from graphplat.simulation.limits import Limits
 from graphplat.simulation.options import SimulationOptions
 from graphplat.simulation.reception import Receivers
@@ -29,6 +31,7 @@ from graphplat.simulation.results import figures, tables
 from graphplat.simulation.scenarios import Scenario, by_queues, replayed
 from graphplat.simulation.trial import Setup, Trial
 
+_BYTES_PER_QUEUE = 1200  # its counts and its trend, beside the bins of its delays
 _MOST_ITERATIONS = 1000  # about a second, during which Ctrl-C has to wait
 # Of the search for the limits: counts, and not times, so that a simulation repeats exactly. A single run spends less.
 _LIMIT_ITERATIONS, _LIMIT_LINK_ITERATIONS = 1000, 10_000
@@ -55,25 +58,24 @@ def simulate(
     requests: pd.DataFrame | None = None,
     stop: threading.Event | None = None,
 ) -> Simulation:
-    """Setting `stop`, or Ctrl-C, ends it with what has been simulated."""
+    """Setting `stop`, or Ctrl-C, ends it with what has been simulated. The time limit begins after the set-up."""
     started, options, search, stop = working_time_s(), settings.simulation, settings.search, stop or threading.Event()
     if network.link_count == 0:
         raise InputError("The network has no links to simulate.")
-    if plan is None:
-        scenario = by_queues(network, options.policy, search, settings.fading, requests)
-    else:
-        scenario = replayed(network, plan, settings.fading)
-    if options.find_capacity and not scenario.traffic.demand.any():
-        raise InputError("Every demand is 0, so every scale is stable and there is no capacity to find.")
+    lengths = options.lengths(network.link_count)
+    check_memory(network, 8 * bin_count(lengths[-1]) + _BYTES_PER_QUEUE)
     with interrupt_sets(stop), threadpool_limits(1, user_api="blas"):
-        budget = Budget.starting_now(search.time_limit, None, stop)
+        with progress.stage("Setting up the queues"), progress.abandoned_on(stop):
+            scenario = _scenario(network, settings, plan, requests)
+            policy = scenario.new_policy()
+        set_up_s, budget = working_time_s() - started, Budget.starting_now(search.time_limit, None, stop)
         setup = Setup(
             network=network,
             traffic=scenario.traffic,
             receivers=Receivers(network, settings.fading),
-            new_policy=scenario.new_policy,
+            policy=policy,
             limits=cache(lambda: _limits(scenario, network, settings, budget)),
-            lengths=options.lengths(network.link_count),
+            lengths=lengths,
             seed=search.seed,
         )
         if options.find_capacity:
@@ -86,9 +88,10 @@ def simulate(
         progress.warn(f"{found['failed']:,} of {counted(found['transmissions'], 'transmission')} failed the check.")
     return Simulation(
         policy=scenario.policy,
-        method=search.method if scenario.policy == "max-weight" else None,
+        method=search.method_name if scenario.policy == "max-weight" else None,
         interrupted=cut_short and stop.is_set(),
         seconds=working_time_s() - started,
+        set_up_seconds=set_up_s,
         settings={
             "seed": int(search.seed),
             "fading": settings.fading.fading,
@@ -105,6 +108,16 @@ def simulate(
         **tables(trial),
         **capacity,
     )
+
+
+def _scenario(network: Network, settings: Settings, plan: Plan | None, requests: pd.DataFrame | None) -> Scenario:
+    if plan is None:
+        scenario = by_queues(network, settings.simulation.policy, settings.search, settings.fading, requests)
+    else:
+        scenario = replayed(network, plan, settings.fading)
+    if settings.simulation.find_capacity and not scenario.traffic.demand.any():
+        raise InputError("Every demand is 0, so every scale is stable and there is no capacity to find.")
+    return scenario
 
 
 def _limits(scenario: Scenario, network: Network, settings: Settings, budget: Budget) -> Limits:

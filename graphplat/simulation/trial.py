@@ -33,7 +33,7 @@ class Setup:
     network: Network
     traffic: Traffic
     receivers: Receivers
-    new_policy: Callable[[], Policy]
+    policy: Policy  # it keeps only what speeds up its next choice, so trials can share it
     limits: Callable[[], Limits]  # proven on the first call
     lengths: Sequence[int]  # a trial ends at the first of these at which its stability is known
     seed: int
@@ -48,7 +48,7 @@ class Trial:
                     f"At --scale {scale:g}, {mean.sum():.3g} packets would arrive in every slot, which is too many to "
                     "count. Lower the scale, or state demands and rates in larger units."
                 )
-        self.setup, self.scale, self.policy = setup, scale, setup.new_policy()
+        self.setup, self.scale, self.policy = setup, scale, setup.policy
         self.queues, self.trend = Queues.empty(setup.traffic, setup.lengths[-1]), Trend(len(mean))
         self.cut_short, self.stability = False, Stability(None, "Nothing was simulated.", [None] * len(mean))
         self._arrivals, self._fades = Arrivals.of(mean, setup.seed), np.random.default_rng([setup.seed, 1])

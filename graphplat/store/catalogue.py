@@ -127,6 +127,7 @@ class SimulationInfo:
     assumed: tuple[str, ...]
     interrupted: bool
     seconds: float
+    set_up_seconds: float | None
     settings: dict[str, Any]
     radio: Radio
     created: str

@@ -7,14 +7,16 @@ import pytest
 
 import graphplat
 from graphplat import progress
-from graphplat.errors import InputError, NoPlanError
+from graphplat.errors import InputError, NoPlanError, StoppedError
 from tests.networks import links_at, scattered
 from tests.simulation.checks import conserving, line, requests, simulate
+
+UNTIMED = {"seconds": 0, "set_up_seconds": 0}
 
 
 def same(one, other):
     tables = zip(one.tables().values(), other.tables().values(), strict=True)
-    return {**one.summary(), "seconds": 0} == {**other.summary(), "seconds": 0} and all(a.equals(b) for a, b in tables)
+    return one.summary() | UNTIMED == other.summary() | UNTIMED and all(a.equals(b) for a, b in tables)
 
 
 @pytest.mark.parametrize(
@@ -56,6 +58,25 @@ def test_a_stop_event_and_a_time_limit_end_it():
     assert simulate(line(1), slots=10**8, stop=stop).interrupted
     timed = simulate(line(1), slots=10**8, time_limit=0)
     assert (timed.slots, timed.interrupted, timed.settings["stopped_by"]) == (1, False, "time limit")
+
+
+def test_ctrl_c_ends_a_set_up_that_looks_at_every_pair(usual_ctrl_c):
+    class Interrupter(progress.Listener):
+        def begin(self, stage):
+            stages.append(stage)
+            if stage.title == "Finding conflicts":
+                signal.raise_signal(signal.SIGINT)
+
+    stages, dishes = [], {"frequency_mhz": 28_000, "pattern": "dish", "diameter_m": 0.3}
+    with progress.listening(Interrupter()), pytest.raises(StoppedError, match="during the set-up"):
+        simulate(graphplat.generate(n=1500, **dishes), skip_infeasible=True, time_limit=2)
+    assert "Setting up the queues" in [stage.title for stage in stages]
+    assert (stages[-1].total, stages[-1].done) == (1500, 0)
+
+
+def test_the_set_up_is_timed_apart():
+    found = simulate(line(2), slots=500)
+    assert 0 < found.set_up_seconds < found.seconds
 
 
 def test_progress_counts_the_slots():

@@ -42,6 +42,11 @@ class Rows:
         link = link_rows(network, table["link"].tolist())
         slot = whole_numbers(table, "slot", required=True).astype(np.int64)
         channel = whole_numbers(table, "channel")
+        if network.radio.hopping:
+            # A stack goes by the offset alone, and takes it modulo the length of its sequence.
+            offset = whole_numbers(table, "channel_offset")
+            stated = ~np.isnan(offset)
+            channel[stated] = network.channels[offset[stated].astype(np.int64) % len(network.channels)]
         if (unnamed := np.isnan(channel)).any():
             channel[unnamed] = network.channels[network.link_channels[link[unnamed]].argmax(axis=1)]
         named = np.column_stack([whole_numbers(table, f"{end}_antenna") for end in ("sender", "receiver")])

@@ -63,6 +63,12 @@ def test_an_acknowledgement_has_its_own_measurement_where_there_is_one():
     assert audit(network, plan([0], channel=11).assign(power_dbm=0.0)).sinr_db == pytest.approx([10])
 
 
+def test_offsets_that_a_stack_takes_for_one_are_one():
+    network = surveyed(ONE_WAY, hopping=True)
+    assert kinds(network, plan([0, 1], channel_offset=[0, 1])) == []
+    assert kinds(network, plan([0, 1], channel=[11, 15], channel_offset=[11, 15])) == ["below_threshold"]
+
+
 def test_an_antenna_works_on_its_own_channels_alone():
     lists = (((1,), (2, 3)), (), (), ())
     network = replace(links_at(*STAR, channels=3), antenna_channels=lists, own_antennas=np.array([2, 1, 1, 1]))
