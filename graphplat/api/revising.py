@@ -83,8 +83,7 @@ class Update:
         check_keywords(keywords, UpdateKeywords)
         options, self._settings = read_options(keywords, ReadOptions), radio_changes(keywords)
         self._remove, self._remove_node = (_ids(ids) for ids in (remove, remove_node))
-        self._links = None if source is None else read_changes(source, options, "links")
-        self._nodes = None if options.nodes is None else read_changes(options.nodes, options, "nodes")
+        self._links, self._nodes = read_changes(source, options)
         self._has_rows = source is not None or options.nodes is not None or bool(self._remove or self._remove_node)
         self.is_empty = not (self._has_rows or self._settings)
 

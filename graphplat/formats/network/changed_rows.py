@@ -21,12 +21,12 @@ _SHORT_NAMES = {end[0] + axis: f"{end}_{'height' if axis == 'z' else axis}" for 
 
 
 def changed_rows(
-    links: pd.DataFrame | None, nodes: pd.DataFrame | None, network: Network, space: str
+    links: pd.DataFrame | None, nodes: list[pd.DataFrame], network: Network, space: str
 ) -> tuple[Rows | None, list[Rows]]:
-    """The links, and the nodes of the node table and of each end that describes its node."""
+    """The links, and the nodes of each node table and of each end that describes its node."""
     node_rows, link_rows = [], None
-    if nodes is not None:
-        columns = _columns(nodes.rename(columns={"height": "z"} if space == "flat" else {"z": "height"}))
+    for table in nodes:
+        columns = _columns(table.rename(columns={"height": "z"} if space == "flat" else {"z": "height"}))
         _check_axes(columns, "", network, space)
         node_rows.append(_with_channels(_rows("Node", columns, ("id", *AXES[space], *_RADIOS))))
     if links is not None:

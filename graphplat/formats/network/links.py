@@ -104,10 +104,7 @@ def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
         chooser.choose_at_ends("height_above")
     for field in ("antennas", "channels"):
         chooser.choose_at_ends(field)
-    if RECORD_COLUMN in table.names:
-        place = table.names.index(RECORD_COLUMN)
-        if among(texts(table.columns[place]), ("link", "node")).all():
-            chooser.chosen[RECORD_COLUMN] = Match(0, place)
+    choose_record(chooser)
     fields = with_axes(Fields.of(chooser, options))
     placed = all(has_positions(fields, f"{end}_") for end in ENDS)
     if not placed and not all(end in fields for end in ENDS):
@@ -118,6 +115,21 @@ def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
         raise NoEnds(str(_no_ends(chooser, search.placed)))
     fields.check_short_rows(_NEEDED)
     return fields
+
+
+def choose_record(chooser: Chooser) -> None:
+    if RECORD_COLUMN in chooser.table.names:
+        place = chooser.table.names.index(RECORD_COLUMN)
+        if among(texts(chooser.table.columns[place]), ("link", "node")).all():
+            chooser.chosen[RECORD_COLUMN] = Match(0, place)
+
+
+def split_records(fields: Fields) -> tuple[Fields, Fields | None]:
+    """The links, and the rows of an exported table that only hold a node."""
+    if RECORD_COLUMN not in fields:
+        return fields, None
+    is_node = among(fields.text(RECORD_COLUMN), ["node"])
+    return fields.take(np.flatnonzero(~is_node)), fields.take(np.flatnonzero(is_node))
 
 
 def unread_axes(meaning: Meaning, _: str) -> list[str]:

@@ -10,8 +10,8 @@ import pandas as pd
 
 from graphplat import progress
 from graphplat.errors import InputError
-from graphplat.formats.cells.documents import find_table, read_document
-from graphplat.formats.cells.table import PROPERTY_PREFIX, Table
+from graphplat.formats.cells.documents import find_table, read_document, table_named
+from graphplat.formats.cells.table import PROPERTY_PREFIX, Table, quoted
 from graphplat.formats.cells.units import DEGREES, METRES
 from graphplat.formats.cells.values import filled, objects
 from graphplat.formats.columns.axes import with_axes
@@ -26,48 +26,78 @@ from graphplat.formats.columns.vocabulary import AXES, ENDS, NETWORK, NODE_PREFI
 from graphplat.formats.network.doubts import with_stated_system
 from graphplat.formats.network.end_heights import SEA, read_heights
 from graphplat.formats.network.link_values import read_stated, with_link_id
-from graphplat.formats.network.links import link_flags, node_flags, unread_axes
+from graphplat.formats.network.links import choose_record, link_flags, node_flags, split_records, unread_axes
 from graphplat.formats.network.positions import HALF, has_positions, read_positions
 from graphplat.formats.network.tables import NetworkTables
-from graphplat.formats.radios.equipment import REVERSE
+from graphplat.formats.radios.equipment import OF_RADIOS, REVERSE
 from graphplat.formats.reading import ReadOptions, Source
 
 _PARTNERS = {"x": "y", "y": "x", "lat": "lon", "lon": "lat"}
 
 
-def read_changes(source: Source, options: ReadOptions, role: str = "links") -> pd.DataFrame:
-    """The links or the nodes of a table that needs only their ids, under the names and in the units of an export."""
+def read_changes(source: Source | None, options: ReadOptions) -> tuple[pd.DataFrame | None, list[pd.DataFrame]]:
+    """The links, and each table of nodes that the source or --nodes has, under the names and units of an export."""
     notes: list[str] = []
     refuse_unknown_fields(options.columns, NETWORK)
-    document = read_document(source, options, notes)
-    table = find_table(document, role, options.sheet, lambda _: True)
-    table = with_header(table, ["id", *map(str, options.columns.values())], notes)
-    fields = with_stated_system(_bind(table, options, role, notes))
-    if role == "nodes":
-        key, columns = "node_id", _of_node(fields, None)
-    else:
-        stated = read_stated(NetworkTables(document, with_link_id(fields), [], None), ideal=False, partial=True)
-        key, fields = "id", stated.links
-        columns = {end: fields.names(end) for end in ENDS if end in fields}
-        columns |= {name: values for name, values in stated.columns.items() if REVERSE not in name}
-        for end in ENDS:
-            columns |= _of_node(fields, end)
-            columns |= {NODE_PREFIXES[end] + name: values for name, values in read_properties(fields, end).items()}
-    refuse_unread(fields, lambda meaning, _: [meaning.field] if meaning.field in AXES and role == "nodes" else [])
-    refuse_unread(fields, unread_axes)
-    if key not in fields:
-        raise InputError(f"{table.source} needs a column id, to tell which {role} it changes.")
-    fields.refuse_empty(~filled(fields.text(key)), key)
-    for name, values in read_properties(fields).items():
-        columns[PROPERTY_PREFIX + name if NETWORK.meanings(name) else name] = values
+    links, nodes = None, []
+    if source is not None:
+        document = read_document(source, options, notes)
+        table = find_table(document, "links", options.sheet, lambda _: True)
+        fields, spare = split_records(_bind(table, options, "links", notes))
+        links = _links(NetworkTables(document, with_link_id(fields), [], None))
+        if spare is not None:
+            own = {name.removeprefix("sender_"): match for name, match in spare.chosen.items() if "sender_" in name}
+            spare = replace(spare, chosen={**own, "node_id": spare.chosen["sender"]})
+            nodes.append(_frame(spare, "node_id", _of_node(spare, None), "sender"))
+        if (own_nodes := table_named(document, "nodes")) is not None and own_nodes is not table:
+            nodes.append(_nodes(own_nodes, replace(options, columns={}), notes))
+    if options.nodes is not None:
+        document = read_document(options.nodes, options, notes)
+        sheet = options.sheet if source is None else None
+        nodes.append(_nodes(find_table(document, "nodes", sheet, lambda _: True), options, notes))
     for note in notes:
         progress.warn(note)
+    return links, nodes
+
+
+def _links(tables: NetworkTables) -> pd.DataFrame:
+    stated = read_stated(tables, ideal=False, partial=True)
+    fields = stated.links
+    refuse_unread(fields, unread_axes)
+    columns = {end: fields.names(end) for end in ENDS if end in fields}
+    columns |= {name: values for name, values in stated.columns.items() if REVERSE not in name}
+    for end in ENDS:
+        columns |= _of_node(fields, end)
+        columns |= {NODE_PREFIXES[end] + name: values for name, values in read_properties(fields, end).items()}
+    return _frame(fields, "id", columns)
+
+
+def _nodes(table: Table, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+    fields = _bind(table, options, "nodes", notes)
+    # A radio's columns are the links' once a network is loaded, so here they would change nothing.
+    for name in fields.table.names:
+        if radio := [one.field for one in NETWORK.meanings(name) if one.field in OF_RADIOS and not one.unknown]:
+            raise InputError(
+                f"{table.source}: {quoted(name)} changes no link here. Give {radio[0]} in a table of links."
+            )
+    refuse_unread(fields, lambda meaning, _: [meaning.field] if meaning.field in AXES else [])
+    return _frame(fields, "node_id", _of_node(fields, None))
+
+
+def _frame(fields: Fields, key: str, columns: dict[str, Any], end: str | None = None) -> pd.DataFrame:
+    """With the ids before these columns, and after them the table's properties, or those of the node at an `end`."""
+    if key not in fields:
+        raise InputError(f"{fields.table.source} needs a column id, to tell what it changes.")
+    fields.refuse_empty(~filled(fields.text(key)), key)
     columns = {"id": fields.text(key).to_numpy(zero_copy_only=False), **columns}
+    for name, values in read_properties(fields, end).items():
+        columns[PROPERTY_PREFIX + name if NETWORK.meanings(name) else name] = values
     return pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
 
 
 def _bind(table: Table, options: ReadOptions, role: str, notes: list[str]) -> Fields:
     """Each end and each axis by itself. An axis that lacks its partner gets an empty one."""
+    table = with_header(table, ["id", *map(str, options.columns.values())], notes)
     chooser = Chooser(table, (node_flags if role == "nodes" else link_flags)(table, options), notes)
     # "rx" is an end, unless there is a y.
     names = (
@@ -86,7 +116,8 @@ def _bind(table: Table, options: ReadOptions, role: str, notes: list[str]) -> Fi
         chooser.choose_node_id(None)
     else:
         choose_end_heights(chooser)
-    fields = with_axes(Fields.of(chooser, options))
+        choose_record(chooser)
+    fields = with_stated_system(with_axes(Fields.of(chooser, options)))
     lone = (
         field[: -len(axis)] + other
         for field in fields.chosen

@@ -12,7 +12,7 @@ import pandas as pd
 from graphplat import progress
 from graphplat.errors import InputError
 from graphplat.formats.cells.documents import read_document
-from graphplat.formats.cells.values import among, text_array
+from graphplat.formats.cells.values import text_array
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import refuse_unknown_fields
 from graphplat.formats.columns.properties import read_properties
@@ -20,7 +20,7 @@ from graphplat.formats.columns.vocabulary import ENDS, NETWORK
 from graphplat.formats.network.doubts import check_heights, check_hops, check_scale, check_tilts, with_stated_system
 from graphplat.formats.network.end_heights import SAME_M, SEA
 from graphplat.formats.network.link_values import Stated, link_ids, read_stated, unused_names, with_link_id
-from graphplat.formats.network.links import RECORD_COLUMN
+from graphplat.formats.network.links import RECORD_COLUMN, split_records
 from graphplat.formats.network.nodes import Nodes, gather, named_only, read_node_records
 from graphplat.formats.network.positions import REASONS
 from graphplat.formats.network.remarks import remarks
@@ -74,7 +74,7 @@ def read_network(
 
 
 def _load(tables: NetworkTables, radio: Radio, settings: Mapping[str, Any], notes: list[str]) -> Loaded:
-    every, spare = _split_records(tables.links)
+    every, spare = split_records(tables.links)
     options = every.options
     reasons = reasons_of_records(every)
 
@@ -127,18 +127,8 @@ def _load(tables: NetworkTables, radio: Radio, settings: Mapping[str, Any], note
 
 def _columns_read(stated: Stated) -> dict[str, str]:
     read_from = {field: fields.name(field) for fields in (stated.links, *stated.nodes[::-1]) for field in fields.chosen}
-    return {field: name for field, name in read_from.items() if not any(map(field.__contains__, _NO_FIELDS))}
-
-
-_NO_FIELDS = ("position", " part ", RECORD_COLUMN)
-
-
-def _split_records(fields: Fields) -> tuple[Fields, Fields | None]:
-    """The links, and the rows of an exported table that only hold a node."""
-    if RECORD_COLUMN not in fields:
-        return fields, None
-    is_node = among(fields.text(RECORD_COLUMN), ["node"])
-    return fields.take(np.flatnonzero(~is_node)), fields.take(np.flatnonzero(is_node))
+    helpers = ("position", " part ", RECORD_COLUMN)
+    return {field: name for field, name in read_from.items() if not any(word in field for word in helpers)}
 
 
 def _read_nodes(tables: NetworkTables, stated: Stated, spare: Fields | None) -> Nodes:

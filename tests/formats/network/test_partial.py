@@ -1,13 +1,19 @@
 import pytest
 
+import graphplat
 from graphplat.errors import InputError
 from graphplat.formats.network.partial import read_changes
 from graphplat.formats.reading import ReadOptions
-from tests.formats.samples import file
+from tests.formats.samples import facts, file, load
 
 
 def changes(text, role="links"):
-    return read_changes(file(text), ReadOptions(), role).astype(object).where(lambda frame: frame.notna(), None)
+    links, nodes = (
+        read_changes(file(text), ReadOptions())
+        if role == "links"
+        else read_changes(None, ReadOptions(nodes=file(text)))
+    )
+    return (links if role == "links" else nodes[0]).astype(object).where(lambda frame: frame.notna(), None)
 
 
 def test_changes_need_only_an_id_and_keep_their_gaps():
@@ -30,3 +36,12 @@ def test_changes_need_only_an_id_and_keep_their_gaps():
     assert changes("id,height\nhub,9\n", "nodes").iloc[0].to_dict() == {"id": "hub", "height": 9}
     with pytest.raises(InputError, match="needs a column id"):
         changes("from,to,weight\na,b,2\n")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "geojson"])
+def test_an_export_that_was_edited_is_an_update(suffix, tmp_path):
+    links = "id,from,to,frequency_mhz,sender_height,receiver_height\nab,a,b,5800,20,5\n"
+    nodes = "id,lat,lon,elevation,owner\na,57,11,100,me\nb,57.01,11,90,you\nidle,{},12,7,{}\n"
+    before, after = (load(links, nodes=nodes.format(*cells)).network for cells in ((58, "us"), (59, "them")))
+    graphplat.export(after, tmp_path / f"net.{suffix}")
+    assert facts(graphplat.update(before, tmp_path / f"net.{suffix}")) == facts(after)
