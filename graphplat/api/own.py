@@ -83,7 +83,7 @@ class Import:
             hint = " To check an assignment, use `audit --plan`." if problem == "assign" else ""
             raise InputError(f"import needs --problem {', '.join(GOALS)}, not {problem!r}.{hint}")
         self.problem, self._plan = problem, plan
-        self._name: str = keywords.pop("method", IMPORTED)
+        self._name: Any = keywords.pop("method", IMPORTED)
         self._goal = checked_goal(problem, keywords.get("objective"), keywords.get("requests"))
         if (keywords.get("flows") is None) == (problem == "route"):
             raise InputError("--problem route needs --requests and --flows, and no other problem takes them.")

@@ -54,7 +54,7 @@ def test_what_a_plan_leaves_out_is_never_served(caplog):
 
 def test_a_plan_is_checked_under_the_radio_that_is_given():
     plan = graphplat.schedule(STAR)
-    assert simulate(STAR, plan, noise_dbm=30, slots=40).delivered == 0
+    assert simulate(STAR, plan, noise_dbm=20, slots=40).delivered == 0
     with pytest.raises(NoPlanError, match="cannot send this plan"):
         simulate(STAR, plan, max_power_dbm=0)
     with pytest.raises(InputError, match="--policy is for a network"):
