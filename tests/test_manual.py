@@ -70,6 +70,19 @@ def test_the_python_page(connection, tmp_path, monkeypatch):
     assert "database" in names
 
 
+def test_the_page_on_your_own_method(connection, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for language, _, text in blocks("docs/own-methods.md"):
+        if language == "python":
+            exec(text, names)
+    assert names["rows"].query("method == 'dense_first'")["feasible"].tolist() == [True] * 4
+    assert Path("mine.pdf").read_bytes().startswith(b"%PDF")
+    assert sorted(row[0] for row in names["league"].rows) == ["dense_first", "graph"]
+    only_theirs = set(names["paper"].transmissions["link"]) - set(names["mine"].transmissions["link"])
+    assert set() < {row[0] for row in names["missed"].rows} <= only_theirs
+
+
 def test_the_propagation_page():
     [example] = [text for language, _, text in blocks("docs/propagation.md") if language == "python"]
     exec(example, names := {})

@@ -20,6 +20,7 @@ from graphplat.api.sources import as_network
 from graphplat.errors import GraphplatError, InputError
 from graphplat.formats.reading import FilePath, Source
 from graphplat.formats.side_tables import read_requests
+from graphplat.methods.options import OwnFunction
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.radio import OPTIONS
@@ -31,24 +32,30 @@ def experiment(
     n: int = 400,
     instances: int = 20,
     seed: int = 0,
-    methods: str | Iterable[str] | None = None,
+    methods: str | OwnFunction | Iterable[str | OwnFunction] | None = None,
     problem: str = "select",
     out: FilePath | None = None,
     plot: FilePath | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
 ) -> pd.DataFrame:
-    """The paper's simulation, with one row for each instance and method. Rows that `out` already has are not rerun."""
+    """The paper's simulation, with one row for each instance and method. Rows that `out` already has are not rerun.
+
+    A method may be a function. Its rows are always rerun, since its code may have changed.
+    """
     lengths: Any = [lmax] if isinstance(lmax, Real | str) else lmax
-    trials = simulation.trials(problem, [methods] if isinstance(methods, str) else methods, n, lengths, instances, seed)
+    listed = [methods] if isinstance(methods, str) or callable(methods) else None if methods is None else list(methods)
+    trials = simulation.trials(problem, listed, n, lengths, instances, seed)
+    functions = {name: one for name, one in simulation.by_name(listed or ()).items() if callable(one)}
     if plot is not None:
         from graphplat.plotting.experiment import check_figure_path
 
         check_figure_path(plot)
     file = None if out is None else ResultsFile(out)
     results = dict(file.results) if file else {}
-    waiting = [trial for trial in trials if trial not in results]
-    finished = finished_jobs([partial(simulation.run_trial, trial) for trial in waiting], scheduler, workers)
+    waiting = [trial for trial in trials if trial not in results or trial.method in functions]
+    jobs = [partial(simulation.run_trial, trial, functions.get(trial.method)) for trial in waiting]
+    finished = finished_jobs(jobs, scheduler, workers)
     if len(waiting) < len(trials):
         progress.warn(f"Resuming: {out} already has {len(trials) - len(waiting):,} of the {len(trials):,} rows.")
     if file:

@@ -141,3 +141,25 @@ def test_an_imported_plan_earns_what_its_powers_deliver(rates):
 def test_what_cannot_be_imported_is_refused(slots, keywords, kind, message):
     with pytest.raises(kind, match=message):
         graphplat.import_plan(line(2), pd.DataFrame({"slot": slots, "link": ["l0", "l1"], "power_dbm": 0}), **keywords)
+
+
+@pytest.mark.slow
+def test_a_function_serves_a_batch_and_an_experiment_whose_file_it_does_not_trust(tmp_path):
+    def greedy(weights):
+        return [pick(weights, key=weights.get)]
+
+    shape, found = {"n": 8, "lmax": 10, "instances": 1, "workers": 1, "out": tmp_path / "rows.csv"}, []
+    for pick in (max, min):  # noqa: B007 (the function reads it)
+        found += (
+            graphplat.experiment(methods=["greedy", greedy], **shape)
+            .query("method == 'greedy (own)'")["objective"]
+            .tolist()
+        )
+    weight = graphplat.generate(n=8, lmax=10).weight
+    assert found == pytest.approx([weight.max(), weight.min()])
+    assert pd.read_csv(shape["out"])["method"].tolist() == ["greedy", "greedy (own)"]
+    plans = graphplat.solve_batch(
+        [line(2), line(3)], problem="schedule", method=greedy, iterations=0, workers=1, keep_errors=True
+    )
+    assert all("greedy chose none" in str(plan) for plan in plans)
+    assert graphplat.solve_batch([line(3)], method=heaviest_first, iterations=0, workers=1)[0].objective == 2
