@@ -34,11 +34,9 @@ def find_matrix(table: Table, problem: str = "is not a square matrix") -> Matrix
     above: list[str] | None = table.names
     if not table.headed:
         table, above = _below_header(table)
+    if above and len(above) > len(table):
+        table, above = _with_ids_first(table, above)
     first: list[str] = texts(table.columns[0]).to_pylist() if table.columns else []
-    last: list[str] = texts(table.columns[-1]).to_pylist() if table.columns else []
-    if above and len(above) > len(table) and set(above).issuperset(last) and not set(above).issuperset(first):
-        table, above = replace(table, columns=table.columns[::-1]), above[::-1]
-        first = last
     beside = len(table.columns) == len(table) + 1 or bool(above and (_are_words(first) or not above[0]))
     if not len(table) or (len(table.columns) != len(table) and not beside):
         shape = f"{counted(len(table), 'row')} of figures and {counted(len(table.columns), 'column')}"
@@ -46,11 +44,21 @@ def find_matrix(table: Table, problem: str = "is not a square matrix") -> Matrix
     matrix = Matrix(table, above, above)
     if beside:
         figures = replace(table, columns=table.columns[1:])
-        matrix = Matrix(figures, first, above[1:] if above else first, above[0] if above else "", 2)
+        spelling = {one.casefold(): one for one in first} | {one: one for one in first}
+        columns = [spelling.get(one, spelling.get(one.casefold(), one)) for one in above[1:]] if above else first
+        matrix = Matrix(figures, first, columns, above[0] if above else "", 2)
     for ids in (matrix.rows, matrix.columns):
         if repeated := [one for one, times in Counter(ids or ()).items() if times > 1 or not one]:
             raise InputError(f"{table.source}: the id {quoted(repeated[0])} is repeated or empty.")
     return matrix
+
+
+def _with_ids_first(table: Table, above: list[str]) -> tuple[Table, list[str]]:
+    """The column that repeats the header goes first, and any other column of words is left out."""
+    cells, names = [texts(column[:HEADER_ROWS]).to_pylist() for column in table.columns], set(map(str.casefold, above))
+    ids = next((at for at, own in enumerate(cells) if names.issuperset(map(str.casefold, own))), 0)
+    kept = [ids, *(at for at, own in enumerate(cells) if at != ids and not _are_words(own))]
+    return replace(table, columns=[table.columns[at] for at in kept]), [above[at] for at in kept]
 
 
 def _below_header(table: Table) -> tuple[Table, list[str] | None]:

@@ -41,8 +41,8 @@ def read_distances(table: Table, node_ids: Sequence[str], options: ReadOptions, 
         advice = f"Add their ids as a header, or pass --nodes with {len(table):,} rows."
         raise InputError(f"{table.source} names no nodes. {advice}")
     above = matrix.columns or ids
-    column_of = {name.casefold(): at for at, name in enumerate(above)} | {name: at for at, name in enumerate(above)}
-    places = [column_of.get(one, column_of.get(one.casefold(), -1)) for one in ids]
+    column_of = {name: at for at, name in enumerate(above)}
+    places = [column_of.get(one, -1) for one in ids]
     if -1 in places:
         raise table.error(places.index(-1), f"node {quoted(ids[places.index(-1)])} has a row but no column.")
     if rowless := set(range(len(above))) - set(places):

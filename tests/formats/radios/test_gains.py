@@ -40,6 +40,7 @@ SOURCES = {
     "no readings": "src,dst,rssi\na,b,-60\na,b,0\nc,d,-61\nc,d,127\na,d,-80\nc,b,-75\n",
     "own powers": "from,to,Tx power (mW),RSSI\na,b,10,-50\nc,d,1,-61\na,d,100,-60\nc,b,1,-75\n",
     "antennas apart": "tx,rx,Path loss,Tx gain (dBi),Rx gain (dBi)\na,b,90,10,20\nc,d,61,0,0\na,d,83,3,0\nc,b,75,0,0\n",
+    "shuffled matrix": "B,loss_db,A,C,note,D\n60,a,0,,seen,80\n0,b,,,seen,\n75,c,,0,seen,61\n,d,,,seen,0\n",
     "bare matrix": "0,60,,80\n,0,,\n,75,0,61\n,,,0\n",
     "workbook": xlsx(survey=[["sender", "receiver", "loss_db"], *([*key[:2], db] for key, db in EXPECTED.items())]),
     "frame": pd.read_csv(io.StringIO(LOSSES)),
