@@ -6,7 +6,7 @@ from typing import Annotated
 from graphplat.cli.options import JsonOption, StoredArgument, option
 from graphplat.cli.output import print_json, say
 
-_COLOURINGS = ("slot", "channel", "power", "margin", "length", "frequency", "loss", "delay", "outage")
+_COLOURINGS = ("slot", "channel", "power", "margin", "rate", "load", "length", "frequency", "loss", "delay", "outage")
 _DEFAULTS = "slot for a run, channel for an assignment, delay for a simulation, else length"
 
 

@@ -65,12 +65,20 @@ def default_against(run: RunInfo | None, runs: list[RunInfo]) -> str | None:
     return next((each.id for each in alike or others), None)
 
 
+def _identity(argument: Any) -> Any:
+    """A revision's name changes when another follows it."""
+    if isinstance(argument, NetworkInfo):
+        return argument.key, argument.created, argument.name
+    if isinstance(argument, RunInfo | SimulationInfo):
+        return argument.key, argument.created, argument.network
+    return argument
+
+
 def _kept(method: Method) -> Method:
     """What is stored under a key never changes, so nothing goes stale. Of several callers at once, one fetches."""
 
     def key(_backend: Backend, *arguments: Any) -> tuple[Hashable, ...]:
-        stored = NetworkInfo | RunInfo | SimulationInfo
-        return tuple((each.key, each.created) if isinstance(each, stored) else each for each in arguments)
+        return tuple(map(_identity, arguments))
 
     keep = cachedmethod(lambda self: self._caches[method], key=key, condition=lambda self: self._fetching)
     return cast(Method, keep(method))

@@ -61,7 +61,7 @@ def megahertz(frequency_mhz: float) -> str:
 
 
 def run_label(run: RunInfo) -> str:
-    return f"{run.id} · {run.method} · {_uncapitalised(objective_caption(run.goal, run.objective))}"
+    return f"{run.id} · {run.method} · {uncapitalised(objective_caption(run.goal, run.objective))}"
 
 
 def simulation_label(info: SimulationInfo) -> str:
@@ -125,5 +125,5 @@ def settings_of(made: Plan | Simulation) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if value is not None and name not in hidden}
 
 
-def _uncapitalised(phrase: str) -> str:
-    return phrase[:1].lower() + phrase[1:]
+def uncapitalised(phrase: str) -> str:
+    return phrase[:1].lower() + phrase[1:] if phrase[:1].isascii() else phrase

@@ -19,7 +19,10 @@ def objective_caption(goal: str, objective: float) -> str:
 
 
 def _named(goal: str, result: str) -> str:
-    return result if OBJECTIVES[goal].counts else f"{OBJECTIVES[goal].caption} {result}"
+    kind = OBJECTIVES[goal]
+    if kind.counts:
+        return result
+    return f"{kind.caption} = {result}" if kind.logarithmic else f"{kind.caption} {result}"
 
 
 class Simulated(simulation.Summary, Protocol):

@@ -70,7 +70,7 @@ def cells_card(title: str, name: str, differences: pd.DataFrame) -> Content:
         note=f"{summary(differences)}.",
         headings={"kind": "What", "id": "Id", "change": "Change", "field": "Field", "old": "Before", "new": "After"},
         written=wording.setting_text,
-        most_rows=20,
+        most_rows=12,
     )
 
 

@@ -39,18 +39,19 @@ def transmissions_card(title: str, link_map: LinkMap, table: pd.DataFrame, view:
     else:
         place = {"channel": "Ch."} if link_map.transmissions["channel"].notna().all() else {"frequency_mhz": "MHz"}
     rate = {"rate": "Rate"} if link_map.network.radio.rates is not None else {}
+    measure, heading = ("sinr_db", "SINR") if link_map.spends_margin else ("margin_db", "Margin")
+    listed = table.assign(fails=link_map.failing[table.index]).drop(columns="link_row")
     return table_card(
         title,
         layout.pop("name", "transmissions"),
-        table.assign(fails=link_map.failing[table.index])
-        .drop(columns="link_row")
-        .sort_values("margin_db", kind="stable"),
-        note="The least margin first.",
-        headings={"link": "Link", **place, "power_dbm": "Power", **rate, "margin_db": "Margin"},
+        listed.sort_values(measure, kind="stable"),
+        note="The weakest first.",
+        headings={"link": "Link", **place, "power_dbm": "Power", **rate, measure: heading},
         cells={
             "link": link_cell(view),
             "frequency_mhz": lambda record: wording.megahertz(record["frequency_mhz"]),
             "power_dbm": in_decibels("power_dbm", "dBm"),
+            "sinr_db": in_decibels("sinr_db"),
             "margin_db": _margin_cell,
         },
         **layout,

@@ -65,6 +65,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     ]
     plans = backend.plan(first), backend.plan(second)
     side_maps, margins, menus = _pictures(backend, subject, sides)
+    by_margin = changes.gains_cards(maps[1].transmissions, maps[0].transmissions, view.of_run()), margins
     return page(
         "Compare two runs",
         _verdict(*plans),
@@ -73,8 +74,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         ),
         side_maps,
         changes.links_card(backend.diff(second, first, "link"), view.of_run(), f"From {second.id} to {first.id}."),
-        changes.gains_cards(maps[1].transmissions, maps[0].transmissions, view.of_run()),
-        margins,
+        *([] if any(each.spends_margin for each in maps) else by_margin),
         actions=menus,
     )
 
@@ -180,7 +180,7 @@ def _verdict(first: Plan, second: Plan) -> str:
     if first.goal != second.goal:
         return "These runs have different goals, so their objectives are not comparable."
     kind = OBJECTIVES[first.goal]
-    measure = kind.caption.lower()
+    measure = wording.uncapitalised(kind.caption)
     worse, better = sorted((first, second), key=lambda plan: plan.objective, reverse=not kind.maximised)
     figures = " against ".join(wording.objective(plan.goal, plan.objective) for plan in (better, worse))
     if unlike := _unlike_tasks(first, second):

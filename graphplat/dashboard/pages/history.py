@@ -68,7 +68,7 @@ def register(app: Dash, backend: Backend) -> None:
 
 
 def _revisions_card(revisions: list[NetworkInfo], shown: NetworkInfo, writable: bool) -> Content:
-    by_number = {each.revision: each for each in revisions}
+    by_number = {str(each.revision): each for each in revisions}
     columns = ("revision", "created", "note", "links", "nodes", "runs")
     frame = pd.DataFrame([{name: getattr(each, name) for name in columns} for each in revisions[::-1]])
 
@@ -93,7 +93,7 @@ def _revisions_card(revisions: list[NetworkInfo], shown: NetworkInfo, writable: 
     return table_card(
         counted(len(revisions), "revision"),
         "history",
-        frame.astype({"revision": object}),
+        frame.astype({"revision": str}),
         note="Each run stays with the revision that it was made on.",
         headings={"revision": "Revision", "note": "Note", "links": "Links", "runs": "Runs", "created": "When"},
         cells=cells,

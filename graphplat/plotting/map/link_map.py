@@ -91,6 +91,12 @@ class LinkMap:
         return self.deployed is not None or (self.plan is not None and self.plan.problem == "assign")
 
     @property
+    def spends_margin(self) -> bool:
+        """Whether rates are continuous, so that each link turns all of its SINR into rate and margins are alike."""
+        rates = self.network.radio.rates
+        return rates is not None and rates.is_curve
+
+    @property
     def traffic(self) -> Traffic | None:
         """Of radios that are always on, where there are rates."""
         return self.plan.traffic if self.plan else self.deployed.audit.traffic if self.deployed else None

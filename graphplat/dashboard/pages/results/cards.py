@@ -50,16 +50,17 @@ def settings_card(made: Plan | Simulation) -> Content:
     return card("Settings", facts(listed[told].to_numpy()), note=note, action=csv_link(listed, "settings"))
 
 
-def spreads(transmissions: pd.DataFrame) -> Content:
-    margin_db, power_dbm = transmissions["margin_db"].to_numpy(), transmissions["power_dbm"].to_numpy()
+def spreads(link_map: LinkMap) -> Content:
+    margin_db, power_dbm = (link_map.transmissions[name].to_numpy() for name in ("margin_db", "power_dbm"))
+    by_power = charts.histogram("powers", {"": power_dbm}, "Power, dBm", "transmissions")
+    powers = card("Powers", by_power, note="What each sender is set to.")
+    if link_map.spends_margin:
+        rates = charts.histogram("rates", {"": link_map.transmissions["rate"].to_numpy()}, "Rate", "transmissions")
+        return side_by_side(card("Rates", rates, note="What each link's SINR earns."), powers)
     unseen = {"nothing interferes with": np.isposinf(margin_db).sum(), "a clash jams": np.isneginf(margin_db).sum()}
     remarks = "".join(f" Not drawn: {counted(int(n), 'transmission')} that {why}." for why, n in unseen.items() if n)
     margins = charts.histogram("margins", {"": margin_db}, "Margin, dB", "transmissions")
-    powers = charts.histogram("powers", {"": power_dbm}, "Power, dBm", "transmissions")
-    return side_by_side(
-        card("Margins", margins, note="SINR above each link's threshold." + remarks),
-        card("Powers", powers, note="What each sender is set to."),
-    )
+    return side_by_side(card("Margins", margins, note="SINR above each link's threshold." + remarks), powers)
 
 
 def faults_card(audit: Audit) -> Content:

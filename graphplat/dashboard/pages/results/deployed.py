@@ -39,7 +39,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         None if audit.feasible else cards.faults_card(audit),
         cards.loads_card(view, link_map),
         _residuals_card(view, link_map) if "received_dbm" in link_map.network.stated else None,
-        cards.spreads(table),
+        cards.spreads(link_map),
         side_by_side(transmissions_card("Links", link_map, table, view), _weakest_card(view, audit)),
         actions=[
             None if backend.read_only else link_button("Assign", view.on("solve", goal="assign margin")),

@@ -50,9 +50,9 @@ def layout(backend: Backend, subject: Subject) -> Content:
         shape: list[Content] = [notice("Nothing transmits in this plan.", "warn")]
     elif link_map.always_on:
         steps = [cards.changes_card(view, link_map), radios_card(backend.diff(info, run, "radio"))] if retunes else []
-        shape = [cards.loads_card(view, link_map), *steps, cards.channels_card(view, table), cards.spreads(table)]
+        shape = [cards.loads_card(view, link_map), *steps, cards.channels_card(view, table), cards.spreads(link_map)]
     else:
-        shape = [_timeline_card(table), cards.spreads(table)]
+        shape = [_timeline_card(table), cards.spreads(link_map)]
     onwards = {"Solve again" if link_map.always_on else "Improve": "solve", "Simulate": "simulate"}
     hint = "Make this plan the deployed state of the network, as its next revision"
     adopt = html.Button("Adopt", id={"starts": "adopt"}, className="button", title=hint)

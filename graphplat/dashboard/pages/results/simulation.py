@@ -56,7 +56,9 @@ def layout(backend: Backend, subject: Subject) -> Content:
         cards.settings_card(simulation),
         actions=[
             None if backend.read_only else delete_button(info.id, view.on("simulate", run=None)),
-            None if backend.read_only else link_button("Simulate again", view.on("simulate", start=info.id)),
+            None
+            if backend.read_only or "function" in info.settings
+            else link_button("Simulate again", view.on("simulate", start=info.id)),
             link_button("Open the map", view.on("map"), primary=True),
         ],
     )
