@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from graphplat.api.own import can_share as can_share
     from graphplat.api.own import gain_matrix as gain_matrix
     from graphplat.api.own import import_plan as import_plan
+    from graphplat.api.reporting import report as report
     from graphplat.api.revising import adopt as adopt
     from graphplat.api.revising import update as update
     from graphplat.api.simulating import simulate as simulate
@@ -57,6 +58,7 @@ _NAMES = {
     "api.files": ("export", "plot"),
     "api.revising": ("adopt", "update"),
     "api.own": ("can_share", "gain_matrix", "import_plan"),
+    "api.reporting": ("report",),
     "api.simulating": ("simulate",),
     "api.solving": ("fractional", "route", "schedule", "select"),
     "api.sources": ("generate", "read_network"),

@@ -96,7 +96,7 @@ def line_features(network: Network, rows: pd.DataFrame, links: Ints, cut: bool) 
     if network.end_heights_m is not None:
         ends[:, :, 2] = network.end_heights_m[links]
     crosses = (np.abs(ends[:, 0, 0] - ends[:, 1, 0]) > 180) & (cut and network.space.geodetic is not None)
-    above_sea = _above_sea(network)[links].any(axis=1)
+    above_sea = np.logical_or(*_above_sea(network)[links].T).tolist()
     for record, line, crossing, above in zip(json_records(rows), ends, crosses, above_sea, strict=True):
         yield Feature(record, Shape(_cut_at_antimeridian(*line) if crossing else [line.tolist()], []), above)
 
@@ -115,7 +115,7 @@ def point_features(network: Network) -> Iterator[Feature]:
     above_sea[nodes] = False
     above_sea[nodes[at_ends]] = True
     records = json_records(node_table(network, positions=False))
-    for record, point, above in zip(records, _map_positions(network), above_sea, strict=True):
+    for record, point, above in zip(records, _map_positions(network), above_sea.tolist(), strict=True):
         yield Feature(record, Shape([], [] if np.isnan(point).any() else [point.tolist()]), above)
 
 
