@@ -10,8 +10,8 @@ CALL () {
 WITH * WHERE 'Graphplat' IN labels(head) AND NOT EXISTS { (head)-[:GRAPHPLAT_KEEPS]->() }
 RETURN kind, coalesce(toStringOrNull(name), elementId(head)) AS name, elementId(head) AS element,
   head([(head)-[:ON]->(network) WHERE network:Network | network.graphplat_id]) AS network,
-  CASE WHEN COUNT {
+  CASE WHEN head.graphplat_vertices IS NOT NULL AND COUNT {
     MATCH (same:Graphplat {graphplat_id: head.graphplat_id}) USING INDEX SEEK same:Graphplat(graphplat_id)
   } = 1 THEN head.graphplat_id END AS id,
-  head.graphplat_id IS NOT NULL AND head.graphplat_chunks IS NULL AS old
+  head.graphplat_vertices IS NOT NULL AND head.graphplat_chunks IS NULL AS old
 ORDER BY head.created, name

@@ -446,19 +446,7 @@ class Database:
 
     def would_delete(self, name: Named) -> list[Info | Stray]:
         """What `delete` would delete, apart from results: one thing, or all revisions of a network."""
-        from graphplat.store.deleting import latest_stays
-
-        connection = self._repository.connection
-        for stray in self.strays():
-            if stray.name == name_of(name):
-                return [stray]
-        found = self._repository.find_stored(name)
-        if not isinstance(found, NetworkInfo) or not found.latest:
-            return [found]
-        revisions = catalogue.list_revisions(connection, found)
-        if name_of(name) != found.name and len(revisions) > 1:
-            raise latest_stays(found)
-        return list(revisions)
+        return self._repository.would_delete(name_of(name))
 
     def delete(self, name: Named) -> int:
         """Delete a run, a simulation, an older revision, or a network with all of those. Returns how many runs went."""

@@ -16,8 +16,9 @@ from graphplat.formats.reading import NamedBytes, Source
 from graphplat.model.plan import Plan
 from graphplat.model.simulation import Simulation
 from graphplat.store import catalogue, schema
-from graphplat.store.catalogue import GoneError, Info, NetworkInfo, RunInfo, SimulationInfo
+from graphplat.store.catalogue import GoneError, Info, NetworkInfo, RunInfo, SimulationInfo, Stray
 from graphplat.store.client.connection import Connection
+from graphplat.store.deleting import latest_stays
 from graphplat.store.networks import renewing
 from graphplat.store.networks.renewing import BrokenEditError
 from graphplat.store.queries.header import ShippedQuery
@@ -30,10 +31,8 @@ Named: TypeAlias = str | Info | Plan | Simulation
 
 # What a query may read that follows from the links, and so is stale after an edit.
 _EDGES = re.compile(r"\b(ADJACENT|INTERFERES)\b")
-_DERIVED = re.compile(
-    r"\b(VirtualLink|Antenna|length|effective_length|rank|beta|own_gain_db|rest_gain_db|measured_channels|revision)\b"
-    r"|\.(links|nodes|edges|x|y|z|antenna)\b"
-)
+_DERIVED = re.compile(r"\b(VirtualLink|Antenna|length|effective_length|rank|own_gain_db|rest_gain_db)\b")
+_SUMMARY = re.compile(r"\.(links|nodes|edges|revision|beta)\b")  # a listing's look is enough for these
 
 
 class Repository:
@@ -137,6 +136,18 @@ class Repository:
         self.current_or_stored(found.pinned_network)
         return self.find_stored(found.id)
 
+    def would_delete(self, name: str) -> list[Info | Stray]:
+        for stray in catalogue.list_strays(self.connection):
+            if stray.name == name:
+                return [stray]
+        found = self.find_stored(name)
+        if not isinstance(found, NetworkInfo) or not found.latest:
+            return [found]
+        revisions = catalogue.list_revisions(self.connection, found)
+        if name != found.name and len(revisions) > 1:
+            raise latest_stays(found)
+        return list(revisions)
+
     def is_file(self, network: str | os.PathLike[str]) -> bool:
         """A stray file with no suffix does not hide the network of its name."""
         if not isinstance(network, str) or network == "-":
@@ -185,21 +196,20 @@ class Repository:
 
         Other queries leave edits alone, so that one edit may take several, and a broken one can be found and mended.
         """
-        values, edges = dict(parameters), bool(_EDGES.search(query.text))
-        names = []
-        if isinstance(name := values.get("network"), str) and (info := self.named(name)) is not None:
-            names.append(name)
-            values["network"] = info.name
+        values, edges, name = dict(parameters), bool(_EDGES.search(query.text)), parameters.get("network")
+        names = [name] if isinstance(name, str) and self.named(name) else []
         for run_id in (values.get("run"), values.get("other_run")):
             if isinstance(run_id, str) and (run := catalogue.result_named(self.connection, run_id)):
                 names.append(run.pinned_network)
         if query.name or (query.parameters and not write) or (edges and names):
             for one in names:
-                info = self.current(one, edges=edges)
-                if one == name:
-                    values["network"] = info.name
+                self.current(one, edges=edges)
         elif edges or (not write and (_DERIVED.search(query.text) or values.get("run"))):
             self._take_in_quietly(names or self._mentioned(query.text), edges)
+        elif not write and _SUMMARY.search(query.text):
+            self.networks()
+        if isinstance(name, str) and name in names:
+            values["network"] = catalogue.find_network(self.connection, name).name
         return values
 
     def _mentioned(self, text: str) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -108,7 +109,7 @@ def _level_change_db(before: Network, after: Network) -> Any:
 
 def _among(values: Texts, names: Collection[str]) -> Any:
     wanted = set(names)
-    return np.fromiter((value in wanted for value in values), bool, len(values))
+    return np.fromiter(map(wanted.__contains__, values.tolist()), bool, len(values))
 
 
 def _ends_among(links: Rows, nodes: Collection[str]) -> Any:
@@ -120,7 +121,7 @@ def _is_unnamed(node_ids: Texts) -> bool:
 
 
 def _overlaid(old: Rows, new: Rows) -> Rows:
-    row_of, last = old.row_of, new.row_of
+    row_of, last = dict(old.row_of), new.row_of
     new.refuse((last[name] != row for row, name in enumerate(new.ids)), "is listed twice")
     rows = np.array([row_of.setdefault(name, len(row_of)) for name in new.ids], dtype=np.int64)
 
@@ -160,12 +161,17 @@ class _Sites:
     def __init__(self, records: Records) -> None:
         self._nodes, self._axes = records.nodes, AXES[records.space]
         self._unnamed = _is_unnamed(records.nodes.ids)
-        positions = zip(*(records.nodes[axis] for axis in self._axes), strict=True)
-        self._position = dict(zip(records.nodes.ids, positions, strict=False))
-        self._at = {position[:2]: node for node, position in reversed(self._position.items())}
         self._placed: dict[str, tuple[Any, ...]] = {}
         self._copied: dict[str, str] = {}
         self._new_ids: Iterator[str] = (f"n{number}" for number in count(len(records.nodes)))
+
+    @cached_property
+    def _position(self) -> dict[str | None, tuple[Any, ...]]:
+        return dict(zip(self._nodes.ids, zip(*(self._nodes[axis] for axis in self._axes), strict=True), strict=True))
+
+    @cached_property
+    def _at(self) -> dict[tuple[Any, ...], str | None]:
+        return {position[:2]: node for node, position in reversed(self._position.items())}
 
     def node_at(self, place: tuple[Any, ...], height_m: float | None, node: str | None, named: bool, link: str) -> str:
         """A node that has a name moves. One that has only ever been a position is found or made at the new one."""

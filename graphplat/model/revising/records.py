@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -22,6 +23,7 @@ from graphplat.model.space import Space
 
 AXES = {"flat": ("x", "y", "z"), "earth": ("lat", "lon", "height"), "matrix": (), "none": ()}  # by kind of space
 END_HEIGHTS = tuple(f"{end}_height" for end in ENDS)
+NODE_RADIOS = ("antennas", "channels", "antenna_channels")
 _SHORTEST_M = 1e-6  # between two spellings of one point, such as longitudes 180 and -180
 _COORDINATE = Field(label="Coordinate", help="")
 _COORDINATES = {"lat": replace(_COORDINATE, low=-90, high=90), "lon": replace(_COORDINATE, low=-360, high=360)}
@@ -46,9 +48,9 @@ class Rows:
     def ids(self) -> Texts:
         return self.fields["id"]
 
-    @property
+    @cached_property
     def row_of(self) -> dict[str, int]:
-        return {name: row for row, name in enumerate(self.ids)}
+        return dict(zip(self.ids.tolist(), range(len(self)), strict=True))
 
     def with_fields(self, **fields: Texts) -> Rows:
         return replace(self, fields=self.fields | fields)
@@ -59,7 +61,7 @@ class Rows:
 
     def refuse(self, wrong: Iterable[Any], cause: str | Callable[[int], str]) -> None:
         """Names the first row that is `wrong`, and counts the rest."""
-        if len(rows := np.flatnonzero(np.fromiter(wrong, bool))):
+        if len(rows := np.flatnonzero(wrong if isinstance(wrong, np.ndarray) else list(wrong))):
             row, more = int(rows[0]), f" Others like it: {len(rows) - 1:,}." if len(rows) > 1 else ""
             raise InputError(f"{self.kind} {self.ids[row]} {cause if isinstance(cause, str) else cause(row)}.{more}")
 
@@ -85,11 +87,12 @@ def kind_of(space: Space) -> str:
 
 def cells(values: Any) -> Texts:
     """An array as Python's own values, with None for NaN."""
-    return objects(None if value != value else value for value in values.tolist())
+    return np.where(values == values, values.astype(object), np.full(len(values), None))
 
 
 def is_stated(values: Texts) -> Flags:
-    return np.fromiter((value is not None for value in values), bool, len(values))
+    stated: Flags = values != np.full(len(values), None)
+    return stated
 
 
 def records_of(network: Network) -> Records:
@@ -126,7 +129,9 @@ def node_radios(network: Network) -> dict[str, Texts]:
 
 def network_of(records: Records, radio: Radio, name: str | None) -> Network:
     """Raises an InputError that names the link or the node which breaks a rule."""
-    links, nodes = _with_text_ids(records.links), _with_text_ids(records.nodes)
+    links, nodes = records.links, records.nodes
+    _check_ids(links)
+    _check_ids(nodes)
     if not len(links):
         raise InputError("No link is left.")
     sender, receiver = (_end_rows(links, end, nodes.row_of) for end in ENDS)
@@ -174,25 +179,23 @@ def _with_grounds(links: Rows) -> Rows:
 
 
 def _text(value: Any) -> Any:
-    """In Cypher, an id or a name is easily written as a number."""
+    """In Cypher, a name is easily written as a number."""
     return str(value) if type(value) is int else value
 
 
-def _with_text_ids(rows: Rows) -> Rows:
-    rows = rows.with_fields(id=objects(map(_text, rows.ids)))
-    for row, name in enumerate(rows.ids):
+def _check_ids(rows: Rows) -> None:
+    for row, name in enumerate(rows.ids.tolist()):
         if not (name and isinstance(name, str)):
             ends = f" from {rows['sender'][row]} to {rows['receiver'][row]}" if rows.kind == "Link" else ""
             raise InputError(f"A {rows.kind.lower()}{ends} needs a text for its id, and has {name!r}.")
-    if len(set(rows.ids)) < len(rows):
+    if len(rows.row_of) < len(rows):
         [(name, times)] = Counter(rows.ids).most_common(1)
         raise InputError(f"{rows.kind} {name} is there {times:,} times.")
-    return rows
 
 
 def _end_rows(links: Rows, end: str, node_row: dict[str, int]) -> Ints:
     links.refuse(~is_stated(links[end]), f"has no {end}")
-    rows = np.array([node_row.get(_text(node), -1) for node in links[end]], dtype=np.int64)
+    rows = np.array([node_row.get(node, -1) for node in links[end].tolist()], dtype=np.int64)
     links.refuse(rows < 0, lambda row: f"has the {end} {links[end][row]}, and there is no such node")
     return rows
 
@@ -205,7 +208,8 @@ def _number(value: Any) -> float:
 
 
 def _numbers(rows: Rows, name: str, declared: Field) -> Floats:
-    values = np.fromiter(map(_number, rows[name]), float, len(rows))
+    given = rows[name].tolist()
+    values = np.array(given if {float, type(None)}.issuperset(map(type, given)) else list(map(_number, given)), float)
     with np.errstate(invalid="ignore"):
         wrong = ~(declared.within(values) | np.isnan(values))
     rows.refuse(wrong, lambda row: f"has the {name} {rows[name][row]!r}, which must be {declared.range_in_words}")
@@ -255,6 +259,8 @@ def _end_heights(links: Rows, space: Space, ends: Ints) -> Floats | None:
 
 
 def _own_radios(nodes: Rows) -> dict[str, Any]:
+    if nodes.fields.keys().isdisjoint(NODE_RADIOS):
+        return {}
     antennas = np.nan_to_num(_numbers(nodes, "antennas", SETTINGS["antennas"])).astype(np.int64)
     channels = [_channel_list(own) for own in nodes["channels"]]
     nodes.refuse((own is None for own in channels), "needs a list of whole numbers for its channels, such as [1, 6]")

@@ -31,11 +31,15 @@ class Adjacency:
         return virtual_link_count(self.network)
 
     def check_size(self) -> None:
-        """By an estimate, which takes no memory. It is left out where even every pair would fit."""
+        self._refuse_beyond_limit(self._estimate)
+
+    @cached_property
+    def _estimate(self) -> int:
+        """It takes no memory, and is left out where even every pair would fit."""
         count = self.network.link_count
         if self.gamma is None or count * (count - 1) // 2 + self.virtual_links <= self.max_edges:
-            return self._refuse_beyond_limit(0)
-        return self._refuse_beyond_limit(estimate_edges(self.network, self.gamma))
+            return 0
+        return estimate_edges(self.network, self.gamma)
 
     @cached_property
     def edges(self) -> Edges | None:

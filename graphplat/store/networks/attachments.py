@@ -14,11 +14,14 @@ from graphplat.store.networks.state import TypedValue
 Successor = Callable[[int, str | None], int | None]
 
 
+def has_own_data(tx: ManagedTransaction) -> bool:
+    """Whether any label or type in use is not graphplat's. It is slow to ask once the transaction has written much."""
+    [used] = run(tx, "tokens_in_use")
+    return not (set(used["labels"]) <= set(LABELS) and set(used["types"]) <= set(RELATIONSHIP_TYPES))
+
+
 def carry_over(tx: ManagedTransaction, key: int, successor: Successor, *, results: bool) -> None:
     """Move labels and relationships. Those to `results` that were made in Cypher move only if the graph is to go."""
-    [used] = run(tx, "tokens_in_use")
-    if not results and set(used["labels"]) <= set(LABELS) and set(used["types"]) <= set(RELATIONSHIP_TYPES):
-        return
     whole = {"first": vertex_id(key, Kind.TICKET), "last": vertex_id(key, Kind.HEAD)}
     labels = []
     moves: dict[str, dict[str, Any]] = {}

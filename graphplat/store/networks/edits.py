@@ -17,7 +17,16 @@ from graphplat.model.columns import COLUMNS
 from graphplat.model.fields import ENDS, LARGEST_DB
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
 from graphplat.model.network import Network
-from graphplat.model.revising.records import AXES, END_HEIGHTS, Records, Rows, is_stated, network_of, records_of
+from graphplat.model.revising.records import (
+    AXES,
+    END_HEIGHTS,
+    NODE_RADIOS,
+    Records,
+    Rows,
+    is_stated,
+    network_of,
+    records_of,
+)
 from graphplat.store.catalogue import NetworkInfo, reading
 from graphplat.store.client.connection import Connection, Row
 from graphplat.store.layout import INTERNAL_PREFIX, Kind, key_of, span, vertex_id
@@ -25,8 +34,6 @@ from graphplat.store.networks.graph import RESERVED, filled_columns, stored_name
 from graphplat.store.networks.state import plain
 from graphplat.store.radios.settings import edited_settings, parsed_settings
 from graphplat.store.statements import statement
-
-NODE_RADIOS = ("antennas", "channels", "antenna_channels")
 
 
 class Graph(NamedTuple):
@@ -102,7 +109,7 @@ def records_in(
     nodes = [node for node in graph.nodes if graph.is_own(node) or _is_hand_made(node) or _id(node) not in own_ids]
     distinct = {}
     for link in graph.links:
-        ends = [sorted({str(node_id[node]) for node in link[end]}) for end in ENDS]
+        ends = [sorted({node_id[node] for node in link[end]}, key=str) for end in ENDS]
         content = link["element"] if graph.is_own(link) else repr((sorted(link["properties"].items()), ends))
         distinct[content] = link, ends
     links = [link for link, _ in distinct.values()]

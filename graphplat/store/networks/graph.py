@@ -14,7 +14,7 @@ from graphplat.conflict.virtual import VirtualLinks, virtual_links
 from graphplat.model.arrays import Floats, Ints, Texts, objects, spans
 from graphplat.model.columns import COLUMNS
 from graphplat.model.network import Network
-from graphplat.model.revising.records import AXES, END_HEIGHTS, cells, node_radios
+from graphplat.model.revising.records import AXES, END_HEIGHTS, NODE_RADIOS, cells, node_radios
 from graphplat.store.layout import INTERNAL_PREFIX, Kind
 from graphplat.store.radios.couplings import couplings_per_link, interferes
 from graphplat.store.radios.measurements import hears, measured_nodes
@@ -24,7 +24,7 @@ _DERIVED = ("length", "effective_length", "rank", "measured_channels", "own_gain
 # The names that a source's other columns cannot have.
 RESERVED = {
     "links": ("id", *COLUMNS, "own_beta", *END_HEIGHTS, *_DERIVED),
-    "nodes": ("id", *AXES["flat"], *AXES["earth"], "antennas", "channels", "antenna_channels", "distances"),
+    "nodes": ("id", *AXES["flat"], *AXES["earth"], *NODE_RADIOS, "distances"),
 }
 _DISTANCES_PER_VERTEX = 30  # so many entries of a matrix cost a batch as much as a vertex
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -20,7 +21,7 @@ from graphplat.store.catalogue import GoneError, NetworkInfo
 from graphplat.store.client.connection import Connection
 from graphplat.store.layout import INTERNAL_PREFIX, Kind, kind_of_vertex, lock_store, new_key, run, vertex_id
 from graphplat.store.networks.adjacency import Adjacency
-from graphplat.store.networks.attachments import carry_over, keep_types
+from graphplat.store.networks.attachments import carry_over, has_own_data, keep_types
 from graphplat.store.networks.graph import network_graph, other_columns
 from graphplat.store.networks.state import SUMMARY, edge_sums, read_state, written_digest
 from graphplat.store.radios.settings import head_properties
@@ -100,23 +101,26 @@ def save_network(
         return None
 
     prepare(connection, writing=True)
-    with writing(connection) as writer:
+    with writing(connection) as writer, ThreadPoolExecutor(1) as pool:
         new = draft_network(writer, adjacency, history, require_place)
-        state = None if after is None else read_state(connection, after)
-        if state is not None and seen not in (None, state.digest):
-            raise SupersededError(name)
+        # Publishing labels every vertex on one of the server's threads, so the last look for edits costs no more time.
+        look = None if after is None else pool.submit(read_state, connection, after)
 
         def publish(tx: ManagedTransaction) -> NetworkInfo:
             lock_store(tx)
             if not published(tx, new.draft.key):  # by an earlier try, whose reply was lost
                 require_place(tx)
                 old = {} if after is None else published(tx, after.key) or {}
+                attached = after is not None and has_own_data(tx)
                 run(tx, "supersede", lineage=lineage, name=name)
                 new.publish(writer, tx, place_in_lineage(name, lineage, revision, latest=True), old)
-                if after is not None and state is not None:
+                if after is not None and look is not None:
+                    if seen not in (None, look.result().digest):
+                        raise SupersededError(name)
                     run(tx, "claim_vertices", claims=list(claims))
-                    carry_over(tx, after.key, new.successor, results=False)
-                    keep_types(tx, state.typed_values, new.successor)
+                    if attached:
+                        carry_over(tx, after.key, new.successor, results=False)
+                    keep_types(tx, look.result().typed_values, new.successor)
             return next(info for info in catalogue.networks_in(tx, lineage=lineage) if info.key == new.draft.key)
 
         return connection.transact(publish)

@@ -120,7 +120,7 @@ def test_killing_an_update_leaves_the_old_revision_or_the_new(home, connection):
         command.kill()
     assert visible_networks(connection) == [("flat", 12)]
     assert_flat_is_alone_after_the_next_command(home, before)
-    with paused("update", "flat", "--remove", "l0", function="saving.carry_over", call=0) as command:
+    with paused("update", "flat", "--remove", "l0", function="saving.keep_types", call=0) as command:
         command.kill()  # inside the transaction that publishes it
     assert_flat_is_alone_after_the_next_command(home, before)
     with paused("update", "flat", "--remove", "l0", function="drafts._erase_drafts", call=0) as command:
