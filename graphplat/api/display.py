@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from graphplat.model.fields import NONE
-from graphplat.model.radio import OPTIONS, SETTINGS, Radio
+from graphplat.model.radio import OPTIONS, OUTDOOR, SETTINGS, Radio
 
 
 def shown(value: Any) -> str:
@@ -45,6 +45,8 @@ def radio_settings(radio: Radio) -> dict[str, Any]:
 def radio_summary(radio: Radio) -> str:
     """α and β, the model that follows from the links, and whatever was given."""
     settings = radio_settings(radio) | {"rates": radio.rates and radio.rates.name}
+    if radio.terrain is not None and radio.propagation != OUTDOOR:
+        settings["terrain"] = NONE
     always = ("beta",) if radio.gains is not None else ("alpha", "beta")
     phrases = []
     for name, option in OPTIONS.items():

@@ -157,7 +157,7 @@ def _check_ends(network: Network, terrain: Terrain, ends: Floats) -> None:
 def _off_raster(terrain: Terrain, places: Floats) -> str:
     tiles = sorted({_tile(*place) for place in places.tolist()})
     return (
-        f"lies off {terrain.name} at latitude {places[0, 0]:.5f}, longitude {places[0, 1]:.5f}. "
+        f"lies off the ground in {terrain.name}, at latitude {places[0, 0]:.5f}, longitude {places[0, 1]:.5f}. "
         f"Give --terrain a folder that also has the tile{'s' if len(tiles) > 1 else ''} {some_of(tiles)}."
     )
 
