@@ -159,7 +159,7 @@ def test_arrays_of_numpy_and_matlab():
         save(content := io.BytesIO(), losses)
         arrays = read_document(file(content.getvalue()), ReadOptions(), []).arrays
         assert {key: one.tolist() for key, one in arrays.items()} == {name: losses.tolist()}
-        assert "serve only as gains" in refusal(content.getvalue())
+        assert "serve only as gains" in refusal("from,to\na,b\n", nodes=content.getvalue())
         assert "damaged" in refusal(content.getvalue()[:-9])
     np.save(content := io.BytesIO(), np.array([{}], dtype=object))
     assert "holds more than arrays of numbers" in refusal(content.getvalue())
