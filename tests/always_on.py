@@ -1,6 +1,7 @@
 """Small networks of hops and sectors, and the SINR of radios that are always on, from the definitions alone."""
 
-from itertools import product
+from functools import cache
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from graphplat.model.assignment.spectrum import Channel, Spectrum
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import Network
-from tests.true_gains import true_gains, whole_radios
+from tests.true_gains import true_gains, true_noise_mw, true_share, whole_radios
 
 
 def spectrum_of(*channels):
@@ -21,7 +22,7 @@ SPECTRA = {
     "paired": spectrum_of((5180, 20, 5600), (5200, 20, 5620)),
     "paired and overlapping": spectrum_of((5180, 20, 5600), (5185, 40, 5605)),
 }
-PROPAGATIONS = ("free-space", "power-law", "measured")
+PROPAGATIONS = ("free-space", "power-law", "measured", "outdoor")
 
 
 def cell_network(cells, seed, propagation="free-space", **radio):
@@ -48,6 +49,8 @@ def cell_network(cells, seed, propagation="free-space", **radio):
     settings = {"propagation": "power-law", "pattern": "none"} | settings
     if propagation == "free-space":
         settings |= {"propagation": "free-space", "pattern": "dish"}
+    elif propagation == "outdoor":  # with noise by width, and radios on the mast that leak into each other
+        settings = {"propagation": "outdoor", "max_power_dbm": 20, **radio}
     elif propagation == "measured":
         settings["gains"] = _survey(network, rng)
     elif seed % 2:
@@ -106,98 +109,88 @@ def any_table(network, spectrum, seed):
     return table_of(network, chosen, rng.integers(0, 21, network.link_count).astype(float))
 
 
-def tuned_gains(network, table):
+_share = cache(true_share)
+
+
+def tuned_gains(network, table, at=None):
     """victims × sources, for a table in the links' order. A cell's links do not hear each other."""
-    mhz, width = table["frequency_mhz"].to_numpy(), table["bandwidth_mhz"].to_numpy()
-    gains = true_gains(network.with_columns(frequency_mhz=mhz, bandwidth_mhz=width))
-    links = np.arange(network.link_count)
-    gain = gains[(table["channel"].to_numpy() - 1) % len(gains), :, links].T.copy()
-    if network.radio.propagation != "free-space":
-        inside = np.minimum(np.minimum.outer(width, width), (width + width[:, None]) / 2 - abs(mhz - mhz[:, None]))
-        gain = np.where(inside > 0, gain, 0.0) * np.maximum(inside, 0) / width
+    at, links = at or gains_by_frequency(network), np.arange(network.link_count)
+    mhz, width, phase = table["frequency_mhz"], table["bandwidth_mhz"], np.array(table.get("phase", 0 * links))
+    mhz, width, channel = np.array(mhz), np.array(width), np.nan_to_num(np.array(table["channel"], float), nan=1)
+    gain = np.array([at(mhz[link])[int(channel[link] - 1) % len(at(mhz[link])), :, link] for link in links]).T
+    share, inside = (
+        np.array([[_share(mask, abs(mhz[v] - mhz[s]), width[s], width[v]) for s in links] for v in links])
+        for mask in (network.radio.mask, "none")
+    )
+    gain = np.where(np.isinf(gain) & (inside == 0), 1e-7, gain) * share
     for cell in true_cells(network)[0]:
-        for victim, source in product(cell, cell):
-            gain[victim, source] = gain[victim, source] if victim == source else 0.0
-    return gain
+        for victim, source in permutations(cell, 2):
+            gain[victim, source] = 0.0
+    return np.where(phase[:, None] + phase == 3, 0.0, gain)
+
+
+def gains_by_frequency(network):
+    return cache(lambda mhz: true_gains(network.with_columns(frequency_mhz=mhz, bandwidth_mhz=20.0)))
+
+
+def background_mw(network, table):
+    """Noise, and what a scan heard."""
+    mhz, width = np.array(table["frequency_mhz"]), np.array(table["bandwidth_mhz"])
+    total_mw = true_noise_mw(network, width)
+    for heard in network.radio.outside.transmitters if network.radio.outside else ():
+        for link in np.flatnonzero(network.node_ids[network.receiver] == heard.node):
+            share = _share(network.radio.mask, abs(mhz[link] - heard.frequency_mhz), heard.bandwidth_mhz, width[link])
+            total_mw[link] += share * 10 ** (heard.level_dbm / 10)
+    return total_mw
 
 
 def true_sinr_db(network, table):
     heard, sending = tuned_gains(network, table) * 10 ** (table["power_dbm"].to_numpy() / 10), true_cells(network)[1]
     signal = heard.diagonal().copy()
     np.fill_diagonal(heard, 0)
-    noise = 0 if network.radio.noise_dbm is None else 10 ** (network.radio.noise_dbm / 10)
-    unwanted = noise + sum(heard[:, [own == radio for own in sending]].max(axis=1) for radio in set(sending))
+    unwanted = sum(heard[:, [own == radio for own in sending]].max(axis=1) for radio in set(sending))
     with np.errstate(divide="ignore"):
-        return 10 * np.log10(signal / unwanted)
+        return 10 * np.log10(signal / (unwanted + background_mw(network, table)))
 
 
-def margin_test(network, table):
-    """Whether any powers give every link a margin in dB: the least powers, by eigenvalues and linear solves."""
-    radio, gain, sending = network.radio, tuned_gains(network, table), true_cells(network)[1]
-    signal = gain.diagonal() / network.beta
+def sinr_test(network, table, least_dbm, top_dbm, at=None):
+    """Whether any powers give the links these SINRs: the least powers, by eigenvalues and linear solves."""
+    gain, sending, step_db = tuned_gains(network, table, at), true_cells(network)[1], network.radio.power_step_db
+    signal, links = gain.diagonal().copy(), np.arange(len(gain))
     np.fill_diagonal(gain, 0)
-    if not np.isfinite(gain).all() or not signal.all():
-        return lambda margin_db: False
-    top = 10 ** ((radio.max_power_dbm or 0) / 10)
-    least = 0 if radio.min_power_dbm is None else 10 ** (radio.min_power_dbm / 10)
-    noise = 1e-40 if radio.noise_dbm is None else 10 ** (radio.noise_dbm / 10)
+    least, top = 10 ** (np.array(least_dbm) / 10), 10 ** (np.array(top_dbm) / 10) * (1 + 1e-12)
+    noise = np.maximum(background_mw(network, table), 1e-40)
     members = [np.flatnonzero([own == one for own in sending]) for one in set(sending)]
-    links = np.arange(len(gain))
 
-    def holds(margin_db):
-        margin = 10 ** (margin_db / 10)
-        power = np.maximum(least, margin * noise / signal)
-        for _ in range(30):
+    def holds(sinr):
+        if not np.isfinite(gain).all() or not signal.all():
+            return False
+        power = np.maximum(least, sinr * noise / signal)
+        for _ in range(1000):
+            if step_db:
+                whole = 10 ** (np.ceil(10 * np.log10(power) / step_db - 1e-9) * step_db / 10)
+                power = np.where(np.equal(least_dbm, top_dbm), power, whole)
+            if (power > top).any():
+                return False
             loudest = np.zeros_like(gain)
             for own in members:
                 chosen = own[(gain[:, own] * power[own]).argmax(axis=1)]
                 loudest[links, chosen] = gain[links, chosen]
-            need = margin * (noise + loudest @ power) / signal
+            need = sinr * (noise + loudest @ power) / signal
             if (need <= power * (1 + 1e-9)).all():
-                return power.max() <= top
+                return True
+            if step_db:
+                power = np.maximum(power, need)
+                continue
             free = need > least
-            matrix = margin * loudest / signal[:, None] * free[:, None]
+            matrix = loudest * np.where(free, sinr / signal, 0.0)[:, None]
             if abs(np.linalg.eigvals(matrix)).max() >= 1:
                 return False
-            fixed = np.where(free, margin * noise / signal, least)
+            fixed = np.where(free, sinr * noise / signal, least)
             power = power * np.linalg.solve(np.eye(len(gain)) - matrix * power / power[:, None], fixed / power)
         raise AssertionError("the powers did not settle")
 
     return holds
-
-
-class BruteForce:
-    """Every choice of tunings that the nodes allow."""
-
-    def __init__(self, network, spectrum):
-        lists, ends = network.own_channels or [()] * network.node_count, np.c_[network.sender, network.receiver]
-        allowed = [
-            [
-                one
-                for one in tunings(spectrum)
-                if all(one[0].number in lists[n] or not lists[n] for n in ends[list(cell)].flat)
-            ]
-            for cell in true_cells(network)[0]
-        ]
-        loaded_mhz, self.plans = network.links["frequency_mhz"], []
-        for chosen in product(*allowed):
-            table = table_of(network, chosen)
-            moved = abs(table["frequency_mhz"].to_numpy() - loaded_mhz) > 0
-            changes = sum(moved[list(cell)].any() for cell in true_cells(network)[0])
-            self.plans.append((margin_test(network, table), table["channel"].nunique(), changes))
-
-    def margin_db(self, max_changes=np.inf):
-        best_db = -100.0
-        for holds, _, changes in self.plans:
-            high_db = 200.0 if changes <= max_changes and holds(best_db + 1e-5) else best_db
-            while high_db - best_db > 1e-5:
-                middle_db = (best_db + high_db) / 2
-                best_db, high_db = (middle_db, high_db) if holds(middle_db) else (best_db, middle_db)
-        return best_db
-
-    def with_margin(self, margin_db, max_changes=np.inf):
-        """The channels and the changes of each plan that has it."""
-        return [plan[1:] for plan in self.plans if plan[2] <= max_changes and plan[0](margin_db)]
 
 
 def deployed(network, spectrum, seed, new=()):

@@ -27,6 +27,7 @@ CALL (radio, space, alpha, model, together, top_dbm, powers, visited, one_radio,
   WITH number, back, victim, [at IN range(0, size(together) - 1) | [source IN [together[at]] | CASE
     // A cell's links take turns, so they do not hear each other. None has a signal on a channel that was not measured.
     WHEN source.cell = victim.cell AND (at <> own OR victim.channel <> victim.measured_on) THEN 0.0
+    WHEN source.phase + victim.phase = 3 THEN 0.0
     ELSE {{gain}}
   END][0]] AS all_gains
   WITH number, back, victim, CASE WHEN victim.cell IS NULL THEN all_gains ELSE [at IN range(0, size(together) - 1) | CASE

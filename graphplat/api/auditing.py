@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple, Unpack
 
+import numpy as np
 import pandas as pd
 
+from graphplat.api.files import check_outputs
 from graphplat.api.keywords import (
     AuditKeywords,
     TableKeywords,
     TextKeywords,
     check_keywords,
+    check_number,
     given,
     radio_changes,
     read_options,
@@ -20,11 +23,14 @@ from graphplat.api.keywords import (
 from graphplat.api.sources import as_network, under_radio
 from graphplat.api.table_options import check_table_options
 from graphplat.errors import InputError, unknown_name
+from graphplat.formats.bytes.in_use import one_command
 from graphplat.formats.radios.settings import with_changes
-from graphplat.formats.reading import Source
+from graphplat.formats.reading import FilePath, Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
 from graphplat.formats.spectrum import read_spectrum
-from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table
+from graphplat.formats.writers.files import write_table
+from graphplat.model.assignment.traffic import Traffic
+from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table, new_links, on_frequencies
 from graphplat.model.audit.always_on import audit_assignment
 from graphplat.model.audit.sinr import audit as python_audit
 from graphplat.model.audit.verdict import Audit
@@ -46,11 +52,13 @@ class Engine(NamedTuple):
 _PYTHON = Engine(python_audit, audit_assignment)
 
 
+@one_command()
 def audit(network: Network | Source, plan: Plan | Source | None = None, **keywords: Unpack[AuditKeywords]) -> Audit:
     """Recompute every SINR of a plan, which needs only the columns slot, link and power_dbm.
 
     A Plan is judged under its own radio and its problem's rules. For a table, `problem` adds such rules.
     With `deployed=True` and no plan, the links' own frequencies and powers are judged, with every radio always on.
+    With `rates`, an always-on audit has `traffic` too, for `scale` times each link's demand.
     `fading="rayleigh"` and `shadowing_db` add the outage of each transmission.
     """
     return Check(keywords, has_plan=plan is not None).judge(as_network(network, keywords), plan)
@@ -58,6 +66,38 @@ def audit(network: Network | Source, plan: Plan | Source | None = None, **keywor
 
 def always_on_network(network: Network, changes: Mapping[str, Any]) -> Network:
     return always_on(with_changes(network, changes, tuned_later=True))
+
+
+def cell_names(keywords: Mapping[str, Any]) -> tuple[str, ...]:
+    """Those to lock: one name, or several."""
+    lock = keywords.get("lock")
+    return () if lock is None else (lock,) if isinstance(lock, str) else tuple(map(str, np.atleast_1d(lock)))
+
+
+def checked_scale(keywords: Mapping[str, Any]) -> float:
+    if (scale := keywords.get("scale")) is None:
+        return 1.0
+    check_number("--scale", scale, positive=True)
+    return float(scale)
+
+
+def require_rates(network: Network, keywords: Mapping[str, Any]) -> None:
+    for name in ("scale", "cells"):
+        if keywords.get(name) is not None and network.radio.rates is None:
+            raise InputError(f"--{name} is about traffic, and so needs --rates.")
+
+
+class CellsFile:
+    """Where the cells' traffic is to be written, if anywhere."""
+
+    def __init__(self, path: FilePath | None) -> None:
+        check_outputs([(path, "table")])
+        self._path = path
+
+    def write(self, traffic: Traffic | None) -> None:
+        if self._path is not None and traffic is not None:
+            table = pd.DataFrame(map(asdict, traffic.cells)).astype({"channel": "Int64"})
+            write_table(table, self._path, "cells")
 
 
 class Check:
@@ -80,6 +120,7 @@ class Check:
             if keywords.get(name) is not None and keywords.get("shadowing_db") is None:
                 raise InputError(f"Only shadowing is sampled, so --{name} needs --shadowing-db.")
         self._fades = keywords.get("fading") is not None or keywords.get("shadowing_db") is not None
+        self._cells_file, self._scale = CellsFile(keywords.get("cells")), checked_scale(keywords)
         self._radio = radio_changes(keywords)
         self._keywords, self._reading = keywords, read_options(keywords, TextKeywords, TableKeywords)
         spectrum = keywords.get("spectrum")
@@ -101,6 +142,9 @@ class Check:
             rules["goal"] = self._goal
         if rules.get("goal") in ASSIGN_GOALS:
             return self._judge_always_on(network, plan if isinstance(plan, Plan) else transmissions, engine)
+        for name in ("lock", "scale", "cells"):
+            if self._keywords.get(name) is not None:
+                raise InputError(f"--{name} is for radios that are always on, and this plan has slots.")
         for name, read in (("requests", read_requests), ("flows", read_flows)):
             if self._keywords.get(name) is not None:
                 rules[name] = read(self._keywords[name], network, read_options(self._keywords, TextKeywords))
@@ -116,12 +160,28 @@ class Check:
         if any(self._keywords.get(name) is not None for name in ("requests", "flows")):
             raise InputError("--requests and --flows are for a plan in slots, and here every radio is always on.")
         network = always_on_network(network, self._radio)
+        rules: dict[str, Any] = plan.rules if isinstance(plan, Plan) else {}
+        if self._spectrum is not None:
+            rules["spectrum"] = self._spectrum
+        if self._keywords.get("scale") is not None:
+            rules["scale"] = self._scale
+        if lock := cell_names(self._keywords):
+            rules["lock"] = (*(rules.get("lock") or ()), *lock)
         if isinstance(plan, Plan):
-            table, spectrum, excused = plan.transmissions, self._spectrum or plan.spectrum, plan.skipped_links
+            table = plan.transmissions
+            if "rates" in self._radio:  # its rates were those of another table
+                table = table.drop(columns="rate")
         else:
-            table, spectrum, excused = deployed_table(network) if plan is None else plan, self._spectrum, ()
-        verdict = engine.always_on(network, table, spectrum=spectrum, excused=excused)
-        verdict = replace(verdict, radio=network.radio, assumed=network.assumed)
+            if self._spectrum is not None or (plan is not None and "frequency_mhz" in plan):
+                network = on_frequencies(network)
+            if "frequency_mhz" in self._radio and "frequency_mhz" in network.links:  # then no link is new
+                network = network.with_columns(frequency_mhz=network.frequency_mhz)
+            table = deployed_table(network) if plan is None else plan
+            rules["excused"] = tuple(network.link_ids[new_links(network)]) if plan is None else ()
+        require_rates(network, self._keywords)
+        verdict = engine.always_on(network, table, **rules)
+        self._cells_file.write(verdict.traffic)
         if not self._fades:
             return verdict
-        return replace(verdict, fading=always_on_outages(network, Tuning.of(network, table, spectrum), self._fading))
+        rows = Tuning.of(network, table, rules.get("spectrum"))
+        return replace(verdict, fading=always_on_outages(network, rows, self._fading))

@@ -269,9 +269,9 @@ class Database:
     def assign(
         self,
         network: Stored,
-        spectrum: Spectrum | Source,
+        spectrum: Spectrum | Source | None = None,
         *,
-        objective: str = "margin",
+        objective: str | None = None,
         out: FilePath | None = None,
         replace: bool = False,
         **keywords: Unpack[AssignKeywords],
@@ -281,10 +281,13 @@ class Database:
 
         task = AssignTask(spectrum, objective, keywords)
         files = PlanFiles("assign", out, None)
+        if isinstance(task.start, str | RunInfo):
+            task.start = self.plan(task.start)
         subject = self._subject(network, keywords, replace)
         files.check(subject.network)
         plan = subject.store_result(lambda: task.solve(subject.network))
         files.write(plan, subject.network)
+        task.cells_file.write(plan.traffic)
         return plan
 
     def audit(

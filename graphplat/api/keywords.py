@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 
 from graphplat.api.radio_keywords import GainModelKeywords, RadioKeywords
 from graphplat.errors import InputError, unknown_name
-from graphplat.formats.reading import ReadOptions, Source
+from graphplat.formats.reading import FilePath, ReadOptions, Source
 from graphplat.model.decibels import from_db
 from graphplat.model.plan import Plan
 from graphplat.model.radio import OPTIONS, SETTINGS, Radio
@@ -113,8 +113,15 @@ class ImportKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
     stop: Event
 
 
-class AssignKeywords(FileKeywords, TableKeywords, RadioKeywords, total=False):
+class CellKeywords(TypedDict, total=False):
+    lock: str | Sequence[str]
+    scale: float
+    cells: FilePath
+
+
+class AssignKeywords(CellKeywords, FileKeywords, TableKeywords, RadioKeywords, total=False):
     max_changes: int
+    start: Plan | str
     method: str
     time_limit: float
     iterations: int
@@ -136,7 +143,7 @@ class SimulateKeywords(RouteKeywords, FadingKeywords, total=False):
     find_capacity: bool
 
 
-class AuditKeywords(FileKeywords, TableKeywords, RadioKeywords, FadingKeywords, total=False):
+class AuditKeywords(CellKeywords, FileKeywords, TableKeywords, RadioKeywords, FadingKeywords, total=False):
     samples: int
     seed: int
     problem: str
@@ -212,6 +219,10 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
         from graphplat.formats.side_tables import read_mask
 
         changes["mask"] = read_mask(changes["mask"], text)
+    if _names_file(changes, "outside"):
+        from graphplat.formats.outside import read_outside
+
+        changes["outside"] = read_outside(changes["outside"], text)
     if "gains" in changes:
         from graphplat.formats.radios.gains.reader import read_gains
 

@@ -41,3 +41,8 @@ class RadioKeywords(GainModelKeywords, total=False):
     min_power_dbm: float
     max_power_dbm: float
     margin_db: float
+    outside: Any
+    synchronised: bool
+    downlink_share: float
+    power_step_db: float
+    mix_halves: bool

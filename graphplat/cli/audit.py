@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from statistics import median
 from typing import Annotated, Any, TypedDict
 
@@ -29,6 +30,7 @@ from graphplat.formats.reading import parse_columns
 from graphplat.model.assignment.traffic import Traffic
 from graphplat.model.audit.verdict import Audit, Interferer
 from graphplat.model.plan import GOALS
+from graphplat.model.radio import FIXED
 from graphplat.model.tolerances import RELATIVE_TOLERANCE
 
 _FAULTS_OF_A_KIND = 10
@@ -37,10 +39,20 @@ _FULLEST_CELLS = 5
 _PROBLEMS = (*GOALS, "assign")
 
 
-class PlanOptions(TypedDict, total=False):
+def spectrum_option(text: str) -> Any:
+    return option(f"{text} Or a preset.", "FILE|wifi-2.4|wifi-5", None, ("wifi-2.4", "wifi-5"))
+
+
+class CellOptions(TypedDict, total=False):
+    lock: Annotated[list[str], option("Keep a cell's channel and powers as loaded. Repeatable.", "CELL", FIXED)]
+    scale: Annotated[float, option("With --rates, each link asks for this times its demand. Default 1.", "X", FIXED)]
+    cells: Annotated[Path, option("With --rates, also write each cell's traffic and load.", "FILE", FIXED)]
+
+
+class PlanOptions(CellOptions, total=False):
     plan: Annotated[str, input_file("A plan for the network. It needs only slot,link,power_dbm.")]
     deployed: Annotated[bool, switch("--deployed", "Judge the links' own frequencies and powers, all on at once.")]
-    spectrum: Annotated[str, input_file("The channels that an assignment or the deployed links must keep to.")]
+    spectrum: Annotated[str, spectrum_option("The channels that an assignment or the deployed links must keep to.")]
     engine: Annotated[str, option("python (the default), or cypher to work inside Neo4j.", "NAME", None, ENGINES)]
     problem: Annotated[str, option(f"Also apply the rules of {', '.join(_PROBLEMS)}.", "NAME", None, _PROBLEMS)]
     flows: Annotated[str, input_file("Paths that the plan must carry.")]
@@ -72,7 +84,8 @@ def audit(
       graphplat audit schedule-3fa9c2 --alpha 2.5
       graphplat audit schedule-3fa9c2 --fading rayleigh
       graphplat audit city --plan plan.csv --problem schedule
-      graphplat audit city --deployed --max-power-dbm 20
+      graphplat audit city --deployed
+      graphplat audit city --deployed --rates 802.11ac --cells cells.csv
     """
     from graphplat.api.database import Database
     from graphplat.api.repository import is_plainly_a_file
@@ -138,7 +151,7 @@ def print_fullest_cells(traffic: Traffic | None) -> None:
                 f"{one.bandwidth_mhz:g}",
                 shown(one.asked),
                 shown(one.served),
-                f"{one.load:.0%}",
+                f"{one.load:.0%}" if one.load < math.inf else "a link has no rate",
             )
             for one in traffic.cells[:_FULLEST_CELLS]
         )

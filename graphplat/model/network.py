@@ -246,8 +246,15 @@ class Network:
 
     @cached_property
     def noise_mw(self) -> Floats:
-        """By link, on its own band. Either every link has some, or none has."""
-        return self.noise_on_mw(np.arange(self.link_count), self.bandwidth_mhz)
+        """By link, on its own band, with others' transmitters. Either every link has some, or none has."""
+        links = np.arange(self.link_count)
+        if self.radio.outside is None:
+            return self.noise_on_mw(links, self.bandwidth_mhz)
+        if not (self.noisy and self.has_bands):
+            raise InputError("For a plan in slots, --outside needs links that have frequencies and noise.")
+        from graphplat.model.propagation.outside import background_mw  # it loads Numba
+
+        return background_mw(self, links, self.frequency_mhz[:, None], self.bandwidth_mhz[:, None])[:, 0]
 
     @cached_property
     def min_power_dbm(self) -> Floats:
@@ -277,7 +284,7 @@ class Network:
 
     @cached_property
     def noisy(self) -> bool:
-        return bool(self.noise_mw.any())
+        return bool(self.noise_on_mw(np.arange(self.link_count), self.bandwidth_mhz).any())
 
     @cached_property
     def power_limited(self) -> bool:

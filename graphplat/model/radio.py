@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from graphplat.errors import InputError
+from graphplat.model.assignment.outside import Outside
 from graphplat.model.decibels import from_db
 from graphplat.model.fields import LARGEST_DB, NONE, Field
 from graphplat.model.measurements import MeasuredGains
@@ -24,6 +24,7 @@ MOST_CHANNELS = MOST_ANTENNAS = 1024
 # The groups of settings.
 MODEL, RADIO, ANTENNAS, MEASURED = "Model", "Radio", "Antennas and frequencies", "Measured gains"
 OUTDOORS = "Terrain and rain"
+FIXED = "Fixed radios"  # these count only where radios are always on
 
 _DBM: dict[str, Any] = {"unit": "dBm", "low": -LARGEST_DB, "high": LARGEST_DB}
 _LOSS: dict[str, Any] = {"unit": "dB", "low": 0.0, "high": LARGEST_DB}
@@ -405,6 +406,51 @@ class Radio:
         group=MEASURED,
     )
 
+    outside: Outside | None = setting(
+        kind=str,
+        record=Outside,
+        label="Others' transmitters",
+        help="A table of frequency_mhz,bandwidth_mhz with positions and eirp_dbm, or a scan with node and level_dbm.",
+        phrase="others' transmitters from {}",
+        group=RADIO,
+    )
+
+    synchronised: bool = setting(
+        kind=bool,
+        default=False,
+        label="Synchronised",
+        help="Frames have two phases, as with GPS sync: sectors send in the first, and their clients in the second.",
+        phrase="synchronised",
+        group=FIXED,
+    )
+    downlink_share: float = setting(
+        default=0.75,
+        low=0.01,
+        high=0.99,
+        label="Downlink share",
+        help="The share of a synchronised frame that phase 1 has.",
+        phrase="downlink share {:g}",
+        group=FIXED,
+    )
+    power_step_db: float | None = setting(
+        unit="dB",
+        low=0.01,
+        high=20,
+        label="Power step",
+        help="An assignment's powers in dBm are multiples of this.",
+        unset="any power",
+        phrase="power in steps of {:g} dB",
+        group=FIXED,
+    )
+    mix_halves: bool = setting(
+        kind=bool,
+        default=False,
+        label="Mix halves",
+        help="Let a site send on both halves of a paired spectrum.",
+        phrase="halves mixed",
+        group=FIXED,
+    )
+
     # The settings that somebody gave, even at their defaults. Left out, it is those that differ from their defaults.
     given: frozenset[str] = None  # type: ignore[assignment]
 
@@ -418,7 +464,8 @@ class Radio:
             if value is not None or SETTINGS[name].default is not None:
                 value = SETTINGS[name].checked(value)
                 object.__setattr__(self, name, None if value == NONE and SETTINGS[name].kind is float else value)
-        if self.min_power_mw > self.max_power_mw:
+        least_dbm, top_dbm = self.min_power_dbm, self.max_power_dbm
+        if least_dbm is not None and top_dbm is not None and least_dbm > top_dbm:
             raise InputError(
                 f"--min-power-dbm ({self.min_power_dbm:g}) is above --max-power-dbm ({self.max_power_dbm:g})."
             )
@@ -438,24 +485,6 @@ class Radio:
         """What `changed` takes to give the same settings again."""
         values = {name: getattr(self, name) for name in SETTINGS if name in self.given}
         return {name: NONE if value is None else value for name, value in values.items()}
-
-    @property
-    def noise_mw(self) -> float:
-        """Noise raised by `ref_loss_db`, so that it adds directly to power × `Propagation.gain`."""
-        return 0.0 if self.noise_dbm is None else from_db(self.noise_dbm + self.ref_loss_db)
-
-    @property
-    def min_power_mw(self) -> float:
-        return 0.0 if self.min_power_dbm is None else from_db(self.min_power_dbm)
-
-    @property
-    def max_power_mw(self) -> float:
-        return math.inf if self.max_power_dbm is None else from_db(self.max_power_dbm)
-
-    @property
-    def power_limited(self) -> bool:
-        """Whether power levels matter, and not only their ratios. If not, scaling up meets any floor or noise."""
-        return self.max_power_dbm is not None and (self.noise_dbm is not None or self.min_power_dbm is not None)
 
     @property
     def node_gains(self) -> MeasuredGains | None:

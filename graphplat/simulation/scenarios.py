@@ -78,7 +78,7 @@ def _frame(network: Network, plan: Plan, traffic: Traffic, _: Fading) -> tuple[C
 
 
 def _turns(network: Network, plan: Plan, traffic: Traffic, fading: Fading) -> tuple[Callable[[], Policy], Bound]:
-    faults = audit_assignment(network, plan.transmissions, spectrum=plan.spectrum, excused=plan.skipped_links).faults
+    faults = audit_assignment(network, plan.transmissions, **plan.rules).faults
     _refuse(next((fault for fault in faults if fault.kind not in ("below_threshold", "unserved")), None))
     rows, cells = Tuning.of(network, plan.transmissions, plan.spectrum), cells_of(network)
     if fading.fades:

@@ -2,7 +2,7 @@
 // any cell sends on two frequencies of it.
 UNWIND keys($plan) AS link
 UNWIND $plan[link] AS sent
-WITH sent WHERE NOT sent.graphplat_cell IN $split
+WITH sent WHERE NOT sent.stays AND NOT sent.graphplat_cell IN $split
 WITH sent ORDER BY sent.row
 WITH sent.graphplat_cell AS cell, collect(sent) AS members
 WITH cell, members[0] AS first, [one IN members WHERE one.side <> members[0].side][0] AS back

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphplat.methods.assign.couplings import Couplings, most_constrained_first
+from graphplat.methods.assign.couplings import Couplings, in_one_band, most_constrained_first
 from graphplat.methods.assign.greedy import apart_first, loaded_tunings
-from graphplat.methods.assign.instance import Instance
-from graphplat.methods.assign.powers.assignment import Assignment, judged
-from graphplat.methods.assign.search.state import OUT
+from graphplat.methods.assign.instance import OUT, Instance
+from graphplat.methods.assign.powers.assignment import Assignment, with_best_powers
 from graphplat.methods.budget import Budget
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.decibels import from_db
@@ -26,11 +25,9 @@ _BELOW_MARGIN_DB, _ABOVE_MARGIN_DB = 12.0, 36.0
 class _Edges(NamedTuple):
     """Each coupling, once for either of its cells and in their order."""
 
-    cell: Ints
-    side: Ints
+    link: Ints
     other: Ints
-    other_side: Ints
-    load: Floats
+    load: Floats  # signed as gains are
 
 
 def by_colouring(
@@ -50,45 +47,44 @@ def by_colouring(
     while len(tried) < _HALVINGS and not (tried and budget.seconds_left <= 0):
         gamma_db = (low_db + high_db) / 2
         tuning, proper = _first_fit(instance, edges, from_db(-gamma_db), order, start, required_db is None)
-        found = judged(instance, tuning)
+        found = with_best_powers(instance, tuning)
         holds = required_db is not None and found.margin_db >= required_db
         low_db, high_db = (gamma_db, high_db) if proper and not holds else (low_db, gamma_db)
-        tried.append(((holds, -holds * len(instance.channels(tuning)), found.margin_db), found, gamma_db))
+        channels = len(instance.channels(tuning)) if holds else np.inf
+        tried.append(((-channels, found.margin_db), found, gamma_db))
     return max(tried, key=lambda one: one[0])[1:]
 
 
 def _edges(instance: Instance, couplings: Couplings) -> _Edges:
     first = instance.radio_first[:-1]
     power = np.minimum.reduceat(couplings.unit, first) ** -0.5
-    power = np.maximum(power / power.max(), instance.least_power)
+    power = np.maximum(power / power.max(), instance.least_power.min(axis=1)[first])
     source, victim = first[couplings.source], couplings.victim
     load = couplings.gain[len(couplings.gain) // 2] * power[couplings.source] / power[instance.radio[victim]]
     own, other = np.r_[source, victim], np.r_[victim, source]
     order = np.argsort(instance.cell[own], kind="stable")
-    own, other = own[order], other[order]
-    return _Edges(
-        instance.cell[own], instance.side[own], instance.cell[other], instance.side[other], np.r_[load, load][order]
-    )
+    return _Edges(own[order], other[order], np.r_[load, load][order])
 
 
 def _first_fit(
     instance: Instance, edges: _Edges, most_load: float, order: Ints, start: Ints, prefer_loaded: bool
 ) -> tuple[Ints, bool]:
     """A cell that fits nowhere takes its least conflict, and the colouring is then not proper."""
-    edges = _Edges._make(column[edges.load > most_load] for column in edges)
-    first = np.searchsorted(edges.cell, np.arange(instance.cell_count + 1))
-    share, tunings = np.maximum(instance.overlap, instance.overlap.T), np.arange(len(instance.overlap))
-    rank = np.repeat(np.argsort(apart_first(instance)), instance.halves)
-    tuning, proper, opened = start.copy(), True, np.zeros(instance.channel_count, bool)
+    edges = _Edges._make(column[in_one_band(edges.load) > most_load] for column in edges)
+    first = np.searchsorted(instance.cell[edges.link], np.arange(instance.cell_count + 1))
+    rank, channel = np.repeat(np.argsort(apart_first(instance)), instance.ways), instance.tuning_channel
+    tuning, proper, opened = start.copy(), True, np.zeros(channel[-1] + 1, bool)
     spare = instance.max_changes - instance.forced_changes
     for cell in order.tolist():
-        near = first[cell] + np.flatnonzero(tuning[edges.other[first[cell] : first[cell + 1]]] != OUT)
-        bands = tuning[edges.other[near]] ^ edges.other_side[near]
-        load = edges.load[near, None] * share[bands[:, None], tunings ^ edges.side[near, None]]
+        near = np.arange(first[cell], first[cell + 1])
+        near = near[tuning[instance.cell[edges.other[near]]] != OUT]
+        other, gain, own = edges.other[near], edges.load[near, None], instance.band_of[edges.link[near]]
+        bands = instance.band_of[other, tuning[instance.cell[other]]][:, None]
+        load = np.maximum(instance.in_band(gain, bands, own), instance.in_band(gain, own, bands))
         conflict, is_change = load.max(axis=0, initial=most_load), instance.is_change[cell] & instance.can_keep[cell]
         barred = ~instance.choices[cell] | (is_change & (spare <= 0))
-        new = ~opened[tunings // instance.halves] & (not prefer_loaded)
+        new = ~opened[channel] & (not prefer_loaded)
         tuning[cell] = best = np.lexsort((rank, is_change, new, conflict, barred))[0]
-        opened[best // instance.halves] = True
+        opened[channel[best]] = True
         proper, spare = proper and conflict[best] <= most_load, spare - is_change[best]
     return tuning, bool(proper)

@@ -15,6 +15,9 @@ from graphplat.model.arrays import Flags, Floats, Ints, Texts, groups
 from graphplat.model.network import Network
 from graphplat.model.transceivers import dedicated_stations
 
+# A link's role, as `EIRP_LIMITS` has them: from a sector, to one, or neither. A sector reaches several nodes.
+DOWN, UP, HOP = range(3)
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:
@@ -24,6 +27,7 @@ class Cells:
     sending_radio: Ints  # by link
     receiving_radio: Ints
     side: Ints  # by link: 0 if it sends the way that its cell's first link does, and 1 if it sends back
+    role: Ints  # by link
     two_sided: Flags  # by cell: false where radios form a ring of odd length, which no pair of frequencies can serve
     names: Texts
 
@@ -43,24 +47,27 @@ class Cells:
 
     def among(self, links: Ints) -> Cells:
         """For `Network.subset`. Its own cells could differ, since hops that are not named pair links in order."""
-        of_link, kept = pd.factorize(self.of_link[links])
+        kept, of_link = np.unique(self.of_link[links], return_inverse=True)
         ends = self.sending_radio[links], self.receiving_radio[links]
-        return Cells(of_link, *ends, self.side[links], self.two_sided[kept], self.names[kept])
+        return Cells(of_link, *ends, self.side[links], self.role[links], self.two_sided[kept], self.names[kept])
 
 
 def cells_of(network: Network) -> Cells:
     stations = dedicated_stations(network)
     sender, receiver, radios = stations.sender, stations.receiver, len(stations.node)
-    of_link = pd.factorize(_components(sender, receiver, radios)[sender])[0]
+    of_link = pd.factorize(components(sender, receiver, radios)[sender])[0]
     first = np.unique(of_link, return_index=True)[1]
     # Each radio stands once for either side, and a link joins opposite sides. An odd ring joins a radio to itself.
-    label = _components(np.r_[sender, sender + radios], np.r_[receiver + radios, receiver], 2 * radios)
+    label = components(np.r_[sender, sender + radios], np.r_[receiver + radios, receiver], 2 * radios)
     side = (label[sender] != label[sender[first]][of_link]).astype(np.int64)
     two_sided = label[sender[first]] != label[sender[first] + radios]
-    return Cells(of_link, sender, receiver, side, two_sided, _names(network, of_link, first, sender, receiver))
+    reach = np.unique(np.r_[sender, receiver] * network.node_count + np.r_[network.receiver, network.sender])
+    is_sector = np.bincount(reach // network.node_count) > 1
+    role = np.select([is_sector[sender], is_sector[receiver]], [DOWN, UP], HOP)
+    return Cells(of_link, sender, receiver, side, role, two_sided, _names(network, of_link, first, sender, receiver))
 
 
-def _components(first: Ints, second: Ints, count: int) -> Ints:
+def components(first: Ints, second: Ints, count: int) -> Ints:
     return connected_components(coo_array((np.ones(len(first)), (first, second)), (count, count)), directed=False)[1]
 
 

@@ -15,18 +15,32 @@ class Change:
     from_mhz: tuple[float, ...]  # empty if it is new
     to_channel: int
     to_mhz: tuple[float, ...]
+    from_bandwidth_mhz: float | None = None
+    to_bandwidth_mhz: float | None = None
+    # Of the first link. None where it is not loaded.
+    from_power_dbm: float | None = None
+    to_power_dbm: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("links", "from_mhz", "to_mhz"):  # JSON gives lists
             object.__setattr__(self, name, tuple(getattr(self, name)))
 
     def __str__(self) -> str:
-        before = [_tuning(self.from_channel, self.from_mhz)] if self.from_mhz or self.from_channel is not None else []
-        stays = self.from_channel == self.to_channel and not self.from_mhz
-        after = _tuning(self.to_channel, self.to_mhz) + ", at the spectrum's width" * stays
-        return f"{self.cell}: {' → '.join([*before, after])}"
+        after = _tuning(self.to_channel, self.to_mhz)
+        if self.from_mhz or self.from_channel is not None:
+            after = f"{_tuning(self.from_channel, self.from_mhz)} → {after}"
+        width = _figures(self.from_bandwidth_mhz, self.to_bandwidth_mhz, "g", "MHz wide")
+        power = _figures(self.from_power_dbm, self.to_power_dbm, "z.1f", "dBm")
+        return ", ".join(filter(None, (f"{self.cell}: {after}", width, power)))
+
+
+def _figures(before: float | None, after: float | None, form: str, unit: str) -> str:
+    distinct = dict.fromkeys(format(one, form) for one in (before, after) if one is not None)
+    return f"{' → '.join(distinct)} {unit}" if distinct else ""
 
 
 def _tuning(channel: int | None, frequency_mhz: tuple[float, ...]) -> str:
     listed = " / ".join(f"{one:.10g}" for one in frequency_mhz) + " MHz"
-    return listed if channel is None else f"channel {channel}" + f" ({listed})" * bool(frequency_mhz)
+    if channel is None:
+        return listed
+    return f"channel {channel} ({listed})" if frequency_mhz else f"channel {channel}"

@@ -63,6 +63,12 @@ class Spectrum:
         return np.repeat(self.numbers, self.halves)
 
     @cached_property
+    def band_half(self) -> Ints:
+        """1 for the upper half of a pair, and else 0."""
+        by_channel = self.frequency_mhz.reshape(-1, self.halves)
+        return (by_channel > by_channel.min(axis=1, keepdims=True)).ravel().astype(np.int64)
+
+    @cached_property
     def max_eirp_dbm(self) -> Floats:
         """`EIRP_LIMITS` × bands, and infinite where there is no limit."""
         stated = np.array([[getattr(one, name) for one in self.channels] for name in EIRP_LIMITS], float)

@@ -1,11 +1,13 @@
 """The audit of radios that never pause: an assignment, or a network as deployed.
 
 A cell's links take turns. Every radio of another cell sends all the time, and is heard as the loudest of its links.
+In a synchronised frame, links of different phases never meet.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +16,9 @@ from graphplat import progress
 from graphplat.compiled import in_threads
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.assignment.cells import Cells, cells_of
-from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.assignment.tuning import Tuning, always_on
 from graphplat.model.audit import faults
+from graphplat.model.audit.assigned import Assigned
 from graphplat.model.audit.cell_rules import cell_faults, needed_db
 from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Interferer, Reception
 from graphplat.model.decibels import from_db, to_db
@@ -25,6 +27,7 @@ from graphplat.model.fields import NONE
 from graphplat.model.network import Network
 from graphplat.model.patterns import Mask
 from graphplat.model.propagation.bands import band_shares, leakage_isolation
+from graphplat.model.propagation.outside import background_mw
 from graphplat.model.propagation.tuned import UNMEASURED, as_tuned, gain_positions
 from graphplat.model.tolerances import TOLERANCE_DB
 
@@ -32,16 +35,15 @@ _BLOCK_PAIRS = 1 << 17
 _EXPLAINED_LINKS = 2000  # each takes a pass over its band, so only the worst get their interferers named
 
 
-def audit_assignment(
-    network: Network, transmissions: pd.DataFrame, *, spectrum: Spectrum | None = None, excused: Sequence[str] = ()
-) -> Audit:
-    """Every sum is exact. With a `spectrum`, each cell must be on one of its channels."""
-    network = always_on(network)
+def audit_assignment(network: Network, transmissions: pd.DataFrame, **rules: Any) -> Audit:
+    """Every sum is exact. The `rules` are the keywords of `Assigned`."""
     with progress.stage("Auditing", len(transmissions)) as step:
-        rows, cells = Tuning.of(network, transmissions, spectrum), cells_of(network)
-        air = _Receivers(network, cells, rows)
+        plan = Assigned(network, transmissions, **rules)
+        network, rows = plan.network, plan.rows
+        air = _Receivers(network, plan.cells, rows)
         sinr_db = air.sinr_db(step)
-        ids, margin_db, threshold_db = network.link_ids[rows.link], sinr_db - to_db(rows.beta), needed_db(network, rows)
+        ids, margin_db = network.link_ids[rows.link], sinr_db - to_db(rows.beta)
+        threshold_db = needed_db(network, rows, plan.least_sinr)
         order = np.argsort(sinr_db - threshold_db, kind="stable")
         failing = order[(sinr_db < threshold_db - TOLERANCE_DB)[order]].tolist()
         weakest = np.argsort(margin_db, kind="stable")[:WEAKEST_LINKS].tolist()
@@ -51,8 +53,8 @@ def audit_assignment(
         for row in failing
     )
     powers = rows.power_dbm[np.isfinite(rows.power_dbm)]
-    return Audit(
-        faults=(*below, *cell_faults(network, cells, rows, spectrum, excused)),
+    verdict = Audit(
+        faults=(*below, *cell_faults(plan)),
         sinr_db=sinr_db,
         left_out=tuple(network.link_ids[np.bincount(rows.link, minlength=network.link_count) == 0]),
         worst_margin_db=float(margin_db.min(initial=np.inf)),
@@ -60,6 +62,7 @@ def audit_assignment(
         links=tuple(ids),
         weakest=tuple(Reception(ids[row], float(sinr_db[row]), float(margin_db[row]), heard[row]) for row in weakest),
     )
+    return plan.completed(verdict)
 
 
 def always_on_interferers(
@@ -72,7 +75,7 @@ def always_on_interferers(
 
 def always_on_loads(network: Network, rows: Tuning) -> Iterator[Loads]:
     """For fading. The threshold is that of the row's rate, with no margin."""
-    beta = from_db(needed_db(network, rows) - network.radio.margin_db)
+    beta = from_db(needed_db(network, rows, rows.beta) - network.radio.margin_db)
     return _Receivers(network, cells_of(network), rows).loads(beta)
 
 
@@ -80,18 +83,22 @@ class _Receivers:
     """Powers are taken relative to the highest, so that no plan file can overflow them."""
 
     def __init__(self, network: Network, cells: Cells, rows: Tuning) -> None:
-        self._network, self._link, self._bands = network, rows.link, rows.bands
+        self._network, self._link, self._bands, self._phase = network, rows.link, rows.bands, rows.phase
         self._cell, self._radio = cells.of_link[rows.link], cells.sending_radio[rows.link]
         sending = np.isfinite(rows.power_dbm)
         self._top_dbm = rows.power_dbm[sending].max() if sending.any() else 0.0
         self._power_dbm = np.where(sending, rows.power_dbm, -np.inf)
-        self._power = np.maximum(from_db(self._power_dbm - self._top_dbm), sending * np.finfo(float).tiny)
+        self._power = np.maximum(from_db(self._power_dbm - self._top_dbm), np.where(sending, np.finfo(float).tiny, 0.0))
         self._sources = np.flatnonzero(sending)[np.argsort(self._radio[sending], kind="stable")]
         self._propagation = as_tuned(network, rows.link, rows.frequency_mhz)
         self._mask = NONE if np.isnan(rows.frequency_mhz).all() else network.radio.mask
-        self._noise_mw = network.noise_on_mw(rows.link, rows.bandwidth_mhz)
+        self._noise_mw = background_mw(network, rows.link, rows.frequency_mhz[:, None], rows.bandwidth_mhz[:, None])[
+            :, 0
+        ]
         self._position = gain_positions(network, rows.channel)
-        self._own_gain = self._propagation.own_gain(self._link, self._position) * (self._position != UNMEASURED)
+        self._own_gain = np.where(
+            self._position == UNMEASURED, 0.0, self._propagation.own_gain(self._link, self._position)
+        )
 
     def sinr_db(self, step: progress.Stage) -> Floats:
         heard = np.zeros(len(self._link))
@@ -128,14 +135,17 @@ class _Receivers:
         return np.maximum.reduceat(heard, radios, axis=1) if len(sources) else heard
 
     def _blocks(self) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """Victims on one band, with the sources that reach into it."""
-        for victims in groups(np.unique(np.column_stack(self._bands), axis=0, return_inverse=True)[1].ravel()):
+        """Victims on one band and phase, with the sources that reach into it."""
+        for victims in groups(
+            np.unique(np.column_stack([*self._bands, self._phase]), axis=0, return_inverse=True)[1].ravel()
+        ):
             sources, share = self._overlapping(victims[0])
             for block in np.array_split(victims, min(len(victims), 1 + len(victims) * len(sources) // _BLOCK_PAIRS)):
                 yield block, sources, share
 
     def _overlapping(self, row: int) -> tuple[Ints, Floats]:
         share = self._shares(self._mask, self._sources, row)
+        share[self._phase[self._sources] + self._phase[row] == 3] = 0.0
         return self._sources[share > 0], share[share > 0]
 
     def _shares(self, mask: str | Mask, sources: Ints, victim: int) -> Floats:

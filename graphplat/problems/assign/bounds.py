@@ -11,9 +11,8 @@ import numpy as np
 from graphplat.methods.assign.couplings import Couplings
 from graphplat.methods.assign.exact.branching import FOUND, PAUSED
 from graphplat.methods.assign.exact.subproblem import Answer, Subproblem
-from graphplat.methods.assign.instance import EXTREME_DB, Instance
-from graphplat.methods.assign.powers.assignment import Assignment, judged
-from graphplat.methods.assign.search.state import OUT
+from graphplat.methods.assign.instance import EXTREME_DB, OUT, Instance
+from graphplat.methods.assign.powers.assignment import Assignment, with_best_powers
 from graphplat.methods.budget import Budget
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.decibels import to_db
@@ -23,7 +22,7 @@ from graphplat.problems.assign.cores import MOST_CELLS, core_orders, is_small, l
 PROVEN_DB = 4e-4  # a bound this close ends the search. The rest of `OPTIMAL_GAP_DB` is spent on other aims
 NO_SIGNAL_DB = -EXTREME_DB / 2
 _EASE_DB = -to_db(BOUND_EASE)
-_WORTH_DB = 0.005  # what a core must take off the bound
+_LEAST_TIGHTENING_DB = 0.005  # what a core must take off the bound
 _SIZES = (MOST_CELLS, 24, 14, 8, 4)
 _FIRST_WORK, _GROWTH = 1_000_000, 6
 _MOST_WORK, _MOST_COUNTED_WORK = 10**11, 10_000_000  # with a time limit, and without
@@ -71,7 +70,8 @@ class Prover(ABC):
                     paused |= status == PAUSED
             if not paused or self._work * _GROWTH > most_work:
                 return
-            self._work *= _GROWTH * (budget.seconds_left > 0) or 1
+            if budget.seconds_left > 0:
+                self._work *= _GROWTH
 
     def shrink(self, budget: Budget) -> None:
         """Leave out the cells that the proof does not need: many at a time, and then one by one."""
@@ -107,7 +107,7 @@ class Prover(ABC):
     def _plan_of(self, core: Subproblem, answer: Answer) -> Assignment | None:
         if not self._adopt or answer.tuning is None or len(core.links) < len(self._instance.row):
             return None
-        return judged(self._instance, answer.tuning, thorough=True)
+        return with_best_powers(self._instance, answer.tuning, thorough=True)
 
     @property
     @abstractmethod
@@ -127,8 +127,10 @@ class MarginProver(Prover):
         cell = int(instance.alone_db.argmin())
         self.proof = Proof(float(instance.alone_db[cell]) + _EASE_DB, "alone", np.array([cell]))
         if (fixed := instance.choices.sum(axis=1) == 1).any():
-            found = judged(instance, np.where(fixed, instance.choices.argmax(axis=1), OUT), best.power, thorough=True)
-            if found.limit_db + _WORTH_DB < self.proof.value or fixed.all():
+            found = with_best_powers(
+                instance, np.where(fixed, instance.choices.argmax(axis=1), OUT), best.power, thorough=True
+            )
+            if found.limit_db + _LEAST_TIGHTENING_DB < self.proof.value or fixed.all():
                 self.proof = Proof(found.limit_db + _EASE_DB, "fixed", np.flatnonzero(fixed))
             if fixed.all() and found.margin_db > best.margin_db:
                 self.best = found
@@ -149,7 +151,7 @@ class MarginProver(Prover):
         """A bisection, which asks after each better plan whether that one can be beaten at all."""
         low_db, status = -math.inf, FOUND  # the highest margin that this core did not rule out
         whole = self._adopt and len(core.links) == len(self._instance.row)
-        target_db = -math.inf if whole else min(self.proof.value, EXTREME_DB) - _WORTH_DB
+        target_db = -math.inf if whole else min(self.proof.value, EXTREME_DB) - _LEAST_TIGHTENING_DB
         while not self.closed:
             beating_db = self._margin_db + PROVEN_DB
             target_db = max(target_db, beating_db)
@@ -162,7 +164,7 @@ class MarginProver(Prover):
                     self.best = found
             high_db = min(self.proof.value, EXTREME_DB)
             untried = low_db < self._margin_db + PROVEN_DB
-            if not untried and high_db - low_db < 2 * _WORTH_DB:
+            if not untried and high_db - low_db < 2 * _LEAST_TIGHTENING_DB:
                 break
             target_db = (
                 -math.inf if untried and target_db > beating_db else (max(low_db, self._margin_db) + high_db) / 2
@@ -179,10 +181,11 @@ class ChannelProver(Prover):
     ) -> None:
         super().__init__(instance, couplings, best, adopt)
         self._required_db = required_db
-        channels = instance.choices.reshape(instance.cell_count, -1, instance.halves).max(axis=2)
-        fixed = np.flatnonzero(channels.sum(axis=1) == 1)
+        channels = instance.choices.reshape(instance.cell_count, -1, instance.ways).max(axis=2)
+        fixed = np.flatnonzero((channels.sum(axis=1) == 1) & ~instance.stays)
         apart = fixed[np.unique(channels[fixed].argmax(axis=1), return_index=True)[1]]
-        self.proof = Proof(len(apart), "fixed", apart) if len(apart) > 1 else Proof(1, "none", apart[:0])
+        least = 0 if instance.stays.all() else 1
+        self.proof = Proof(len(apart), "fixed", apart) if len(apart) > 1 else Proof(least, "none", apart[:0])
 
     @property
     def closed(self) -> bool:

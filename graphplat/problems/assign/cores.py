@@ -54,15 +54,18 @@ def core_orders(instance: Instance, couplings: Couplings, margin_db: float, urge
 def _conflicts(instance: Instance, couplings: Couplings, margin: float) -> sparse.csr_array:
     """cells × cells, up to 1 for two that cannot share a channel: the gain round the loop of two radios."""
     first, shape = instance.radio_first[:-1], (len(instance.radio_first) - 1,) * 2
-    load: Floats = margin * couplings.gain[len(couplings.gain) // 2].astype(float)
+    load: Floats = margin * couplings.typical_gain.astype(float)
     heard = sparse.csr_array((load, (couplings.source, instance.radio[couplings.victim])), shape)
-    alone = np.maximum(margin * instance.noise / np.minimum.reduceat(couplings.unit, first), instance.least_power)
+    needed = margin * from_db(-instance.link_alone_db.max(axis=1))
+    alone = np.maximum.reduceat(np.maximum(needed, instance.least_power.min(axis=1)), first)
     one_way = heard.multiply(alone[:, None])
     loop = sparse.coo_array(heard.multiply(heard.T) + one_way + one_way.T)
     links, shape = (first[loop.row], first[loop.col]), (instance.cell_count,) * 2
     crossed, strength = instance.side[links[0]] != instance.side[links[1]], np.minimum(np.sqrt(loop.data), 1.0)
     same, swapped = (
-        sparse.csr_array((strength * (crossed == way), (instance.cell[links[0]], instance.cell[links[1]])), shape)
+        sparse.csr_array(
+            (np.where(crossed == way, strength, 0.0), (instance.cell[links[0]], instance.cell[links[1]])), shape
+        )
         for way in (False, True)
     )
     conflict = sparse.csr_array(same.minimum(swapped) + _EITHER_WAY * (same + swapped) if instance.halves > 1 else same)

@@ -33,7 +33,7 @@ def margin_reason(instance: Instance, cells: Cells, proof: Proof) -> str:
 
 def channel_reason(instance: Instance, cells: Cells, proof: Proof, margin_db: float) -> str:
     if proof.kind == "none":
-        return "any plan needs a channel"
+        return "any plan needs a channel" if proof.value else "no cell can tune to the spectrum"
     if proof.kind == "fixed":
         return f"{_these(cells, proof.cells)} are each held to a channel of their own: {names(cells, proof.cells)}"
     needed = f"{counted(int(proof.value), 'channel')} at {margin_db:g} dB{_limits(instance, proof.cells)}"
@@ -56,7 +56,10 @@ def _noun(cells: Cells, chosen: Ints) -> str:
 
 def _limits(instance: Instance, chosen: Ints) -> str:
     """What holds these cells back, besides each other."""
-    limits = ["on the channels that they can use"] * (not instance.allowed[chosen].all())
+    has_channel = instance.allowed[chosen].reshape(len(chosen), -1, instance.ways).max(axis=2)
+    limits = [] if has_channel[:, : instance.channel_count].all() else ["on the channels that they can use"]
+    if instance.sites.is_tied[chosen].any():
+        limits.append("with one half at each site")
     spare = instance.max_changes - instance.forced_changes + np.count_nonzero(~instance.can_keep[chosen])
     if spare < np.count_nonzero(instance.is_live[chosen]):
         limits.append(

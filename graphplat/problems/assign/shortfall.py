@@ -11,13 +11,11 @@ import numpy as np
 from graphplat import progress
 from graphplat.errors import NoPlanError, counted, some_of
 from graphplat.methods.assign.instance import Instance
-from graphplat.methods.assign.powers.assignment import Assignment, judged
+from graphplat.methods.assign.powers.assignment import Assignment, with_best_powers
 from graphplat.methods.assign.powers.balance import band_groups, group_of
-from graphplat.methods.assign.search.channels import Reduction
 from graphplat.methods.budget import Budget
 from graphplat.model.arrays import Ints
 from graphplat.model.assignment.cells import Cells
-from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
 from graphplat.model.tolerances import TOLERANCE_DB
 from graphplat.problems.assign.bounds import NO_SIGNAL_DB
@@ -31,12 +29,10 @@ _HEARD_SHARE = 0.1  # of its interference, for a radio to be named as in a link'
 
 def hopeless_links(network: Network, instance: Instance, cells: Cells, *, skip: bool) -> Ints:
     """The network's rows that no channel serves even alone, if the plan may go without them. Otherwise an error."""
-    tunings, required_db = np.arange(len(instance.overlap)), network.radio.margin_db
-    signal = np.take_along_axis(instance.signal, tunings ^ instance.side[:, None], axis=1)
-    alone_db = to_db(signal.max(axis=1) / instance.noise)
+    alone_db, required_db = instance.link_alone_db.max(axis=1), network.radio.margin_db
     weak = alone_db < required_db - TOLERANCE_DB / 2
-    shared = np.logical_and.reduceat((signal > 0) | weak[:, None], instance.cell_first[:-1]).any(axis=1)
-    one_sided = ~cells.two_sided & (instance.halves > 1)
+    shared = np.logical_and.reduceat(instance.usable | weak[:, None], instance.cell_first[:-1]).any(axis=1)
+    one_sided = ~cells.two_sided & (instance.halves > 1) & ~instance.stays
     hopeless = np.flatnonzero(weak | (~shared | one_sided)[instance.cell])
     if len(hopeless) == 0:
         return hopeless
@@ -46,11 +42,12 @@ def hopeless_links(network: Network, instance: Instance, cells: Cells, *, skip: 
         if one_sided[cell]:
             return f"the radios of cell {cells.names[cell]} form a ring of odd length, which no pair can serve"
         if not weak[link]:
-            return f"the nodes of cell {cells.names[cell]} share no channel of the spectrum"
+            return f"the links of cell {cells.names[cell]} share no channel of the spectrum"
         if alone_db[link] > -np.inf:
             return f"{required_db - alone_db[link]:.3g} dB short at full power"
-        unmeasured = " on which it was measured" * (network.radio.gains is not None)
-        return f"its ends share no channel of the spectrum{unmeasured}"
+        if network.radio.gains is not None:
+            return "it was measured on no channel of the spectrum that it can use"
+        return "no channel of the spectrum is open to it at a power that it may send"
 
     causes = (f"{network.link_ids[instance.row[link]]} ({cause(link)})" for link in hopeless.tolist())
     finding = f"{counted(len(hopeless), 'link')} cannot close even alone: {some_of(causes, most=20)}."
@@ -64,19 +61,28 @@ def hopeless_links(network: Network, instance: Instance, cells: Cells, *, skip: 
     return instance.row[hopeless]
 
 
-def require_enough_changes(instance: Instance, cells: Cells) -> None:
+def require_tunings(instance: Instance, cells: Cells) -> None:
+    """That some tunings keep the limit on changes and the rule on halves, whatever their margins."""
     if len(forced := np.flatnonzero(~instance.can_keep)) > instance.max_changes:
         raise NoPlanError(
             f"{counted(len(forced), 'cell')} cannot stay as loaded, since that is not a channel of the spectrum that "
             f"the whole cell can use: {names(cells, forced)}. So --max-changes must be {len(forced):,} or more."
         )
+    if not (halves := instance.with_halves()).has_plan:
+        stuck = np.flatnonzero(~halves.allowed.any(axis=1))
+        stuck = stuck if len(stuck) else np.flatnonzero(instance.can_keep & ~halves.can_keep)
+        raise NoPlanError(
+            f"No plan keeps each site on one half, since these cannot swap theirs: {names(cells, stuck)}."
+        )
 
 
 def no_plan(planner: Planner, cells: Cells, outcome: Outcome, margin_db: float, budget: Budget) -> NoPlanError:
     instance, proof = planner.instance, outcome.prover.proof
-    best = judged(instance, outcome.best.tuning, outcome.best.power, thorough=True)
+    best = with_best_powers(instance, outcome.best.tuning, outcome.best.power, thorough=True)
     proven = proof.value < planner.required_db
     wanted = f"a margin of {margin_db:g} dB" if margin_db else "its threshold"
+    if (instance.threshold > instance.margin_from).any():
+        wanted = f"its lowest rate with a margin of {margin_db:g} dB" if margin_db else "its lowest rate"
     sentences = [
         f"No plan gives every link {wanted}" if proven else f"No plan was found that gives every link {wanted}"
     ]
@@ -101,7 +107,7 @@ def no_plan(planner: Planner, cells: Cells, outcome: Outcome, margin_db: float, 
 
 def _remedies(planner: Planner, best: Assignment, budget: Budget) -> Iterator[str]:
     """Each is a plan that was found, so less may do too."""
-    instance, reduction = planner.instance, Reduction(planner.tracker, planner.required_db, planner.rng)
+    instance, reduction = planner.instance, planner.reduction(planner.required_db)
     free = replace(instance, max_changes=instance.cell_count)
     limited = instance.limits_changes
     if limited and (found := reduction.reached(free, best.tuning, 2 * _ROUNDS, budget.share(0.4))):
@@ -111,10 +117,11 @@ def _remedies(planner: Planner, best: Assignment, budget: Budget) -> Iterator[st
     for count in _SPARE_CHANNELS:
         wider = free.with_spare_channels(count)
         if found := reduction.reached(wider, best.tuning, _ROUNDS, budget.share(0.25)):
-            needed = instance.channel_count + np.count_nonzero(wider.channels(found.tuning) >= instance.channel_count)
-            more = f"{needed - instance.channel_count} more, overlapping no other"
-            if needed > instance.channel_count:
-                yield f"{needed} channels would do, which is {more}" + ", with no limit on changes" * limited
+            if more := np.count_nonzero(wider.channels(found.tuning) > instance.tuning_channel[-1]):
+                sentence = (
+                    f"{instance.channel_count + more} channels would do, which is {more} more, overlapping no other"
+                )
+                yield f"{sentence}, with no limit on changes" if limited else sentence
             return
         if budget.stopped or count >= instance.cell_count:
             return
@@ -124,7 +131,7 @@ def _in_the_way(instance: Instance, best: Assignment) -> Ints:
     """The cell of the weakest link, those that it hears most, and those that they hear most."""
     band, found = instance.bands(best.tuning), [int(best.weakest[0])]
     links = next(links for links in band_groups(instance, band) if found[0] in links)
-    heard = group_of(instance, band, links).weight * best.power[links, None]
+    heard = group_of(instance, band, links).system.weight * best.power[links, None]
     for link in found:
         into = heard[:, np.searchsorted(links, link)]
         found += [one for one in links[into > _HEARD_SHARE * into.sum()].tolist() if one not in found]

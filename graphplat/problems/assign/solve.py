@@ -2,162 +2,138 @@
 
 from __future__ import annotations
 
-import math
 import threading
-from dataclasses import dataclass
-from numbers import Integral
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from graphplat import progress
-from graphplat.compiled import working_time_s
-from graphplat.errors import GraphplatError, InputError
+from graphplat.compiled import thread_count
+from graphplat.errors import InputError, NoPlanError, counted
+from graphplat.memory import require_memory
+from graphplat.methods.assign.couplings import MOST_GAINS, RADIOS_HEARD
 from graphplat.methods.assign.instance import Instance
+from graphplat.methods.assign.traffic.hearing import NEAR_SENDERS
 from graphplat.methods.budget import Budget
-from graphplat.methods.options import SolveOptions
-from graphplat.model.assignment.cells import Cells, cells_of
-from graphplat.model.assignment.spectrum import Spectrum
+from graphplat.model.assignment.cells import cells_of
+from graphplat.model.assignment.limits import Limits
 from graphplat.model.audit.always_on import audit_assignment
-from graphplat.model.audit.verdict import AuditError
-from graphplat.model.decibels import to_db
+from graphplat.model.audit.verdict import Audit
 from graphplat.model.network import Network
-from graphplat.model.plan import ASSIGN_GOALS, BAND_COLUMNS, END_COLUMNS, PLAN_COLUMNS, Plan, is_optimal, with_ends
+from graphplat.model.objectives import OBJECTIVES
+from graphplat.model.plan import Plan
 from graphplat.model.radio import DEFAULT_TOP_POWER_DBM
-from graphplat.model.tolerances import TOLERANCE_DB
-from graphplat.problems.assign.planning import Outcome, Planner
-from graphplat.problems.assign.reasons import channel_reason, margin_reason
-from graphplat.problems.assign.shortfall import hopeless_links, no_plan, require_enough_changes
-from graphplat.problems.assign.table import allowed_rates, assignment_table, retunings
-from graphplat.problems.solving import default_time_limit_s, interrupt_sets, warn_about_hardware
+from graphplat.problems.assign.margins import fewest_channels, widest_margin
+from graphplat.problems.assign.obstacles import limits_in_the_way
+from graphplat.problems.assign.table import assignment_table, retunings, setting_of
+from graphplat.problems.assign.task import ADVICE_SHARE, AssignOptions, Solved, Task
+from graphplat.problems.assign.traffic import MOST_BALANCED_LINKS, most_headroom, most_traffic
+from graphplat.problems.solving import Solving
 
-_ADVICE_SHARE = 0.5  # of the time limit, to look for what would do when no plan does
-
-
-@dataclass(frozen=True)
-class AssignOptions:
-    spectrum: Spectrum
-    goal: str
-    max_changes: int | None
-    search: SolveOptions
-
-    def __post_init__(self) -> None:
-        if self.goal not in ASSIGN_GOALS:
-            raise InputError(f"assign takes --objective {' or '.join(ASSIGN_GOALS)}, not {self.goal!r}.")
-        if self.max_changes is not None and not (isinstance(self.max_changes, Integral) and self.max_changes >= 0):
-            raise InputError(f"--max-changes must be a whole number, 0 or more, not {self.max_changes!r}.")
+_BYTES_FOR_A_BAND = 200  # of each link, while the instance is built and searched
+_WAY_OUT = "Assign one area or one band at a time, with the transmitters around it in --outside."
 
 
-def assign(network: Network, options: AssignOptions, stop: threading.Event | None = None) -> Plan:
+class _Solver(NamedTuple):
+    solve: Callable[[Task, Budget], Solved]
+    objective: Callable[[Audit, pd.DataFrame], float]  # as the audit found it, with the rows that are in the spectrum
+
+
+_SOLVERS = {
+    "margin": _Solver(widest_margin, lambda verdict, _: verdict.worst_margin_db),
+    "channels": _Solver(fewest_channels, lambda _, rows: rows["channel"].nunique()),
+    "traffic": _Solver(most_traffic, lambda verdict, _: verdict.traffic.served if verdict.traffic else 0.0),
+    "headroom": _Solver(most_headroom, lambda verdict, _: verdict.traffic.headroom if verdict.traffic else 0.0),
+}
+
+
+def assign(
+    network: Network, options: AssignOptions, stop: threading.Event | None = None, start: Plan | None = None
+) -> Plan:
     """An audited plan for a network with dedicated radios. `stop`, or Ctrl-C, ends it with the best plan so far."""
-    started_s, search, stop = working_time_s(), options.search, stop or threading.Event()
-    if network.link_count == 0:
-        raise InputError("The network has no links to plan.")
-    time_limit_s = search.time_limit
-    if time_limit_s is None and search.iterations is None:
-        time_limit_s = default_time_limit_s(network.link_count)
-    budget = Budget.starting_now(time_limit_s, search.iterations, stop)
-    network = _with_ceiling(network)
-    instance, cells = _viable(network, options)
-    margin_db = network.radio.margin_db
-    with interrupt_sets(stop), progress.stage(f"Assigning by {search.method}"):
-        planner = Planner(instance, margin_db, search, budget)
-        outcome = planner.widest_margin() if options.goal == "margin" else planner.fewest_channels()
-        if outcome.best.margin_db < planner.required_db:
-            more = Budget.starting_now(time_limit_s and _ADVICE_SHARE * time_limit_s, search.iterations, stop)
-            raise no_plan(planner, cells, outcome, margin_db, more)
-    table = assignment_table(network, options.spectrum, instance, outcome.best, _top_dbm(network, outcome))
-    skipped = tuple(np.delete(network.link_ids, instance.row))
-    verdict = audit_assignment(network, table, spectrum=options.spectrum, excused=skipped)
-    if not verdict.feasible:
-        raise AuditError("The plan failed its audit, which is a defect in graphplat.", verdict)
-    warn_about_hardware(verdict, table)
-    table = table.assign(sinr_db=verdict.sinr_db, rate=allowed_rates(network, table, verdict.sinr_db))
-    proof = outcome.prover.proof
-    objective, bound = _checked(options.goal, table, verdict.worst_margin_db, proof.value)
-    stopped_by = "method" if not outcome.timed_out else "iterations" if time_limit_s is None else "time limit"
-    return Plan(
-        problem="assign",
-        goal=options.goal,
-        method=search.method,
-        transmissions=with_ends(table, network)[[*PLAN_COLUMNS, *END_COLUMNS, *BAND_COLUMNS]],
-        objective=objective,
-        bound=bound,
-        bound_reason=margin_reason(instance, cells, proof)
-        if options.goal == "margin"
-        else channel_reason(instance, cells, proof, margin_db),
-        bound_links=tuple(network.link_ids[np.sort(instance.row[np.isin(instance.cell, proof.cells)])]),
-        feasible=True,
-        worst_margin_db=verdict.worst_margin_db,
-        power_range_db=verdict.power_range_db,
-        radio=network.radio,
-        assumed=network.assumed,
-        settings={
-            "power": "control",
-            "seed": int(search.seed),
-            "iterations": None if search.iterations is None else int(search.iterations),
-            "time_limit_s": None if time_limit_s is None else float(time_limit_s),
-            "stopped_by": "bound"
-            if is_optimal(options.goal, objective, bound)
-            else "interrupt"
-            if stop.is_set()
-            else stopped_by,
-            **({} if planner.gamma_db is None else {"gamma_db": planner.gamma_db}),
-            "max_changes": None if options.max_changes is None else int(options.max_changes),
-            "cells": len(cells),
-            "live_cells": int(instance.is_live.sum()),
-            "spectrum": options.spectrum.to_dict(),
-            **retunings(network, options.spectrum, instance, cells, outcome.best.tuning),
-        },
-        skipped_links=skipped,
-        network=network.name,
-        seconds=working_time_s() - started_s,
-    )
-
-
-def _with_ceiling(network: Network) -> Network:
-    """Against noise more power always gives more margin, so there must be a highest."""
-    radio = network.radio
-    if radio.max_power_dbm is not None or radio.noise_dbm is None:
-        return network
-    top_dbm = np.fmax.reduce(network.stated["power_dbm"], initial=np.nan)
-    top_dbm = max(
-        DEFAULT_TOP_POWER_DBM if np.isnan(top_dbm) else float(top_dbm),
-        -math.inf if radio.min_power_dbm is None else radio.min_power_dbm,
-    )
-    progress.warn(f"With noise the powers need a limit, so they are held to {top_dbm:g} dBm. --max-power-dbm sets it.")
-    return network.with_radio(max_power_dbm=top_dbm)
-
-
-def _viable(network: Network, options: AssignOptions) -> tuple[Instance, Cells]:
-    """With no highest power there is no noise either, and then only ratios count."""
-    if network.radio.max_power_dbm is None:
-        network = network.with_radio(min_power_dbm=None, max_power_dbm=DEFAULT_TOP_POWER_DBM)
-    cells, links = cells_of(network), np.arange(network.link_count)
-    instance = Instance.of(network, cells, options.spectrum, links, options.max_changes)
-    if len(hopeless := hopeless_links(network, instance, cells, skip=options.search.skip_infeasible)):
-        links = np.delete(links, hopeless)
-        cells = cells.among(links)
-        instance = Instance.of(network, cells, options.spectrum, links, options.max_changes)
-    if options.max_changes is not None and not instance.is_live.any():
-        progress.warn("No link has a loaded frequency or channel, so --max-changes limits nothing.")
-    require_enough_changes(instance, cells)
-    return instance, cells
-
-
-def _top_dbm(network: Network, outcome: Outcome) -> float:
-    radio = network.radio
-    if radio.max_power_dbm is not None:
-        return radio.max_power_dbm
-    least_dbm = -math.inf if radio.min_power_dbm is None else radio.min_power_dbm
-    return max(DEFAULT_TOP_POWER_DBM, least_dbm - float(to_db(outcome.best.power.min())))
-
-
-def _checked(goal: str, table: pd.DataFrame, margin_db: float, bound: float) -> tuple[float, float]:
-    """The objective as the audit found it, and the bound, which it must not beat."""
-    objective = margin_db if goal == "margin" else float(table["channel"].nunique())
-    if objective > bound + TOLERANCE_DB if goal == "margin" else objective < bound:
-        raise GraphplatError(
-            f"The plan's {objective:.9g} beats its bound of {bound:.9g}, which is a defect in graphplat."
+    solving, solver, spectrum = Solving(network, options.search, stop), _SOLVERS[options.goal], options.spectrum
+    if OBJECTIVES[options.goal].needs_rates and network.radio.rates is None:
+        raise InputError(
+            f"--objective {options.goal} needs --rates: a table of sinr_db,rate, or a preset such as 802.11ac."
         )
-    return objective, float(max(objective, bound) if goal == "margin" else bound)
+    work, bands = f"Assigning {counted(network.link_count, 'link')}", len(spectrum.frequency_mhz)
+    require_memory(
+        network.link_count * bands * (3 if network.radio.synchronised else 1) * _BYTES_FOR_A_BAND, work, _WAY_OUT
+    )
+    budget, limited = solving.budget(), _with_highest_power(network)
+    limits = Limits(limited, cells_of(network), spectrum, options.lock)
+    if options.max_changes is not None and not limits.is_live.any():
+        progress.warn("No link has a loaded frequency or channel, so --max-changes limits nothing.")
+    with solving.running(), progress.stage(f"Assigning by {options.search.method}"):
+        try:
+            task = Task.of(limits, options, solving.budget, options.keeps_widths)
+            require_memory(_search_bytes(task.instance, options.goal), work, _WAY_OUT)
+            task = replace(task, start=None if start is None else setting_of(start, limits, task.instance))
+            solved = solver.solve(task, budget)
+        except NoPlanError as error:
+            in_the_way = limits_in_the_way(limits, options, solving.budget().share(ADVICE_SHARE))
+            raise NoPlanError(f"{error} {in_the_way}".rstrip()) from None
+    instance, ceiling = (
+        task.instance,
+        () if limited is network else (f"power up to {limited.max_power_dbm[0]:.4g} dBm",),
+    )
+    network = limited if network.noisy else network
+    table = assignment_table(limits, instance, solved.setting)
+    skipped = tuple(np.delete(network.link_ids, instance.row))
+    rules = {"lock": list(options.lock), "scale": float(options.scale)}
+    verdict = audit_assignment(
+        network, table, spectrum=spectrum, excused=skipped, lock=options.lock, scale=options.scale
+    )
+    table["sinr_db"] = verdict.sinr_db
+    if verdict.traffic is not None:
+        table = table.assign(rate=verdict.rate, load=verdict.load)
+    settings = {
+        **({"start": start.run} if start is not None and start.run else {}),
+        **({} if solved.gamma_db is None else {"gamma_db": solved.gamma_db}),
+        "max_changes": None if options.max_changes is None else int(options.max_changes),
+        "cells": instance.cell_count,
+        "live_cells": int(np.sum(instance.is_live | instance.stays)),
+        "spectrum": spectrum.to_dict(),
+        **rules,
+        **retunings(limits, instance, task.cells, solved.setting),
+        "staying": list(verdict.staying),
+        "mixed_sites": list(verdict.mixed_sites),
+        **({} if verdict.traffic is None else {"traffic": verdict.traffic.to_dict()}),
+    }
+    objective = solver.objective(verdict, table[~limits.stays[np.sort(instance.row)]])
+    plan = solving.plan(
+        network,
+        options.goal,
+        table,
+        verdict,
+        objective,
+        solved.bound,
+        cut_short=solved.cut_short,
+        settings=settings,
+        skipped_links=skipped,
+    )
+    return replace(plan, assumed=(*verdict.assumed, *ceiling, *limits.assumed))
+
+
+def _with_highest_power(network: Network) -> Network:
+    """More power always gives more margin against noise, so there must be a highest."""
+    if np.isfinite(network.max_power_dbm).all():
+        return network
+    top_dbm = np.fmax.reduce(network.links["power_dbm"], initial=np.nan if network.noisy else DEFAULT_TOP_POWER_DBM)
+    top_dbm = max(DEFAULT_TOP_POWER_DBM if np.isnan(top_dbm) else top_dbm, network.min_power_dbm.max())
+    return network.with_radio(max_power_dbm=float(top_dbm))
+
+
+def _search_bytes(instance: Instance, goal: str) -> float:
+    links, radios = len(instance.row), len(instance.radio_first) - 1
+    # Setting powers takes two matrices for the links whose bands overlap, even through other bands.
+    groups = instance.halves if goal == "channels" else instance.band_group.max() + 1
+    balancing = 16.0 * min(groups, thread_count()) * (links / groups) ** 2
+    if OBJECTIVES[goal].needs_rates:
+        hearing = 5.0 * radios * len(np.unique(instance.receiving_radio)) + 100.0 * links * min(NEAR_SENDERS, radios)
+        return hearing + (balancing if links <= MOST_BALANCED_LINKS else 0.0)
+    couplings = links * min(RADIOS_HEARD, radios)
+    return 50.0 * couplings + 8.0 * min(couplings * len(np.unique(instance.gain_band)), MOST_GAINS) + balancing

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from graphplat import progress
-from graphplat.model.assignment.cells import Cells, cells_of
+from graphplat.model.arrays import Floats
+from graphplat.model.assignment.halves import FREE
 from graphplat.model.assignment.spectrum import SAME_MHZ, Spectrum
-from graphplat.model.assignment.tuning import Tuning, always_on
 from graphplat.model.audit import faults
+from graphplat.model.audit.assigned import Assigned
 from graphplat.model.audit.cell_rules import RowFaults, rate_levels_db, unknown_rates
 from graphplat.model.audit.rows import link_rows
 from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Fault, Interferer, Reception
@@ -29,25 +30,20 @@ from graphplat.store.radios.settings import radio_properties
 
 
 def cypher_audit_assignment(
-    connection: Connection,
-    network: Network,
-    transmissions: pd.DataFrame,
-    *,
-    spectrum: Spectrum | None = None,
-    excused: Sequence[str] = (),
+    connection: Connection, network: Network, transmissions: pd.DataFrame, **rules: Any
 ) -> Audit:
     """As `audit_assignment`, for the network stored as `network.name`. It writes nothing."""
-    network = always_on(network)
-    rows, cells = Tuning.of(network, transmissions, spectrum), cells_of(network)
+    plan = Assigned(network, transmissions, **rules)
+    network, rows, cells = plan.network, plan.rows, plan.cells
     info = find_network(connection, check_name(network.name))
     inputs = always_on_inputs(network, cells, rows, info.radio.gains, for_run=False)
     parameters = {
         "network": network.name,
         "radio": radio_properties(network.radio) | inputs.radio,
-        "plan": by_link(network, rows.link, _columns(network, cells, rows) | inputs.sent),
+        "plan": by_link(network, rows.link, _columns(plan) | inputs.sent),
         "least_beta": least_beta(network),
         "problem": "assign",
-        "excused": dict.fromkeys(network.link_ids[link_rows(network, list(excused))], True),
+        "excused": dict.fromkeys(network.link_ids[link_rows(network, list(plan.excused))], True),
         "relative_tolerance": RELATIVE_TOLERANCE,
         "same_mhz": SAME_MHZ,
     }
@@ -57,16 +53,17 @@ def cypher_audit_assignment(
         heard = sinr_rows(connection, parameters, step)
         found = (
             *sinr_faults(heard),
-            *_tuning_faults(connection, parameters, RowFaults(network, cells, rows), spectrum),
+            *_tuning_faults(connection, parameters, RowFaults(network, cells, rows), plan.spectrum),
             *each(ask, "always_on/channel_missing", faults.channel_missing),
             *power_faults(ask, network),
+            *_limit_faults(connection, parameters, plan),
             *unknown_rates(network, rows),  # found while reading the table
             *each(ask, "always_on/assigned_twice", faults.assigned_twice),
             *each(ask, "unserved", faults.unserved),
         )
         [left_out] = ask("left_out")
     weakest = sorted(heard, key=lambda row: row["own_margin_db"])[:WEAKEST_LINKS]
-    return Audit(
+    verdict = Audit(
         faults=found,
         sinr_db=np.array([row["sinr_db"] for row in heard], dtype=float),
         left_out=tuple(left_out["links"]),
@@ -81,21 +78,44 @@ def cypher_audit_assignment(
             for row in weakest
         ),
     )
+    return plan.completed(verdict)
 
 
-def _columns(network: Network, cells: Cells, rows: Tuning) -> dict[str, Any]:
-    """What is not known is null. `beta` covers the stated rate, and `own_beta` is what the margin is measured from."""
-    bands = {name: getattr(rows, name) for name in ("frequency_mhz", "bandwidth_mhz")}
+def _columns(plan: Assigned) -> dict[str, Any]:
+    """What is not known is null. `beta` covers the rates, and `own_beta` is what the margin is measured from."""
+    rows, cells = plan.rows, plan.cells
+    half = (
+        np.full(len(rows.link), np.nan) if plan.sites is None else np.where(plan.sites.site == FREE, np.nan, plan.half)
+    )
     return {
         "channel": np.where(np.isnan(rows.channel), None, np.nan_to_num(rows.channel).astype(np.int64)),  # type: ignore[call-overload]
-        **{name: np.where(np.isnan(values), None, values) for name, values in bands.items()},
+        "frequency_mhz": _or_null(rows.frequency_mhz),
+        "bandwidth_mhz": _or_null(rows.bandwidth_mhz),
         "duration": np.ones(len(rows.link)),
         "power_dbm": rows.power_dbm,
+        "phase": rows.phase,
         "own_beta": rows.beta,
-        "beta": np.fmax(rows.beta, from_db(rate_levels_db(network, rows))),
+        "beta": np.fmax(plan.least_sinr, from_db(rate_levels_db(plan.network, rows))),
         "side": cells.side[rows.link],
         "two_sided": cells.two_sided[cells.of_link[rows.link]],
+        "stays": plan.stays,
+        "half": _or_null(half),
     }
+
+
+def _or_null(values: Floats) -> Any:
+    return np.where(np.isnan(values), None, values)  # type: ignore[call-overload]
+
+
+def _limit_faults(connection: Connection, parameters: dict[str, Any], plan: Assigned) -> Iterator[Fault]:
+    ranges = [
+        {"column": one.column, "low": _or_null(one.low).tolist(), "high": _or_null(one.high).tolist()}
+        for one in plan.ranges
+    ]
+    ask = asking(connection, parameters | {"ranges": ranges})
+    yield from (plan.beyond(plan.ranges[row["place"]], row["row"]) for row in ask("always_on/beyond_limit"))
+    if plan.sites is not None:
+        yield from plan.mixed_halves([row["node"] for row in ask("always_on/mixed_halves")])
 
 
 def _tuning_faults(

@@ -45,19 +45,22 @@ def formula_inputs(
 def always_on_inputs(
     network: Network, cells: Cells, rows: Tuning, stored_gains: MeasuredGains | None, *, for_run: bool = True
 ) -> FormulaInputs:
-    from graphplat.model.propagation.tuned import as_tuned  # it loads Numba
+    from graphplat.model.propagation.outside import background_mw  # these load Numba
+    from graphplat.model.propagation.tuned import as_tuned
 
     propagation = as_tuned(network, rows.link, rows.frequency_mhz)
     inputs = _gain_inputs(network, rows.link, stored_gains, propagation, rows) | _terrain(
         network, rows.link, 1, for_run
     )
     of_cells = {"graphplat_cell": cells.of_link[rows.link], "graphplat_radio": cells.sending_radio[rows.link]}
-    return inputs | _noise(network, network.noise_on_mw(rows.link, rows.bandwidth_mhz)) | FormulaInputs({}, of_cells)
+    noise_mw = background_mw(network, rows.link, rows.frequency_mhz[:, None], rows.bandwidth_mhz[:, None])[:, 0]
+    return inputs | _noise(network, noise_mw) | FormulaInputs({}, of_cells)
 
 
 def _noise(network: Network, noise_mw: Floats) -> FormulaInputs:
     """Nothing, where the radio's own figure holds for every link."""
-    if not network.noisy or (network.radio.noise_dbm is not None and "noise_dbm" not in network.stated):
+    one_figure = not network.noisy or (network.radio.noise_dbm is not None and "noise_dbm" not in network.stated)
+    if one_figure and network.radio.outside is None:
         return FormulaInputs({}, {})
     return FormulaInputs({}, {"graphplat_noise_dbm": to_db(noise_mw) - network.radio.ref_loss_db})
 

@@ -68,9 +68,9 @@ def test_the_next_worst_are_lifted_by_channels_and_powers():
 def test_loaded_channels_stay_unless_a_change_gains():
     best = links(0, 30, 70, 1e6, frequency_mhz=[5200, 5180, 5200, 5200])
     assert assign(best, **LIMITS).changes == ()
-    [change] = assign(best.assign(frequency_mhz=5200), **LIMITS).changes
+    [change] = assign(best.assign(frequency_mhz=5200, power_dbm=-3), min_power_dbm=0, **LIMITS).changes
     assert (change.links, change.from_channel, change.to_channel) == (("b",), 2, 1)
-    assert str(change).endswith(": channel 2 (5200 MHz) → channel 1 (5180 MHz)")
+    assert str(change).endswith(": channel 2 (5200 MHz) → channel 1 (5180 MHz), 20 MHz wide, -3.0 → 0.0 dBm")
 
 
 def test_a_new_cell_is_no_change():
@@ -91,15 +91,17 @@ def test_hops_on_one_mast_send_on_the_same_half():
 def test_each_link_reports_the_rate_that_its_sinr_allows():
     rates = pd.DataFrame({"sinr_db": [12, 25, 38], "rate": [10, 50, 100]})
     assert assign(links(0, 30, 70), rates=rates, **LIMITS).transmissions["rate"].tolist() == [10, 100, 10]
-    plan = assign(links(0, 30, 70), rates=rates, margin_db=6, **LIMITS)
-    assert plan.transmissions["rate"].tolist() == [0, 50, 0]
+    plan = assign(links(0, 30, 70), rates=rates, margin_db=3, **LIMITS)
+    assert plan.transmissions["rate"].tolist() == [10, 50, 10]
     assert graphplat.audit(links(0, 30, 70), plan).feasible
+    with pytest.raises(NoPlanError, match="No plan gives every link its lowest rate with a margin of 6 dB"):
+        assign(links(0, 30, 70), rates=rates, margin_db=6, **LIMITS)
 
 
-def test_noise_with_no_highest_power_gets_one(caplog):
+def test_noise_with_no_highest_power_gets_one():
     plan = assign(links(0), noise_dbm=-100)
     assert (plan.objective, plan.radio.max_power_dbm) == (pytest.approx(70), 30)
-    assert "held to 30 dBm" in caplog.text
+    assert "power up to 30 dBm" in plan.assumed
 
 
 @pytest.mark.parametrize(
@@ -182,6 +184,6 @@ def test_a_loaded_channel_of_another_width_must_change():
     with pytest.raises(graphplat.GraphplatError, match="--max-changes must be 1 or more"):
         assign(wide, max_changes=0)
     [change] = assign(wide, max_changes=1).changes
-    assert str(change).endswith("channel 1 → channel 1 (5180 MHz), at the spectrum's width")
+    assert str(change).endswith("channel 1 → channel 1 (5180 MHz), 80 → 20 MHz wide, 30.0 dBm")
     with pytest.raises(InputError, match=r"link a\) is 80 MHz wide on channel 1, which has another width"):
         graphplat.audit(wide, deployed=True, spectrum=TWO)

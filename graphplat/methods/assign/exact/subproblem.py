@@ -9,9 +9,10 @@ import numpy as np
 
 from graphplat.methods.assign.exact import branching
 from graphplat.methods.assign.exact.branching import EXHAUSTED, FOUND, PAUSED, Model, Question
-from graphplat.methods.assign.instance import Instance
+from graphplat.methods.assign.instance import CLASH, OUT, Instance
 from graphplat.methods.budget import Budget
 from graphplat.model.arrays import Floats, Ints
+from graphplat.model.assignment.halves import FREE
 from graphplat.model.decibels import from_db
 from graphplat.model.tolerances import BOUND_EASE
 
@@ -33,8 +34,10 @@ class Subproblem:
         """`links` are in increasing order, and may be only some of a cell's."""
         self._instance, self.links = instance, links
         self.cells, self._cell = np.unique(instance.cell[links], return_inverse=True)
-        self._bands, self._layer = np.unique(instance.gain_band, return_inverse=True)
         self._signal = instance.signal[links]
+        # Gains are worked out only for the bands that these links can use.
+        gain_band = np.where(self._signal.any(axis=0), instance.gain_band, instance.gain_band[self._signal[0].argmax()])
+        self._bands, self._layer = np.unique(gain_band, return_inverse=True)
         forced_elsewhere = instance.forced_changes - np.count_nonzero(~instance.can_keep[self.cells])
         self._max_changes = instance.max_changes - int(forced_elsewhere)
 
@@ -53,63 +56,101 @@ class Subproblem:
                 return Answer(status)
             if status == PAUSED:
                 break
-        return Answer(PAUSED) if self._exact is None else _search(self._exact, question, work, budget)
+        if self._exact is None:
+            return Answer(PAUSED)
+        return _search(self._exact, question, work, budget)
 
     @cached_property
     def _exact(self) -> Model | None:
         if len(self._bands) * len(self.links) ** 2 > _MOST_GAINS:
             return None
-        gain = np.array([self._instance.gain(band, self.links, self.links) for band in self._bands])
-        return self._model(gain)
+        return self._model(np.array([self._gain(band) for band in self._bands]))
+
+    def _gain(self, band: int) -> Floats:
+        return self._instance.gain(band, self.links[:, None], self.links)
 
     def _model(self, gain: Floats) -> Model:
-        instance, links = self._instance, self.links
+        instance, links, site = self._instance, self.links, self._instance.sites.site[self.links]
         scale = np.divide(1.0, self._signal, np.zeros_like(self._signal), where=self._signal > 0)
         return Model(
             cell=self._cell,
+            cell_first=np.searchsorted(self._cell, np.arange(len(self.cells) + 1)),
             radio=instance.radio[links],
-            side=instance.side[links],
+            band_of=np.ascontiguousarray(instance.band_of[links]),
+            site=np.where(site == FREE, FREE, np.searchsorted(np.unique(site[site != FREE]), site)),
+            half=instance.band["half"].copy(),
             gain=gain,
             layer=self._layer,
-            overlap=instance.overlap,
+            overlap=np.ascontiguousarray(instance.overlap),
             group=instance.band_group,
-            scale=np.ascontiguousarray(scale),
-            noise=np.ascontiguousarray(scale * instance.noise),
+            scale=scale,
+            noise=scale * instance.noise[links],
+            least=instance.least_power[links],
             allowed=np.ascontiguousarray(instance.choices[self.cells]),
             is_change=np.ascontiguousarray(instance.is_change[self.cells]),
+            ways=instance.ways,
             halves=instance.halves,
+            staying=instance.staying,
             alike=branching.NONE_ALIKE,
-            least_power=instance.least_power,
+            step=instance.power_step,
+            most_mixed=len(instance.sites.forced),
         )
 
     @cached_property
     def _loose(self) -> list[Model]:
         """Every channel as good as the best for each pair of links, open to all, and overlapping no other."""
-        instance, count, halves = self._instance, len(self.links), self._instance.halves
-        ratio = np.full((halves, count, count), np.inf)
-        for layer, band in enumerate(self._bands):
-            gain = instance.gain(band, self.links, self.links) if self._exact is None else self._exact.gain[layer]
-            for half in range(halves):
-                signal = self._signal[:, half::halves][:, self._layer[half::halves] == layer].max(axis=1, initial=0.0)
-                over_signal = np.divide(gain, signal, np.full_like(gain, np.inf), where=signal > 0)
-                ratio[half] = np.minimum(ratio[half], over_signal)
-        with np.errstate(divide="ignore"):
-            noise = instance.noise / self._signal.reshape(count, -1, halves).max(axis=1)
-        kinds = [(branching.HALVES_ALIKE, ratio.min(axis=0)[None], noise.min(axis=1)[:, None])]
-        kinds += [(branching.CHANNELS_ALIKE, ratio, noise)] * (halves > 1)
-        bands = np.arange(min(instance.channel_count, len(self.cells)) * halves)
-        open_to_all = np.ones((len(self.cells), len(bands)), bool)
+        instance, links, halves, ways = self._instance, self.links, self._instance.halves, self._instance.ways
+        if (moving := ~instance.stays[instance.cell[links]]).all():
+            ratio, noise, least = self._best_by_half()
+        else:
+            return Subproblem(instance, links[moving])._loose if moving.any() else []
+        channels = min(instance.channel_count, len(self.cells))
+        half, phase = np.divmod(np.arange(channels * halves * 3), 3)
+        shares_air = (half[:, None] == half) & (phase[:, None] + phase != 3)
+        half %= halves
+        # A link's half and phase follow from its cell's way, on any channel.
+        band = instance.band[instance.band_of[links]]
+        in_channel = np.where(instance.usable[links], 3 * band["half"] + band["phase"], 0)
+        in_channel = in_channel.reshape(len(links), -1, ways).max(axis=1)
+        has_way = instance.choices[self.cells].reshape(len(self.cells), -1, ways).max(axis=1)
         plain = self._model(ratio)._replace(
-            overlap=np.eye(len(bands)),
-            group=bands,
-            scale=np.ones((count, len(bands))),
-            allowed=open_to_all,
-            is_change=~open_to_all,
+            band_of=np.hstack([in_channel + 3 * halves * channel for channel in range(channels)]),
+            half=half,
+            overlap=np.array([shares_air, shares_air], float),
+            group=np.arange(len(half)) // 3,
+            scale=np.ones((len(links), len(half))),
+            least=np.repeat(least[:, None], len(half), axis=1),
+            allowed=np.tile(has_way, channels),
+            is_change=np.zeros((len(self.cells), channels * ways), bool),
+            staying=OUT,
         )
-        return [
-            plain._replace(alike=alike, gain=gain, layer=bands % len(gain), noise=noise.take(bands % len(gain), axis=1))
-            for alike, gain, noise in kinds
-        ]
+        by_half = plain._replace(alike=branching.CHANNELS_ALIKE, layer=half, noise=noise.take(half, axis=1))
+        if halves == 1 or not has_way[:, :: ways // halves].all():
+            return [by_half]
+        either_half = plain._replace(
+            alike=branching.HALVES_ALIKE,
+            site=np.full(len(links), FREE),
+            gain=ratio.min(axis=0)[None],
+            layer=0 * half,
+            noise=np.repeat(noise.min(axis=1)[:, None], len(half), axis=1),
+        )
+        return [either_half, by_half]
+
+    def _best_by_half(self) -> tuple[Floats, Floats, Floats]:
+        """Over all bands: halves × sources × victims of gain over signal, links × halves of noise, and least powers."""
+        instance, links, usable = self._instance, self.links, self._signal > 0
+        in_half = instance.band["half"] == np.arange(instance.halves)[:, None]
+        ratio = np.full((instance.halves, len(links), len(links)), CLASH)
+        for layer, band in enumerate(self._bands):
+            gain = self._gain(band) if self._exact is None else self._exact.gain[layer]
+            for half, bands in enumerate(in_half):
+                signal = self._signal[:, bands & (self._layer == layer)].max(axis=1, initial=0.0)
+                over_signal = np.divide(gain, signal, np.full_like(gain, CLASH), where=(signal > 0) & (gain >= 0))
+                ratio[half] = np.minimum(ratio[half], over_signal)
+        ratio[:, self._cell[:, None] == self._cell] = 0.0
+        noise = np.divide(instance.noise[links], self._signal, np.full(usable.shape, np.inf), where=usable)
+        by_half = np.array([noise[:, bands].min(axis=1, initial=np.inf) for bands in in_half]).T
+        return ratio, by_half, instance.least_power[links].min(axis=1, initial=1.0, where=usable)
 
 
 def _search(model: Model, question: Question, work: int, budget: Budget) -> Answer:

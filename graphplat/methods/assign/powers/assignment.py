@@ -1,4 +1,4 @@
-"""A choice of tunings with its powers, judged by exact gains."""
+"""A choice of tunings with its powers, under exact gains."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from graphplat.model.decibels import from_db, to_db
 from graphplat.model.tolerances import POWER_ROOM
 
 _THREADED_PAIRS = 1 << 18
-_GROUP_GIVES_DB = 0.1  # what the worst link of a group gives up for the others, if it is not the worst of all
+_GROUP_MARGIN_TRADED_DB = 0.1  # by the worst link of a group for the others, if it is not the worst of all
 _BOTTLENECK_DB = 0.05
 
 
@@ -35,7 +35,7 @@ _QUICK, _THOROUGH, _LIFTING = Effort(25, 300, 4e6), Effort(100, 5000, 2e8), Effo
 
 class Assignment(NamedTuple):
     tuning: Ints  # by cell
-    power: Floats  # by link
+    power: Floats  # by link: a share of its highest
     margin_db: float  # the worst
     limit_db: float  # no powers give these tunings more
     link_margin_db: Floats
@@ -47,7 +47,7 @@ class Assignment(NamedTuple):
         return np.lexsort((-self.power, np.maximum(self.link_margin_db, self.margin_db + _BOTTLENECK_DB)))
 
 
-def judged(
+def with_best_powers(
     instance: Instance, tuning: Ints, start: Floats | None = None, *, thorough: bool = False, floor_db: float = np.inf
 ) -> Assignment:
     """With the powers of the widest worst margin. Cells with a negative tuning are left out.
@@ -64,9 +64,11 @@ def judged(
         found: Balance = balanced(group, start[links], (_THOROUGH if thorough else _QUICK).passes(pairs), thorough)
         power[links] = found.power
         if floor_db < np.inf:
-            ceiling = max(min(from_db(-floor_db), found.load * from_db(_GROUP_GIVES_DB)), found.load * POWER_ROOM)
+            ceiling = max(
+                min(from_db(-floor_db), found.load * from_db(_GROUP_MARGIN_TRADED_DB)), found.load * POWER_ROOM
+            )
             better = lifted(group, found.power, ceiling, _LIFTING.passes(pairs))
-            if (group.need(better) / better).max() <= ceiling * POWER_ROOM:  # running sums can lose a faint noise
+            if group.load(better) <= ceiling * POWER_ROOM:  # running sums can lose a faint noise
                 power[links] = better
         need[links] = group.need(power[links])
         heard[links] = need[links] if floor_db < np.inf else group.need(start[links])

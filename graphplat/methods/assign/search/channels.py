@@ -10,11 +10,10 @@ import numpy as np
 
 from graphplat.methods.assign.couplings import most_constrained_first
 from graphplat.methods.assign.greedy import apart_first
-from graphplat.methods.assign.instance import Instance
-from graphplat.methods.assign.powers.assignment import Assignment, judged
+from graphplat.methods.assign.instance import OUT, Instance
+from graphplat.methods.assign.powers.assignment import Assignment, with_best_powers
+from graphplat.methods.assign.search.local import LocalSearch
 from graphplat.methods.assign.search.margin import WEIGHT_KEPT, round_moves
-from graphplat.methods.assign.search.state import OUT
-from graphplat.methods.assign.search.tracker import Tracker
 from graphplat.methods.budget import Budget
 from graphplat.model.arrays import Ints
 
@@ -25,13 +24,13 @@ _FAILURES = 3  # to save a change, before giving up
 
 
 class Reduction:
-    def __init__(self, tracker: Tracker, target_db: float, rng: np.random.Generator) -> None:
-        self._tracker, self._target_db, self._rng = tracker, target_db, rng
-        self.short_for = np.zeros(len(tracker.instance.row))  # by link: the moves after which it was short, of late
+    def __init__(self, instance: Instance, search: LocalSearch, target_db: float, rng: np.random.Generator) -> None:
+        self._instance, self._search, self._target_db, self._rng = instance, search, target_db, rng
+        self.short_for = np.zeros(len(instance.row))  # by link: the moves after which it was short, of late
         self._moves = 0
 
     def fewest_channels(self, best: Assignment, enough: int, budget: Budget) -> Assignment:
-        instance, last = self._tracker.instance, self._moves
+        instance, last = self._instance, self._moves
         while len(instance.channels(best.tuning)) > enough and not budget.spent(self._moves - last):
             for rounds, channels in self._smaller_sets(best):
                 found = self.reached(
@@ -50,46 +49,49 @@ class Reduction:
                 break
             fewer = replace(instance, max_changes=max(changes - step, forced))
             found = self.reached(fewer, best.tuning, 1 + failures, budget.after(self._moves - last))
-            best, failures = found or best, 0 if found else failures + (step == 1)
+            best, failures = found or best, 0 if found else failures + int(step == 1)
             step = 2 * step if found else max(step // 4, 1)
         return best
 
     def reached(self, instance: Instance, start: Ints, rounds: int, budget: Budget) -> Assignment | None:
         """A plan with the target margin, from tunings that `instance` may not allow."""
         self._moves += 1
+        instance = held if (held := instance.with_halves(start)).has_plan else instance.with_halves()
         if not instance.has_plan:
             return None
-        tracker, target_db = Tracker(instance, self._tracker.couplings, like=self._tracker), self._target_db
+        search, target_db = LocalSearch(instance, self._search.couplings, like=self._search), self._target_db
         cells, start = np.arange(len(start)), start.copy()
+        start[~instance.allowed[cells, start]] = OUT
         changed = np.flatnonzero(instance.is_change[cells, start] & instance.can_keep & (start != OUT))
         excess = len(changed) + instance.forced_changes - instance.max_changes
         start[self._rng.permutation(changed)[: max(excess, 0)]] = OUT
-        tracker.start(start, target_db, _TOLERANCE)
-        order = most_constrained_first(instance, tracker.couplings)
-        tracker.reseat(order[tracker.tuning[order] == OUT])
+        search.start(start, target_db, _TOLERANCE)
+        order = most_constrained_first(instance, search.couplings)
+        search.retune(order[search.tuning[order] == OUT])
         found = None
         for _ in range(rounds):
-            reached = tracker.walk(budget.after(tracker.moves).capped(round_moves(len(start))), self._rng, budget)
-            if (found := self._holding(tracker.judged(), instance)) or budget.spent(tracker.moves):
+            reached = search.walk(budget.after(search.moves).capped(round_moves(len(start))), self._rng, budget)
+            if (found := self._holding(search.assignment(), instance)) or budget.spent(search.moves):
                 break
-            self.short_for = WEIGHT_KEPT * self.short_for + tracker.state.weight - 1
-            tracker.state.weight[:] = 1 + WEIGHT_KEPT * (tracker.state.weight - 1)
-            target_db += _OVERSHOOT_DB * reached
-            tracker.aim(target_db, _TOLERANCE)
-        self._moves += tracker.moves
+            self.short_for = WEIGHT_KEPT * self.short_for + search.state.weight - 1
+            search.state.weight[:] = 1 + WEIGHT_KEPT * (search.state.weight - 1)
+            if reached:
+                target_db += _OVERSHOOT_DB
+            search.aim(target_db, _TOLERANCE)
+        self._moves += search.moves
         return found
 
     def _holding(self, found: Assignment, instance: Instance) -> Assignment | None:
         if self._target_db - _NEAR_DB < found.margin_db < self._target_db <= found.limit_db:
-            found = judged(instance, found.tuning, found.power, thorough=True)
+            found = with_best_powers(instance, found.tuning, found.power, thorough=True)
         return found if found.margin_db >= self._target_db else None
 
     def _smaller_sets(self, best: Assignment) -> Iterator[tuple[int, Ints]]:
         """Sets of one channel less, each with the rounds to give it. It does not end."""
-        instance = self._tracker.instance
-        used, cells = np.unique(best.tuning // instance.halves, return_counts=True)
+        instance = self._instance
+        used, cells = np.unique(instance.tuning_channel[best.tuning[~instance.stays]], return_counts=True)
         used = used[np.lexsort((-used, cells))]
-        unused = np.setdiff1d(np.arange(instance.channel_count), used)
+        unused = np.setdiff1d(instance.tuning_channel[instance.allowed[~instance.stays].any(axis=0)], used)
         for turn in count():
             yield 2 + turn, np.delete(used, turn % len(used))
             if turn == 0:

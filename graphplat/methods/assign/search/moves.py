@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 
-from graphplat.compiled import bare_kernel, inner_kernel
+from graphplat.compiled import bare_kernel, inline_kernel, inner_kernel
+from graphplat.methods.assign.instance import OUT
 from graphplat.methods.assign.search.state import (
     CHANGES,
-    OUT,
     WORK,
     Layout,
     Rules,
-    State,
+    SearchState,
     end_trial,
     received,
     settle,
@@ -32,18 +32,25 @@ _STAY = 0.35
 _ANYWHERE = 0.1  # how often any cell is moved, which makes room
 
 
+@inline_kernel
+def _change_cost(layout: Layout, rules: Rules, cell: int, tuning: int) -> float:
+    return rules.change_cost if layout.is_change[cell, tuning] else 0.0
+
+
 @inner_kernel
-def _reseat(layout: Layout, rules: Rules, state: State, cell: int, extra: Floats, only: int, may_change: bool) -> float:
+def _retune(
+    layout: Layout, rules: Rules, state: SearchState, cell: int, extra: Floats, only: int, may_change: bool
+) -> float:
     """Move a cell to its cheapest tuning, or to `only`, and return what that adds. Each tuning costs `extra` more."""
     before, added, tunings = state.tuning[cell], 0.0, len(extra)
     if before != OUT:
         added = take_out(layout, rules, state, cell) + settle(layout, rules, state, math.inf, _MOST_UPDATES)
-        added -= rules.change_cost * layout.is_change[cell, before]
+        added -= _change_cost(layout, rules, cell, before)
         end_trial(layout, state, OUT)
     best, least = only, math.inf
     for step in range(tunings if only == OUT else 0):
         tuning = (max(before, 0) + step) % tunings
-        cost = extra[tuning] + rules.change_cost * layout.is_change[cell, tuning]
+        cost = extra[tuning] + _change_cost(layout, rules, cell, tuning)
         if layout.allowed[cell, tuning] and (may_change or not layout.is_change[cell, tuning]) and cost < least:
             cost += tune(layout, rules, state, cell, tuning)
             cost += settle(layout, rules, state, least - cost, _MOST_UPDATES)
@@ -53,7 +60,7 @@ def _reseat(layout: Layout, rules: Rules, state: State, cell: int, extra: Floats
     added += tune(layout, rules, state, cell, best) + settle(layout, rules, state, math.inf, _MOST_UPDATES)
     end_trial(layout, state, OUT)
     state.counts[CHANGES] += layout.is_change[cell, best]
-    return added + rules.change_cost * layout.is_change[cell, best]
+    return added + _change_cost(layout, rules, cell, best)
 
 
 @inner_kernel
@@ -65,23 +72,23 @@ def _can_keep(layout: Layout, cell: int) -> bool:
 
 
 @inner_kernel
-def may_change(layout: Layout, rules: Rules, state: State, cell: int) -> bool:
+def may_change(layout: Layout, rules: Rules, state: SearchState, cell: int) -> bool:
     if state.counts[CHANGES] < rules.max_changes or not _can_keep(layout, cell):
         return True
     return state.tuning[cell] != OUT and layout.is_change[cell, state.tuning[cell]]
 
 
 @bare_kernel
-def reseat_each(layout: Layout, rules: Rules, state: State, cells: Ints, opening_cost: Floats, halves: int) -> None:
+def retune_each(layout: Layout, rules: Rules, state: SearchState, cells: Ints, opening_cost: Floats, ways: int) -> None:
     """In this order. `opening_cost` is by tuning, and falls to 0 once its channel has been chosen."""
     for cell in cells:
-        _reseat(layout, rules, state, cell, opening_cost, OUT, may_change(layout, rules, state, cell))
-        for half in range(halves):
-            opening_cost[state.tuning[cell] // halves * halves + half] = 0.0
+        _retune(layout, rules, state, cell, opening_cost, OUT, may_change(layout, rules, state, cell))
+        for way in range(ways):
+            opening_cost[state.tuning[cell] // ways * ways + way] = 0.0
 
 
 @inner_kernel
-def _neediest(state: State, first: int, stop: int) -> int:
+def _neediest(state: SearchState, first: int, stop: int) -> int:
     found = first
     for link in range(first, stop):
         if state.heard[link] * state.scale[link] > state.heard[found] * state.scale[found]:
@@ -90,7 +97,7 @@ def _neediest(state: State, first: int, stop: int) -> int:
 
 
 @inner_kernel
-def _interferer(layout: Layout, rules: Rules, state: State, link: int, draw: float) -> int:
+def _interferer(layout: Layout, rules: Rules, state: SearchState, link: int, draw: float) -> int:
     """The neediest link of a radio that this one hears, drawn by how loud it is. Itself if it hears none."""
     left, own = draw * (state.heard[link] - state.noise[link]), state.band[link]
     for place in range(layout.into.shape[1]):
@@ -103,15 +110,15 @@ def _interferer(layout: Layout, rules: Rules, state: State, link: int, draw: flo
 
 
 @inner_kernel
-def _move(layout: Layout, rules: Rules, state: State, cell: int, draws: Floats, free: Floats, undo: Ints) -> None:
-    """Reseat a cell. Where more cells move, all go back unless the moves pay together."""
+def _move(layout: Layout, rules: Rules, state: SearchState, cell: int, draws: Floats, free: Floats, undo: Ints) -> None:
+    """Retune a cell. Where more cells move, all go back unless the moves pay together."""
     cells, tunings, count, added, only = len(state.tuning), len(free), 0, 0.0, OUT
     # At the limit of changes, another cell returns to its loaded channel.
     for step in range(0 if may_change(layout, rules, state, cell) else cells):
         other = (int(draws[_RETURNING] * cells) + step) % cells
         if layout.is_change[other, state.tuning[other]] and _can_keep(layout, other):
             undo[0, 0], undo[0, 1], count = other, state.tuning[other], 1
-            added = _reseat(layout, rules, state, other, free, OUT, False)
+            added = _retune(layout, rules, state, other, free, OUT, False)
             break
     # A cell may also force its way onto any tuning, and those that it then hears may leave.
     if draws[_FORCED] < _FORCING and may_change(layout, rules, state, cell):
@@ -122,26 +129,26 @@ def _move(layout: Layout, rules: Rules, state: State, cell: int, draws: Floats, 
         if evicted == 0 or moving != cell:
             undo[count, 0], undo[count, 1] = moving, state.tuning[moving]
             count += 1
-            added += _reseat(layout, rules, state, moving, free, only, may_change(layout, rules, state, moving))
+            added += _retune(layout, rules, state, moving, free, only, may_change(layout, rules, state, moving))
         if added < 0:
             return
         link, only = _neediest(state, layout.cell_first[cell], layout.cell_first[cell + 1]), OUT
         moving = layout.cell[_interferer(layout, rules, state, link, draws[_HEARD + evicted])]
     for step in range(count - 1, -1, -1):
         if count > 1 or draws[_FORCED] < _FORCING:
-            _reseat(layout, rules, state, undo[step, 0], free, undo[step, 1], True)
+            _retune(layout, rules, state, undo[step, 0], free, undo[step, 1], True)
 
 
 @bare_kernel
 def walk(
-    layout: Layout, rules: Rules, state: State, draws: Floats, free: Floats, undo: Ints, most_work: int
+    layout: Layout, rules: Rules, state: SearchState, draws: Floats, free: Floats, undo: Ints, most_work: int
 ) -> tuple[int, bool]:
     """A move for each row of `draws`, until no link is short. Returns how many, and whether that was reached."""
     links, most_work = len(state.band), state.counts[WORK] + most_work
     for move in range(len(draws)):
         short, start = OUT, int(draws[move, _START] * links)
         for step in range(links):
-            link = start + step - links * (start + step >= links)
+            link = start + step if start + step < links else start + step - links
             if state.heard[link] * state.scale[link] > 1:
                 short = link
                 break

@@ -1,7 +1,8 @@
-"""Cells on their tunings, each radio at the least power that gives its links a target margin, or else at the highest.
+"""The state of the search for margin.
 
-The cost of a state counts the links that fall short, and a little for the power that the others need. A trial can be
-taken back.
+Each cell is on a tuning or OUT. Each radio sends at the least power that gives its links a target margin, or else at
+the highest, and `heard` always holds what each link receives at those powers. The cost of a state counts the links that
+fall short, and a little for the power that the others need. A trial can be taken back.
 """
 
 from __future__ import annotations
@@ -12,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from graphplat.compiled import bare_kernel, inline_kernel, inner_kernel
+from graphplat.methods.assign.instance import APART, OUT
 from graphplat.model.arrays import Flags, Floats, Ints
 
-OUT = -1
 # A link that falls short costs this and the logarithm of its shortfall, and one that needs full power `_POWER_COST`.
 SHORT_COST, _POWER_COST = 0.5, 0.25
 _LOUDEST = 1e3  # times what a link can bear. Beyond it a running sum would lose the noise
-# The places in `State.counts`.
+# The places in `SearchState.counts`.
 _HEAD, _TAIL, _SAVED_LINKS, _SAVED_RADIOS, CHANGES, WORK, COUNTS = range(7)
 
 
@@ -29,7 +30,7 @@ class Layout(NamedTuple):
     radio_first: Ints
     cell: Ints
     radio: Ints
-    side: Ints
+    band_of: Ints
     radio_entries: Ints
     victim: Ints
     gain: Floats
@@ -38,19 +39,20 @@ class Layout(NamedTuple):
     layer: Ints
     overlap: Floats
     signal: Floats
+    noise: Floats  # with what each link hears from beyond its couplings
+    least_power: Floats
     allowed: Flags
     is_change: Flags
 
 
 class Rules(NamedTuple):
     target: float  # the margin, as a ratio
-    least_power: float
     tolerance: float  # a power within this share of its need is left alone
     max_changes: int
     change_cost: float
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     tuning: Ints  # by cell, or OUT
     band: Ints  # by link, or OUT
     power: Floats  # by radio
@@ -67,8 +69,8 @@ class State(NamedTuple):
     counts: Ints
 
 
-def empty_state(cells: int, radios: int, links: int) -> State:
-    return State(
+def empty_state(cells: int, radios: int, links: int) -> SearchState:
+    return SearchState(
         tuning=np.full(cells, OUT),
         band=np.full(links, OUT),
         power=np.zeros(radios),
@@ -94,26 +96,28 @@ def _cost(need: float) -> float:
 @inline_kernel
 def received(layout: Layout, rules: Rules, entry: int, band: int, own: int, power: float) -> float:
     """Over this entry, from a radio on `band` into a link on `own`."""
-    return min(layout.gain[layout.layer[band], entry] * layout.overlap[band, own] * power, _LOUDEST / rules.target)
+    gain = layout.gain[layout.layer[band], entry]
+    return min(abs(gain) * layout.overlap[int(gain < 0), band, own] * power, _LOUDEST / rules.target)
 
 
 @inline_kernel
-def _enqueue(state: State, radio: int) -> None:
+def _enqueue(state: SearchState, radio: int) -> None:
     if not state.queued[radio]:
         state.queued[radio], state.queue[state.counts[_TAIL]] = True, radio
         state.counts[_TAIL] = (state.counts[_TAIL] + 1) % len(state.queue)
 
 
 @inner_kernel
-def tune(layout: Layout, rules: Rules, state: State, cell: int, tuning: int) -> float:
+def tune(layout: Layout, rules: Rules, state: SearchState, cell: int, tuning: int) -> float:
     """Put a silent cell on a tuning, and return the cost of its own links."""
     cost, state.tuning[cell] = 0.0, tuning
     for link in range(layout.cell_first[cell], layout.cell_first[cell + 1]):
-        own, heard = tuning ^ layout.side[link], state.noise[link]
+        own = layout.band_of[link, tuning]
+        heard = state.noise[link] = layout.noise[link, own]
         for place in range(layout.into.shape[1]):
             sender = layout.sender[link, place]
             band = state.band[sender]
-            if band != OUT and layout.overlap[band, own] > 0:
+            if band != OUT and layout.overlap[APART, band, own] > 0:
                 heard += received(layout, rules, layout.into[link, place], band, own, state.power[layout.radio[sender]])
         state.band[link], state.heard[link], state.scale[link] = own, heard, rules.target / layout.signal[link, own]
         cost += state.weight[link] * _cost(heard * state.scale[link])
@@ -123,7 +127,7 @@ def tune(layout: Layout, rules: Rules, state: State, cell: int, tuning: int) -> 
 
 
 @inner_kernel
-def send(layout: Layout, rules: Rules, state: State, radio: int, power: float) -> float:
+def send(layout: Layout, rules: Rules, state: SearchState, radio: int, power: float) -> float:
     """Set a radio's power, and return what that adds to the cost."""
     before, band, cost, counts = state.power[radio], state.band[layout.radio_first[radio]], 0.0, state.counts
     if state.saved_power[radio] < 0:
@@ -134,7 +138,7 @@ def send(layout: Layout, rules: Rules, state: State, radio: int, power: float) -
     for entry in range(layout.radio_entries[radio], layout.radio_entries[radio + 1]):
         link = layout.victim[entry]
         own = state.band[link]
-        if own == OUT or layout.overlap[band, own] == 0:
+        if own == OUT or layout.overlap[APART, band, own] == 0:
             continue
         more = received(layout, rules, entry, band, own, power) - received(layout, rules, entry, band, own, before)
         if state.saved_heard[link] < 0:
@@ -150,7 +154,7 @@ def send(layout: Layout, rules: Rules, state: State, radio: int, power: float) -
 
 
 @inner_kernel
-def settle(layout: Layout, rules: Rules, state: State, most_cost: float, most_updates: int) -> float:
+def settle(layout: Layout, rules: Rules, state: SearchState, most_cost: float, most_updates: int) -> float:
     """Let the queued powers follow their needs, and return what that adds. It gives up beyond `most_cost`."""
     cost, counts = 0.0, state.counts
     while counts[_HEAD] != counts[_TAIL]:
@@ -158,9 +162,11 @@ def settle(layout: Layout, rules: Rules, state: State, most_cost: float, most_up
         state.queued[radio], counts[_HEAD] = False, (counts[_HEAD] + 1) % len(state.queue)
         if cost > most_cost or most_updates <= 0 or state.band[layout.radio_first[radio]] == OUT:
             continue
-        need = rules.least_power
+        need = 0.0
         for link in range(layout.radio_first[radio], layout.radio_first[radio + 1]):
-            need = max(need, min(state.heard[link] * state.scale[link], 1.0))
+            need = max(
+                need, layout.least_power[link, state.band[link]], min(state.heard[link] * state.scale[link], 1.0)
+            )
         if abs(need - state.power[radio]) > rules.tolerance * state.power[radio]:
             cost += send(layout, rules, state, radio, need)
             most_updates -= 1
@@ -168,7 +174,7 @@ def settle(layout: Layout, rules: Rules, state: State, most_cost: float, most_up
 
 
 @inner_kernel
-def end_trial(layout: Layout, state: State, undone_cell: int) -> None:
+def end_trial(layout: Layout, state: SearchState, undone_cell: int) -> None:
     """Keep all that was done since the last end, or undo it and take this cell out again. OUT keeps."""
     for place in range(state.counts[_SAVED_LINKS]):
         link = state.saved_links[place]
@@ -188,7 +194,7 @@ def end_trial(layout: Layout, state: State, undone_cell: int) -> None:
 
 
 @inner_kernel
-def take_out(layout: Layout, rules: Rules, state: State, cell: int) -> float:
+def take_out(layout: Layout, rules: Rules, state: SearchState, cell: int) -> float:
     """Silence a cell, and return what that adds to the cost. Other powers are only queued."""
     cost, first, stop = 0.0, layout.cell_first[cell], layout.cell_first[cell + 1]
     for radio in range(layout.radio[first], layout.radio[stop - 1] + 1):
@@ -202,12 +208,12 @@ def take_out(layout: Layout, rules: Rules, state: State, cell: int) -> float:
 
 
 @bare_kernel
-def refresh(layout: Layout, rules: Rules, state: State, sweeps: int) -> None:
+def refresh(layout: Layout, rules: Rules, state: SearchState, sweeps: int) -> None:
     """Work out the rest from `tuning` and `power`. Then the powers follow the target, this often each on average."""
     state.counts[CHANGES] = 0
     for link in range(len(state.band)):
         tuning = state.tuning[layout.cell[link]]
-        state.band[link] = OUT if tuning == OUT else tuning ^ layout.side[link]
+        state.band[link] = OUT if tuning == OUT else layout.band_of[link, tuning]
     for cell in range(len(state.tuning)):
         if state.tuning[cell] != OUT:
             tune(layout, rules, state, cell, state.tuning[cell])

@@ -8,13 +8,13 @@ from __future__ import annotations
 import math
 
 from graphplat.compiled import bare_kernel, inner_kernel
+from graphplat.methods.assign.instance import OUT
 from graphplat.methods.assign.search.moves import may_change
 from graphplat.methods.assign.search.state import (
     CHANGES,
-    OUT,
     Layout,
     Rules,
-    State,
+    SearchState,
     end_trial,
     send,
     settle,
@@ -31,18 +31,19 @@ _HALVINGS = 20
 
 @inner_kernel
 def _best_power(
-    layout: Layout, rules: Rules, state: State, radio: int, limit: Floats, given: float
+    layout: Layout, rules: Rules, state: SearchState, radio: int, limit: Floats, given: float
 ) -> tuple[float, float]:
     """For a silent radio, the power with the least cost unless one is `given`, and that cost. It may be infinite."""
-    band, low, high, own, linear, square = state.band[layout.radio_first[radio]], rules.least_power, 1.0, 0.0, 0.0, 0.0
+    band, low, high, own, linear, square = state.band[layout.radio_first[radio]], 0.0, 1.0, 0.0, 0.0, 0.0
     for link in range(layout.radio_first[radio], layout.radio_first[radio + 1]):
         need = state.heard[link] * state.scale[link]
-        low, own = max(low, need / limit[link]), own + need * need
+        low, own = max(low, need / limit[link], layout.least_power[link, state.band[link]]), own + need * need
     for entry in range(layout.radio_entries[radio], layout.radio_entries[radio + 1]):
         link = layout.victim[entry]
         if state.band[link] != OUT and layout.cell[link] != layout.cell[layout.radio_first[radio]]:
             to_load = state.scale[link] / state.power[layout.radio[link]]
-            part = layout.gain[layout.layer[band], entry] * layout.overlap[band, state.band[link]] * to_load
+            gain = layout.gain[layout.layer[band], entry]
+            part = abs(gain) * layout.overlap[int(gain < 0), band, state.band[link]] * to_load
             if part > 0:
                 load = state.heard[link] * to_load
                 high, linear, square = (
@@ -62,7 +63,9 @@ def _best_power(
 
 
 @inner_kernel
-def _place(layout: Layout, rules: Rules, state: State, cell: int, tuning: int, limit: Floats, given: Floats) -> float:
+def _place(
+    layout: Layout, rules: Rules, state: SearchState, cell: int, tuning: int, limit: Floats, given: Floats
+) -> float:
     cost = 0.0
     tune(layout, rules, state, cell, tuning)
     for radio in range(layout.radio[layout.cell_first[cell]], layout.radio[layout.cell_first[cell + 1] - 1] + 1):
@@ -74,7 +77,7 @@ def _place(layout: Layout, rules: Rules, state: State, cell: int, tuning: int, l
 
 
 @bare_kernel
-def retune_each(layout: Layout, rules: Rules, state: State, cells: Ints, limit: Floats, powers: Floats) -> int:
+def lift_each(layout: Layout, rules: Rules, state: SearchState, cells: Ints, limit: Floats, powers: Floats) -> int:
     """Returns how many cells moved. `powers` has the radios' own in its first row, and zeros in its second."""
     moved = 0
     for cell in cells:

@@ -1,0 +1,1 @@
+"""The search for the most traffic, or the most headroom."""
