@@ -25,7 +25,7 @@ from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_JSON = re.compile(rb'[\s\x1e]*(\{\s*["}\']|\[\s*([\[{\]"]|[-\d][\d.]*\s*[,\]])|[\[{]\s*$)')
+_JSON = re.compile(rb'[\s\x1e]*(//.*\s+)*(\{\s*["}\']|\[\s*([\[{\]"]|[-\d][\d.]*\s*[,\]])|[\[{]\s*$)')
 _FENCED = re.compile(rb"\s*```[\w-]*[ \t]*(?=[\r\n])(.*)```\s*\Z", re.DOTALL)  # as pasted from a chat or a wiki
 _XML = re.compile(rb"\s*<[?!A-Za-z]")
 

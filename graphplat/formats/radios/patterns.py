@@ -25,7 +25,7 @@ from graphplat.model.radio import SETTINGS
 _CUTS = ("HORIZONTAL", "VERTICAL")
 _NSMA_PLANES = {"AZ": "HORIZONTAL", "H": "HORIZONTAL", "EL": "VERTICAL", "V": "VERTICAL"}
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
-_POINT_NUMBER = _NUMBER.replace("[.,]", r"\.")
+_NSMA_ROW = re.compile(r"({0})\s*[,\t]\s*({0})\s*(?:,|!|$)".format(_NUMBER.replace("[.,]", r"\.")))
 _ROW = re.compile(rf"({_NUMBER})(?:\s*;\s*|,?\s+|,)({_NUMBER})")
 _ROUNDING_DB = 0.1  # makers' files overshoot their own peak by a little
 _DEEPEST_NULL_DB = 1000.0
@@ -55,9 +55,9 @@ def read_pattern(source: Source | PatternFile, encoding: str | None = None) -> s
         raise InputError(f"{error} The built-in patterns are {', '.join(BUILT_IN_PATTERNS)}.") from None
     if (text := to_utf8(file, encoding, notes)) is None:
         raise _no_pattern(file.name)
-    numbered = enumerate(text.decode().splitlines(), 1)
-    lines = [_Line(file.name, number, line.strip().replace("−", "-")) for number, line in numbered if line.strip()]
-    lines = [line for line in lines if not line.text.startswith("#")]
+    # A spreadsheet may have added quotes, and separators for its empty cells.
+    bare = (line.replace('"', "").replace("−", "-").strip().rstrip(",; \t") for line in text.decode().splitlines())
+    lines = [_Line(file.name, number, line) for number, line in enumerate(bare, 1) if line and not line.startswith("#")]
     if not lines:
         raise InputError(f"{file.name} is empty.")
     path = PurePath(file.name)
@@ -135,18 +135,18 @@ def _nsma(lines: list[_Line], stem: str) -> Pattern:
     units = re.match(r"(DBI|DBD)/(DBR|DBI|DBD|LIN)", _keyed(keys["GUNITS"])[1].upper())
     if units is None:
         raise keys["GUNITS"].error("the units must be DBI or DBD, and after a slash DBR, DBI, DBD or LIN.")
-    gain_dbi = _peak_dbi(keys["MDGAIN"], f"{_keyed(keys['MDGAIN'])[1].strip(', ')} {units[1]}")
+    gain_dbi = _peak_dbi(keys["MDGAIN"], f"{_keyed(keys['MDGAIN'])[1]} {units[1]}")
     peak_db = {"DBI": gain_dbi, "DBD": gain_dbi - DIPOLE_DBI}.get(units[2], 0.0)
     starts = [at for at, line in enumerate(lines) if _keyed(line)[0] == "PATCUT"]
     cuts: dict[str, list[Floats]] = {plane: [] for plane in _CUTS}
     for start, stop in pairwise([*starts, len(lines)]):
         about = dict(_keyed(line) for line in lines[start:stop] if line.text[0].isalpha())
-        if (plane := _NSMA_PLANES.get(about["PATCUT"].strip(", ").upper())) is None:
+        if (plane := _NSMA_PLANES.get(about["PATCUT"].upper())) is None:
             raise lines[start].error("only the cuts AZ or H, and EL or V, are read.")
-        if len(set(about.get("POLARI", "").strip(", ").upper().split("/"))) > 1:
+        if len(set(about.get("POLARI", "").upper().split("/"))) > 1:
             continue
         rows = [_angle_and_value(line) for line in lines[start:stop] if not line.text[0].isalpha()]
-        if len(rows) < 2 or about.get("NUPOIN", "").strip(", ") not in ("", str(len(rows))):
+        if len(rows) < 2 or about.get("NUPOIN", "") not in ("", str(len(rows))):
             raise lines[start].error(f"the cut has {counted(len(rows), 'row')}. Does NUPOIN agree, or is it cut short?")
         angles_deg, levels = np.array(rows).T
         loss_db = -20 * np.log10(np.maximum(levels, 1e-5)) if units[2] == "LIN" else peak_db - levels
@@ -159,14 +159,14 @@ def _nsma(lines: list[_Line], stem: str) -> Pattern:
         cuts[plane].append(np.interp(circle_deg, angles_deg, np.maximum(loss_db, 0), period=360))
     if not cuts["HORIZONTAL"]:
         raise lines[starts[0]].error("the file has no co-polar cut AZ or H.")
-    name = _keyed(keys["MODNUM"])[1].strip(", ") if "MODNUM" in keys else ""
+    name = _keyed(keys["MODNUM"])[1] if "MODNUM" in keys else ""
     horizontal_db, vertical_db = (tuple(np.min(one, axis=0).tolist()) if one else () for one in cuts.values())
     return Pattern(name or stem, gain_dbi, horizontal_db, vertical_db)
 
 
 def _angle_and_value(line: _Line) -> tuple[float, float]:
     """A row of an NSMA cut, which may go on with a phase."""
-    row = re.match(rf"({_POINT_NUMBER})\s*,\s*({_POINT_NUMBER})\s*(,|!|$)", line.text)
+    row = _NSMA_ROW.match(line.text.replace(",", ".").replace(";", ",") if ";" in line.text else line.text)
     if row is None or not (abs(float(row[1])) <= 360 and abs(float(row[2])) <= _DEEPEST_NULL_DB):
         raise line.error(f"{quoted(line.text)} is not an angle and a level.")
     return float(row[1]), float(row[2])

@@ -211,6 +211,7 @@ def test_a_short_row_may_lack_only_optional_cells():
         (bytes(range(256)) * 4, "no format that is read"),
         ("<!DOCTYPE html><html></html>", "no format that is read"),
         ("<gpx/>", "no format that is read"),
+        ('// hops\n[{"sx": 1}]', "line 1, column 1: not valid JSON"),
         ('[{"sx": 1,]', "line 1, column 11: not valid JSON"),
         (b"\xfd7zXZ\0\0\4\xe6\xd6\xb4F\2\0!\1\x16\0\0\0", "no format that is read"),
         (zipped({"a.csv": "", "b.csv": ""}), "archive of 2 files"),

@@ -1,5 +1,7 @@
 """Pattern files, and what a link's antenna makes of them."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -108,6 +110,8 @@ def test_an_nsma_file_runs_clockwise_and_upwards_and_its_highest_co_polar_cut_co
         ("EL", "V/V", {-90: -20, 0: 0, 90: -50}),
     )
     assert sender_gains_dbi(AROUND, text) == pytest.approx([39, 39 - 30, 39 - 40, 39 - 10])
+    for saved in (text.replace(",", ";").replace(".", ",") + ";;\n", re.sub(r"([^,\n]+)", r'"\1"', text)):
+        assert read_pattern(file(saved)) == read_pattern(file(text))
     for damaged, cause in [(text[:-12], "no line ENDFIL"), (text.replace("90,-30,\n", ""), "the cut has 4 rows")]:
         with pytest.raises(InputError, match=cause):
             read_pattern(file(damaged))

@@ -163,7 +163,11 @@ def shifted(row, by):
 @pytest.mark.parametrize(
     ("network", "settings", "cause"),
     [
-        (network_of(shifted(10, [0, 1, 0])), {}, r"Link l2 .* its receiver, n10, lies off .* hills.tif, .* tile N46E008\."),
+        (
+            network_of(shifted(10, [0, 1, 0])),
+            {},
+            r"Link l2 .* its receiver, n10, lies off .* hills.tif, .* tile N46E008\.",
+        ),
         (network_of(shifted(0, [-50, -10, 0])), {}, "tile S04W003"),
         (network_of(shifted(4, [0, 0, -ENDS[4, 2]])), {}, "Link l4 .* its sender, n4, has no height.* --height-m"),
         (network_of(sender_height_above="sea"), {}, "Link l0 .* above the sea, and hills.tif has the ground there at"),
