@@ -1,14 +1,15 @@
 # Build from the repository's root: docker build -f docker/Dockerfile -t graphplat .
 FROM python:3.11-slim
 
+# The wheel of rasterio needs libexpat, which the slim image leaves out.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 && rm -rf /var/lib/apt/lists/*
 RUN --mount=type=bind,target=/source \
-    pip install --no-cache-dir /source \
+    pip install --no-cache-dir "/source[gis,terrain]" \
     && useradd --create-home --uid 1000 graphplat
 
 USER graphplat
 WORKDIR /home/graphplat
-# A new volume takes the owner of the folder that it covers.
-RUN mkdir -p .cache/graphplat
+RUN python -m graphplat.cli.warm_up
 ENV PYTHONUNBUFFERED=1
 
 EXPOSE 8050

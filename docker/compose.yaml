@@ -42,9 +42,6 @@ services:
       GRAPHPLAT_DASHBOARD_TOKEN: ${GRAPHPLAT_DASHBOARD_TOKEN:?Set GRAPHPLAT_DASHBOARD_TOKEN to 16 or more characters}
     ports:
       - "127.0.0.1:8050:8050"
-    volumes:
-      - kernels:/home/graphplat/.cache/graphplat
 
 volumes:
-  kernels:
   neo4j-data:

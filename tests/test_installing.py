@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -88,6 +89,12 @@ def test_the_files_that_docker_gets_are_enough_to_build(tmp_path):
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, tmp_path / name)
     run(*UV, "build", "--wheel", "--python", sys.executable, folder=tmp_path)
     assert list(tmp_path.glob("dist/*.whl"))
+
+
+def test_the_image_has_every_extra_that_reads_a_file():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
+    (installed,) = re.findall(r"/source\[(.+)\]", (ROOT / "docker" / "Dockerfile").read_text())
+    assert set(installed.split(",")) == extras.keys() - {"dev", "cluster"}
 
 
 def test_compose_publishes_only_on_loopback_and_has_no_default_secret():

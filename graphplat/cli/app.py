@@ -29,7 +29,7 @@ from graphplat.cli.revisions import adopt, history, revert, update
 from graphplat.cli.simulate import simulate
 from graphplat.cli.solve import fractional, route, schedule, select
 from graphplat.cli.stored import delete, export, list_stored, show
-from graphplat.cli.terminal import TerminalListener
+from graphplat.cli.warm_up import WarmingListener
 from graphplat.formats.bytes.in_use import one_command
 from graphplat.version import __version__
 
@@ -73,7 +73,8 @@ _COMMANDS: dict[str, dict[str, Any]] = {
 
 class _Commands(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
-        with reporting_failures(), closing(TerminalListener()) as listener, progress.listening(listener), one_command():
+        listener = WarmingListener(lambda: ctx.invoked_subcommand)
+        with reporting_failures(), closing(listener), progress.listening(listener), one_command():
             return super().invoke(ctx)
 
 

@@ -6,7 +6,6 @@ from graphplat.cli.load import print_loaded
 from graphplat.cli.options import JsonOption, ReplaceOption
 from graphplat.cli.output import print_json, print_next, say
 from graphplat.cli.plans import plan_json, print_plan
-from graphplat.cli.warm_up import compiling_ahead
 from graphplat.model.audit.verdict import AuditError
 
 
@@ -18,7 +17,7 @@ def demo(replace: ReplaceOption = False, as_json: JsonOption = False) -> None:
     """
     from graphplat.api.database import Database
 
-    with compiling_ahead(), Database() as database, progress.stage("Running the demo"):
+    with Database() as database, progress.stage("Running the demo"):
         report = database.demo(replace=replace)
         plan = database.schedule(report.network)
         run = str(plan.run)

@@ -1,7 +1,6 @@
 """The commands that make a plan: schedule, select, fractional and route."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypedDict
@@ -21,7 +20,6 @@ from graphplat.cli.options import (
 )
 from graphplat.cli.output import print_json
 from graphplat.cli.plans import plan_json, print_plan, suggest_for_run
-from graphplat.cli.warm_up import compiling_ahead
 from graphplat.errors import NoPlanError
 from graphplat.formats.reading import parse_columns
 from graphplat.methods.options import SolveOptions
@@ -115,13 +113,8 @@ def make_plan(problem: str, network: str, flags: Mapping[str, Any]) -> None:
 
     keywords = dict(flags)
     as_json = keywords.pop("as_json", False)
-    usual = problem == "schedule" and keywords.get("method", SolveOptions.method) == SolveOptions.method
     try:
-        with (
-            compiling_ahead() if usual else nullcontext(),
-            Database() as database,
-            progress.stage(f"Planning {network}"),
-        ):
+        with Database() as database, progress.stage(f"Planning {network}"):
             solve = database.assign if problem == "assign" else partial(database.solve, problem)
             plan = solve(network, **keywords)
     except NoPlanError as error:

@@ -1,7 +1,7 @@
-"""Compiling a schedule's kernels in parallel, while a first command downloads and starts Neo4j.
+"""Compiling kernels in parallel, while a command waits for Neo4j or for its own first kernel.
 
-Numba compiles one kernel at a time in a process. So other processes each run one part of a small schedule, and leave
-its kernels in the cache, where the command finds them.
+Numba compiles one kernel at a time in a process. So other processes solve small examples, and leave their kernels in
+the cache, where this command or the next finds them. `python -m graphplat.cli.warm_up` compiles them all.
 """
 
 from __future__ import annotations
@@ -10,67 +10,104 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from importlib.metadata import version
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+from graphplat import progress
 from graphplat.cache import kernel_folder
+from graphplat.cli.terminal import TerminalListener
+from graphplat.version import __version__
 
-PARTS = ("search", "bound")
-_LINKS = 90  # enough that the bound tries every argument
-_LIMITS = {"noise_dbm": -92.0, "min_power_dbm": -10.0, "max_power_dbm": 20.0, "margin_db": 3.0}
-_ITERATIONS = 2
+# The examples for each command, in queues that run side by side. One that only stores prepares for what comes next.
+_STORING = (("schedule",), ("conflicts", "assign"))
+_SHARING = (("schedule", "fractional"), ("length bounds", "select under limits"))
+QUEUES: dict[str, tuple[tuple[str, ...], ...]] = {
+    "load": _STORING,
+    "generate": _STORING,
+    "update": _STORING,
+    "demo": (("schedule",), ("conflicts",)),
+    "schedule": (("schedule",), ("conflicts", "length bounds")),
+    "select": (("select",), ("weight bounds",), ("select under limits",)),
+    "fractional": _SHARING,
+    "route": _SHARING,
+    "assign": (("assign",), ("schedule",)),
+    "simulate": (("simulate",), ("schedule",), ("length bounds",)),
+    **dict.fromkeys(("audit", "order", "analyze"), (("conflicts",),)),
+    "dashboard": (("schedule", "select"), ("conflicts", "assign", "length bounds")),
+}
+_WAITS = (progress.COMPILING, "Downloading", "Setting up Neo4j", "Starting Neo4j")
+_LIMITS: Any = {"noise_dbm": -92.0, "min_power_dbm": -10.0, "max_power_dbm": 20.0, "margin_db": 3.0}
+_FEW = 2  # iterations
 
 
-@contextmanager
-def compiling_ahead() -> Iterator[None]:
-    """Compile the parts that the cache lacks, until the block ends. A command never depends on it."""
-    from graphplat.compiled import thread_count
+class WarmingListener(TerminalListener):
+    """Starts the compilers at a command's first long wait, and ends them with it. A command never depends on them."""
 
-    compilers = []
-    with suppress(OSError, RuntimeError):  # with nowhere to write, their work would be lost
-        parts = [part for part in PARTS if not _marker(part).exists()]
-        kernel_folder().mkdir(parents=True, exist_ok=True)
-        if thread_count() > 1 and os.access(kernel_folder(), os.W_OK):
-            compilers = [_started(part) for part in parts]
-    try:
-        yield
-    finally:
-        for compiler in compilers:
+    def __init__(self, command: Callable[[], str | None]) -> None:
+        super().__init__()
+        self._command, self._once = command, threading.Lock()
+        self._compilers: list[subprocess.Popen[bytes]] = []
+
+    def begin(self, stage: progress.Stage) -> None:
+        super().begin(stage)
+        if stage.title.startswith(_WAITS) and self._once.acquire(blocking=False):
+            with suppress(OSError, RuntimeError):  # with nowhere to write, their work would be lost
+                self._start(QUEUES.get(self._command() or "", ()))
+
+    def close(self) -> None:
+        for compiler in self._compilers:
             compiler.kill()
             compiler.communicate()
+        super().close()
+
+    def _start(self, queues: Sequence[Sequence[str]]) -> None:
+        if not (waiting := [names for queue in queues if (names := [n for n in queue if not _marker(n).exists()])]):
+            return
+        from graphplat.compiled import thread_count
+
+        kernel_folder().mkdir(parents=True, exist_ok=True)
+        if thread_count() > 1 and os.access(kernel_folder(), os.W_OK):
+            self._compilers += map(_compiler, waiting[: thread_count()])
 
 
-def _marker(part: str) -> Path:
-    return kernel_folder() / f"{part}-{version('graphplat')}.compiled"
+def _marker(example: str) -> Path:
+    return kernel_folder() / f"{example}-{__version__}.compiled"
 
 
-def _started(part: str) -> subprocess.Popen[bytes]:
+def _compiler(examples: Sequence[str]) -> subprocess.Popen[bytes]:
     # -P keeps the user's folder off the path. Ctrl-C is for the command, which goes on to keep its best plan.
-    command = [sys.executable, "-P", "-m", "graphplat.cli.warm_up", part]
+    command = [sys.executable, "-P", "-m", "graphplat.cli.warm_up", *examples]
     quiet = subprocess.DEVNULL
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True)
 
 
-def _compile(part: str) -> None:
-    from graphplat.api.sources import generate
-    from graphplat.conflict.adjacency import f_adjacency
+def examples() -> dict[str, Callable[[], object]]:
+    import numpy as np
+
+    import graphplat
+    from graphplat.conflict.adjacency import estimate_edges, f_adjacency
     from graphplat.methods.budget import Budget
     from graphplat.methods.candidates import Candidates
-    from graphplat.methods.options import SolveOptions
-    from graphplat.methods.powers.polish import polished
-    from graphplat.methods.registry import build_method
-    from graphplat.problems.bounds import slots_bound
+    from graphplat.problems.bounds import slots_bound, weight_bound
 
-    network = generate(kind="mesh", n=_LINKS).with_radio(**_LIMITS)
-    candidates, budget = Candidates.of(network), Budget(iterations=_ITERATIONS)
-    if part == "bound":
-        f_adjacency(network, 1.0)
-        slots_bound(candidates, budget)
-    else:
-        polished(candidates, build_method(candidates, SolveOptions()).cover(budget), adjust=True)
-    _marker(part).touch()
+    mesh = graphplat.generate(kind="mesh", n=90)  # enough that the bounds try every argument
+    limited, few = mesh.with_radio(**_LIMITS), Budget(iterations=_FEW)
+    hops = (
+        graphplat.generate(n=12).with_radio(pattern="dish", gain_dbi=23).with_columns(frequency_mhz=np.full(12, 5500.0))
+    )
+    return {
+        "conflicts": lambda: [(estimate_edges(network, 1.0), f_adjacency(network, 1.0)) for network in (hops, mesh)],
+        "schedule": lambda: graphplat.schedule(limited),
+        "assign": lambda: graphplat.assign(hops, "wifi-5", max_changes=1, skip_infeasible=True, time_limit=0.5),
+        "length bounds": lambda: slots_bound(Candidates.of(limited), few),
+        "weight bounds": lambda: weight_bound(Candidates.of(mesh), mesh.weight, few),
+        "select": lambda: graphplat.select(mesh, time_limit=0.2),
+        "select under limits": lambda: graphplat.select(limited, time_limit=0.2),
+        "fractional": lambda: graphplat.fractional(limited, rates="802.11n", skip_infeasible=True, iterations=_FEW),
+        "simulate": lambda: graphplat.simulate(limited, scale=0.01, slots=20),
+    }
 
 
 def _leave_with_command() -> None:
@@ -79,6 +116,14 @@ def _leave_with_command() -> None:
     os._exit(1)
 
 
+def _main(names: Sequence[str]) -> None:
+    if names:
+        threading.Thread(target=_leave_with_command, daemon=True).start()
+    known = examples()
+    for name in names or known:
+        known[name]()
+        _marker(name).touch()
+
+
 if __name__ == "__main__":
-    threading.Thread(target=_leave_with_command, daemon=True).start()
-    _compile(sys.argv[1])
+    _main(sys.argv[1:])

@@ -1,11 +1,14 @@
 """Compiling ahead, in a kernel cache of the test's own."""
 
 import time
+from contextlib import closing
 
 import psutil
 import pytest
 
+from graphplat import progress
 from graphplat.cli import warm_up
+from graphplat.cli.app import app
 
 
 @pytest.fixture
@@ -23,25 +26,45 @@ def words_of(process):
     return [] if process.status() == psutil.STATUS_ZOMBIE else process.cmdline()
 
 
-def test_a_compiler_starts_for_each_part_and_none_outlives_the_command(kernels):
-    with warm_up.compiling_ahead():
+def waiting(command, title="Starting Neo4j"):
+    listener = warm_up.WarmingListener(lambda: command)
+    listener.begin(progress.Stage(title))
+    return closing(listener)
+
+
+def test_a_compiler_starts_for_each_core_and_none_outlives_the_command(kernels):
+    with waiting("select") as listener:
+        listener.begin(progress.Stage(progress.COMPILING))
         started = compilers()
         assert len(started) == 2
     assert not any(process.is_running() for process in started)
 
 
-def test_with_nowhere_to_write_none_starts(kernels):
+def test_none_starts_for_a_command_that_does_not_wait_or_with_nowhere_to_write(kernels):
+    with waiting("schedule", "Planning city"):
+        assert compilers() == []
     kernels.parent.write_text("a file, where the folder would be")
-    with warm_up.compiling_ahead():
+    with waiting("schedule"):
         assert compilers() == []
 
 
+def test_the_queues_name_real_commands_and_every_example():
+    assert warm_up.QUEUES.keys() <= {command.name for command in app.registered_commands}
+    assert {name for queues in warm_up.QUEUES.values() for queue in queues for name in queue} == set(warm_up.examples())
+
+
 @pytest.mark.slow
-def test_it_compiles_the_search_and_the_bound_once(kernels):
-    with warm_up.compiling_ahead():
+@pytest.mark.parametrize("name", warm_up.examples())
+def test_every_example_runs(name):
+    assert warm_up.examples()[name]() is not None
+
+
+@pytest.mark.slow
+def test_the_kernels_of_the_demo_are_compiled_once(kernels):
+    with waiting("demo"):
         while compilers():
             time.sleep(0.2)
-    packages = {".".join(path.name.split(".")[1:3]) for path in kernels.glob("*.kernel")}
-    assert {"methods.sinr", "problems.bounds", "conflict.adjacency"} <= packages
-    with warm_up.compiling_ahead():
+    names = " ".join(path.name for path in kernels.glob("*.kernel"))
+    assert all(package in names for package in ("methods.sinr", "bounds.cliques", "conflict.adjacency"))
+    with waiting("demo"):
         assert compilers() == []

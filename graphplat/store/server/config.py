@@ -17,6 +17,8 @@ SERVER_CLASS = "org.neo4j.server.CommunityEntryPoint"
 _LEAST_MB = 512
 _MOST_BY_DEFAULT_MB = 3840  # with Java's own needs, this leaves Python its half of 8 GB at a million links
 _HEAP_SHARE = 0.6
+# Ten times Java's own counts. With those, a third of a start's processor time optimises code that never runs again.
+_OPTIMISED_AFTER = {"Invocation": 50_000, "MinInvocation": 6000, "Compile": 150_000, "BackEdge": 400_000}
 
 
 class Memory(NamedTuple):
@@ -90,6 +92,7 @@ def server_command(home: Home, jars: Path, sizes: Memory) -> list[str]:
         "-Xms256m",
         f"-Xmx{sizes.heap_mb}m",
         "-XX:+UseParallelGC",
+        *(f"-XX:Tier4{name}Threshold={count}" for name, count in _OPTIMISED_AFTER.items()),
         "-XX:+ExitOnOutOfMemoryError",  # the next command restarts a dead server, but not a crippled one
         SERVER_CLASS,
         home_argument(home),
