@@ -13,7 +13,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import config, event
+from numba.extending import overload
 
 from graphplat import progress
 from graphplat.compiled.disk import cached
@@ -26,7 +27,7 @@ Result = TypeVar("Result")
 _PLAIN: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": Pipeline}
 _BARE: dict[str, Any] = {**_PLAIN, "fastmath": {"contract"}, "_nrt": False}
 _REORDERED = {"reassoc", "contract", "nsz"}
-INLINE_OPTIONS: Any = {**_BARE, "forceinline": True, "no_cpython_wrapper": True}
+_INLINE: Any = {**_BARE, "forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -46,7 +47,7 @@ def bare_kernel(function: Function) -> Function:
 
 def inline_kernel(function: Function) -> Function:
     """A small `bare_kernel` that only other kernels call, compiled into each of them."""
-    return cast(Function, numba.njit(**INLINE_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INLINE)(function))
 
 
 def inner_kernel(function: Function) -> Function:
@@ -59,9 +60,23 @@ def spliced(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_BARE)(function))
 
 
+def by_record(choose: Callable[[type], Callable[..., Any]]) -> Callable[..., Any]:
+    """A function for kernels, whose body is chosen by the class of its first argument while they compile."""
+
+    def call(*arguments: Any) -> Any:
+        return choose(type(arguments[0]))(*arguments)
+
+    @overload(call, jit_options=_INLINE, strict=False)
+    def _(*arguments: Any) -> Any:
+        body = choose(arguments[0].instance_class)
+        return getattr(body, "py_func", body)
+
+    return call
+
+
 def _for_python(function: Function, options: dict[str, Any]) -> Function:
-    if numba.config.DISABLE_JIT:  # compiled code passes over these in silence
-        return cast(Function, np.errstate(all="ignore")(function))
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return np.errstate(all="ignore")(function)  # as compiled code does
     return cast(Function, cached(numba.njit(**options)(function)))
 
 
@@ -85,7 +100,10 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> lis
         return [function(item) for item in work]
     with ThreadPoolExecutor(threads) as pool:
         futures = [pool.submit(contextvars.copy_context().run, function, item) for item in work]
-        return [future.result() for future in futures]
+        try:
+            return [future.result() for future in futures]
+        finally:
+            pool.shutdown(cancel_futures=True)  # or Ctrl-C would wait for every item
 
 
 class _Span(event.Listener):

@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 from numba.core.dispatcher import Dispatcher
-from numba.core.typing.templates import builtin_registry
 
 
 def code_digest(kernel: Dispatcher) -> str:
@@ -69,13 +68,7 @@ class _Walk:
         code, names = function.__code__, _names(function.__code__)
         constants = tuple(None if constant is function.__doc__ else constant for constant in code.co_consts)
         captured = [cell.cell_contents for cell in function.__closure__ or ()]
-        overloads = [
-            (template._overload_func, template._jit_options)
-            for overloaded, kind in builtin_registry.globals
-            if overloaded is function
-            for template in kind.templates
-        ]
-        held = code.replace(co_consts=constants), function.__defaults__, captured, overloads
+        held = code.replace(co_consts=constants), function.__defaults__, captured
         named = self._named(function.__globals__, names)
         return function.__module__, function.__qualname__, self.described(held, names), named
 

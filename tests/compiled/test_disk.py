@@ -10,8 +10,29 @@ import pytest
 
 import graphplat
 
-CALLEE = "from graphplat.compiled import kernel\n\n@kernel\ndef inner(x):\n    return x * {}\n"
-CALLER = "from graphplat import (\n    callee,\n)\nfrom graphplat.compiled import kernel\n\n@kernel\ndef outer(x):\n    return callee.inner(x)\n"  # noqa: E501
+CALLEE = """
+from graphplat.compiled import by_record, inner_kernel
+
+MESSAGE, FACTOR = "a message", 2
+
+@inner_kernel
+def scaled(x):
+    "A docstring."
+    return x * FACTOR
+
+inner = by_record(lambda kind: lambda record: scaled(record.x))
+"""
+CALLER = """
+from collections import namedtuple
+from graphplat import callee
+from graphplat.compiled import kernel
+
+Record = namedtuple("Record", "x")
+
+@kernel
+def outer(x):
+    return callee.inner(Record(x))
+"""
 PROGRAM = "from graphplat.caller import outer; print(outer(1), sum(outer.stats.cache_hits.values()))"
 
 
@@ -19,7 +40,7 @@ PROGRAM = "from graphplat.caller import outer; print(outer(1), sum(outer.stats.c
 def package(tmp_path):
     copy = tmp_path / "graphplat"
     shutil.copytree(Path(graphplat.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
-    (copy / "callee.py").write_text(CALLEE.format(2))
+    (copy / "callee.py").write_text(CALLEE)
     (copy / "caller.py").write_text(CALLER)
     return copy
 
@@ -32,11 +53,12 @@ def result_and_hits(package, cache):
     return tuple(map(int, done.stdout.split()))
 
 
-def test_a_kernel_is_loaded_until_a_file_that_it_calls_changes_or_its_own_is_damaged(package, tmp_path):
+def test_a_kernel_is_loaded_until_what_it_holds_changes_or_its_file_is_damaged(package, tmp_path):
     cache = tmp_path / "cache"
     assert result_and_hits(package, cache) == (2, 0)
+    (package / "callee.py").write_text("\n\n" + CALLEE.replace("A docstring", "Another").replace("a message", "news"))
     assert result_and_hits(package, cache) == (2, 1)
-    (package / "callee.py").write_text(CALLEE.format(30))
+    (package / "callee.py").write_text(CALLEE.replace(", 2", ", 30"))
     assert result_and_hits(package, cache) == (30, 0)
     for path in cache.glob("kernels/*.kernel"):
         path.write_bytes(path.read_bytes()[:-9] + bytes(9))
@@ -47,3 +69,18 @@ def test_a_kernel_is_loaded_until_a_file_that_it_calls_changes_or_its_own_is_dam
 def test_with_nowhere_to_write_it_runs_without_a_cache(package, tmp_path):
     (tmp_path / "a file").touch()
     assert result_and_hits(package, tmp_path / "a file" / "cache") == (2, 0)
+
+
+@pytest.mark.parametrize("links", [5, pytest.param(24, marks=pytest.mark.slow)])
+def test_with_the_compiler_off_problems_are_solved_in_plain_python(tmp_path, links):
+    program = (
+        f"import graphplat as g; net = g.generate(n={links}, lmax=300, seed=1)\n"
+        "for solve in (g.select, g.schedule, g.fractional): print(solve(net, iterations=1).feasible)\n"
+        "print(g.schedule(net, method='graph', iterations=0, pattern='dish', gain_dbi=20, frequency_mhz=5800).feasible)"
+    )
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-W", "error", "-c", program], env=environment, capture_output=True, text=True
+    )
+    assert done.stdout.split() == ["True"] * 4, done.stderr
+    assert not list(tmp_path.rglob("*.kernel"))

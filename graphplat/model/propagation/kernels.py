@@ -6,9 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from numba.extending import overload
-
-from graphplat.compiled import INLINE_OPTIONS, bare_kernel, inline_kernel, inner_kernel, kernel
+from graphplat.compiled import bare_kernel, by_record, inline_kernel, inner_kernel, kernel
 from graphplat.model import space
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation import formulas
@@ -78,18 +76,14 @@ class TableForm(NamedTuple):
 KernelForm = PowerLawForm | AntennaForm | TableForm
 
 
-def link_gain(form: KernelForm, source: int, victim: int, channel: int) -> float:
-    """`Propagation.gain` for one pair. Numba picks the formula by the type of `form`, so the choice costs nothing."""
-    raise TypeError("link_gain can only be called from a kernel")
-
-
-@overload(link_gain, jit_options=INLINE_OPTIONS, strict=False)
-def _link_gain(form: Any, source: Any, victim: Any, channel: Any) -> Callable[..., Any]:
-    if form.instance_class is PowerLawForm:
+@by_record
+def link_gain(kind: type) -> Callable[..., Any]:
+    """Called as link_gain(form, source, victim, channel), it is `Propagation.gain` for one pair."""
+    if kind is PowerLawForm:
         return lambda form, source, victim, channel: _path_gain(
             distance_m(form.geometry, form.sender[source], form.receiver[victim]), form.alpha
         )
-    if form.instance_class is AntennaForm:
+    if kind is AntennaForm:
         return lambda form, source, victim, channel: _antenna_link_gain(form, source, victim)
     return lambda form, source, victim, channel: _table_link_gain(form, source, victim, channel)
 
