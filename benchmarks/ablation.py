@@ -1,9 +1,9 @@
 """What each search behind `sinr` and each bound adds: the cases of quality.py, with one part switched off at a time.
 
-python benchmarks/ablation.py [--instances 1] [--first-seed 0] [--parts WORD,WORD] [--time-limit 5]
+python benchmarks/ablation.py [--instances 1] [--first-seed 0] [--parts WORD,WORD]
 
-A search and its bound run in turn, each for the time limit in processor time, so other work on the machine matters
-little. Only the side that lacks a part is run again.
+A search and its bound run in turn, each for the default time limit in processor time, so other work on the machine
+matters little. Only the side that lacks a part is run again.
 """
 
 import argparse
@@ -16,23 +16,53 @@ from itertools import product
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import pandas as pd
 from quality import HARD_CASES, HARD_KINDS, KINDS, LIMITS
 
 import graphplat
+from graphplat.methods.baselines.slot_by_slot import GreedyMethod
 from graphplat.methods.budget import Budget
 from graphplat.model.plan import Bound
 
-PLAIN = {f"up to {lmax} m, β ≤ {beta}": {"lmax": lmax, "beta_max": beta} for lmax, beta in KINDS}
-# The last two networks are not in quality.py: one has a few links in a slot, and one is within reach of a full proof.
-CROWDED = {"up to 1,500 m": {"lmax": 1500}, "60 links up to 900 m": {"n": 60, "lmax": 900}}
+
+def generated(kinds, times=1):
+    """By name, a function of the seed. Small networks come several times, since each says little."""
+    return [
+        (name, lambda seed, shape=shape, nth=nth: graphplat.generate(**{"n": 400, "seed": times * seed + nth, **shape}))
+        for (name, shape), nth in product(kinds.items(), range(times))
+    ]
+
+
+def all_alike(_):
+    """Each of 240 links hears every other 17 dB below its own signal."""
+    links = pd.DataFrame({"sender": [f"s{n}" for n in range(240)], "receiver": [f"r{n}" for n in range(240)]})
+    return graphplat.read_network(links, gains=links.assign(loss_db=60), unmeasured_loss_db=77)
+
+
+PLAIN = generated({f"up to {lmax} m, β ≤ {beta}": {"lmax": lmax, "beta_max": beta} for lmax, beta in KINDS})
+HARD = generated(HARD_KINDS)
+THREE_RATES = pd.DataFrame({"sinr_db": [1, 6, 11], "rate": [1, 2, 4]})
+ONE_POWER = {"noise_dbm": -60, "min_power_dbm": 20, "max_power_dbm": 20}
 CASES = {
     "select": ("select", {}, PLAIN),
     "schedule": ("schedule", {}, PLAIN),
-    **{case: (problem, keywords, HARD_KINDS) for case, (problem, keywords) in HARD_CASES.items()},
-    "select, limits": ("select", LIMITS, HARD_KINDS),
-    "schedule, crowded": ("schedule", {}, CROWDED),
+    **{case: (problem, keywords, HARD) for case, (problem, keywords) in HARD_CASES.items()},
+    # The rest are not in quality.py.
+    "select, limits": ("select", LIMITS, HARD),
+    "select, one power": ("select", {"rates": THREE_RATES, **ONE_POWER}, [("240 links alike", all_alike)]),
+    "select, small": ("select", {"rates": "802.11n", **LIMITS}, generated({"20 links": {"n": 20, "lmax": 250}}, 6)),
+    "schedule, small": (
+        "schedule",
+        {},
+        generated({"30 links": {"n": 30, "lmax": 900}, "100 links": {"n": 100, "lmax": 500}}, 6),
+    ),
+    "fractional, small": (
+        "fractional",
+        {"rates": "802.11ax", **LIMITS},
+        generated({"24 links": {"n": 24, "lmax": 250}}, 3),
+    ),
 }
-SCHEDULES = ("schedule", "schedule, limits", "schedule, crowded")
+SCHEDULES = ("schedule", "schedule, limits", "schedule, small")
 FRACTIONAL = ("fractional, shannon", "fractional, 802.11n, limits")
 METHOD, BOUNDS = "methods.sinr.method.SinrMethod", "problems.bounds"
 
@@ -44,16 +74,19 @@ def nothing(*_, **__):
 # Each part: the cases that use it, and what to put in the place of which name.
 SEARCHES = {
     "Schur annealing, for weight": (("select", "select, shannon"), f"{METHOD}._schur_applies", False),
-    "Schur annealing, for slots": (("schedule", "schedule, crowded"), f"{METHOD}._schur_applies", False),
-    "link by link, for slots": (SCHEDULES + FRACTIONAL, f"{METHOD}._gains", None),
-    "link by link, for weight": (("select, limits",), f"{METHOD}._gains", None),
+    "Schur annealing, for slots": (("schedule", "schedule, small"), f"{METHOD}._schur_applies", False),
+    "reinsertion, for slots": (SCHEDULES + FRACTIONAL, f"{METHOD}._gains", None),
+    "reinsertion, for weight": (("select, limits",), f"{METHOD}._gains", None),
     "power iteration": (("select, limits", FRACTIONAL[1]), f"{METHOD}._neighbours", None),
-    "resampled slots": (FRACTIONAL, "methods.sinr.reseating.sharing.EqualSlots.varied", nothing),
+    "resampled slots": (FRACTIONAL, "methods.sinr.reinsertion.sharing.EqualSlots.varied", nothing),
+    "starts at lower rates": (("select, one power", "select, shannon"), f"{METHOD}._at_lower_rates", nothing),
+    "a start from graph": (("select", "select, limits"), "methods.sinr.method.GraphMethod", GreedyMethod),
+    "exact selection": (("select, small",), "methods.exact.slots._MOST_LINKS", 0),
+    "exact pricing": (("fractional, small",), "problems.column_generation.pricing.in_reach", nothing),
 }
 PROOFS = {
     "splitting": (SCHEDULES, f"{BOUNDS}.neighbourhood.Neighbourhood._split", nothing),
-    "rank sets": (SCHEDULES + FRACTIONAL, f"{BOUNDS}.length.rank_sets", nothing),
-    "exact prices": (SCHEDULES + FRACTIONAL, f"{BOUNDS}.neighbourhood.Neighbourhood.proofs", nothing),
+    "prices on a core": (SCHEDULES + FRACTIONAL, f"{BOUNDS}.neighbourhood.Neighbourhood.proofs", nothing),
     "semidefinite prices": (SCHEDULES + FRACTIONAL, f"{BOUNDS}.length.FEW_LINKS", float("inf")),
     "cliques": (SCHEDULES, f"{BOUNDS}.length.heavy_cliques", nothing),
     "cluster cuts": (("select", "select, limits"), f"{BOUNDS}.cuts.Separator._hull_cut", lambda *_: None),
@@ -80,31 +113,33 @@ class Sides:
         return found, self.proved
 
 
-def solved(case, network, sides, time_limit_s):
+def solved(case, network, sides):
     problem, keywords, _ = CASES[case]
     with ExitStack() as patches:
         for module in ("select", "schedule", "column_generation.shortest"):
             patches.enter_context(patch(f"graphplat.problems.{module}.alongside", sides))
-        return getattr(graphplat, problem)(network, time_limit=time_limit_s, **keywords)
+        return getattr(graphplat, problem)(network, **keywords)
 
 
-def losses(part, seeds, time_limit_s, whole):
-    """By network, how much worse the objective or the bound is without the part, in per cent."""
+def losses(part, seeds, whole):
+    """By network, how much further apart the plan and its bound are without the part, in per cent."""
     cases, name, replacement = (SEARCHES | PROOFS)[part]
     for case, seed in product(cases, seeds):
-        for kind, shape in CASES[case][2].items():
-            network = graphplat.generate(**{"n": 400, "seed": seed, **shape})
-            if (case, kind, seed) not in whole:
-                whole[case, kind, seed] = (sides := Sides()), solved(case, network, sides, time_limit_s)
-            sides, plan = whole[case, kind, seed]
+        for position, (kind, build) in enumerate(CASES[case][2]):
+            network, key = build(seed), (case, position, seed)
+            if key not in whole:
+                whole[key] = (sides := Sides()), solved(case, network, sides)
+            sides, plan = whole[key]
             known = Sides(proved=sides.proved) if part in SEARCHES else Sides(searched=sides.searched)
             with patch(f"graphplat.{name}", replacement):
-                without = solved(case, network, known, time_limit_s)
-            figure = "objective" if part in SEARCHES else "bound"
-            had, has = getattr(plan, figure), getattr(without, figure)
-            sign = 1 if (plan.problem == "select") == (part in PROOFS) else -1
-            print(f"  {part}: {case}, {kind}, seed {seed}: {figure} {had:.5g} → {has:.5g}", flush=True)
-            yield sign * 100 * (has - had) / had, f"{case}, {kind}"
+                without = solved(case, network, known)
+            figures = " → ".join(f"{one.objective:.5g} (bound {one.bound:.5g})" for one in (plan, without))
+            print(f"  {part}: {case}, {kind}: {figures}", flush=True)
+            yield 100 * (ratio(without) / ratio(plan) - 1), f"{case}, {kind}"
+
+
+def ratio(plan):
+    return max(plan.objective / plan.bound, plan.bound / plan.objective)
 
 
 def main():
@@ -112,7 +147,6 @@ def main():
     parser.add_argument("--instances", type=int, default=1, help="of each kind of network")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--parts", default="", help="only those whose name holds one of these words")
-    parser.add_argument("--time-limit", type=float, default=5.0)
     args = parser.parse_args()
     logging.getLogger("graphplat").setLevel(logging.ERROR)
     os.environ["GRAPHPLAT_THREADS"] = "1"
@@ -120,7 +154,7 @@ def main():
     with patch("graphplat.compiled.time", SimpleNamespace(monotonic=time.thread_time)):
         for word, part in product(args.parts.split(","), SEARCHES | PROOFS):
             if word in part:
-                found = list(losses(part, seeds, args.time_limit, whole))
+                found = list(losses(part, seeds, whole))
                 mean, (most, where) = sum(loss for loss, _ in found) / len(found), max(found)
                 rows.append(f"| {part} | {len(found)} | {mean:.1f}% | {most:.1f}% | {where} |")
     print("| part | networks | mean loss | greatest | on |\n|---|--:|--:|--:|---|", *rows, sep="\n")

@@ -61,6 +61,12 @@ class Candidates:
         np.maximum.at(best, self.link, self.rate)
         return best
 
+    @cached_property
+    def level(self) -> Ints:
+        """How many lower thresholds its link has."""
+        rises = np.cumsum(np.diff(self.beta, prepend=0.0) != 0)
+        return rises - rises[self.first[self.link]]
+
     @property
     def pool_size(self) -> Ints:
         return self.network.pools.size

@@ -37,7 +37,7 @@ def test_shannon_keeps_every_level_that_each_link_can_reach():
 def test_a_level_needs_its_threshold_and_the_margin_over_its_own_channels_gain():
     # At full power l0 has 20 dB on channel 11 and 15 dB on channel 15. The levels need 13 and 17 dB.
     table = RateTable("t", (RateLevel(10, 1), RateLevel(14, 2)))
-    network = surveyed(SIGNALS[:3], rates=table, noise_dbm=-80, max_power_dbm=0, margin_db=3)
+    network = surveyed(SIGNALS[:3], rates=table, max_power_dbm=0, margin_db=3).with_radio(noise_dbm=-80)
     candidates = Candidates.of(network)
     listed = zip(candidates.link, network.channels[candidates.channel], candidates.rate, strict=True)
     assert list(listed) == [(0, 11, 1), (0, 15, 1), (0, 11, 2), (1, 11, 1), (1, 11, 2)]

@@ -9,7 +9,7 @@ import pytest
 import graphplat
 from graphplat.errors import InputError
 from graphplat.methods.options import SolveOptions
-from graphplat.methods.sinr.reseating import gains
+from graphplat.methods.sinr.reinsertion import gains
 from graphplat.model.plan import MAXIMISED_GOALS
 from graphplat.model.rates import SHANNON
 from graphplat.problems.solve import solve

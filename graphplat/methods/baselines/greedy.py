@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphplat.methods.baselines.admission import Powers, Regions, clear, cut_into_regions, offer_all, seat_all
+from graphplat.methods.baselines.admission import Powers, Regions, add_all, clear, cut_into_regions, offer_all
 from graphplat.methods.baselines.open_slot import OpenSlot, close_slot, in_batches, open_slot
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
@@ -49,21 +49,24 @@ class GreedyFiller:
         return filled
 
     def _offer(self, start: Slot, spare: Floats, offers: Ints, budget: Budget, once: bool, any_power: bool) -> Slot:
-        slot, regions = self._seated(start, spare, once, single=True)
+        slot, regions = self._opened(start, spare, once, single=True)
         may_cut = slot.rounded_up
         for batch in in_batches(offers, budget):
             if may_cut and (slot.stop - slot.start).max() > _REGIONS_FROM:
-                (slot, regions), may_cut = self._seated(*close_slot(slot), once, single=False), False
+                (slot, regions), may_cut = self._opened(*close_slot(slot), once, single=False), False
             offer_all(slot, regions, self._powers, batch, any_power)
         return close_slot(slot)[0]
 
-    def _seated(self, start: Slot, spare: Floats, once: bool, single: bool) -> tuple[OpenSlot, Regions]:
+    def _opened(self, start: Slot, spare: Floats, once: bool, single: bool) -> tuple[OpenSlot, Regions]:
         if (once, single) not in self._workspaces:
-            regions, cell = cut_into_regions(self._candidates, single=single)
-            self._workspaces[once, single] = open_slot(self._candidates, cell, len(regions.debt), once=once), regions
+            regions, zone = cut_into_regions(self._candidates, single=single)
+            self._workspaces[once, single] = (
+                open_slot(self._candidates, zone, len(regions.far_bound), once=once),
+                regions,
+            )
         slot, regions = self._workspaces[once, single]
         clear(regions)
-        seat_all(slot, regions, start.members, start.power_mw, spare)
+        add_all(slot, regions, start.members, start.power_mw, spare)
         return slot, regions
 
     def _balanced(self, slot: Slot) -> tuple[Slot, Floats]:

@@ -15,16 +15,16 @@ from graphplat.compiled import bare_kernel
 from graphplat.methods.baselines.open_slot import (
     AT_RECEIVERS,
     AT_SENDERS,
-    NO_SEAT,
+    NO_ROW,
     OpenSlot,
+    add_member,
     close_slot,
     find_gains,
-    heard_from_mw,
     in_batches,
     is_free,
     open_slot,
-    seat,
-    seats_in,
+    received_from_mw,
+    rows_in,
 )
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
@@ -78,18 +78,18 @@ def _offer(slot: OpenSlot, loss: Floats, limit: float, offers: Ints) -> None:
     for candidate in offers:
         if not is_free(slot, candidate):
             continue
-        cell, spare, harmed = slot.cell[candidate], limit, False
+        zone, spare, harmed = slot.zone[candidate], limit, False
         for end in (AT_SENDERS, AT_RECEIVERS):
-            find_gains(slot, cell, end, slot.link[candidate])
-        for place in seats_in(slot, cell):
-            gain, other = gain_in[place] + gain_out[place], loss[slot.member[place]]
+            find_gains(slot, zone, end, slot.link[candidate])
+        for row in rows_in(slot, zone):
+            gain, other = gain_in[row] + gain_out[row], loss[slot.member[row]]
             spare -= other * gain if other <= loss[candidate] else 0.0
-            gain_out[place] = loss[candidate] * gain if other >= loss[candidate] else 0.0
-            harmed |= gain_out[place] > slot.spare[place]
+            gain_out[row] = loss[candidate] * gain if other >= loss[candidate] else 0.0
+            harmed |= gain_out[row] > slot.spare[row]
         if spare >= 0 and not harmed:
-            for place in seats_in(slot, cell):
-                slot.spare[place] -= gain_out[place]
-            seat(slot, candidate, 0.0, spare)
+            for row in rows_in(slot, zone):
+                slot.spare[row] -= gain_out[row]
+            add_member(slot, candidate, 0.0, spare)
 
 
 @bare_kernel
@@ -97,9 +97,9 @@ def _set_powers(
     slot: OpenSlot, need: Floats, longest_first: Ints, noise_mw: Floats, floor_mw: Floats, ceiling_mw: Floats
 ) -> None:
     for candidate in longest_first:
-        cell, lowest_mw, highest_mw = slot.cell[candidate], floor_mw[candidate], ceiling_mw[candidate]
-        heard_mw = noise_mw[candidate] + heard_from_mw(slot, cell, slot.link[candidate], NO_SEAT)
+        zone, lowest_mw, highest_mw = slot.zone[candidate], floor_mw[candidate], ceiling_mw[candidate]
+        heard_mw = noise_mw[candidate] + received_from_mw(slot, zone, slot.link[candidate], NO_ROW)
         wanted_mw = _POWER_FACTOR * need[candidate] * heard_mw
-        if slot.start[cell] == slot.stop[cell] or wanted_mw == 0:
+        if slot.start[zone] == slot.stop[zone] or wanted_mw == 0:
             wanted_mw = highest_mw if highest_mw < np.inf else 1.0
-        seat(slot, candidate, min(max(wanted_mw, lowest_mw), highest_mw), 0.0)
+        add_member(slot, candidate, min(max(wanted_mw, lowest_mw), highest_mw), 0.0)

@@ -86,6 +86,12 @@ class GreedyMethod(_SlotBySlot):
         filler = GreedyFiller(candidates, options)
         super().__init__(candidates, filler, **({} if options.power == "control" else {"tau": filler.tau}))
 
+    def heavy_set_up_to(self, level: int, weight: Floats, budget: Budget, *, once: bool) -> Slot:
+        """With no link above this level of its rates."""
+        worth = weight[self._candidates.link] * self._candidates.rate
+        offers = np.flatnonzero((worth > 0) & (self._candidates.level <= level))
+        return self._filler.fill(self._by_length_per_worth(offers, worth), budget, once=once)
+
 
 class KesselheimMethod(_SlotBySlot):
     """Kesselheim's condition and powers."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -10,6 +11,7 @@ from graphplat.methods.budget import Budget
 
 _LEAST_UNITS = 100  # granted on top of the iterations: even a very short search deserves a usable bound
 _UNLIMITED_ITERATIONS = 3000  # stands in where a budget has no limit of either kind
+_HEAD_START_S, _HEAD_START_SHARE, _POLL_S = 0.1, 0.05, 0.002
 
 
 def _never() -> bool:
@@ -35,6 +37,14 @@ class Effort:
     @property
     def spent(self) -> bool:
         return self.units <= 0 or self.budget.spent() or self.met()
+
+    def wait_for_search(self) -> None:
+        """Give the search a moment to meet the bound so far, so that an easy network compiles no dearer argument."""
+        if self.budget.deadline_s < math.inf:
+            seconds = min(_HEAD_START_S, _HEAD_START_SHARE * self.budget.seconds_left)
+            moment = Budget.starting_now(seconds, None, *self.budget.stops)
+            while not (moment.spent() or self.met()):
+                time.sleep(_POLL_S)
 
     def charge(self, units: float) -> None:
         self.units -= units

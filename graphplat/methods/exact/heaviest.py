@@ -16,6 +16,8 @@ from graphplat.methods.exact.subproblem import Subproblem, has_antennas, use_ant
 from graphplat.model.arrays import Floats, Ints
 
 MOST_CANDIDATES = 200  # the search keeps a matrix at every depth
+# A link's rates exclude one another, so more candidates are in reach where they belong to few links.
+_FEW_LINKS, _MOST_OF_FEW_LINKS = 64, 800
 WORK_PER_UNIT = 250_000
 _WORK_PER_CALL = 5 * WORK_PER_UNIT
 
@@ -42,12 +44,16 @@ class _Tree(NamedTuple):
     best: Ints  # the best set, ended by -1
 
 
-def heaviest(
-    subproblem: Subproblem, value: Floats, effort: Effort, known: float = 0.0, most_members: int = MOST_CANDIDATES
-) -> Heaviest:
-    """Only sets above `known` are looked for, and `limit` is never below it. A set above `most_members` ends it."""
+def in_reach(link: Ints) -> bool:
+    """Whether candidates of these links are few enough for the search to be worth a try."""
+    return len(link) <= MOST_CANDIDATES or (len(link) <= _MOST_OF_FEW_LINKS and len(np.unique(link)) <= _FEW_LINKS)
+
+
+def heaviest(subproblem: Subproblem, value: Floats, effort: Effort, known: float = 0.0) -> Heaviest:
+    """Only sets above `known` are looked for, and `limit` is never below it."""
     order = np.argsort(value, kind="stable")[np.count_nonzero(value <= 0) :]
-    size, depths = len(order), min(len(order), most_members) + 1
+    senders = subproblem.antennas[np.unique(subproblem.sender[order])].sum()
+    size, depths = len(order), min(len(order), senders) + 1
     tree = _Tree(
         schur=np.empty((depths, size * size)),
         open=np.empty((depths, size), dtype=np.int64),
@@ -90,26 +96,24 @@ def _branch(
         work += 50 + 2 * pick + (depth**3 if subproblem.limited else 0)
         if not within_limits(subproblem, tree.chosen, depth + 1):
             continue
-        if depth + 1 == len(tree.size):
-            return -1, np.inf, work
         weight = tree.weight[depth] + value[member]
         if weight > best:
             best, tree.best[depth + 1] = weight, -1
             for a in range(depth + 1):
                 tree.best[a] = tree.chosen[a]
         use_antennas(subproblem, tree.used, member, 1)
-        walks, count, hope = 1 / (1 - schur[pick * size + pick]), 0, weight
+        amplification, count, most = 1 / (1 - schur[pick * size + pick]), 0, weight
         for a in range(pick):
             other = tree.open[depth, a]
-            loop = schur[a * size + a] + schur[a * size + pick] * walks * schur[pick * size + a]
+            loop = schur[a * size + a] + schur[a * size + pick] * amplification * schur[pick * size + a]
             if loop < 1 and has_antennas(subproblem, tree.used, other):
                 kept[count], tree.open[depth + 1, count] = a, other
-                count, hope = count + 1, hope + value[other]
+                count, most = count + 1, most + value[other]
         depth += 1
-        tree.weight[depth], tree.size[depth], tree.untried[depth] = weight, count, count if hope > best else 0
-        if hope > best:
+        tree.weight[depth], tree.size[depth], tree.untried[depth] = weight, count, count if most > best else 0
+        if most > best:
             for a in range(count):
-                row, factor = kept[a] * size, schur[kept[a] * size + pick] * walks
+                row, factor = kept[a] * size, schur[kept[a] * size + pick] * amplification
                 for b in range(count):
                     tree.schur[depth, a * count + b] = schur[row + kept[b]] + factor * schur[pick * size + kept[b]]
             _cover_by_cliques(tree, depth, value, chains, price)

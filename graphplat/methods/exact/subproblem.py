@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphplat.compiled import kernel, vector_kernel
+from graphplat.compiled import inline_kernel, kernel, vector_kernel
 from graphplat.methods.candidates import Candidates, closing_need
-from graphplat.model.arrays import Flags, Floats, Ints, groups
+from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.tolerances import BOUND_EASE
 
 CLASH = 2.0  # the gain, both ways, of a pair that cannot share a slot; every other pair's product is below 1
@@ -72,11 +72,6 @@ class Subproblem(NamedTuple):
         gain = self.gain[members[:, None], members]
         return Subproblem(gain, ends[0], ends[1], self.antennas[nodes], self.floor[members], self.limited)
 
-    def clashes(self) -> Flags:
-        """The pairs that no powers can serve together."""
-        marked = self.gain == CLASH
-        return marked & marked.T
-
     def coupling(self) -> Floats:
         """How much each pair hinders itself, from 0 to 1: the spectral radius of the two alone, noise aside."""
         strength = np.sqrt(np.minimum(self.gain * self.gain.T, 1.0), dtype=np.float32)
@@ -103,7 +98,7 @@ def _mark_clashes(subproblem: Subproblem, link: Ints, channel: Ints, once: bool)
             subproblem.gain[i, j], subproblem.gain[j, i] = (CLASH, CLASH) if clash else (hears, heard)
 
 
-@kernel
+@inline_kernel
 def exceeds_top(hears: float, heard: float, noise: float, other_noise: float, other_floor: float) -> bool:
     """Whether a link at full power fails beside another that sends no more than it must."""
     return max(hears * other_floor + noise, (hears * other_noise + noise) / (1 - hears * heard)) > 1
@@ -143,13 +138,13 @@ def within_limits(subproblem: Subproblem, members: Ints, count: int) -> bool:
     return True
 
 
-@kernel
+@inline_kernel
 def has_antennas(subproblem: Subproblem, used: Ints, member: int) -> bool:
     sender, receiver = subproblem.sender[member], subproblem.receiver[member]
     return used[sender] < subproblem.antennas[sender] and used[receiver] < subproblem.antennas[receiver]
 
 
-@kernel
+@inline_kernel
 def use_antennas(subproblem: Subproblem, used: Ints, member: int, change: int) -> None:
     used[subproblem.sender[member]] += change
     used[subproblem.receiver[member]] += change

@@ -67,7 +67,7 @@ class GammaSearch:
             }
             for near in sorted(layouts, key=lambda near: layouts[near].cost):
                 if self._budget.seconds_left > 0:
-                    self._judge(near, layouts[near])
+                    self._check(near, layouts[near])
 
     def _descend(self, high: int, stride: int) -> tuple[int, int]:
         while high > _LOWEST_STEP and self._budget.seconds_left > 0:
@@ -85,9 +85,9 @@ class GammaSearch:
 
     def _try(self, step: int) -> bool:
         self._tried.add(step)
-        return self._judge(step, self._lay_out(gamma_at(step)))
+        return self._check(step, self._lay_out(gamma_at(step)))
 
-    def _judge(self, step: int, layout: Layout) -> bool:
+    def _check(self, step: int, layout: Layout) -> bool:
         """Whether a smaller γ is worth a try. A layout that would gain nothing is spared its check."""
         self._stage.detail = f"γ = {layout.gamma:g}"
         if self.found and layout.cost >= self.found[-1].layout.cost:

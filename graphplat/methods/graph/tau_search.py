@@ -1,6 +1,6 @@
 """Powers at which a layout of the conflict graph holds in the physical model.
 
-Most layouts of a search fail, and mostly at the links that failed the one before. Those suspects are checked first, at
+Most layouts of a search fail, and mostly at the links that failed the one before. Those are checked first, at
 every τ at once, so that few layouts need a check of all their links.
 """
 
@@ -23,7 +23,7 @@ from graphplat.model.propagation.kernels import KernelForm, link_gain
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE, FULL_LOAD
 
 _TAUS = np.arange(21) / 20
-_SUSPECTS = 12
+_MOST_LAST_FAILED = 12
 _TOLERANCE_DB = 0.3
 
 
@@ -51,7 +51,7 @@ class PowerSearch:
         self._taus = (
             np.r_[round(default_tau(candidates.network.radio), 4), _TAUS] if fixed_tau is None else np.r_[fixed_tau]
         )
-        # A link's candidates on channels that are alike have the same powers, and are suspects together.
+        # A link's candidates on channels that are alike have the same powers, and fail together.
         link, need, beta = candidates.link[among], candidates.need[among], candidates.beta[among]
         is_new = np.r_[True, (link[1:] != link[:-1]) | (need[1:] != need[:-1]) | (beta[1:] != beta[:-1])]
         self._row = np.full(len(candidates), -1)
@@ -59,7 +59,7 @@ class PowerSearch:
         self._power_mw = np.empty((is_new.sum(), len(self._taus)))
         for column, tau in enumerate(self._taus):
             self._power_mw[:, column] = fixed_powers_mw(candidates, tau, among[is_new])
-        self._suspects = np.empty(0, dtype=np.int64)
+        self._last_failed = np.empty(0, dtype=np.int64)
 
     def feasible(self, layout: Layout) -> Powered | None:
         """The τ with the best margin, if one holds; failing that, power control if it is allowed."""
@@ -90,21 +90,25 @@ class PowerSearch:
     def _best_column(self, layout: Layout, give_up_above: float) -> tuple[int, float]:
         """A τ and its worst load. The load holds for every link unless it is above 1."""
         sending = self._sending(layout)
-        worst, culprit = np.zeros(len(self._taus)), np.full(len(self._taus), -1)
+        worst, worst_row = np.zeros(len(self._taus)), np.full(len(self._taus), -1)
         large = sending.stop - sending.start > EXACT_AUDIT_SIZE
         starts = np.flatnonzero(large & (sending.start == np.arange(len(large))))
         # The shortest link of a group rules out a high τ, and the longest a low one.
-        rows = np.r_[np.flatnonzero(np.isin(sending.row, self._suspects)), starts, sending.stop[starts] - 1]
-        _raise_loads(sending, np.r_[rows, np.flatnonzero(~large)], give_up_above, worst, culprit, np.empty_like(worst))
+        rows = np.r_[np.flatnonzero(np.isin(sending.row, self._last_failed)), starts, sending.stop[starts] - 1]
+        _raise_loads(
+            sending, np.r_[rows, np.flatnonzero(~large)], give_up_above, worst, worst_row, np.empty_like(worst)
+        )
         column, checked = int(np.argmin(worst)), False
         while worst[column] <= FULL_LOAD and not checked:
-            checked = all(self._holds(sending, int(start), column, worst, culprit) for start in starts)
+            checked = all(self._holds(sending, int(start), column, worst, worst_row) for start in starts)
             column = column if checked else int(np.argmin(worst))
-        blamed = sending.row[culprit[np.argsort(worst, kind="stable")]] if len(large) else sending.row
-        self._suspects = np.array([*dict.fromkeys([*blamed[:4], *self._suspects])][:_SUSPECTS], dtype=np.int64)
+        failing = sending.row[worst_row[np.argsort(worst, kind="stable")]] if len(large) else sending.row
+        self._last_failed = np.array(
+            [*dict.fromkeys([*failing[:4], *self._last_failed])][:_MOST_LAST_FAILED], dtype=np.int64
+        )
         return column, float(worst[column])
 
-    def _holds(self, sending: _Sending, start: int, column: int, worst: Floats, culprit: Ints) -> bool:
+    def _holds(self, sending: _Sending, start: int, column: int, worst: Floats, worst_row: Ints) -> bool:
         """Check one large group at one τ by an upper bound, and the links that this leaves in doubt exactly."""
         rows = slice(start, sending.stop[start])
         power_mw, link = sending.power_mw[sending.row[rows], column], sending.link[rows]
@@ -113,9 +117,9 @@ class PowerSearch:
         load = sending.need[rows] * (sending.room[rows] * heard_mw + sending.noise_mw[rows]) / power_mw
         doubtful = np.flatnonzero(~(load <= FULL_LOAD))
         doubtful = doubtful[np.argsort(-load[doubtful], kind="stable")]
-        _raise_loads(sending, start + doubtful[:_SUSPECTS], np.inf, worst, culprit, np.empty_like(worst))
-        if len(doubtful) > _SUSPECTS:
-            worst[column] = max(worst[column], np.nan_to_num(load[doubtful[_SUSPECTS]], nan=np.inf))
+        _raise_loads(sending, start + doubtful[:_MOST_LAST_FAILED], np.inf, worst, worst_row, np.empty_like(worst))
+        if len(doubtful) > _MOST_LAST_FAILED:
+            worst[column] = max(worst[column], np.nan_to_num(load[doubtful[_MOST_LAST_FAILED]], nan=np.inf))
         return bool(worst[column] <= FULL_LOAD)
 
     def _sending(self, layout: Layout) -> _Sending:
@@ -139,9 +143,9 @@ class PowerSearch:
 
 @bare_kernel
 def _raise_loads(
-    sending: _Sending, rows: Ints, give_up_above: float, worst: Floats, culprit: Ints, heard_mw: Floats
+    sending: _Sending, rows: Ints, give_up_above: float, worst: Floats, worst_row: Ints, heard_mw: Floats
 ) -> None:
-    """Raise each τ's worst load to the exact loads of these rows, and stop once every τ is past hope."""
+    """Raise each τ's worst load to the exact loads of these rows, and stop once every τ has failed."""
     for row in rows:
         for column in range(len(worst)):
             heard_mw[column] = 0.0
@@ -150,12 +154,12 @@ def _raise_loads(
                 gain = link_gain(sending.form, sending.link[other], sending.link[row], sending.channel[row])
                 for column in range(len(worst)):
                     heard_mw[column] += gain * sending.power_mw[sending.row[other], column]
-        hopeless = True
+        all_fail = True
         for column in range(len(worst)):
             load = sending.need[row] * (sending.room[row] * heard_mw[column] + sending.noise_mw[row])
             load /= sending.power_mw[sending.row[row], column]
             if not load <= worst[column]:
-                worst[column], culprit[column] = np.inf if np.isnan(load) else load, row
-            hopeless &= worst[column] > give_up_above
-        if hopeless:
+                worst[column], worst_row[column] = np.inf if np.isnan(load) else load, row
+            all_fail &= worst[column] > give_up_above
+        if all_fail:
             return

@@ -1,4 +1,12 @@
-"""Annealing towards the highest score, for selection, pricing and completion times."""
+"""Simulated annealing over which candidate is in which slot.
+
+State: an `Assignment`, and a tracker of its interference (`schur` or `power_iteration`).
+
+Move (`moves`): force a candidate into a slot, eject the members that block it, and offer the room to others. The
+Metropolis rule keeps or undoes the whole.
+
+Invariant: between moves, every slot is feasible. Links may be in none.
+"""
 
 from __future__ import annotations
 
@@ -21,6 +29,8 @@ _HOT, _COLD, _QUENCH = 0.15, 0.005, 0.02
 # Short coolings come first, so that there is soon a good plan to meet the bound or to keep on Ctrl-C.
 _COOLING_SHARES = (0.05, 0.15, 1.0)
 _KEPT = 3
+_COVERING = Pace(temperature=0.1, value_step=0.02)
+_MEMORY = 0.98  # the share of a link's added value that lasts from one step to the next
 
 
 def cool(
@@ -50,6 +60,32 @@ def quench(search: Search, budget: Budget) -> list[list[Slot]]:
         if (now := score(search.state)) not in found and now > sorted([0, 0, 0, *found])[-_KEPT]:
             found[now] = [search.snapshot(0)]
     return [found[best] for best in sorted(found)[-_KEPT:]]
+
+
+def shrink(search: Search, budget: Budget, incumbent: Incumbent) -> list[list[Slot]]:
+    """The last few complete covers, each shorter than the one before.
+
+    A link's value rises while it waits for a slot, so that in time it may push out others that are easier to place.
+    """
+    state = search.state
+    slots = np.arange(len(state.worth))
+    found: deque[list[Slot]] = deque(maxlen=_KEPT)
+    done = 0
+    with progress.stage("Searching") as stage:
+        while True:
+            if len(search.waiting_links()) == 0:
+                sizes = np.array([len(search.members(slot)) for slot in slots.tolist()])
+                slots, smallest = slots[sizes > 0], sizes[sizes > 0].argmin()
+                if len(slots) < incumbent.objective:
+                    found.append([search.snapshot(slot) for slot in slots.tolist()])
+                    incumbent.objective = len(slots)
+                    stage.detail = f"{len(slots):,} slots"
+                search.clear(slots[smallest])
+                slots = np.delete(slots, smallest)
+            if budget.spent(done) or incumbent.objective <= incumbent.enough_slots:
+                return list(found)
+            done += search.step(slots, _COVERING, budget.after(done))
+            state.value[:] = np.where(state.value > 0, 1 + _MEMORY * (state.value - 1), 0)
 
 
 def _coolings(search: Search, budget: Budget, covering: bool) -> Iterator[int]:

@@ -1,4 +1,4 @@
-"""Which candidate sits in which slot. It knows radios and values, and leaves interference to a tracker."""
+"""Which candidate is in which slot. It knows radios and values, and leaves interference to a tracker."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ EMPTY = -1
 
 
 class Assignment(NamedTuple):
-    """A cell is one channel of one slot, numbered slot × channels + channel."""
+    """A group is one channel of one slot, numbered slot × channels + channel."""
 
     link: Ints  # by candidate
     channel: Ints
@@ -27,9 +27,9 @@ class Assignment(NamedTuple):
     worth: Floats  # by slot: a candidate there scores value × worth
     channels: int
     once: bool  # a link may be assigned only once
-    held: Ints  # cells × links: the candidate, or EMPTY
+    held: Ints  # groups × links: the candidate, or EMPTY
     copies: Ints  # by link: how often it is assigned
-    home: Ints  # by link: its cell, if `once` and it is assigned
+    group_of: Ints  # by link: its group, if `once` and it is assigned
     free_antennas: Ints  # slots × pools
 
 
@@ -70,18 +70,18 @@ def score(state: Assignment) -> float:
 
 
 @inline_kernel
-def seat(state: Assignment, cell: int, candidate: int, change: int) -> None:
-    """Put a candidate in a cell (change 1) or take it out (change -1)."""
-    link, slot = state.link[candidate], cell // state.channels
-    state.held[cell, link] = candidate if change > 0 else EMPTY
+def assign(state: Assignment, group: int, candidate: int, change: int) -> None:
+    """Put a candidate in a group (change 1) or take it out (change -1)."""
+    link, slot = state.link[candidate], group // state.channels
+    state.held[group, link] = candidate if change > 0 else EMPTY
     state.copies[link] += change
     if change > 0:
-        state.home[link] = cell
+        state.group_of[link] = group
     state.free_antennas[slot, state.sender[candidate]] -= change
     state.free_antennas[slot, state.receiver[candidate]] -= change
 
 
 @bare_kernel
-def seat_all(state: Assignment, slot: int, members: Ints, change: int) -> None:
+def assign_all(state: Assignment, slot: int, members: Ints, change: int) -> None:
     for member in members:
-        seat(state, slot * state.channels + state.channel[member], member, change)
+        assign(state, slot * state.channels + state.channel[member], member, change)

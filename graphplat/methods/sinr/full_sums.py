@@ -14,7 +14,7 @@ from graphplat.methods.interface import Slot
 
 GREEDY_SHARE = 0.7  # of the time: greedy takes every pair too, and what it leaves unfinished costs many slots
 _SEARCH_SHARE = 0.75  # of what is then left; the rest is for the last step, the powers and the audit
-_MOST_STEP_PAIRS = 60_000_000  # a step sums its cells several times, and cannot be cut short
+_MOST_STEP_PAIRS = 60_000_000  # a step sums its groups several times, and cannot be cut short
 _PROBED_PAIRS = 500_000
 
 

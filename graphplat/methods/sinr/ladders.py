@@ -1,4 +1,4 @@
-"""Candidates in the form that the link-by-link searches read.
+"""Candidates in the form that the reinsertion search reads.
 
 A ladder is a link's candidates on one channel with one pair of pools, by rising threshold. A level is a position in
 the list of all ladders.

@@ -21,32 +21,32 @@ from graphplat.methods.interface import Incumbent, Method, Slot, TimeSharing, co
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.oblivious import fixed_powers_mw, lowest_rate
 from graphplat.methods.sinr import moves
-from graphplat.methods.sinr.annealing import cool, quench
+from graphplat.methods.sinr.annealing import cool, quench, shrink
 from graphplat.methods.sinr.assignment import empty_assignment
-from graphplat.methods.sinr.covering import shrink
 from graphplat.methods.sinr.full_sums import GREEDY_SHARE, FullSums
 from graphplat.methods.sinr.ladders import Ladders
 from graphplat.methods.sinr.power_iteration.first_fit import FirstFit
 from graphplat.methods.sinr.power_iteration.neighbours import Neighbours
 from graphplat.methods.sinr.power_iteration.search import IterationSearch
 from graphplat.methods.sinr.power_iteration.sharing import SlotBySlot
+from graphplat.methods.sinr.reinsertion import covers
+from graphplat.methods.sinr.reinsertion.gains import Gains
+from graphplat.methods.sinr.reinsertion.selection import heaviest_slot
+from graphplat.methods.sinr.reinsertion.sharing import EqualSlots
 from graphplat.methods.sinr.repair import kept_whole
-from graphplat.methods.sinr.reseating import covers
-from graphplat.methods.sinr.reseating.gains import Gains
-from graphplat.methods.sinr.reseating.selection import heaviest_slot
-from graphplat.methods.sinr.reseating.sharing import EqualSlots
 from graphplat.methods.sinr.schur.search import SchurSearch
 from graphplat.methods.sinr.search import Search
 from graphplat.model.arrays import Floats
 from graphplat.model.tolerances import EXACT_AUDIT_SIZE, OPTIMAL_GAP
 
-_MOST_ASSIGNMENT_ENTRIES = 32_000_000  # cells × links, at about 40 bytes each
+_MOST_ASSIGNMENT_ENTRIES = 32_000_000  # groups × links, at about 40 bytes each
 _MOST_WINDOW_LINKS = 2000  # windows keep every pair's gain
 _MOST_WINDOW_MEMBERS = 600  # opening a window takes the cube of this
-_MOST_RESEATED_MEMBERS = 800  # of one cell: a seat costs the square of this
-_MOST_SHARED_MEMBERS = 500  # on average, in the cells of a cover; time sharing needs dozens of such cells
-_RESEATING_SHARE = 0.85  # of the time for one slot, where annealing then goes on from its best
-_SHARE_BEFORE_SCHUR = 0.3  # of the time for a schedule: link by link has stalled by then
+_MOST_INVERTED_MEMBERS = 800  # of one group: an insertion costs the square of this
+_MOST_SHARED_MEMBERS = 500  # on average, in the groups of a cover; time sharing needs dozens of such groups
+_REINSERTION_SHARE = 0.85  # of the time for one slot, where annealing then goes on from its best
+_SHARE_BEFORE_SCHUR = 0.3  # of the time for a schedule: reinsertion has stalled by then
+_RATE_CAPS = 4  # starting points, each with its own highest level
 _LARGE = 5000  # links, from which a baseline may not take all the time it wants
 _BASELINE_SHARE = 0.15  # of the time, which it then gets: the search gains more from the rest
 
@@ -64,7 +64,8 @@ class SinrMethod:
             # Each pass of greedy's power control would take every pair four times more.
             self._full_sums = FullSums(candidates)
             greedy = replace(greedy, power="oblivious") if options.power == "control" else greedy
-        self._baselines: list[Method] = [GreedyMethod(candidates, greedy)]
+        self._greedy = GreedyMethod(candidates, greedy)
+        self._baselines: list[Method] = [self._greedy]
         # With no metric to index, the graph takes every pair for every δ that it tries.
         if delta(network.radio) is not None if network.propagation.metric else network.link_count <= _MOST_WINDOW_LINKS:
             self._baselines.insert(0, GraphMethod(candidates, replace(options, method="graph")))
@@ -94,6 +95,7 @@ class SinrMethod:
             baselines = self._baselines if incumbent else self._baselines[-1:]
             found = [each.heavy_sets(weight, self._share(budget), once=once)[0] for each in baselines]
             self._follow(baselines[int(np.argmax([worth(slot) for slot in found]))])
+            found += self._at_lower_rates(weight, budget, once) if incumbent else []
         start = max(found, key=worth)
         if incumbent:
             incumbent.objective = worth(start)
@@ -103,22 +105,20 @@ class SinrMethod:
             or not value.any()
             or (incumbent and incumbent.objective >= incumbent.bound * (1 - OPTIMAL_GAP))
         )
-        if incumbent and once and not idle and self._reseats_one_slot and self._gains:
-            part = budget.share(_RESEATING_SHARE)
+        if incumbent and once and not idle and self._reinserts_for_weight and self._gains:
+            part = budget.share(_REINSERTION_SHARE)
             start = max(
                 start, heaviest_slot(self._gains, self._all_rates, weight, part, incumbent, self._rng), key=worth
             )
-            budget, idle = (
-                budget.after(part.iterations or 0),
-                incumbent.objective >= incumbent.bound * (1 - OPTIMAL_GAP),
-            )
+            budget = budget.after(part.iterations or 0)
+            idle = incumbent.objective >= incumbent.bound * (1 - OPTIMAL_GAP)
         search = None if idle else self._begun(value, np.ones(1), [start], once=once)
         if search is None:
             return [start]
         if incumbent is None:
-            improved = [slot for plan in quench(search, budget) for slot in search.last_sound([plan]) or ()]
+            improved = [slot for plan in quench(search, budget) for slot in search.last_feasible([plan]) or ()]
         else:
-            improved = search.last_sound(cool(search, budget, incumbent, lambda score: score)) or []
+            improved = search.last_feasible(cool(search, budget, incumbent, lambda score: score)) or []
         return sorted([*improved, start], key=worth, reverse=True)
 
     def cover(
@@ -135,7 +135,7 @@ class SinrMethod:
         incumbent = incumbent or Incumbent(math.inf, 0.0)
         # With a generator of its own, `fractional` finds the same whole slots as `schedule`.
         rng, start = np.random.default_rng(self._options.seed), [slot for slot in start if len(slot.members)]
-        unaided = urgency is None and not start and self._options.power == "control" and self._all_in_one_cell
+        unaided = urgency is None and not start and self._options.power == "control" and self._all_in_one_group
         if unaided and self._gains:
             return self._fewest_slots(self._gains, [], budget, incumbent, rng)
         if start:
@@ -149,7 +149,7 @@ class SinrMethod:
         idle = budget.spent() or len(first) <= 1 or incumbent.objective <= incumbent.bound * (1 + OPTIMAL_GAP)
         if idle and len(first) == len(start):
             return first
-        if urgency is None and _largest_cell(self._candidates, start) <= _MOST_RESEATED_MEMBERS and self._gains:
+        if urgency is None and _largest_group(self._candidates, start) <= _MOST_INVERTED_MEMBERS and self._gains:
             return min(first, self._fewest_slots(self._gains, start, budget, incumbent, rng), key=len)
         if urgency is None:
             return self._shrunk(first, budget, incumbent)
@@ -163,22 +163,30 @@ class SinrMethod:
         return self._first_fit.filled(members) if self._first_fit else Slot(members[:0], np.empty(0))
 
     def with_margin(self, cover: list[Slot], budget: Budget) -> tuple[list[Slot], float]:
-        if _largest_cell(self._candidates, cover) > _MOST_RESEATED_MEMBERS or self._gains is None:
+        if _largest_group(self._candidates, cover) > _MOST_INVERTED_MEMBERS or self._gains is None:
             return cover, 1.0
         return covers.with_margin(self._gains, self._lowest_rates, cover, budget, self._rng)
 
     def time_sharing(self, cover: list[Slot]) -> TimeSharing | None:
-        cells = len(cover) * len(self._candidates.network.channels)
-        if sum(len(slot.members) for slot in cover) <= _MOST_SHARED_MEMBERS * cells and self._gains:
+        groups = len(cover) * len(self._candidates.network.channels)
+        if sum(len(slot.members) for slot in cover) <= _MOST_SHARED_MEMBERS * groups and self._gains:
             return EqualSlots(self._gains, self._all_rates, self._rng)
         if not self._search_budget(cover, Budget()).spent() and self._neighbours and self._first_fit:
             return SlotBySlot(self._candidates, self._neighbours, self._first_fit)
         return None
 
+    def _at_lower_rates(self, weight: Floats, budget: Budget, once: bool) -> list[Slot]:
+        """Many slow links may outweigh a few fast ones, and no local move leads from the one to the other."""
+        top = int(self._candidates.level.max(initial=0)) if self._candidates.network.link_count <= _LARGE else 0
+        levels = np.unique(np.linspace(0, top, _RATE_CAPS, endpoint=False).astype(int))[:top]
+        return [
+            self._greedy.heavy_set_up_to(level, weight, budget, once=once) for level in levels if not budget.spent()
+        ]
+
     def _fewest_slots(
         self, gains: Gains, start: Sequence[Slot], budget: Budget, incumbent: Incumbent, rng: np.random.Generator
     ) -> list[Slot]:
-        """Link by link is the quicker search, but Schur complements pack the last slot or two better."""
+        """Reinsertion is the quicker search, but Schur complements pack the last slot or two better."""
         if not self._schur_applies:
             return covers.fewest_slots(gains, self._lowest_rates, start, budget, incumbent, rng)
         part = budget.share(_SHARE_BEFORE_SCHUR)
@@ -186,13 +194,13 @@ class SinrMethod:
         budget = budget.after(part.iterations or 0)
         if budget.spent() or len(cover) <= incumbent.enough_slots:
             return cover
-        if _largest_cell(self._candidates, cover) > _MOST_WINDOW_MEMBERS:
+        if _largest_group(self._candidates, cover) > _MOST_WINDOW_MEMBERS:
             return min(cover, covers.fewest_slots(gains, self._lowest_rates, cover, budget, incumbent, rng), key=len)
         return self._shrunk(cover, budget, incumbent)
 
     def _shrunk(self, cover: list[Slot], budget: Budget, incumbent: Incumbent) -> list[Slot]:
         search = self._begun(self._cover_value(1.0), np.ones(len(cover)), cover)
-        return (search.last_sound(shrink(search, budget, incumbent)) if search else None) or cover
+        return (search.last_feasible(shrink(search, budget, incumbent)) if search else None) or cover
 
     def _completed(self, slots: Sequence[Slot], budget: Budget) -> list[Slot]:
         """The links that these lack follow in slots of their own, cut from a greedy cover."""
@@ -212,7 +220,7 @@ class SinrMethod:
         search = self._begun(self._cover_value(urgency[self._candidates.link]), np.arange(count, 0.0, -1), start)
         if search is None:
             return None
-        return search.last_sound(cool(search, budget, incumbent, lambda score: ceiling - score, covering=True))
+        return search.last_feasible(cool(search, budget, incumbent, lambda score: ceiling - score, covering=True))
 
     def _cover_value(self, value: Floats | float) -> Floats:
         wanted = np.zeros(len(self._candidates))
@@ -233,7 +241,7 @@ class SinrMethod:
 
     def _begun(self, value: Floats, worth: Floats, slots: list[Slot], *, once: bool = True) -> Search | None:
         network = self._candidates.network
-        members = _largest_cell(self._candidates, slots)
+        members = _largest_group(self._candidates, slots)
         search: Search | None = None
         if len(worth) * len(network.channels) * network.link_count <= _MOST_ASSIGNMENT_ENTRIES:
             search = self._schur if self._schur_applies and members <= _MOST_WINDOW_MEMBERS else self._iteration
@@ -246,8 +254,8 @@ class SinrMethod:
         return search
 
     @property
-    def _all_in_one_cell(self) -> bool:
-        """If a cell of the link-by-link search could hold every link, it needs no baseline to fall back on."""
+    def _all_in_one_group(self) -> bool:
+        """If a group of the reinsertion search could hold every link, it needs no baseline to fall back on."""
         return self._candidates.network.link_count <= EXACT_AUDIT_SIZE
 
     @property
@@ -257,11 +265,11 @@ class SinrMethod:
         return free and network.link_count <= _MOST_WINDOW_LINKS and network.propagation.channels_alike
 
     @property
-    def _reseats_one_slot(self) -> bool:
+    def _reinserts_for_weight(self) -> bool:
         """Under limits it beats power iteration, and with free powers it loses to Schur complements."""
         network = self._candidates.network
         limited = self._options.power == "control" and network.power_limited
-        return limited and self._all_in_one_cell and (network.radio.rates is None or len(network.channels) == 1)
+        return limited and self._all_in_one_group and (network.radio.rates is None or len(network.channels) == 1)
 
     @cached_property
     def _gains(self) -> Gains | None:
@@ -298,5 +306,5 @@ class SinrMethod:
         return None if near is None else FirstFit(self._candidates, self._rng, near, self._fixed_mw)
 
 
-def _largest_cell(candidates: Candidates, slots: Sequence[Slot]) -> int:
+def _largest_group(candidates: Candidates, slots: Sequence[Slot]) -> int:
     return max(np.bincount(candidates.channel[slot.members], minlength=1).max() for slot in slots)

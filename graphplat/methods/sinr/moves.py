@@ -1,4 +1,4 @@
-"""The one move of the search: force a candidate in, evict what blocks it, refill, and accept as in annealing."""
+"""The one move of the search: force a candidate in, eject what blocks it, refill, and accept as in annealing."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ import numpy as np
 
 from graphplat.compiled import bare_kernel, inline_kernel, kernel, spliced
 from graphplat.methods.sinr import tracker as tracking
-from graphplat.methods.sinr.assignment import EMPTY, Assignment, seat
+from graphplat.methods.sinr.assignment import EMPTY, Assignment, assign
 from graphplat.model.arrays import Floats, Ints
 
 PER_ITERATION = 100  # moves
-_MOST_EVICTED = 8
-_DARING = 3.0  # a move may evict this many times the newcomer's value
+_MOST_EJECTED = 8
+_MOST_LOST = 3.0  # a move may eject this many times the newcomer's value
 MOST_CHANGES = 64
 
 
@@ -23,14 +23,14 @@ class Pace(NamedTuple):
 
     temperature: float
     # Covering: half of the moves force in a link that has no slot, and each refusal adds this to its value.
-    insistence: float = 0.0
+    value_step: float = 0.0
     keep_all: bool = False  # refuse a move that leaves a link without a slot
 
 
 class Workspace(NamedTuple):
     """Working arrays of one search."""
 
-    changes: Ints  # (cell, candidate, ±1) for each change of this move
+    changes: Ints  # (group, candidate, ±1) for each change of this move
     made: Ints  # one number: how many there are
     found: Ints
     merit: Floats
@@ -57,15 +57,15 @@ def _pick(count: int) -> int:
 def anneal(state: Assignment, tracker: Any, work: Workspace, pool: Ints, slots: Ints, moves: int, pace: Pace) -> None:
     """Try moves that force a candidate of `pool` into one of `slots`."""
     waiting = 0
-    if pace.insistence > 0:
+    if pace.value_step > 0:
         for candidate in pool:
             if state.copies[state.link[candidate]] == 0:
                 work.waiting[waiting] = candidate
                 waiting += 1
     for _ in range(moves):
         candidate = pool[_pick(len(pool))]
-        insisting = pace.insistence > 0 and np.random.random() < 0.5
-        while insisting:
+        for_waiting = pace.value_step > 0 and np.random.random() < 0.5
+        while for_waiting:
             if waiting == 0:
                 return
             turn = _pick(waiting)
@@ -74,21 +74,21 @@ def anneal(state: Assignment, tracker: Any, work: Workspace, pool: Ints, slots: 
                 break
             waiting -= 1
             work.waiting[turn] = work.waiting[waiting]
-        cell = slots[_pick(len(slots))] * state.channels + state.channel[candidate]
+        group = slots[_pick(len(slots))] * state.channels + state.channel[candidate]
         for _ in range(8):
-            if state.held[cell, state.link[candidate]] == candidate:
+            if state.held[group, state.link[candidate]] == candidate:
                 candidate = pool[_pick(len(pool))]
-                cell = slots[_pick(len(slots))] * state.channels + state.channel[candidate]
-        if _move(state, tracker, work, slots, cell, candidate, pace):
-            for change in range(work.made[0] if pace.insistence > 0 else 0):
-                evicted = work.changes[change, 1]
-                if state.copies[state.link[evicted]] == 0 and waiting < len(work.waiting):
-                    work.waiting[waiting] = evicted
+                group = slots[_pick(len(slots))] * state.channels + state.channel[candidate]
+        if _move(state, tracker, work, slots, group, candidate, pace):
+            for change in range(work.made[0] if pace.value_step > 0 else 0):
+                ejected = work.changes[change, 1]
+                if state.copies[state.link[ejected]] == 0 and waiting < len(work.waiting):
+                    work.waiting[waiting] = ejected
                     waiting += 1
-        elif insisting:
+        elif for_waiting:
             link = state.link[candidate]
             for sibling in range(state.first[link], state.first[link + 1]):
-                state.value[sibling] += pace.insistence
+                state.value[sibling] += pace.value_step
 
 
 @bare_kernel
@@ -102,73 +102,78 @@ def fill(state: Assignment, tracker: Any, work: Workspace, order: Ints, slots: I
 
 
 @spliced
-def _move(state: Assignment, tracker: Any, work: Workspace, slots: Ints, cell: int, candidate: int, pace: Pace) -> bool:
+def _move(
+    state: Assignment, tracker: Any, work: Workspace, slots: Ints, group: int, candidate: int, pace: Pace
+) -> bool:
     work.made[0] = 0
-    if state.held[cell, state.link[candidate]] == candidate:
-        _evict(state, tracker, work, cell, candidate)
+    if state.held[group, state.link[candidate]] == candidate:
+        _eject(state, tracker, work, group, candidate)
         done = True
     else:
-        done = _force(state, tracker, work, cell, candidate, _DARING * state.value[candidate] + 3 * pace.temperature)
+        done = _force(
+            state, tracker, work, group, candidate, _MOST_LOST * state.value[candidate] + 3 * pace.temperature
+        )
     if done:
         _refill(state, tracker, work, slots, candidate)
-        gained, seated = -tracking.cost(tracker), 0
+        gained, assigned = -tracking.cost(tracker), 0
         for change in work.changes[: work.made[0]]:
             gained += change[2] * state.value[change[1]] * state.worth[change[0] // state.channels]
-            seated += change[2]
-        done = gained >= pace.temperature * math.log(1 - np.random.random()) and not (pace.keep_all and seated < 0)
+            assigned += change[2]
+        done = gained >= pace.temperature * math.log(1 - np.random.random()) and not (pace.keep_all and assigned < 0)
     tracking.commit(tracker, done)
     if not done:
         for nth in range(work.made[0] - 1, -1, -1):
-            seat(state, work.changes[nth, 0], work.changes[nth, 1], -work.changes[nth, 2])
+            assign(state, work.changes[nth, 0], work.changes[nth, 1], -work.changes[nth, 2])
     return done
 
 
 @spliced
-def _force(state: Assignment, tracker: Any, work: Workspace, cell: int, candidate: int, most_lost: float) -> bool:
-    """Give up once the evicted are worth more than a refill is likely to win back."""
-    link, slot = state.link[candidate], cell // state.channels
-    for _ in range(_MOST_EVICTED):
-        if state.held[cell, link] != EMPTY:
-            where, member = cell, state.held[cell, link]
+def _force(state: Assignment, tracker: Any, work: Workspace, group: int, candidate: int, most_lost: float) -> bool:
+    """Give up once the ejected are worth more than a refill is likely to win back."""
+    link, slot = state.link[candidate], group // state.channels
+    for _ in range(_MOST_EJECTED):
+        if state.held[group, link] != EMPTY:
+            where, member = group, state.held[group, link]
         elif state.once and state.copies[link] > 0:
-            where, member = state.home[link], state.held[state.home[link], link]
+            where, member = state.group_of[link], state.held[state.group_of[link], link]
         elif state.free_antennas[slot, state.sender[candidate]] == 0:
             where, member = _antenna_user(state, slot, state.sender[candidate])
         elif state.free_antennas[slot, state.receiver[candidate]] == 0:
             where, member = _antenna_user(state, slot, state.receiver[candidate])
-        elif tracking.may_fit(tracker, state, cell, candidate) and tracking.admit(
-            tracker, state, cell, candidate, np.inf
+        elif tracking.may_fit(tracker, state, group, candidate) and tracking.admit(
+            tracker, state, group, candidate, np.inf
         ):
-            _record(state, work, cell, candidate, 1)
+            _record(state, work, group, candidate, 1)
             return True
         else:
-            where, member = cell, tracking.blocker(tracker, state, cell, candidate)
+            where, member = group, tracking.blocker(tracker, state, group, candidate)
         if member == EMPTY or not tracking.movable(tracker, where, member):
             return False
-        most_lost -= state.value[member] * (state.link[member] != link)
+        if state.link[member] != link:
+            most_lost -= state.value[member]
         if most_lost < 0:
             return False
-        _evict(state, tracker, work, where, member)
+        _eject(state, tracker, work, where, member)
     return False
 
 
 @inline_kernel
 def _antenna_user(state: Assignment, slot: int, pool: int) -> tuple[int, int]:
-    """The cell and candidate of a random transmission that holds one of the pool's radios."""
+    """The group and candidate of a random transmission that holds one of the pool's radios."""
     where, member, users = EMPTY, EMPTY, 0
-    for cell in range(slot * state.channels, (slot + 1) * state.channels):
+    for group in range(slot * state.channels, (slot + 1) * state.channels):
         for link in state.pool_links[state.pool_first[pool] : state.pool_first[pool + 1]]:
-            held = state.held[cell, link]
+            held = state.held[group, link]
             if held != EMPTY and (state.sender[held] == pool or state.receiver[held] == pool):
                 users += 1
                 if _pick(users) == 0:
-                    where, member = cell, held
+                    where, member = group, held
     return where, member
 
 
 @spliced
 def _refill(state: Assignment, tracker: Any, work: Workspace, slots: Ints, forced: int) -> None:
-    """Offer the room that the evictions made, by noisy value."""
+    """Offer the room that the ejections made, by noisy value."""
     gathered, nth = 0, 0
     for change in work.changes[: work.made[0]]:
         if change[2] < 0:
@@ -195,21 +200,25 @@ def _refill(state: Assignment, tracker: Any, work: Workspace, slots: Ints, force
 @inline_kernel
 def _is_open(state: Assignment, tracker: Any, slot: int, candidate: int) -> bool:
     """Whether the candidate would score more in this slot than its link does now, and might fit there."""
-    link, cell = state.link[candidate], slot * state.channels + state.channel[candidate]
-    if state.once and state.copies[link] > 0 and state.worth[slot] <= state.worth[state.home[link] // state.channels]:
+    link, group = state.link[candidate], slot * state.channels + state.channel[candidate]
+    if (
+        state.once
+        and state.copies[link] > 0
+        and state.worth[slot] <= state.worth[state.group_of[link] // state.channels]
+    ):
         return False
     return (
-        state.held[cell, link] == EMPTY
+        state.held[group, link] == EMPTY
         and state.free_antennas[slot, state.sender[candidate]] > 0
         and state.free_antennas[slot, state.receiver[candidate]] > 0
-        and tracking.may_fit(tracker, state, cell, candidate)
+        and tracking.may_fit(tracker, state, group, candidate)
     )
 
 
 @inline_kernel
 def _wanted(state: Assignment, tracker: Any, slots: Ints, candidate: int) -> bool:
-    seated = state.once and state.copies[state.link[candidate]] > 0
-    if state.value[candidate] <= 0 or (seated and state.worth[0] == state.worth[-1]):
+    assigned = state.once and state.copies[state.link[candidate]] > 0
+    if state.value[candidate] <= 0 or (assigned and state.worth[0] == state.worth[-1]):
         return False
     for slot in slots:  # noqa: SIM110 (Numba has no generator expressions)
         if _is_open(state, tracker, slot, candidate):
@@ -222,24 +231,24 @@ def _offer(state: Assignment, tracker: Any, work: Workspace, slots: Ints, candid
     link = state.link[candidate]
     for turn in range(len(slots)):
         slot = slots[(start + turn) % len(slots)]
-        cell = slot * state.channels + state.channel[candidate]
+        group = slot * state.channels + state.channel[candidate]
         gain = state.value[candidate] * state.worth[slot]
-        if _is_open(state, tracker, slot, candidate) and tracking.admit(tracker, state, cell, candidate, gain):
+        if _is_open(state, tracker, slot, candidate) and tracking.admit(tracker, state, group, candidate, gain):
             if state.once and state.copies[link] > 0:
-                _evict(state, tracker, work, state.home[link], state.held[state.home[link], link])
-            _record(state, work, cell, candidate, 1)
+                _eject(state, tracker, work, state.group_of[link], state.held[state.group_of[link], link])
+            _record(state, work, group, candidate, 1)
             return
 
 
 @spliced
-def _evict(state: Assignment, tracker: Any, work: Workspace, cell: int, member: int) -> None:
-    tracking.release(tracker, state, cell, member)
-    _record(state, work, cell, member, -1)
+def _eject(state: Assignment, tracker: Any, work: Workspace, group: int, member: int) -> None:
+    tracking.release(tracker, state, group, member)
+    _record(state, work, group, member, -1)
 
 
 @inline_kernel
-def _record(state: Assignment, work: Workspace, cell: int, candidate: int, change: int) -> None:
-    seat(state, cell, candidate, change)
+def _record(state: Assignment, work: Workspace, group: int, candidate: int, change: int) -> None:
+    assign(state, group, candidate, change)
     entry = work.changes[work.made[0]]
-    entry[0], entry[1], entry[2] = cell, candidate, change
+    entry[0], entry[1], entry[2] = group, candidate, change
     work.made[0] += 1

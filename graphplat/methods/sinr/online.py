@@ -14,7 +14,7 @@ from graphplat.methods.options import SolveOptions
 from graphplat.methods.powers.oblivious import fixed_powers_mw, fixed_tau
 from graphplat.methods.sinr import moves
 from graphplat.methods.sinr import tracker as tracking
-from graphplat.methods.sinr.assignment import Assignment, empty_assignment, seat, seat_all
+from graphplat.methods.sinr.assignment import Assignment, assign, assign_all, empty_assignment
 from graphplat.methods.sinr.power_iteration import updates
 from graphplat.methods.sinr.power_iteration.neighbours import Neighbours
 from graphplat.methods.sinr.power_iteration.search import IterationSearch
@@ -39,7 +39,7 @@ class OnlineSearch(Search):
         state, offers = self.state, self._weighed(weight)
         tracker, work, offers = self._resumed(offers, _BARRIER)
         moves.fill(state, tracker, work, offers, _ONLY_SLOT)
-        outsiders = offers[~self._seated(offers)]
+        outsiders = offers[~self._assigned(offers)]
         count = iterations * min(_MOST_MOVES, len(outsiders))
         moves.seed_kernels(int(self.rng.integers(2**32)))
         moves.anneal(state, tracker, work, outsiders, _ONLY_SLOT, count, moves.Pace(0.0))
@@ -69,7 +69,7 @@ class OnlineSearch(Search):
         self.state.value[:] = value / value[offers].mean()
         return offers[np.argsort(-value[offers], kind="stable")]
 
-    def _seated(self, among: Ints) -> Any:
+    def _assigned(self, among: Ints) -> Any:
         return self.state.held[self.state.channel[among], self.state.link[among]] == among
 
 
@@ -110,7 +110,7 @@ class _OnlineSchur(SchurSearch, OnlineSearch):
         if keep and self._kept is not None and self._age < _WINDOW_LIFE:
             _release(state, self._kept, leaving)
             return self._kept, moves.Workspace.of(count + 1), offers
-        seat_all(state, 0, leaving, -1)
+        assign_all(state, 0, leaving, -1)
         offers = offers[:most] if barrier == 0 else self._window_of(offers, most)
         tracker = self._open(np.arange(count) if keep else offers, _ONLY_SLOT, barrier)
         self._kept, self._age = tracker if keep else None, 0
@@ -122,7 +122,7 @@ class _OnlineSchur(SchurSearch, OnlineSearch):
             return offers
         unserved = self.state.copies[self.state.link[offers]] == 0
         chance = self.state.value[offers] * self.rng.random(len(offers)) * np.where(unserved, 1.0, 0.25)
-        members = np.flatnonzero(self._seated(offers))
+        members = np.flatnonzero(self._assigned(offers))
         chance[self.rng.permutation(members)[: most // 2]] = np.inf
         return offers[np.sort(np.argpartition(-chance, most)[:most])]
 
@@ -130,7 +130,7 @@ class _OnlineSchur(SchurSearch, OnlineSearch):
         """Where rounding has misled the search, the lightest members go."""
         while (slot := self.finish(self.snapshot(0))) is None:
             members = self.members(0)
-            seat_all(self.state, 0, members[np.argsort(self.state.value[members])[: 1 + len(members) // 16]], -1)
+            assign_all(self.state, 0, members[np.argsort(self.state.value[members])[: 1 + len(members) // 16]], -1)
             self._kept = None
         return slot
 
@@ -138,15 +138,15 @@ class _OnlineSchur(SchurSearch, OnlineSearch):
 class _OnlineIteration(IterationSearch, OnlineSearch):
     def _resumed(self, offers: Ints, barrier: float) -> tuple[Any, moves.Workspace, Ints]:
         state, members = self.state, self.members(0)
-        seat_all(state, 0, members[state.value[members] == 0], -1)
-        for cell in range(state.channels):
-            self._recount(cell)
-            updates.adjust(self._tracker, state, cell, True)
+        assign_all(state, 0, members[state.value[members] == 0], -1)
+        for group in range(state.channels):
+            self._recount(group)
+            updates.adjust(self._tracker, state, group, True)
         return self._tracker, self._work, offers
 
     def _powered(self) -> Slot:
         if not self._neighbours.complete:
-            self._settle(_ONLY_SLOT)
+            self._update_far_field(_ONLY_SLOT)
         return self.snapshot(0)
 
 
@@ -154,5 +154,5 @@ class _OnlineIteration(IterationSearch, OnlineSearch):
 def _release(state: Assignment, tracker: Any, members: Ints) -> None:
     for member in members:
         tracking.release(tracker, state, state.channel[member], member)
-        seat(state, state.channel[member], member, -1)
+        assign(state, state.channel[member], member, -1)
         tracking.commit(tracker, True)

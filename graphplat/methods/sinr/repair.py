@@ -18,8 +18,8 @@ def kept_whole(candidates: Candidates, slot: Slot, fixed_mw: Floats | None) -> S
     pools, used = np.unique(
         np.r_[candidates.sender_pool[members], candidates.receiver_pool[members]], return_counts=True
     )
-    seats = candidates.link[members] * len(candidates.network.channels) + candidates.channel[members]
-    if (used > candidates.pool_size[pools]).any() or len(np.unique(seats)) < len(seats):
+    uses = candidates.link[members] * len(candidates.network.channels) + candidates.channel[members]
+    if (used > candidates.pool_size[pools]).any() or len(np.unique(uses)) < len(uses):
         return None
     power_mw = slot.power_mw if fixed_mw is None else fixed_mw[members]
     if candidates.network.power_limited:

@@ -10,7 +10,7 @@ import numpy as np
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
-from graphplat.methods.sinr.assignment import Assignment, members_of, seat_all
+from graphplat.methods.sinr.assignment import Assignment, assign_all, members_of
 from graphplat.methods.sinr.moves import Pace
 from graphplat.model.arrays import Ints
 
@@ -27,14 +27,14 @@ class Search(ABC):
 
     @abstractmethod
     def begin(self, state: Assignment, slots: Sequence[Slot]) -> None:
-        """Take an empty assignment and seat these slots on it, as far as they fit."""
+        """Take an empty assignment and fill it with these slots, as far as they fit."""
 
     @abstractmethod
     def step(self, slots: Ints, pace: Pace, budget: Budget) -> int:
         """Make a stretch of moves in these slots. Returns how many iterations it counts for."""
 
     def clear(self, slot: int) -> None:
-        seat_all(self.state, slot, self.members(slot), -1)
+        assign_all(self.state, slot, self.members(slot), -1)
 
     @abstractmethod
     def snapshot(self, slot: int) -> Slot:
@@ -45,7 +45,7 @@ class Search(ABC):
         """The slot with checked powers, or None if rounding misled the search."""
 
     def members(self, slot: int) -> Ints:
-        return members_of(self.state.held[self.cells_of(np.array([slot]))])
+        return members_of(self.state.held[self.groups_of(np.array([slot]))])
 
     def waiting_links(self) -> Ints:
         """The links that are worth something and are in no slot."""
@@ -53,16 +53,16 @@ class Search(ABC):
         waiting[self.state.link[self.state.value > 0]] = True
         return np.flatnonzero(waiting & (self.state.copies == 0))
 
-    def by_promise(self, pool: Ints) -> Ints:
+    def in_first_fit_order(self, pool: Ints) -> Ints:
         """Heavy and short first for one slot; long first for several, as in first-fit colouring."""
         size_m = self.candidates.effective_length_m[pool]
-        promise = self.state.value[pool] / np.sqrt(size_m) if len(self.state.worth) == 1 else size_m
-        return pool[np.argsort(-promise, kind="stable")]
+        priority = self.state.value[pool] / np.sqrt(size_m) if len(self.state.worth) == 1 else size_m
+        return pool[np.argsort(-priority, kind="stable")]
 
-    def cells_of(self, slots: Ints) -> Ints:
+    def groups_of(self, slots: Ints) -> Ints:
         return (slots[:, None] * self.state.channels + np.arange(self.state.channels)).ravel()
 
-    def last_sound(self, plans: list[list[Slot]]) -> list[Slot] | None:
+    def last_feasible(self, plans: list[list[Slot]]) -> list[Slot] | None:
         """The last of these plans whose snapshots all hold, finished."""
         for plan in reversed(plans):
             slots = [self.finish(snapshot) for snapshot in plan if len(snapshot.members)]

@@ -9,36 +9,27 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from numba.extending import overload
-
-from graphplat.compiled import INLINE_OPTIONS
+from graphplat.compiled import by_record
 from graphplat.methods.sinr.power_iteration import updates
 from graphplat.methods.sinr.schur import complement
 
 
 def _dispatched(for_complement: Any, for_iteration: Any) -> Callable[..., Any]:
-    def call(*arguments: Any) -> Any:
-        return (for_complement if isinstance(arguments[0], complement.Complement) else for_iteration)(*arguments)
-
-    @overload(call, jit_options=INLINE_OPTIONS, strict=False)
-    def choose(*arguments: Any) -> Callable[..., Any]:
-        return (for_complement if arguments[0].instance_class is complement.Complement else for_iteration).py_func
-
-    return call
+    return by_record(lambda kind: for_complement if kind is complement.Complement else for_iteration)
 
 
-# (tracker, cell, candidate) -> whether a move may take it out of that cell
+# (tracker, group, candidate) -> whether a move may take it out of that group
 movable = _dispatched(complement.movable, updates.movable)
-# (tracker, state, cell, candidate) -> False if it surely does not fit; costs O(1)
+# (tracker, state, group, candidate) -> False if it surely does not fit; costs O(1)
 may_fit = _dispatched(complement.may_fit, updates.may_fit)
-# (tracker, state, cell, candidate, gain) -> whether one that may fit does, at a cost below `gain`; if so it is now in
+# (tracker, state, group, candidate, gain) -> whether one that may fit does, at a cost below `gain`; if so it is now in
 admit = _dispatched(complement.admit, updates.admit)
-# (tracker, state, cell, candidate) -> after a refusal, the member whose going would help most for its value, or EMPTY
+# (tracker, state, group, candidate) -> after a refusal, the member whose going would help most for its value, or EMPTY
 blocker = _dispatched(complement.blocker, updates.blocker)
-# (tracker, state, cell, candidate) takes a member out
+# (tracker, state, group, candidate) takes a member out
 release = _dispatched(complement.release, updates.release)
 # (tracker, state, link, nth, found, count) -> the new count, after adding to `found` the candidates that the going of a
-# move's nth evicted link may let in
+# move's nth ejected link may let in
 gather = _dispatched(complement.gather, updates.gather)
 # (tracker) -> what the changes since the last commit cost, in units of value
 cost = _dispatched(complement.cost, updates.cost)

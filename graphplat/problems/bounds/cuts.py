@@ -44,14 +44,14 @@ class Separator:
     def clusters(self, point: Floats, effort: Effort) -> list[Row]:
         used = np.flatnonzero(point > 1e-6)
         share, coupling = point[used], self._tile.coupling[used[:, None], used]
-        heat, visits, rows = share * (coupling @ share), np.zeros(len(used)), []
+        crowding, visits, rows = share * (coupling @ share), np.zeros(len(used)), []
         tries = min(len(used), 20 + len(used) // 30)
         for _ in range(tries):
             if effort.spent:
                 break
-            seed = int(np.argmax(heat * self._rng.random(len(used)) / (1 + 4 * visits) ** 2))
-            appeal = share * self._rng.uniform(0.5, 1, len(used))
-            near = cluster(coupling, share, appeal, np.array([seed]), int(self._size))
+            seed = int(np.argmax(crowding * self._rng.random(len(used)) / (1 + 4 * visits) ** 2))
+            priority = share * self._rng.uniform(0.5, 1, len(used))
+            near = cluster(coupling, share, priority, np.array([seed]), int(self._size))
             visits[seed] += 1
             if (row := self._hull_cut(used[near], point, effort)) is not None:
                 visits[near] += row.coefficients
@@ -62,11 +62,11 @@ class Separator:
 
     def infeasible_set(self, chosen: Ints, effort: Effort) -> list[Row]:
         """A minimal infeasible set among the chosen, if they hold one and are not too many to check."""
-        if len(chosen) > _MOST_CHECKED or (culprit := self._first_misfit(chosen, effort)) is None:
+        if len(chosen) > _MOST_CHECKED or (misfit := self._first_misfit(chosen, effort)) is None:
             return []
         ones, size = np.ones(len(chosen)), 2
         coupling = self._tile.coupling[chosen[:, None], chosen]
-        members = chosen[cluster(coupling, ones, ones, np.array([culprit]), len(chosen))]
+        members = chosen[cluster(coupling, ones, ones, np.array([misfit]), len(chosen))]
         while size < len(members) and self._first_misfit(members[:size], effort) is None:
             size += 1 + size // 2
         members = members[:size]

@@ -29,14 +29,14 @@ class Hull:
 
     def approach(self, point: Floats, rounds: int, effort: Effort) -> Floats:
         """What the mixture lacks of the point after so many more rounds."""
-        luck = self._rng.random((rounds, self.subproblem.size + 1))
-        lack, done = _approach(
-            self.subproblem, self._coupling, self.row, self.gives, point, self._sets, self._share, luck
+        random = self._rng.random((rounds, self.subproblem.size + 1))
+        residual, done = _approach(
+            self.subproblem, self._coupling, self.row, self.gives, point, self._sets, self._share, random
         )
         effort.charge(
             0.05 + done * (self.subproblem.size**2.5 + _STEPS_PER_SET * self._sets.size) / (6 * WORK_PER_UNIT)
         )
-        return lack
+        return residual
 
     def best_known(self, prices: Floats) -> float:
         return float((self._sets @ prices).max())
@@ -60,25 +60,25 @@ def _approach(
     point: Floats,
     sets: Floats,
     share: Floats,
-    luck: Floats,
+    random: Floats,
 ) -> tuple[Floats, int]:
     """A round adds one greedy set and shifts the shares a few times. Returns what is lacking, and the rounds done."""
-    mixture, lack, earned = np.zeros(len(point)), np.empty(len(point)), np.empty(len(sets))
+    mixture, residual, earned = np.zeros(len(point)), np.empty(len(point)), np.empty(len(sets))
     value, held = np.empty(len(row)), np.empty(len(row), dtype=np.bool_)
     for s in range(len(sets)):
         for r in range(len(point)):
             mixture[r] += share[s] * sets[s, r]
-    for step in range(len(luck) * _STEPS_PER_SET):
+    for step in range(len(random) * _STEPS_PER_SET):
         distance, best, worst, spare = 0.0, 0, -1, -1
         for r in range(len(point)):
-            lack[r] = max(point[r] - mixture[r], 0.0)
-            distance += lack[r] ** 2
+            residual[r] = max(point[r] - mixture[r], 0.0)
+            distance += residual[r] ** 2
         if distance < 1e-7:
-            return lack, step // _STEPS_PER_SET
+            return residual, step // _STEPS_PER_SET
         for s in range(len(sets)):
             total = 0.0
             for r in range(len(point)):
-                total += sets[s, r] * lack[r]
+                total += sets[s, r] * residual[r]
             earned[s] = total
             best = s if total > earned[best] else best
             if share[s] > 0:
@@ -87,37 +87,37 @@ def _approach(
                 spare = s
         if step % _STEPS_PER_SET == 0 and spare >= 0 and spare != best:
             for c in range(len(row)):
-                value[c] = (lack[row[c]] + 1e-6 * point[row[c]]) * gives[c]
+                value[c] = (residual[row[c]] + 1e-6 * point[row[c]]) * gives[c]
                 held[c] = sets[best, row[c]] >= gives[c]
             earned[spare] = 0.0
             for r in range(len(point)):
                 sets[spare, r] = 0.0
-            for c in _greedy_set(subproblem, coupling, value, held, luck[step // _STEPS_PER_SET]):
+            for c in _greedy_set(subproblem, coupling, value, held, random[step // _STEPS_PER_SET]):
                 sets[spare, row[c]] += gives[c]
-                earned[spare] += gives[c] * lack[row[c]]
+                earned[spare] += gives[c] * residual[row[c]]
             best = spare if earned[spare] > earned[best] else best
         length = 1e-12
         for r in range(len(point)):
             change = sets[best, r] - sets[worst, r]
-            length += change**2 * (change < 0 or lack[r] > 0)
+            length += change**2 if change < 0 or residual[r] > 0 else 0.0
         moved = min(share[worst], max(earned[best] - earned[worst], 0.0) / length)
         share[worst] -= moved
         share[best] += moved
         for r in range(len(point)):
             mixture[r] += moved * (sets[best, r] - sets[worst, r])
-    return lack, len(luck)
+    return residual, len(random)
 
 
 @vector_kernel
-def _greedy_set(subproblem: Subproblem, coupling: Floats, value: Floats, held: Flags, luck: Floats) -> Ints:
+def _greedy_set(subproblem: Subproblem, coupling: Floats, value: Floats, held: Flags, random: Floats) -> Ints:
     """First fit by value ÷ the value hindered, with noise. Half of the time most of the `held` set goes first."""
     order, chosen, key = np.empty(len(value), np.int64), np.empty(len(value), np.int64), np.empty(len(value))
     for c in range(len(value)):
         hindered = value[c] + 1e-12
         for other in range(len(value)):
             hindered += coupling[c, other] * value[other]
-        worth = value[c] / hindered * (1 + 0.7 * luck[c])
-        if held[c] and luck[-1] < 0.5 and luck[c] > 0.25:
+        worth = value[c] / hindered * (1 + 0.7 * random[c])
+        if held[c] and random[-1] < 0.5 and random[c] > 0.25:
             worth *= 10
         place = c
         while place > 0 and key[place - 1] < worth:

@@ -1,4 +1,4 @@
-"""Bounds on the length of a schedule: from a node's antennas, a clique, a rank set, or prices on a neighbourhood."""
+"""Bounds on the length of a schedule: from a node's antennas, a clique, or prices on a neighbourhood."""
 
 from __future__ import annotations
 
@@ -19,13 +19,12 @@ from graphplat.model.plan import Bound
 from graphplat.model.tolerances import OPTIMAL_GAP
 from graphplat.problems.bounds.cliques import heavy_cliques
 from graphplat.problems.bounds.neighbourhood import Neighbourhood
-from graphplat.problems.bounds.rank_sets import rank_sets
 from graphplat.problems.bounds.semidefinite.prices import FEW_LINKS, LinkPrices
 from graphplat.problems.bounds.tiles import WHOLE_LINKS, Tile, around, tiles
 
 _MOST_NEIGHBOURHOODS = 10
 _MOST_EXACT_UNITS = 400  # where the semidefinite cut leads, exact search seldom catches up
-_PATIENCE, _HOPE, _LEAST_GAIN = 3, 3.0, 0.005  # rounds; a factor; a share of the bound
+_PATIENCE, _EXTRAPOLATION, _LEAST_GAIN = 3, 3.0, 0.005  # rounds; a factor; a share of the bound
 _NEGLIGIBLE_COST = 1e-3  # of the mean; such a link is not named as a cause
 
 
@@ -46,16 +45,17 @@ def _longest(
     links = np.flatnonzero(load > 0)
     effort = Effort.within(budget, len(links), search.met)
     search.offer(_busiest_node(candidates, load))
-    promise = {}
-    for clique, heat, centre in _survey(candidates, load, links, effort.share(0.6)):
+    crowding_at = {}
+    for clique, crowding, centre in _survey(candidates, load, links, effort.share(0.6)):
         search.offer(clique)
-        promise[centre] = clique.value + heat
-    centres = sorted(promise, key=lambda centre: -promise[centre])[:_MOST_NEIGHBOURHOODS]
+        crowding_at[centre] = clique.value + crowding
+    effort.wait_for_search()
+    centres = sorted(crowding_at, key=lambda centre: -crowding_at[centre])[:_MOST_NEIGHBOURHOODS]
     for centre in centres:
         if not effort.spent and centre not in search.priced:
             near = around(candidates, links, centre)
             alone = centre == centres[-1] or len(near) == len(links)
-            search.look_at(near, effort.share(1 if alone else 0.4))
+            search.bound_on(near, effort.share(1 if alone else 0.4))
     search.resume(effort)
     return search.best
 
@@ -75,21 +75,17 @@ class _Search:
         if value > self.best.value:
             self.best, self._incumbent.bound, self._leader = replace(bound, value=value), value, prices
 
-    def look_at(self, near: Ints, effort: Effort) -> None:
+    def bound_on(self, near: Ints, effort: Effort) -> None:
         candidates, load = self._candidates, self._load
-        plain, tile = Tile.of_links(candidates, near), Tile.of(candidates, near, once=self._whole_slots)
+        tile = Tile.of(candidates, near, once=self._whole_slots)
         if len(near) < np.count_nonzero(load):
-            self.offer(_clique(plain, load, effort)[0])
+            self.offer(_clique(Tile.of_links(candidates, near), load, effort)[0])
         # Exact search takes a few dozen links, and with rates a bound needs many more.
         beyond_exact = tile.has_levels and len(tile.members) > MOST_CANDIDATES
         if len(near) > FEW_LINKS and not effort.spent:
             self._price(LinkPrices(tile, load), _PATIENCE, effort.share(1 if beyond_exact else 0.3))
         if beyond_exact and self._leader is not None:
             effort = effort.share(0.3, _MOST_EXACT_UNITS)
-        for members, together in rank_sets(plain, load[near], self.best.value * plain.copies, effort.share(0.3)):
-            reason = f"no powers let more than {together} of {len(members):,} links share a channel"
-            length = float(load[near[members]].sum() / together / plain.copies)
-            self.offer(Bound(length, reason, _ids(candidates, near[members])))
         if not effort.spent:
             for proof in Neighbourhood(tile, load, whole_slots=self._whole_slots).proofs(self.best.value, effort):
                 self.offer(self._crowded(*proof))
@@ -107,7 +103,9 @@ class _Search:
             self.offer(self._crowded(float(cost.sum()), np.flatnonzero(cost)), prices)
             self.priced.update(np.flatnonzero(cost > cost.max() / 2).tolist())
             lengths.append(max(lengths[-1], cost.sum()))
-            if lengths[-1] + _HOPE * (lengths[-1] - lengths[-1 - patience]) <= self.best.value * (1 + _LEAST_GAIN):
+            if lengths[-1] + _EXTRAPOLATION * (lengths[-1] - lengths[-1 - patience]) <= self.best.value * (
+                1 + _LEAST_GAIN
+            ):
                 return
 
     def _crowded(self, length: float, links: Ints) -> Bound:
@@ -141,14 +139,14 @@ def _survey(candidates: Candidates, load: Floats, links: Ints, effort: Effort) -
 def _clique(tile: Tile, load: Floats, effort: Effort) -> tuple[Bound, float, int]:
     """The heaviest clique found among the links, then how crowded the most crowded of them is, and which it is."""
     network, links, load = tile.candidates.network, tile.link, load[tile.link]
-    clashes, heat, rng = tile.clashes, load + tile.coupling**2 @ load, np.random.default_rng(0)
+    clashes, crowding, rng = tile.clashes, load + tile.coupling**2 @ load, np.random.default_rng(0)
     best, channels = np.array([np.argmax(load)]), network.link_channels[links]
 
     def length(clique: Ints) -> float:
         return float(load[clique].sum() / channels[clique].any(axis=0).sum())
 
     for _ in range(4):
-        found = heavy_cliques(clashes, load, heat * load * rng.uniform(0.7, 1, len(links)), load[best].sum())
+        found = heavy_cliques(clashes, load, crowding * load * rng.uniform(0.7, 1, len(links)), load[best].sum())
         best = max([best, *found], key=length)
         effort.charge(1 + len(links) ** 2 / 100_000)
         if effort.spent:
@@ -156,8 +154,8 @@ def _clique(tile: Tile, load: Floats, effort: Effort) -> tuple[Bound, float, int
     reason = (
         f"no powers let any two of {len(best)} links share a channel" if len(best) > 1 else "one link needs that long"
     )
-    centre = np.argmax(heat * load)
-    return Bound(length(best), reason, tuple(network.link_ids[links[best]])), heat[centre], int(links[centre])
+    centre = np.argmax(crowding * load)
+    return Bound(length(best), reason, tuple(network.link_ids[links[best]])), crowding[centre], int(links[centre])
 
 
 def _ids(candidates: Candidates, links: Ints) -> tuple[str, ...]:

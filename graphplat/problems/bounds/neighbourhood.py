@@ -72,24 +72,24 @@ class Neighbourhood:
 
     def _survey(self, effort: Effort) -> Iterator[Proof]:
         """Small cores all over the tile, the most crowded places first."""
-        heat = self._load * (self._load + self._coupling @ self._load)
-        visits = np.zeros(len(heat))
-        for _ in range(len(heat)):
-            seed = int(np.argmax(heat / (1 + visits)))
+        crowding = self._load * (self._load + self._coupling @ self._load)
+        visits = np.zeros(len(crowding))
+        for _ in range(len(crowding)):
+            seed = int(np.argmax(crowding / (1 + visits)))
             core = _Core(self._load[seed] / self._tile.copies, np.array([seed]), np.ones(1))
-            for _ in range(3 if len(heat) > _FIRST_CORE else 1):
+            for _ in range(3 if len(crowding) > _FIRST_CORE else 1):
                 if effort.spent:
                     return
                 core, proof = self._price(self._grown(core, _FIRST_CORE), core.estimate, 1, effort)
                 yield from proof
             visits[core.priced] += 0.3
             visits[seed] += 2
-            if len(heat) <= _FIRST_CORE:
+            if len(crowding) <= _FIRST_CORE:
                 return
 
     def _deepen(self, effort: Effort) -> Iterator[Proof]:
         core, stalls = self._best, 0
-        # Once a core holds every link, another try can differ only by luck.
+        # Once a core holds every link, another try can differ only by chance.
         patience = min(12, 1 + len(self._links) // _FIRST_CORE)
         while not effort.spent and stalls < patience and len(core.priced):
             size, before = len(core.priced) + _SPARE_LINKS + 2 * stalls, self._best.estimate
@@ -102,8 +102,8 @@ class Neighbourhood:
         while not effort.spent and len(core.priced):
             links = self._grown(core, size)
             _, subproblem = self._candidates(links)
-            first, trouble = np.r_[0, np.cumsum(self._count[links])], 1 + np.linspace(1, 0, len(links))
-            verdict = can_split(subproblem, first, round(self._length) * self._tile.copies, trouble, effort)
+            first, failures = np.r_[0, np.cumsum(self._count[links])], 1 + np.linspace(1, 0, len(links))
+            verdict = can_split(subproblem, first, round(self._length) * self._tile.copies, failures, effort)
             if verdict is False:
                 self._length += 1
                 yield Proof(self._length, self._links[links])
@@ -114,25 +114,27 @@ class Neighbourhood:
                 size += 1 + size // 8
 
     def _grown(self, core: _Core, size: int) -> Ints:
-        pull = np.full(len(self._links), core.prices.mean() / 2)
-        pull[core.priced] = core.prices
-        appeal = self._load * self._rng.uniform(0.6, 1, len(pull))
-        return cluster(self._coupling, pull, appeal, core.priced, min(size, self._most_links))
+        weight = np.full(len(self._links), core.prices.mean() / 2)
+        weight[core.priced] = core.prices
+        priority = self._load * self._rng.uniform(0.6, 1, len(weight))
+        return cluster(self._coupling, weight, priority, core.priced, min(size, self._most_links))
 
     def _candidates(self, links: Ints) -> tuple[Ints, Subproblem]:
         members = spans(self._first[links], self._count[links])
         return members, self._tile.part(members)
 
-    def _price(self, links: Ints, estimate: float, care: int, effort: Effort) -> tuple[_Core, list[Proof]]:
+    def _price(self, links: Ints, estimate: float, thoroughness: int, effort: Effort) -> tuple[_Core, list[Proof]]:
         members, subproblem = self._candidates(links)
         hull = Hull(subproblem, np.repeat(np.arange(len(links)), self._count[links]), self._gives[members], self._rng)
         load = self._load[links] / self._tile.copies
-        tried, effort_units = [np.ones(len(links))], 50 * care**2
+        tried, effort_units = [np.ones(len(links))], 50 * thoroughness**2
         effort.charge(0.5)
         for aim in _AIMS:
-            lack = hull.approach(load / (estimate * aim), care * len(members) * (1 + len(links) // 12), effort)
-            if lack.max() > 1e-3:
-                tried.append(np.where(lack > 0.03 * lack.max(), lack / lack.max(), 0.0))
+            residual = hull.approach(
+                load / (estimate * aim), thoroughness * len(members) * (1 + len(links) // 12), effort
+            )
+            if residual.max() > 1e-3:
+                tried.append(np.where(residual > 0.03 * residual.max(), residual / residual.max(), 0.0))
             estimates = [float(prices @ load / max(hull.best_known(prices), 1.0)) for prices in tried]
             estimate, prices = max(estimates), tried[np.argmax(estimates)]
             if effort.spent:

@@ -81,8 +81,8 @@ class Packing:
 
     def branch(self, limit: float, effort: Effort) -> Iterator[float]:
         """Falling limits for one slot, from best-first branch and cut. Ends early when its solution is feasible."""
-        ticket = itertools.count()
-        leaves: list[tuple[float, int, Branches]] = [(-limit, next(ticket), ())]
+        order = itertools.count()
+        leaves: list[tuple[float, int, Branches]] = [(-limit, next(order), ())]
         for visit in itertools.count(1):
             yield -leaves[0][0]
             if effort.spent:
@@ -95,11 +95,11 @@ class Packing:
                     continue
                 return
             if leaves and key > leaves[0][0]:
-                heapq.heappush(leaves, (key, next(ticket), branches))
+                heapq.heappush(leaves, (key, next(order), branches))
                 continue
             uses, rows = relaxed.uses, []
-            doubt = np.abs(uses - uses.round())
-            whole = doubt.max() < 1e-6
+            fraction = np.abs(uses - uses.round())
+            whole = fraction.max() < 1e-6
             if whole or visit % _NODES_PER_ROUND == 0:
                 rows = self._separator.cliques(self._point(relaxed), effort)
                 rows += self._separator.clusters(self._point(relaxed), effort)
@@ -107,15 +107,15 @@ class Packing:
                 rows = self._separator.infeasible_set(np.flatnonzero(uses > 0.5), effort)
             if rows:
                 self._add_cuts(rows, relaxed)
-                heapq.heappush(leaves, (key, next(ticket), branches))
+                heapq.heappush(leaves, (key, next(order), branches))
             elif whole:
                 yield -key
                 return
             else:
-                pick = int(np.argmax(np.where(doubt < 1e-6, -1, doubt * self._value)))
+                pick = int(np.argmax(np.where(fraction < 1e-6, -1, fraction * self._value)))
                 fewer, more = np.floor(uses[pick]), np.ceil(uses[pick])
                 for side in ((pick, self._lower[pick], fewer), (pick, more, self._upper[pick])):
-                    heapq.heappush(leaves, (key, next(ticket), (*branches, side)))
+                    heapq.heappush(leaves, (key, next(order), (*branches, side)))
 
     def _solve_under(self, branches: Branches, effort: Effort) -> Relaxed:
         self._lower, self._upper = np.zeros_like(self._lower), self._most_uses.copy()

@@ -166,7 +166,7 @@ def _sweep(rows: _Rows, duals: Floats, centre: Floats, uses: Floats, stride: Flo
             for k in range(rows.first[row], rows.first[row + 1]):
                 c, entry = rows.column[k], rows.entry[k]
                 excess += entry * max(uses[c], 0.0)
-                curvature += entry * entry * stride[c] * (_DAMPING + (uses[c] > 0))
+                curvature += entry * entry * stride[c] * (1 + _DAMPING if uses[c] > 0 else _DAMPING)
                 work += 1
             change = max(excess / curvature, -duals[row])
             if change != 0:

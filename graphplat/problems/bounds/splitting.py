@@ -33,8 +33,8 @@ class _Search(NamedTuple):
     used: Ints  # antennas, by node
 
 
-def can_split(subproblem: Subproblem, first: Ints, sets: int, trouble: Floats, effort: Effort) -> bool | None:
-    """Link i has the candidates from first[i] up to first[i + 1]. None if the effort runs out. Updates `trouble`."""
+def can_split(subproblem: Subproblem, first: Ints, sets: int, failures: Floats, effort: Effort) -> bool | None:
+    """Link i has the candidates from first[i] up to first[i + 1]. None if the effort runs out. Updates `failures`."""
     links, steps = len(first) - 1, 1.0
     schur = np.empty((links + 1, subproblem.size, subproblem.size))
     schur[0] = subproblem.gain
@@ -43,7 +43,7 @@ def can_split(subproblem: Subproblem, first: Ints, sets: int, trouble: Floats, e
         search = _Search(schur, np.full(links + 1, -1), *(np.zeros(shape, dtype=np.int64) for shape in shapes))
         depth, steps = 0, steps * 1.6
         for _ in range(int(steps)):
-            depth, work = _place(subproblem, first, trouble, search, depth, _WORK_PER_STEP)
+            depth, work = _place(subproblem, first, failures, search, depth, _WORK_PER_STEP)
             effort.charge(0.05 + work / WORK_PER_UNIT)
             if depth in (-1, links):
                 return depth == links
@@ -54,13 +54,13 @@ def can_split(subproblem: Subproblem, first: Ints, sets: int, trouble: Floats, e
 
 @vector_kernel
 def _place(
-    subproblem: Subproblem, first: Ints, trouble: Floats, search: _Search, depth: int, most_work: int
+    subproblem: Subproblem, first: Ints, failures: Floats, search: _Search, depth: int, most_work: int
 ) -> tuple[int, int]:
     """Search on from `depth`. It ends at -1 with no way left, or at the number of links with all of them placed."""
     links, count, sets, work = len(first) - 1, len(subproblem.sender), len(search.size), 0
     while 0 <= depth < links and work < most_work:
         if search.link[depth] < 0:
-            search.link[depth], search.place[depth] = _hardest(first, trouble, search), -1
+            search.link[depth], search.place[depth] = _hardest(first, failures, search), -1
             work += 2 * sets * (links - depth)
         link, place = search.link[depth], search.place[depth]
         into, member = (0, first[link]) if place < 0 else (place // count, place % count + 1)
@@ -80,7 +80,7 @@ def _place(
                 break
             member += 1
         if into == sets:
-            trouble[link] += 1
+            failures[link] += 1
             search.link[depth], depth = -1, depth - 1
             continue
         use_antennas(subproblem, search.used[into], member, 1)
@@ -100,7 +100,7 @@ def _place(
 
 
 @vector_kernel
-def _hardest(first: Ints, trouble: Floats, search: _Search) -> int:
+def _hardest(first: Ints, failures: Floats, search: _Search) -> int:
     hardest, least = -1, np.inf
     for link in range(len(first) - 1):
         if not search.placed[link]:
@@ -108,7 +108,7 @@ def _hardest(first: Ints, trouble: Floats, search: _Search) -> int:
             for into in range(len(search.size)):
                 for member in range(first[link], first[link + 1]):
                     places += search.schur[search.state[into], member, member] < 1
-            ease = (places - 0.99) / trouble[link] if places else -np.inf
+            ease = (places - 0.99) / failures[link] if places else -np.inf
             if ease < least:
                 hardest, least = link, ease
     return hardest

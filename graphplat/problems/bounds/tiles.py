@@ -210,15 +210,15 @@ def around(candidates: Candidates, links: Ints, centre: int) -> Ints:
     return np.sort(nearest)
 
 
-def cluster(coupling: Floats, pull: Floats, appeal: Floats, taken: Ints, size: int) -> Ints:
-    """Grow `taken` by whichever has the most appeal × coupling to those in it, each of which counts by its `pull`."""
-    members, appeal = list(taken), appeal.copy()
-    appeal[taken] = 0
-    drawn = pull[taken] @ coupling[taken] + pull[taken[0]] * coupling[taken[0]] + 1e-12
-    while len(members) < size and appeal[newest := np.argmax(drawn * appeal)] > 0:
+def cluster(coupling: Floats, weight: Floats, priority: Floats, taken: Ints, size: int) -> Ints:
+    """Grow `taken` by whichever has the most priority × coupling to those in it, each counted by its `weight`."""
+    members, priority = list(taken), priority.copy()
+    priority[taken] = 0
+    drawn = weight[taken] @ coupling[taken] + weight[taken[0]] * coupling[taken[0]] + 1e-12
+    while len(members) < size and priority[newest := np.argmax(drawn * priority)] > 0:
         members.append(newest)
-        appeal[newest] = 0
-        drawn += pull[newest] * coupling[newest]
+        priority[newest] = 0
+        drawn += weight[newest] * coupling[newest]
     return np.array(members)
 
 

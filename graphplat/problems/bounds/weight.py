@@ -13,7 +13,7 @@ import numpy as np
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact.effort import Effort
-from graphplat.methods.exact.heaviest import MOST_CANDIDATES, heaviest
+from graphplat.methods.exact.heaviest import MOST_CANDIDATES, heaviest, in_reach
 from graphplat.methods.interface import Incumbent
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.plan import Bound
@@ -24,6 +24,7 @@ from graphplat.problems.bounds.tiles import Tile, tiles
 
 _ROUNDING = 1e-12  # more than the relative error of the sums
 _CUTTING_SHARE = 0.8
+_MOST_EXACT_UNITS = 100
 _MOST_SIMPLEX_LEVELS = 600  # candidates with rates; up to about here, branching can close the gap
 
 
@@ -98,8 +99,9 @@ def _antenna_limit(candidates: Candidates, weight: Floats, alone: Floats) -> flo
 
 
 def _slot_limits(tile: Tile, value: Floats, own: Effort, effort: Effort) -> Iterator[float]:
-    if tile.copies == 1 and len(value) <= MOST_CANDIDATES:
-        found = heaviest(tile.subproblem, value, own.share(0.3, most_units=100))
+    if tile.copies == 1 and in_reach(tile.link):
+        # Without rates, branch and cut is the better way to finish what this does not finish at once.
+        found = heaviest(tile.subproblem, value, own.share(0.3, math.inf if tile.has_levels else _MOST_EXACT_UNITS))
         yield found.limit
         if found.exact:
             return

@@ -9,12 +9,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
-from graphplat.methods.interface import Incumbent, Method, Slot, TimeSharing
+from graphplat.methods.exact.effort import Effort
+from graphplat.methods.exact.heaviest import heaviest, in_reach
+from graphplat.methods.exact.subproblem import Subproblem
+from graphplat.methods.interface import Incumbent, Method, Rearranging, Slot, TimeSharing
 from graphplat.model.arrays import Floats
 from graphplat.model.plan import Bound
 from graphplat.model.tolerances import OPTIMAL_GAP
@@ -25,7 +29,7 @@ _GREEDY_SLOTS = 12
 _SMOOTHING = 0.15  # the weight of the latest duals in their running mean
 _SOLVER_WORK_PER_CALL = 3_000_000  # pivots × entries that take about as long as a call to the method
 _STALLS_BEFORE_PROOF, _MOST_STALLS = 2, 6
-_PROOF_SHARE = 0.1
+_PROOF_SHARE, _EXACT_SHARE = 0.1, 0.5  # of the time that is left, when the method has stalled
 _MOST_PROVEN_LEVELS = 200  # with more candidates than this under rates, the bound alongside always does better
 _TOLERANCE = 1e-7
 _SAME_LENGTH = 1e-12  # what summing other durations changes
@@ -48,6 +52,10 @@ class ColumnGeneration:
         self._smoothed: Floats = np.zeros(self._links)
         self._solver_work = 0
         self._proven: Floats = self._smoothed
+        # Exact search finds any set that powers can serve, which only a search in the physical model can take over.
+        self._searching = isinstance(method, Rearranging)
+        self._exact = self._searching and in_reach(candidates.link)
+        self._complete = False  # exact search has shown that no further slot pays
 
     @property
     def settled(self) -> bool:
@@ -55,7 +63,7 @@ class ColumnGeneration:
 
     @property
     def exhausted(self) -> bool:
-        return self._stalls >= _MOST_STALLS
+        return self._complete or self._stalls >= _MOST_STALLS
 
     def offer(self, slots: Sequence[Slot], durations: Floats, routes: Mixture) -> None:
         """Whatever they leave unserved is made up."""
@@ -85,7 +93,9 @@ class ColumnGeneration:
         self._price(budget)
         self.solve(solver_budget)
         if self._stalls == _STALLS_BEFORE_PROOF:
-            self.prove(solver_budget.share(_PROOF_SHARE))
+            self.prove(solver_budget.share(_EXACT_SHARE if self._exact else _PROOF_SHARE))
+        if self._stalls == _MOST_STALLS and self._searching and budget.deadline_s < math.inf:
+            self._stalls = 0  # a random search may yet find what it has missed
 
     def begin_greedily(self, budget: Budget) -> None:
         """Slots for the links that are furthest behind, as if each ran for an equal time."""
@@ -145,6 +155,10 @@ class ColumnGeneration:
 
     def prove(self, budget: Budget) -> None:
         """The Lagrangian bound, at whichever prices promise more by the slots that are known."""
+        if self._exact:
+            self._price_exactly(budget)
+            if self._exact:
+                return
         tried = [prices for prices in (self._duals[: self._links], self._smoothed) if prices.any()]
         if self.settled or budget.spent() or not tried or self._proven is self._smoothed:
             return
@@ -157,8 +171,34 @@ class ColumnGeneration:
         if cost > earned * max(self.bound.value, self.incumbent.bound):
             incumbent = Incumbent(objective=earned, bound=math.inf)
             limit = weight_bound(candidates, self._weight(prices), budget, once=False, incumbent=incumbent).value
-            if (length := cost / limit * (1 - 1e-12)) > self.bound.value:
-                self.bound = Bound(length, "at certain prices on the links, no slot earns enough to do better")
+            self._raise_bound(cost, limit)
+
+    def _price_exactly(self, budget: Budget) -> None:
+        """Add the best slot at the duals for as long as it pays. Each search gives a Lagrangian bound too."""
+        candidates, effort, finished = self._candidates, Effort.within(budget, self._links), 0
+        assert isinstance(self._method, Rearranging)
+        while not (self.settled or effort.spent) and (prices := self._duals[: self._links]).any():
+            value = self._weight(prices)[candidates.link] * candidates.rate
+            found = heaviest(self._subproblem, value, effort, known=self._master.most_earned(prices))
+            self._raise_bound(self._traffic.cheapest(prices)[0], found.limit)
+            finished += found.exact
+            self._exact = finished > 0
+            members = np.sort(found.members)
+            column = self._master.column(self._method.repaired(Slot(members, candidates.ceiling_mw[members])))
+            if self._gain(column) <= _TOLERANCE or not self._master.add([column]):
+                self._complete = found.exact and found.limit <= 1 + _TOLERANCE and not self._reroute()
+                return
+            self._stalls = 0
+            self.solve(budget)
+            effort.charge(1)
+
+    def _raise_bound(self, cost: float, most_earned: float) -> None:
+        if (length := cost / most_earned * (1 - 1e-12)) > self.bound.value:
+            self.bound = Bound(length, "at certain prices on the links, no slot earns enough to do better")
+
+    @cached_property
+    def _subproblem(self) -> Subproblem:
+        return Subproblem.among(self._candidates, np.arange(len(self._candidates)), once=False)
 
     def _keep(self, schedule: Schedule) -> None:
         if schedule.length < self.best.length:
@@ -173,7 +213,7 @@ class ColumnGeneration:
 
     def _gain(self, column: Column) -> float:
         """Its reduced cost, negated."""
-        return float(self._duals[column.rows] @ column.entries) - (column.slot is not None)
+        return float(self._duals[column.rows] @ column.entries) - (0.0 if column.slot is None else 1.0)
 
     def _slots(self, prices: Floats, start: Slot, budget: Budget) -> list[Column]:
         self.calls += 1

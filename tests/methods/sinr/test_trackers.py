@@ -59,6 +59,6 @@ def test_power_iteration_knows_what_each_member_hears():
     need = candidates.need[slot.members]
     needed_mw = normalised_gains(candidates, slot.members) @ slot.power_mw + need * network.noise_mw[slot.members]
     assert len(slot.members) > 10
-    assert need * search._tracker.heard_mw[0, slot.members] == pytest.approx(needed_mw, rel=1e-8)
+    assert need * search._tracker.interference_mw[0, slot.members] == pytest.approx(needed_mw, rel=1e-8)
     assert (np.maximum(needed_mw, 1) <= slot.power_mw).all()
     assert slot.power_mw.max() <= 100

@@ -98,7 +98,7 @@ def test_the_race_hears_the_bound_and_the_same_iterations_repeat_it():
 
 def test_a_crowd_may_be_larger_than_any_core():
     bound = slots_bound(bundles(1, 301, beta=0.7), Budget(iterations=3000), incumbent=Incumbent(objective=151, bound=0))
-    assert (bound.value, bound.reason) == (151, "no powers let more than 2 of 301 links share a channel")
+    assert 301 / 3 < bound.value <= 151  # no three share a slot, and exact search takes 200 links at most
 
 
 @pytest.mark.parametrize(("limits", "slots"), [({}, 1), ({"min_power_dbm": 20, "max_power_dbm": 20}, 2)])

@@ -9,7 +9,7 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import heaviest
-from graphplat.problems.bounds import hull, length_bound, neighbourhood, rank_sets, slots_bound, weight, weight_bound
+from graphplat.problems.bounds import hull, length_bound, neighbourhood, slots_bound, weight, weight_bound
 from graphplat.problems.bounds.cuts import Separator
 from graphplat.problems.bounds.proximal import falling_limits
 from graphplat.problems.bounds.semidefinite import vectors
@@ -23,14 +23,13 @@ from tests.problems.bounds.small_networks import every_slot, small_network
 SHORT = Budget(iterations=0)
 
 
-def at_once(subproblem, value, effort, *known, **limits):
-    return heaviest(subproblem, value, Effort(Budget(), 0), *known, **limits)
+def at_once(subproblem, value, effort, *known):
+    return heaviest(subproblem, value, Effort(Budget(), 0), *known)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_lengths_hold_when_no_exact_search_ends(seed, monkeypatch):
     monkeypatch.setattr(hull, "heaviest", at_once)
-    monkeypatch.setattr(rank_sets, "heaviest", at_once)
     monkeypatch.setattr(hull.Hull, "approach", lambda self, point, rounds, effort: point)
     monkeypatch.setattr(neighbourhood, "can_split", lambda *arguments: arguments[-1].charge(5))
     network = scattered(9, seed, side_m=80)

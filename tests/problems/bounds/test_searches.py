@@ -10,7 +10,7 @@ from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact import heaviest as heaviest_module
 from graphplat.methods.exact.effort import Effort
 from graphplat.methods.exact.heaviest import heaviest
-from graphplat.methods.exact.subproblem import Subproblem, first_fit
+from graphplat.methods.exact.subproblem import CLASH, Subproblem, first_fit
 from graphplat.problems.bounds.cliques import heavy_cliques
 from graphplat.problems.bounds.splitting import can_split
 from tests import brute_force
@@ -25,8 +25,12 @@ def air_of(network):
     return Subproblem.among(candidates, np.arange(len(candidates)), once=True)
 
 
+def clashes_of(subproblem):
+    return (subproblem.gain == CLASH) & (subproblem.gain.T == CLASH)
+
+
 def fits(network, links):
-    return brute_force.can_share(network, links, network.beta[list(links)])
+    return brute_force.can_share(network, list(links), network.beta[list(links)])
 
 
 @pytest.mark.parametrize("radio", RADIOS)
@@ -37,12 +41,12 @@ def test_first_fit_and_clashes_follow_the_definition(radio):
         expected += [link] * fits(network, [*expected, link])
     assert chosen[: first_fit(subproblem, np.arange(30), chosen)].tolist() == expected
     pairs = list(itertools.combinations(range(30), 2))
-    assert [subproblem.clashes()[pair] for pair in pairs] == [not fits(network, pair) for pair in pairs]
+    assert [clashes_of(subproblem)[pair] for pair in pairs] == [not fits(network, pair) for pair in pairs]
 
 
 def test_cliques_are_maximal_and_heavy_enough():
     network = scattered(40, side_m=30)
-    clashes = air_of(network).clashes()
+    clashes = clashes_of(air_of(network))
     found = heavy_cliques(clashes, network.weight, network.weight, 12)
     assert found
     for clique in found:

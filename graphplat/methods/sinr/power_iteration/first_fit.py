@@ -36,7 +36,7 @@ class FirstFit(IterationSearch):
         """Each candidate that fits beside those before it."""
         self._empty()
         moves.fill(self.state, self._tracker, self._work, order, _ONLY_SLOT)
-        self._settle(_ONLY_SLOT)
+        self._update_far_field(_ONLY_SLOT)
         return self.snapshot(0)
 
     def filled_in_stages(self, order: Ints) -> Slot:
@@ -55,7 +55,7 @@ class FirstFit(IterationSearch):
             self._ceiling_mw[:] = np.maximum(alone_mw * (top_mw / alone_mw) ** share, alone_mw)
             moves.fill(self.state, self._tracker, self._work, stage, _ONLY_SLOT)
         self._ceiling_mw[:] = self._highest_mw
-        self._settle(_ONLY_SLOT)
+        self._update_far_field(_ONLY_SLOT)
         return self.snapshot(0)
 
     def _empty(self) -> None:

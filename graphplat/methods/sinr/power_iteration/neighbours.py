@@ -41,10 +41,8 @@ class Neighbours:
         first = np.r_[0, np.cumsum(np.bincount(pairs[0], minlength=count) + np.bincount(pairs[1], minlength=count))]
         neighbour = np.empty(first[-1], dtype=np.uint32)
         _list(np.ascontiguousarray(pairs[0]), np.ascontiguousarray(pairs[1]), first[:-1].copy(), neighbour)
-        form, columns = (
-            network.propagation.kernel_form,
-            np.empty((3, network.propagation.channel_count, len(neighbour))),
-        )
+        form = network.propagation.kernel_form
+        columns = np.empty((3, network.propagation.channel_count, len(neighbour)))
         in_threads(
             lambda links: _weigh(form, least_need, links, first, neighbour, columns),
             np.array_split(np.arange(count), 1 if complete else 8),

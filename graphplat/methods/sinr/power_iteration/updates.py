@@ -1,4 +1,4 @@
-"""Powers between limits, tracked by what each receiver hears.
+"""Powers between limits, tracked by the interference at each receiver.
 
 A newcomer takes the power it needs. Members that now fall short raise theirs, and so on, until all are served or one
 meets its ceiling. Fixed powers are the case where floor and ceiling are equal. Only neighbours are updated; the rest of
@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from graphplat.compiled import bare_kernel, inline_kernel
-from graphplat.methods.sinr.assignment import EMPTY, Assignment, seat
+from graphplat.methods.sinr.assignment import EMPTY, Assignment, assign
 from graphplat.model.arrays import Flags, Floats, Ints
 
-# Positions in `PowerIteration.tally`
-ENTRIES, VICTIM = 0, 1
-_FELT_LOOP_GAIN = 0.003  # below it, a neighbour gains too little from a link's going to be offered the room
-_LEAST_RELIEF = 0.02  # a member that hinders a newcomer less than this is not worth evicting
+# Positions in `PowerIteration.counts`
+ENTRIES, FAILED = 0, 1
+_LEAST_LOOP_GAIN = 0.003  # below it, a neighbour gains too little from a link's going to be offered the room
+_LEAST_RELIEF = 0.02  # a member that hinders a newcomer less than this is not worth ejecting
 
 
 class PowerIteration(NamedTuple):
@@ -33,64 +33,65 @@ class PowerIteration(NamedTuple):
     price: Floats  # by link: value charged for each milliwatt, on behalf of links too far away to be neighbours
     overshoot: float  # a raise goes this far past the need, so that a chain of raises ends
     most_raises: int
-    power_mw: Floats  # cells × links
+    power_mw: Floats  # groups × links
     member_need: Floats  # 0 for an outsider
-    heard_mw: Floats  # noise, ambient and neighbours
+    interference_mw: Floats  # noise, ambient and neighbours
     # Σ need × round trip over member neighbours. Once the link's own need times this reaches 1, no powers serve them.
     loop_gain: Floats
-    journal: Floats  # entries × (cell, link, power, need): the states to return to
-    tally: Ints
-    spent: Floats  # one number: the price of the changes in the journal
+    undo_log: Floats  # entries × (group, link, power, need): the states to return to
+    counts: Ints
+    spent: Floats  # one number: the price of the changes in the undo_log
     queue: Ints
     queued: Flags
 
 
 @inline_kernel
-def movable(tracker: PowerIteration, cell: int, candidate: int) -> bool:
+def movable(tracker: PowerIteration, group: int, candidate: int) -> bool:
     return True
 
 
 @inline_kernel
-def may_fit(tracker: PowerIteration, state: Assignment, cell: int, candidate: int) -> bool:
+def may_fit(tracker: PowerIteration, state: Assignment, group: int, candidate: int) -> bool:
     link, need = state.link[candidate], tracker.need[candidate]
     return (
-        need * tracker.loop_gain[cell, link] < 1
-        and need * tracker.heard_mw[cell, link] <= tracker.ceiling_mw[candidate]
+        need * tracker.loop_gain[group, link] < 1
+        and need * tracker.interference_mw[group, link] <= tracker.ceiling_mw[candidate]
     )
 
 
 @bare_kernel
-def admit(tracker: PowerIteration, state: Assignment, cell: int, candidate: int, gain: float) -> bool:
-    mark = tracker.tally[ENTRIES]
-    if _iterate(tracker, state, cell, candidate, tracker.need[candidate], tracker.spent[0] + gain):
+def admit(tracker: PowerIteration, state: Assignment, group: int, candidate: int, gain: float) -> bool:
+    mark = tracker.counts[ENTRIES]
+    if _iterate(tracker, state, group, candidate, tracker.need[candidate], tracker.spent[0] + gain):
         return True
     _undo(tracker, mark)
     return False
 
 
 @inline_kernel
-def release(tracker: PowerIteration, state: Assignment, cell: int, candidate: int) -> None:
-    _iterate(tracker, state, cell, candidate, 0.0, np.inf)
+def release(tracker: PowerIteration, state: Assignment, group: int, candidate: int) -> None:
+    _iterate(tracker, state, group, candidate, 0.0, np.inf)
 
 
 @bare_kernel
-def blocker(tracker: PowerIteration, state: Assignment, cell: int, candidate: int) -> int:
+def blocker(tracker: PowerIteration, state: Assignment, group: int, candidate: int) -> int:
     """The member that met its ceiling, or one with a high loop gain to the candidate or is loud at its receiver."""
-    link, victim = state.link[candidate], tracker.tally[VICTIM]
-    gain_in, round_trip = tracker.gain_in[cell % len(tracker.gain_in)], tracker.round_trip[cell % len(tracker.gain_in)]
+    link, failed = state.link[candidate], tracker.counts[FAILED]
+    gain_in = tracker.gain_in[group % len(tracker.gain_in)]
+    round_trip = tracker.round_trip[group % len(tracker.gain_in)]
     best, best_merit = EMPTY, 0.0
-    if may_fit(tracker, state, cell, candidate) and victim != link:
-        best = state.held[cell, victim]
+    if may_fit(tracker, state, group, candidate) and failed != link:
+        best = state.held[group, failed]
         best_merit = 0.5 * np.random.random() / state.value[best]
     for edge in range(tracker.first[link], tracker.first[link + 1]):
         other = tracker.neighbour[edge]
-        if tracker.member_need[cell, other] == 0:
+        if tracker.member_need[group, other] == 0:
             continue
-        member = state.held[cell, other]
+        member = state.held[group, other]
         relief = tracker.need[candidate] * tracker.need[member] * round_trip[edge]
         if relief >= 1:
             return member
-        relief += 0.5 * tracker.power_mw[cell, other] * gain_in[edge] / tracker.heard_mw[cell, link]
+        relief += 0.5 * tracker.power_mw[group, other] * gain_in[edge] / tracker.interference_mw[group, link]
         if relief > _LEAST_RELIEF:
             merit = relief / state.value[member] * (0.1 + np.random.random())
             if merit > best_merit:
@@ -100,7 +101,7 @@ def blocker(tracker: PowerIteration, state: Assignment, cell: int, candidate: in
 
 @inline_kernel
 def gather(tracker: PowerIteration, state: Assignment, link: int, nth: int, found: Ints, count: int) -> int:
-    round_trip = tracker.round_trip[state.home[link] % len(tracker.round_trip)]
+    round_trip = tracker.round_trip[state.group_of[link] % len(tracker.round_trip)]
     for edge in range(tracker.first[link] - 1, tracker.first[link + 1]):
         own = edge < tracker.first[link]
         other = link if own else tracker.neighbour[edge]
@@ -110,7 +111,7 @@ def gather(tracker: PowerIteration, state: Assignment, link: int, nth: int, foun
             if state.first[other] == state.first[other + 1]:
                 continue
             need, other_need = tracker.need[state.first[link]], tracker.need[state.first[other]]
-            if round_trip[edge] * need * other_need < _FELT_LOOP_GAIN and round_trip[edge] > 0:
+            if round_trip[edge] * need * other_need < _LEAST_LOOP_GAIN and round_trip[edge] > 0:
                 continue
         for candidate in range(state.first[other], state.first[other + 1]):
             if count < len(found):
@@ -128,30 +129,28 @@ def cost(tracker: PowerIteration) -> float:
 def commit(tracker: PowerIteration, keep: bool) -> None:
     if not keep:
         _undo(tracker, 0)
-    tracker.tally[ENTRIES] = 0
+    tracker.counts[ENTRIES] = 0
     tracker.spent[0] = 0.0
 
 
 @bare_kernel
 def _undo(tracker: PowerIteration, mark: int) -> None:
-    while tracker.tally[ENTRIES] > mark:
-        tracker.tally[ENTRIES] -= 1
-        entry = tracker.journal[tracker.tally[ENTRIES]]
+    while tracker.counts[ENTRIES] > mark:
+        tracker.counts[ENTRIES] -= 1
+        entry = tracker.undo_log[tracker.counts[ENTRIES]]
         _set(tracker, int(entry[0]), int(entry[1]), entry[2], entry[3])
 
 
 @inline_kernel
-def _set(tracker: PowerIteration, cell: int, link: int, power_mw: float, need: float) -> None:
-    rise_mw, need_rise = power_mw - tracker.power_mw[cell, link], need - tracker.member_need[cell, link]
-    tracker.power_mw[cell, link], tracker.member_need[cell, link] = power_mw, need
+def _set(tracker: PowerIteration, group: int, link: int, power_mw: float, need: float) -> None:
+    rise_mw, need_rise = power_mw - tracker.power_mw[group, link], need - tracker.member_need[group, link]
+    tracker.power_mw[group, link], tracker.member_need[group, link] = power_mw, need
     tracker.spent[0] += rise_mw * tracker.price[link]
-    gain_out, round_trip = (
-        tracker.gain_out[cell % len(tracker.gain_out)],
-        tracker.round_trip[cell % len(tracker.gain_out)],
-    )
-    heard_mw, loop_gain = tracker.heard_mw[cell], tracker.loop_gain[cell]
+    gain_out = tracker.gain_out[group % len(tracker.gain_out)]
+    round_trip = tracker.round_trip[group % len(tracker.gain_out)]
+    interference_mw, loop_gain = tracker.interference_mw[group], tracker.loop_gain[group]
     for edge in range(np.uint64(tracker.first[link]), np.uint64(tracker.first[link + 1])):
-        heard_mw[tracker.neighbour[edge]] += rise_mw * gain_out[edge]
+        interference_mw[tracker.neighbour[edge]] += rise_mw * gain_out[edge]
     if need_rise != 0:
         for edge in range(np.uint64(tracker.first[link]), np.uint64(tracker.first[link + 1])):
             loop_gain[tracker.neighbour[edge]] += need_rise * round_trip[edge]
@@ -159,10 +158,12 @@ def _set(tracker: PowerIteration, cell: int, link: int, power_mw: float, need: f
 
 @bare_kernel
 def _iterate(
-    tracker: PowerIteration, state: Assignment, cell: int, origin: int, origin_need: float, most_spent: float
+    tracker: PowerIteration, state: Assignment, group: int, origin: int, origin_need: float, most_spent: float
 ) -> bool:
     """Give a candidate its power, or with no need take it out, and let the members follow. False if they cannot."""
-    heard_mw, power_mw, needs = tracker.heard_mw[cell], tracker.power_mw[cell], tracker.member_need[cell]
+    interference_mw = tracker.interference_mw[group]
+    power_mw = tracker.power_mw[group]
+    needs = tracker.member_need[group]
     rising, start = origin_need > 0, state.link[origin]
     tracker.queue[0] = start
     head, tail, served = 0, 1, True
@@ -172,39 +173,39 @@ def _iterate(
         tracker.queued[link] = False
         if not served:
             continue
-        candidate = origin if link == start else state.held[cell, link]
+        candidate = origin if link == start else state.held[group, link]
         need = origin_need if link == start else needs[link]
-        needed_mw = need * heard_mw[link]
-        # Half of the journal is kept for releases, whose first step cannot be refused.
-        exhausted = (head > tracker.most_raises or 2 * tracker.tally[ENTRIES] > len(tracker.journal)) and (
+        needed_mw = need * interference_mw[link]
+        # Half of the undo_log is kept for releases, whose first step cannot be refused.
+        exhausted = (head > tracker.most_raises or 2 * tracker.counts[ENTRIES] > len(tracker.undo_log)) and (
             rising or head > 1
         )
         if exhausted or (rising and needed_mw > tracker.ceiling_mw[candidate]):
-            tracker.tally[VICTIM] = link
+            tracker.counts[FAILED] = link
             served = False
             continue
-        entry = tracker.journal[tracker.tally[ENTRIES]]
-        entry[0], entry[1], entry[2], entry[3] = cell, link, power_mw[link], needs[link]
-        tracker.tally[ENTRIES] += 1
+        entry = tracker.undo_log[tracker.counts[ENTRIES]]
+        entry[0], entry[1], entry[2], entry[3] = group, link, power_mw[link], needs[link]
+        tracker.counts[ENTRIES] += 1
         wanted_mw = min(max(needed_mw * tracker.overshoot, tracker.floor_mw[candidate]), tracker.ceiling_mw[candidate])
-        _set(tracker, cell, link, wanted_mw if need > 0 else 0.0, need)
+        _set(tracker, group, link, wanted_mw if need > 0 else 0.0, need)
         if tracker.spent[0] > most_spent:
-            tracker.tally[VICTIM] = start
+            tracker.counts[FAILED] = start
             served = False
             continue
         for edge in range(np.uint64(tracker.first[link]), np.uint64(tracker.first[link + 1])):
             other = tracker.neighbour[edge]
-            needed_mw = needs[other] * heard_mw[other]
+            needed_mw = needs[other] * interference_mw[other]
             if rising:
                 if needed_mw <= power_mw[other]:
                     continue
-                if needed_mw > tracker.ceiling_mw[origin if other == start else state.held[cell, other]]:
-                    tracker.tally[VICTIM] = other
+                if needed_mw > tracker.ceiling_mw[origin if other == start else state.held[group, other]]:
+                    tracker.counts[FAILED] = other
                     served = False
                     break
             elif (
                 tracker.overshoot**2 * needed_mw >= power_mw[other]
-                or power_mw[other] <= tracker.floor_mw[state.held[cell, other]]
+                or power_mw[other] <= tracker.floor_mw[state.held[group, other]]
             ):
                 continue
             if not tracker.queued[other]:
@@ -215,33 +216,33 @@ def _iterate(
 
 
 @bare_kernel
-def recount(tracker: PowerIteration, state: Assignment, cell: int) -> None:
-    """Sum a cell's neighbour terms afresh from its members' powers, which clears any rounding."""
+def recount(tracker: PowerIteration, state: Assignment, group: int) -> None:
+    """Sum a group's neighbour terms afresh from its members' powers, which clears any rounding."""
     for link in range(len(state.copies)):
-        tracker.heard_mw[cell, link] = tracker.loop_gain[cell, link] = tracker.member_need[cell, link] = 0.0
+        tracker.interference_mw[group, link] = tracker.loop_gain[group, link] = tracker.member_need[group, link] = 0.0
     for link in range(len(state.copies)):
-        member, power_mw = state.held[cell, link], tracker.power_mw[cell, link]
-        tracker.power_mw[cell, link] = 0.0
+        member, power_mw = state.held[group, link], tracker.power_mw[group, link]
+        tracker.power_mw[group, link] = 0.0
         if member != EMPTY:
-            _set(tracker, cell, link, power_mw, tracker.need[member])
+            _set(tracker, group, link, power_mw, tracker.need[member])
     commit(tracker, True)
 
 
 @bare_kernel
-def adjust(tracker: PowerIteration, state: Assignment, cell: int, lower: bool) -> None:
+def adjust(tracker: PowerIteration, state: Assignment, group: int, lower: bool) -> None:
     """Fit each member's power to what it now hears. One that cannot be served is taken out of its slot."""
     for link in range(len(state.copies)):
-        member = state.held[cell, link]
+        member = state.held[group, link]
         if member == EMPTY:
             continue
-        needed_mw, power_mw = tracker.need[member] * tracker.heard_mw[cell, link], tracker.power_mw[cell, link]
+        needed_mw, power_mw = tracker.need[member] * tracker.interference_mw[group, link], tracker.power_mw[group, link]
         if needed_mw > power_mw or power_mw > tracker.ceiling_mw[member]:
-            if not _iterate(tracker, state, cell, member, tracker.need[member], np.inf):
+            if not _iterate(tracker, state, group, member, tracker.need[member], np.inf):
                 _undo(tracker, 0)
-                _set(tracker, cell, link, 0.0, 0.0)
-                seat(state, cell, member, -1)
+                _set(tracker, group, link, 0.0, 0.0)
+                assign(state, group, member, -1)
         elif lower and needed_mw * tracker.overshoot < power_mw:
             _set(
-                tracker, cell, link, max(needed_mw * tracker.overshoot, tracker.floor_mw[member]), tracker.need[member]
+                tracker, group, link, max(needed_mw * tracker.overshoot, tracker.floor_mw[member]), tracker.need[member]
             )
         commit(tracker, True)

@@ -1,1 +1,1 @@
-"""Interference tracked exactly by Schur complements: for free powers on up to a few thousand links."""
+"""Interference tracked exactly by Schur complements: for free powers on up to two thousand links."""

@@ -1,6 +1,6 @@
 """Exact power control inside a window of candidates, when no limit binds the powers.
 
-With F the normalised gain matrix and S the members of a cell, it keeps T = F + F[:, S]·(I − F[S, S])⁻¹·F[S, :]:
+With F the normalised gain matrix and S the members of a group, it keeps T = F + F[:, S]·(I − F[S, S])⁻¹·F[S, :]:
 the gain of all walks whose inner stops are members. An outsider c fits exactly when T[c, c] < 1, since 1 − T[c, c] is
 its Schur complement. Adding or dropping a member is one rank-one update. Only the window's rows are kept; members
 outside it are eliminated once, which loses nothing. Each window is built afresh, so rounding cannot build up.
@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphplat.compiled import bare_kernel, inline_kernel
-from graphplat.methods.sinr.assignment import EMPTY, Assignment, seat
+from graphplat.methods.sinr.assignment import EMPTY, Assignment, assign
 from graphplat.model.arrays import Flags, Floats, Ints
 
 _LEAST_PIVOT = 1e-4  # of a newcomer: powers grow as its inverse
@@ -33,11 +33,11 @@ _NOW, _COMMITTED = 0, 1
 
 
 class Complement(NamedTuple):
-    """The window's cells are its tables. A table's rows are the window's candidates on its channel."""
+    """The window's groups are its tables. A table's rows are the window's candidates on its channel."""
 
     rows: Ints  # channels × rows: the candidate, or EMPTY
     place: Ints  # by candidate: its row, or EMPTY outside the window
-    table: Ints  # by cell: its table, or EMPTY outside the window
+    table: Ints  # by group: its table, or EMPTY outside the window
     clash: Flags  # channels × rows × rows: no powers serve the pair; such pairs are left out of T
     walks: Floats  # tables × rows × rows: T, less the pending updates
     updates: Floats  # tables × updates × (column, row) × rows
@@ -48,19 +48,19 @@ class Complement(NamedTuple):
 
 
 @inline_kernel
-def movable(tracker: Complement, cell: int, candidate: int) -> bool:
-    return tracker.place[candidate] != EMPTY and tracker.table[cell] != EMPTY
+def movable(tracker: Complement, group: int, candidate: int) -> bool:
+    return tracker.place[candidate] != EMPTY and tracker.table[group] != EMPTY
 
 
 @inline_kernel
-def may_fit(tracker: Complement, state: Assignment, cell: int, candidate: int) -> bool:
-    table, row = tracker.table[cell], tracker.place[candidate]
+def may_fit(tracker: Complement, state: Assignment, group: int, candidate: int) -> bool:
+    table, row = tracker.table[group], tracker.place[candidate]
     return tracker.status[table, CLASHES, row] == 0 and tracker.status[table, DIAGONAL, row] < 1 - _LEAST_PIVOT
 
 
 @inline_kernel
-def admit(tracker: Complement, state: Assignment, cell: int, candidate: int, gain: float) -> bool:
-    table, row = tracker.table[cell], tracker.place[candidate]
+def admit(tracker: Complement, state: Assignment, group: int, candidate: int, gain: float) -> bool:
+    table, row = tracker.table[group], tracker.place[candidate]
     if -tracker.barrier * math.log(1 - tracker.status[table, DIAGONAL, row]) > gain:
         return False
     _pivot(tracker, table, state.channel[candidate], row, 1.0)
@@ -68,14 +68,14 @@ def admit(tracker: Complement, state: Assignment, cell: int, candidate: int, gai
 
 
 @inline_kernel
-def release(tracker: Complement, state: Assignment, cell: int, candidate: int) -> None:
-    _pivot(tracker, tracker.table[cell], state.channel[candidate], tracker.place[candidate], -1.0)
+def release(tracker: Complement, state: Assignment, group: int, candidate: int) -> None:
+    _pivot(tracker, tracker.table[group], state.channel[candidate], tracker.place[candidate], -1.0)
 
 
 @bare_kernel
-def blocker(tracker: Complement, state: Assignment, cell: int, candidate: int) -> int:
-    table, row, channel = tracker.table[cell], tracker.place[candidate], state.channel[candidate]
-    rows, held, diagonal = tracker.rows[channel], state.held[cell], tracker.status[table, DIAGONAL]
+def blocker(tracker: Complement, state: Assignment, group: int, candidate: int) -> int:
+    table, row, channel = tracker.table[group], tracker.place[candidate], state.channel[candidate]
+    rows, held, diagonal = tracker.rows[channel], state.held[group], tracker.status[table, DIAGONAL]
     if tracker.status[table, CLASHES, row] > 0:
         for other in range(len(rows)):
             if tracker.clash[channel, row, other] and held[state.link[rows[other]]] == rows[other]:
@@ -148,11 +148,9 @@ def _pivot(tracker: Complement, table: int, channel: int, row: int, change: floa
     cross = tracker.updates[table, tracker.pending[table, _NOW]]
     _cross(tracker.walks[table], tracker.updates[table], tracker.pending[table, _NOW], row)
     tracker.pending[table, _NOW] += 1
-    diagonal, clashes, clash = (
-        tracker.status[table, DIAGONAL],
-        tracker.status[table, CLASHES],
-        tracker.clash[channel, row],
-    )
+    diagonal = tracker.status[table, DIAGONAL]
+    clashes = tracker.status[table, CLASHES]
+    clash = tracker.clash[channel, row]
     pivot = 1 - change * diagonal[row]
     tracker.spent[0] -= math.log(pivot)
     factor = change / pivot
@@ -177,13 +175,13 @@ def _flush(walks: Floats, updates: Floats, count: int) -> None:
 
 
 @bare_kernel
-def open_table(tracker: Complement, state: Assignment, cell: int) -> None:
+def open_table(tracker: Complement, state: Assignment, group: int) -> None:
     """Pivot the window's members into a table. One that turns out not to fit, through rounding, leaves its slot."""
-    table, channel = tracker.table[cell], cell % state.channels
+    table, channel = tracker.table[group], group % state.channels
     for row, member in enumerate(tracker.rows[channel]):
-        if member != EMPTY and state.held[cell, state.link[member]] == member:
+        if member != EMPTY and state.held[group, state.link[member]] == member:
             if tracker.status[table, CLASHES, row] == 0 and tracker.status[table, DIAGONAL, row] < 1 - _SINGULAR:
                 _pivot(tracker, table, channel, row, 1.0)
                 commit(tracker, True)
             else:
-                seat(state, cell, member, -1)
+                assign(state, group, member, -1)

@@ -11,7 +11,7 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
 from graphplat.methods.sinr import moves
-from graphplat.methods.sinr.assignment import EMPTY, Assignment, members_of, seat_all
+from graphplat.methods.sinr.assignment import EMPTY, Assignment, assign_all, members_of
 from graphplat.methods.sinr.schur.complement import CLASHES, DIAGONAL, FLUSH_AT, SAVED, Complement, open_table
 from graphplat.methods.sinr.search import Search
 from graphplat.model.arrays import Flags, Floats, Ints, groups, spans
@@ -19,7 +19,7 @@ from graphplat.model.tolerances import SEARCH_ROOM
 
 _MOST_ROWS = 640
 _MOST_ENTRIES = 1_500_000  # of all tables together, to stay in the processor's cache
-_MOST_CELLS = 64
+_MOST_GROUPS = 64
 _GROWTH_TURNS = 6
 _MOVES_PER_CANDIDATE = 6
 
@@ -40,19 +40,19 @@ class SchurSearch(Search):
     def begin(self, state: Assignment, slots: Sequence[Slot]) -> None:
         self.state = state
         for index, slot in enumerate(slots):
-            seat_all(state, index, slot.members[state.value[slot.members] > 0], 1)
+            assign_all(state, index, slot.members[state.value[slot.members] > 0], 1)
 
     def step(self, slots: Ints, pace: moves.Pace, budget: Budget) -> int:
         state = self.state
-        if len(slots) > 1 and len(slots) * state.channels > _MOST_CELLS:
-            slots = np.sort(self.rng.choice(slots, max(2, _MOST_CELLS // state.channels), replace=False))
+        if len(slots) > 1 and len(slots) * state.channels > _MOST_GROUPS:
+            slots = np.sort(self.rng.choice(slots, max(2, _MOST_GROUPS // state.channels), replace=False))
         rows = min(_MOST_ROWS, math.isqrt(_MOST_ENTRIES // (len(slots) * state.channels)))
         pool = self._window(slots, rows)
         if len(pool) == 0:
             return 1
         tracker, work = self._open(pool, slots, pace.temperature), moves.Workspace.of(len(pool) + 1)
         pool = pool[state.value[pool] > 0]
-        moves.fill(state, tracker, work, self.by_promise(pool), slots)
+        moves.fill(state, tracker, work, self.in_first_fit_order(pool), slots)
         iterations = budget.capped(-(-_MOVES_PER_CANDIDATE * len(pool) // moves.PER_ITERATION))
         moves.anneal(state, tracker, work, pool, slots, iterations * moves.PER_ITERATION, pace)
         return iterations
@@ -77,7 +77,7 @@ class SchurSearch(Search):
         if len(slots) == len(state.worth) and len(state.link) <= rows * state.channels:
             return np.arange(len(state.link))
         waiting = self.waiting_links()
-        eligible = (state.copies > 0) & np.isin(state.home // state.channels, slots)
+        eligible = (state.copies > 0) & np.isin(state.group_of // state.channels, slots)
         eligible[waiting] = True
         levels = len(state.link) / (len(state.copies) * state.channels)
         size = max(2, int(rows / min(max(levels, 1), 3)))
@@ -88,18 +88,20 @@ class SchurSearch(Search):
         pool = pool[state.value[pool] > 0]
         if len(pool) <= rows * state.channels:
             return pool
-        seated = (state.held[:, state.link[pool]] == pool).any(axis=0)
-        return pool[np.argsort(self.rng.random(len(pool)) - seated)[: max(rows * state.channels, seated.sum())]]
+        assigned = (state.held[:, state.link[pool]] == pool).any(axis=0)
+        return pool[np.argsort(self.rng.random(len(pool)) - assigned)[: max(rows * state.channels, assigned.sum())]]
 
     def _grown(self, seed: int, eligible: Flags, size: int) -> Ints:
-        pull = np.where(eligible, self._coupling[seed], -np.inf)
+        closeness = np.where(eligible, self._coupling[seed], -np.inf)
         chosen = np.array([seed])
         for turns_left in range(_GROWTH_TURNS, 0, -1):
-            pull[chosen] = -np.inf
+            closeness[chosen] = -np.inf
             count = (size - len(chosen)) // turns_left
-            links = np.argpartition(-pull * self.rng.uniform(0.2, 1, len(pull)), count)[:count]
+            links = np.argpartition(-closeness * self.rng.uniform(0.2, 1, len(closeness)), count)[:count]
             chosen = np.concatenate([chosen, links])
-            pull = np.maximum(pull, np.where(pull > -np.inf, self._coupling[links].max(axis=0, initial=0), -np.inf))
+            closeness = np.maximum(
+                closeness, np.where(closeness > -np.inf, self._coupling[links].max(axis=0, initial=0), -np.inf)
+            )
         return chosen
 
     def _open(self, pool: Ints, slots: Ints, barrier: float) -> Complement:
@@ -111,26 +113,26 @@ class SchurSearch(Search):
         size = int(place.max()) + 1
         rows = np.full((state.channels, size), EMPTY)
         rows[channel, place[pool]] = pool
-        cells = self.cells_of(slots)
+        own = self.groups_of(slots)
         table = np.full(len(state.held), EMPTY)
-        table[cells] = np.arange(len(cells))
+        table[own] = np.arange(len(own))
         tracker = Complement(
             rows,
             place,
             table,
             np.empty((state.channels, size, size), dtype=bool),
-            np.empty((len(cells), size, size)),
-            np.empty((len(cells), FLUSH_AT + moves.MOST_CHANGES + 8, 2, size)),
-            np.zeros((len(cells), 2), dtype=np.int64),
-            np.zeros((len(cells), 4, size)),
+            np.empty((len(own), size, size)),
+            np.empty((len(own), FLUSH_AT + moves.MOST_CHANGES + 8, 2, size)),
+            np.zeros((len(own), 2), dtype=np.int64),
+            np.zeros((len(own), 4, size)),
             barrier,
             np.zeros(1),
         )
         for index, window in enumerate(rows):
             among, tracker.clash[index] = self._among(window)
-            for cell in cells[index :: state.channels].tolist():
-                self._reduce(tracker, cell, among)
-                open_table(tracker, state, cell)
+            for group in own[index :: state.channels].tolist():
+                self._reduce(tracker, group, among)
+                open_table(tracker, state, group)
         return tracker
 
     def _among(self, window: Ints) -> tuple[Floats, Flags]:
@@ -142,10 +144,10 @@ class SchurSearch(Search):
             self._last_window = key, among, _without_clashes(among, among.T)
         return self._last_window[1:]
 
-    def _reduce(self, tracker: Complement, cell: int, among: Floats) -> None:
-        """Fill a table with the walks through the cell's members outside the window."""
-        state, table = self.state, tracker.table[cell]
-        window, members = tracker.rows[cell % state.channels], members_of(state.held[cell])
+    def _reduce(self, tracker: Complement, group: int, among: Floats) -> None:
+        """Fill a table with the walks through the group's members outside the window."""
+        state, table = self.state, tracker.table[group]
+        window, members = tracker.rows[group % state.channels], members_of(state.held[group])
         fixed = members[tracker.place[members] == EMPTY]
         tracker.walks[table] = among
         if len(fixed):

@@ -18,7 +18,7 @@ from graphplat.problems.bounds.tiles import Tile
 _ROUNDED_DOWN = 1 - 1e-9
 
 
-class Couplings(NamedTuple):
+class PairCosts(NamedTuple):
     """With both at full power, candidate e takes gain[row[c], row[e]] × scale[c] of what c can bear."""
 
     least: Floats  # the tile's own, which holds at any prices; a clash is 1
@@ -31,7 +31,7 @@ class Couplings(NamedTuple):
     limited: bool
 
     @classmethod
-    def of(cls, tile: Tile) -> Couplings:
+    def of(cls, tile: Tile) -> PairCosts:
         subproblem, row, factor, noise = tile.lowest
         least_spare = np.maximum(subproblem.floor[row] - noise, 0) / (1 - noise)
         gains = subproblem.gain, np.ascontiguousarray(subproblem.gain.T)
@@ -39,16 +39,16 @@ class Couplings(NamedTuple):
 
 
 @inline_kernel
-def priced_coupling(couplings: Couplings, c: int, e: int, ratio: float) -> float:
+def priced_coupling(costs: PairCosts, c: int, e: int, ratio: float) -> float:
     """The least cost ÷ 2·√(price·price′) of a pair that does not clash, where `ratio` is √(c's price ÷ e's).
 
     Both gain by turning up together, so the one whose share costs more is at full power.
     """
-    own = ratio * couplings.scale[c] * couplings.gain[couplings.row[c], couplings.row[e]]
-    other = couplings.scale[e] * couplings.transposed[couplings.row[c], couplings.row[e]] / ratio
+    own = ratio * costs.scale[c] * costs.gain[costs.row[c], costs.row[e]]
+    other = costs.scale[e] * costs.transposed[costs.row[c], costs.row[e]] / ratio
     dearer, cheaper, quieter = (other, own, c) if other > own else (own, other, e)
-    noise = couplings.noise[quieter]
+    noise = costs.noise[quieter]
     if cheaper < dearer * (1 - noise):
-        spare = max(np.sqrt(cheaper / (dearer * (1 - noise))), couplings.least_spare[quieter])
+        spare = max(np.sqrt(cheaper / (dearer * (1 - noise))), costs.least_spare[quieter])
         dearer, cheaper = dearer * (noise + (1 - noise) * spare), cheaper / spare if spare > 0 else 0.0
     return (dearer + cheaper) / 2 * _ROUNDED_DOWN

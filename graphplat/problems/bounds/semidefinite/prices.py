@@ -55,8 +55,10 @@ class LinkPrices:
         if self._reroute is not None and self._steps % _STEPS_PER_REROUTING == 0:
             self._load = self._reroute(self._prices(coefficients))
         cost = self._cost(coefficients) + 1e-30
-        liking = (np.minimum.reduceat(cost, self._first)[self._link] / cost) ** _SHARPNESS
-        time = (self._load[self._links] / np.add.reduceat(liking, self._first))[self._link] * liking / self._gives
+        preference = (np.minimum.reduceat(cost, self._first)[self._link] / cost) ** _SHARPNESS
+        time = (
+            (self._load[self._links] / np.add.reduceat(preference, self._first))[self._link] * preference / self._gives
+        )
         if len(self._blend) > 1 and coefficients.any():
             filled = np.r_[coefficients @ time / self._copies, self._pools @ time]
             blend = np.maximum(self._blend * np.exp(_BLEND_STEP * filled / (filled.max() or 1.0)), _LEAST_SHARE)

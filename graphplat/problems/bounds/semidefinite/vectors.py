@@ -21,7 +21,7 @@ import numpy as np
 from graphplat.compiled import kernel, vector_kernel
 from graphplat.methods.exact.effort import Effort
 from graphplat.model.arrays import Flags, Floats, Ints
-from graphplat.problems.bounds.semidefinite.pair_cost import Couplings, priced_coupling
+from graphplat.problems.bounds.semidefinite.pair_cost import PairCosts, priced_coupling
 
 RANK = 64  # about as many candidates that do not hinder one another can all have a coefficient
 _MOMENTUM = 0.7  # from 0.85 up the projections feed an oscillation
@@ -55,16 +55,16 @@ class _Pairs(NamedTuple):
 
 
 class Vectors:
-    """For a changing subset of the candidates that have these couplings."""
+    """For a changing subset of the candidates that have these costs."""
 
-    def __init__(self, couplings: Couplings) -> None:
-        self._couplings, self._rng = couplings, np.random.default_rng(0)
+    def __init__(self, costs: PairCosts) -> None:
+        self._costs, self._rng = costs, np.random.default_rng(0)
         self.members = np.zeros(0, dtype=np.int64)
         self._place = np.zeros((0, RANK + 1), dtype=np.float32)  # the vector, then the slack
         self._velocity = self._place.copy()
-        room = len(couplings.row) ** 2 // 2 + 1  # only the part that is written takes memory
+        room = len(costs.row) ** 2 // 2 + 1  # only the part that is written takes memory
         self._pairs = _Pairs(
-            np.zeros(len(couplings.row) + 1, dtype=np.int64), np.empty(room, np.uint32), np.empty(room, np.float32)
+            np.zeros(len(costs.row) + 1, dtype=np.int64), np.empty(room, np.uint32), np.empty(room, np.float32)
         )
         self._steps = 0
 
@@ -92,7 +92,7 @@ class Vectors:
             reach = np.sqrt(points.square * _SKIN)
             for start in range(0, len(place), _BLOCK_ROWS):
                 products = points.vector[start : start + _BLOCK_ROWS] @ points.vector[: start + _BLOCK_ROWS].T
-                _list_pairs(points, self._couplings, products, start, reach, self._pairs)
+                _list_pairs(points, self._costs, products, start, reach, self._pairs)
             effort.charge(len(place) ** 2 / 2 / _LISTED_PER_UNIT)
         _project(points, self._pairs, (mass.mean() / mass).astype(np.float32))
         place[:, :-1], place[:, -1] = points.vector, points.slack
@@ -108,19 +108,19 @@ class Vectors:
         wanted, height = np.maximum(place[:, 0].astype(float), _LEAST_HEIGHT), np.zeros(len(place))
         place[:, 0] = 0
         square = np.einsum("ck,ck->c", place[:, :-1], place[:, :-1], dtype=float)
-        doubt = np.sqrt(square * _PRODUCT_ERROR)
+        error = np.sqrt(square * _PRODUCT_ERROR)
         square += np.maximum(place[:, -1], _LEAST_SLACK).astype(float) ** 2
         for stretch in (1, 2):
             expected = np.where(height > 0, height, wanted)
             weight = expected / (expected**2 + square)
             points, most = self._points(place, weight), stretch * wanted
-            if self._couplings.limited:  # which ties the couplings to these weights, and more would then earn less
+            if self._costs.limited:  # which ties the costs to these weights, and more would then earn less
                 most = np.minimum(most, 1 / weight)
             for start in range(0, len(order), _BLOCK_ROWS):
                 rows = order[start : start + _BLOCK_ROWS]
-                _fit_heights(points, self._couplings, points.vector[rows] @ points.vector.T, rows, doubt, most, height)
+                _fit_heights(points, self._costs, points.vector[rows] @ points.vector.T, rows, error, most, height)
         effort.charge(0.1 + 2 * len(place) ** 2 / _LISTED_PER_UNIT)
-        if not self._couplings.limited:
+        if not self._costs.limited:
             weight = height / (height**2 + square)
         return np.maximum(2 * weight * height * (1 - _ROUNDING) - weight**2 * (height**2 + square), 0)
 
@@ -131,24 +131,20 @@ class Vectors:
 
 
 @kernel
-def _list_pairs(
-    points: _Points, couplings: Couplings, products: Floats, start: int, reach: Floats, pairs: _Pairs
-) -> None:
+def _list_pairs(points: _Points, costs: PairCosts, products: Floats, start: int, reach: Floats, pairs: _Pairs) -> None:
     count = np.uint64(pairs.first[start])
     for row in range(len(products)):
         c = start + row
         member, slack, own_reach, first = points.member[c], points.slack[c], reach[c], count
         for e in range(c):
-            strength = couplings.least[member, points.member[e]]
+            strength = costs.least[member, points.member[e]]
             pairs.other[count], pairs.coupling[count] = e, strength
             near = products[row, e] + own_reach * reach[e] > strength * slack * points.slack[e]
             count += np.uint64(near & (strength < 1))
-        if couplings.limited:
+        if costs.limited:
             listed, count = count, first
             for e in pairs.other[first:listed]:
-                strength = priced_coupling(
-                    couplings, member, points.member[e], points.root_price[c] / points.root_price[e]
-                )
+                strength = priced_coupling(costs, member, points.member[e], points.root_price[c] / points.root_price[e])
                 pairs.other[count], pairs.coupling[count] = e, strength
                 count += np.uint64(products[row, e] + own_reach * reach[e] > strength * slack * points.slack[e])
         pairs.first[c + 1] = count
@@ -179,18 +175,18 @@ def _project(points: _Points, pairs: _Pairs, lightness: Floats) -> None:
 
 @kernel
 def _fit_heights(
-    points: _Points, couplings: Couplings, products: Floats, rows: Ints, doubt: Floats, most: Floats, height: Floats
+    points: _Points, costs: PairCosts, products: Floats, rows: Ints, error: Floats, most: Floats, height: Floats
 ) -> None:
     """A member of height 0 is left out of the proof, and so binds no other."""
     for row in range(len(rows)):
         c = rows[row]
         member, slack, allowed, height[c] = points.member[c], np.float64(points.slack[c]), most[c], 0.0
         for e in range(len(height)):
-            strength, taken = couplings.least[member, points.member[e]], products[row, e] + doubt[c] * doubt[e]
+            strength, taken = costs.least[member, points.member[e]], products[row, e] + error[c] * error[e]
             room = slack * points.slack[e] * strength - taken
             if (room < allowed * height[e]) & (strength < 1) & (height[e] > 0):
-                if couplings.limited:
+                if costs.limited:
                     ratio = points.root_price[c] / points.root_price[e]
-                    room = slack * points.slack[e] * priced_coupling(couplings, member, points.member[e], ratio) - taken
+                    room = slack * points.slack[e] * priced_coupling(costs, member, points.member[e], ratio) - taken
                 allowed = min(allowed, room / height[e])
         height[c] = max(allowed, 0.0)

@@ -6,7 +6,7 @@ import pytest
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.exact.effort import Effort
-from graphplat.problems.bounds.semidefinite.pair_cost import Couplings
+from graphplat.problems.bounds.semidefinite.pair_cost import PairCosts
 from graphplat.problems.bounds.semidefinite.vectors import Vectors
 from graphplat.problems.bounds.tiles import Tile
 from tests import brute_force
@@ -22,7 +22,7 @@ def test_the_coefficients_hold_wherever_the_vectors_stand(limits, seed):
     network, rng = made_up(8, seed, channels=1, antennas=8, beta=1, **limits), np.random.default_rng(seed)
     candidates = Candidates.of(network)
     sets, count = brute_force.channel_sets(network, knife_edge=True)[:, candidates.link], len(candidates)
-    vectors, fullest = Vectors(Couplings.of(Tile.of(candidates, candidates.link, once=True))), 0.0
+    vectors, fullest = Vectors(PairCosts.of(Tile.of(candidates, candidates.link, once=True))), 0.0
     vectors.add(np.arange(count), rng.uniform(0.1, 1, count))
     for push in np.r_[np.geomspace(3, 0.01, 150), np.geomspace(0.01, 3, 50)]:
         vectors.step(push * rng.random(count) * vectors.height, np.ones(count), EFFORT)
@@ -39,7 +39,7 @@ def test_a_coupling_that_rests_on_the_prices_is_used_at_those_prices(count):
     network = links_at(*ends, min_power_dbm=20, max_power_dbm=20, beta=0.95)
     assert brute_force.can_share(network, list(range(count)), network.beta)
     tile, rng = Tile.of(Candidates.of(network), np.arange(count), once=True), np.random.default_rng(0)
-    vectors, totals = Vectors(Couplings.of(tile)), []
+    vectors, totals = Vectors(PairCosts.of(tile)), []
     vectors.add(np.arange(count), np.ones(count))
     for _ in range(1000):
         vectors._place[:] = 0

@@ -1,4 +1,4 @@
-"""The heaviest single slot: every link wants its best rate, and forces its way in by a weight that is shaken."""
+"""The heaviest single slot: every link wants its best rate, and ejects others by a weight with random noise."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from graphplat import progress
 from graphplat.methods.budget import Budget
 from graphplat.methods.interface import Incumbent, Slot, slot_weight
 from graphplat.methods.sinr.ladders import Ladders
-from graphplat.methods.sinr.reseating.gains import Gains
-from graphplat.methods.sinr.reseating.search import Effort, Reseating
+from graphplat.methods.sinr.reinsertion.gains import Gains
+from graphplat.methods.sinr.reinsertion.search import MoveSettings, Reinsertion
 from graphplat.model.arrays import Floats
 from graphplat.model.tolerances import OPTIMAL_GAP
 
-_EFFORT = Effort(bystanders=1, trials=6, insistence=0.5)
+_SETTINGS = MoveSettings(others=1, trials=6, retry_chance=0.5)
 _HOT, _COLD = 0.8, 0.05  # the spread of the weights' logarithms, at first and at last
-_MEAN_WEIGHT = 100.0  # far above what a link gains by waiting, and above the price of a seat
+_MEAN_WEIGHT = 100.0  # far above what a link gains by waiting, and above the cost of an insertion
 
 
 def heaviest_slot(
@@ -26,7 +26,9 @@ def heaviest_slot(
     """With rates there must be only one channel, or a link might add up its rate from several."""
     candidates, best = ladders.candidates, Slot(np.zeros(0, dtype=np.int64), np.zeros(0))
     worth = weight * np.where(candidates.best_rate > 0, ladders.lowest_rate, 0.0)
-    search = Reseating(gains, ladders, (worth > 0) * candidates.best_rate / ladders.lowest_rate, _EFFORT, rng)
+    search = Reinsertion(
+        gains, ladders, np.where(worth > 0, candidates.best_rate / ladders.lowest_rate, 0.0), _SETTINGS, rng
+    )
     search.start_from([best], may_open=False)
     most, seconds = 0.0, budget.seconds_left
     with progress.stage("Searching") as stage:

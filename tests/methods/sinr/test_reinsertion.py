@@ -1,4 +1,4 @@
-"""The link-by-link search by itself, with no exact search or linear program to make up for it."""
+"""Reinsertion by itself, with no exact search or linear program to make up for it."""
 
 import numpy as np
 import pytest
@@ -10,8 +10,8 @@ from graphplat.methods.interface import Incumbent
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.sinr.ladders import Ladders
 from graphplat.methods.sinr.method import SinrMethod
-from graphplat.methods.sinr.reseating import gains
-from graphplat.methods.sinr.reseating.search import Effort, Reseating
+from graphplat.methods.sinr.reinsertion import gains
+from graphplat.methods.sinr.reinsertion.search import MoveSettings, Reinsertion
 from graphplat.model.rates import RateLevel, RateTable
 from graphplat.problems.solve import solve
 from tests import brute_force
@@ -105,7 +105,7 @@ def test_after_many_updates_the_powers_are_still_the_least(limits):
     network = scattered(60, side_m=150, longest_m=25, rates=RATES, **limits)
     candidates, rng = Candidates.of(network), np.random.default_rng(0)
     ladders = Ladders.of(candidates, np.arange(len(candidates)), None)
-    search = Reseating(gains.Gains.of(candidates), ladders, np.full(60, 4.0), Effort(2, 6, 0.5), rng)
+    search = Reinsertion(gains.Gains.of(candidates), ladders, np.full(60, 4.0), MoveSettings(2, 6, 0.5), rng)
     while search.iterations < 200:
         search.advance(Budget(), enough=1)
     floor_mw, noise_mw = (1.0, 10 ** ((40 - 80) / 10)) if limits else (0.0, 1.0)
@@ -116,7 +116,7 @@ def test_after_many_updates_the_powers_are_still_the_least(limits):
         assert slot.power_mw == pytest.approx(np.maximum(floor_mw, beta * heard_mw / gain.diagonal()), rel=1e-7)
 
 
-def test_a_seat_that_only_seems_free_does_not_trap_a_link():
+def test_a_group_that_only_seems_free_does_not_trap_a_link():
     """Three links from one mast rest on their floor, and their loop gain is exactly 1."""
     network = on_masts(7, 27, **SETTINGS["floor and ceiling"])
     assert len(method_for(network)[1].cover(Budget(iterations=100))) == brute_force.schedule(network)

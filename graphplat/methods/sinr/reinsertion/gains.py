@@ -11,7 +11,7 @@ from graphplat.methods.candidates import Candidates
 from graphplat.model.arrays import Floats, Ints
 
 _MOST_ENTRIES = 21_000_000  # channels with gains of their own × links²
-_MOST_POSITIONS = 32_000_000  # links × cells, at the fewest slots that the busiest node allows
+_MOST_POSITIONS = 32_000_000  # links × groups, at the fewest slots that the busiest node allows
 _CLASH = 1e100  # in place of infinity, which times a gain of 0 has no value
 _NEAR = 60
 _BLOCK_LINKS = 64  # whose temporaries stay in the processor's cache

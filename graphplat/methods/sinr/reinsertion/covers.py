@@ -11,17 +11,17 @@ from graphplat import progress
 from graphplat.methods.budget import Budget
 from graphplat.methods.interface import Incumbent, Slot
 from graphplat.methods.sinr.ladders import AGAINST_NOISE, CEILING, FLOOR, LINK, Ladders
+from graphplat.methods.sinr.reinsertion.gains import Gains
+from graphplat.methods.sinr.reinsertion.search import STEPS_PER_ITERATION, MoveSettings, Reinsertion
 from graphplat.methods.sinr.repair import worst_margin
-from graphplat.methods.sinr.reseating.gains import Gains
-from graphplat.methods.sinr.reseating.search import STEPS_PER_ITERATION, Effort, Reseating
 from graphplat.model.arrays import Floats
 from graphplat.model.decibels import from_db, to_db
 from graphplat.model.tolerances import ROUNDING_DB
 
-_EFFORT = Effort(bystanders=3, trials=32, insistence=0.0)
+_SETTINGS = MoveSettings(others=3, trials=32, retry_chance=0.0)
 # The worst margin is raised in steps, which double while they succeed and halve when they fail.
 _FIRST_STEP_DB, _LAST_STEP_DB, _AMPLE_DB = 1.0, 0.1, 40.0
-_STEPS_PER_LINK = 60  # of reseating, before a margin is given up
+_STEPS_PER_LINK = 60  # of reinsertion, before a margin is given up
 
 
 def fewest_slots(
@@ -78,12 +78,12 @@ def with_margin(
     return cover, float(from_db(margin_db))
 
 
-def _search(gains: Gains, ladders: Ladders, rng: np.random.Generator) -> Reseating:
-    return Reseating(gains, ladders, (np.diff(ladders.first) > 0).astype(float), _EFFORT, rng)
+def _search(gains: Gains, ladders: Ladders, rng: np.random.Generator) -> Reinsertion:
+    return Reinsertion(gains, ladders, (np.diff(ladders.first) > 0).astype(float), _SETTINGS, rng)
 
 
 def _completed(ladders: Ladders, slots: list[Slot]) -> list[Slot]:
-    """A link that rounding has cost its seat gets a slot to itself."""
+    """A link that rounding has cost its place gets a slot to itself."""
     missing = np.diff(ladders.first) > 0
     for slot in slots:
         missing[ladders.candidates.link[slot.members]] = False
