@@ -131,10 +131,8 @@ def revise(
                 info, action = old, "dry_run" if dry_run else "unchanged"
             else:
                 kept = {"source": old.source, "converted_from": old.converted_from, "note": words, **history}
-                info, action = (
-                    save_network(repository.connection, adjacency, after=old, seen=old.digest, **kept),
-                    "updated",
-                )
+                info = save_network(repository.connection, adjacency, after=old, seen=old.digest, **kept)
+                action = "updated"
                 repository.remember(info, after)
         except (InputError, GoneError):
             if repository.current(name).key == old.key:

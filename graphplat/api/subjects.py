@@ -58,6 +58,8 @@ class Subject:
             flag = "--replace" if replace else "--nodes"
             raise InputError(f"{flag} is for a file in place of NETWORK, and {network!r} is a stored network.")
         info = repository.current(network)
+        if info.old_model:
+            progress.warn(info.old_model)
         return cls(repository, repository.fetch(info), info)
 
     @classmethod
@@ -70,7 +72,10 @@ class Subject:
             announced(dataclasses.replace(loaded, notes=tuple(map(_pointing_to_load, loaded.notes))))
             if repository.named(name) is not None:
                 old = repository.current_or_stored(name)[0] if replace else repository.current(name)
-                if load.is_stored_as(old, own_gains=own_gains) and repository.current(name).key == old.key:
+                if old.old_model and not replace:
+                    raise InputError(f"{old.old_model} To use it as it is, give its name.")
+                same = not old.old_model and load.is_stored_as(old, own_gains=own_gains)
+                if same and repository.current(name).key == old.key:
                     if old.radio == load.network.radio:
                         repository.remember(old, load.network)
                     return cls(repository, repository.fetch(old), old)
@@ -170,7 +175,7 @@ def _no_network(repository: Repository, name: str) -> InputError:
 def _pointing_to_load(message: str) -> str:
     """Say where a flag belongs that the message names and only `load` has."""
     names = (*FileKeywords.__annotations__, *RadioKeywords.__annotations__)
-    own = {"--replace", "--write", *(f"--{name.replace('_', '-')}" for name in names)}
+    own = {"--replace", "--write", "--name", *(f"--{name.replace('_', '-')}" for name in names)}
     others = [flag for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", message) if flag not in own]
     if not others:
         return message

@@ -118,6 +118,8 @@ def revert(
     with Database() as database, progress.stage(f"Reverting {network}"):
         report = database.revert(network, note=note)
     _print_report(report, as_json)
+    if report.action == "unchanged" and not as_json:
+        print_next((["history", report.network], "find an older revision, to give as NAME@N"))
 
 
 def history(network: NameArgument, as_json: JsonOption = False) -> None:

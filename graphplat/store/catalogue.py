@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
@@ -11,7 +12,8 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from graphplat.errors import DatabaseError, InputError, counted, unknown_name
-from graphplat.model.radio import Radio
+from graphplat.model.fields import NONE
+from graphplat.model.radio import SETTINGS, Radio
 from graphplat.store.client.connection import Connection, Row
 from graphplat.store.layout import Kind, key_of, run, vertex_id
 from graphplat.store.radios.settings import edited_settings, listed_radio
@@ -67,6 +69,17 @@ class NetworkInfo:
     def pinned(self) -> str:
         """A name that still means this revision when there are later ones."""
         return f"{self.base_name}@{self.revision}"
+
+    @property
+    def old_model(self) -> str | None:
+        """What to tell of a converted network whose settings hold back what its links would choose today."""
+        held_back = any(value in (NONE, SETTINGS[name].default) for name, value in self.radio.keywords.items())
+        if self.converted_from is None or not held_back:
+            return None
+        return (
+            f"Network {self.name!r} keeps the model that its settings gave it in graphplat {self.converted_from}. "
+            f"For all that its file states to count, load that again with --name {shlex.quote(self.base_name)} --replace."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -81,7 +81,11 @@ def test_a_network_keeps_the_model_that_its_settings_gave_it(connection):
 
 def test_the_advice_lets_every_column_count(connection, tmp_path):
     old_database(connection, "unread")
-    assert run("export", "unread", "--out", tmp_path / "all.csv").exit_code == 0
+    assert "--name unread --replace" in run("order", "unread").stderr
+    for name in "all.csv", "unread.csv":
+        assert run("export", "unread", "--out", tmp_path / name).exit_code == 0
+    refused = run("audit", tmp_path / "unread.csv", "--deployed")  # the file must not get the old model in silence
+    assert refused.exit_code == 2 and "keeps the model" in refused.stderr
     (tmp_path / "all.csv").write_text((tmp_path / "all.csv").read_text().replace("property.", ""))
     assert run("load", tmp_path / "all.csv", "--name", "unread", "--replace").exit_code == 0
     with graphplat.connect() as database:
