@@ -104,12 +104,18 @@ def _assignment_facts(plan: Plan) -> dict[str, str | None]:
     }
 
 
-def suggest_for_run(run: str, *, exported: bool = False) -> None:
+def suggest_for_run(plan: Plan, *, exported: bool = False) -> None:
+    run = str(plan.run)
     suggestions = [
         (["export", run, "--out", "plan.csv"], "save the plan"),
         (["plot", run, "--out", "plan.png"], "draw it"),
         (["query", "worst_margins", "--param", f"run={run}"], "find its weakest links"),
     ]
+    if plan.problem == "assign":
+        suggestions[2:] = [
+            (["diff", str(plan.network), run, "--by", "radio"], "list the crew's steps"),
+            (["adopt", run], "make it the deployed state"),
+        ]
     print_next(*suggestions[exported:])
 
 

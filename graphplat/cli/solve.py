@@ -124,7 +124,7 @@ def make_plan(problem: str, network: str, flags: Mapping[str, Any]) -> None:
         print_json(plan_json(plan))
     else:
         print_plan(plan, written=", ".join(str(path) for name in ("out", "flows") if (path := flags.get(name))))
-        suggest_for_run(str(plan.run), exported="out" in flags)
+        suggest_for_run(plan, exported="out" in flags)
 
 
 def _print_failure(error: NoPlanError, problem: str, network: str, keywords: dict[str, Any], as_json: bool) -> None:

@@ -83,8 +83,10 @@ def show(name: StoredArgument, as_json: JsonOption = False) -> None:
         elif as_json:
             print_json({**plan_json(database.plan(found.id)), "created": found.created, "version": found.version})
         else:
-            print_plan(database.plan(found.id), stored=f"{local_time(found.created)}, by graphplat {found.version}")
-            suggest_for_run(found.id)
+            print_plan(
+                plan := database.plan(found.id), stored=f"{local_time(found.created)}, by graphplat {found.version}"
+            )
+            suggest_for_run(plan)
 
 
 def export(

@@ -78,7 +78,7 @@ class NetworkInfo:
             return None
         return (
             f"Network {self.name!r} keeps the model that its settings gave it in graphplat {self.converted_from}. "
-            f"For all that its file states to count, load that again with --name {shlex.quote(self.base_name)} --replace."
+            f"For all its columns to count, load its file again with --name {shlex.quote(self.base_name)} --replace."
         )
 
 

@@ -256,7 +256,7 @@ def test_a_solve_is_stored_on_its_revision_though_an_edit_is_taken_in_meanwhile(
     assert_audits_as_stored(database, plan)
 
 
-def test_an_adopted_assignment_is_what_a_deployed_audit_finds(database):
+def test_an_assignment_is_adopted_only_on_the_revision_that_it_was_made_on(database):
     hops = LINKS.assign(frequency_mhz=5500, power_dbm=20, noise_dbm=-90, received_dbm=[-60, math.nan])
     database.load(hops, "hops")
     spectrum = pd.DataFrame({"channel": [1, 2], "frequency_mhz": [5300, 5700], "bandwidth_mhz": 40})

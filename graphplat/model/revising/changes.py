@@ -102,7 +102,10 @@ def _level_change_db(before: Network, after: Network) -> Any:
     if len(retuned) and before.radio.gains is None:
         from graphplat.model.propagation.tuned import as_tuned  # it loads Numba
 
-        new, old = (as_tuned(before, retuned, one.frequency_mhz[retuned]).own_gain(retuned) for one in (after, before))
+        in_clear_air = before.with_radio(availability=None)
+        new, old = (
+            as_tuned(in_clear_air, retuned, one.frequency_mhz[retuned]).own_gain(retuned) for one in (after, before)
+        )
         change_db[retuned] += to_db(new / old)
     return change_db
 

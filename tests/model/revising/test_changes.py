@@ -8,6 +8,7 @@ import graphplat
 from graphplat import InputError
 from graphplat.model.revising.differences import differences, summary
 from graphplat.model.revising.records import network_of, records_of
+from tests import real_radios
 from tests.store.radios.samples import KINDS
 from tests.store.samples import assert_same, metric, village
 
@@ -98,3 +99,28 @@ def test_a_node_gets_its_own_channels():
 def test_a_change_that_makes_no_network_is_refused(change, cause):
     with pytest.raises(InputError, match=cause):
         graphplat.update(NAMED, **change)
+
+
+SPECTRUM = table("channel frequency_mhz bandwidth_mhz", (11, 5300, 40), (15, 5700, 40))
+HOPS = NAMED.assign(receiver=["b", "d"], sender=["a", "c"], sx=[0, 60], rx=[3, 60])
+LIVE = {"frequency_mhz": 5500, "power_dbm": 10}
+
+
+@pytest.mark.parametrize(
+    ("build", "settings"),
+    [
+        (lambda: HOPS, {}),
+        (lambda: HOPS.assign(gain_dbi=23), {"margin_db": 2}),
+        (lambda: HOPS.assign(**LIVE, noise_dbm=-90, received_dbm=[-60, NAN]), {"rain_mm_h": 30, "availability": 99.9}),
+        (lambda: HOPS.assign(**LIVE, channel=100), {"synchronised": True, "power_step_db": 1}),
+        (lambda: HOPS.assign(frequency_mhz=[5500, 11_000], power_dbm=10), {}),
+        (lambda: HOPS.assign(**LIVE, beta=[1, 1e12]), {"skip_infeasible": True}),
+        (lambda: real_radios.measured(3, 0, noise_dbm=-95, max_power_dbm=10, beta=0.01), {}),
+    ],
+)
+def test_an_adopted_plan_is_what_a_deployed_audit_finds(build, settings):
+    plan = graphplat.assign(build(), SPECTRUM, iterations=5, **settings)
+    deployed = graphplat.adopt(build(), plan).subset(np.arange(len(plan.transmissions)))
+    audit = graphplat.audit(deployed, deployed=True)
+    assert audit.feasible
+    np.testing.assert_allclose(audit.sinr_db, plan.transmissions["sinr_db"])
