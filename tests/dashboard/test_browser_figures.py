@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from graphplat.formats.reading import NamedBytes
-from tests.dashboard.driving import downloaded, downloaded_table, expect, follow, heading, open_tab, press, reopen
+from tests.dashboard.driving import downloaded, downloaded_table, expect, fill, follow, heading, open_tab, press, reopen
 from tests.networks import links_at
 
 pytestmark = pytest.mark.slow
@@ -107,3 +107,30 @@ def test_an_unfinished_search_is_an_interval_and_ten_channels_differ(page, serve
     lines = page.locator("#map .legendlines path")
     expect(lines).to_have_count(10)
     assert len({line.get_attribute("style") for line in lines.all()}) == 10
+
+
+def test_imported_runs_own_methods_and_continuous_rates_reach_every_page(page, serve, database):
+    def one_at_a_time(weights):
+        return [max(weights, key=weights.get)]
+
+    database.load(links_at((0, 0, 10, 0), (0, 500, 10, 500), noise_dbm=-90, max_power_dbm=0), "two")
+    own = database.schedule("two", method=one_at_a_time, iterations=0)
+    imported = database.import_plan("two", own.transmissions.assign(slot=1), problem="schedule", method="<b>theirs</b>")
+    curved = database.select("two", rates="continuous", iterations=5)
+    address = serve()
+    page.goto(f"{address}compare?run={imported.run}&against={own.run}")
+    expect(page.get_by_text(f"{imported.run} is better on slots: 1 against 2")).to_be_visible()
+    expect(page.get_by_role("row", name="Method <b>theirs</b> one_at_a_time")).to_be_visible()
+    for run in (imported, own):
+        reopen(page, f"{address}run?run={run.run}")
+        follow(page, "Improve")
+        fill(page, "Time limit", "1")
+        press(page, "Solve")
+        expect(heading(page, "1 slot, optimal")).to_be_visible()
+        assert (database.runs()[-1].method, database.runs()[-1].settings["start"]) == ("sinr", run.run)
+
+    reopen(page, f"{address}run?run={curved.run}")
+    expect(heading(page, "Rates")).to_be_visible()
+    follow(page, "l0")
+    expect(page.locator("#map-details")).to_contain_text(f"Rate{curved.transmissions['rate'][0]:.4g}")
+    expect(page.locator("#map-details .notice.bad")).to_have_count(0)
