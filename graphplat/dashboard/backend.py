@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from threading import Condition
 from typing import Any, TypeVar, cast
@@ -148,12 +149,19 @@ class Backend:
         runs = self.runs(network)
         if view.run is None and about_a_run:
             chosen = next((run for run in runs if run.revision == network.revision), None)
-            named = replace(named, run=chosen.id if chosen else DEPLOYED if self.is_tuned(network) else NO_RUN)
+            named = replace(named, run=chosen.id if chosen else self._without_a_run(network))
         run, simulation = (None, chosen) if isinstance(chosen, SimulationInfo) else (chosen, None)
         if view.page == "compare" and view.against is None:
             retunes = run is not None and run.problem == "assign" and self.is_tuned(network)
             named = replace(named, against=DEPLOYED if retunes else default_against(run, runs))
         return Subject(named, networks, network, runs, run, self.simulations(network), simulation, broken)
+
+    def _without_a_run(self, network: NetworkInfo) -> str:
+        """A live network opens as deployed, if it states enough to be audited."""
+        with suppress(InputError):
+            if self.is_tuned(network) and self.deployed_map(network, None):
+                return DEPLOYED
+        return NO_RUN
 
     def _find(self, kind: str, name: str) -> NetworkInfo | RunInfo | SimulationInfo:
         try:

@@ -12,6 +12,7 @@ from graphplat.api.database import RunInfo
 from graphplat.dashboard import wording
 from graphplat.dashboard.backend import Backend, Subject
 from graphplat.dashboard.components import changes, charts
+from graphplat.dashboard.components.failures import failure
 from graphplat.dashboard.components.tables import table_card
 from graphplat.dashboard.components.widgets import (
     Content,
@@ -92,7 +93,7 @@ def _with_deployed(backend: Backend, subject: Subject, run: RunInfo) -> Content:
     try:
         deployed = backend.deployed_map(subject.network, run)
     except InputError as error:
-        return page(title, None, notice(str(error), "bad"), actions=_against_menu(backend, subject))
+        return page(title, None, failure(error), actions=_against_menu(backend, subject))
     of_plan, as_deployed = (
         View(network=run.network, run=run.id),
         View(network=run.network, run=DEPLOYED, against=run.id),
@@ -195,6 +196,8 @@ def _verdict(first: Plan, second: Plan) -> str:
 def _unlike_tasks(first: Plan, second: Plan) -> list[str]:
     """Why an objective may be better only because less was asked."""
     unlike = [] if _same(first.requests, second.requests) else ["They carry different requests."]
+    if first.settings.get("scale", 1) != second.settings.get("scale", 1):
+        unlike.append("They scale the demand differently.")
     if first.network != second.network:
         unlike.append(f"They are for different revisions, {first.network} and {second.network}.")
     if first.problem in ("select", "route"):  # these choose their links
