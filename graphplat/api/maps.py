@@ -8,7 +8,7 @@ import numpy as np
 
 from graphplat.api.sources import under_radio
 from graphplat.model.assignment.spectrum import Spectrum
-from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table, loaded_channels
+from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table, loaded_channels, new_links
 from graphplat.model.audit.always_on import audit_assignment
 from graphplat.model.network import Network
 from graphplat.model.plan import ASSIGN_GOALS, Plan
@@ -25,16 +25,15 @@ def map_of(network: Network, result: Plan | Simulation | None = None) -> LinkMap
     return LinkMap((_always_on if result.goal in ASSIGN_GOALS else under_radio)(network, result.radio), result)
 
 
-def deployed_map(network: Network, radio: Radio, spectrum: Spectrum | None = None) -> LinkMap:
-    """As `audit --deployed` sees it, but without links that have no frequency yet, where others have one."""
+def deployed_map(network: Network, radio: Radio, spectrum: Spectrum | None = None, scale: float = 1.0) -> LinkMap:
+    """As `audit --deployed` sees it."""
     network = _always_on(network, radio)
-    table = deployed_table(network)
-    untuned = table[["channel", "frequency_mhz"]].isna().all(axis="columns")
-    new = untuned & (not untuned.all())
-    audit = audit_assignment(network, table[~new], spectrum=spectrum, excused=table["link"][new].tolist())
-    tuning = Tuning.of(network, table[~new], spectrum)
-    completed = {name: getattr(tuning, name) for name in ("channel", "frequency_mhz", "bandwidth_mhz")}
-    return LinkMap(network, deployed=Deployed(table[~new].assign(**completed, sinr_db=audit.sinr_db), audit))
+    table, new = deployed_table(network), network.link_ids[new_links(network)].tolist()
+    audit = audit_assignment(network, table, spectrum=spectrum, excused=new, scale=scale)
+    tuning = Tuning.of(network, table, spectrum)
+    found = {name: getattr(tuning, name) for name in ("channel", "frequency_mhz", "bandwidth_mhz")}
+    found |= {name: values for name in ("sinr_db", "rate", "load") if (values := getattr(audit, name)) is not None}
+    return LinkMap(network, deployed=Deployed(table.assign(**found), audit))
 
 
 def is_tuned(network: Network) -> bool:

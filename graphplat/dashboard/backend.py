@@ -220,7 +220,7 @@ class Backend:
         if like is None:
             return deployed_map(network, network.radio)
         plan = self.plan(like)
-        return deployed_map(network, plan.radio, plan.spectrum)
+        return deployed_map(network, plan.radio, plan.spectrum, plan.rules["scale"])
 
     def shown_map(self, subject: Subject, projection: Mercator | None = None) -> LinkMap:
         assert subject.network is not None

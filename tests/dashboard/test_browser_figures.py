@@ -51,7 +51,7 @@ def test_compare_goes_by_contents_and_by_who_is_served(page, serve, database):
 
 def test_a_live_network_shows_what_fails_what_is_new_and_all_that_a_retune_changes(page, serve, database):
     nodes = EXAMPLES / "isp-nodes.csv"
-    new_hop = "church-farm,church,farm,,,22,,dish,29,,,,dish,29,,\nfarm-church,farm,church,,,22,,dish,29,,,,dish,29,,\n"
+    new_hop = (EXAMPLES / "isp-new-hop.csv").read_text()
     database.load(table("grown.csv", (EXAMPLES / "isp.csv").read_text() + new_hop), nodes=nodes, frequency_mhz=5500)
     database.load(EXAMPLES / "isp.csv", nodes=nodes, margin_db=3)
     address, audit = serve(), database.audit("isp", deployed=True)

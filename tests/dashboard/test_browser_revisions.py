@@ -80,7 +80,7 @@ def test_assign_for_traffic_see_the_loads_download_the_reports_and_adopt(page, s
     press(page, "Solve")
     expect(page.get_by_role("alert").filter(has_text="“Rates”")).to_be_visible()
     pick(page, "Rates", "802.11n")
-    fill(page, "Scale", "9")
+    fill(page, "Scale", "0.8")
     press(page, "Solve")
     expect(heading(page, "Cells by load")).to_be_visible()
     plan = database.plan(database.runs()[-1])
@@ -94,7 +94,7 @@ def test_assign_for_traffic_see_the_loads_download_the_reports_and_adopt(page, s
     expect(page.locator("#map .legend")).to_contain_text("Rate")
     open_tab(page, "Compare")
     served = downloaded_table(page, "results").set_index("Result").loc["Traffic served"].astype(float)
-    before = database.audit("isp", deployed=True, rates="802.11n", scale=9).traffic
+    before = database.audit("isp", deployed=True, rates="802.11n", scale=0.8).traffic
     assert served.tolist() == pytest.approx([plan.traffic.served, before.served], rel=1e-3)
 
     open_tab(page, "Run")

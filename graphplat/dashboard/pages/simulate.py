@@ -21,6 +21,7 @@ from graphplat.dashboard.options import RADIO_GROUPS, SEARCH
 from graphplat.errors import InputError, counted
 from graphplat.methods.options import METHOD_POWERS
 from graphplat.model.fields import NONE
+from graphplat.model.radio import FIXED
 from graphplat.model.simulation import POLICIES
 from graphplat.plotting.captions import policy_name
 
@@ -47,7 +48,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
     )
     of_a_policy = [
         fields(form.control("policy", {name: name for name in _POLICIES}), *map(form.control, ("power", "requests"))),
-        *(form.section(group) for group in (*RADIO_GROUPS, SEARCH)),
+        *(form.section(group) for group in (*RADIO_GROUPS, SEARCH) if group != FIXED),
     ]
     notes = [f"The settings are those of {again.id}."] if again else []
     notes += ["The run's slots repeat as a frame, under its own settings."] if replayed else []

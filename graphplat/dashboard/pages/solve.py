@@ -20,7 +20,7 @@ from graphplat.errors import InputError
 from graphplat.methods.options import ASSIGN_METHODS, METHOD_POWERS, SolveOptions
 from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.plan import GOALS
-from graphplat.model.radio import RADIO
+from graphplat.model.radio import FIXED, RADIO
 
 _GOALS = [
     ("schedule slots", "Schedule", "Serve every link in the fewest slots."),
@@ -32,13 +32,15 @@ _GOALS = [
     ("route proportional", "Route in proportion", "Balance the total against fairness, by each flow's logarithm."),
     ("assign margin", "Assign", "A fixed channel and power for each radio, with the widest margin."),
     ("assign channels", "Assign fewest", "A fixed channel for each radio, with as few in use as will do."),
+    ("assign traffic", "Assign for traffic", "Channels, widths and powers that serve the most demand. It needs rates."),
+    ("assign headroom", "Assign for headroom", "Those that let all demand grow the most. It needs rates."),
 ]
 _ABOUT_METHODS = {"sinr": "search the physical model", "graph": "the paper's conflict graph"}
 _SLOTTED = tuple(GOALS)
 _ONLY = {
     "requests": ("route",),
     "rates": ("select", "fractional", "route", "assign"),
-    **dict.fromkeys(("spectrum", "max_changes"), ("assign",)),
+    **dict.fromkeys(("spectrum", "max_changes", "lock", "scale", *in_group(FIXED)), ("assign",)),
     **dict.fromkeys(("power", "gamma", "tau", "channels", "antennas", "frequency_mhz"), _SLOTTED),
 }
 
@@ -57,7 +59,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         form.control("method", _described(*METHOD_POWERS), only=_SLOTTED),
         form.control("method", _described(*ASSIGN_METHODS), only=["assign"]),
     )
-    others = ("power", "time_limit", "max_changes", "requests", "spectrum")
+    others = ("power", "time_limit", "max_changes", "lock", "scale", "requests", "spectrum")
     parts = card(
         "What to plan",
         form.choice("goal", _GOALS, goal if goal in [each[0] for each in _GOALS] else None),
@@ -115,7 +117,7 @@ def _solve(backend: Backend, job: Job, name: str, answers: Answers) -> Any:
     keywords = answers.applying(_last_spectrum(runs) | _inherited(backend, info, start, problem, typed))
     keywords |= {"objective": goal, "stop": job.stop}
     alike = start is not None and (start.problem == "assign") == (problem == "assign")
-    if start is not None and alike and problem != "assign" and keywords.get("method", SolveOptions.method) == "sinr":
+    if start is not None and alike and keywords.get("method", SolveOptions.method) == "sinr":
         keywords["start"] = start.id
     if problem == "assign":
         if keywords["spectrum"] is None:

@@ -141,6 +141,7 @@ def _place_facts(scene: Scene, row: int, sent: Any) -> dict[str, Content]:
         name = cell_mark(link_map.network, row).name.removeprefix("Cell ")
         cell = html.A(name, href=view.changed(link=None, cell=sent.link, at="marked"))
         place: dict[str, Content] = {"Cell": cell, "Channel": shown(sent.channel) or None}
+        place["Phase"] = shown(getattr(sent, "phase", None)) or None
     else:
         slot = html.A(str(sent.slot), href=view.changed(slot=sent.slot, link=None))
         place = {"Slot": [slot, f", channel {sent.channel}"]}

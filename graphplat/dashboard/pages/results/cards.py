@@ -129,8 +129,8 @@ def changes_card(view: View, link_map: LinkMap) -> Content:
     cells = {
         "cell": lambda row: html.A(row["cell"], href=view.on("map", cell=row["link"], at="marked")),
         "link": lambda row: f"{row['sender']} → {row['receiver']}",
-        "from_mhz": lambda row: _tuning(row["from_channel"], row["from_mhz"]) or "new",
-        "to_mhz": lambda row: _tuning(row["to_channel"], row["to_mhz"]),
+        "from_mhz": lambda row: _tuning(row["from_channel"], row["from_mhz"], row["from_bandwidth_mhz"]) or "new",
+        "to_mhz": lambda row: _tuning(row["to_channel"], row["to_mhz"], row["to_bandwidth_mhz"]),
     }
     title = f"{counted(len(plan.changes), 'cell')} to retune"
     if plan.placed:
@@ -149,8 +149,10 @@ def _change_row(change: Change) -> dict[str, str]:
         "link": change.links[0],
         "from_channel": "" if change.from_channel is None else str(change.from_channel),
         "from_mhz": _listed(change.from_mhz),
+        "from_bandwidth_mhz": wording.setting_text(change.from_bandwidth_mhz if change.from_mhz else None),
         "to_channel": str(change.to_channel),
         "to_mhz": _listed(change.to_mhz),
+        "to_bandwidth_mhz": wording.setting_text(change.to_bandwidth_mhz),
     }
 
 
@@ -158,5 +160,6 @@ def _listed(frequencies_mhz: Iterable[float]) -> str:
     return " / ".join(f"{each:.10g}" for each in frequencies_mhz)
 
 
-def _tuning(channel: str, listed_mhz: str) -> str:
-    return " · ".join(filter(None, (channel and f"channel {channel}", listed_mhz and f"{listed_mhz} MHz")))
+def _tuning(channel: str, listed_mhz: str, width_mhz: str) -> str:
+    parts = channel and f"channel {channel}", listed_mhz and f"{listed_mhz} MHz", width_mhz and f"{width_mhz} MHz wide"
+    return " · ".join(filter(None, parts))
