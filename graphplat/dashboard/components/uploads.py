@@ -30,7 +30,7 @@ def upload_field(name: str, label: str, hint: str, presets: Content = None) -> C
     )
     refusal = notice(_too_large("That file"), "bad")
     remove = html.Button("Remove", id=_part("remove", name), className="plain", hidden=True)
-    parts = [html.Span([label, remove], className="card-top"), row(presets, drop), refusal, html.Small(hint)]
+    parts = [html.Span([html.Span(label), remove], className="card-top"), row(presets, drop), refusal, html.Small(hint)]
     return html.Div(
         parts, id=f"upload-{name}", className="field upload", **attributes(data_most_bytes=MOST_UPLOAD_BYTES)
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from graphplat.dashboard.components.tables import csv_link, in_decibels, table_c
 from graphplat.dashboard.components.widgets import Content, card, facts, side_by_side
 from graphplat.dashboard.options import label_of
 from graphplat.dashboard.view import View
-from graphplat.errors import counted
+from graphplat.errors import counted, some_of
 from graphplat.model.assignment.cells import cells_of
 from graphplat.model.assignment.changes import Change
 from graphplat.model.assignment.traffic import Traffic
@@ -66,6 +66,15 @@ def spreads(link_map: LinkMap) -> Content:
 def faults_card(audit: Audit) -> Content:
     faults = pd.DataFrame([(fault.kind, fault.message) for fault in audit.faults], columns=["kind", "message"])
     return table_card(counted(len(faults), "fault"), "faults", faults, headings={"message": "What is wrong"})
+
+
+def exceptions(staying: Sequence[str] = (), mixed_sites: Sequence[str] = ()) -> list[Content]:
+    """What the limits of deployment excuse."""
+    excused = {
+        "These cells can tune to no channel of the spectrum, and stay as loaded": staying,
+        "These sites send on both halves of the band": mixed_sites,
+    }
+    return [notice(f"{what}: {some_of(names)}.", "warn") for what, names in excused.items() if names]
 
 
 def traffic_figures(traffic: Traffic | None) -> list[tuple[str, Content, Content]]:

@@ -36,6 +36,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         ),
         assumed_note(audit.assumed),
         notice(new, "warn") if audit.left_out else None,
+        *cards.exceptions(audit.staying, audit.mixed_sites),
         None if audit.feasible else cards.faults_card(audit),
         cards.loads_card(view, link_map),
         _residuals_card(view, link_map) if "received_dbm" in link_map.network.stated else None,

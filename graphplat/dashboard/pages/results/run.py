@@ -66,6 +66,7 @@ def layout(backend: Backend, subject: Subject) -> Content:
         job_panel(backend.jobs, ("run", run.id)),
         assumed_note(plan.assumed),
         *warned(_warnings(plan)),
+        *cards.exceptions(plan.settings.get("staying", ()), plan.settings.get("mixed_sites", ())),
         *shape,
         None if plan.flows is None else _paths_card(view, plan.flows),
         side_by_side(
