@@ -10,7 +10,7 @@ from graphplat.errors import InputError
 from graphplat.formats.reading import MIN_RSSI_DBM
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
 from graphplat.model.fields import Field
-from graphplat.model.radio import GAIN_OPTIONS, OPTIONS
+from graphplat.model.radio import FIXED, GAIN_OPTIONS, OPTIONS
 
 
 def option(text: str, metavar: str | None = None, panel: str | None = None, choices: Iterable[str] = ()) -> Any:
@@ -122,10 +122,13 @@ if TYPE_CHECKING:
 
     GainModelOptions = GainModelKeywords
     RadioOptions = RadioKeywords
+    SlottedRadioOptions = RadioKeywords
 else:
     _DECLARED = {name: _declared(field) for name, field in OPTIONS.items()}
     GainModelOptions = TypedDict("GainModelOptions", {name: _DECLARED[name] for name in GAIN_OPTIONS}, total=False)
     RadioOptions = TypedDict("RadioOptions", _DECLARED, total=False)
+    _SLOTTED = {name: declared for name, declared in _DECLARED.items() if OPTIONS[name].group != FIXED}
+    SlottedRadioOptions = TypedDict("SlottedRadioOptions", _SLOTTED, total=False)
 
 
 class MethodOptions(TypedDict, total=False):

@@ -12,9 +12,9 @@ from graphplat.cli.options import (
     FileOptions,
     JsonOption,
     NetworkArgument,
-    RadioOptions,
     SearchOptions,
     SheetOption,
+    SlottedRadioOptions,
     input_file,
     option,
 )
@@ -32,7 +32,7 @@ class ResultOptions(TypedDict, total=False):
     as_json: JsonOption
 
 
-class SolveFlags(FileOptions, RadioOptions, SearchOptions, ResultOptions, total=False):
+class SolveFlags(FileOptions, SlottedRadioOptions, SearchOptions, ResultOptions, total=False):
     pass
 
 

@@ -145,7 +145,12 @@ def _require_rates(limits: Limits, links: Ints, band: np.ndarray) -> None:
     table, spectrum = limits.network.radio.rates, limits.spectrum
     listed = band[~limits.stays[links]]
     for one in listed[np.unique(listed["bandwidth_mhz"], return_index=True)[1]]:
-        if table and spectrum and not any(table.ladder(link, one["bandwidth_mhz"]) for link in table.links):
+        if (
+            table
+            and table.widths_mhz
+            and spectrum
+            and not any(table.ladder(link, one["bandwidth_mhz"]) for link in table.links)
+        ):
             raise InputError(
                 f"{spectrum.name}, the row of channel {one['channel']:g}: it is {one['bandwidth_mhz']:g} MHz wide, and "
                 f"{table.name} has no rates for that width. Add them, or leave the channel out."

@@ -31,6 +31,8 @@ class Ladders(NamedTuple):
 def ladders_of(network: Network, links: Ints, bandwidth_mhz: Floats) -> Ladders:
     """For these links at these widths. With no rates there is one level, of rate 1 at the link's threshold."""
     table, known = network.radio.rates, network.link_row
+    if table and table.is_curve:
+        raise InputError(f"The rates {table.name} are for select, fractional and route. Give a table of rates.")
     owner = np.full(network.link_count, -1)
     own = [known[link] for link in (table.links if table else ()) if link in known]
     owner[own] = own
