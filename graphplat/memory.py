@@ -11,6 +11,7 @@ from graphplat.errors import InputError
 
 _CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
 _GB = 1e9
+_SURE_BYTES = 50e6  # less than Python itself takes, and not worth the question
 
 
 def machine_bytes() -> int:
@@ -31,7 +32,7 @@ def free_bytes() -> int:
 
 def require_memory(needed_bytes: float, work: str, way_out: str) -> None:
     """Refuse `work`, such as "Assigning 25,000 links", if it needs more than is free. `way_out` is a sentence."""
-    if needed_bytes > (free := free_bytes()):
+    if needed_bytes > _SURE_BYTES and needed_bytes > (free := free_bytes()):
         raise InputError(
             f"{work} needs about {needed_bytes / _GB:,.1f} GB of memory, and {free / _GB:,.1f} GB is free. {way_out}"
         )

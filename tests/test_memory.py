@@ -6,6 +6,7 @@ import pytest
 import graphplat
 from graphplat import memory
 from graphplat.errors import InputError
+from graphplat.formats.reading import NamedBytes
 
 
 def test_a_refusal_has_the_size_and_a_way_out():
@@ -22,6 +23,7 @@ def test_a_refusal_has_the_size_and_a_way_out():
         (lambda: graphplat.select(graphplat.generate(n=900), channels=1000, rates="802.11n"), "7,200,000 combinations"),
         (lambda: graphplat.simulate(graphplat.generate(n=30_000)), "30,000 links"),
         (lambda: graphplat.order(graphplat.generate(n=3000), gamma=1e12), "conflicts among 3,000 links"),
+        (lambda: graphplat.read_network(NamedBytes("big.csv", bytes(20_000_000))), "Reading big.csv"),
         (lambda: graphplat.generate(n=10**6), "Generating 1,000,000 links"),
     ],
 )

@@ -22,7 +22,7 @@ from graphplat.model.propagation.base import Propagation
 
 MOST_PAIRED_LINKS = 50_000  # beyond this, looking at every pair takes minutes
 _SAMPLE_SIZE = 2048
-_BYTES_PER_PAIR = 64  # two links and a separation, in batches and again joined, and their order
+_BYTES_PER_PAIR = 48  # two links and a separation, in batches and again joined
 _LINKS_PER_TASK = 4096
 _PAIRS_PER_BATCH = 1 << 16
 _GAMMA_RANGE = (2.0, 1024.0)  # of `gamma_for` under a metric: from pairs that clash to pairs that hardly matter

@@ -11,7 +11,8 @@ from graphplat.methods.candidates import Candidates, shortfall_db
 from graphplat.model.network import Network
 
 # The growth of peak memory with each, as benchmarks/memory.py measures it.
-_BYTES_PER_CANDIDATE, _BYTES_PER_LINK = 200, 2000
+_BYTES_PER_CANDIDATE, _BYTES_PER_LINK = 150, 2000
+_BYTES_OF_NEIGHBOURS, _MOST_BYTES_OF_NEIGHBOURS = 4000, 1e9  # of a link, and of all, whose lists are then cut short
 _CURVE_LEVELS = 20  # about as many as a utility's ladder has
 
 
@@ -26,7 +27,9 @@ def check_memory(network: Network, more_bytes_per_link: float = 0.0) -> None:
     usable = channels if network.own_channels is None else network.link_channels.sum(axis=1)
     ways = int((levels * usable).sum())
     require_memory(
-        ways * _BYTES_PER_CANDIDATE + links * (_BYTES_PER_LINK + more_bytes_per_link),
+        ways * _BYTES_PER_CANDIDATE
+        + links * (_BYTES_PER_LINK + more_bytes_per_link)
+        + min(links * _BYTES_OF_NEIGHBOURS, _MOST_BYTES_OF_NEIGHBOURS),
         f"Choosing among {ways:,} combinations of {links:,} links, their channels and their rates",
         "Use fewer --channels or rates, or load a part of the network with --where.",
     )

@@ -19,11 +19,12 @@ from graphplat.model.assignment.tuning import Tuning
 from graphplat.model.audit.always_on import audit_assignment
 from graphplat.model.audit.rows import Rows
 from graphplat.model.audit.rules import hardware_faults
+from graphplat.model.audit.sinr import audit
 from graphplat.model.audit.verdict import Fault
 from graphplat.model.fading.outages import always_on_outages
 from graphplat.model.fading.records import Fading
 from graphplat.model.network import Network
-from graphplat.model.plan import ASSIGN_GOALS, Bound, Plan
+from graphplat.model.plan import ASSIGN_GOALS, Plan
 from graphplat.model.simulation import OWN_POLICY, REPLAY
 from graphplat.problems.viability import hopeless_links
 from graphplat.simulation.limits import Limits, frame_limit, proven_limits, turns_limit
@@ -65,19 +66,23 @@ def replayed(network: Network, plan: Plan, fading: Fading) -> Scenario:
         traffic = single_hop(network, plan.skipped_links)
     else:
         traffic = along_paths(network, plan.requests, plan.flows)
-    new_policy, limit = (_turns if plan.goal in ASSIGN_GOALS else _frame)(network, plan, traffic, fading)
-    if limit.value == 0:
-        progress.warn(f"No scale above 0 is stable: {limit.reason}.")
-    return Scenario(REPLAY, traffic, new_policy, lambda _: Limits(limit))
+    new_policy, limits = (_turns if plan.goal in ASSIGN_GOALS else _frame)(network, plan, traffic, fading)
+    if limits.highest.value == 0:
+        progress.warn(f"No scale above 0 is stable: {limits.highest.reason}.")
+    return Scenario(REPLAY, traffic, new_policy, lambda _: limits)
 
 
-def _frame(network: Network, plan: Plan, traffic: Traffic, _: Fading) -> tuple[Callable[[], Policy], Bound]:
+def _frame(network: Network, plan: Plan, traffic: Traffic, _: Fading) -> tuple[Callable[[], Policy], Limits]:
     rows = Rows.of(network, plan.transmissions, plan.goal)
     _refuse(next(hardware_faults(network, rows), None))
-    return partial(Frame, network, rows), frame_limit(network, traffic, Frame(network, rows).service)
+    frame = Frame(network, rows, traffic)
+    limit = frame_limit(network, traffic, frame.service)
+    # Over one hop, a link whose every turn holds is a single queue with a known service.
+    known = traffic.requests is None and audit(network, plan.transmissions).feasible
+    return lambda: frame, Limits(limit, limit.value if known else 0.0)
 
 
-def _turns(network: Network, plan: Plan, traffic: Traffic, fading: Fading) -> tuple[Callable[[], Policy], Bound]:
+def _turns(network: Network, plan: Plan, traffic: Traffic, fading: Fading) -> tuple[Callable[[], Policy], Limits]:
     faults = audit_assignment(network, plan.transmissions, **plan.rules).faults
     _refuse(next((fault for fault in faults if fault.kind not in ("below_threshold", "unserved")), None))
     rows, cells = Tuning.of(network, plan.transmissions, plan.spectrum), cells_of(network)
@@ -88,7 +93,7 @@ def _turns(network: Network, plan: Plan, traffic: Traffic, fading: Fading) -> tu
     rate, sound = np.where(np.isnan(rows.rate), 1.0, rows.rate), np.ones(len(rows.link), dtype=bool)
     sent = Transmissions(rows.link, np.zeros_like(rows.link), rows.power_dbm, rows.beta, rate, sound, outage)
     service = np.bincount(rows.link, rate * (1 - outage), network.link_count).astype(float)
-    return partial(Turns, cells.of_link[rows.link], sent), turns_limit(network, cells, traffic.demand, service)
+    return partial(Turns, cells.of_link[rows.link], sent), Limits(turns_limit(network, cells, traffic.demand, service))
 
 
 def _refuse(fault: Fault | None) -> None:

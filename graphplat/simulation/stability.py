@@ -31,17 +31,15 @@ class Stability(NamedTuple):
     flows: list[bool | None]
     conclusive: bool = True  # False where a proof could still change the verdict
 
-    def with_proofs(self, scale: float, limits: Limits, *, throughput_optimal: bool) -> Stability:
-        """A policy is `throughput_optimal` if it is stable under every load that some schedule carries."""
+    def with_proofs(self, scale: float, limits: Limits, proof: str | None) -> Stability:
+        """`proof` says why the policy is stable at every scale that a schedule carries, if it is."""
         if scale > limits.highest.value * (1 + OPTIMAL_GAP):
             finding = f"The load is above the proven limit, a scale of {limits.highest.value:.4g}"
             flows = [None if self.stable else verdict for verdict in self.flows]
             return Stability(False, f"{finding}: {limits.highest.reason}.", flows)
-        if self.stable is None and throughput_optimal and scale < limits.carried * (1 - OPTIMAL_GAP):
-            finding = (
-                f"A schedule carries a scale of {limits.carried:.4g}, and max-weight is stable below that, since it "
-                "found the heaviest set in every slot. The backlog has not reached its level yet, so delays will rise."
-            )
+        if self.stable is None and proof and scale < limits.carried * (1 - OPTIMAL_GAP):
+            finding = f"A schedule carries a scale of {limits.carried:.4g}, and {proof}."
+            finding += " The backlog has not reached its level yet, so delays will rise."
             return Stability(True, finding, [True] * len(self.flows))
         return self
 
@@ -55,7 +53,6 @@ class Trend:
         self._sums, self._lows = np.zeros((_MOST_BATCHES, flows + 1)), np.full((_MOST_BATCHES, flows + 1), np.inf)
 
     def add(self, arrived: Ints, delivered: Ints, deficit: float) -> None:
-        """`deficit` is that of `queues.deficit`, or infinite for a policy that does not look at the queues."""
         if self.slots == _MOST_BATCHES * self._width:
             half, self._width = _MOST_BATCHES // 2, 2 * self._width
             for sums in (self._sums, self._deficits):
@@ -70,8 +67,16 @@ class Trend:
         """By flow."""
         return self._sums[:, :-1].sum(axis=0) / max(self.slots, 1)
 
-    def stability(self, arrived: Ints, delivered: Ints, mean: Floats, named: Callable[[int], str]) -> Stability:
-        """`mean` is of each flow's arrivals in a slot."""
+    @property
+    def late_deficit(self) -> float:
+        """Summed over the last quarter."""
+        batches = self.slots // self._width
+        return float(self._deficits[batches - batches // 4 : batches].sum())
+
+    def stability(
+        self, arrived: Ints, delivered: Ints, mean: Floats, named: Callable[[int], str], *, falls_short: bool
+    ) -> Stability:
+        """`mean` is of each flow's arrivals in a slot. Unless the policy `falls_short`, no rise counts as growth."""
         if not mean.any():
             return Stability(True, "No packets arrive.", [True] * len(mean))
         if self.slots < _FEWEST_SLOTS or arrived.sum() < _FEWEST_PACKETS:
@@ -84,8 +89,6 @@ class Trend:
         # The packet of slack is for a flow so thin that its queue is mostly empty, and not for one that is starved.
         returned = lowest <= early + (np.append(delivered, delivered.sum()) > 0)
         growth, significant = _growth(level)
-        # A policy may let a queue rise for long before it outweighs the others. That ramp shows no deficit.
-        falls_short = self._deficits[batches - quarter : batches].sum() > 0
         growing, growth = significant & ~returned & falls_short, growth / self._width
         most_waiting = _MOST_WAITING * min(1.0, self.slots / _SHORT_SLOTS)
         long_enough = late[-1] <= most_waiting * arrived.sum()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -66,9 +65,8 @@ class Trial:
 
     def run(self, budget: Budget, *, until_level: bool) -> Trial:
         """With `until_level`, a run that is proven stable goes on while its backlog is still filling up."""
-        setup, named = self.setup, partial(self.setup.traffic.named, self.setup.network)
         with progress.stage(f"Simulating at scale {self.scale:.4g}") as stage:
-            for length in setup.lengths:
+            for length in self.setup.lengths:
                 stage.total = length
                 while self.slots < length and not (self.slots and budget.spent()):
                     self._step()
@@ -77,21 +75,27 @@ class Trial:
                         stage.detail = f"backlog {self._samples[-1][1]:,}"
                     stage.done = self.slots
                 self.cut_short = self.slots < length
-                seen = self.trend.stability(self.queues.arrived, self.queues.delivered, self._arrivals.mean, named)
+                seen = self._by_trend()
                 self.stability = seen if seen.conclusive else self._with_proofs(seen)
                 filling = until_level and self.stability.stable and not seen.stable
                 if self.cut_short or (self.stability.stable is not None and not filling):
                     break
         return self
 
+    def _by_trend(self) -> Stability:
+        queues, named = self.queues, partial(self.setup.traffic.named, self.setup.network)
+        success = 1 - queues.failed / np.maximum(queues.transmissions, 1)
+        short = self.policy.falls_short(self.scale, success, self.trend.late_deficit)
+        return self.trend.stability(queues.arrived, queues.delivered, self._arrivals.mean, named, falls_short=short)
+
     def _with_proofs(self, seen: Stability) -> Stability:
-        optimal = self.policy.exact and not self.queues.failed.any() and not self.setup.receivers.fading.fades
-        return seen.with_proofs(self.scale, self.setup.limits(), throughput_optimal=optimal)
+        lossless = not (self.queues.failed.any() or self.setup.receivers.fading.fades)
+        return seen.with_proofs(self.scale, self.setup.limits(), self.policy.proof if lossless else None)
 
     def _step(self) -> None:
         queues, routes, sent = self.queues, self.setup.traffic.routes, self.policy.choose(self.queues.weight)
         served = sent.link, sent.rate, self.setup.receivers.received(sent, self._fades)
-        short = deficit(queues, routes, self._arrivals, *served) if self.policy.weighs_queues else math.inf
+        short = deficit(queues, routes, self._arrivals, *served)
         advance(queues, routes, self._arrivals, self.slots + 1, *served)
         self.trend.add(queues.arrived, queues.delivered, short)
 

@@ -109,6 +109,16 @@ def test_no_verdict_contradicts_the_capacity_of_an_uneven_network(seed):
     assert None not in check_uneven(network, 1 / brute_force.fractional(network), slots=500 if seed == 0 else 3000)
 
 
+@pytest.mark.parametrize("fading", [None, "rayleigh"])
+def test_a_link_whose_slot_comes_seldom_is_no_overload(fading):
+    """The fast link has one slot in 10,000, the first after 5,000."""
+    table = RateTable("uneven", (RateLevel(0.0, 1.0, "l0"), RateLevel(0.0, 1e4, "l1")))
+    network = line(2, rates=table)
+    plan = graphplat.fractional(network, iterations=5)
+    below, above = (simulate(network, plan, scale=scale, slots=1500, fading=fading) for scale in (0.85, 1.15))
+    assert (below.stable, above.stable) == (None if fading else True, False)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("links", [3, 24])

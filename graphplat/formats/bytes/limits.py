@@ -3,6 +3,7 @@
 from graphplat.errors import InputError
 
 MOST_BYTES = 1 << 30  # of a file, packed or unpacked
+MEMORY_PER_BYTE = 7  # of a file, to read it; a dense table takes more, and markup less
 MOST_PACKING = 200  # unpacked ÷ packed size; tables pack 3 to 30 times
 FREELY_UNPACKED_BYTES = 64 << 20  # below this, any packing is accepted
 MOST_NESTING = 100

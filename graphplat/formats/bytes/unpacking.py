@@ -18,6 +18,7 @@ from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
 from graphplat.formats.bytes.in_use import note_use
 from graphplat.formats.reading import NamedBytes, Source
+from graphplat.memory import require_memory
 
 _CHUNK_BYTES = 1 << 22
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -120,6 +121,9 @@ def _gzip_chunks(name: str, packed: IO[bytes]) -> Iterator[bytes]:
 def _check_size(name: str, size: int) -> None:
     if size > limits.MOST_BYTES:
         raise InputError(f"{name} is larger than {limits.MOST_BYTES >> 20:,} MiB, which is the limit.")
+    require_memory(
+        size * limits.MEMORY_PER_BYTE, f"Reading {name}", "Split it, or leave out the columns that are not needed."
+    )
 
 
 def _too_packed(name: str, most_bytes: int) -> InputError:

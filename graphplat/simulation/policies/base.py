@@ -23,8 +23,8 @@ MOST_REMEMBERED = 20_000
 
 
 class Policy(ABC):
-    weighs_queues = True  # whether a longer queue can win a link more service
-    exact = False  # whether it has sent the heaviest set in every slot so far
+    # Why it is stable at every scale that `Limits.carried` names, if that is known. A clause.
+    proof: str | None = None
 
     def __init__(self, **settings: Any) -> None:
         self.settings = settings  # what it chose for itself, such as gamma and tau
@@ -32,6 +32,13 @@ class Policy(ABC):
     @abstractmethod
     def choose(self, weight: Floats) -> Transmissions:
         """Called once for each slot. `weight` is by link: its queue's length, or its back-pressure."""
+
+    def falls_short(self, scale: float, success: Floats, deficit: float) -> bool:
+        """Whether growing queues cannot be put down to waiting for their turn.
+
+        `success` is the share of each link's transmissions that got through, and `deficit` the recent `queues.deficit`.
+        """
+        return deficit > 0
 
 
 class Memo(Generic[Value]):

@@ -57,7 +57,8 @@ class MaxWeight(_ByWeight):
             self._exact = Subproblem.among(candidates, np.arange(len(candidates)), once=False, ease=SEARCH_ROOM)
         self._least_mw = Memo[Floats | None]()
         self._iterations = _ITERATIONS if options.iterations is None else options.iterations
-        self.exact = self._exact is not None or isinstance(self._method, Enumeration)
+        if self._exact is not None or isinstance(self._method, Enumeration):
+            self.proof = "max-weight is stable below that, since it found the heaviest set in every slot"
         self.settings = {"iterations": int(self._iterations), **self._method.settings}
 
     def choose(self, weight: Floats) -> Transmissions:
@@ -75,7 +76,7 @@ class MaxWeight(_ByWeight):
             power_mw = self._least_mw.get(members, lambda: least_powers_mw(self._candidates, members))
             if found.exact and power_mw is not None:
                 return Slot(members, power_mw)
-            self.exact = False
+            self.proof = None
         if self._search is not None:
             return self._search.heavier(weight, self._iterations)
         heaviest_found = self._method.heavy_sets(weight, Budget(iterations=self._iterations), once=False)[0]

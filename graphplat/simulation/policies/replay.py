@@ -9,8 +9,10 @@ import numpy as np
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.audit.rows import Rows, channel_positions
 from graphplat.model.network import Network
+from graphplat.simulation.limits import frame_limit
 from graphplat.simulation.policies.base import MOST_REMEMBERED, Memo, Policy
 from graphplat.simulation.reception import SILENCE, Transmissions
+from graphplat.simulation.traffic import Traffic
 
 
 class Frame(Policy):
@@ -19,10 +21,10 @@ class Frame(Policy):
     A link with nothing to send stays silent.
     """
 
-    weighs_queues = False
-
-    def __init__(self, network: Network, rows: Rows) -> None:
+    def __init__(self, network: Network, rows: Rows, traffic: Traffic) -> None:
         super().__init__()
+        self._network, self._traffic = network, traffic
+        self.proof = "the frame serves every link as that schedule does"
         channel, sound = channel_positions(network, rows.channel), np.ones(len(rows.link), dtype=bool)
         slots = [members for members in groups(rows.slot) if rows.duration[members[0]] > 0]
         whole = Transmissions(rows.link, channel, rows.power_dbm, rows.beta, rows.rate, sound)
@@ -45,14 +47,16 @@ class Frame(Policy):
         busy = weight[self._slots[slot].link] > 0
         return self._memos[slot].get(busy, lambda: self._slots[slot].only(busy))
 
+    def falls_short(self, scale: float, success: Floats, deficit: float) -> bool:
+        """A short slot of the plan may not have had its turn yet."""
+        return scale > frame_limit(self._network, self._traffic, self.service * success).value
+
 
 class Turns(Policy):
     """An assignment. In each slot every cell serves the next of its links that has a packet.
 
     Other cells are heard all the time, as in the audit, so each link's outage is known beforehand.
     """
-
-    weighs_queues = False
 
     def __init__(self, cell: Ints, rows: Transmissions) -> None:
         super().__init__()
@@ -69,3 +73,7 @@ class Turns(Policy):
         sent = self._rows.only(chosen)
         sent.outage = None if self._rows.outage is None else self._rows.outage[chosen]
         return sent
+
+    def falls_short(self, scale: float, success: Floats, deficit: float) -> bool:
+        """No link waits for more than one round."""
+        return True

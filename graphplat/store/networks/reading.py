@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from graphplat.conflict.edges import Edges
+from graphplat.memory import require_memory
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
 from graphplat.store.catalogue import NetworkInfo, reading
@@ -15,10 +16,13 @@ from graphplat.store.snapshots.documents import unpack_network
 from graphplat.store.snapshots.keeping import fetch_snapshot
 
 _EDGES_PER_PAGE = 100_000
+_BYTES_PER_LINK, _BYTES_PER_EDGE = 500, 80
+_WAY_OUT = "Close other programs, or give Neo4j less with GRAPHPLAT_MEMORY."
 
 
 def fetch_network(connection: Connection, info: NetworkInfo) -> Network:
     """As it was stored, whatever has been done to its graph since."""
+    require_memory(info.links * _BYTES_PER_LINK, f"Reading the {info.links:,} links of {info.name}", _WAY_OUT)
     return unpack_network(fetch_snapshot(connection, info), info.name)
 
 
@@ -26,6 +30,7 @@ def fetch_edges(connection: Connection, info: NetworkInfo) -> Edges | None:
     """The stored edges, sorted by their links' rows. None if there is no conflict graph."""
     if info.gamma is None:
         return None
+    require_memory(info.edges * _BYTES_PER_EDGE, f"Reading the {info.edges:,} conflicts of {info.name}", _WAY_OUT)
     key, count, gamma = info.key, info.links, info.gamma
     size = int(np.clip(_EDGES_PER_PAGE * count / max(info.edges, 1), 1, PAGE_SIZE))
     with reading(connection, info):
