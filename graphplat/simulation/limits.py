@@ -12,7 +12,7 @@ from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.options import SolveOptions
 from graphplat.methods.registry import build_method
-from graphplat.model.arrays import Floats
+from graphplat.model.arrays import Floats, Ints
 from graphplat.model.assignment.cells import Cells
 from graphplat.model.network import Network
 from graphplat.model.plan import Bound
@@ -56,11 +56,10 @@ def frame_limit(network: Network, traffic: Traffic, service: Floats) -> Bound:
     return Bound(float(scale.min()), reason)
 
 
-def turns_limit(network: Network, cells: Cells, demand: Floats, service: Floats) -> Bound:
-    """The scale at which some cell of an assignment is busy all the time. `service` is by link, for each turn."""
+def airtime_limit(network: Network, cells: Cells, link: Ints, group: Ints, demand: Floats, service: Floats) -> Bound:
+    """The scale at which some group of an assignment is never idle. `service` is by link, with all the airtime."""
     if (unserved := (demand > 0) & (service == 0)).any():
         return Bound(0.0, f"the plan does not serve link {network.link_ids[unserved.argmax()]}")
-    busy = np.bincount(cells.of_link, np.divide(demand, service, np.zeros(len(demand)), where=demand > 0))
-    return Bound(
-        float(1 / busy.max() if busy.any() else np.inf), f"cell {cells.names[busy.argmax()]} is then never idle"
-    )
+    load = np.bincount(group, np.divide(demand, service, np.zeros(len(demand)), where=demand > 0)[link])[group]
+    name = cells.names[cells.of_link[link[load.argmax()]]]
+    return Bound(float(1 / load.max() if load.any() else np.inf), f"cell {name} is then never idle")

@@ -14,6 +14,7 @@ from graphplat.errors import NoPlanError
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.options import OwnFunction, SolveOptions
+from graphplat.model.assignment.airtime import airtime_groups, frame_share
 from graphplat.model.assignment.cells import cells_of
 from graphplat.model.assignment.tuning import Tuning
 from graphplat.model.audit.always_on import audit_assignment
@@ -27,11 +28,11 @@ from graphplat.model.network import Network
 from graphplat.model.plan import ASSIGN_GOALS, Plan
 from graphplat.model.simulation import OWN_POLICY, REPLAY
 from graphplat.problems.viability import hopeless_links
-from graphplat.simulation.limits import Limits, frame_limit, proven_limits, turns_limit
+from graphplat.simulation.limits import Limits, airtime_limit, frame_limit, proven_limits
 from graphplat.simulation.policies.base import Policy
 from graphplat.simulation.policies.by_weight import LongestQueue, MaxWeight
 from graphplat.simulation.policies.own import UserPolicy
-from graphplat.simulation.policies.replay import Frame, Turns
+from graphplat.simulation.policies.replay import Frame, SharedAirtime
 from graphplat.simulation.reception import Transmissions
 from graphplat.simulation.traffic import Traffic, along_paths, any_path, single_hop
 
@@ -66,7 +67,7 @@ def replayed(network: Network, plan: Plan, fading: Fading) -> Scenario:
         traffic = single_hop(network, plan.skipped_links)
     else:
         traffic = along_paths(network, plan.requests, plan.flows)
-    new_policy, limits = (_turns if plan.goal in ASSIGN_GOALS else _frame)(network, plan, traffic, fading)
+    new_policy, limits = (_cells if plan.goal in ASSIGN_GOALS else _frame)(network, plan, traffic, fading)
     if limits.highest.value == 0:
         progress.warn(f"No scale above 0 is stable: {limits.highest.reason}.")
     return Scenario(REPLAY, traffic, new_policy, lambda _: limits)
@@ -82,7 +83,7 @@ def _frame(network: Network, plan: Plan, traffic: Traffic, _: Fading) -> tuple[C
     return lambda: frame, Limits(limit, limit.value if known else 0.0)
 
 
-def _turns(network: Network, plan: Plan, traffic: Traffic, fading: Fading) -> tuple[Callable[[], Policy], Limits]:
+def _cells(network: Network, plan: Plan, traffic: Traffic, fading: Fading) -> tuple[Callable[[], Policy], Limits]:
     faults = audit_assignment(network, plan.transmissions, **plan.rules).faults
     _refuse(next((fault for fault in faults if fault.kind not in ("below_threshold", "unserved")), None))
     rows, cells = Tuning.of(network, plan.transmissions, plan.spectrum), cells_of(network)
@@ -90,10 +91,12 @@ def _turns(network: Network, plan: Plan, traffic: Traffic, fading: Fading) -> tu
         outage = always_on_outages(network, rows, fading).outage
     else:
         outage = pd.Index(network.link_ids[rows.link]).isin([fault.link for fault in faults]).astype(float)
-    rate, sound = np.where(np.isnan(rows.rate), 1.0, rows.rate), np.ones(len(rows.link), dtype=bool)
-    sent = Transmissions(rows.link, np.zeros_like(rows.link), rows.power_dbm, rows.beta, rate, sound, outage)
+    rate = np.where(np.isnan(rows.rate), 1.0, rows.rate) * frame_share(network.radio, rows.phase)
+    sound, group = np.ones(len(rows.link), dtype=bool), airtime_groups(cells, rows)
+    sent = Transmissions(rows.link, np.zeros_like(rows.link), rows.power_dbm, rows.beta, rate, sound)
     service = np.bincount(rows.link, rate * (1 - outage), network.link_count).astype(float)
-    return partial(Turns, cells.of_link[rows.link], sent), Limits(turns_limit(network, cells, traffic.demand, service))
+    limit = airtime_limit(network, cells, rows.link, group, traffic.demand, service)
+    return partial(SharedAirtime, group, sent, outage), Limits(limit, limit.value)
 
 
 def _refuse(fault: Fault | None) -> None:

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import graphplat
@@ -83,10 +84,12 @@ def assignment(network):
     return replace(plan, problem="assign", goal="margin", transmissions=table)
 
 
-def test_the_links_of_a_cell_take_turns_while_other_cells_are_always_on():
+def test_the_links_of_a_cell_share_airtime_while_other_cells_are_always_on():
     network = with_demand(links_at((0, 0, 10, 0), (10, 0, 0, 0), (0, 30, 10, 30)), 1, 3, 2)
     plan = assignment(network)
-    assert simulate(network, plan, scale=50, slots=101).links["delivered"].tolist() == [50, 50, 100]
+    assert simulate(network, plan, scale=50, slots=101).links["delivered"].tolist() == pytest.approx(
+        [25, 75, 100], abs=2
+    )
     found = simulate(network, plan, find_capacity=True, slots=4000)
     assert (found.capacity, found.capacity_limit) == pytest.approx((0.25, 0.25), rel=0.06)
     faded = simulate(network, plan, scale=50, slots=4000, fading="rayleigh")
@@ -97,3 +100,21 @@ def test_the_links_of_a_cell_take_turns_while_other_cells_are_always_on():
     assert dict(zip(audited.links, audited.outage, strict=True)) == pytest.approx(
         dict(zip(network.link_ids, outage, strict=True))
     )
+
+
+@pytest.mark.parametrize(
+    ("return_mhz", "sync", "capacity"),
+    [(5500, {}, 65 / 50), (5700, {}, 65 / 40), (5500, {"synchronised": True, "downlink_share": 0.9}, 6.5 / 10)],
+    ids=["one band", "duplex", "phases"],
+)
+def test_an_assignment_carries_what_its_bands_and_phases_leave(return_mhz, sync, capacity):
+    network = with_demand(links_at((0, 0, 100, 0), (100, 0, 0, 0)), 40, 10)
+    table = pd.DataFrame({"link": ["l0", "l1"], "frequency_mhz": [5500, return_mhz], "phase": [1, 2]})
+    table = table.assign(slot=1, power_dbm=20.0, rate=65.0)
+    network = graphplat.read_network(
+        network.with_columns(frequency_mhz=table["frequency_mhz"].to_numpy(float)), rates="802.11n", **sync
+    )
+    plan = replace(assignment(links_at((0, 0, 1, 0))), transmissions=table, radio=network.radio)
+    flooded = simulate(network, plan, scale=100, slots=400)
+    assert (flooded.links["throughput"] / [40, 10]).min() == pytest.approx(capacity, rel=0.02)
+    assert simulate(network, plan, find_capacity=True, slots=100).capacity_limit == pytest.approx(capacity)

@@ -67,6 +67,11 @@ def frame_share(radio: Radio, phase: Ints) -> Floats:
     return np.array([1.0, radio.downlink_share, 1 - radio.downlink_share])[phase]
 
 
+def airtime_groups(cells: Cells, rows: Tuning) -> Ints:
+    """A number for each row. The links of a cell that share a frequency and a phase share airtime."""
+    return distinct_rows(np.c_[cells.of_link[rows.link], rows.bands[0], rows.phase])[1]
+
+
 def carried(
     network: Network, cells: Cells, rows: Tuning, sinr_db: Floats, scale: float
 ) -> tuple[Floats, Floats, Traffic]:
@@ -77,7 +82,7 @@ def carried(
     asked, capacity = scale * network.demand[rows.link], rate * frame_share(network.radio, rows.phase)
     airtime = np.divide(asked, capacity, np.where(asked > 0, np.inf, 0.0), where=capacity > 0)
     table = pd.DataFrame({"cell": cells.of_link[rows.link], "asked": asked})
-    group = distinct_rows(np.c_[table["cell"], rows.bands[0], rows.phase])[1]
+    group = airtime_groups(cells, rows)
     table["load"] = np.bincount(group, airtime)[group]
     table = table.assign(served=asked / table["load"].clip(lower=1), channel=rows.channel, width=rows.bandwidth_mhz)
     sums = {"channel": "first", "width": "first", "asked": "sum", "served": "sum", "load": "max"}

@@ -52,28 +52,25 @@ class Frame(Policy):
         return scale > frame_limit(self._network, self._traffic, self.service * success).value
 
 
-class Turns(Policy):
-    """An assignment. In each slot every cell serves the next of its links that has a packet.
+class SharedAirtime(Policy):
+    """An assignment. In each slot, the links of a group share the airtime in proportion to what their queues need.
 
     Other cells are heard all the time, as in the audit, so each link's outage is known beforehand.
     """
 
-    def __init__(self, cell: Ints, rows: Transmissions) -> None:
+    def __init__(self, group: Ints, rows: Transmissions, outage: Floats) -> None:
+        """`rows` have the rates that their phase's share of the frame gives."""
         super().__init__()
-        self._cell, self._rows = cell, rows
-        self._last_served = np.zeros(len(cell), dtype=np.int64)
-        self._slot = 0
+        self._group, self._rows, self._outage = group, rows, outage
+        self.proof = "no cell leaves airtime unused while packets wait"
 
     def choose(self, weight: Floats) -> Transmissions:
-        self._slot += 1
-        busy = np.flatnonzero(weight[self._rows.link] > 0)
-        busy = busy[np.argsort(self._last_served[busy], kind="stable")]
-        chosen = busy[np.unique(self._cell[busy], return_index=True)[1]]
-        self._last_served[chosen] = self._slot
-        sent = self._rows.only(chosen)
-        sent.outage = None if self._rows.outage is None else self._rows.outage[chosen]
+        busy = np.flatnonzero((weight[self._rows.link] > 0) & (self._rows.rate > 0))
+        sent, group = self._rows.only(busy), self._group[busy]
+        airtime = weight[sent.link] / sent.rate
+        sent.rate, sent.outage = sent.rate * airtime / np.bincount(group, airtime)[group], self._outage[busy]
         return sent
 
     def falls_short(self, scale: float, success: Floats, deficit: float) -> bool:
-        """No link waits for more than one round."""
+        """No link waits for a turn."""
         return True
