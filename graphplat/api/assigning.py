@@ -19,7 +19,7 @@ from graphplat.api.keywords import (
 )
 from graphplat.api.repeating import inherited, recorded
 from graphplat.api.sources import as_network
-from graphplat.api.table_options import check_table_options
+from graphplat.api.table_options import network_options
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.bytes.in_use import one_command
 from graphplat.formats.reading import Source
@@ -48,7 +48,7 @@ def assign(
     `traffic` served or the most `headroom`. Only with a plan to `start` from may the spectrum be left out.
     """
     task = AssignTask(spectrum, objective, keywords)
-    plan = task.solve(as_network(network, keywords))
+    plan = task.solve(as_network(network, {**keywords, "spectrum": spectrum}))
     task.cells_file.write(plan.traffic)
     return plan
 
@@ -63,7 +63,7 @@ class AssignTask:
             raise InputError("assign needs --spectrum.")
         if objective not in (None, *ASSIGN_GOALS):
             raise InputError(f"assign takes --objective {' or '.join(ASSIGN_GOALS)}, not {objective!r}.")
-        check_table_options(keywords, spectrum=spectrum)
+        network_options(keywords, spectrum=spectrum)
         search = given(keywords, SolveOptions)
         if search.get("method", SolveOptions.method) not in ASSIGN_METHODS:
             raise unknown_name("method of assign", str(search["method"]), ASSIGN_METHODS)

@@ -21,7 +21,7 @@ from graphplat.api.keywords import (
     read_options,
 )
 from graphplat.api.sources import as_network, under_radio
-from graphplat.api.table_options import check_table_options
+from graphplat.api.table_options import network_options
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.bytes.in_use import one_command
 from graphplat.formats.radios.settings import with_changes
@@ -61,7 +61,8 @@ def audit(network: Network | Source, plan: Plan | Source | None = None, **keywor
     With `rates`, an always-on audit has `traffic` too, for `scale` times each link's demand.
     `fading="rayleigh"` and `shadowing_db` add the outage of each transmission.
     """
-    return Check(keywords, has_plan=plan is not None).judge(as_network(network, keywords), plan)
+    check = Check(keywords, has_plan=plan is not None)
+    return check.judge(as_network(network, {**keywords, "plan": plan, "requests": None}), plan)
 
 
 def always_on_network(network: Network, changes: Mapping[str, Any]) -> Network:
@@ -124,7 +125,7 @@ class Check:
         self._radio = radio_changes(keywords)
         self._keywords, self._reading = keywords, read_options(keywords, TextKeywords, TableKeywords)
         spectrum = keywords.get("spectrum")
-        check_table_options(keywords, plan=has_plan or None, spectrum=spectrum)
+        network_options(keywords, plan="plan" if has_plan else None, requests=None)
         self._spectrum = None if spectrum is None else read_spectrum(spectrum, self._reading, shared=has_plan)
 
     def judge(self, network: Network, plan: Plan | Source | None, engine: Engine = _PYTHON) -> Audit:

@@ -238,7 +238,7 @@ class Database:
         files = PlanFiles(problem, out, flows)
         if isinstance(task.start, str | RunInfo):
             task.start = self.plan(task.start)
-        subject = self._subject(network, keywords, replace)
+        subject = self._subject(network, {**keywords, "requests": requests}, replace)
         files.check(subject.network)
         plan = subject.store_result(lambda: task.solve(subject.network, subject.edges(task.radio)))
         files.write(plan, subject.network)
@@ -283,7 +283,7 @@ class Database:
         files = PlanFiles("assign", out, None)
         if isinstance(task.start, str | RunInfo):
             task.start = self.plan(task.start)
-        subject = self._subject(network, keywords, replace)
+        subject = self._subject(network, {**keywords, "spectrum": spectrum}, replace)
         files.check(subject.network)
         plan = subject.store_result(lambda: task.solve(subject.network))
         files.write(plan, subject.network)
@@ -301,6 +301,7 @@ class Database:
     ) -> Audit:
         """Audit a stored run by its id, or a network's plan, or it as `deployed`. The `engine` is python or cypher."""
         from graphplat.api.auditing import Check, Engine
+        from graphplat.api.sources import refuse_reading
         from graphplat.store.audit.always_on import cypher_audit_assignment
         from graphplat.store.audit.engine import cypher_audit
 
@@ -310,11 +311,12 @@ class Database:
         of_network = None if isinstance(target, Plan | RunInfo | Simulation | SimulationInfo) else target
         check = Check(keywords, has_plan=plan is not None or not deployed or of_network is None)
         if (plan is not None or deployed) and of_network is not None:
-            subject = self._subject(of_network, keywords, replace)
+            subject = self._subject(of_network, {**keywords, "plan": plan, "requests": None}, replace)
         else:
             subject, stored = self._target(os.fspath(target) if isinstance(target, os.PathLike) else target)
             if stored is None or plan is not None:
                 raise InputError("Give either a run, or a network with --plan FILE or with --deployed.")
+            refuse_reading({**keywords, "requests": None})
             plan = stored
         # The Python engine refuses the same bad input, and does so before a file is stored.
         if engine == "python" or not subject.is_stored:
@@ -482,8 +484,11 @@ class Database:
     ) -> tuple[Subject, Plan | None]:
         if isinstance(target, os.PathLike) or (isinstance(target, str) and not self._repository.is_run(target)):
             return self._subject(target, keywords, replace), None
-        if replace or keywords.get("nodes") is not None:
-            raise InputError(f"{'--replace' if replace else '--nodes'} is for a file in place of NETWORK.")
+        from graphplat.api.sources import refuse_reading
+
+        if replace:
+            raise InputError("--replace is for a file in place of NETWORK.")
+        refuse_reading(keywords)
         return self._target(target)
 
     def _state(self, name: Named | FilePath) -> State:

@@ -120,7 +120,7 @@ def _prepared(keywords: dict[str, Any]) -> Job:
     source, problem = keywords.pop("network"), keywords.pop("problem", "select")
     objective, requests = keywords.pop("objective", None), keywords.pop("requests", None)
     checked = Task(problem, keywords, objective, requests).keywords
-    network = as_network(source, keywords)
+    network = as_network(source, {**keywords, "requests": requests})
     if requests is not None:
         requests = read_requests(requests, network, read_options(keywords, TextKeywords, TableKeywords))
     for_reading = {*FileKeywords.__annotations__, *TableKeywords.__annotations__} - OPTIONS.keys()

@@ -42,6 +42,7 @@ class FileKeywords(TextKeywords, total=False):
     skip_bad: bool
     min_rssi_dbm: float
     gains: Any
+    link_gains: Any
     measured_at_dbm: float
 
 
@@ -227,6 +228,12 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
         from graphplat.formats.radios.gains.reader import read_gains
 
         changes["gains"] = read_gains(changes["gains"], text, power_dbm)
+    if (link_gains := keywords.get("link_gains")) is not None:
+        from graphplat.formats.radios.gains.reader import read_link_gains
+
+        if "gains" in changes:
+            raise InputError("Give --gains or --link-gains, not both.")
+        changes["gains"] = read_link_gains(link_gains, text)
     Radio(**changes)
     return changes if power_dbm is None else {**changes, "measured_at_dbm": float(power_dbm)}
 

@@ -20,7 +20,7 @@ from graphplat.api.keywords import (
 )
 from graphplat.api.repeating import recorded
 from graphplat.api.sources import as_network
-from graphplat.api.table_options import check_table_options
+from graphplat.api.table_options import network_options
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
@@ -48,7 +48,7 @@ def import_plan(
 
     It needs only the columns slot, link and power_dbm, and for `route` its `requests` and `flows`.
     """
-    return Import(plan, problem, keywords).run(as_network(network, keywords))
+    return Import(plan, problem, keywords).run(as_network(network, {**keywords, "plan": plan, "requests": None}))
 
 
 def can_share(network: Network, links: Iterable[str | Mapping[str, Any]]) -> bool:
@@ -89,7 +89,7 @@ class Import:
             raise InputError("--problem route needs --requests and --flows, and no other problem takes them.")
         if not (isinstance(self._name, str) and self._name.isprintable() and 0 < len(self._name) <= _LONGEST_NAME):
             raise InputError(f"--method takes a name of 1 to {_LONGEST_NAME} characters, not {self._name!r}.")
-        check_table_options(keywords, plan=plan)
+        network_options(keywords, plan=plan, requests=None)
         self._keywords: Mapping[str, Any] = keywords
         self._radio = radio_changes(keywords)
         self._options = SolveOptions(**given(keywords, SolveOptions))

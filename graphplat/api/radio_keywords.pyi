@@ -28,6 +28,7 @@ class GainModelKeywords(TypedDict, total=False):
     hopping: bool
     acknowledgements: bool
     beta_db: float
+    link_gains: Any
     measured_at_dbm: float
 
 class RadioKeywords(GainModelKeywords, total=False):

@@ -18,7 +18,7 @@ from graphplat.api.keywords import (
 )
 from graphplat.api.repeating import recorded
 from graphplat.api.sources import as_network, under_radio
-from graphplat.api.table_options import check_table_options
+from graphplat.api.table_options import network_options
 from graphplat.errors import InputError
 from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
@@ -58,7 +58,7 @@ class Trials:
         self._settings = Settings(
             options, SolveOptions(**given(keywords, SolveOptions)), Fading(**given(keywords, Fading))
         )
-        check_table_options(keywords, requests=keywords.get("requests"))
+        network_options(keywords)
         self._keywords, self._radio = dict(keywords), radio_changes(keywords)
         self._reading = read_options(keywords, TextKeywords, TableKeywords)
 

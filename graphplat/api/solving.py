@@ -17,7 +17,7 @@ from graphplat.api.keywords import (
 )
 from graphplat.api.repeating import inherited, recorded
 from graphplat.api.sources import as_network
-from graphplat.api.table_options import check_table_options
+from graphplat.api.table_options import network_options
 from graphplat.conflict.edges import Edges
 from graphplat.errors import InputError
 from graphplat.formats.radios.settings import with_changes
@@ -55,7 +55,7 @@ def route(
 
     The objective is the most `total` flow (the default), the largest `fair` share, or `proportional` fairness.
     """
-    return Task("route", keywords, objective, requests).solve(as_network(network, keywords))
+    return Task("route", keywords, objective, requests).solve(as_network(network, {**keywords, "requests": requests}))
 
 
 class Task:
@@ -69,7 +69,7 @@ class Task:
         check_keywords(keywords, RouteKeywords if problem == "route" else SolveKeywords)
         if problem == "schedule" and keywords.get("rates") is not None:
             raise InputError("schedule gives each link one slot, so it takes no --rates. Use fractional for that.")
-        check_table_options(keywords, requests=requests)
+        network_options(keywords, requests=requests)
         self.radio = radio_changes(keywords)
         # With the radio's files read.
         self.keywords = {name: value for name, value in keywords.items() if name not in OPTIONS} | self.radio

@@ -19,7 +19,7 @@ from graphplat.api.keywords import (
     radio_changes,
     read_options,
 )
-from graphplat.api.table_options import network_columns
+from graphplat.api.table_options import load_options, network_options
 from graphplat.errors import InputError
 from graphplat.formats.radios.gains.losses import check_has_rssi
 from graphplat.formats.radios.settings import check_propagation, idle_settings, with_changes
@@ -52,7 +52,7 @@ def read_source(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     if isinstance(source, Network):
         refuse_reading(keywords)
         return Loaded(with_changes(source, changes), {}, pd.DataFrame(), {}, ())
-    loaded = _read(source, keywords, changes, keywords)
+    loaded = _read(source, {**keywords, **load_options(keywords)}, changes, keywords)
     network = with_terrain(loaded.network)
     check_propagation(network)
     return replace(loaded, network=network, notes=(*loaded.notes, *idle_settings(network.radio, changes)))
@@ -60,11 +60,11 @@ def read_source(source: Source, keywords: Mapping[str, Any]) -> Loaded:
 
 def read_first(source: Source, keywords: Mapping[str, Any]) -> Loaded:
     """A file in place of a network, with no radio keywords but the gains that it needs for want of positions."""
-    reading = given(keywords, FileKeywords)
+    reading = given(keywords, FileKeywords) | network_options(keywords)
     if "gains" not in reading:
         reading.pop("measured_at_dbm", None)  # of a trace, which is the same network at any power
     if isinstance(source, Network):
-        refuse_reading(reading)
+        refuse_reading(keywords)
         return Loaded(source, {}, pd.DataFrame(), {}, ())
     loaded = _read(
         source, reading, radio_changes(reading), {**keywords, "measured_at_dbm": reading.get("measured_at_dbm")}
@@ -82,7 +82,7 @@ def _read(
     if isinstance(source, Plan):
         raise InputError("A Plan does not hold its network. Give the network first, and the plan as `plan`.")
     options = read_options(reading, ReadOptions)
-    options = replace(options, columns=network_columns(options.columns, has_rates="rates" in changes))
+
     loaded = read(source, options, _new_radio(changes), given(keywords, RadioKeywords))
     if "measured_at_dbm" in changes:
         check_has_rssi(loaded.network.radio.gains)
@@ -105,8 +105,14 @@ def _new_radio(changes: Mapping[str, Any]) -> Radio:
 
 def refuse_reading(keywords: Mapping[str, Any]) -> None:
     """An option for reading would be ignored in silence when there is nothing to read."""
-    for name in given(keywords, ReadOptions).keys() - {"decimal", "encoding"}:  # these also serve the rate table
-        raise InputError(f"--{name.replace('_', '-')} is for reading a file, and this network has been read already.")
+    # The side tables have a use for the others.
+    unused = (
+        given(keywords, ReadOptions).keys() - {"decimal", "encoding", "columns", "sheet"}
+        | network_options(keywords).keys()
+    )
+    for name in sorted(unused):
+        flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+        raise InputError(f"{flag} is for reading a file in place of NETWORK, and this network has been read already.")
 
 
 def announced(loaded: Loaded) -> Network:

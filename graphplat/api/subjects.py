@@ -6,7 +6,7 @@ import dataclasses
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -14,8 +14,9 @@ from graphplat import progress
 from graphplat.api.keywords import FileKeywords, GainModelKeywords, RadioKeywords, given
 from graphplat.api.loading import Load
 from graphplat.api.repository import Repository, Stored, file_name, stem
-from graphplat.api.sources import announced, read_first
+from graphplat.api.sources import announced, read_first, refuse_reading
 from graphplat.api.storing import check_place, store
+from graphplat.api.table_options import network_options
 from graphplat.errors import DatabaseError, InputError
 from graphplat.formats.reading import Source
 from graphplat.model.network import Network
@@ -51,12 +52,12 @@ class Subject:
         if isinstance(network, NetworkInfo):
             network = network.name
         elif not isinstance(network, str) or repository.is_file(network):
-            return cls._of_file(repository, network, given(keywords, FileKeywords), replace)
+            return cls._of_file(repository, network, keywords, replace)
         if repository.named(network) is None:
             raise _no_network(repository, network)
-        if replace or keywords.get("nodes") is not None:
-            flag = "--replace" if replace else "--nodes"
-            raise InputError(f"{flag} is for a file in place of NETWORK, and {network!r} is a stored network.")
+        if replace:
+            raise InputError(f"--replace is for a file in place of NETWORK, and {network!r} is a stored network.")
+        refuse_reading(keywords)
         info = repository.current(network)
         if info.old_model:
             progress.warn(info.old_model)
@@ -69,7 +70,9 @@ class Subject:
         try:
             loaded = read_first(file, keywords)
             load = Load(loaded, name, file_name(file))
-            announced(dataclasses.replace(loaded, notes=tuple(map(_pointing_to_load, loaded.notes))))
+            announced(
+                dataclasses.replace(loaded, notes=tuple(_pointing_to_load(note, keywords) for note in loaded.notes))
+            )
             if repository.named(name) is not None:
                 old = repository.current_or_stored(name)[0] if replace else repository.current(name)
                 if old.old_model and not replace:
@@ -88,7 +91,7 @@ class Subject:
                         )
             check_place(repository, load, replace)
         except InputError as error:
-            pointing = _pointing_to_load(str(error))
+            pointing = _pointing_to_load(str(error), keywords)
             raise (error if pointing == str(error) else InputError(pointing)) from None
         return cls(repository, load.network, load, replace)
 
@@ -172,10 +175,14 @@ def _no_network(repository: Repository, name: str) -> InputError:
     return catalogue.not_found(connection, kind, name, [info.name for info in catalogue.list_networks(connection)])
 
 
-def _pointing_to_load(message: str) -> str:
+def _pointing_to_load(message: str, keywords: Mapping[str, Any]) -> str:
     """Say where a flag belongs that the message names and only `load` has."""
     names = (*FileKeywords.__annotations__, *RadioKeywords.__annotations__)
     own = {"--replace", "--write", "--name", *(f"--{name.replace('_', '-')}" for name in names)}
+    fields = dict.fromkeys(re.findall(r"--column ([a-z_]+)=", message), "")
+    with suppress(InputError):
+        if "columns" in keywords and network_options({**keywords, "columns": fields}).get("columns") == fields:
+            own.add("--column")
     others = [flag for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*", message) if flag not in own]
     if not others:
         return message

@@ -2,42 +2,57 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from typing import Any
+
+import pandas as pd
 
 from graphplat.api.keywords import TableKeywords, read_options
 from graphplat.errors import InputError
 from graphplat.formats.columns.given import given_columns, refuse_unknown_fields
 from graphplat.formats.columns.vocabulary import NETWORK
+from graphplat.formats.radios.wifi import SPECTRA
+from graphplat.formats.reading import NamedBytes
 from graphplat.formats.side_tables import PLAN, RATES, REQUESTS
 from graphplat.formats.spectrum import SPECTRUM
+from graphplat.model.rates import PRESETS
 
-_VOCABULARIES = {"plan": PLAN, "requests": REQUESTS, "rates": RATES, "spectrum": SPECTRUM}
-
-
-def check_table_options(keywords: Mapping[str, Any], **tables: object) -> None:
-    """Refuse one that none of the `tables` takes."""
-    options = read_options(keywords, TableKeywords)
-    refuse_unknown_fields(options.columns, NETWORK, *_VOCABULARIES.values())
-    present = [name for name, table in {**tables, "rates": keywords.get("rates")}.items() if table is not None]
-    stray = [
-        f"--column {key}"
-        for key in options.columns
-        if not any(given_columns({key: ""}, _VOCABULARIES[name]) for name in present)
-    ]
-    if options.sheet is not None and set(present) <= {"rates"}:
-        stray.append("--sheet")
-    if stray:
-        raise InputError(
-            f"No table here takes {stray[0]}. For the network's file, give it to `graphplat load` or `read_network`, "
-            "and then use that network."
-        )
+_SIDE_TABLES = {"plan": PLAN, "requests": REQUESTS, "rates": RATES, "spectrum": SPECTRUM}
+_PRESETS = {*PRESETS, *SPECTRA}
 
 
-def network_columns(columns: Mapping[str, str | int], has_rates: bool) -> dict[str, str | int]:
-    """Those of a load that are not for its table of rates alone."""
-    for_rates = {key for key in columns if key == "link" or not given_columns({key: ""})}
-    for_rates = {key for key in for_rates if given_columns({key: ""}, RATES)}
-    if for_rates and not has_rates:
-        raise InputError(f"--column {min(for_rates)} is for a table of rates, and --rates gives none.")
-    return {key: name for key, name in columns.items() if key not in for_rates}
+def network_options(keywords: Mapping[str, Any], **tables: object) -> dict[str, Any]:
+    """Those that none of the side tables takes, and so are for the network's file. Any other is refused.
+
+    The side `tables` that are no keywords are given by their kind.
+    """
+    options, sources = read_options(keywords, TableKeywords), {**keywords, **tables}
+    refuse_unknown_fields(options.columns, NETWORK, *_SIDE_TABLES.values())
+    kinds = [kind for kind in _SIDE_TABLES if _is_read(sources.get(kind))]
+    columns = {
+        key: name
+        for key, name in options.columns.items()
+        if not any(given_columns({key: name}, _SIDE_TABLES[kind]) for kind in kinds)
+    }
+    for key in columns:
+        if not _is_of_network(key):
+            raise InputError(f"No table here takes --column {key}.")
+    own = {"columns": columns, "sheet": options.sheet if set(kinds) <= {"rates"} else None}
+    return {name: value for name, value in own.items() if value}
+
+
+def load_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """In a load, a field that both the links and the rates have is the links'."""
+    network_options(keywords)
+    columns = read_options(keywords, TableKeywords).columns
+    return {"columns": {key: name for key, name in columns.items() if _is_of_network(key)}}
+
+
+def _is_of_network(key: str) -> bool:
+    return key != "link" and bool(given_columns({key: ""}))
+
+
+def _is_read(source: object) -> bool:
+    is_table = isinstance(source, str | os.PathLike | NamedBytes | pd.DataFrame)
+    return is_table and not (isinstance(source, str) and source.lower() in _PRESETS)

@@ -27,6 +27,7 @@ from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.heights import choose_height
 from graphplat.formats.columns.unread import refuse_stray_units, refuse_unread
 from graphplat.formats.columns.vocabulary import ENDS, EXACT, NODE, PLACE, Vocabulary, column
+from graphplat.formats.radios.wifi import with_channel_columns
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
 from graphplat.model.arrays import Floats, Ints, Texts
 from graphplat.model.columns import LINK_FIELDS
@@ -66,10 +67,14 @@ RATES = Vocabulary(
         _SINR,
         replace(_RATE, aliases=(*_RATE.aliases, "spectral efficiency", "efficiency")),
         _LINK,
-        replace(LINK_FIELDS["bandwidth_mhz"], aliases=(*LINK_FIELDS["bandwidth_mhz"].aliases, "width|mhz")),
+        replace(
+            LINK_FIELDS["bandwidth_mhz"],
+            aliases=(*LINK_FIELDS["bandwidth_mhz"].aliases, "mhz"),
+            lookalikes=("channel",),
+        ),
     )
 )
-SHARED_BY_RATES = ("rate", "link", "bandwidth_mhz")  # which a plan or a network has too
+_SHARED_BY_RATES = ("rate", "link", "bandwidth_mhz")  # which a plan or a network has too
 
 
 def read_plan(
@@ -160,7 +165,8 @@ def read_rates(source: Source, options: ReadOptions | None = None) -> RateTable:
         by_name = {key: name for key, name in options.columns.items() if name != "" and not str(name).isdecimal()}
         options = replace(options, columns=by_name)
     try:
-        with table_fields(source, "rates", RATES, ("sinr_db", "rate"), options, shared=SHARED_BY_RATES) as fields:
+        with table_fields(source, "rates", RATES, ("sinr_db", "rate"), options, shared=_SHARED_BY_RATES) as found:
+            fields = with_channel_columns(found, seek_width=True)
             figures = fields.read("sinr_db", {}).values
             why = "is a level in dBm, and no SINR. Take the receiver's noise off it"
             fields.refuse(figures < _SINR.low, "sinr_db", why)
@@ -217,7 +223,7 @@ def table_fields(
                 chooser.settle(end, [match for match in chooser.candidates("node", end) if match.rank == EXACT])
         chooser.choose(*plain)
         if "lat" in vocabulary.fields:
-            chooser.choose_place(prefer_xy=bool(table.crs_beside(options.crs)))
+            chooser.choose_places([""], prefer_xy=bool(table.crs_beside(options.crs)))
             choose_height(chooser)
         chooser.require(*(field for field in needed if field != "slot" or "frequency_mhz" not in chooser.chosen))
         return with_axes(Fields.of(chooser, options))

@@ -8,9 +8,11 @@ import numpy as np
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes.unpacking import MissingFile
+from graphplat.formats.cells.numerals import read_numbers
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import first_repeat, texts
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.given import column_flag
 from graphplat.formats.columns.vocabulary import Vocabulary, column
 from graphplat.formats.radios.wifi import SPECTRA
 from graphplat.formats.reading import ReadOptions, Source
@@ -27,14 +29,14 @@ SPECTRUM = Vocabulary(
     (
         LINK_FIELDS["channel"],
         replace(_FREQUENCY, aliases=(*_FREQUENCY.aliases, "go|forward|tx frequency|mhz|ghz")),
-        replace(_WIDTH, aliases=(*_WIDTH.aliases, "width")),
+        _WIDTH,
         replace(
             _FREQUENCY,
             name="return_mhz",
             aliases=("return|rx|receive|paired frequency|mhz|ghz", "paired with", "paired"),
             lookalikes=("duplex|pair|upper|uplink|high|frequency|mhz|ghz",),
         ),
-        column("max_eirp_dbm", "eirp limit", "eirp", lookalikes=("erp", "max power"), **_EIRP),
+        column("max_eirp_dbm", "eirp limit", "eirp", lookalikes=("erp", "power"), **_EIRP),
         column("max_client_eirp_dbm", "cpe eirp", "cpe eirp limit", **_EIRP),
         column("max_hop_eirp_dbm", "hop|ptp eirp", "hop|ptp eirp max|limit", **_EIRP),
     )
@@ -70,6 +72,8 @@ def _channels(fields: Fields) -> tuple[Channel, ...]:
     columns = {"frequency_mhz": frequency_mhz, "bandwidth_mhz": bandwidth_mhz}
     if "return_mhz" in fields:
         columns["return_mhz"] = _return_halves(fields, frequency_mhz, bandwidth_mhz)
+    elif "return_mhz" not in fields.given:
+        _refuse_second_frequencies(fields, frequency_mhz)
     columns |= {name: fields.values(name) for name in EIRP_LIMITS}
     return tuple(
         Channel(
@@ -77,6 +81,18 @@ def _channels(fields: Fields) -> tuple[Channel, ...]:
         )
         for row, number in enumerate(numbers)
     )
+
+
+def _refuse_second_frequencies(fields: Fields, frequency_mhz: Floats) -> None:
+    """Paired spectrum that is read as unpaired gives a plan that looks sound, and that no radio can run."""
+    for place in fields.free:
+        name, figures = fields.table.names[place], read_numbers(fields.table.columns[place], fields.marks, {}).values
+        apart_mhz = np.abs(figures - frequency_mhz)
+        if ((apart_mhz >= fields.values("bandwidth_mhz")) & (apart_mhz < frequency_mhz / 4)).all():
+            ways = f"{column_flag('return_mhz', name)}, and if not, {column_flag('return_mhz')}"
+            raise InputError(
+                f"{fields.table.source}: {quoted(name)} may be the other half of each pair. If so, pass {ways}"
+            )
 
 
 def _return_halves(fields: Fields, frequency_mhz: Floats, bandwidth_mhz: Floats) -> Floats:

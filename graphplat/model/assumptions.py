@@ -100,7 +100,8 @@ def _of_radios(network: Network) -> Iterator[str]:
     radio, stated = network.radio, network.stated
     if defaults.noise_follows_width(stated, radio):
         if "noise_figure_db" not in radio.given:
-            yield from _for_some(f"noise figure {radio.noise_figure_db:g} dB", ~stated.states("noise_dbm"))
+            lacking = ~stated.states("noise_dbm") & ~stated.states("noise_figure_db")
+            yield from _for_some(f"noise figure {radio.noise_figure_db:g} dB", lacking)
     elif not network.noisy and "noise_dbm" not in radio.given:
         yield "no noise"
     if radio.max_power_dbm is None:

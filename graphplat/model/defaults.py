@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from graphplat.model.arrays import Floats
+from graphplat.model.arrays import Floats, Ints
 from graphplat.model.columns import COLUMNS, LINK_FIELDS
 from graphplat.model.decibels import to_db
 from graphplat.model.fields import NONE
@@ -56,14 +56,20 @@ def noise_follows_width(stated: LinkTable, radio: Radio) -> bool:
     """Whether a receiver that states no noise has the thermal noise of its width."""
     if "noise_dbm" in radio.given or radio.noise_dbm is not None:
         return False
-    real = radio.propagation != POWER_LAW or radio.gains is not None or "noise_dbm" in stated
+    real = (
+        radio.propagation != POWER_LAW
+        or radio.gains is not None
+        or not {"noise_dbm", "noise_figure_db"}.isdisjoint(stated)
+    )
     return "noise_figure_db" in radio.given or (real and not radio.ideal)
 
 
-def default_noise_dbm(stated: LinkTable, radio: Radio, bandwidth_mhz: Floats) -> Floats:
-    """Of receivers that state none, on bands of these widths."""
+def default_noise_dbm(stated: LinkTable, radio: Radio, links: Ints, bandwidth_mhz: Floats) -> Floats:
+    """Of these links' receivers if they state none, on bands of these widths."""
     if noise_follows_width(stated, radio):
-        return THERMAL_DBM_PER_MHZ + radio.noise_figure_db + to_db(bandwidth_mhz)
+        return (
+            THERMAL_DBM_PER_MHZ + stated.filled("noise_figure_db", radio.noise_figure_db)[links] + to_db(bandwidth_mhz)
+        )
     return np.full(np.shape(bandwidth_mhz), -math.inf if radio.noise_dbm is None else radio.noise_dbm)
 
 

@@ -241,7 +241,7 @@ class Network:
         It is raised by `ref_loss_db`, so that it adds directly to power × `Propagation.gain`.
         """
         own_dbm = self.stated["noise_dbm"][links] + to_db(bandwidth_mhz / self.bandwidth_mhz[links])
-        default_dbm = defaults.default_noise_dbm(self.stated, self.radio, bandwidth_mhz)
+        default_dbm = defaults.default_noise_dbm(self.stated, self.radio, links, bandwidth_mhz)
         return from_db(np.where(np.isnan(own_dbm), default_dbm, own_dbm) + self.radio.ref_loss_db)
 
     @cached_property

@@ -60,8 +60,9 @@ def test_rates_from_a_preset_or_a_table():
     rates = read_rates(file("link,Min SNR (dB),Rate (Mbps)\n,5,6\nup,20,1 Gbps\n", "radios/mcs.csv"))
     assert (rates.name, rates.levels) == ("mcs.csv", (RateLevel(5, 6), RateLevel(20, 1000, "up")))
     assert read_rates(file("5 6\n"), ReadOptions(columns={"sinr_db": 1, "rate": 2})).levels == (RateLevel(5, 6),)
-    by_width = read_rates(file("Width,SNR,Rate\n20,5,6\n40,5,13\n"))
-    assert [by_width.ladder(None, mhz) for mhz in (20, 40)] == [[(5, 6)], [(5, 13)]]
+    for table in ("Width,SNR,Rate\n20,5,6\n40,5,13\n", "Mode,SNR,Rate\nHT20,5,6\nHT40,5,13\n"):
+        by_width = read_rates(file(table))
+        assert [by_width.ladder(None, mhz) for mhz in (20, 40)] == [[(5, 6)], [(5, 13)]]
     assert read_rates(file("mcs,snr,mbps\n0,1,0\n1,5,6\n")).levels == (RateLevel(5, 6),)
     with pytest.raises(InputError, match=r"no file shanon\. The presets of --rates are .*shannon"):
         read_rates("shanon")

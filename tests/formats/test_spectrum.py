@@ -49,6 +49,7 @@ def test_a_bad_row_is_named(row, cause):
     ("text", "flag"),
     [
         (PAIRED.replace("return_mhz", "duplex"), "--column return_mhz=duplex"),
+        (PAIRED.replace("return_mhz", "partner"), "--column return_mhz=partner"),
         ("channel,frequency,bandwidth\n1,869.525,250\n", "--column bandwidth_khz=bandwidth"),
         ("channel,frequency_mhz,bandwidth_mhz,EIRP indoors\n1,5180,20,23\n", "--column max_eirp_dbm='EIRP indoors'"),
     ],

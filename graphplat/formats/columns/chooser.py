@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import pyarrow.compute as pc
@@ -13,7 +13,18 @@ from graphplat.formats.cells import units
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import SPREADSHEET_ERRORS, TextColumn, among, filled, first_repeat, matching, texts
 from graphplat.formats.columns.given import Given, column_flag, column_named
-from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, EXACT, LOOSE, NETWORK, USUAL, Vocabulary, units_of
+from graphplat.formats.columns.vocabulary import (
+    AXES,
+    ENDS,
+    EXACT,
+    LOOSE,
+    NETWORK,
+    USUAL,
+    Vocabulary,
+    is_reverse,
+    side_of,
+    units_of,
+)
 from graphplat.formats.columns.words import unit_of, words
 
 SAMPLE_ROWS = 1000
@@ -29,10 +40,6 @@ class Match(NamedTuple):
     by_flag: bool = False
 
 
-def _systems(prefer_xy: bool) -> list[tuple[str, str]]:
-    return [("x", "y"), ("lat", "lon")] if prefer_xy else [("lat", "lon"), ("x", "y")]
-
-
 class Chooser:
     """Gives each field at most one column. --column comes first."""
 
@@ -41,7 +48,7 @@ class Chooser:
     ) -> None:
         self.table, self.given, self.notes, self.vocabulary = table, given, notes, vocabulary
         self.chosen = {field: self._by_flag(field, one) for field, one in given.items() if one.name}
-        self.place_words: tuple[str | None, ...] = ()  # that name the ends in the columns of their positions
+        self.in_order = False  # the ends' positions were told apart by their order alone
         self._matches: dict[tuple[str, str | None], list[Match]] = defaultdict(list)
         for column, name in enumerate(table.names):
             for field, end, rank, unit, negative, unknown in vocabulary.meanings(name):
@@ -81,6 +88,20 @@ class Chooser:
         """The words by which the table's columns of a field name an end."""
         return [end for one, end in self._matches if one == field and end]
 
+    def sides(self, field: str, words: Collection[str] | None = None) -> tuple[list[Match], list[Match], list[Match]]:
+        """The candidates that name no end, the sender and the receiver, by any end's word or by one of these `words`.
+
+        For a field of the link itself, the last two are its own and those of the link the other way.
+        """
+        declared, every = self.vocabulary.fields[field], self.ends_of(field)
+        found: dict[int | None, set[Match]] = {None: set(), 0: set(), 1: set()}
+        for word in (seen := every if words is None else words):
+            side = is_reverse(declared, word, seen) if declared.column == "link" else side_of(word, seen)
+            found[side].update(self.candidates(field, word))
+        # "AP gain" is the sender's in a table of links, though it is just a gain in one of nodes.
+        named = {match.column for word in every for match in self.candidates(field, word)}
+        return [one for one in self.candidates(field) if one.column not in named], sorted(found[0]), sorted(found[1])
+
     def name(self, match: Match) -> str:
         return self.table.names[match.column]
 
@@ -91,56 +112,50 @@ class Chooser:
         for field in fields:
             self.settle(field, self.candidates(field))
 
-    def choose_place(self, prefer_xy: bool) -> None:
-        """A node table's position: latitude and longitude, x and y, or one column with both."""
+    def choose_places(self, prefixes: Sequence[str], prefer_xy: bool) -> None:
+        """Of a node or of both ends: latitude and longitude, x and y, or one column with both.
 
-        def fit(axes: tuple[str, ...]) -> tuple[int, ...]:
-            found = [matches[0].rank for axis in axes if (matches := self.candidates(axis))]
-            return sum(axis in self.chosen for axis in axes), len(found), -sum(rank >= LOOSE for rank in found)
-
-        axes = max(_systems(prefer_xy), key=fit)
-        by_flag, by_name, loose = fit(axes)
-        if by_flag or ("position" not in self.chosen and (by_name == 2 or by_name + loose > 0)):
-            self.choose(*axes)
-            self.require(*axes)
-        elif not self.dismissed(*axes):
-            self.choose("position")
-
-    def choose_end_places(self, prefer_xy: bool) -> None:
-        """The positions of a link's two ends. A set of columns that is mostly there must be whole."""
-        if self.dismissed(*(f"{end}_{axis}" for end in ENDS for axis in ("x", "y", "lat", "lon"))):
+        A set of columns that is mostly there must be whole.
+        """
+        if self.dismissed(*(prefix + axis for prefix in prefixes for axis in AXES)):
             return
 
-        def fit(choice: tuple[tuple[str, ...], tuple[str, str]]) -> tuple[int, ...]:
-            sought = list(self.at_ends(*choice))
-            ranks = [found[0].rank for name, found in sought if found and name not in self.given]
-            return sum(name in self.chosen for name, _ in sought), len(ranks), -sum(rank >= LOOSE for rank in ranks)
+        def sought(axes: tuple[str, str]) -> dict[str, list[Match]]:
+            # "tx" is no x of the end t unless there is a "ty", or nothing else could be.
+            words = set(self.ends_of(axes[0])) & set(self.ends_of(axes[1]))
+            words = words if len(words) > 1 else {*self.ends_of(axes[0]), *self.ends_of(axes[1])}
+            found = {axis: self.sides(axis, words)[1:] if prefixes[0] else [self.candidates(axis)] for axis in axes}
+            return {prefix + axis: found[axis][at] for axis in axes for at, prefix in enumerate(prefixes)}
 
-        axes, pair = max(((axes, pair) for axes in _systems(prefer_xy) for pair in END_WORDS), key=fit)
-        by_flag, by_name, loose = fit((axes, pair))
-        if by_flag or by_name == 4 or by_name + loose == 3:
-            for name, found in self.at_ends(axes, pair):
-                self.settle(name, found)
-            self.require(*(f"{end}_{axis}" for end in ENDS for axis in axes))
-            self.place_words = pair
-        else:
+        def fit(system: dict[str, list[Match]]) -> tuple[int, int, int]:
+            ranks = [found[0].rank for field, found in system.items() if found and field not in self.given]
+            return len(system.keys() & self.chosen.keys()), len(ranks), sum(rank < LOOSE for rank in ranks)
+
+        systems = [sought(("lat", "lon")), sought(("x", "y"))]
+        best = max(systems[::-1] if prefer_xy else systems, key=fit)
+        by_flag, by_name, surely = fit(best)
+        if by_flag or (f"{prefixes[0]}position" not in self.chosen and len(best) in (by_name, surely + 1)):
+            for field, found in best.items():
+                self.settle(field, found)
+            self.require(*best)
+        elif prefixes[0]:
             self.choose_at_ends("position")
+        else:
+            self.choose("position")
 
     def choose_places_in_order(self) -> None:
         """Two latitudes and two longitudes, under names that do not say which end each belongs to."""
         found: dict[str, Match] = {}
-        end_words = {}
         for axis in ("lat", "lon"):
             # With no end word last, so that "Lat (S)" is south.
-            ends = [*self.ends_of(axis), None]
-            matches = {match.column: (match, end) for end in ends for match in self.candidates(axis, end)}
+            matches = {one.column: one for end in (*self.ends_of(axis), None) for one in self.candidates(axis, end)}
             if len(matches) != len(ENDS):
                 return
             for end, column in zip(ENDS, sorted(matches), strict=True):
-                found[f"{end}_{axis}"], end_words[end] = matches[column]
+                found[f"{end}_{axis}"] = matches[column]
         if len({match.column for match in found.values()}) == len(found) and not self.given.keys() & found.keys():
             self.chosen |= found
-            self.place_words = tuple(end_words.values())
+            self.in_order = True
             lat, lon = (self.name(found[field]) for field in ("sender_lat", "sender_lon"))
             self.notes.append(
                 f"{self.table.source}: the first position, {lat!r} and {lon!r}, was read as the sender's."
@@ -158,15 +173,8 @@ class Chooser:
         self.settle("node_id", found)
 
     def choose_at_ends(self, field: str) -> None:
-        """A field of both ends, or of neither."""
-        for pair in END_WORDS:
-            if self.has_all(sought := list(self.at_ends([field], pair))):
-                for name, found in sought:
-                    self.settle(name, found)
-                return
-
-    def has_all(self, sought: Iterable[tuple[str, list[Match]]]) -> bool:
-        return all(name in self.chosen or (found and name not in self.given) for name, found in sought)
+        for end, found in zip(ENDS, self.sides(field)[1:], strict=True):
+            self.settle(f"{end}_{field}", found)
 
     def require(self, *fields: str) -> None:
         if missing := [field for field in fields if field not in self.chosen]:
@@ -199,11 +207,6 @@ class Chooser:
             f"{self.table.source}: {name!r} was read as the id of a node, since the links name its values."
         )
         return [Match(LOOSE, holding[0])]
-
-    def at_ends(self, fields: Iterable[str], pair: Iterable[str | None]) -> Iterable[tuple[str, list[Match]]]:
-        for field in fields:
-            for end, word in zip(ENDS, pair, strict=True):
-                yield end if field == "node" else f"{end}_{field}", self.candidates(field, word)
 
     def settle(self, field: str, found: list[Match]) -> None:
         if field in self.given or not found:

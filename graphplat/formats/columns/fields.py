@@ -21,6 +21,7 @@ from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Flags, Floats, Ints, Texts
 
 _HIGHEST_GHZ = 330  # a bare frequency up to this may be in GHz, or the number of a channel
+_OF_FIRMWARE = ("e6", "e7", "microdegrees")  # in which any angle is in range
 _WIDEST_SHARE = 0.1  # of its frequency, that a width with no unit is taken to be
 
 
@@ -46,6 +47,12 @@ class Fields:
     @property
     def crs(self) -> str | None:
         return self.table.crs_beside(self.options.crs)
+
+    @property
+    def free(self) -> list[int]:
+        """The places of the columns that hold no field."""
+        taken = {match.column for match in self.chosen.values()}
+        return [place for place in range(len(self.table.names)) if place not in taken]
 
     def take(self, rows: Ints) -> Fields:
         return replace(self, table=self.table.take(rows))
@@ -149,14 +156,17 @@ class Fields:
 
     def _other_unit(self, field: str) -> str:
         """Advice on a unit in which the column would be in range."""
-        measures = units_of(self.vocabulary.declared(field))
-        for unit in (
-            unit for unit in measures if unit not in ("e6", "e7", "microdegrees") and self._suits(field, unit)
-        ):
-            if measures[unit] is units.same:  # which no flag can set against the header's
-                return f". If it is in {unit}, rename the column"
-            return f". If it is in {unit}, pass {self.flag(field, unit)}"
-        return ""
+        declared = self.vocabulary.declared(field)
+        measures, stated = units_of(declared), self._in_unit(field, self.chosen[field].unit).values
+        if declared.unit == "dBm" and declared.at_receiver:
+            return ". Give it its minus sign" if declared.within(-np.nanmax(stated)) else ""
+        fitting = {
+            measures[unit]: unit for unit in reversed(list(measures)) if unit not in _OF_FIRMWARE and self._suits(field, unit)
+        }
+        if units.same in fitting:  # which no flag can set against the header's
+            return f". If it is in {fitting[units.same]}, rename the column"
+        ways = [self.flag(field, unit) for unit in reversed(fitting.values())]
+        return f". If it is in another unit, pass {', or '.join(ways[:2])}" if ways else ""
 
     def _unit_shown(self, field: str, values: Floats) -> str | None:
         """Of a column that names none: another than the declared one, where only that suits its values."""

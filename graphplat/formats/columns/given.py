@@ -10,7 +10,7 @@ from typing import NamedTuple
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.cells.table import Table
 from graphplat.formats.cells.values import squashed
-from graphplat.formats.columns.vocabulary import ENDS, LOOSE, NETWORK, PLACE, Vocabulary, side_of
+from graphplat.formats.columns.vocabulary import ENDS, LOOSE, NETWORK, PLACE, Vocabulary, is_reverse, side_of
 from graphplat.formats.columns.words import words
 
 _PLACES = {*(field.name for field in PLACE), "ground"}
@@ -50,7 +50,7 @@ def _field_named(key: str, vocabulary: Vocabulary) -> tuple[str, Given] | None:
         if side is not None and (field in OF_NODES or vocabulary.fields[field].column == "end"):
             return f"{ENDS[side]}_{field}", given
         if side is not None and vocabulary.fields[field].column:
-            return (field if side == vocabulary.fields[field].at_receiver else f"reverse_{field}"), given
+            return (f"reverse_{field}" if is_reverse(vocabulary.fields[field], meaning.end) else field), given
     return None
 
 

@@ -12,7 +12,7 @@ from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import filled, squashed
 from graphplat.formats.columns.chooser import Chooser, Match
 from graphplat.formats.columns.given import column_flag
-from graphplat.formats.columns.vocabulary import ENDS, holds, meanings, side_of
+from graphplat.formats.columns.vocabulary import ENDS, holds
 from graphplat.formats.columns.words import words
 
 
@@ -57,21 +57,14 @@ def choose_end_heights(chooser: Chooser) -> None:
     prefixes = [f"{end}_" for end in ENDS]
     if chooser.dismissed(*(f"{prefix}z" for prefix in prefixes)):
         return
-    end_words = chooser.ends_of("z")
-    by_side: dict[int | None, dict[int, Match]] = {None: {}, 0: {}, 1: {}}
-    for word in (*end_words, None):
-        side = chooser.place_words.index(word) if word and word in chooser.place_words else side_of(word, end_words)
-        for match in chooser.candidates("z", word):
-            readings = meanings(chooser.name(match))
-            # "az" is an azimuth, unless it stands beside "ax".
-            is_height = word in chooser.place_words or all(one.field == "z" for one in readings)
-            if is_height and (side is not None or (word is None and len(readings) == 1)):
-                by_side[side][match.column] = match
-    common = sorted(by_side[None].values())
-    # Where positions were told apart by their order alone, so are two heights.
-    in_order = chooser.place_words == (None, None) and len(common) == len(ENDS)
-    found = [sorted(by_side[side].values()) or (common[side : side + 1] if in_order else common) for side in (0, 1)]
-    _choose(chooser, prefixes, found)
+    # "az" is an azimuth, unless it stands beside "ax".
+    is_azimuth = "az" in map(str.lower, chooser.table.names) and "a" not in chooser.ends_of("x")
+    common, *sided = chooser.sides(
+        "z", {*chooser.ends_of("z"), *chooser.ends_of("x")} - ({"a"} if is_azimuth else set())
+    )
+    if chooser.in_order and len(common) == len(ENDS):
+        sided = [[match] for match in common]
+    _choose(chooser, prefixes, [found or common for found in sided])
 
 
 def _choose(chooser: Chooser, prefixes: list[str], found: list[list[Match]]) -> None:

@@ -22,12 +22,15 @@ from graphplat.model.fields import Field
 
 def refuse_unread(fields: Fields, targets: Callable[[Meaning, str], Iterable[str]] | None = None) -> None:
     """`targets` gives the fields that a column with this meaning and name could fill. By default that is its own."""
-    table, taken = fields.table, {match.column for match in fields.chosen.values()}
+    table = fields.table
     doubts: dict[str, str] = {}
-    for place, name in enumerate(table.names):
-        for meaning in fields.vocabulary.meanings(name) if place not in taken and table.headed else ():
+    for place in fields.free if table.headed else ():
+        for meaning in fields.vocabulary.meanings(name := table.names[place]):
             wanted = targets(meaning, name) if targets else [meaning.field]
-            wanted = [one for one in wanted if one not in (*fields.chosen, *fields.given, *doubts)]
+            wanted = [one for one in wanted if one not in (*fields.chosen, *fields.given)]
+            # Of two columns that could each be for both ends, the second is the receiver's.
+            is_second = len(wanted) == 2 and wanted[0] in doubts and doubts[wanted[0]] == doubts.get(wanted[1])
+            wanted = wanted[1:] if is_second else [one for one in wanted if one not in doubts]
             if wanted and _could_hold(fields, place, fields.vocabulary.fields[meaning.field], meaning):
                 doubts |= dict.fromkeys(wanted, name)
                 break

@@ -24,8 +24,8 @@ NODE_PREFIXES = {end: f"{end}_node." for end in ENDS}
 # The words for a link's two ends. Where a table has several pairs, the first wins.
 _PAIRS = (
     "sender/receiver s/r from/to source/target source/destination source/dest src/dst src/dest src/tgt "
-    "transmitter/receiver transmit/receive tx/rx near/far origin/destination local/remote parent/child ap/cpe "
-    "start/end a/b a/z s1/s2 0/1 1/2 s/t s/d t/r u/v forward/return"
+    "transmitter/receiver transmit/receive tx/rx near/far origin/destination local/remote local/peer "
+    "parent/child ap/cpe start/end a/b a/z s1/s2 0/1 1/2 s/t s/d t/r u/v forward/return"
 )
 END_WORDS = tuple((pair.partition("/")[0], pair.partition("/")[2]) for pair in _PAIRS.split())
 _END_WORDS = frozenset(word for pair in END_WORDS for word in pair)
@@ -107,6 +107,8 @@ _NEUTRAL = {
 }
 # Words that turn the sign of the values.
 _NEGATIVE = {"lat": {"s", "south"}, "lon": {"w", "west"}, "tilt_deg": {"up", "uptilt", "elevation"}}
+# With one of these, a column is about something else, such as how a map draws its line.
+_OTHER_MATTERS = {"stroke", "marker", "label", "sensitivity", "count", "quality", "port", "vlan"}
 _LONGEST_NAME = 80
 _CUT_NAME = 10  # a shapefile keeps so many characters
 _SLIP = 0.86  # the likeness of two words that differ by a letter
@@ -216,7 +218,7 @@ def _with_end_apart(parts: list[str]) -> Iterator[list[str]]:
 
 
 def _meaning(field: Field, end: str | None, rank: int, rest: list[str], naming: set[str]) -> Meaning | None:
-    """None if the words hold the unit of another quantity."""
+    """None if the words hold the unit of another quantity, or are about something else."""
     name, measures = field.name, units_of(field)
     # A bare "A" or "1" is more often a cell than a header.
     if field is NODE and not (end and (rest or (end.isalpha() and len(end) > 1) or end in "uv")):
@@ -237,7 +239,7 @@ def _meaning(field: Field, end: str | None, rank: int, rest: list[str], naming: 
         unknown = [word for word in unknown if not word.startswith("epsg")]
     # People write dB for dBm, so that alone rules nothing out.
     sloppy = unknown == ["db"] and "dbm" in measures
-    if not sloppy and any(word in units.ALL and word not in measures for word in unknown):
+    if not sloppy and any(word in _OTHER_MATTERS or (word in units.ALL and word not in measures) for word in unknown):
         return None
     if rank == LOOSE:
         unknown = rest
@@ -266,3 +268,10 @@ def side_of(word: str | None, seen: Iterable[str | None] = ()) -> int | None:
     pairs, present = [pair for pair in END_WORDS if word in pair], set(seen)
     sides = {pair.index(word) for pair in [pair for pair in pairs if present.issuperset(pair)] or pairs}
     return sides.pop() if len(sides) == 1 else None
+
+
+def is_reverse(field: Field, word: str | None, seen: Iterable[str | None] = ()) -> bool | None:
+    """Whether a link's field at this end is that of the link the other way. A "start frequency" is neither."""
+    if (side := side_of(word, seen)) is None or word in ("start", "end"):
+        return None
+    return bool(side) if word in ("forward", "return") else bool(side) != field.at_receiver

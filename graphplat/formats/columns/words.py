@@ -11,6 +11,7 @@ from graphplat.formats.cells import units
 # Phrases and symbols that are one word. Applied in this order, to lower-case text.
 _PHRASES = {
     r"\b(wgs|nad|etrs|gda|epsg)\W?(\d+)": r" \1_\2 ",
+    r"\b(?:b(?:its?)?/s|bps)/ ?hz\b": " efficiency ",
     r"\b([kmg]?)b(?:its?)? ?/ ?s(?:ec)?\b(?! ?/)": r" \1bps ",
     r"(?:\b|(?<=[x×]))(?:1?e|10\^)[-−+]?0?([67])\b": r" e_\1 ",
     r"\bs ?([12])\b": r" s_\1 ",
@@ -52,6 +53,8 @@ _SPELLINGS = {
     "center": "centre",
     "min": "minimum",
     "max": "maximum",
+    "required": "req",
+    "return": "back reverse",
     "no": "number num nr",
     "ap": "bs bts enb gnb",
     "cpe": "client customer subscriber sm sta su ue",

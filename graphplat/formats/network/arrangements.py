@@ -25,7 +25,7 @@ from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.vocabulary import AXES, ENDS
 from graphplat.formats.network.end_rows import paired_rows
-from graphplat.formats.network.links import SENDER_PLACES, LinkSearch, NoEnds, link_fields, link_flags
+from graphplat.formats.network.links import END_PREFIXES, SENDER_PLACES, LinkSearch, NoEnds, link_fields, link_flags
 from graphplat.formats.network.nested_links import nested_links
 from graphplat.model.network import numbered
 
@@ -77,7 +77,7 @@ def _geometry_column(table: Table, search: LinkSearch, by_name: bool) -> Match |
     for match in found:
         text = chooser.text(match)
         if any(cell[0] in "[{" or is_wkt(cell) for cell in text.filter(matching(text, pattern))[:1].to_pylist()):
-            chooser.choose_end_places(prefer_xy=bool(table.crs_beside(search.options.crs)))
+            chooser.choose_places(END_PREFIXES, prefer_xy=bool(table.crs_beside(search.options.crs)))
             return match if chooser.chosen.keys().isdisjoint(SENDER_PLACES) else None
     return None
 

@@ -21,9 +21,12 @@ from graphplat.formats.network.tables import NetworkTables
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
 
-_SYSTEM_COLUMN = re.compile(r"(?P<code>srid|epsg|crs)(code)?|(?P<datum>.*datum)|(?P<utm>.*utm)?zone")
+_SYSTEM_COLUMN = re.compile(
+    r"(?P<code>srid|epsg|crs|srs|projection|coordinatesystem)(code)?|(?P<datum>.*datum)|(?P<utm>.*utm)?zone"
+)
 _LIKE_WGS_84 = re.compile(r"(wgs|nad|etrs|gda)\D*(84|83|89|94|2020)|(epsg)?4326")
 _BEYOND_ANY_MAP_M = 1e8  # a Gauss-Krüger easting with its zone before it reaches 6e7
+_OPEN_SEA_DEG = 4.0  # around (0°, 0°)
 _CLEAR_TILT_DEG = 0.1  # less is lost in rounding, and in the Earth's bulge
 
 
@@ -83,9 +86,9 @@ def check_scale(network: Network, tables: NetworkTables) -> None:
     elif largest.max() > 180:
         if largest.max() > _BEYOND_ANY_MAP_M and (largest <= (180e7, 90e7)).all() and not (placed % 1).any():
             raise _degrees_as_metres(fields, "degrees times 10⁷", "")
-    elif largest.min() <= 90 and (off_origin or high[0] - low[0] > 180):
+    elif largest.min() <= 90 and largest.max() > _OPEN_SEA_DEG and (off_origin or high[0] - low[0] > 180):
         apart = points[network.sender] - points[network.receiver]
-        if 0 < np.median(np.hypot(*apart.T)) < 1:
+        if 0 < np.median(np.hypot(*apart.T)) < 1 and (placed != placed.round(1)).any():
             raise _degrees_as_metres(fields, "degrees", " --swap-lat-lon" if largest[1] > 90 else "")
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -47,7 +47,7 @@ def read_stated(tables: NetworkTables, ideal: bool, partial: bool = False) -> St
         return stated._replace(without_equipment=True)
 
 
-def _stated(tables: NetworkTables, names: Iterable[str], partial: bool) -> Stated:
+def _stated(tables: NetworkTables, names: Collection[str], partial: bool) -> Stated:
     links = equipment.with_link_columns(tables.links, names)
     nodes = [equipment.with_node_columns(fields, OF_RADIOS.intersection(names)) for fields, _ in tables.nodes]
     if "received_dbm" in links and not partial and not any("power_dbm" in one for one in (links, *nodes)):
@@ -73,6 +73,10 @@ def _stated(tables: NetworkTables, names: Iterable[str], partial: bool) -> State
             # The Z of "Port Z" is an end.
             wanted = placed and not no_heights and (meaning.end or "z" not in words(name)[1:])
             return [target for end in ends for target in _height_targets(links, f"{end}_", name) if wanted]
+        # A width counts only beside a frequency, and a measured level beside a power.
+        needed = {"bandwidth_mhz": "frequency_mhz", "received_dbm": "power_dbm"}.get(meaning.field)
+        if meaning.unknown and needed and needed not in chosen_anywhere and not meaning.unit:
+            return []
         if meaning.field not in names or (meaning.field in of_nodes and meaning.field not in TRAFFIC):
             return []
         return (

@@ -38,6 +38,7 @@ _BY_POSITION = (
     "For positions in metres, that may be --column sx=1 --column sy=2 --column rx=3 --column ry=4, "
     "and for the ids of the ends --column sender=1 --column receiver=2, with --nodes FILE."
 )
+END_PREFIXES = tuple(f"{end}_" for end in ENDS)
 SENDER_PLACES = ("sender_lat", "sender_x", "sender_position")
 
 
@@ -95,7 +96,7 @@ def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
     options = search.options
     chooser = Chooser(table, link_flags(table, options), notes)
     if search.placed:
-        chooser.choose_end_places(prefer_xy=bool(table.crs_beside(options.crs)))
+        chooser.choose_places(END_PREFIXES, prefer_xy=bool(table.crs_beside(options.crs)))
         if search.by_order and chooser.chosen.keys().isdisjoint(SENDER_PLACES):
             chooser.choose_places_in_order()
     choose_ends(chooser, search.known)
@@ -159,7 +160,7 @@ def node_fields(table: Table, options: ReadOptions, placed: bool, ends: TextColu
     table = with_header(table, [given.name for given in node_flags(None, options).values()], notes)
     chooser = Chooser(table, node_flags(table, options), notes)
     if placed:
-        chooser.choose_place(prefer_xy=bool(table.crs_beside(options.crs)))
+        chooser.choose_places([""], prefer_xy=bool(table.crs_beside(options.crs)))
         if not chooser.chosen.keys().isdisjoint((*AXES, *_HEIGHTS, "position")):
             choose_height(chooser)
             chooser.choose("height_above")

@@ -22,7 +22,7 @@ from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.heights import choose_end_heights, choose_height
 from graphplat.formats.columns.properties import read_properties
 from graphplat.formats.columns.unread import refuse_unread
-from graphplat.formats.columns.vocabulary import AXES, ENDS, NETWORK, NODE_PREFIXES, side_of
+from graphplat.formats.columns.vocabulary import AXES, ENDS, NETWORK, NODE_PREFIXES
 from graphplat.formats.network.doubts import with_stated_system
 from graphplat.formats.network.end_heights import SEA, read_heights
 from graphplat.formats.network.link_values import read_stated, with_link_id
@@ -106,11 +106,9 @@ def _bind(table: Table, options: ReadOptions, role: str, notes: list[str]) -> Fi
     for name in (*names, "antennas", "channels", "height_above"):
         if role == "nodes":
             chooser.choose(name)
-            continue
-        words = chooser.ends_of(name)
-        for side, end in enumerate(ENDS):
-            found = {one for word in words if side_of(word, words) == side for one in chooser.candidates(name, word)}
-            chooser.settle(end if name == "node" else f"{end}_{name}", sorted(found))
+        else:
+            for end, found in zip(ENDS, chooser.sides(name)[1:], strict=True):
+                chooser.settle(end if name == "node" else f"{end}_{name}", found)
     if role == "nodes":
         choose_height(chooser)
         chooser.choose_node_id(None)

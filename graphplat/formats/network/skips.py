@@ -12,6 +12,7 @@ from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import squashed, texts
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.vocabulary import ENDS
+from graphplat.formats.columns.words import words
 from graphplat.formats.network.links import kept_by_where
 from graphplat.formats.network.nodes import Nodes
 from graphplat.formats.network.positions import REASONS, UNPLACED
@@ -21,12 +22,13 @@ from graphplat.model.arrays import Floats, Ints
 
 NOT_RADIO = frozenset(
     {"vpn", "tunnel", "wired", "cable", "ethernet", "fiber", "fibre", "virtual", "wireguard", "openvpn", "fastd"}
-    | {"fiberoptic", "fibreoptic", "opticalfiber", "opticalfibre", "copper", "coax", "dsl"}
+    | {"copper", "coax", "dsl"}
     | {"tun", "dtd"}  # AREDN's tunnels, and its cables from device to device
 )
 # For each column that tells a link's medium, the values that rule it out.
 _MEDIA = dict.fromkeys(("type", "linktype", "medium", "media", "kind", "technology", "connectiontype"), NOT_RADIO)
-_MEDIA |= {"vpn": frozenset({"true"}), "wireless": frozenset({"false"})}
+_MEDIA |= {"vpn": frozenset({"true"}), **dict.fromkeys(("wireless", "iswireless"), frozenset({"false", "no"}))}
+_RADIO = {"radio", "wireless", "wifi", "microwave"}  # as in "radio with fibre backup"
 _MISTAKES = ("unknown_node", "half_position")  # that the owner of a file can mend
 
 
@@ -38,7 +40,8 @@ def reasons_of_records(every: Fields) -> Ints:
     for name, column in zip(table.names, table.columns, strict=True):
         if squashed(name) in _MEDIA:
             media = texts(column).dictionary_encode()
-            wired = np.array([squashed(one) in _MEDIA[squashed(name)] for one in media.dictionary.to_pylist()], bool)
+            said = ({squashed(one), *words(one[:80])} for one in media.dictionary.to_pylist())
+            wired = np.array([bool(one & _MEDIA[squashed(name)]) and not one & _RADIO for one in said], dtype=bool)
             reasons[wired[media.indices.to_numpy()]] = REASONS.index("not_radio")
     if any(squashed(name) in _MEDIA for name in every.options.where):
         reasons[reasons == REASONS.index("not_radio")] = 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +11,10 @@ import pandas as pd
 
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import squashed
-from graphplat.formats.columns.chooser import Chooser, Match
+from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import Given, column_flag
-from graphplat.formats.columns.vocabulary import ENDS, EXACT, NETWORK, meanings, side_of
+from graphplat.formats.columns.vocabulary import ENDS, EXACT, NETWORK, meanings
 from graphplat.formats.columns.words import words
 from graphplat.formats.radios import wifi
 from graphplat.model.columns import LINK_FIELDS
@@ -26,40 +26,35 @@ TRAFFIC = ("weight", "demand", "beta")
 OF_RADIOS = DECLARED.keys() - {*TRAFFIC, "hop", "radio", "received_dbm", "extra_loss_db", "phase"}
 # With no end in its name, a column holds for both ends, but for these.
 SENDERS_ALONE = ("azimuth_deg", "tilt_deg", "radio")
+_PLANES = ("horizontal", "vertical")
 REVERSE = "reverse_"  # before a field of the link that runs the other way
 
 
-def with_link_columns(fields: Fields, names: Iterable[str]) -> Fields:
+def with_link_columns(fields: Fields, names: Collection[str]) -> Fields:
     """With a column for each of these fields that the table has."""
     chooser = _chooser(fields)
     for field in (DECLARED[name] for name in names):
-        ends = chooser.ends_of(field.name)
-        sided: list[list[Match]] = [[], []]
-        for end in ends:
-            if (side := side_of(end, ends)) is not None:
-                sided[side] = sorted(sided[side] + chooser.candidates(field.name, end))
-        # "AP gain" is the sender's in a table of links, though it is just a gain in one of nodes.
-        named = {match.column for end in ends for match in chooser.candidates(field.name, end)}
-        common = [match for match in chooser.candidates(field.name) if match.column not in named]
+        common, *sided = chooser.sides(field.name)
         if field.column == "end":
             chooser.settle(field.columns[0], sided[0] or common)
             chooser.settle(field.columns[1], sided[1] or (common if field.name not in SENDERS_ALONE else []))
         elif field.name in TRAFFIC and not field.at_receiver:  # a "source weight" is that of a node
             chooser.settle(field.name, common)
         else:
-            own, other = sided[::-1] if field.at_receiver else sided
-            chooser.settle(field.name, common or own or other)
-            if fields.options.both_ways and (common or own or field.name in fields.given):
-                chooser.settle(REVERSE + field.name, (sided[1] if common else []) or other)
+            chooser.settle(field.name, common or sided[0])
+            if fields.options.both_ways and (field.name in chooser.chosen or field.name in fields.given):
+                # Beside a plain "signal", a "remote signal" is that of the way back.
+                chooser.settle(REVERSE + field.name, sided[1] or (sided[0] if common and field.at_receiver else []))
     if "beta" in chooser.chosen and chooser.chosen["beta"].rank == EXACT and "beta" not in fields.given:
         chooser.settle("second_beta", [one for one in chooser.candidates("beta") if "beta" in words(chooser.name(one))])
-    return wifi.with_channel_columns(replace(fields, chosen=chooser.chosen))
+    seek_width = "bandwidth_mhz" in names and fields.vocabulary is NETWORK
+    return wifi.with_channel_columns(replace(fields, chosen=chooser.chosen), seek_width)
 
 
 def with_node_columns(fields: Fields, names: Collection[str]) -> Fields:
     chooser = _chooser(fields)
     chooser.choose(*(name for name in DECLARED if name in names))
-    return wifi.with_channel_columns(replace(fields, chosen=chooser.chosen))
+    return wifi.with_channel_columns(replace(fields, chosen=chooser.chosen), "bandwidth_mhz" in names)
 
 
 def _chooser(fields: Fields) -> Chooser:
@@ -79,7 +74,9 @@ def read_columns(fields: Fields) -> dict[str, Any]:
         columns["beta"] = np.where(np.isnan(columns["beta"]), second, columns["beta"])
     for name in (name for name in columns if name.endswith("polarisation")):
         codes, cells = pd.factorize(columns[name])
-        plain = [cell[0].upper() if cell.casefold() in ("h", "v", "horizontal", "vertical") else cell for cell in cells]
+        plain = [
+            next((word[0].upper() for word in _PLANES if word.startswith(cell.casefold())), cell) for cell in cells
+        ]
         columns[name] = np.array([*plain, None], dtype=object)[codes]
     if "frequency_mhz" in columns and "bandwidth_mhz" in columns:
         fields.check_widths(columns["frequency_mhz"], columns["bandwidth_mhz"])

@@ -1,4 +1,4 @@
-"""The channels of IEEE 802.11 at 2.4, 5 and 6 GHz, and the ways in which Wi-Fi tools write them."""
+"""The channels of IEEE 802.11 at 2.4, 5 and 6 GHz, and the ways in which tools and registers write a band."""
 
 from __future__ import annotations
 
@@ -9,12 +9,20 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from graphplat.formats.cells.values import filled, matching
+from graphplat.formats.cells.values import filled, matching, texts
+from graphplat.formats.columns.chooser import SAMPLE_ROWS, Match
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.vocabulary import USUAL
+from graphplat.formats.columns.words import words
 from graphplat.model.arrays import Floats
 from graphplat.model.assignment.spectrum import Channel, Spectrum
 
-_MODE = r"(?i)^(?:v?ht|he|eht)(\d+)[-+]?$"  # such as VHT80
+# Such as VHT80, and the designator 28M0D7W of ITU Radio Regulations, Appendix 1.
+_WIDTHS = {
+    r"(?i:v?ht|he|eht)(\d+)[-+]?": r"\1 MHz",
+    r"(\d{1,3})([KMG])(\d{0,2})[A-Z][0-9X][A-Z][A-Z-]{0,2}": r"\1.\30 \2Hz",
+}
+_OF_MODES = {"mode", "htmode", "emission", "designator"}
 # The first and last 20 MHz channel of each run at 5 GHz. Wider channels tile a run from its start.
 _RUNS = ((36, 64), (100, 144), (149, 177))
 _WIDTHS_MHZ = (20, 40, 80, 160)
@@ -35,12 +43,20 @@ SPECTRA = {
 }
 
 
-def with_channel_columns(fields: Fields) -> Fields:
-    """With a mode as its width. Beside a frequency, a channel that is no number is only a label."""
+def with_channel_columns(fields: Fields, seek_width: bool) -> Fields:
+    """With a mode or an emission designator as its width. Beside a frequency, a channel such as B3 is a label."""
     chosen, columns = dict(fields.chosen), list(fields.table.columns)
-    if "bandwidth_mhz" in fields and matching(fields.text("bandwidth_mhz")[:1000], r"(?i)[veh].*").any():
-        widths = pc.replace_substring_regex(fields.text("bandwidth_mhz"), _MODE, r"\1 MHz")
-        columns[chosen["bandwidth_mhz"].column] = widths
+    if "bandwidth_mhz" in fields:
+        places = [chosen["bandwidth_mhz"].column]
+    elif seek_width and "bandwidth_mhz" not in fields.given:
+        places = [at for at, name in enumerate(fields.table.names) if _OF_MODES.intersection(words(name))]
+    else:
+        places = []
+    for place in places:
+        if matching(texts(columns[place][:SAMPLE_ROWS]), "|".join(_WIDTHS)).any():
+            for code, width in _WIDTHS.items():
+                columns[place] = pc.replace_substring_regex(texts(columns[place]), f"^{code}$", width)
+            chosen.setdefault("bandwidth_mhz", Match(USUAL, place))
     if "channel" in fields and "frequency_mhz" in fields and not chosen["channel"].by_flag:
         text = fields.text("channel")
         if (filled(text) & ~matching(text, r"-?\d{1,6}(\.0)?")).any():

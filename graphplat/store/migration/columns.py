@@ -12,7 +12,7 @@ import numpy as np
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import Table
 from graphplat.formats.columns.fields import Fields
-from graphplat.formats.columns.vocabulary import Vocabulary, side_of, units_of
+from graphplat.formats.columns.vocabulary import Vocabulary, units_of
 from graphplat.formats.columns.words import words
 from graphplat.formats.radios.equipment import with_link_columns
 from graphplat.formats.reading import ReadOptions
@@ -57,10 +57,9 @@ def old_equipment(properties: dict[str, Texts]) -> tuple[dict[str, Any], dict[st
 
 
 def _as_read(name: str) -> str:
-    """No header for a column that went unread, such as what the receiver sends with."""
+    """No header for a column that went unread."""
     # A column that --column named was stored under the field's name, with its own unit in brackets.
     name = re.sub(r"_(mhz|dbm|dbi|deg|m) \((?!up\))", " (", name)
     sure = [one for one in _OLD.meanings(name) if not one.unknown]
-    of_reverse = any(_OLD.fields[one.field].column == "link" and side_of(one.end, "12") == 1 for one in sure)
     other_channel = any(one.field == "channel" for one in sure) and name.strip().casefold() != "channel"
-    return "" if of_reverse or other_channel or _NEWER_WORDS.intersection(words(name)) else name
+    return "" if other_channel or _NEWER_WORDS.intersection(words(name)) else name

@@ -136,8 +136,7 @@ def test_a_column_that_counts_west_has_one_sign():
     ("header", "cells"),
     [
         ("TX (MHz),RX (MHz)", ("7100,7300", "7150,7350")),
-        ("TX,RX", ("7100,7300", "7150,7350")),
-        ("tx,rx", ("7100,7300", "7100,7300")),
+        ("source,src_mac,dst_mac", ("survey,m1,m2", "survey,m3,m4")),
         ("Start,End", ("2021-03-01,2031-03-01", "2022-03-01,2032-03-01")),
         ("From,To", ("1.3.2021,1.3.2031", "1.3.2022,1.3.2032")),
         ("From,To", ("Jan 2021,Jan 2031", "March 2022,March 2032")),
@@ -151,6 +150,11 @@ def test_frequencies_dates_and_radios_do_not_pass_for_nodes(header, cells):
     named = f"Site A,Site B,{header}\nhub,p,{cells[0]}\nhub,q,{cells[1]}\n"
     for loaded in (load(placed), load(named, nodes="id,x,y\nhub,0,0\np,3,4\nq,6,8\n")):
         assert ends(loaded) == [("hub", "p"), ("hub", "q")]
+
+
+def test_of_two_pairs_that_could_be_nodes_the_listed_one_is_and_else_the_user_chooses():
+    assert ends(load("TX,RX,Site A,Site B\n7100,7300,a,b\n", nodes="id,x,y\na,0,0\nb,3,4\n")) == [("a", "b")]
+    assert "could each be sender" in refusal("TX,RX,Site A,Site B,xa,ya,xb,yb\n7100,7300,a,b,0,0,3,4\n")
 
 
 def test_an_east_inside_an_angle_is_no_power_of_ten():

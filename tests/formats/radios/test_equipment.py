@@ -35,6 +35,12 @@ def at_both_ends(name, value):
         ("Channel width [MHz]", "40", {"bandwidth_mhz": 40}),
         ("Channel spacing (MHz)", "56", {"bandwidth_mhz": 56}),
         ("htmode", "VHT80", {"bandwidth_mhz": 80}),
+        ("mode", "HE160", {"bandwidth_mhz": 160}),
+        ("Emission designator", "27M5D7W", {"bandwidth_mhz": 27.5}),
+        ("Emission", "500KF1D", {"bandwidth_mhz": 0.5}),
+        ("freq,width,stroke-width", "5500,40,2", {"frequency_mhz": 5500, "bandwidth_mhz": 40}),
+        ("power_dbm,Rx sensitivity (dBm),Rx threshold (dBm)", "18,-80,-75", {"power_dbm": 18}),
+        ("Azimuth,Back azimuth", "90,270", {"sender_azimuth_deg": 90, "receiver_azimuth_deg": 270}),
         ("txpower (mW)", "100", {"power_dbm": 20}),
         ("Tx power,Rx power", "18,-39.5", {"power_dbm": 18, "received_dbm": -39.5}),
         ("Power A,RSL A,RSL B", "18,-45,-48", {"power_dbm": 18, "received_dbm": -48}),
@@ -148,6 +154,11 @@ def test_a_faulty_cell_stops_all_but_the_ideal_model(old, new, words):
         graphplat.read_network(links)
     assert words in str(raised.value)
     assert graphplat.read_network(links, ideal=True).isotropic
+
+
+def test_a_receiver_has_its_own_noise_figure():
+    network = load("sx,sy,rx,ry,frequency_mhz,bandwidth_mhz,NF (dB)\n0,0,9,0,900,1,3\n0,5,9,5,900,10,\n").network
+    assert 10 * np.log10(network.noise_mw) - network.radio.ref_loss_db == pytest.approx([-111, -97])
 
 
 def test_noise_that_lost_its_sign_is_refused():

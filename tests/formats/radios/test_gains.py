@@ -40,7 +40,7 @@ SOURCES = {
     "no readings": "src,dst,rssi\na,b,-60\na,b,0\nc,d,-61\nc,d,127\na,d,-80\nc,b,-75\n",
     "own powers": "from,to,Tx power (mW),RSSI\na,b,10,-50\nc,d,1,-61\na,d,100,-60\nc,b,1,-75\n",
     "antennas apart": "tx,rx,Path loss,Tx gain (dBi),Rx gain (dBi)\na,b,90,10,20\nc,d,61,0,0\na,d,83,3,0\nc,b,75,0,0\n",
-    "shuffled matrix": "B,loss_db,A,C,note,D\n60,a,0,,seen,80\n0,b,,,seen,\n75,c,,0,seen,61\n,d,,,seen,0\n",
+    "shuffled matrix": "B,id,A,C,note,D\n60,a,0,,seen,80\n0,b,,,seen,\n75,c,,0,seen,61\n,d,,,seen,0\n",
     "bare matrix": "0,60,,80\n,0,,\n,75,0,61\n,,,0\n",
     "workbook": xlsx(survey=[["sender", "receiver", "loss_db"], *([*key[:2], db] for key, db in EXPECTED.items())]),
     "frame": pd.read_csv(io.StringIO(LOSSES)),
@@ -83,7 +83,14 @@ def test_a_symmetric_matrix_is_told_from_one_with_numbers_for_ids(matrix):
     assert (len(found), found["1", "2", -1], found["3", "1", -1], found["2", "3", -1]) == (6, 60.5, 70, 80)
 
 
-@pytest.mark.parametrize("header", ["source,target,signal,remote_signal", "Site A,Site B,RSL B (dBm),RSL A (dBm)"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "source,target,signal,remote_signal",
+        "from,to,rssi_forward,rssi_reverse",
+        "Site A,Site B,RSL B (dBm),RSL A (dBm)",
+    ],
+)
 def test_a_row_may_hold_both_directions(header):
     assert losses(measured(f"{header}\na,b,-60,-70\n")) == {("a", "b", -1): 60, ("b", "a", -1): 70}
 
@@ -179,6 +186,7 @@ def test_a_hopping_link_must_close_on_every_channel():
         (",a,b,c,d\na,0,-60,,\nb,,0,,\nc,,,0,61\nd,,,,0\n", "row 2: column 3 has '-60'"),
         ("0,60,70,75\n61,0,80,85\n", "is not a square matrix"),
         ("sender,receiver,freq_mhz,loss_db\na,b,2405,60\na,b,2480,70\n", "column 'freq_mhz' was not read"),
+        ("sender,receiver,loss,Tx gain,Rx gain\na,b,90,9,9\n", "column 'loss' reads two ways"),
         ("sender,receiver,rssi,eirp\na,b,-60,20\n", "column 'eirp' may be the power that was sent"),
         (-ARRAY, "gains[0, 1] is -60, which is negative"),
         (10 ** (-ARRAY / 10), "looks like a ratio"),

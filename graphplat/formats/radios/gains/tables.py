@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,9 +16,10 @@ from graphplat.errors import InputError, some_of
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import texts
 from graphplat.formats.columns.chooser import Chooser, Match
+from graphplat.formats.columns.ends import choose_ends
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.headers import HEADER_ROWS, with_header
-from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, Vocabulary, column, holds, meanings, side_of
+from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, Vocabulary, column, holds, is_reverse, meanings
 from graphplat.formats.columns.words import words
 from graphplat.formats.radios.equipment import REVERSE, with_link_columns
 from graphplat.formats.radios.gains.losses import KINDS, check_losses, marks_of, read_losses
@@ -28,9 +30,11 @@ from graphplat.model.measurements import EVERY_CHANNEL
 
 _MEASURES = Vocabulary(
     (
-        column("loss_db", "total|coupling|transmission loss", "path|propagation loss", "attenuation|pl", unit="dB"),
+        column(
+            "loss_db", "total|coupling|transmission loss", "path|propagation loss", "attenuation|pl|fspl", unit="dB"
+        ),
         column("gain_db", "path gain", unit="dB"),
-        column("rssi_dbm", "received dbm", *LINK_FIELDS["received_dbm"].aliases, unit="dBm"),
+        column("rssi_dbm", "received dbm", *LINK_FIELDS["received_dbm"].aliases, unit="dBm", at_receiver=True),
     )
 )
 
@@ -53,8 +57,8 @@ def measure_of(name: str) -> Measure | None:
         backward = parts.index(pair[1]) < parts.index(pair[0])
         parts = [word for word in parts if word not in (*pair, "to")]
     for field, end, *_, unknown in _MEASURES.meanings(" ".join(parts)):
-        if not unknown and "antenna" not in parts and (end is None or field == "rssi_dbm"):
-            return Measure(field, backward or side_of(end, ("1", "2")) == 0, end)
+        if not unknown and "antenna" not in parts and (end in (None, "forward", "return") or field == "rssi_dbm"):
+            return Measure(field, backward or bool(is_reverse(_MEASURES.fields[field], end, ("1", "2"))), end)
     return None
 
 
@@ -64,7 +68,11 @@ def lists_pairs(table: Table) -> bool:
     def is_header(cells: Sequence[str]) -> bool:
         ends = sum(holds(cell, "node") for cell in cells if len(cell) > 1)
         named = {cell.casefold() for cell in cells}.issuperset(ENDS)
-        return named or any(map(measure_of, cells[1:])) or (ends == len(ENDS) and len(table) > len(cells) + 1)
+        return (
+            named
+            or any(map(measure_of, cells[1:]))
+            or (ends == len(ENDS) and (holds(cells[0], "node") or len(table) > len(cells) + 1))
+        )
 
     head = [table.names] if table.headed else table.first_rows(HEADER_ROWS)
     return any(is_header([cell for cell in row[:HEADER_ROWS] if not cell[:1].isdigit()] or [""]) for row in head)
@@ -79,15 +87,19 @@ def read_measurements(
     kind = next(iter(measures.values())).kind
     chooser = Chooser(table, {}, notes)
     chooser.chosen |= {f"measure {place}": Match(0, place) for place in measures}
-    chooser.choose_at_ends("node")
+    choose_ends(chooser)
     if not all(end in chooser.chosen for end in ENDS):
         raise InputError(f"{table.source} needs the columns sender and receiver. {_its_columns(table)}")
-    # A loss along the path lacks the antennas, which any other measure includes.
-    of_path = any({"path", "propagation", "pl"}.intersection(words(table.names[place])) for place in measures)
-    wanted = ["power_dbm"] if kind == "rssi_dbm" else ["gain_dbi", "feeder_db"] if of_path else []
+    # A loss along the path lacks the antennas, which a level or a total includes.
+    said = "".join(words(table.names[next(iter(measures))]))
+    is_whole = said in ("lossdb", "gaindb") or bool(re.search("total|coupling|transmission", said))
+    wanted = ["power_dbm"] if kind == "rssi_dbm" else [] if is_whole else ["gain_dbi", "feeder_db"]
     fields = with_link_columns(Fields.of(chooser, replace(options, both_ways=True)), ["channel", *wanted])
     fields = replace(fields, chosen={field: match._replace(by_flag=True) for field, match in fields.chosen.items()})
     fields.check_short_rows(fields.chosen)
+    if any(field.endswith("gain_dbi") for field in fields.chosen) and not re.search("path|propagation|pl", said):
+        advice = "Call it path_loss_db if it lacks the antennas' gains beside it, or loss_db if it has them."
+        raise InputError(f"{table.source}: column {quoted(table.names[next(iter(measures))])} reads two ways. {advice}")
     ends = [fields.text(end).to_numpy(zero_copy_only=False) for end in ENDS]
     for end, ids in zip(ENDS, ends, strict=True):
         fields.refuse_empty(ids == "", end)
@@ -131,11 +143,12 @@ def _antennas_db(fields: Fields) -> Floats:
 
 def _refuse_unread(fields: Fields, ends: list[Floats], needs_power: bool) -> None:
     """Rows on several channels must not be averaged as one, nor a stated power be taken for 0 dBm."""
-    table, taken = fields.table, {match.column for match in fields.chosen.values()}
+    table = fields.table
     repeats = "channel" not in fields and pd.DataFrame(np.column_stack(ends)).duplicated().any()
-    for place, name in enumerate(table.names):
-        resembles = {meaning.field for meaning in meanings(name)} if place not in taken else set()
-        of_channels = resembles & {"channel", "frequency_mhz"} or (place not in taken and "band" in words(name))
+    for place in fields.free:
+        name = table.names[place]
+        resembles = {meaning.field for meaning in meanings(name)}
+        of_channels = resembles & {"channel", "frequency_mhz"} or "band" in words(name)
         if repeats and of_channels and len(pc.unique(texts(table.columns[place]))) > 1:
             advice = "If it tells channels apart, number them in a column channel, and if not, remove it."
             raise InputError(f"{table.source} repeats pairs, and column {quoted(name)} was not read. {advice}")
@@ -157,7 +170,10 @@ def _measured_columns(table: Table, notes: list[str]) -> dict[int, Measure]:
     if kinds[0] in table.names:
         chosen = {place: one for place, one in chosen.items() if table.names[place] in kinds or one.end or one.backward}
     if any(one.end is None for one in chosen.values()):  # beside "signal", a "remote signal" is that of the way back
-        chosen = {place: one._replace(backward=one.backward or bool(one.end)) for place, one in chosen.items()}
+        chosen = {
+            place: one._replace(backward=one.backward or one.end not in (None, "forward"))
+            for place, one in chosen.items()
+        }
     if len(kinds) > 1 or len({one.backward for one in chosen.values()}) < len(chosen):
         raise InputError(
             f"{table.source}: {' and '.join(names[:4])} could each be the measurement. "
