@@ -160,9 +160,8 @@ class Fields:
         measures, stated = units_of(declared), self._in_unit(field, self.chosen[field].unit).values
         if declared.unit == "dBm" and declared.at_receiver:
             return ". Give it its minus sign" if declared.within(-np.nanmax(stated)) else ""
-        fitting = {
-            measures[unit]: unit for unit in reversed(list(measures)) if unit not in _OF_FIRMWARE and self._suits(field, unit)
-        }
+        units_that_fit = [unit for unit in measures if unit not in _OF_FIRMWARE and self._suits(field, unit)]
+        fitting = {measures[unit]: unit for unit in reversed(units_that_fit)}  # by its first spelling
         if units.same in fitting:  # which no flag can set against the header's
             return f". If it is in {fitting[units.same]}, rename the column"
         ways = [self.flag(field, unit) for unit in reversed(fitting.values())]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+import graphplat
 from graphplat.model.patterns import Pattern, PatternFile
 from graphplat.model.space import Space
 from tests import real_radios
@@ -51,7 +52,16 @@ def surveyed_outdoors():
     return real_radios.outdoor(14, 1, gains=replace(gains, **some))
 
 
+def by_link():
+    """Its links share nodes, and a third of the pairs do not couple."""
+    random, network = np.random.default_rng(0), real_radios.measured(10, 0, channels=(-1,), noise_dbm=-95)
+    loss_db = np.where(random.random((10, 10)) < 1 / 3, np.inf, random.uniform(65, 100, (10, 10)))
+    np.fill_diagonal(loss_db, 60)
+    return graphplat.read_network(network, link_gains=loss_db)
+
+
 KINDS = {
+    "by link": by_link,
     "dishes": dishes,
     "outdoor": lambda: real_radios.outdoor(14, 1),
     "outdoor with no isolation": lambda: real_radios.outdoor(14, 2),
