@@ -53,7 +53,11 @@ def gap(run: RunInfo) -> tuple[str, str]:
 
 
 def percent(share: float) -> str:
-    return "" if math.isnan(share) else f"{100 * share:.3g}%" if share >= 1e-5 or share == 0 else "< 0.001%"
+    if not math.isfinite(share):
+        return shown(share)
+    if share >= 1:
+        return f"{share:,.0%}"
+    return f"{100 * share:.3g}%" if share >= 1e-5 or share == 0 else "< 0.001%"
 
 
 def megahertz(frequency_mhz: float) -> str:

@@ -39,6 +39,7 @@ _ABOUT_METHODS = {"sinr": "search the physical model", "graph": "the paper's con
 _SLOTTED = tuple(GOALS)
 _ONLY = {
     "requests": ("route",),
+    "snr_gap_db": ("select", "fractional", "route"),
     "rates": ("select", "fractional", "route", "assign"),
     **dict.fromkeys(("spectrum", "max_changes", "lock", "scale", *in_group(FIXED)), ("assign",)),
     **dict.fromkeys(("power", "gamma", "tau", "channels", "antennas", "frequency_mhz"), _SLOTTED),

@@ -64,7 +64,8 @@ def _outage_legend(title: str, outage: Floats) -> Legend:
 
 def _load_legend(title: str, load: Floats) -> Legend:
     """A cell that is exactly full still serves all that it is asked."""
-    legend = measured_legend(title, 100 * load * (1 - _FULL_TOLERANCE), edges=_LOAD_EDGES_PERCENT, infinite="no rate")
+    percent = 100 * load * (1 - _FULL_TOLERANCE)
+    legend = measured_legend(title, percent, edges=_LOAD_EDGES_PERCENT, infinite="a link has no rate")
     over = len(_LOAD_EDGES_PERCENT)
     legend.labels[over], legend.colours[over] = "overloaded", WARNING
     return legend

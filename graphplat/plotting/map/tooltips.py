@@ -48,4 +48,4 @@ def _transmission_lines(link_map: LinkMap, sent: Any) -> list[str]:
 
 
 def _if_known(form: str, value: float) -> str:
-    return "" if math.isnan(value) else form.format(value)
+    return form.format(value) if math.isfinite(value) else ""

@@ -14,7 +14,7 @@ from graphplat.dashboard import wording
 from graphplat.dashboard.components import charts
 from graphplat.dashboard.components.links import links_table
 from graphplat.dashboard.components.tables import csv_link, in_decibels, table_card
-from graphplat.dashboard.components.widgets import Content, card, facts, side_by_side
+from graphplat.dashboard.components.widgets import Content, card, facts, notice, side_by_side
 from graphplat.dashboard.options import label_of
 from graphplat.dashboard.view import View
 from graphplat.errors import counted, some_of
