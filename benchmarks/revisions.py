@@ -52,7 +52,7 @@ def read_checked(connection, name):
 
 
 def read_unchecked(connection, name):
-    """The links, the nodes and the ends as columns, which is less than making a network of them."""
+    """The links, the nodes and the ends as columns, as release 1.1 read them before it made a network of them."""
     info = catalogue.find_network(connection, name)
     own = {"links": span(info.key, Kind.LINK), "nodes": span(info.key, Kind.NODE)}
     with catalogue.reading(connection, info):

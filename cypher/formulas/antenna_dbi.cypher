@@ -10,7 +10,7 @@
     feeder_db: aim.antenna.feeder_db,
     dbi: CASE aim.antenna.pattern
       WHEN 'omni' THEN peak_dbi
-      WHEN 'dish' THEN coalesce([dbi IN [{{dish_dbi}}] WHERE dbi < peak_dbi][0], peak_dbi)
+      WHEN 'dish' THEN coalesce([dbi IN [{{dish_dbi}}] WHERE dbi < peak_dbi OR radio.plain_dishes][0], peak_dbi)
       WHEN 'sector' THEN peak_dbi - coalesce([loss_db IN [
         12 * (degrees(atan2(along[1], along[0])) / aim.antenna.size) ^ 2
         + 12 * ((degrees(atan2(along[2], sqrt(along[0] ^ 2 + along[1] ^ 2))) + aim.antenna.tilt_deg) / aim.antenna.vertical_deg) ^ 2

@@ -15,6 +15,7 @@ class GainModelKeywords(TypedDict, total=False):
     gain_dbi: float
     diameter_m: float
     beamwidth_deg: float
+    plain_dishes: bool
     xpd_db: float
     dedicated_radios: bool
     isolation_db: float

@@ -302,6 +302,14 @@ class Radio:
         phrase="beamwidth {:g}°",
         placeholders=(-1, 0),
     )
+    plain_dishes: bool = setting(
+        kind=bool,
+        default=False,
+        label="Plain dishes",
+        help="Give every dish the envelope for 1 to 70 GHz, even where a side lobe then passes its peak.",
+        phrase="plain dishes",
+        group=ANTENNAS,
+    )
     xpd_db: float = setting(
         **_LOSS,
         default=25.0,

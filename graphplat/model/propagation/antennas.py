@@ -163,6 +163,7 @@ class Antennas:
             self._refuse(wrong, cause)
         rows[:, column.PEAK] = np.where((kind == OMNI) & no_gain, 1.0, from_db(gain_dbi))
         rows[:, column.WAVELENGTHS] = dish_size(gain_dbi)
+        rows[:, column.PLAIN] = self._radio.plain_dishes
         rows[:, column.VERTICAL_DEG] = np.nan_to_num(self._own("vertical_beamwidth_deg"), nan=np.inf)
         sizes = [diameter_m / formulas.LIGHT_M_PER_US, beamwidth_deg]
         rows[:, column.SIZE] = np.select([kind == DISH, kind == SECTOR], sizes, choice - TABLE)

@@ -28,7 +28,8 @@ SENDER, RECEIVER = range(2)
 AT, AHEAD, RIGHT, ABOVE = range(0, 12, 3)
 # PEAK and FEEDER are ratios, and a dish's PEAK is NaN where it follows from its size. SIZE is a sector's beamwidth, a
 # table's row, or a dish's wavelengths for each MHz. WAVELENGTHS is for a dish that is known by its gain alone.
-KIND, PEAK, SIZE, WAVELENGTHS, VERTICAL_DEG, TILT_DEG, FEEDER, POINT, END_COLUMNS = range(12, 21)
+# PLAIN is 1 under `plain_dishes`.
+KIND, PEAK, SIZE, WAVELENGTHS, VERTICAL_DEG, TILT_DEG, FEEDER, POINT, PLAIN, END_COLUMNS = range(12, 22)
 # The columns of `AntennaForm.links`. The first two are the band that decides overlap, and the next three hold for what
 # the link sends. GAS_PER_M is in nepers, POLARISATION is ±1 or 0, and OWN is a factor on the link's own signal alone.
 CENTRE_MHZ, WIDTH_MHZ, FREQUENCY_MHZ, AT_ONE_METRE, GAS_PER_M, POLARISATION, OWN, LINK_COLUMNS = range(8)
@@ -176,7 +177,8 @@ def _towards(end: Floats, cuts_db: Floats, x: float, y: float, z: float, frequen
         size = end[SIZE] * frequency_mhz
         size = end[WAVELENGTHS] if math.isnan(size) else size
         peak = _dish_peak(size) if math.isnan(peak) else peak
-        return _dish_gain(ahead, size, peak, frequency_mhz), peak
+        form_mhz, ceiling = (math.nan, math.inf) if end[PLAIN] else (frequency_mhz, peak)
+        return _dish_gain(ahead, size, peak, form_mhz, ceiling), peak
     turn = math.atan2(x * end[RIGHT] + y * end[RIGHT + 1] + z * end[RIGHT + 2], ahead)
     dip = -math.asin(max(min(x * end[ABOVE] + y * end[ABOVE + 1] + z * end[ABOVE + 2], 1.0), -1.0))
     if end[KIND] == SECTOR:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import hashlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphplat import progress
 from graphplat.model.measurements import EVERY_CHANNEL
 from graphplat.model.radio import SETTINGS
 from graphplat.store.catalogue import NetworkInfo, reading
@@ -71,13 +73,16 @@ def read_state(connection: Connection, info: NetworkInfo) -> State:
         pages = read_pages(connection, name, key, Kind.NODE, info.nodes, size, **parameters)
         return [list(page.values()) for page in pages]
 
-    with reading(connection, info) as head:
-        links = read_vertices(connection, key, Kind.LINK, info.links)
-        nodes = read_vertices(connection, key, Kind.NODE, info.nodes, node_page)
-        ends = at_nodes("read_link_ends", links=span(key, Kind.LINK), nodes=own)
+    with reading(connection, info) as head, progress.stage("Looking for edits"), ThreadPoolExecutor(2) as pool:
         size = int(np.clip(_LOSSES_PER_PAGE * info.nodes / max(head["graphplat_losses"], 1), 1, PAGE_SIZE))
+        reads: list[Future[Any]] = [
+            pool.submit(read_vertices, connection, key, Kind.NODE, info.nodes, node_page),
+            pool.submit(read_vertices, connection, key, Kind.LINK, info.links),
+            pool.submit(at_nodes, "read_link_ends", links=span(key, Kind.LINK), nodes=own),
+            pool.submit(connection.read, statement("store/count_members"), head=vertex_id(key, Kind.HEAD)),
+        ]
         losses = at_nodes("read_losses", size, own=own) if head["graphplat_losses"] else []
-        counts = connection.read(statement("store/count_members"), head=vertex_id(key, Kind.HEAD))
+        nodes, links, ends, counts = (one.result() for one in reads)
     typed = [*typed_values(Kind.LINK, links), *typed_values(Kind.NODE, nodes)]
     for kind, name in {(one.kind, one.name) for one in typed}:
         table = links if kind is Kind.LINK else nodes

@@ -44,7 +44,7 @@ def test_gains_are_those_of_the_definitions(kind, seed):
 def test_the_dish_follows_its_table_at_every_angle(wavelengths, mhz, below_ideal_db):
     peak_dbi = 20 * np.log10(wavelengths) + 7.7 - below_ideal_db
     for off_deg in [0, *np.geomspace(0.01, 180, 300)]:
-        found = dish_gain(np.cos(np.radians(off_deg)), wavelengths, 10 ** (peak_dbi / 10), mhz)
+        found = dish_gain(np.cos(np.radians(off_deg)), wavelengths, peak := 10 ** (peak_dbi / 10), mhz, peak)
         assert to_db(found) == pytest.approx(dish_dbi(off_deg, wavelengths, peak_dbi, mhz), abs=1e-5)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import graphplat
 from graphplat.model.audit.sinr import strongest_interferers
 from graphplat.store.audit.engine import cypher_audit
 from tests import real_radios
@@ -73,3 +74,16 @@ def test_a_channel_that_the_antenna_lacks(connection):
     table = pd.DataFrame({"slot": [1, 2], "link": "l0", "channel": [1, 6], "sender_antenna": 1, "power_dbm": 0.0})
     [fault] = agreed(connection, network, table).faults
     assert "channel 6, which antenna 1 of node n0" in fault.message
+
+
+@pytest.mark.parametrize("frequency_mhz", [900, 80_000])
+def test_a_plain_dish_has_one_form_at_every_frequency(connection, frequency_mhz):
+    """Two dishes of 5 dBi stand back to back. The plain back lobe, 10 − 10·log r, is above their peak."""
+    rows = {"sx": [0, -100], "sy": 0, "rx": [100, -200], "ry": 0, "frequency_mhz": frequency_mhz, "sender_gain_dbi": 5}
+    flags = {"pattern": "dish", "gain_dbi": 5, "propagation": "free-space", "noise_dbm": "none", "plain_dishes": True}
+    network = stored(connection, graphplat.read_network(pd.DataFrame(rows), **flags))
+    plan = pd.DataFrame({"slot": 1, "link": network.link_ids, "power_dbm": 0.0})
+    size = 10 ** ((5 - 7.7) / 20)
+    back_dbi = 10 - 10 * np.log10(size)
+    # Each receiver faces the other sender's back, from twice its own link's length.
+    assert agreed(connection, network, plan).sinr_db == pytest.approx([20 * np.log10(2) + 5 - back_dbi] * 2)

@@ -24,10 +24,11 @@ def dish_peak(size: Any) -> Any:
     return 10 ** (_GAIN_OVER_SIZE_DB / 10) * size * size
 
 
-def dish_gain(cosine: float, size: float, peak: float, frequency_mhz: float) -> float:
+def dish_gain(cosine: float, size: float, peak: float, frequency_mhz: float, ceiling: float) -> float:
     """As a ratio, by the cosine of the angle off the axis. With no frequency it has the form for 1 to 70 GHz.
 
-    The Recommendation's side lobes follow from the size alone, and can pass the peak of a poor dish. Here none does.
+    The Recommendation's side lobes follow from the size alone, and can pass the peak of a poor dish. None passes
+    the `ceiling`.
     """
     large = size > _LARGE
     back_lobe, back_deg = 0.1 if large else 10 / size, _BACK_LOBE_DEG
@@ -36,13 +37,13 @@ def dish_gain(cosine: float, size: float, peak: float, frequency_mhz: float) -> 
     elif frequency_mhz > _MILLIMETRE_ABOVE_MHZ:
         back_lobe, back_deg = back_lobe / 10, 120.0
     elif cosine < _BACK_LOBE_COSINE and size * _BACK_LOBE_DEG > _PAST_MAIN_LOBE:
-        return min(back_lobe, peak)
+        return min(back_lobe, ceiling)
     off_deg = math.degrees(math.acos(max(min(cosine, 1.0), -1.0)))
     if size * off_deg < _PAST_MAIN_LOBE or off_deg < 1:
         first_lobe = 10**0.2 * size * math.sqrt(size)
         main_lobe = peak * 10 ** (-0.00025 * (size * off_deg) ** 2)
         if main_lobe > first_lobe or off_deg < (15.85 * size**-0.6 if large else 100 / size):
-            return min(max(main_lobe, first_lobe), peak)
+            return min(max(main_lobe, first_lobe), ceiling)
     if off_deg >= back_deg:
-        return min(back_lobe, peak)
-    return min((10**3.2 if large else 10**5.2 / size) / (off_deg * off_deg * math.sqrt(off_deg)), peak)
+        return min(back_lobe, ceiling)
+    return min((10**3.2 if large else 10**5.2 / size) / (off_deg * off_deg * math.sqrt(off_deg)), ceiling)
