@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
 from graphplat.api.keywords import (
     ENGINES,
@@ -438,6 +438,20 @@ class Database:
 
         return differences(self._state(old), self._state(new), by=by, out=out)
 
+    def report(self, name: Named | FilePath, out: FilePath) -> None:
+        """As `graphplat.report`, for a stored network or run. A network's changes are those of its revision."""
+        from graphplat.api.reporting import write_report
+
+        state, earlier = self._state(name), None
+        if (
+            state.plan is None
+            and not self._is_file(name)
+            and isinstance(found := self.find(cast(Named, name)), NetworkInfo)
+        ):
+            before = [one for one in self.history(found) if one.revision < found.revision]
+            earlier = self.network(before[-1]) if before else None
+        write_report(state, out, earlier)
+
     def plot(self, name: Named, path: FilePath, *, profile: str | None = None, **view: Unpack[PlotKeywords]) -> None:
         """Draw a stored network, run or simulation, with the keywords of `graphplat.plot`."""
         from graphplat.api.files import plot
@@ -491,13 +505,16 @@ class Database:
         refuse_reading(keywords)
         return self._target(target)
 
+    def _is_file(self, name: Named | FilePath) -> bool:
+        return isinstance(name, os.PathLike) or (isinstance(name, str) and self._repository.is_file(name))
+
     def _state(self, name: Named | FilePath) -> State:
         from graphplat.api.sources import read_network
         from graphplat.model.differences import State
 
-        if isinstance(name, os.PathLike) or (isinstance(name, str) and self._repository.is_file(name)):
+        if self._is_file(name):
             return State(dataclasses.replace(read_network(name), name=stem(name)))
-        return State(*self._stored(name)[1:])
+        return State(*self._stored(cast(Named, name))[1:])
 
     def _target(self, name: Named) -> tuple[Subject, Plan | None]:
         """A stored network, or a run with the revision that it was made on."""
