@@ -1,6 +1,6 @@
 """Terrain: the path kernel against its plain NumPy twin, and the reading of growing networks.
 
-python benchmarks/terrain.py [--sites 250 500 1000] [--ghz 5.5] [--twin-paths 2000]
+python benchmarks/terrain.py [--sites 500 1000 2000] [--twin-paths 2000]
 """
 
 import argparse
@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import graphplat
 from graphplat.compiled import thread_count
@@ -22,11 +23,12 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 from tests import hills
 
 CLIENTS = 24
-CELLS_FOR_1000_SITES = 600  # along a side: 55 km by 39 km
+SIDE_CELLS = 600  # 55 km by 39 km
+GHZ = 5.5
 
 
-def race(folder, twin_paths, ghz):
-    heights, rng = hills.hills_m(CELLS_FOR_1000_SITES, CELLS_FOR_1000_SITES), np.random.default_rng(0)
+def race(folder, twin_paths):
+    heights, rng = hills.hills_m(SIDE_CELLS, SIDE_CELLS), np.random.default_rng(0)
     places = np.array([hills.SOUTH, hills.WEST]) + rng.uniform(0.01, 0.48, (400, 2))
     masts_m, (first, second) = rng.uniform(5, 40, len(places)), np.triu_indices(len(places), 1)
     with opened_grid(hills.write_tiff(folder / "race.tif", heights), places) as grid:
@@ -39,42 +41,54 @@ def race(folder, twin_paths, ghz):
         kernel_rate = len(first) / (time.perf_counter() - start)
     sample, ends = rng.choice(len(first), twin_paths), np.c_[places, masts_m]
     start = time.perf_counter()
-    twin_db = [hills.path_loss_db(heights, ends[first[path]], ends[second[path]], ghz) for path in sample]
+    twin_db = [hills.path_loss_db(heights, ends[first[path]], ends[second[path]], GHZ) for path in sample]
     twin_rate = twin_paths / (time.perf_counter() - start)
-    apart_db = np.abs([diffraction_db(paths.geometry[path], ghz * 1000) for path in sample] - np.array(twin_db)).max()
+    apart_db = np.abs([diffraction_db(paths.geometry[path], GHZ * 1000) for path in sample] - np.array(twin_db)).max()
     print(f"paths of {paths.points.mean():.0f} points on average, {thread_count()} threads")
     print(f"kernel {kernel_rate:,.0f} paths/s, NumPy {twin_rate:,.0f} paths/s: {kernel_rate / twin_rate:.1f} ×")
     print(f"they differ by at most {apart_db:.1g} dB")
 
 
-def read(folder, sites, ghz):
-    """An ISP whose area grows with its sites."""
-    side = round(CELLS_FOR_1000_SITES * (sites / 1000) ** 0.5)
-    heights = hills.hills_m(side, side)
-    table = hills.isp(heights, sites // (CLIENTS + 1), CLIENTS, mhz=ghz * 1000)
-    source = hills.write_tiff(folder / f"{sites}.tif", heights)
+def isp(sites):
+    """At 5 GHz, on the same ground at any size. In free space every pair matters."""
+    heights = hills.hills_m(SIDE_CELLS, SIDE_CELLS)
+    return heights, hills.isp(heights, sites // (CLIENTS + 1), CLIENTS)
+
+
+def hops(sites):
+    """Short hops with dishes at 80 GHz, on ground that grows with them. Few pairs matter."""
+    side, rng = round(SIDE_CELLS * (sites / 4000) ** 0.5), np.random.default_rng(0)
+    near = np.array([hills.SOUTH, hills.WEST]) + rng.uniform(0.01, side * hills.CELL_DEG - 0.01, (sites // 2, 2))
+    far = near + rng.uniform(-0.008, 0.008, near.shape)
+    ends = pd.DataFrame(np.r_[np.c_[near, far], np.c_[far, near]], columns=["tx_lat", "tx_lon", "rx_lat", "rx_lon"])
+    radios = {"frequency_mhz": 80_000, "bandwidth_mhz": 500, "power_dbm": 10, "diameter_m": 0.3, "height_m": 30}
+    return hills.hills_m(side, side), ends.assign(**radios)
+
+
+def read(folder, layout, sites):
+    heights, table = layout(sites)
+    source = hills.write_tiff(folder / "ground.tif", heights)
     start = time.perf_counter()
     terrain = graphplat.read_network(table, terrain=source).terrain
-    return terrain, time.perf_counter() - start
+    seconds, count = time.perf_counter() - start, len(terrain.path_keys)
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return (
+        f"{layout.__name__:4} {sites:6,} sites: {count:9,} of {sites * (sites - 1) // 2:10,} paths in {seconds:6.2f} s, "
+        f"{seconds / count * 1e6:.1f} µs a path, {peak_mb:,.0f} MB at the peak"
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--sites", type=int, nargs="+", default=[250, 500, 1000])
-    parser.add_argument("--ghz", type=float, default=5.5)
+    parser.add_argument("--sites", type=int, nargs="+", default=[500, 1000, 2000])
     parser.add_argument("--twin-paths", type=int, default=2000)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        race(Path(name), args.twin_paths, args.ghz)
-        read(Path(name), 100, args.ghz)  # loads the kernels
-        for sites in args.sites:
-            terrain, seconds = read(Path(name), sites, args.ghz)
-            count, pairs = len(terrain.path_keys), len(terrain.sites) * (len(terrain.sites) - 1) // 2
-            peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-            print(
-                f"{len(terrain.sites):6,} sites: {count:9,} of {pairs:9,} paths in {seconds:6.2f} s, "
-                f"{seconds / count * 1e6:.1f} µs a path, {peak_mb:,.0f} MB at the peak"
-            )
+        race(Path(name), args.twin_paths)
+        read(Path(name), hops, 400)  # loads the kernels
+        for layout in (isp, hops):
+            for sites in args.sites:
+                print(read(Path(name), layout, sites))
 
 
 if __name__ == "__main__":
