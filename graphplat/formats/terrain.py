@@ -12,7 +12,15 @@ import numpy as np
 from graphplat.errors import InputError
 from graphplat.model.network import Network
 from graphplat.model.radio import OUTDOOR, SETTINGS, Radio
-from graphplat.model.sites import end_places, found_sites, named_end, without_height
+from graphplat.model.sites import (
+    end_places,
+    found_outsiders,
+    found_sites,
+    named_end,
+    outsider_places,
+    outsiders,
+    without_height,
+)
 from graphplat.model.terrain import Terrain
 
 
@@ -38,6 +46,12 @@ def with_terrain(network: Network, exact: Sequence[int] = ()) -> Network:
             f"{named_end(network, int(bare.argmax()))} has no height, which --terrain needs. "
             "Give --height-m for the ends that state none, or the columns sender_height_m and receiver_height_m."
         )
+    for one in outsiders(network):
+        if one.mast_m == 0 and network.radio.height_m is None:
+            raise InputError(
+                f"--outside, row {one.row}: the transmitter has no height, which --terrain needs. "
+                "Give --height-m, or a column height_m."
+            )
     new = np.flatnonzero(found_sites(network, terrain)[1])
     if not source.exists():
         if len(new):
@@ -46,9 +60,10 @@ def with_terrain(network: Network, exact: Sequence[int] = ()) -> Network:
                 f"not read, and {source} is gone. Give --terrain again."
             )
         return network  # an interfering path that it lacks loses nothing, and `assumed` counts those
-    if len(new) == 0 and len(paths_lacking(network, exact)) == 0:
+    has_sites = len(new) == 0 and (found_outsiders(network, terrain)[1] < len(terrain.sites)).all()
+    if has_sites and len(paths_lacking(network, exact)) == 0:
         return network
-    with opened_grid(source, np.unique(places, axis=0)) as grid:
+    with opened_grid(source, np.unique(np.r_[places, outsider_places(network)], axis=0)) as grid:
         return replace(network, radio=replace(network.radio, terrain=survey(network, terrain, grid, exact)))
 
 

@@ -9,10 +9,13 @@ import numpy as np
 from graphplat.errors import InputError
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.fields import ENDS
-from graphplat.model.terrain import UNLISTED, Terrain
+from graphplat.model.terrain import GROUND_M, UNLISTED, Terrain
 
 if TYPE_CHECKING:
+    from graphplat.model.assignment.outside import Transmitter
     from graphplat.model.network import Network
+
+_LEAST_MAST_M = 1.0  # of another's transmitter, whose altitude may lie under the raster's ground
 
 
 def end_places(network: Network) -> Floats:
@@ -43,6 +46,34 @@ def found_sites(network: Network, terrain: Terrain) -> tuple[Ints, Flags]:
     site = terrain.site_rows(end_sites(network, terrain.ground_m(end_places(network)))).reshape(-1, 2)
     lacking = (site == UNLISTED).any(axis=1) | (terrain.profile_rows(*site.T) == UNLISTED)
     return site, lacking | (terrain.k_factor != network.radio.k_factor)
+
+
+def outsiders(network: Network) -> list[Transmitter]:
+    """Others' transmitters that have places on the Earth."""
+    outside = network.radio.outside
+    return [one for one in outside.transmitters if one.position] if outside and outside.on_earth else []
+
+
+def outsider_places(network: Network) -> Floats:
+    return np.array([one.position[:2] for one in outsiders(network) if one.position]).reshape(-1, 2)
+
+
+def outsider_sites(network: Network, ground_m: Floats, highest_m: float) -> Floats:
+    """Rows of `Terrain.sites`. Where the ground is not known it is the network's highest, which hides least."""
+    ground_m = np.where(np.isfinite(ground_m), ground_m, highest_m)
+    mast_m = [
+        one.position[2] - under_m if one.mast_m is None and one.position else one.mast_m or network.radio.height_m or 0
+        for one, under_m in zip(outsiders(network), ground_m, strict=True)
+    ]
+    return np.c_[outsider_places(network), ground_m, ground_m + np.maximum(mast_m, _LEAST_MAST_M)]
+
+
+def found_outsiders(network: Network, terrain: Terrain) -> tuple[Floats, Ints]:
+    """Their sites, and the terrain's rows for those. One that it lacks gets the row past the last, with no paths."""
+    highest_m = float(terrain.sites[network.sites, GROUND_M].max())
+    sites = outsider_sites(network, terrain.ground_m(outsider_places(network)), highest_m)
+    row = terrain.site_rows(sites)
+    return sites, np.where(row == UNLISTED, len(terrain.sites), row)
 
 
 def named_end(network: Network, end: int) -> str:

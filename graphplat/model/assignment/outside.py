@@ -17,6 +17,7 @@ class Transmitter(NamedTuple):
     node: str | None = None
     radio: str | None = None  # None: every radio of the node
     level_dbm: float | None = None
+    mast_m: float | None = 0.0  # the part of its height that is above the ground; None if that is above the sea
 
 
 @dataclass(frozen=True)

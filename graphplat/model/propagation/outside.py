@@ -12,7 +12,8 @@ from graphplat.model.network import Network
 from graphplat.model.propagation import kernels as column
 from graphplat.model.propagation.bands import band_shares
 from graphplat.model.propagation.modelled import Modelled, predicted
-from graphplat.model.propagation.terrain.form import NO_TERRAIN
+from graphplat.model.sites import found_outsiders
+from graphplat.model.terrain import HEIGHT_M
 
 _NEAREST_M = 1.0  # a transmitter that is listed at a mast's own position stands this far from it
 
@@ -62,7 +63,7 @@ def _scanned_mw(network: Network, outside: Outside, heard: Transmitter) -> Float
 
 
 def _radiated_mw(network: Network, outside: Outside, transmitters: list[Transmitter]) -> Floats:
-    """Each joins the network's own links as one more, with 0 dBi all round and no polarisation. No ground hides it."""
+    """Each joins the network's own links as one more, with 0 dBi all round and no polarisation."""
     space, count, where = network.space, network.link_count, f"{outside.name}, row {transmitters[0].row}"
     if space.points_m is None or space.matrix_m is not None:
         raise InputError(f"{where} has a position, and the network's nodes have none. Give a scan: node, level_dbm.")
@@ -73,14 +74,18 @@ def _radiated_mw(network: Network, outside: Outside, transmitters: list[Transmit
     own = predicted(network, np.full(count, frequency_mhz.max()))
     theirs = predicted(network.subset(np.zeros(len(transmitters), np.int64)), frequency_mhz)
     senders = theirs.ends[column.SENDER]
-    senders[:, column.AT : column.AT + 3] = space.placed(np.array([one.position for one in transmitters]))
+    positions, terrain = np.array([one.position for one in transmitters]), own.terrain
+    if network.terrain is not None:
+        sites, site = found_outsiders(network, network.terrain)
+        positions[:, 2], terrain = sites[:, HEIGHT_M], terrain._replace(site=np.r_[terrain.site, np.c_[site, site]])
+    senders[:, column.AT : column.AT + 3] = space.placed(positions)
     senders[:, [column.KIND, column.PEAK, column.FEEDER]] = column.OMNI, 1.0, 1.0
     theirs.links[:, column.POLARISATION] = 0.0
     form = own._replace(
         ends=np.concatenate([own.ends, theirs.ends], axis=1),
         links=np.r_[own.links, theirs.links],
         isolation=np.inf,
-        terrain=NO_TERRAIN,
+        terrain=terrain,
     )
     gain = Modelled(form).before_overlap.gain(count + np.arange(len(transmitters))[:, None], np.arange(count))
     nearest = theirs.links[:, [column.AT_ONE_METRE]] * _NEAREST_M**-form.alpha

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import graphplat
@@ -11,6 +12,7 @@ from graphplat.model.decibels import to_db
 from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network, numbered
 from graphplat.model.profiles import link_profile
+from graphplat.model.propagation.outside import background_mw
 from graphplat.model.propagation.terrain import survey
 from graphplat.model.propagation.tuned import as_tuned
 from graphplat.model.space import Space
@@ -138,6 +140,29 @@ def test_voids_and_paths_off_the_raster_are_counted(tmp_path):
     network = graphplat.read_network(network_of(ends), terrain=tmp_path)
     assert network.assumed[:3] == ("k 4/3", "voids bridged on 1 path", "no loss on 2 interfering paths off the raster")
     assert gains_db(network)[0, 1] == pytest.approx(gains_db(network_of(above_sea(ends)))[0, 1])
+
+
+def test_hills_hide_others_transmitters_too(raster):
+    other = np.array([46.03, 7.09, 12.0])
+    band = {"frequency_mhz": 900, "bandwidth_mhz": 20, "eirp_dbm": 40}
+
+    def heard_db(network, place):
+        listed = pd.DataFrame([dict(zip(("lat", "lon", "height_m"), place, strict=True)) | band])
+        network = graphplat.read_network(network, outside=listed)
+        return to_db(background_mw(network, LINKS, np.array([900.0]), np.array([20.0]))[:, 0])
+
+    quiet = network_of().with_radio(noise_dbm=-200)
+    surveyed, bare = (
+        graphplat.read_network(quiet, terrain=raster),
+        replace(quiet, space=Space.on_earth(above_sea(ENDS))),
+    )
+    loss_db = np.array([hills.path_loss_db(HEIGHTS, other, at, 0.9) for at in ENDS[8:]])
+    assert loss_db.max() > 20
+    assert heard_db(surveyed, other) == pytest.approx(heard_db(bare, above_sea(other[None])[0]) - loss_db, abs=0.01)
+    # Off the raster, or once it is gone, nothing hides them.
+    assert heard_db(surveyed, [46.2, 7.0, 12]) == pytest.approx(heard_db(bare, [46.2, 7.0, 900]), abs=0.01)
+    raster.unlink()
+    assert heard_db(surveyed, other) == pytest.approx(heard_db(bare, [*other[:2], 900]), abs=0.1)
 
 
 def test_a_profile_has_the_ground_the_bulge_and_the_zone(tmp_path):

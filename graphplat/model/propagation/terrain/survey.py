@@ -19,7 +19,7 @@ from graphplat.model.propagation.itu.p526 import GEOMETRY_COLUMNS
 from graphplat.model.propagation.kernels import GAS_PER_M
 from graphplat.model.propagation.modelled import Modelled, predicted
 from graphplat.model.propagation.terrain.ground import OUTSIDE, WIDEST_VOID_M, Grid, Ground, along_great_circle
-from graphplat.model.sites import end_places, end_sites, named_end
+from graphplat.model.sites import end_places, end_sites, found_outsiders, named_end, outsider_places, outsider_sites
 from graphplat.model.terrain import GROUND_M, HEIGHT_M, OFF_RASTER, UNLISTED, Terrain
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def survey(network: Network, terrain: Terrain, grid: Grid, exact: Sequence[int] 
 def paths_lacking(network: Network, exact: Sequence[int] = ()) -> Ints:
     """The keys of the paths from a sender to a receiver that matter, and that the network's terrain does not list.
 
-    Every path into the receivers of the `exact` links matters.
+    Every path into the receivers of the `exact` links matters, and so does every path from others' transmitters.
     """
     terrain, (sender, receiver) = network.terrain, network.sites.T
     assert terrain is not None
@@ -61,7 +61,8 @@ def paths_lacking(network: Network, exact: Sequence[int] = ()) -> Ints:
     receivers = np.unique(receiver)
     limited = network.noisy and network.power_limited and not np.isnan(network.frequency_mhz).any()
     skips = limited and len(senders) * len(receivers) > 2 * _FEW_PATHS
-    propagation, budget_mw = _on_any_channel(network) if skips else None, network.noise_mw * (from_db(SKIPPED_DB) - 1)
+    propagation = _on_any_channel(network) if skips else None
+    budget_mw = network.noise_on_mw(np.arange(network.link_count), network.bandwidth_mhz) * (from_db(SKIPPED_DB) - 1)
     budget_mw[list(exact)] = 0.0
     if not skips:
         pairs = len(senders) * len(receivers) - len(np.intersect1d(senders, receivers)) ** 2 // 2
@@ -81,7 +82,10 @@ def paths_lacking(network: Network, exact: Sequence[int] = ()) -> Ints:
 
     with progress.stage("Finding the paths that matter", len(victims)) as stage:
         blocks = np.array_split(victims, min(len(victims), 1 + len(victims) ** 2 // _BLOCK_PAIRS))
-        return _distinct(np.concatenate(in_threads(lacking, blocks)))
+        keys = in_threads(lacking, blocks)
+    others = np.setdiff1d(found_outsiders(network, terrain)[1], [len(terrain.sites)])[:, None]
+    unlisted = (terrain.path_rows(others, receivers) == UNLISTED) & (others != receivers)
+    return _distinct(np.concatenate([*keys, terrain.path_key(others, receivers)[unlisted]]))
 
 
 def _on_any_channel(network: Network) -> Modelled:
@@ -115,9 +119,10 @@ def _own_paths(network: Network, terrain: Terrain, ground: Ground) -> Terrain:
         places, of_end = np.unique(end_places(network), axis=0, return_inverse=True)
         ends = end_sites(network, ground.heights_m(*places.T)[of_end])
         _check_ends(network, terrain, ends)
-        sites, site = np.unique(ends, axis=0, return_inverse=True)
+        others = outsider_sites(network, ground.heights_m(*outsider_places(network).T), ends[:, GROUND_M].max())
+        sites, site = np.unique(np.r_[ends, others], axis=0, return_inverse=True)
         own = Terrain(name=terrain.name, source=terrain.source, k_factor=network.radio.k_factor, sites=sites)
-        keys, link = np.unique(own.path_key(site[0::2], site[1::2]), return_index=True)
+        keys, link = np.unique(own.path_key(*site[: len(ends)].reshape(-1, 2).T), return_index=True)
         first, second = (sites[rows] for rows in np.divmod(keys, len(sites)))
         paths = ground.paths(first, second, own.k_factor, profiles=True)
     if (off := np.flatnonzero(paths.coverage == OFF_RASTER)).size:
