@@ -73,7 +73,7 @@ def read(folder, layout, sites):
     seconds, count = time.perf_counter() - start, len(terrain.path_keys)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     return (
-        f"{layout.__name__:4} {sites:6,} sites: {count:9,} of {sites * (sites - 1) // 2:10,} paths in {seconds:6.2f} s, "
+        f"{layout.__name__:4} {sites:,} sites: {count:9,} of {sites * (sites - 1) // 2:10,} paths in {seconds:6.2f} s, "
         f"{seconds / count * 1e6:.1f} µs a path, {peak_mb:,.0f} MB at the peak"
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from graphplat.errors import InputError
 from graphplat.model.network import Network
+from graphplat.model.propagation.rain import check_rain
 from graphplat.model.radio import OUTDOOR, SETTINGS, Radio
 from graphplat.model.sites import (
     end_places,
@@ -35,6 +36,7 @@ def terrain_at(path: str | os.PathLike[str]) -> Terrain:
 def with_terrain(network: Network, exact: Sequence[int] = ()) -> Network:
     """With a survey that holds for its present links and settings. No path into the `exact` links is skipped."""
     _check_settings(network.radio)
+    check_rain(network)
     if (terrain := network.terrain) is None or network.link_count == 0:
         return network
     from graphplat.formats.rasters import opened_grid  # these load Numba

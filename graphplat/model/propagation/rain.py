@@ -16,6 +16,14 @@ if TYPE_CHECKING:
 LEAST_AVAILABILITY, MOST_AVAILABILITY = 100 - p530.COMMONEST_PERCENT, 100 - p530.RAREST_PERCENT
 
 
+def check_rain(network: Network) -> None:
+    radio = network.radio
+    if radio.availability is not None and radio.rain_mm_h is None:
+        raise InputError("--availability needs --rain-mm-h, the rain rate that is passed for 0.01% of the year.")
+    if radio.rain_mm_h is not None and not network.space.has_distances:
+        raise InputError("--rain-mm-h needs the lengths of the links, and the nodes have no positions.")
+
+
 def rain_loss_db(network: Network, frequency_mhz: Floats) -> Floats:
     """By link: the fade that it must bear to have the radio's `availability`, or 0 where none is asked for."""
     if network.radio.availability is None:
@@ -31,10 +39,8 @@ def availability(network: Network, links: Ints, frequency_mhz: Floats, margin_db
 
 def _reference_fade_db(network: Network, links: Ints, frequency_mhz: Floats) -> Floats:
     """A link that is not known to be vertical fades as a horizontal one, which is the worse."""
-    if network.radio.rain_mm_h is None:
-        raise InputError("--availability needs --rain-mm-h, the rain rate that is passed for 0.01% of the year.")
-    if not network.space.has_distances:
-        raise InputError("--rain-mm-h needs the lengths of the links, and the nodes have no positions.")
+    check_rain(network)
+    assert network.radio.rain_mm_h is not None
     if (unstated := np.isnan(frequency_mhz)).any():
         raise InputError(
             f"{network.named_link(int(links[unstated.argmax()]))} has no frequency, which rain needs. "

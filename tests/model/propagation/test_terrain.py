@@ -67,18 +67,20 @@ def test_every_path_loses_its_diffraction_at_the_frequency_that_it_is_tuned_to(r
 
 
 def test_every_way_to_state_a_height_gives_the_same_gains(raster):
-    ends = ENDS.copy()
-    ends[:, 2] = 25.0
-    both = lambda name, value: {f"{end}_{name}": value for end in ("sender", "receiver")}  # noqa: E731
+    ends = ENDS * [1, 1, 0] + [0, 0, 25]
+    nodes = pd.DataFrame({"id": numbered("n", 16), "lat": ends[:, 0], "lon": ends[:, 1]})
+    links = pd.DataFrame({"sender": numbered("n", 16)[:8], "receiver": numbered("n", 16)[8:], "frequency_mhz": 900})
     stated = [
-        (network_of(ends * [1, 1, 0]), {"height_m": 25}),
-        (network_of(ends), {"height_m": 3}),
-        (network_of(above_sea(ends), **both("height_above", "sea")), {}),
-        (network_of(ends + np.array([0, 0, 700]), **both("ground_m", 700.0)), {}),
+        ({}, {"height_m": 25}),
+        ({"height_m": 25}, {"height_m": 3}),
+        ({"height_m": [25, None] * 8}, {"height_m": 25}),
+        ({"altitude_m": above_sea(ends)[:, 2]}, {}),
+        ({"ground_m": 700, "height_m": 25}, {}),
+        ({"ground_m": 700}, {"height_m": 25}),
     ]
-    for network, settings in stated:
-        found = gains_db(graphplat.read_network(network, terrain=raster, **settings))
-        assert found == pytest.approx(true_gains_db(ends), abs=0.01)
+    for columns, settings in stated:
+        network = graphplat.read_network(links, nodes=nodes.assign(**columns), terrain=raster, **settings)
+        assert gains_db(network) == pytest.approx(true_gains_db(ends), abs=0.01), columns
 
 
 @pytest.mark.parametrize("problem", ["select", "schedule", "fractional"])
@@ -160,9 +162,10 @@ def test_hills_hide_others_transmitters_too(raster):
     assert loss_db.max() > 20
     assert heard_db(surveyed, other) == pytest.approx(heard_db(bare, above_sea(other[None])[0]) - loss_db, abs=0.01)
     # Off the raster, or once it is gone, nothing hides them.
-    assert heard_db(surveyed, [46.2, 7.0, 12]) == pytest.approx(heard_db(bare, [46.2, 7.0, 900]), abs=0.01)
+    top_m = hills.ground_at(HEIGHTS, ENDS[:, 0], ENDS[:, 1]).max() + 12
+    assert heard_db(surveyed, [46.2, 7.0, 12]) == pytest.approx(heard_db(bare, [46.2, 7.0, top_m]), abs=0.01)
     raster.unlink()
-    assert heard_db(surveyed, other) == pytest.approx(heard_db(bare, [*other[:2], 900]), abs=0.1)
+    assert heard_db(surveyed, other) == pytest.approx(heard_db(bare, [*other[:2], top_m]), abs=0.01)
 
 
 def test_a_profile_has_the_ground_the_bulge_and_the_zone(tmp_path):

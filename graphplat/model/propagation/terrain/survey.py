@@ -155,7 +155,8 @@ def _check_ends(network: Network, terrain: Terrain, ends: Floats) -> None:
         end = int(buried.argmax())
         raise InputError(
             f"{named_end(network, end)} is {height_m[end]:,.1f} m above the sea, and {terrain.name} has the ground "
-            f"there at {ground_m[end]:,.1f} m. Give its height above the ground instead."
+            f"there at {ground_m[end]:,.1f} m. Give its height above the ground instead. If the column has the "
+            "ground's own heights, name it with --column ground=NAME, and give --height-m."
         )
 
 
