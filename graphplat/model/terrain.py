@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from graphplat.model.arrays import Floats, Ints
 
@@ -105,6 +104,8 @@ class Terrain:
 
 
 def _rows_in(known: Floats, rows: Floats) -> Ints:
+    import pandas as pd  # the command line starts without it
+
     return pd.MultiIndex.from_arrays(known.T).get_indexer(pd.MultiIndex.from_arrays(rows.T))
 
 

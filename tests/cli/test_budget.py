@@ -30,10 +30,10 @@ def test_a_budget_names_the_links_furthest_off_and_writes_every_term(isp):
     predicted = json.loads(graphplat("budget", "isp.csv", "--json").stdout)["links"]
     levels = isp.assign(received_dbm=[link["signal_dbm"] - 12 * (link["link"] == "t1c0up") for link in predicted])
     levels.to_csv("levels.csv", index=False)
-    printed = graphplat("budget", "levels.csv", "--rain-mm-h", "40", "--out", "budget.xlsx").stdout
+    printed = graphplat("budget", "levels.csv", "--rain-mm-h", "40", "--out", "budget.parquet").stdout
     assert "mean 1.0 dB, spread 3.3 dB over 12 measured links" in printed
     assert printed.split("residual (dB)\n")[1].startswith("t1c0up") and "Availability (%)" in printed
-    assert pd.read_excel("budget.xlsx", engine="calamine")["residual_db"].max() == pytest.approx(12)
+    assert pd.read_parquet("budget.parquet")["residual_db"].max() == pytest.approx(12)
     assert "Budgets of 1 link" in graphplat("budget", "levels", "--link", "t0c0up").stdout
     for words, cause in [
         (("budget", "levels", "--link", "t9"), "no link 't9'"),
@@ -62,7 +62,8 @@ def test_runs_audit_draw_and_restore_after_the_rasters_are_gone(isp, tmp_path):
         for plan in plans:
             sinr_db = pytest.approx(plan.transmissions["sinr_db"].tolist(), abs=1e-6)
             assert all(database.audit(plan.run, engine=one).sinr_db == sinr_db for one in ("python", "cypher"))
-            queried = database.query("sinr_audit", {"run": plan.run}).table.set_index("link")
+            answer = database.query("sinr_audit", {"run": plan.run})
+            queried = pd.DataFrame(answer.rows, columns=answer.columns).set_index("link")
             assert queried.loc[plan.transmissions["link"], "sinr_db"].tolist() == sinr_db
             assert database.budget(plan.run).table["terrain_db"].max() > 1
         bare = [
@@ -89,6 +90,7 @@ def test_a_revision_reads_the_ground_again_or_is_refused(isp):
         assert database.update("isp", remove=["t2c1up"]).revision == 3
 
 
+@pytest.mark.slow
 def test_a_query_is_refused_on_a_run_that_is_too_large_to_keep_its_paths(isp, monkeypatch):
     monkeypatch.setattr(terrain, "MOST_STORED_PAIRS", 5)
     with Database() as database:

@@ -96,6 +96,15 @@ def test_plans_hold_on_the_true_ground_and_not_without_it(raster, problem):
     assert not graphplat.audit(network, plan, terrain="none").feasible
 
 
+def test_an_isp_that_is_planned_with_its_hills_serves_more(tmp_path):
+    heights = hills.hills_m(130, 130)
+    raster, isp = hills.write_tiff(tmp_path / "h.tif", heights), hills.isp(heights, 8, 3).assign(demand=15.0)
+    spectrum = pd.DataFrame({"channel": [1, 2], "frequency_mhz": [5500, 5600], "bandwidth_mhz": 20})
+    search = {"objective": "traffic", "rates": "802.11ac", "iterations": 300}
+    seeing, blind = graphplat.assign(isp, spectrum, terrain=raster, **search), graphplat.assign(isp, spectrum, **search)
+    assert seeing.objective > 1.05 * graphplat.audit(isp, blind, terrain=raster).traffic.served
+
+
 def test_a_changed_network_never_keeps_its_old_ground(raster):
     surveyed, moved = graphplat.read_network(network_of(), terrain=raster), ENDS.copy()
     moved[3, :2] += 0.01
