@@ -31,7 +31,7 @@ def _parameters(report: Report) -> Lines:
         ("length diversity Δ", f"{report['length_diversity']:.4g}"),
         ("f*(Δ)", _f_star(report)),
     ]
-    if report["delta"] is None:
+    if report["tau_interval"] is None:
         return [*lines, ("δ₀", "none, as α is not above m")]
     low, high = report["tau_interval"]
     caution = "; no γ makes a τ above δ safe at every length ratio" if high > report["delta"] else ""

@@ -11,7 +11,7 @@ ROWS = pd.DataFrame({"id": list("abc"), "sx": 0, "sy": [0, 100, 200], "rx": 100,
 
 
 def test_a_link_with_no_frequency_yet_is_not_part_of_the_network_as_deployed():
-    network = graphplat.read_network(ROWS.assign(frequency_mhz=[5200, 5200, None]), alpha=4)
+    network = graphplat.read_network(ROWS.assign(frequency_mhz=[5200, 5200, None]), alpha=4, propagation="power-law")
     link_map = deployed_map(network, network.radio, spectrum_of((5180, 20), (5200, 20)))
     assert link_map.deployed.audit.feasible
     assert link_map.deployed.audit.left_out == ("c",)

@@ -17,6 +17,8 @@ from graphplat.dashboard.jobs.queue import Job
 _PLACED = ("flat", "earth")
 _LONGEST_STEM = 60  # characters, of up to four bytes each, in a file's name of 255
 _FILES = {  # by suffix
+    "html": ("Report", "The verdict, map, assumptions, changes and budgets, as one page that prints"),
+    "xlsx": ("Workbook", "The report as an Excel workbook"),
     "gpkg": ("GeoPackage", "For QGIS and other GIS programs"),
 }
 
@@ -43,7 +45,7 @@ def register(app: Dash, database: Database) -> None:
             return no_update
         found, suffix = database.find(str(ctx.triggered_id["exports"])), ctx.triggered_id["as"]
         name = found.name if isinstance(found, NetworkInfo) else found.id
-        write = {"gpkg": database.export}[suffix]
+        write = {"gpkg": database.export, "html": database.report, "xlsx": database.report}[suffix]
         listener = Job(f"Exporting {name}")
         with TemporaryDirectory() as folder, progress.listening(listener):
             path = Path(folder) / (re.sub(r"[^\w-]+", "_", name)[:_LONGEST_STEM] + f".{suffix}")
