@@ -143,14 +143,11 @@ class _Tunings:
 def _require_rates(limits: Limits, links: Ints, band: np.ndarray) -> None:
     """Every channel that one of these links can use must have rates at its width."""
     table, spectrum = limits.network.radio.rates, limits.spectrum
+    if table is None or spectrum is None or not table.widths_mhz:
+        return
     listed = band[~limits.stays[links]]
     for one in listed[np.unique(listed["bandwidth_mhz"], return_index=True)[1]]:
-        if (
-            table
-            and table.widths_mhz
-            and spectrum
-            and not any(table.ladder(link, one["bandwidth_mhz"]) for link in table.links)
-        ):
+        if not any(table.ladder(link, one["bandwidth_mhz"]) for link in table.links):
             raise InputError(
                 f"{spectrum.name}, the row of channel {one['channel']:g}: it is {one['bandwidth_mhz']:g} MHz wide, and "
                 f"{table.name} has no rates for that width. Add them, or leave the channel out."

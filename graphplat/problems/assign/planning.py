@@ -21,6 +21,7 @@ from graphplat.methods.assign.search.margin import BETTER_DB, MarginSearch
 from graphplat.methods.budget import Budget
 from graphplat.methods.options import SolveOptions
 from graphplat.model.arrays import Ints
+from graphplat.model.decibels import from_db
 from graphplat.model.plan import OPTIMAL_GAP_DB
 from graphplat.model.tolerances import TOLERANCE_DB
 from graphplat.problems.assign.bounds import ChannelProver, MarginProver, Prover
@@ -32,6 +33,7 @@ _MARGIN_TRADED_FOR_FEWER_CHANGES_DB = 0.8 * OPTIMAL_GAP_DB
 _CLOSE_DB = 0.02  # to the bound, where the search ends
 _CHANGE_COST = 0.02  # of a change that only lifts: the squared load of a link 8.5 dB above the worst
 _LIFTING_PASSES = 4
+_FEW_MOVES = 40  # which are each tried with exact gains
 _FINISHING_EVALUATIONS = 9  # the last powers and the audit take about as long as this many quick ones
 _MANY_CELLS = 1000
 _EXACT_WORK = 50_000_000
@@ -180,8 +182,20 @@ class Planner:
         with progress.stage("Lifting the next worst"):
             lifted = with_best_powers(instance, best.tuning, best.power, thorough=True, floor_db=floor_db)
             best = lifted if lifted.margin_db >= min(floor_db, best.margin_db) - TOLERANCE_DB / 4 else best
-            search = LocalSearch(instance.with_halves(best.tuning), self.couplings)
-            for _ in range(_LIFTING_PASSES if self._searching and instance.choices.sum() > instance.cell_count else 0):
+            instance = instance.with_halves(best.tuning)
+            if not self._searching:
+                return best
+            # At the limit of changes, only the cells that have changed and the new ones can move.
+            free = instance.is_change[np.arange(instance.cell_count), best.tuning] | ~instance.is_live
+            moves = np.argwhere(instance.choices & free[:, None])
+            if (
+                instance.changes(best.tuning) == instance.max_changes
+                and is_small(instance)
+                and len(moves) <= _FEW_MOVES
+            ):
+                return _best_of_moves(instance, best, moves, floor_db)
+            search = LocalSearch(instance, self.couplings)
+            for _ in range(_LIFTING_PASSES):
                 if self._budget.seconds_left <= 0 or best.margin_db >= EXTREME_DB:
                     break
                 weakest = np.argsort(np.minimum.reduceat(best.link_margin_db, instance.cell_first[:-1]), kind="stable")
@@ -193,3 +207,18 @@ class Planner:
                     break
                 best = found
         return best
+
+
+def _best_of_moves(instance: Instance, best: Assignment, moves: Ints, floor_db: float) -> Assignment:
+    """Each move is a cell and a tuning. One is kept if it lowers the sum of squared loads."""
+
+    def squared_loads(plan: Assignment) -> float:
+        return float(np.sum(from_db(-2 * plan.link_margin_db)))
+
+    for cell, tuning in moves.tolist():
+        if tuning != best.tuning[cell]:
+            moved = np.where(np.arange(instance.cell_count) == cell, tuning, best.tuning)
+            found = with_best_powers(instance, moved, thorough=True, floor_db=floor_db)
+            if found.margin_db >= floor_db and squared_loads(found) < squared_loads(best):
+                best = found
+    return best

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphplat.compiled import bare_kernel, spliced
+from graphplat.compiled import bare_kernel, inner_kernel
 from graphplat.methods.assign.instance import CLASH, OUT
 from graphplat.methods.assign.powers.least import FAILS, System, least_powers, raise_in_steps, system_for
 from graphplat.model.arrays import Flags, Floats, Ints
@@ -78,7 +78,7 @@ def new_search(model: Model) -> Search:
     )
 
 
-@spliced
+@inner_kernel
 def _group_holds(model: Model, search: Search, group: int, margin: float) -> bool:
     count, system, tuning = 0, search.system, search.tuning
     for link in range(len(model.cell)):
@@ -102,7 +102,7 @@ def _group_holds(model: Model, search: Search, group: int, margin: float) -> boo
     return holds
 
 
-@spliced
+@inner_kernel
 def _mixed_sites(model: Model, search: Search) -> int:
     mixed, sent = 0, search.halves_sent
     for site in range(len(sent)):
@@ -115,7 +115,7 @@ def _mixed_sites(model: Model, search: Search) -> int:
     return mixed
 
 
-@spliced
+@inner_kernel
 def _narrow(model: Model, question: Question, search: Search, depth: int) -> bool:
     """Fill in what fits at this depth, after the cell before took its tuning. False if some cell has nothing left."""
     tuning, ways, tunings, channels, changes = search.tuning, model.ways, model.allowed.shape[1], 0, 0
