@@ -21,7 +21,7 @@ from graphplat.cli.terminal import TerminalListener
 from graphplat.version import __version__
 
 # The examples for each command, in queues that run side by side. One that only stores prepares for what comes next.
-_STORING = (("schedule",), ("conflicts", "assign"))
+_STORING = (("schedule",), ("conflicts", "assign", "traffic"))
 _SHARING = (("schedule", "fractional"), ("length bounds", "select under limits"))
 QUEUES: dict[str, tuple[tuple[str, ...], ...]] = {
     "load": _STORING,
@@ -32,13 +32,14 @@ QUEUES: dict[str, tuple[tuple[str, ...], ...]] = {
     "select": (("select",), ("weight bounds",), ("select under limits",)),
     "fractional": _SHARING,
     "route": _SHARING,
-    "assign": (("assign",), ("schedule",)),
+    "assign": (("assign", "assign by search"), ("traffic", "schedule")),
     "simulate": (("simulate",), ("schedule",), ("length bounds",)),
     **dict.fromkeys(("audit", "order", "analyze"), (("conflicts",),)),
     "dashboard": (("schedule", "select"), ("conflicts", "assign", "length bounds")),
 }
 _WAITS = (progress.COMPILING, "Downloading", "Setting up Neo4j", "Starting Neo4j")
 _LIMITS: Any = {"noise_dbm": -92.0, "min_power_dbm": -10.0, "max_power_dbm": 20.0, "margin_db": 3.0}
+_TRAFFIC: Any = {"objective": "traffic", "rates": "802.11n", "scale": 50.0}
 _FEW = 2  # iterations
 
 
@@ -97,10 +98,14 @@ def examples() -> dict[str, Callable[[], object]]:
     hops = (
         graphplat.generate(n=12).with_radio(pattern="dish", gain_dbi=23).with_columns(frequency_mhz=np.full(12, 5500.0))
     )
+    senders_m = np.c_[np.arange(3) * 100.0, np.zeros(3)]
+    crowded = graphplat.Network.from_ends(senders_m, senders_m + 10, frequency_mhz=2412.0)
     return {
         "conflicts": lambda: [(estimate_edges(network, 1.0), f_adjacency(network, 1.0)) for network in (hops, mesh)],
         "schedule": lambda: graphplat.schedule(limited),
-        "assign": lambda: graphplat.assign(hops, "wifi-5", max_changes=1, skip_infeasible=True, time_limit=0.5),
+        "assign": lambda: graphplat.assign(crowded, "wifi-2.4", max_changes=1, iterations=_FEW),
+        "assign by search": lambda: graphplat.assign(mesh, "wifi-5", beta=1e-3, isolation_db=100, iterations=_FEW),
+        "traffic": lambda: graphplat.assign(crowded, "wifi-2.4", max_changes=1, iterations=_FEW, **_TRAFFIC),
         "length bounds": lambda: slots_bound(Candidates.of(limited), few),
         "weight bounds": lambda: weight_bound(Candidates.of(mesh), mesh.weight, few),
         "select": lambda: graphplat.select(mesh, time_limit=0.2),
