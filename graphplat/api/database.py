@@ -17,6 +17,7 @@ from graphplat.api.keywords import (
     BudgetKeywords,
     FileKeywords,
     GenerateKeywords,
+    ImportKeywords,
     OrderKeywords,
     PlotKeywords,
     RadioKeywords,
@@ -248,7 +249,7 @@ class Database:
         return self.solve("select", network, replace=replace, **keywords)
 
     def schedule(
-        self, network: Stored, *, objective: str = "slots", replace: bool = False, **keywords: Unpack[SolveKeywords]
+        self, network: Stored, *, objective: str | None = None, replace: bool = False, **keywords: Unpack[SolveKeywords]
     ) -> Plan:
         return self.solve("schedule", network, objective=objective, replace=replace, **keywords)
 
@@ -258,13 +259,35 @@ class Database:
     def route(
         self,
         network: Stored,
-        requests: Source,
+        requests: Source | None = None,
         *,
-        objective: str = "total",
+        objective: str | None = None,
         replace: bool = False,
         **keywords: Unpack[RouteKeywords],
     ) -> Plan:
         return self.solve("route", network, objective=objective, requests=requests, replace=replace, **keywords)
+
+    def import_plan(
+        self,
+        network: Stored,
+        plan: Plan | Source,
+        problem: str | None = None,
+        *,
+        out: FilePath | None = None,
+        replace: bool = False,
+        **keywords: Unpack[ImportKeywords],
+    ) -> Plan:
+        """As `graphplat.import_plan`, and stored as a run. A plan that fails its audit is not."""
+        from graphplat.api.files import PlanFiles
+        from graphplat.api.own import Import
+
+        task = Import(plan, problem, keywords)
+        files = PlanFiles(task.problem, out, None)
+        subject = self._subject(network, keywords, replace)
+        files.check(subject.network)
+        stored = subject.store_result(lambda: task.run(subject.network))
+        files.write(stored, subject.network)
+        return stored
 
     def assign(
         self,

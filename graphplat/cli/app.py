@@ -27,7 +27,7 @@ from graphplat.cli.plot import plot
 from graphplat.cli.query import query
 from graphplat.cli.revisions import adopt, history, revert, update
 from graphplat.cli.simulate import simulate
-from graphplat.cli.solve import fractional, route, schedule, select
+from graphplat.cli.solve import fractional, import_plan, route, schedule, select
 from graphplat.cli.stored import delete, export, list_stored, show
 from graphplat.cli.warm_up import WarmingListener
 from graphplat.formats.bytes.in_use import one_command
@@ -56,6 +56,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
         "fractional": fractional,
         "route": route,
         "assign": assign,
+        "import": import_plan,
         "audit": audit,
         "budget": budget,
         "simulate": simulate,

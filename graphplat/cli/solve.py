@@ -9,6 +9,7 @@ from graphplat import progress
 from graphplat.cli.audit import faults_json, print_faults
 from graphplat.cli.options import (
     ColumnOption,
+    EffortOptions,
     FileOptions,
     JsonOption,
     NetworkArgument,
@@ -108,6 +109,37 @@ def route(
     make_plan("route", network, {**flags, **table, "objective": objective, "flows": flows})
 
 
+class ImportOptions(TypedDict, total=False):
+    method: Annotated[str, option("The name of the method, for the run. Default: imported.", "NAME")]
+    objective: Annotated[str, option("Which of the problem's objectives. Default: its first.", "NAME")]
+    requests: Annotated[str, input_file("For route: the requests.")]
+    flows: Annotated[str, input_file("For route: the paths, each with its flow.")]
+
+
+class ImportFlags(ImportOptions, FileOptions, SlottedRadioOptions, EffortOptions, ResultOptions, total=False):
+    pass
+
+
+def import_plan(
+    network: NetworkArgument,
+    *,
+    plan: Annotated[str, input_file("The plan. It needs only slot,link,power_dbm.")],
+    problem: Annotated[str, option(f"Whose rules it keeps: {', '.join(GOALS)}.", "NAME", None, tuple(GOALS))],
+    flags: ImportFlags,
+    sheet: SheetOption = None,
+    column: ColumnOption = None,
+) -> None:
+    """Audit a plan from elsewhere, and store it as a run with its objective and a bound.
+
+    A plan that fails is not stored, and exits 1. The search options are for the bound.
+
+    Examples:
+      graphplat import city --plan mine.csv --problem schedule --method annealing
+      graphplat import city --plan mine.csv --problem route --requests requests.csv --flows flows.csv
+    """
+    make_plan(problem, network, {**flags, "plan": plan, "sheet": sheet, "columns": parse_columns(column or ())})
+
+
 def make_plan(problem: str, network: str, flags: Mapping[str, Any]) -> None:
     from graphplat.api.database import Database
 
@@ -116,6 +148,8 @@ def make_plan(problem: str, network: str, flags: Mapping[str, Any]) -> None:
     try:
         with Database() as database, progress.stage(f"Planning {network}"):
             solve = database.assign if problem == "assign" else partial(database.solve, problem)
+            if "plan" in flags:
+                solve = partial(database.import_plan, problem=problem)
             plan = solve(network, **keywords)
     except NoPlanError as error:
         _print_failure(error, problem, network, keywords, as_json)
@@ -123,7 +157,8 @@ def make_plan(problem: str, network: str, flags: Mapping[str, Any]) -> None:
     if as_json:
         print_json(plan_json(plan))
     else:
-        print_plan(plan, written=", ".join(str(path) for name in ("out", "flows") if (path := flags.get(name))))
+        written = ("out",) if "plan" in flags else ("out", "flows")
+        print_plan(plan, written=", ".join(str(path) for name in written if (path := flags.get(name))))
         suggest_for_run(plan, exported="out" in flags)
 
 
@@ -136,7 +171,7 @@ def _print_failure(error: NoPlanError, problem: str, network: str, keywords: dic
                 "run": None,
                 "network": network,
                 "problem": problem,
-                "method": keywords.get("method", SolveOptions.method),
+                "method": keywords.get("method", "imported" if "plan" in keywords else SolveOptions.method),
                 "objective": None,
                 "bound": None,
                 "feasible": False,
