@@ -28,6 +28,7 @@ from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import FilePath, Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
 from graphplat.formats.spectrum import read_spectrum
+from graphplat.formats.terrain import with_terrain
 from graphplat.formats.writers.files import write_table
 from graphplat.model.assignment.traffic import Traffic
 from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table, new_links, on_frequencies
@@ -40,6 +41,7 @@ from graphplat.model.network import Network
 from graphplat.model.plan import ASSIGN_GOALS, GOALS, Plan
 
 PROBLEMS = {**{problem: goals[0] for problem, goals in GOALS.items()}, "assign": ASSIGN_GOALS[0]}  # with a goal each
+_MOST_SKIPPED_DB = 0.1  # what skipped paths of terrain may take off a SINR, on a narrower or a lower band
 
 
 class Engine(NamedTuple):
@@ -67,6 +69,29 @@ def audit(network: Network | Source, plan: Plan | Source | None = None, **keywor
 
 def always_on_network(network: Network, changes: Mapping[str, Any]) -> Network:
     return always_on(with_changes(network, changes, tuned_later=True))
+
+
+def with_given_frequencies(network: Network, changes: Mapping[str, Any], *, given_later: bool) -> Network:
+    """For links as they are loaded. Frequencies are `given_later` by a spectrum or a plan's table."""
+    if given_later:
+        network = on_frequencies(network)
+    if "frequency_mhz" in changes and "frequency_mhz" in network.links:  # then no link is new
+        network = network.with_columns(frequency_mhz=network.frequency_mhz)
+    return network
+
+
+def _exact_verdict(network: Network, judge: Callable[[Network], Audit]) -> tuple[Network, Audit]:
+    """A link that only just fails is judged again, with every path of terrain into it that was skipped."""
+    verdict = judge(network)
+    doubtful = [
+        network.link_row[fault.link]
+        for fault in verdict.faults
+        if fault.link is not None and fault.sinr_db is not None and fault.threshold_db is not None
+        if fault.threshold_db - fault.sinr_db <= _MOST_SKIPPED_DB
+    ]
+    if doubtful and (traced := with_terrain(network, exact=doubtful)) is not network:
+        return traced, judge(traced)
+    return network, verdict
 
 
 def cell_names(keywords: Mapping[str, Any]) -> tuple[str, ...]:
@@ -152,7 +177,8 @@ class Check:
         if rules.get("requests") is not None and rules.get("flows") is None:
             raise InputError("Requests are checked against the paths that serve them, so --requests needs --flows.")
         network = with_changes(network, self._radio)
-        verdict = replace(engine.slotted(network, transmissions, **rules), radio=network.radio, assumed=network.assumed)
+        network, verdict = _exact_verdict(network, lambda one: engine.slotted(one, transmissions, **rules))
+        verdict = replace(verdict, radio=network.radio, assumed=network.assumed)
         if not self._fades:
             return verdict
         return replace(verdict, fading=slotted_outages(network, transmissions, self._fading, rules.get("goal")))
@@ -173,14 +199,12 @@ class Check:
             if "rates" in self._radio:  # its rates were those of another table
                 table = table.drop(columns="rate")
         else:
-            if self._spectrum is not None or (plan is not None and "frequency_mhz" in plan):
-                network = on_frequencies(network)
-            if "frequency_mhz" in self._radio and "frequency_mhz" in network.links:  # then no link is new
-                network = network.with_columns(frequency_mhz=network.frequency_mhz)
+            given_later = self._spectrum is not None or (plan is not None and "frequency_mhz" in plan)
+            network = with_given_frequencies(network, self._radio, given_later=given_later)
             table = deployed_table(network) if plan is None else plan
             rules["excused"] = tuple(network.link_ids[new_links(network)]) if plan is None else ()
         require_rates(network, self._keywords)
-        verdict = engine.always_on(network, table, **rules)
+        network, verdict = _exact_verdict(network, lambda one: engine.always_on(one, table, **rules))
         self._cells_file.write(verdict.traffic)
         if not self._fades:
             return verdict

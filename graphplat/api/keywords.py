@@ -156,6 +156,7 @@ class AuditKeywords(CellKeywords, FileKeywords, TableKeywords, RadioKeywords, Fa
 
 class BudgetKeywords(FileKeywords, RadioKeywords, total=False):
     link: str | Sequence[str] | None
+    spectrum: Source | None
 
 
 class PlotKeywords(TypedDict, total=False):

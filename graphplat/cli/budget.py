@@ -27,6 +27,7 @@ def budget(
     out: Annotated[
         Path | None, option("Write every link's terms: .csv, .tsv, .json, .parquet or .xlsx.", "FILE")
     ] = None,
+    spectrum: Annotated[str | None, option("The bands of the links' channel numbers.", "FILE")] = None,
     as_json: JsonOption = False,
     radio: RadioOptions,
     file: FileOptions,
@@ -42,7 +43,7 @@ def budget(
     from graphplat.api.database import Database
 
     with Database() as database, progress.stage(f"Budgeting {target}"):
-        budgets = database.budget(target, link=link, out=out, **radio, **file)
+        budgets = database.budget(target, link=link, spectrum=spectrum, out=out, **radio, **file)
     if as_json:
         print_json(_budget_json(budgets))
         return

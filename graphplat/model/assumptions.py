@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from graphplat.errors import counted
-from graphplat.model import defaults
+from graphplat.model import defaults, sites
 from graphplat.model.arrays import Flags
 from graphplat.model.fields import ENDS, NONE
 from graphplat.model.patterns import BUILT_IN_PATTERNS
@@ -53,13 +53,12 @@ def _of_terrain(network: Network) -> Iterator[str]:
         return
     if "k_factor" not in network.radio.given:
         yield "k 4/3"
-    if bridged := int(np.count_nonzero(terrain.coverage == BRIDGED)):
+    coverage, untraced = sites.coverage_of_paths(network, terrain)
+    if bridged := int(np.count_nonzero(coverage == BRIDGED)):
         yield f"voids bridged on {counted(bridged, 'path')}"
-    if off_raster := int(np.count_nonzero(terrain.coverage == OFF_RASTER)):
+    if off_raster := int(np.count_nonzero(coverage == OFF_RASTER)):
         yield f"no loss on {counted(off_raster, 'interfering path')} off the raster"
-    senders, receivers = (set(end.tolist()) for end in network.sites.T)
-    both = len(senders & receivers)
-    if (untraced := len(senders) * len(receivers) - both * (both + 1) // 2 - len(terrain.path_keys)) > 0:
+    if untraced:
         yield f"no terrain on {counted(untraced, 'interfering path')}"
 
 

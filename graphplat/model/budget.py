@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from graphplat.model.arrays import Floats, Ints
+from graphplat.model.assignment.spectrum import Spectrum
 from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table
 from graphplat.model.audit.always_on import audit_assignment
 from graphplat.model.audit.rows import Rows, channel_positions
@@ -107,14 +108,15 @@ class _Sent(NamedTuple):
     beta: Floats
 
 
-def link_budgets(network: Network, plan: Plan | None = None) -> LinkBudgets:
-    """For each link as deployed, or for each transmission of a plan, under that plan's radio."""
+def link_budgets(network: Network, plan: Plan | None = None, spectrum: Spectrum | None = None) -> LinkBudgets:
+    """For each transmission of a plan, under its radio; or for each link as deployed, on the channels of `spectrum`."""
     if plan is not None and plan.radio is not network.radio:
         network = replace(network, radio=plan.radio)
     slots = {}
     if plan is None or plan.goal in ASSIGN_GOALS:
         network = always_on(network)
-        sent = _always_on(network, plan)
+        table, spectrum = (deployed_table(network), spectrum) if plan is None else (plan.transmissions, plan.spectrum)
+        sent = _always_on(network, table, spectrum)
     else:
         sent, slots = _slotted(network, plan), {"slot": plan.transmissions["slot"].to_numpy()}
     terms = _terms(network, sent)
@@ -143,8 +145,7 @@ def term_text(name: str, value: float, *, with_unit: bool = True) -> str:
     return f"{text} {unit}".rstrip() if with_unit else text
 
 
-def _always_on(network: Network, plan: Plan | None) -> _Sent:
-    table, spectrum = (deployed_table(network), None) if plan is None else (plan.transmissions, plan.spectrum)
+def _always_on(network: Network, table: pd.DataFrame, spectrum: Spectrum | None) -> _Sent:
     rows = Tuning.of(network, table, spectrum)
     gain = as_tuned(network, rows.link, rows.frequency_mhz).own_gain(rows.link, gain_positions(network, rows.channel))
     sinr_db = audit_assignment(network, table, spectrum=spectrum).sinr_db

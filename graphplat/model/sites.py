@@ -76,6 +76,16 @@ def found_outsiders(network: Network, terrain: Terrain) -> tuple[Floats, Ints]:
     return sites, np.where(row == UNLISTED, len(terrain.sites), row)
 
 
+def coverage_of_paths(network: Network, terrain: Terrain) -> tuple[Ints, int]:
+    """Of the paths from a sender to a receiver: the coverage of those that are listed, and how many are not."""
+    sends, hears = np.zeros((2, len(terrain.sites) + 1), bool)
+    sends[network.sites[:, 0]] = sends[found_outsiders(network, terrain)[1]] = hears[network.sites[:, 1]] = True
+    lower, higher = np.divmod(terrain.path_keys, len(terrain.sites))
+    in_use = (lower != higher) & ((sends[lower] & hears[higher]) | (sends[higher] & hears[lower]))
+    both = int(np.count_nonzero(sends & hears))
+    return terrain.coverage[in_use], int(sends.sum() * hears.sum() - both * (both + 1) // 2 - in_use.sum())
+
+
 def named_end(network: Network, end: int) -> str:
     """For a message, by its row in this module's arrays."""
     return f"{network.named_link(end // 2)}: its {ENDS[end % 2]}, {network.node_ids[_end_nodes(network)[end]]},"

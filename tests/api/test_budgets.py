@@ -5,6 +5,7 @@ import pytest
 import graphplat
 from graphplat.model.budget import term_text
 from tests import hills
+from tests.test_manual import blocks
 
 HOP = {"id": "a", "sender_x": 0, "sender_y": 0, "receiver_x": 10_000, "receiver_y": 0}
 RADIOS = {"frequency_mhz": 20_000, "bandwidth_mhz": 10, "power_dbm": 20, "sender_gain_dbi": 40, "receiver_gain_dbi": 35}
@@ -78,3 +79,15 @@ def test_the_terms_add_up_under_every_propagation_and_in_a_plan(tmp_path):
 def test_an_availability_is_never_rounded_up_and_stops_at_the_ends_of_its_range():
     texts = [term_text("availability", value) for value in (100 - 0.001, 99.98999, 99.99, 99.0)]
     assert texts == ["above 99.999%", "99.9899%", "99.99%", "below 99%"]
+
+
+def test_a_spectrum_gives_channel_numbers_their_bands():
+    links = pd.DataFrame([HOP | {"channel": 2, "power_dbm": 20, "sender_gain_dbi": 40}])
+    spectrum = pd.DataFrame({"channel": [1, 2], "frequency_mhz": [19_000, 20_000], "bandwidth_mhz": 10})
+    [row] = graphplat.budget(links, spectrum=spectrum).table.to_dict("records")
+    assert (row["free_space_db"], row["noise_dbm"]) == pytest.approx((138.47, -97), abs=0.01)
+
+
+def test_the_manuals_example():
+    [example] = [text for language, _, text in blocks("docs/budgets.md") if language == "python"]
+    exec(example, {})

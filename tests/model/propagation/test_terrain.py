@@ -16,6 +16,7 @@ from graphplat.model.propagation.outside import background_mw
 from graphplat.model.propagation.terrain import survey
 from graphplat.model.propagation.tuned import as_tuned
 from graphplat.model.space import Space
+from graphplat.model.tolerances import TOLERANCE_DB
 from tests import hills
 
 HEIGHTS = hills.hills_m(150, 150, relief_m=40)
@@ -127,17 +128,24 @@ def test_a_changed_network_never_keeps_its_old_ground(raster):
 
 
 def test_skipped_paths_move_no_sinr_by_more_than_their_budget(raster, monkeypatch):
-    network = network_of(frequency_mhz=60_000.0, sender_gain_dbi=35.0, receiver_gain_dbi=35.0, power_dbm=25.0)
+    network = network_of(frequency_mhz=69_000.0, sender_gain_dbi=35.0, receiver_gain_dbi=35.0, power_dbm=25.0)
     whole = graphplat.read_network(network, terrain=raster)
     monkeypatch.setattr(survey, "_FEW_PATHS", 0)
     part = graphplat.read_network(network, terrain=raster)
     skipped = 64 - len(part.terrain.path_keys)
     assert len(whole.terrain.path_keys) == 64 and 10 < skipped < 56
     assert f"no terrain on {skipped} interfering paths" in part.assumed
-    # In the worst case a sender moves out of the gases.
+    # At worst, all send on one channel.
     unwanted_mw = [10 ** ((gains_db(one, 69_000.0) + 25) / 10) * ~np.eye(8, dtype=bool) for one in (part, whole)]
     low_db = np.subtract(*(to_db(each.sum(axis=1) + whole.noise_mw) for each in unwanted_mw))
     assert low_db.min() >= 0 and 0 < low_db.max() <= survey.SKIPPED_DB
+    # A threshold between a link's true SINR and the one that is reported.
+    true_db, low_db = (graphplat.audit(one, deployed=True).sinr_db for one in (whole, part))
+    link = (true_db - low_db).argmax()
+    assert true_db[link] - low_db[link] > 10 * TOLERANCE_DB
+    for threshold_db, holds in (((true_db + low_db)[link] / 2, True), (true_db[link] + 0.01, False)):
+        strict = part.with_columns(beta=np.where(link == LINKS, 10 ** (threshold_db / 10), 1e-30))
+        assert graphplat.audit(strict, deployed=True).feasible == holds
     assert graphplat.read_network(part).terrain is part.terrain
     assert len(graphplat.read_network(part, noise_dbm="none").terrain.path_keys) == 64
 
