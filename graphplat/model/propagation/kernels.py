@@ -186,8 +186,10 @@ def _towards(end: Floats, cuts_db: Floats, x: float, y: float, z: float, frequen
     else:
         # The two cuts add, but not to a null deeper than any that was measured.
         horizontal_db, vertical_db = cuts_db[int(end[SIZE]), 0], cuts_db[int(end[SIZE]), 1]
-        loss_db = _on_cut_db(horizontal_db, turn) + _on_cut_db(vertical_db, dip)
-        loss_db = min(loss_db, max(horizontal_db[-1], vertical_db[-1]))
+        behind = max(-math.cos(turn), 0.0)  # how far the rear half of the vertical cut takes over from the front
+        loss_db = _on_cut_db(horizontal_db, turn) + (1 - behind) * _on_cut_db(vertical_db, dip)
+        loss_db += behind * _on_cut_db(vertical_db, math.pi - dip)
+        loss_db = min(max(loss_db, 0.0), max(horizontal_db[-1], vertical_db[-1]))
     return peak * math.exp(-loss_db * _NEPERS_PER_DB), peak
 
 

@@ -158,3 +158,11 @@ def test_an_end_with_no_azimuth_is_aimed_by_its_peak():
     squinting = beam(lambda turn: abs(turn - 30) / 4, lambda dip: abs(dip - 5))
     assert sender_gains_dbi(towards((0, 0), (200, 25), (90, -40)), squinting) == pytest.approx([15] * 3)
     assert sender_gains_dbi(towards((0, 0), (30, 5), azimuth=0), squinting) == pytest.approx([15 - 7.5 - 5, 15])
+
+
+def test_behind_the_antenna_the_rear_half_of_the_vertical_cut_counts():
+    leaning = beam(lambda turn: 0, lambda dip: min(abs(dip - 6), abs(dip + 174), abs(dip - 186)))
+    links = towards((0, 6), (0, -6), (180, -6), (180, 6), azimuth=0)
+    assert sender_gains_dbi(links, leaning) == pytest.approx([15, 3, 15, 3])
+    panel = beam(lambda turn: abs(turn) / 9, lambda dip: abs(dip) / 9)
+    assert sender_gains_dbi(towards((180, 0), azimuth=0), panel) == pytest.approx([15 - 20])
