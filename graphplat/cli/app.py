@@ -15,7 +15,7 @@ from graphplat.cli.analyze import analyze
 from graphplat.cli.assign import assign
 from graphplat.cli.audit import audit
 from graphplat.cli.budget import budget
-from graphplat.cli.changes import diff
+from graphplat.cli.changes import diff, report
 from graphplat.cli.dashboard import dashboard
 from graphplat.cli.demo import demo
 from graphplat.cli.experiment import experiment
@@ -64,6 +64,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
     "Explore": {
         "dashboard": dashboard,
         "plot": plot,
+        "report": report,
         "query": query,
         "order": order,
         "analyze": analyze,

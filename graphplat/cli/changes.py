@@ -83,3 +83,24 @@ def _text(name: str, value: Any) -> str:
     if not isinstance(value, float) or not math.isfinite(value):
         return shown(value)
     return format(value, ".10g" if name.endswith("_mhz") else "z.1f" if "_db" in name else ".4g")
+
+
+def report(
+    name: Annotated[str, typer.Argument(metavar="NETWORK_OR_RUN", help=_SIDE)],
+    out: Annotated[Path, option("The file to write: .html or .xlsx.", "FILE")],
+    as_json: JsonOption = False,
+) -> None:
+    """Write a report with the verdict, the map, the assumptions, the changes and the link budgets.
+
+    Examples:
+      graphplat report city --out city.html
+      graphplat report assign-3fa9c2 --out plan.xlsx
+    """
+    from graphplat.api.database import Database
+
+    with Database() as database:
+        database.report(name, out)
+    if as_json:
+        print_json({"name": name, "out": out})
+    else:
+        say(f"Wrote {out}")
