@@ -144,18 +144,17 @@ def traffic_facts(traffic: Traffic | None) -> dict[str, str]:
 def print_fullest_cells(traffic: Traffic | None) -> None:
     if traffic is not None:
         say()
-        rows = (
-            (
-                one.cell,
-                shown(one.channel),
-                f"{one.bandwidth_mhz:g}",
-                shown(one.asked),
-                shown(one.served),
-                f"{one.load:.0%}" if one.load < math.inf else "a link has no rate",
-            )
-            for one in traffic.cells[:_FULLEST_CELLS]
-        )
-        print_table(("fullest cell", "channel", "width (MHz)", "asked", "served", "load"), rows, str)
+        cells = traffic.cells[:_FULLEST_CELLS]
+        columns = {
+            "fullest cell": [one.cell for one in cells],
+            "channel": [shown(one.channel) for one in cells],
+            "width (MHz)": [f"{one.bandwidth_mhz:g}" for one in cells],
+            "asked": [shown(one.asked) for one in cells],
+            "served": [shown(one.served) for one in cells],
+            "load": [f"{one.load:.0%}" if one.load < math.inf else "a link has no rate" for one in cells],
+        }
+        known = {name: values for name, values in columns.items() if any(values)}
+        print_table(tuple(known), zip(*known.values(), strict=True), str)
 
 
 def faults_json(verdict: Audit) -> list[dict[str, Any]]:

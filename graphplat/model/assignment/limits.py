@@ -41,10 +41,9 @@ class Limits:
         self.channel_locked = self._in_any_of_cell(channel_locked)
         self._power_locked = power_locked | by_name
 
-        self.lowest_mhz = np.nan_to_num(
-            network.stated.filled("min_frequency_mhz", self.loaded_mhz * (1 - RETUNING_SHARE))
-        )
-        highest_mhz = network.stated.filled("max_frequency_mhz", self.loaded_mhz * (1 + RETUNING_SHARE))
+        reach_mhz = np.nan if network.radio.ideal else RETUNING_SHARE * self.loaded_mhz
+        self.lowest_mhz = np.nan_to_num(network.stated.filled("min_frequency_mhz", self.loaded_mhz - reach_mhz))
+        highest_mhz = network.stated.filled("max_frequency_mhz", self.loaded_mhz + reach_mhz)
         self.highest_mhz = np.nan_to_num(highest_mhz, nan=np.inf)
         self.widest_mhz: Floats = network.stated.filled("max_bandwidth_mhz", np.inf)
         crossed = network.stated["min_frequency_mhz"] > network.stated["max_frequency_mhz"]

@@ -71,6 +71,12 @@ class Tuning:
             return np.nan_to_num(self.channel), np.ones(len(self.link))
         return self.frequency_mhz, self.bandwidth_mhz
 
+    def background_mw(self, network: Network) -> Floats:
+        """By row: the noise, and others' transmitters."""
+        from graphplat.model.propagation.outside import background_mw  # it loads Numba
+
+        return background_mw(network, self.link, self.frequency_mhz[:, None], self.bandwidth_mhz[:, None])[:, 0]
+
     def _check(self, network: Network) -> None:
         radio, untuned, unnumbered = network.radio, np.isnan(self.frequency_mhz), np.isnan(self.channel)
         if radio.propagation != POWER_LAW or not untuned.all():

@@ -27,7 +27,6 @@ from graphplat.model.fields import NONE
 from graphplat.model.network import Network
 from graphplat.model.patterns import Mask
 from graphplat.model.propagation.bands import band_shares, leakage_isolation
-from graphplat.model.propagation.outside import background_mw
 from graphplat.model.propagation.tuned import UNMEASURED, as_tuned, gain_positions
 from graphplat.model.tolerances import TOLERANCE_DB
 
@@ -92,9 +91,7 @@ class _Receivers:
         self._sources = np.flatnonzero(sending)[np.argsort(self._radio[sending], kind="stable")]
         self._propagation = as_tuned(network, rows.link, rows.frequency_mhz)
         self._mask = NONE if np.isnan(rows.frequency_mhz).all() else network.radio.mask
-        self._noise_mw = background_mw(network, rows.link, rows.frequency_mhz[:, None], rows.bandwidth_mhz[:, None])[
-            :, 0
-        ]
+        self._noise_mw = rows.background_mw(network)
         self._position = gain_positions(network, rows.channel)
         self._own_gain = np.where(
             self._position == UNMEASURED, 0.0, self._propagation.own_gain(self._link, self._position)

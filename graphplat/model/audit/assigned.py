@@ -19,6 +19,7 @@ from graphplat.model.assignment.limits import Limits
 from graphplat.model.assignment.spectrum import SAME_MHZ, Spectrum
 from graphplat.model.assignment.tuning import Tuning, always_on, tuned
 from graphplat.model.audit.verdict import Audit, Fault
+from graphplat.model.decibels import to_db
 from graphplat.model.network import Network
 from graphplat.model.tolerances import TOLERANCE_DB
 
@@ -102,6 +103,7 @@ class Assigned:
         network, rows, sender = self.network, self.rows, self.network.sender[self.rows.link]
         verdict = replace(
             verdict,
+            faults=tuple(self._with_outside(verdict.faults)),
             staying=tuple(self.cells.names[np.unique(self.cells.of_link[rows.link[self.stays]])]),
             mixed_sites=tuple(network.node_ids[np.intersect1d(sender[self.half == 0], sender[self.half == 1])]),
             radio=network.radio,
@@ -111,6 +113,23 @@ class Assigned:
             return verdict
         rate, load, traffic = carried(network, self.cells, rows, verdict.sinr_db, self._scale)
         return replace(verdict, rate=rate, load=load, traffic=traffic)
+
+    def _with_outside(self, faults: Sequence[Fault]) -> Iterator[Fault]:
+        """Others' transmitters count as noise, and so are no link's interferers. Where they are above it, say so."""
+        network, rows = self.network, self.rows
+        outside_dbm: dict[str | None, float] = {}
+        if network.radio.outside is not None:
+            noise_mw = network.noise_on_mw(rows.link, rows.bandwidth_mhz)
+            heard_mw = rows.background_mw(network) - noise_mw
+            loud = heard_mw > noise_mw
+            levels_dbm = to_db(heard_mw[loud]) - network.radio.ref_loss_db
+            outside_dbm = dict(zip(network.link_ids[rows.link[loud]], levels_dbm, strict=True))
+        for fault in faults:
+            if fault.kind == "below_threshold" and fault.link in outside_dbm:
+                heard = f"It hears others' transmitters at {outside_dbm[fault.link]:.1f} dBm."
+                yield replace(fault, message=f"{fault.message} {heard}")
+            else:
+                yield fault
 
     def _assumed(self) -> Iterator[str]:
         network, rows, radio = self.network, self.rows, self.network.radio

@@ -45,16 +45,14 @@ def formula_inputs(
 def always_on_inputs(
     network: Network, cells: Cells, rows: Tuning, stored_gains: MeasuredGains | None, *, for_run: bool = True
 ) -> FormulaInputs:
-    from graphplat.model.propagation.outside import background_mw  # these load Numba
-    from graphplat.model.propagation.tuned import as_tuned
+    from graphplat.model.propagation.tuned import as_tuned  # it loads Numba
 
     propagation = as_tuned(network, rows.link, rows.frequency_mhz)
     inputs = _gain_inputs(network, rows.link, stored_gains, propagation, rows) | _terrain(
         network, rows.link, 1, for_run
     )
     of_cells = {"graphplat_cell": cells.of_link[rows.link], "graphplat_radio": cells.sending_radio[rows.link]}
-    noise_mw = background_mw(network, rows.link, rows.frequency_mhz[:, None], rows.bandwidth_mhz[:, None])[:, 0]
-    return inputs | _noise(network, noise_mw) | FormulaInputs({}, of_cells)
+    return inputs | _noise(network, rows.background_mw(network)) | FormulaInputs({}, of_cells)
 
 
 def _noise(network: Network, noise_mw: Floats) -> FormulaInputs:

@@ -97,6 +97,12 @@ def test_others_transmitters_from_a_list_and_from_a_scan():
         assert plan.transmissions["sinr_db"].tolist() == pytest.approx([-60 - 10 * np.log10(heard_mw + 1e-10)])
 
 
+def test_a_link_that_others_drown_is_told_so():
+    scan = pd.DataFrame({"frequency_mhz": [5180], "bandwidth_mhz": 20, "node": "n1", "level_dbm": -20})
+    [fault] = graphplat.audit(links(0, frequency_mhz=5180), deployed=True, outside=scan).faults
+    assert fault.message.endswith("It hears others' transmitters at -20.0 dBm.")
+
+
 def test_others_transmitters_count_in_slots_too():
     scan = pd.DataFrame({"frequency_mhz": [5180], "bandwidth_mhz": 20, "node": "n1", "level_dbm": -20})
     with pytest.raises(NoPlanError, match="cannot close"):
