@@ -70,6 +70,7 @@ def test_an_export_loads_back(tmp_path, caplog):
     [
         (LOSS_DB[:2, :2], "It has 2 rows, and the network 3 links"),
         (np.where(LOSS_DB == 80, np.nan, LOSS_DB), r"link_gains\[0, 1\] is nan.*Write inf"),
+        (np.where(np.eye(3), 0, LOSS_DB), "Give a matrix between nodes to --gains"),
         (file(TABLE.replace("80", "")), "row 2: column 3 has '', which is no loss"),
         (file(TABLE.replace("c", "z")), "There is no link 'z'"),
         (10 ** (-np.minimum(LOSS_DB, 200) / 10), "looks like a ratio"),

@@ -84,6 +84,8 @@ def read_array(array: Any, file: str | None = None, by_link: bool = False) -> Re
         loss_db[ids, ids] = np.nan
     elif np.isnan(loss_db).any():
         raise bad_cell(int(np.isnan(loss_db).argmax()), _IS_MISSING)
+    elif not loss_db.diagonal().any():
+        raise bad_cell(0, "is no link's own loss. Give a matrix between nodes to --gains, with a table of links")
     loss_db[loss_db == np.inf] = np.nan
     if (loss_db < 0).any():
         raise bad_cell(int((loss_db < 0).argmax()), "is negative. An array holds losses in dB, so negate gains")

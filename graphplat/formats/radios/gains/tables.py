@@ -68,11 +68,9 @@ def lists_pairs(table: Table) -> bool:
     def is_header(cells: Sequence[str]) -> bool:
         ends = sum(holds(cell, "node") for cell in cells if len(cell) > 1)
         named = {cell.casefold() for cell in cells}.issuperset(ENDS)
-        return (
-            named
-            or any(map(measure_of, cells[1:]))
-            or (ends == len(ENDS) and (holds(cells[0], "node") or len(table) > len(cells) + 1))
-        )
+        # A square table with no ends is a matrix, wherever its corner stands.
+        measured = any(map(measure_of, cells[1:])) and (ends > 0 or len(table) != len(cells))
+        return named or measured or (ends == len(ENDS) and (holds(cells[0], "node") or len(table) > len(cells) + 1))
 
     head = [table.names] if table.headed else table.first_rows(HEADER_ROWS)
     return any(is_header([cell for cell in row[:HEADER_ROWS] if not cell[:1].isdigit()] or [""]) for row in head)
