@@ -87,7 +87,7 @@ class Load:
             replaced_runs=old.runs if old and action == "replaced" else 0,
             assumed=network.assumed,
             deployed=is_deployed(network),
-            new_links=new_links(network),
+            new_links=count_new_links(network),
             skipped=self._loaded.skipped,
             columns=self._loaded.columns,
             notes=(*self._loaded.notes, *cautions(network)),
@@ -102,10 +102,13 @@ def is_deployed(network: Network) -> bool:
     return tuned and not network.radio.ideal and not network.radio.hopping
 
 
-def new_links(network: Network) -> int:
+def count_new_links(network: Network) -> int:
     """How many links of a deployed network have no channel yet."""
-    untuned = pd.isna(network.frequency_mhz) & ~network.links.states("channel")
-    return int(untuned.sum()) if is_deployed(network) else 0
+    if not is_deployed(network):
+        return 0
+    from graphplat.model.assignment.tuning import new_links  # it loads SciPy
+
+    return int(new_links(network).sum())
 
 
 def check_storing(store_gamma: float | None, max_edges: int | None) -> None:

@@ -174,12 +174,12 @@ def _exactly(value: Any) -> str:
 
 
 def _suggest(report: "UpdateReport") -> None:
-    from graphplat.api.loading import is_deployed, new_links
+    from graphplat.api.loading import count_new_links, is_deployed
 
     name, back = report.network, f"{report.network}@{report.revision - 1}"
     if not is_deployed(report.after):
         first = ["schedule", name], "plan it as it is now"
-    elif count := new_links(report.after):
+    elif count := count_new_links(report.after):
         first = (
             ["assign", name, "--spectrum", "spectrum.csv", "--max-changes", "0"],
             f"place {counted(count, 'new link')}",

@@ -53,6 +53,7 @@ class Network:
     link_properties: dict[str, Texts] = field(default_factory=dict)
     node_properties: dict[str, Texts] = field(default_factory=dict)
     radio: Radio = field(default_factory=Radio)
+    nodes_named: bool = True  # if not, the source had only positions, and n0, n1, … were made up for those
     name: str | None = None
     origin: Origin | None = None
 
@@ -73,7 +74,7 @@ class Network:
             sender=node[0::2].copy(),
             receiver=node[1::2].copy(),
             links=LinkTable.of(count, **columns),
-            **{"link_ids": numbered("l", count), **more},
+            **{"link_ids": numbered("l", count), "nodes_named": False, **more},
         )
 
     def __repr__(self) -> str:

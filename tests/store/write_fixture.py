@@ -58,7 +58,7 @@ def real(database):
     database.load(graphplat.generate(n=4), "link_gains", link_gains=losses_db)
     for info in database.networks():
         if not info.runs:
-            database.select(info.name, **QUICK)
+            database.select(info.name, skip_infeasible=True, **QUICK)
 
 
 def isp(database, folder):
@@ -84,7 +84,15 @@ def columns(database):
     ends = {"ground_m": 100, "height": 20, "vertical_beamwidth_deg": 10, "feeder_db": 1, "tilt_deg": 0, "radio": "one"}
     ends |= {"pattern": "sector", "gain_dbi": 16, "beamwidth_deg": 90}
     cells = {"channel": 100, "frequency_mhz": 5500, "bandwidth_mhz": 20, "power_dbm": 20, "received_dbm": -60}
-    cells |= {"extra_loss_db": 1, "polarisation": "H", "hop": "ab", "noise_dbm": -92, "weight": 2, "beta": 4}
+    cells |= {
+        "extra_loss_db": 1,
+        "polarisation": "H",
+        "hop": "ab",
+        "noise_dbm": -92,
+        "noise_figure_db": 5,
+        "weight": 2,
+        "beta": 4,
+    }
     cells |= {
         "min_power_dbm": 0,
         "max_power_dbm": 23,

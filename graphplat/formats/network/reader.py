@@ -185,6 +185,7 @@ def _network(tables: NetworkTables, nodes: Nodes, rows: Ints, **of_links: Any) -
     apart = np.abs(own_m - node_m) > SAME_M
     return Network(
         node_ids=ids,
+        nodes_named=not unnamed.all() or bool(nodes.declared.any()),
         space=_space(tables, nodes, kept),
         sender=row[ends[:, 0]],
         receiver=row[ends[:, 1]],

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -29,7 +28,6 @@ from graphplat.model.revising.records import (
     records_of,
 )
 
-_GENERATED_ID = re.compile(r"n\d+")  # of a node that its source knew only by its position
 _TUNING = ("frequency_mhz", "bandwidth_mhz", "power_dbm", "channel", "phase")
 
 
@@ -59,11 +57,8 @@ def changed(
         links.refuse(_ends_among(links, remove_node), "ends at a node that is to be removed")
         records = _with_links(records, links)
     kept = records.links.take(~(_among(records.links.ids, remove) | _ends_among(records.links, remove_node)))
-    gone = set(remove_node)
-    if _is_unnamed(network.node_ids):  # such a node was only ever the end of its links
-        gone |= set(network.node_ids[np.r_[network.sender, network.receiver]]) - {*kept["sender"], *kept["receiver"]}
-    records = replace(records, links=kept, nodes=records.nodes.take(~_among(records.nodes.ids, gone)))
-    return network_of(records, _without_nodes(network.radio, gone), network.name)
+    records = replace(records, links=kept, nodes=records.nodes.take(~_among(records.nodes.ids, remove_node)))
+    return network_of(records, _without_nodes(network.radio, remove_node), network.name)
 
 
 def adopted(network: Network, plan: Plan) -> Network:
@@ -119,10 +114,6 @@ def _ends_among(links: Rows, nodes: Collection[str]) -> Any:
     return _among(links["sender"], nodes) | _among(links["receiver"], nodes)
 
 
-def _is_unnamed(node_ids: Texts) -> bool:
-    return all(map(_GENERATED_ID.fullmatch, node_ids))
-
-
 def _overlaid(old: Rows, new: Rows) -> Rows:
     row_of, last = dict(old.row_of), new.row_of
     new.refuse((last[name] != row for row, name in enumerate(new.ids)), "is listed twice")
@@ -163,7 +154,7 @@ class _Sites:
 
     def __init__(self, records: Records) -> None:
         self._nodes, self._axes = records.nodes, AXES[records.space]
-        self._unnamed = _is_unnamed(records.nodes.ids)
+        self._is_only_a_position = records.is_only_a_position
         self._placed: dict[str, tuple[Any, ...]] = {}
         self._copied: dict[str, str] = {}
         self._new_ids: Iterator[str] = (f"n{number}" for number in count(len(records.nodes)))
@@ -180,7 +171,7 @@ class _Sites:
         """A node that has a name moves. One that has only ever been a position is found or made at the new one."""
         *before, node_m = self._position.get(node, (None, None, None))
         place = tuple(old if new is None else new for old, new in zip(before, place, strict=True))
-        if not named and (node is None or self._unnamed) and place != tuple(before):
+        if not named and (node is None or self._is_only_a_position(node)) and place != tuple(before):
             if place in self._at:
                 return str(self._at[place])
             left, node = node, next(name for name in self._new_ids if name not in self._position)
@@ -203,6 +194,10 @@ class _Sites:
 
 
 def _without_nodes(radio: Radio, gone: Collection[str]) -> Radio:
+    """Without what was measured at them."""
+    if (outside := radio.outside) is not None:
+        heard = tuple(one for one in outside.transmitters if one.node not in gone)
+        radio = replace(radio, outside=replace(outside, transmitters=heard))
     if (gains := radio.node_gains) is None or not gone:
         return radio
     kept = ~(_among(gains.sender, gone) | _among(gains.receiver, gone))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,7 @@ from graphplat.model.space import Space
 AXES = {"flat": ("x", "y", "z"), "earth": ("lat", "lon", "height"), "matrix": (), "none": ()}  # by kind of space
 END_HEIGHTS = tuple(f"{end}_height" for end in ENDS)
 NODE_RADIOS = ("antennas", "channels", "antenna_channels")
+_MADE_UP_ID = re.compile(r"n\d+")
 _SHORTEST_M = 1e-6  # between two spellings of one point, such as longitudes 180 and -180
 _COORDINATE = Field(label="Coordinate", help="")
 _COORDINATES = {"lat": replace(_COORDINATE, low=-90, high=90), "lon": replace(_COORDINATE, low=-360, high=360)}
@@ -77,6 +79,11 @@ class Records:
     nodes: Rows
     space: str  # a key of AXES
     matrix_m: Floats | None = None
+    nodes_named: bool = True
+
+    def is_only_a_position(self, node: str) -> bool:
+        """Such a node comes and goes with the ends of links."""
+        return not self.nodes_named and _MADE_UP_ID.fullmatch(node) is not None
 
 
 def kind_of(space: Space) -> str:
@@ -112,6 +119,7 @@ def records_of(network: Network) -> Records:
         Rows("Node", nodes, network.node_properties),
         kind,
         network.space.matrix_m,
+        network.nodes_named or network.radio.node_gains is not None,
     )
 
 
@@ -134,6 +142,10 @@ def network_of(records: Records, radio: Radio, name: str | None) -> Network:
     _check_ids(nodes)
     if not len(links):
         raise InputError("No link is left.")
+    if not records.nodes_named:
+        idle = nodes.row_of.keys() - {*links["sender"], *links["receiver"]}
+        if gone := [nodes.row_of[node] for node in idle if records.is_only_a_position(node)]:
+            nodes = nodes.take(np.delete(np.arange(len(nodes)), gone))
     sender, receiver = (_end_rows(links, end, nodes.row_of) for end in ENDS)
     links.refuse(sender == receiver, "has one node at both ends")
     space, links = _space(records, nodes), _with_grounds(links)
@@ -141,6 +153,7 @@ def network_of(records: Records, radio: Radio, name: str | None) -> Network:
         name=name,
         radio=radio,
         node_ids=nodes.ids,
+        nodes_named=records.nodes_named,
         link_ids=links.ids,
         space=space,
         sender=sender,

@@ -85,7 +85,9 @@ def edited_network(connection: Connection, info: NetworkInfo, graph: Graph, befo
     records, link_rows, node_rows = records_in(graph, info.space, names, fields, RESERVED)
     if info.space == "earth":
         _refuse_moves_in_metres(records.nodes, node_rows, before)
-    records = replace(records, links=_as_stated(records.links, _rows_before(graph, link_rows, before), before))
+    stored = records_of(before)
+    links = _as_stated(records.links, _rows_before(graph, link_rows, before), stored.links, before)
+    records = replace(records, links=links, nodes_named=stored.nodes_named)
     radio = before.radio
     if (old := radio.node_gains) is not None and (gains := measured_gains(graph, old.name, old.measured_at_dbm)) != old:
         radio = radio.changed(gains=gains)
@@ -197,9 +199,9 @@ def _rows_before(graph: Graph, links: list[Row], before: Network) -> Ints:
     return np.array([row if row in range(before.link_count) else -1 for row in rows], dtype=np.int64)
 
 
-def _as_stated(links: Rows, rows: Ints, before: Network) -> Rows:
+def _as_stated(links: Rows, rows: Ints, stated: Rows, before: Network) -> Rows:
     """The graph also shows defaults, such as the β in force. A cell that still has one is not thereby stated."""
-    stated, own, columns = records_of(before).links, rows >= 0, {}
+    own, columns = rows >= 0, {}
     for name, filled in filled_columns(before).items():
         untouched = own & (links[name] == filled[rows])
         if name == "beta":

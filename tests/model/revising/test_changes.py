@@ -56,6 +56,8 @@ def test_an_end_that_was_only_a_position_leaves_the_others_where_they_are():
     assert (after.length_m.tolist()[:2], after.node_count) == ([5, 9], 4)
     assert (after.sender[2], after.receiver[2]) == (after.sender[0], after.sender[1])
     assert graphplat.update(after, remove="bc").node_count == 3
+    alike = NAMED.assign(sender=["n0", "n1"], receiver=["n1", "n2"])
+    assert graphplat.update(alike, remove="bc").node_ids.tolist() == ["n0", "n1", "n2"]
 
 
 def test_a_mast_stands_on_the_ground_that_its_node_has():
