@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 from itertools import combinations, count
 
 import numpy as np
@@ -11,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import graphplat
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.colouring import colours
 from graphplat.conflict.function import delta
@@ -25,6 +25,7 @@ from graphplat.store.queries.running import shipped_queries
 from tests import real_radios
 from tests.networks import links_at, mesh, scattered
 from tests.store.questioned import SPACES, ask, in_space, random_plan, stored, stored_run, with_own_hardware
+from tests.true_gains import radios
 
 
 def tuples(frame):
@@ -47,11 +48,12 @@ def lone_antennas(network, first, second):
 
 def first_fit(network, gamma):
     near, placed = adjacent(network, gamma), {}
+    pools = [[tuple(end) for end in link] for link in radios(network)]
     for link in inductive_order(network)[::-1]:
         channels = network.channels[network.link_channels[link]]
         taken = {colour for other, colour in placed.items() if frozenset((link, other)) in near}
-        used = Counter((slot, node) for other, (slot, _) in placed.items() for node in ends(network, other))
-        free = (s for s in count(1) if all(used[s, node] < network.antennas[node] for node in ends(network, link)))
+        used = Counter((slot, pool) for other, (slot, _) in placed.items() for pool in pools[other])
+        free = (s for s in count(1) if all(used[s, pool] < len(pool) for pool in pools[link]))
         if len(channels):
             placed[link] = next((slot, c) for slot in free for c in channels if (slot, c) not in taken)
     return {link_id: placed.get(link, (None, None)) for link, link_id in enumerate(network.link_ids)}
@@ -302,7 +304,7 @@ def test_strongest_couplings(connection):
     ends = (0, 0, 1000, 0), (2000, 1000, 2000, 0), (1000, 0, 0, 0)
     radio = {"propagation": "free-space", "alpha": 2, "pattern": "dish", "gain_dbi": 47.7}
     frequencies = {"frequency_mhz": np.array([10_000, 10_005, 11_000], dtype=object)}
-    stored(connection, replace(links_at(*ends, **radio), link_properties=frequencies).with_columns(**frequencies))
+    stored(connection, links_at(*ends, **radio).with_columns(**frequencies))
     [(source, victim, gain_db, over_signal_db, overlap)] = tuples(
         ask(connection, "strongest_couplings", network="net", link="l1", overlap=0.5)
     )
@@ -312,27 +314,48 @@ def test_strongest_couplings(connection):
     every = ask(connection, "strongest_couplings", network="net")
     assert len(every) == 4 and every.over_signal_db.is_monotonic_decreasing
     stored(connection, links_at(*ends))
-    with pytest.raises(InputError, match="--pattern"):
+    with pytest.raises(InputError, match="links with antennas"):
         ask(connection, "strongest_couplings", network="net")
 
 
 def test_queries_about_antennas_follow_dedicated_radios(connection):
     network = stored(connection, real_radios.directional(8, 0))
-    radios = [{network.stations.sender[link], network.stations.receiver[link]} for link in range(8)]
+    stations = [{network.stations.sender[link], network.stations.receiver[link]} for link in range(8)]
     expected = {
         (network.node_ids[network.stations.node[radio]], *sorted(network.link_ids[[first, second]]))
         for first, second in combinations(range(8), 2)
-        for radio in radios[first] & radios[second]
+        for radio in stations[first] & stations[second]
     }
     answer = tuples(ask(connection, "antenna_conflicts", network="net"))
     assert {(node, *sorted(pair)) for node, *pair in answer} == expected
     rivals = {link for _, *pair in expected if "l0" in pair for link in pair} - {"l0"}
-    assert set(ask(connection, "link_conflicts", network="net", link="l0").other) == rivals
+    conflicts = ask(connection, "link_conflicts", network="net", link="l0")
+    assert set(conflicts.other[conflicts.shared_node.notna()]) == rivals
     busiest = ask(connection, "busiest_nodes", network="net").set_index("node")
     assert (busiest.least_slots["n0"], busiest.antennas["n0"]) == (3, network.antennas[0])
     slot = ask(connection, "first_fit_colouring", network="net").set_index("link").slot
     assert all(slot[first] != slot[second] for _, first, second in expected)
-    assert slot.max() == 3
+    assert slot.to_dict() == {link: colour[0] for link, colour in first_fit(network, 8.0).items()}
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_real_radios_have_one_conflict_graph_everywhere(connection, seed):
+    network = stored(connection, real_radios.outdoor(14, seed))
+    near, rank = adjacent(network, 8.0), ask(connection, "inductive_order", network="net")
+    assert near and network.stations.duplex_receiver.any()
+    table = graphplat.order(network)
+    assert tuples(rank[["link", "later_neighbours"]]) == tuples(table[["link", "later_neighbours"]])
+    assert graphplat.analyze(network, samples=1)["graph"]["edges"] == len(near) == rank.later_neighbours.sum()
+    coloured = ask(connection, "first_fit_colouring", network="net")
+    assert dict(zip(coloured.link, coloured.slot, strict=True)) == {
+        link: colour[0] for link, colour in first_fit(network, 8.0).items()
+    }
+
+
+def test_a_query_that_needs_edges_is_refused_without_them(connection):
+    stored(connection, links_at((0, 0, 1, 0), (2, 0, 3, 0), alpha=2))
+    with pytest.raises(InputError, match="stores no conflict graph"):
+        ask(connection, "first_fit_colouring", network="net")
 
 
 @pytest.mark.parametrize("kind", ["measured", "dual_band"])
