@@ -327,7 +327,7 @@ def _networks(connection: Connection, name: str | None = None, lineage: int | No
 
 
 def _network_info(row: Row) -> NetworkInfo:
-    head = row["head"] | json.loads(row["head"].get("graphplat_summary", "{}"))
+    head = row["head"] | json.loads(row["head"]["graphplat_summary"])
     values = _fields(NetworkInfo, head, runs=row["runs"], simulations=row["simulations"])
     values |= {name: head[f"graphplat_{name}"] for name in ("revision", "latest", "lineage", "digest")}
     values["looks_edited"] = row["held"] != head["links"] or bool(edited_settings(head, values["radio"]))

@@ -11,6 +11,7 @@ import pytest
 import graphplat
 from graphplat import InputError
 from graphplat.api import storing
+from graphplat.api.solving import Task
 from graphplat.store.networks import renewing
 
 # The far link hears the near one's sender from 90 m, so they share a slot at β = 1, and not at β = 1000.
@@ -132,6 +133,7 @@ def test_settings_can_be_edited_and_what_is_derived_cannot(database, connection)
     assert len(database.history("net")) == 2
 
 
+@pytest.mark.slow
 def test_a_network_can_be_renamed_but_not_to_a_name_that_is_taken(database, connection):
     database.update("net", remove="ab")
     connection.write(f"{OF_NET} SET net.name = 'mesh'")
@@ -241,9 +243,8 @@ def test_of_two_updates_and_an_edit_at_once_none_is_lost(database, connection, m
     assert (sorted(revisions), network.weight.tolist(), network.demand.tolist()) == ([3, 4], [2, 3], [7, 1])
 
 
+@pytest.mark.slow
 def test_a_solve_is_stored_on_its_revision_though_an_edit_is_taken_in_meanwhile(database, connection, monkeypatch):
-    from graphplat.api.solving import Task
-
     def solve_then_edit(*arguments):
         monkeypatch.undo()
         connection.write(f"{link('ab')} DETACH DELETE link")

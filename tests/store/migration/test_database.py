@@ -94,6 +94,7 @@ def test_the_advice_lets_every_column_count(connection, tmp_path):
         assert (database.find("unread").converted_from, len(database.runs("unread@1"))) == (None, 3)
 
 
+@pytest.mark.slow
 def test_a_network_that_was_edited_into_nonsense_waits_to_be_mended(connection, caplog):
     old_database(connection, "unread", "metric")
     connection.write("MATCH (:Link {id: 'ab'})<-[:SENDS]-(node) SET node.x = 'far'")
