@@ -57,7 +57,7 @@ def _contents(state: State, earlier: Network | None) -> Report:
     facts = {"Network": f"{counted(network.link_count, 'link')} on {counted(network.node_count, 'node')}"}
     if plan is not None:
         facts["Result"] = caption(plan.goal, plan.objective, plan.bound)
-        facts["Bound"] = plan.bound_reason
+        facts["Bound"] = f"{shown(plan.bound)}: {plan.bound_reason}"
     try:
         verdict = audit(network, plan, deployed=plan is None)
     except InputError as error:

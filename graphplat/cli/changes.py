@@ -74,6 +74,10 @@ def _print_changes(table: "pd.DataFrame") -> None:
             cells = [after if before == after else f"{before or '–'} → {after or '–'}" for before, after in pairs]
             if any(cells):
                 columns[_HEADINGS.get(name, name)] = cells
+        elif column == "fields":
+            others = [[one for one in names.split(", ") if f"old_{one}" not in table] for names in table[column]]
+            if any(cells := list(map(", ".join, others))):
+                columns["also differs"] = cells
         elif not column.startswith("new_"):
             columns[name] = table[name].tolist()
     print_table(list(columns), zip(*columns.values(), strict=True))

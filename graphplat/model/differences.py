@@ -41,8 +41,8 @@ class State(NamedTuple):
 def by_link(old: State, new: State) -> pd.DataFrame:
     """A row for each link that was added, removed or changed, whose `fields` name what differs.
 
-    A margin alone is no change, since any change moves the margins of all that hear it. A link with several
-    transmissions has their highest power and rate, and their worst margin.
+    What only follows from other links is no change: a margin, and the rate of a radio that is always on. A link with
+    several transmissions has their highest power and rate, and their worst margin.
     """
     old, new = _under_one_radio(old, new), _under_one_radio(new, old)
     before, after = _link_values(old), _link_values(new)
@@ -52,8 +52,11 @@ def by_link(old: State, new: State) -> pd.DataFrame:
     more = ["slots", "channels", "airtime"] if old.slotted or new.slotted else []
     if not more and _known_by_channel(before, after, "channels"):
         more = ["channels"]
-    differing = {name: _differs(before[name], after[name]) for name in (*_TUNING, "rate", *more)}
-    differing["rate"] &= (before["rate"].notna() & after["rate"].notna()).to_numpy()
+    if before["phase"].notna().any() or after["phase"].notna().any():
+        more.append("phase")
+    differing = {name: _differs(before[name], after[name]) for name in (*_TUNING, *more)}
+    if old.slotted and new.slotted:
+        differing["rate"] = _differs(before["rate"], after["rate"])
     if old.network is not new.network and (old.plan is None or new.plan is None):
         was, now = (_description(state.network).reindex(links) for state in (old, new))
         for name in was.columns.union(now.columns, sort=False):
@@ -81,6 +84,8 @@ def by_radio(old: State, new: State) -> pd.DataFrame:
         names.append("receive_mhz")
     if _known_by_channel(before, after, "channel"):
         names.append("channel")
+    if before["phase"].notna().any() or after["phase"].notna().any():
+        names.append("phase")
     cell = after["cell"].fillna(before["cell"]).to_numpy()
     rows = np.flatnonzero(np.any([_differs(before[name], after[name]) for name in names], axis=0))
     rows = rows[np.argsort(pd.factorize(cell[rows])[0], kind="stable")]
@@ -116,10 +121,10 @@ def _tuning(state: State) -> pd.DataFrame:
     """A row for each transmission. What a network does not state stays NaN, since nobody could roll back to it."""
     network, plan = state
     if plan is not None:
-        return plan.transmissions.reindex(columns=["link", "channel", *_TUNING])
+        return plan.transmissions.reindex(columns=["link", "channel", "phase", *_TUNING])
     tuned = ~np.isnan(network.frequency_mhz) | network.links.states("bandwidth_mhz")
     values = network.frequency_mhz, np.where(tuned, network.bandwidth_mhz, np.nan), network.links["power_dbm"]
-    columns = {"link": network.link_ids, "channel": loaded_channels(network)}
+    columns = {"link": network.link_ids, "channel": loaded_channels(network), "phase": network.links["phase"]}
     return pd.DataFrame(columns | dict(zip(_TUNING, values, strict=True)))
 
 
@@ -141,7 +146,7 @@ def _link_values(state: State) -> pd.DataFrame:
             if audit.rate is not None:
                 rows.loc[judged, "rate"] = audit.rate
     links = rows.groupby("link", sort=False)
-    values = links[[*_TUNING, "rate"]].max().assign(margin_db=links["margin_db"].min()).astype(float)
+    values = links[[*_TUNING, "rate", "phase"]].max().assign(margin_db=links["margin_db"].min()).astype(float)
     for name in ("slot", "channel"):
         numbers = rows.dropna(subset=name).set_index("link")[name].astype(int).astype(str).astype(object)
         values[f"{name}s"] = (numbers + " ").groupby(level=0).sum().map(str.rstrip).astype(object)
@@ -168,7 +173,9 @@ def _radio_values(state: State) -> pd.DataFrame:
     network, rows = state.network, _tuning(state)
     cells, link = cells_of(network), [network.link_row[link] for link in rows["link"]]
     sending = rows.drop(columns="link").astype(float).groupby(cells.sending_radio[link]).max()
-    receiving = rows.drop(columns=["link", "power_dbm"]).astype(float).groupby(cells.receiving_radio[link]).max()
+    receiving = (
+        rows.drop(columns=["link", "power_dbm", "phase"]).astype(float).groupby(cells.receiving_radio[link]).max()
+    )
     values = sending.combine_first(receiving)
     values["receive_mhz"] = receiving["frequency_mhz"].combine_first(values["frequency_mhz"])
     return _radios(network, cells).join(values, how="inner").set_index(["node", "radio"])

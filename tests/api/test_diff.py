@@ -20,6 +20,7 @@ ROWS = {
 }
 TEXT = HEADER + "".join(ROWS.values())
 SPECTRUM = "channel,frequency_mhz,bandwidth_mhz\n1,5200,20\n2,5600,20\n"
+SETTINGS = [{}, {"max_power_dbm": 9}, {"synchronised": True}]
 
 
 def network(text=TEXT):
@@ -69,15 +70,21 @@ def test_both_ends_of_a_paired_hop_are_set_when_one_direction_moves():
     assert rows(table, "node", "new_frequency_mhz", "new_receive_mhz") == [("hut", 5700, 5500), ("tower", 5500, 5700)]
 
 
+def test_a_phase_is_something_to_set():
+    phased = network().with_columns(phase=[None, None, None, 1, 2])
+    assert rows(graphplat.diff(network(), phased), "link", "new_phase") == [("in", 1), ("out", 2)]
+    assert rows(graphplat.diff(network(), phased, by="radio"), "node", "new_phase") == [("hut", 1), ("tower", 2)]
+
+
 def test_runs_differ_alike_in_python_in_cypher_and_on_the_command_line(connection, tmp_path):
     with graphplat.Database() as database:
         database.load(network(), "isp")
         database.load(graphplat.generate(n=12, seed=1), "plain")
-        assigned = [database.assign("isp", file(SPECTRUM), iterations=20, max_power_dbm=top) for top in (23, 9)]
+        assigned = [database.assign("isp", file(SPECTRUM), iterations=20, **more) for more in SETTINGS]
         slotted = [
             database.solve(problem, "plain", method="greedy", iterations=20) for problem in ("schedule", "select")
         ]
-        for old, new in (assigned, slotted, slotted[::-1], assigned[:1] * 2):
+        for old, new in (assigned[:2], assigned[::2], slotted, slotted[::-1], assigned[:1] * 2):
             table = database.diff(old, new).sort_values(["change", "link"], ignore_index=True)
             found = database.query("run_difference", {"run": old.run, "other_run": new.run})
             assert len(table) == len(found.rows) and table.empty == (old is new)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from graphplat.formats.writers.tables import write_csv
+from graphplat.model.assignment.outside import Outside, Transmitter
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
 from graphplat.model.patterns import Mask, PatternFile
 from graphplat.model.radio import SETTINGS, Radio
@@ -47,11 +48,23 @@ def setting_file(value: object) -> tuple[str, Callable[[IO[str]], None]] | None:
         table = pd.DataFrame(columns | {"loss_db": value.loss_db})
     elif isinstance(value, RateTable) and value not in PRESETS.values():
         name, table = "rates", pd.DataFrame(value.levels)
+    elif isinstance(value, Outside):
+        name, table = "outside", pd.DataFrame(_outside_row(one, value.on_earth) for one in value.transmitters)
     elif isinstance(value, Mask):
         name, table = "mask", pd.DataFrame({"offset": value.offset, "level_db": value.level_db})
     else:
         return None
     return f".{name}.csv", partial(write_csv, frame=table.dropna(axis="columns", how="all"))
+
+
+def _outside_row(one: Transmitter, on_earth: bool) -> dict[str, object]:
+    row = {name: value for name, value in one._asdict().items() if name not in ("row", "position", "mast_m")}
+    if one.position is None:
+        return row
+    row |= zip(("lat", "lon") if on_earth else "xy", one.position, strict=False)
+    if one.mast_m is None:
+        return row | {"altitude": one.position[2]}
+    return row | {"ground_elevation": one.position[2] - one.mast_m, "mast_height": one.mast_m}
 
 
 def _write_msi(file: IO[str], patterns: PatternFile) -> None:

@@ -33,6 +33,7 @@ def _sheet(book: Any, name: str) -> Any:
 
 def _write_summary(book: Any, report: Report) -> None:
     sheet = _sheet(book, "Summary")
+    sheet.fit_to_pages(1, 1)
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 18, book.add_format({"bold": True, "valign": "top"}))
     sheet.set_column(1, 1, _TEXT_WIDTH, book.add_format({"text_wrap": True, "valign": "top"}))

@@ -67,3 +67,16 @@ def test_a_round_trip(kind, suffix, tmp_path, caplog):
     assert again.radio.given == network.radio.given and again.noise_mw.tolist() == network.noise_mw.tolist()
     assert getattr(again.radio.rates, "levels", None) == getattr(network.radio.rates, "levels", None)
     assert again.stations.sender.tolist() == network.stations.sender.tolist()
+
+
+@pytest.mark.parametrize(
+    "heights", ["mast height\n{},30", "altitude\n{},630", "ground elevation,mast height\n{},600,30"]
+)
+def test_others_transmitters_are_written_beside_the_network(heights, tmp_path):
+    listed = "frequency_mhz,bandwidth_mhz,eirp_dbm,node,level_dbm,lat,lon," + heights.format("5500,20,36,,,47.1,11")
+    listed += "\n5520,40,,n0,-70,,\n"
+    links = file("lat1,lon1,lat2,lon2,frequency_mhz\n47,11,47.01,11,5500\n")
+    network = graphplat.read_network(links, outside=file(listed))
+    graphplat.export(network, tmp_path / "net.csv")
+    again = graphplat.read_network(tmp_path / "net.csv", outside=tmp_path / "net.outside.csv")
+    assert again.radio.outside.transmitters == network.radio.outside.transmitters
