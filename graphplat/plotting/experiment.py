@@ -18,7 +18,7 @@ from graphplat.plotting.colours import DISTINCT, GRID, INK
 
 _KINDS = ("png", "svg", "pdf")
 _OBJECTIVES = {"select": "Weight of the selected links", "schedule": "Slots", "fractional": "Length of the schedule"}
-_MARKERS, _COLOURS = "os^vDPX*<>h", (0, 3, 2, 4, 5, 1, 6, 8, 7)
+_MARKERS, _COLOURS = "os^vDPX*<>h", (0, 3, 2, 4, 5, 1, 8, 7, 6)
 
 
 def check_figure_path(path: str | os.PathLike[str]) -> None:

@@ -52,8 +52,8 @@ def imported(
         network = network.with_radio(rates=network.utility.sampled_at(to_db(table["beta"].dropna().to_numpy())))
     verdict = audit(network, table, goal=goal, requests=requests, flows=flows, excused=skipped)
     if not verdict.feasible:
-        found = f"{counted(len(verdict.faults), 'fault')}, so it is not imported"
-        raise AuditError(f"The plan has {found}. {verdict.faults[0].message}", verdict)
+        found = counted(len(verdict.faults), "fault")
+        raise AuditError(f"The audit found {found}, so the plan is not imported. {verdict.faults[0].message}", verdict)
     table = _completed(network, Rows.of(network, table, goal)).assign(sinr_db=verdict.sinr_db)
     table = table.sort_values("slot", kind="stable", ignore_index=True)
     objective = _objective(network, goal, table, requests, flows)

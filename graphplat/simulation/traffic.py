@@ -14,12 +14,14 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from graphplat.errors import InputError, NoPlanError, some_of
+from graphplat.memory import require_memory
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.audit.rows import link_rows
 from graphplat.model.network import Network
 
 DELIVERED = -1
 _MOST_HOPS = 20_000_000  # requests × links; every slot looks at each
+_BYTES_PER_HOP = 64  # and for each queue
 
 
 class Routes(NamedTuple):
@@ -67,6 +69,8 @@ def any_path(network: Network, best_rate: Floats, requests: pd.DataFrame) -> Tra
             f"Back-pressure weighs every request on every link in every slot, and {count:,} requests on "
             f"{len(usable):,} links are too many. Route them, and simulate that run."
         )
+    needed_bytes = count * (len(usable) + nodes) * _BYTES_PER_HOP
+    require_memory(needed_bytes, f"Back-pressure for {count:,} requests", "Route them, and simulate that run.")
     source, target = (np.array([network.node_row[node] for node in requests[end]]) for end in ("source", "target"))
     sender, receiver, demand = network.sender[usable], network.receiver[usable], requests["demand"].to_numpy(float)
     backwards = csr_array((np.ones(len(usable)), (receiver, sender)), shape=(nodes, nodes))

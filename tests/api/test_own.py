@@ -130,8 +130,8 @@ def test_an_imported_plan_earns_what_its_powers_deliver(rates):
 @pytest.mark.parametrize(
     ("slots", "keywords", "kind", "message"),
     [
-        ([1, 1], {"problem": "schedule"}, AuditError, "so it is not imported"),
-        ([1, 2], {"problem": "select"}, AuditError, "so it is not imported"),
+        ([1, 1], {"problem": "schedule"}, AuditError, "is not imported"),
+        ([1, 2], {"problem": "select"}, AuditError, "is not imported"),
         ([1, 2], {}, InputError, "needs --problem"),
         ([1, 2], {"problem": "assign"}, InputError, "audit --plan"),
         ([1, 2], {"problem": "route", "requests": REQUESTS}, InputError, "--flows"),

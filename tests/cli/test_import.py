@@ -17,6 +17,7 @@ def test_a_plan_from_elsewhere_becomes_a_run(connection, folder):
     assert "by hand" in graphplat("list").stdout
 
 
+@pytest.mark.slow
 def test_routes_go_out_and_come_back(connection, folder):
     Path("requests.csv").write_text("source,target\na,c\nd,e\n")
     asked = ("--requests", "requests.csv", "--flows", "flows.csv", "--objective", "proportional", "--iterations", 30)

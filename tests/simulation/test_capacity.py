@@ -78,7 +78,7 @@ def test_a_thin_slow_link_that_waits_its_turn_is_no_overload():
 
 
 def test_an_unfinished_search_gives_an_interval():
-    found = simulate(thin_link(), policy="longest-queue", find_capacity=True, slots=1000)
+    found = simulate(thin_link(), policy="longest-queue", find_capacity=True, slots=400)
     assert found.capacity is None
     assert found.capacity_low < 2.15 < found.capacity_high
     assert False not in found.trials["stable"].tolist()

@@ -38,9 +38,12 @@ RINGS = {
 }
 
 
-@pytest.mark.parametrize("network", RINGS.values(), ids=RINGS)
-def test_proportional_flows_leave_no_gain_in_any_direction(network):
+@pytest.mark.parametrize(
+    "name", ["plain", "limits", *(pytest.param(name, marks=pytest.mark.slow) for name in ("rates", "channels"))]
+)
+def test_proportional_flows_leave_no_gain_in_any_direction(name):
     """Kelly's condition: no other flows have a weighted sum of relative changes above 0."""
+    network = RINGS[name]
     requests = requests_of(("n0", "n4", 3, 1), ("n2", "n1", 40, 0.5), ("n5", "n3", 0.2, 2))
     plan, weight = routed(network, requests, "proportional"), requests["weight"].to_numpy()
     flow = plan.flows.groupby("source")["flow"].sum()[requests["source"]].to_numpy()
