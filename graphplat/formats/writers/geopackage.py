@@ -14,7 +14,6 @@ from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.features import Shape
 from graphplat.formats.cells.parsers.geojson import LOCAL_CRS
 from graphplat.formats.cells.parsers.layers import gis_library, quiet_gdal
-from graphplat.formats.cells.table import quoted
 from graphplat.formats.network.link_values import unused_names
 from graphplat.formats.writers.layouts import Feature
 
@@ -29,7 +28,11 @@ def write_geopackage(file: IO[bytes], layers: Mapping[str, Iterable[Feature]], o
             columns = [
                 column.cast(pa.float64()) if pa.types.is_null(column.type) else column for column in table.columns
             ]
-            names = _distinct_in_any_case(table.column_names)
+            names = table.column_names
+            if len({name.lower() for name in names}) < len(names):
+                raise InputError(
+                    "A GeoPackage cannot hold two columns that differ only in letter case. Write .geojson."
+                )
             key, geometry = unused_names(("fid", "geom"), map(str.lower, names))
             shapes = [feature.shape for feature in rows]
             several = any(len(shape.lines) > 1 for shape in shapes)
@@ -61,12 +64,3 @@ def _geometry_type(shapes: list[Shape], several: bool) -> str:
     positions = [part[0] for shape in shapes for part in shape.lines or [shape.points] if part]
     kind = "MultiLineString" if several else "Point" if any(shape.points for shape in shapes) else "LineString"
     return kind + " Z" * any(len(position) == 3 for position in positions)
-
-
-def _distinct_in_any_case(names: list[str]) -> list[str]:
-    first: dict[str, str] = {}
-    for name in names:
-        if first.setdefault(name.lower(), name) != name:
-            both = f"{quoted(first[name.lower()])} and {quoted(name)}"
-            raise InputError(f"A GeoPackage cannot hold both {both}, since it ignores letter case. Write .geojson.")
-    return names

@@ -141,8 +141,8 @@ def geoparquet(cells, **about):
 def test_geoparquet():
     crs = CRS.from_epsg(3006).to_json_dict()
     native = [[dict(zip("xy", place, strict=True)) for place in (HILL, QUAY)]]
-    for content in (geoparquet([LINE], crs=crs), geoparquet(native, crs=crs, encoding="linestring")):
-        assert load(content).network.length_m.tolist() == LENGTH_M
+    assert load(geoparquet([LINE], crs=crs)).network.length_m.tolist() == LENGTH_M
+    assert "the usual encoding, WKB" in refusal(geoparquet(native, crs=crs, encoding="linestring"))
     assert "names no coordinate system" in refusal(geoparquet([LINE], crs=None))
     with_measures = struct.pack(">BII8d", 0, 3002, 2, 11, 57, 5, 99, 12, 58, 6, 99)
     assert positions(load(geoparquet([with_measures])).network) == {"n0": (57, 11, 5), "n1": (58, 12, 6)}
@@ -157,11 +157,9 @@ def test_gml_as_networkx_writes_it_and_with_undeclared_parallel_edges():
     zoo = """Creator "me" graph [ # two rooms
         node [ id 0 label "?" Longitude 11 Latitude 57 graphics [ x 1 y 1 ] ]
         node [ id 1 label "?" Longitude 12 Latitude 57 ]
-        edge [ source 1 target 0 ] edge [ source 1 target 0 LinkLabel "a ] b" ] ]"""
-    assert ends(load(zoo)) == [("1", "0")] * 2 and "undirected" in said(load(zoo))
-    assert "ends too soon" in refusal(zoo[:-1]) and "line 4: not valid GML" in refusal(
-        zoo.replace("target 0 ]", "target ]")
-    )
+        edge [ source 1 target 0 ] edge [ source 0 target 1 ] edge [ source 1 target 0 LinkLabel "edge [ b" ] ]"""
+    assert ends(load(zoo)) == [("1", "0"), ("0", "1"), ("1", "0")] and "undirected" in said(load(zoo))
+    assert "not valid GML" in refusal(zoo[:-1]) and "not valid GML" in refusal(zoo.replace("target 0 ]", "target ]"))
 
 
 def sqlite():

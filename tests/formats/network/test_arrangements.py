@@ -2,7 +2,6 @@
 
 import json
 
-import networkx as nx
 import pytest
 
 from graphplat.formats.network.reader import read_network
@@ -32,12 +31,6 @@ def nodes(**more):
     ]
 
 
-def adjacency():
-    graph = nx.DiGraph([("a", "b"), ("a", "c")])
-    nx.set_node_attributes(graph, PLACES, "pos")
-    return json.dumps(nx.adjacency_data(graph))
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -45,11 +38,8 @@ def adjacency():
         json.dumps({"answer": {"rows": nodes(links=[[{"via": "c", "peer": "b"}, {"via": "c", "peer": "c"}], [], []])}}),
         json.dumps(nodes(links=[[{"source": "a", "target": end} for end in "bc"], [], []])),
         "id,x,y,neighbors\na,0,0,b; c\nb,3,4,\nc,0,12,\n",
-        adjacency(),
         json.dumps(nodes(links=[[], [{"source": "a", "target": "b"}], [{"source": "a", "target": "c"}]])),
         json.dumps(nodes(links=[[{"from": "a", "to": "b"}], [], [{"from": "a", "to": "c"}]])),
-        json.dumps(nodes(neighbors=[{"b": {"snr": 20}, "c": {"snr": 9}}, {}, {}])),
-        json.dumps([{"data": one} for one in nodes(link_info=[{"ip1": {"host": "b"}, "ip2": {"host": "c"}}, {}, {}])]),
         json.dumps(nodes(ip=["10.0.0.1", "10.0.0.2/24", "fd00::0:3"], peers=[["10.0.0.2", "FD00::3"], [], []])),
         json.dumps(nodes(clients=[["b", "c"], [], []])),
     ],

@@ -24,7 +24,6 @@ from graphplat.formats.columns.headers import HEADER_ROWS, header_score
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _DECLARED = re.compile(rb'"?sep=([\t -~])"?[;,\t]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_BYTES = 1 << 18
-_BATCH_ROWS = 50_000
 _END_MARK = "\0"  # decoding leaves none of these in the text
 
 
@@ -92,33 +91,15 @@ def _read_even(data: bytes, separator: str, width: int) -> list[Column] | None:
 
 def _read_uneven(source: str, data: bytes, separator: str) -> tuple[list[Column], np.ndarray]:
     lines = io.TextIOWrapper(io.BytesIO(data + b"\n" + _END_MARK.encode()), encoding="utf-8", newline="")
-    reader = _rows(lines, separator)
-    batches: list[list[Column]] = []
-    widths: list[int] = []
-    last: list[str] = []
-    while batch := _next_batch(source, reader, len(widths)):
-        widths += map(len, batch)
-        limits.check_shape(source, len(widths), max(widths))
-        batches.append([text_array(column) for column in zip_longest(*batch, fillvalue="")])
-        last = batch[-1]
-    if last != [_END_MARK]:
-        raise InputError(f"{source}, row {len(widths)}: a quote opens and never closes. The file may be cut short.")
-    sizes = [min(_BATCH_ROWS, len(widths) - start) for start in range(0, len(widths), _BATCH_ROWS)]
-    columns = [
-        pa.concat_arrays(
-            [pa.repeat("", size) if part is None else part for part, size in zip(parts, sizes, strict=True)]
-        )
-        for parts in zip_longest(*batches)
-    ]
-    if not data.endswith((b"\n", b"\r")) and len(widths) > 2 and 1 < widths[-2] < widths[-3]:
-        raise InputError(f"{source}, row {len(widths) - 1}: the file ends in the middle of a row. It may be cut short.")
-    return [column[:-1] for column in columns], np.array(widths[:-1])
-
-
-def _next_batch(source: str, reader: Iterator[list[str]], rows_before: int) -> list[list[str]]:
-    batch: list[list[str]] = []
+    rows: list[list[str]] = []
     try:
-        batch.extend(islice(reader, _BATCH_ROWS))
+        rows.extend(_rows(lines, separator))
     except csv.Error as error:
-        raise InputError(f"{source}, row {rows_before + len(batch) + 1}: {error}. Is a quote left open?") from None
-    return batch
+        raise InputError(f"{source}, row {len(rows) + 1}: {error}. Is a quote left open?") from None
+    if rows.pop() != [_END_MARK]:
+        raise InputError(f"{source}, row {len(rows) + 1}: a quote opens and never closes. The file may be cut short.")
+    widths = np.array(list(map(len, rows)))
+    limits.check_shape(source, len(rows), widths.max())
+    if not data.endswith((b"\n", b"\r")) and len(rows) > 1 and 1 < widths[-1] < widths[-2]:
+        raise InputError(f"{source}, row {len(rows)}: the file ends in the middle of a row. It may be cut short.")
+    return [text_array(column) for column in zip_longest(*rows, fillvalue="")], widths

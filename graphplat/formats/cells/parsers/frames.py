@@ -12,7 +12,6 @@ import pyarrow as pa
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.cells.parsers.features import Shape
 from graphplat.formats.cells.parsers.layers import layer_tables, shapes_of_wkb
 from graphplat.formats.cells.table import Document, Table, graph_document, with_attributes
 from graphplat.formats.cells.values import Column, cell_text, from_arrow, objects
@@ -32,11 +31,11 @@ def read_parquet(file: NamedBytes, crs: str | None, notes: list[str]) -> Documen
         table.validate(full=True)
         if table.num_rows != about.num_rows:
             raise ValueError(f"it has {table.num_rows:,} of its {about.num_rows:,} rows")
-        geometry, cells = _geoparquet_column(table), []
-        if geometry:
-            cells = table[geometry["name"]].to_pylist()
-            boxes = [path[0] for path in geometry.get("covering", {}).get("bbox", {}).values()]
-            table = table.drop_columns([name for name in table.column_names if name in (geometry["name"], *boxes)])
+        geometry, cells = None, []
+        if geo := json.loads((table.schema.metadata or {}).get(b"geo", "null")):  # pyogrio's GDAL reads no Parquet
+            geometry, cells = geo["columns"][geo["primary_column"]], table[geo["primary_column"]].to_pylist()
+            boxes = {path[0] for path in geometry.get("covering", {}).get("bbox", {}).values()}
+            table = table.drop_columns([geo["primary_column"], *boxes])
         table = table.flatten()
         names, columns = table.column_names, [from_arrow(column) for column in table.columns]
     except InputError:
@@ -44,22 +43,13 @@ def read_parquet(file: NamedBytes, crs: str | None, notes: list[str]) -> Documen
     except (pa.ArrowException, OSError, ValueError, OverflowError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{file.name} is not a readable Parquet file: {str(error).strip().rstrip('.')}.") from None
     whole = Table(source=file.name, names=names, columns=columns, rows=np.arange(about.num_rows) + 1)
-    if not geometry:
+    if geometry is None:
         return Document(source=file.name, tables={"": whole})
     whole = replace(whole, crs=_geoparquet_crs(geometry))
-    encoding = str(geometry.get("encoding", "WKB"))
-    shapes = (
-        shapes_of_wkb(whole, cells) if encoding.upper() == "WKB" else [_arrow_shape(encoding, cell) for cell in cells]
-    )
+    if str(geometry.get("encoding", "WKB")).upper() != "WKB":
+        raise InputError(f"{file.name} holds its geometry as GeoArrow. Save it with the usual encoding, WKB.")
+    shapes = shapes_of_wkb(whole, cells)
     return Document(source=file.name, tables=layer_tables(whole, shapes, crs, notes), drawn=True)
-
-
-def _geoparquet_column(table: pa.Table) -> dict[str, Any] | None:
-    """What GeoParquet says of the main geometry column. pyogrio's own GDAL reads no Parquet."""
-    if b"geo" not in (table.schema.metadata or {}):
-        return None
-    geo = json.loads(table.schema.metadata[b"geo"])
-    return {**geo["columns"][geo["primary_column"]], "name": geo["primary_column"]}
 
 
 def _geoparquet_crs(column: dict[str, Any]) -> str | None:
@@ -70,18 +60,6 @@ def _geoparquet_crs(column: dict[str, Any]) -> str | None:
     if isinstance(code := crs.get("id"), dict):
         return f"{code.get('authority')}:{code.get('code')}"
     return json.dumps(crs)
-
-
-def _arrow_shape(encoding: str, cell: Any) -> Shape:
-    """GeoArrow nests lists of {x, y}."""
-
-    def plain(value: Any) -> Any:
-        return [value[axis] for axis in "xyz" if axis in value] if isinstance(value, dict) else list(map(plain, value))
-
-    if cell is None or "polygon" in encoding:
-        return Shape([], [], cell is not None)
-    parts = plain(cell) if encoding.startswith("multi") else [plain(cell)]
-    return Shape([], parts) if encoding.endswith("point") else Shape(parts, [])
 
 
 def read_frame(frame: pd.DataFrame) -> Document:

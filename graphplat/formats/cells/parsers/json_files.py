@@ -22,8 +22,6 @@ _ROLES = {
     "distances": ("distances",),
 }
 _SITES_AND_RADIOS = ("sites", "locations", "towers", "masts", "radios", "devices")  # where the one places the other
-# The end of a name, without its marks, under which a node lists its links.
-NEIGHBOURS = re.compile(r"(links|linkinfo|edges|neighbou?rs|peers|adjacency|adjacent|connections|connectedto|linksto)$")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _EPSG_CODE = re.compile(r"(?:epsg:+)?([1-9]\d{3,5})", re.IGNORECASE)
 _SPACE = re.compile(r"[\s\x1e]*")
@@ -42,7 +40,11 @@ def read_json(source: str, data: bytes, crs: str | None, notes: list[str]) -> Do
         return _read_graph(source, graph)
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas' orient="split"
         return Document(source=source, tables={"": _table(source, [value["columns"], *value["data"]], "record")})
-    while len(value) == 1 and _wraps_table(inner := next(iter(value.values()))):
+    while (
+        len(value) == 1
+        and isinstance(inner := next(iter(value.values())), dict)
+        and any(map(_is_table, inner.values()))
+    ):
         value = inner
     lists = [key for key, member in value.items() if _is_table(member)]
     if len(lists) > 1:
@@ -80,10 +82,6 @@ def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
-def _wraps_table(value: Any) -> bool:
-    return isinstance(value, dict) and any(map(_is_table, value.values()))
-
-
 def _member(graph: dict[str, Any], role: str) -> Any:
     members = {key.lower(): one for key, one in graph.items() if _is_collection(one)}
     return next((members[key] for key in _ROLES[role] if key in members), None)
@@ -113,8 +111,7 @@ def _graph_in(source: str, value: dict[str, Any]) -> dict[str, Any] | None:
     """The object that holds the links or the nodes: the file itself, or one that it wraps."""
     if _member(value, "links") is not None or _member(value, "nodes") is not None:
         return value
-    inner = [*value.values(), *(value["collection"] if _is_table(value.get("collection")) else ())]
-    graphs = [one for one in inner if isinstance(one, dict) and _member(one, "links") is not None]
+    graphs = [one for one in value.values() if isinstance(one, dict) and _member(one, "links") is not None]
     if any("lat" in one or "latitude" in one for one in graphs):  # nodes under their ids, each with its links
         return None
     if len(graphs) > 1:
@@ -128,13 +125,7 @@ def _read_graph(source: str, graph: dict[str, Any]) -> Document:
         is_table = _is_table(member) and all(isinstance(one, dict) for one in member)
         if key.lower() in _SITES_AND_RADIOS and is_table and member is not members.get("nodes"):
             members[key.lower()] = member
-    nodes, adjacency = members.get("nodes", []), graph.get("adjacency")
-    if "links" not in members and _is_table(nodes) and isinstance(adjacency, list) and len(adjacency) == len(nodes):
-        members["nodes"] = [
-            {**node, "links": own} if isinstance(node, dict) else node
-            for node, own in zip(nodes, adjacency, strict=True)
-        ]
-    if _are_pairs(links := members.get("links", []), nodes):
+    if _are_pairs(links := members.get("links", []), members.get("nodes", [])):
         members["links"] = [{"source": one[0], "target": one[1], **dict(*one[2:])} for one in links]
     tables = {role: _table(source, member, role.removesuffix("s")) for role, member in members.items()}
     if "nodes" in tables:
@@ -176,22 +167,6 @@ def _texts_in(records: Any) -> set[str]:
     return {cell_text(value) for value in values if isinstance(value, str | int)}
 
 
-def _list_neighbours(records: list[dict[str, Any]]) -> None:
-    """Neighbours that stand under their ids or addresses become a list, or each would be flattened into columns."""
-    if all(list(record) in (["data"], ["properties"]) for record in records):
-        records = [inner for record in records for inner in record.values() if isinstance(inner, dict)]
-    names = {key for record in records for key in record}
-    for key in (key for key in names if NEIGHBOURS.search(squashed(key))):
-        holders = [record for record in records if isinstance(record.get(key), dict)]
-        lists = [
-            [{"target": far, **(one if isinstance(one, dict) else {"value": one})} for far, one in record[key].items()]
-            for record in holders
-        ]
-        if holders and not _texts_in(one for own in lists for one in own).isdisjoint(_texts_in(records)):
-            for record, own in zip(holders, lists, strict=True):
-                record[key] = own
-
-
 def _table(source: str, value: Any, row_word: str) -> Table:
     if isinstance(value, dict):
         value = _records_of(source, value)
@@ -202,8 +177,6 @@ def _table(source: str, value: Any, row_word: str) -> Table:
     for number, record in enumerate(value, 1):
         if not isinstance(record, dict):
             raise InputError(f"{source}, {row_word} {number}: an object was expected, not {cell_text(record)[:40]!r}.")
-    if row_word != "link":
-        _list_neighbours(value)
     return Table.from_records(source, [flattened(record) for record in value], row_word)
 
 

@@ -34,11 +34,11 @@ def crs_of_wkt(text: str) -> str | None:
 def read_wkt(text: str) -> Shape | None:
     if hexadecimal := _HEX.fullmatch(text):
         return read_wkb(bytes.fromhex(hexadecimal[1]))
-    return _shape(_parsed(text.rpartition(";")[2]))
+    return shape_of(_parsed(text.rpartition(";")[2]))
 
 
 def read_wkb(data: bytes) -> Shape | None:
-    return _shape(_parsed(data))
+    return shape_of(_parsed(data))
 
 
 def _parsed(cell: str | bytes) -> Any:
@@ -54,7 +54,8 @@ def _parsed(cell: str | bytes) -> Any:
         return None
 
 
-def _shape(geometry: Any) -> Shape | None:
+def shape_of(geometry: Any) -> Shape | None:
+    """Of a Shapely geometry."""
     import shapely
 
     if geometry is None:
