@@ -176,3 +176,8 @@ def test_degrees_times_ten_million():
     doubtful = "lat1{0},lon1{0},lat2{0},lon2{0}\n57700000,11970000,57702000,11970000\n"
     assert "_e7 or _e6" in refusal(doubtful.format(""))
     assert positions(load(doubtful.format("_e6")).network)["n1"] == pytest.approx((57.702, 11.97, 0))
+
+
+def test_halves_at_the_antimeridian_in_two_features_are_refused():
+    halves = (placemark(name, shape("LineString", *half)) for name, half in (("east", EAST), ("west", WEST)))
+    assert "ends on the antimeridian where another line begins" in refusal(kml(*halves))

@@ -54,6 +54,9 @@ def feature_tables(
             (links if shape.other or only_lines or names_ends[at] else nodes).append(_Part(at, 1, ()))
     if bent:
         notes.append(f"{attributes.place(bent[0])} has bends. Lines read straight from end to end: {len(bent):,}.")
+    if cut := _meeting_at_antimeridian(links):
+        cause = "it ends on the antimeridian where another line begins. Make the halves one MultiLineString."
+        raise attributes.error(cut[0], cause)
     not_links = [at for at, shape in enumerate(shapes) if shape.other and not shape.lines and not shape.points]
     attributes = replace(attributes, unfit={**attributes.unfit, "not_a_link": attributes.rows[not_links]})
     prefixes = {"links": [f"{end}_" for end in ENDS], "nodes": [""]}
@@ -136,6 +139,17 @@ def _joined_at_antimeridian(lines: list[Line]) -> list[Line]:
         else:
             joined.append(line)
     return joined
+
+
+def _meeting_at_antimeridian(links: list[_Part]) -> list[int]:
+    """Features with an end at 180° east and one at 180° west, on one latitude."""
+    on_seam = {
+        (east > 0, round(as_number(end[1]), 6)): part.feature
+        for part in links
+        for end in part.positions
+        if len(end) > 1 and abs(abs(east := as_number(end[0])) - 180) <= _SEAM_DEGREES
+    }
+    return [feature for (side, north), feature in on_seam.items() if (not side, north) in on_seam and abs(north) < 90]
 
 
 def _names_ends(attributes: Table) -> Flags:
