@@ -15,9 +15,9 @@ import pandas as pd
 
 import graphplat
 from graphplat.compiled import thread_count
-from graphplat.formats.rasters import opened_grid
 from graphplat.model.propagation.itu.p526 import diffraction_db
-from graphplat.model.propagation.terrain.ground import Ground
+from graphplat.terrain.ground import Ground
+from graphplat.terrain.rasters import opened_grid
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 from tests import hills

@@ -28,7 +28,6 @@ from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import FilePath, Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
 from graphplat.formats.spectrum import read_spectrum
-from graphplat.formats.terrain import with_terrain
 from graphplat.formats.writers.files import write_table
 from graphplat.model.assignment.traffic import Traffic
 from graphplat.model.assignment.tuning import Tuning, always_on, deployed_table, new_links, on_frequencies
@@ -39,6 +38,7 @@ from graphplat.model.fading.outages import always_on_outages, slotted_outages
 from graphplat.model.fading.records import Fading
 from graphplat.model.network import Network
 from graphplat.model.plan import ASSIGN_GOALS, GOALS, Plan
+from graphplat.terrain.renewal import with_terrain
 
 PROBLEMS = {**{problem: goals[0] for problem, goals in GOALS.items()}, "assign": ASSIGN_GOALS[0]}  # with a goal each
 _MOST_SKIPPED_DB = 0.1  # what skipped paths of terrain may take off a SINR, on a narrower or a lower band

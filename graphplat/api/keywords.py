@@ -214,7 +214,7 @@ def radio_changes(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
         changes["pattern"] = read_pattern(changes["pattern"], text.encoding)
     if _names_file(changes, "terrain"):
-        from graphplat.formats.terrain import terrain_at
+        from graphplat.terrain.renewal import terrain_at
 
         changes["terrain"] = terrain_at(changes["terrain"])
     if _names_file(changes, "mask"):

@@ -24,10 +24,10 @@ from graphplat.errors import InputError
 from graphplat.formats.radios.gains.losses import check_has_rssi
 from graphplat.formats.radios.settings import check_propagation, idle_settings, with_changes
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
-from graphplat.formats.terrain import with_terrain
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.radio import OPTIONS, SETTINGS, Radio
+from graphplat.terrain.renewal import with_terrain
 
 
 def read_network(source: Source = None, **keywords: Unpack[ReadKeywords]) -> Network:

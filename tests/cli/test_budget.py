@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -84,7 +85,7 @@ def test_a_revision_reads_the_ground_again_or_is_refused(isp):
         database.load(pd.concat([taller, isp]).drop_duplicates("id").sort_index(), "fresh", terrain="srtm")
         old, new, fresh = (database.budget(name).table["sinr_db"].tolist() for name in ("isp@1", "isp", "fresh"))
         assert new == pytest.approx(fresh) and new != pytest.approx(old)
-        shutil.rmtree("srtm")
+        Path("srtm/hills.tif").unlink()
         with pytest.raises(InputError, match=r"t0c0up.*srtm is gone"):
             database.update("isp", taller[["id"]].assign(sender_height_m=50.0))
         assert database.update("isp", remove=["t2c1up"]).revision == 3

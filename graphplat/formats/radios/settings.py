@@ -9,9 +9,9 @@ import numpy as np
 
 from graphplat import progress
 from graphplat.formats.radios.gains.losses import for_network, measured_at
-from graphplat.formats.terrain import with_terrain
 from graphplat.model.network import Network
 from graphplat.model.radio import POWER_LAW, SETTINGS, Radio
+from graphplat.terrain.renewal import with_terrain
 
 
 def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: bool = False) -> Network:

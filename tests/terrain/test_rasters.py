@@ -9,10 +9,10 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 from graphplat.errors import InputError
-from graphplat.formats.rasters import opened_grid
 from graphplat.model.propagation.itu.p526 import diffraction_db
-from graphplat.model.propagation.terrain import ground
 from graphplat.model.terrain import BRIDGED, OFF_RASTER, WHOLE
+from graphplat.terrain import ground
+from graphplat.terrain.rasters import opened_grid
 from tests import hills
 from tests.hills import CELL_DEG, SOUTH, WEST, write_tiff
 
@@ -128,6 +128,16 @@ def test_only_the_windows_under_the_paths_are_read(tmp_path):
         123,
         0,
     ]
+
+
+def test_a_place_on_another_continent_is_outside_and_costs_nothing(tmp_path):
+    source, places = (
+        write_tiff(tmp_path / "lidar.tif", HEIGHTS, cell_deg=1e-6),
+        np.array([[46.0002, 7.0002], [-7, -46]]),
+    )
+    with opened_grid(source, places) as grid:
+        assert max(grid.shape) < 100_000
+    assert heights_at(source, places)[1] == ground.OUTSIDE
 
 
 def as_picture(folder):

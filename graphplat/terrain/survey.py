@@ -18,9 +18,9 @@ from graphplat.model.decibels import from_db
 from graphplat.model.propagation.itu.p526 import GEOMETRY_COLUMNS
 from graphplat.model.propagation.kernels import GAS_PER_M
 from graphplat.model.propagation.modelled import Modelled, predicted
-from graphplat.model.propagation.terrain.ground import OUTSIDE, WIDEST_VOID_M, Grid, Ground, along_great_circle
 from graphplat.model.sites import end_places, end_sites, found_outsiders, named_end, outsider_places, outsider_sites
 from graphplat.model.terrain import GROUND_M, HEIGHT_M, OFF_RASTER, UNLISTED, Terrain
+from graphplat.terrain.ground import OUTSIDE, WIDEST_VOID_M, Grid, Ground, along_great_circle
 
 if TYPE_CHECKING:
     from graphplat.model.network import Network

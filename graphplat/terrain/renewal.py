@@ -39,8 +39,8 @@ def with_terrain(network: Network, exact: Sequence[int] = ()) -> Network:
     check_rain(network)
     if (terrain := network.terrain) is None or network.link_count == 0:
         return network
-    from graphplat.formats.rasters import opened_grid  # these load Numba
-    from graphplat.model.propagation.terrain.survey import paths_lacking, survey
+    from graphplat.terrain.rasters import holds_rasters, opened_grid  # these load Numba
+    from graphplat.terrain.survey import paths_lacking, survey
 
     places, source = end_places(network), Path(terrain.source)
     if network.radio.height_m is None and (bare := without_height(network)).any():
@@ -55,14 +55,14 @@ def with_terrain(network: Network, exact: Sequence[int] = ()) -> Network:
                 "Give --height-m, or a column height_m."
             )
     new = np.flatnonzero(found_sites(network, terrain)[1])
-    if not source.exists():
+    has_sites = len(new) == 0 and (found_outsiders(network, terrain)[1] < len(terrain.sites)).all()
+    if len(terrain.sites) and not holds_rasters(source):
         if len(new):
             raise InputError(
                 f"{network.named_link(int(new[0]))} has a path, a height or a --k-factor for which {terrain.name} was "
                 f"not read, and {source} is gone. Give --terrain again."
             )
         return network  # an interfering path that it lacks loses nothing, and `assumed` counts those
-    has_sites = len(new) == 0 and (found_outsiders(network, terrain)[1] < len(terrain.sites)).all()
     if has_sites and len(paths_lacking(network, exact)) == 0:
         return network
     with opened_grid(source, np.unique(np.r_[places, outsider_places(network)], axis=0)) as grid:

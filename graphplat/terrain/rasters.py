@@ -16,7 +16,7 @@ from scipy.ndimage import map_coordinates
 
 from graphplat.errors import InputError
 from graphplat.model.arrays import Floats
-from graphplat.model.propagation.terrain.ground import OUTSIDE, WIDEST_VOID_M, along_great_circle, distance_m
+from graphplat.terrain.ground import OUTSIDE, WIDEST_VOID_M, along_great_circle, distance_m
 
 # Naming the driver keeps GDAL from taking a file for a format that refers to other files or to servers.
 _DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".hgt": "SRTMHGT"}
@@ -24,6 +24,10 @@ _METRES_BY_UNIT = {"m": 1.0, "metre": 1.0, "meter": 1.0, "metres": 1.0, "meters"
 _METRES_BY_UNIT |= {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937, "ftus": 1200 / 3937}
 _LOWEST_M, _HIGHEST_M = -500.0, 9000.0  # no land lies beyond these, so such a figure marks a void
 _SAME_GROUND_M = 30.0
+
+
+def holds_rasters(source: Path) -> bool:
+    return any(_files(source))
 
 
 @contextmanager
@@ -53,9 +57,10 @@ class RasterGrid:
         near = [raster for raster in rasters if raster.disc.meets(area)] or rasters[:1]
         self._rasters = sorted(near, key=lambda raster: round(raster.cell_m, 1))
         self._finest, self.cell_m = self._rasters[0], self._rasters[0].cell_m
+        # A mistyped position must not stretch the grid, so it takes only the places that a raster may hold.
+        held = np.any([~(distance_m(one.disc.centre, places) > 1.01 * one.disc.radius_m) for one in near], axis=0)
+        cells = np.array(self._finest.cell_of(*places[held].T)) if held.any() else np.zeros((2, 1))
         # Paths bow out of the box of their ends, but by far less than this.
-        cells = np.array(self._finest.cell_of(*places.T))
-        cells = cells[:, np.isfinite(cells).all(axis=0)] if np.isfinite(cells).all(axis=0).any() else np.zeros((2, 1))
         border = np.ptp(cells, axis=1).max() / 4 + WIDEST_VOID_M / self.cell_m + 2
         self._corner = np.floor(cells.min(axis=1) - border)
         rows, columns = cells.max(axis=1) + border - self._corner
@@ -74,8 +79,8 @@ class RasterGrid:
         for raster in (raster for raster in self._rasters if raster.disc.meets(disc)):
             more_m = raster.heights_m(*raster.cells_from(self._finest, rows, columns))
             both = np.isfinite(heights_m) & np.isfinite(more_m)
-            twin = last is not None and last.layout == raster.layout and both.any()
-            if last and twin and np.median(np.abs(heights_m[both] - more_m[both])) > _SAME_GROUND_M:
+            apart_m = np.median(np.abs(heights_m[both] - more_m[both])) if both.any() else 0.0
+            if last is not None and last.layout == raster.layout and apart_m > _SAME_GROUND_M:
                 raise InputError(
                     f"{last.name} and {raster.name} cover the same ground with different heights. "
                     "Give --terrain a folder with only the rasters that hold heights."
@@ -144,9 +149,7 @@ class _Raster:
 
     def heights_m(self, row: Floats, column: Floats) -> Floats:
         """Bilinear, from the one window that holds these cells."""
-        inside = (np.abs(row + 0.5 - self._shape[0] / 2) <= self._shape[0] / 2) & (
-            np.abs(column + 0.5 - self._shape[1] / 2) <= self._shape[1] / 2
-        )
+        inside = (row >= -0.5) & (row <= self._shape[0] - 0.5) & (column >= -0.5) & (column <= self._shape[1] - 0.5)
         heights_m = np.full(row.shape, OUTSIDE)
         if not inside.any():
             return heights_m

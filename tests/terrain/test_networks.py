@@ -13,10 +13,10 @@ from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network, numbered
 from graphplat.model.profiles import link_profile
 from graphplat.model.propagation.outside import background_mw
-from graphplat.model.propagation.terrain import survey
 from graphplat.model.propagation.tuned import as_tuned
 from graphplat.model.space import Space
 from graphplat.model.tolerances import TOLERANCE_DB
+from graphplat.terrain import survey
 from tests import hills
 
 HEIGHTS = hills.hills_m(150, 150, relief_m=40)
