@@ -154,3 +154,8 @@ def test_a_json_graph_may_name_its_coordinate_system():
     nodes = [{"id": "a", "x": 500000, "y": 6400000}, {"id": "b", "x": 500000, "y": 6401000}]
     graph = {"crs": "EPSG:3006", "nodes": nodes, "links": [{"source": "a", "target": "b"}]}
     assert load(json.dumps(graph)).network.length_m[0] == pytest.approx(1000 / 0.9996)
+
+
+def test_a_geojson_line_with_null_for_an_end_is_skipped():
+    loaded = load(collection(feature("LineString", [HILL, QUAY]), feature("LineString", [[None, None], QUAY])))
+    assert loaded.network.link_count == 1 and loaded.skipped == {"unplaced_node": 1}

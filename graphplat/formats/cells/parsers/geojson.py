@@ -6,13 +6,12 @@ from typing import Any
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.features import DEGREE_AXES, PLANE_AXES, Shape, feature_tables
-from graphplat.formats.cells.parsers.well_known import shape_of
 from graphplat.formats.cells.table import Document, Table, flattened
 
 # GDAL's spelling of a plane in metres, which QGIS then draws as it is.
 LOCAL_CRS = 'LOCAL_CS["Local plane",UNIT["metre",1]]'
 _WGS_84 = ("CRS84", ":4326", ":4979")
-_GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "GeometryCollection")
+_DEPTHS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2}
 
 
 def is_geojson(value: Any) -> bool:
@@ -22,7 +21,7 @@ def is_geojson(value: Any) -> bool:
 
 def _is_geometry(value: Any) -> bool:
     """A file may be one geometry, with no feature around it."""
-    return isinstance(value, dict) and value.get("type") in _GEOMETRIES
+    return isinstance(value, dict) and value.get("type") in ("GeometryCollection", *_DEPTHS)
 
 
 def read_geojson(source: str, value: Any, crs: str | None, notes: list[str]) -> Document:
@@ -56,14 +55,28 @@ def _shape(place: str, member: Any) -> Shape:
 
 
 def read_geometry(place: str, geometry: Any) -> Shape:
-    from shapely import errors
-    from shapely.geometry import shape
+    shape = Shape([], [])
+    return shape._replace(other=_add_geometry(place, geometry, shape))
 
+
+def _add_geometry(place: str, geometry: Any, shape: Shape) -> bool:
+    """Returns whether there was any shape other than points and lines."""
     if geometry is None:
-        return Shape([], [])
-    if isinstance(geometry, dict) and geometry.get("type") in ("Polygon", "MultiPolygon"):
-        return Shape([], [], other=True)  # no link, so it need not be valid
-    try:
-        return shape_of(shape(geometry)) or Shape([], [])
-    except (errors.ShapelyError, ValueError, TypeError, AttributeError, LookupError, OverflowError) as error:
-        raise InputError(f"{place}: the geometry is not valid GeoJSON: {str(error).strip()}.") from None
+        return False
+    kind = geometry.get("type") if isinstance(geometry, dict) else None
+    if kind == "GeometryCollection" and isinstance(geometry.get("geometries"), list):
+        return sum(_add_geometry(place, part, shape) for part in geometry["geometries"]) > 0
+    if kind in ("Polygon", "MultiPolygon"):
+        return True
+    if not isinstance(kind, str) or kind not in _DEPTHS:
+        raise InputError(f"{place}: the geometry has no GeoJSON type.")
+    coordinates = geometry.get("coordinates")
+    if not _is_nested(coordinates, _DEPTHS[kind]):
+        raise InputError(f"{place}: the coordinates are not those of a {kind}.")
+    parts: list[Any] = shape.points if kind.endswith("Point") else shape.lines
+    parts.extend(coordinates if kind.startswith("Multi") else [coordinates])
+    return False
+
+
+def _is_nested(value: Any, depth: int) -> bool:
+    return isinstance(value, list) and (depth == 0 or all(_is_nested(inner, depth - 1) for inner in value))

@@ -34,11 +34,11 @@ def crs_of_wkt(text: str) -> str | None:
 def read_wkt(text: str) -> Shape | None:
     if hexadecimal := _HEX.fullmatch(text):
         return read_wkb(bytes.fromhex(hexadecimal[1]))
-    return shape_of(_parsed(text.rpartition(";")[2]))
+    return _shape(_parsed(text.rpartition(";")[2]))
 
 
 def read_wkb(data: bytes) -> Shape | None:
-    return shape_of(_parsed(data))
+    return _shape(_parsed(data))
 
 
 def _parsed(cell: str | bytes) -> Any:
@@ -54,8 +54,7 @@ def _parsed(cell: str | bytes) -> Any:
         return None
 
 
-def shape_of(geometry: Any) -> Shape | None:
-    """Of a Shapely geometry."""
+def _shape(geometry: Any) -> Shape | None:
     import shapely
 
     if geometry is None:
