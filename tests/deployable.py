@@ -69,7 +69,7 @@ def _cell_options(network, spectrum, cell, keep_widths):
         bands = [(None, {link: (loaded_mhz[link], loaded_width[link]) for link in cell})]
     nodes = [*network.sender[list(cell)], *network.receiver[list(cell)]]
     bands = [one for one in bands if held or all(one[0].number in lists[node] or not lists[node] for node in nodes)]
-    options = {}
+    options, listed = {}, {(way[0], channel.bandwidth_mhz): channel for channel, way in tunings(spectrum)}
     for (channel, band), free in product(bands, ((1, 2), (2, 1), (0, 0))):
         usual = {link: {"down": 1, "up": 2, "hop": free[side]}[role[link]] for link, side in cell.items()}
         rows = {
@@ -77,7 +77,7 @@ def _cell_options(network, spectrum, cell, keep_widths):
                 channel.number if channel else np.nan,
                 *band[link],
                 _own(network, link, "phase", usual[link]) if network.radio.synchronised else 0,
-                *_powers_dbm(network, link, role[link], channel, band[link][0], held),
+                *_powers_dbm(network, link, role[link], channel or listed.get(band[link]), band[link][0], held),
             )
             for link in cell
         }

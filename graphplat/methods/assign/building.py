@@ -14,7 +14,7 @@ from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.assignment.airtime import thresholds
 from graphplat.model.assignment.halves import Sites
 from graphplat.model.assignment.limits import Limits
-from graphplat.model.assignment.spectrum import SAME_MHZ, Spectrum
+from graphplat.model.assignment.spectrum import EIRP_LIMITS, SAME_MHZ, Spectrum
 from graphplat.model.assignment.tuning import refuse
 from graphplat.model.decibels import from_db
 from graphplat.model.fields import NONE
@@ -133,8 +133,8 @@ class _Tunings:
         plain["half"][: len(spectrum.band_half)] = spectrum.band_half
         self.band = np.repeat(plain, 3)
         self.band["phase"] = np.arange(len(self.band)) % 3
-        unlimited = np.full((len(spectrum.max_eirp_dbm), len(own)), np.inf)
-        self.max_eirp_dbm = np.repeat(np.c_[spectrum.max_eirp_dbm, unlimited], 3, axis=1)
+        listed_dbm = [spectrum.eirp_limits_dbm(own[:, 0], own[:, 1], role) for role in range(len(EIRP_LIMITS))]
+        self.max_eirp_dbm = np.repeat(np.c_[spectrum.max_eirp_dbm, listed_dbm], 3, axis=1)
 
     def by_tuning(self, by_band: Flags) -> Flags:
         return np.take_along_axis(by_band, self.band_of, axis=1)

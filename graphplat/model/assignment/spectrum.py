@@ -81,6 +81,14 @@ class Spectrum:
         own = (self.band_channel, self.frequency_mhz, self.bandwidth_mhz)
         return ~np.any([np.abs(rows[:, None] - bands) > SAME_MHZ for rows, bands in zip(stated, own, strict=True)], 0)
 
+    def eirp_limits_dbm(
+        self, frequency_mhz: Floats, bandwidth_mhz: Floats, role: Ints | int, channel: Floats | None = None
+    ) -> Floats:
+        """By row, and infinite on a band that the spectrum lacks. A role is a place in `EIRP_LIMITS`."""
+        channel = np.full(len(frequency_mhz), np.nan) if channel is None else channel
+        matches = self.matches(channel, frequency_mhz, bandwidth_mhz)
+        return np.where(matches.any(axis=1), self.max_eirp_dbm[role, matches.argmax(axis=1)], np.inf)
+
     def to_dict(self) -> dict[str, Any]:
         return {"name": self.name, "channels": [channel._asdict() for channel in self.channels]}
 

@@ -147,9 +147,8 @@ class Assigned:
         spectrum, rows = self.spectrum, self.rows
         if spectrum is None or np.isinf(spectrum.max_eirp_dbm).all() or np.isnan(rows.frequency_mhz).all():
             return
-        matches = spectrum.matches(rows.channel, rows.frequency_mhz, rows.bandwidth_mhz)
-        listed_dbm = spectrum.max_eirp_dbm[self.cells.role[rows.link], matches.argmax(axis=1)]
-        eirp_dbm = np.where(matches.any(axis=1), listed_dbm, np.inf)
+        role = self.cells.role[rows.link]
+        eirp_dbm = spectrum.eirp_limits_dbm(rows.frequency_mhz, rows.bandwidth_mhz, role, rows.channel)
         top_dbm = limits.licensed_dbm(rows.link, eirp_dbm[:, None], rows.frequency_mhz[:, None])[:, 0]
 
         def finding(row: int) -> str:

@@ -29,6 +29,7 @@ from graphplat.problems.assign.task import ADVICE_SHARE, Solved, Task
 
 MOST_BALANCED_LINKS = 8000  # beyond these, the matrices of a last balance of powers would pass a gigabyte
 _FIRST_RUN, _LONGEST_RUN = 30, 20_000  # retunings of each cell. Several runs do better than a longer one
+_FEW_CELLS = 50
 _FINISHING = 2.0  # the last moves and the audit take about this many times as long as the first plan
 
 
@@ -45,8 +46,9 @@ class _TrafficSolver:
         self._task, self._instance, self._budget, self._for_headroom = task, task.instance, budget, for_headroom
         self._demand = demand_of(task.limits.network, task.instance, task.options.scale)
         self._hearing, self._method = Hearing(task.instance), task.options.search.method
-        rng = np.random.default_rng(task.options.search.seed)
-        self._annealing = Annealing(task.instance, self._demand, self._hearing, rng)
+        self._rng = np.random.default_rng(task.options.search.seed)
+        self._annealing = Annealing(task.instance, self._demand, self._hearing, self._rng)
+        self._first_heat = HOT if task.start is None else WARM  # which keeps the shape of a plan
         self._gamma_db: float | None = None
 
     def solved(self) -> Solved:
@@ -56,7 +58,7 @@ class _TrafficSolver:
         self._budget = replace(self._budget, deadline_s=self._budget.deadline_s - reserve_s)
         bound = self._new_bound(self._for_headroom)
         if searching:
-            best = self._annealed(best, bound, self._short_run(), task.start is not None)
+            best = self._annealing.improved(best, self._for_headroom, self._first_heat, self._short_run(), bound.is_met)
         if best.rateless:
             feasible = self._any_plan()
             best = self._placed(feasible)
@@ -120,35 +122,48 @@ class _TrafficSolver:
         return setting_from(self._instance, outcome.best)
 
     def _short_run(self) -> Budget:
-        budget = self._budget.share(0.1)
+        budget = self._budget.share(0.06)
         return replace(budget, iterations=budget.capped(_FIRST_RUN * self._instance.cell_count))
-
-    def _annealed(self, best: Loading, bound: ClusterBound, budget: Budget, keep_shape: bool = False) -> Loading:
-        return self._annealing.improved(best, bound.for_headroom, WARM if keep_shape else HOT, budget, bound.is_met)
 
     def _searched(self, best: Loading, bound: ClusterBound) -> Loading:
         """A small network is first searched whole. Then the annealing and the bound run side by side, if they can."""
         best = self._with_exact(best, bound, self._budget.share(0.3))
         if bound.is_met(best):
             return best
-        side_by_side = thread_count() > 1 and self._budget.deadline_s < math.inf
-        with progress.stage("Annealing"):
-            if side_by_side:
-                budget, first = self._budget, best
-                jobs = (lambda: self._runs(first, bound, budget), lambda: bound.tighten(first, budget))
-                best = in_threads(lambda job: job(), jobs)[0] or best
-            else:
-                best = self._runs(best, bound, self._budget.share(0.8))
-                bound.tighten(best, self._budget.share(0.8))
-        return self._with_exact(best, bound, self._budget)
+        first, budget = best, self._budget
 
-    def _runs(self, best: Loading, bound: ClusterBound, budget: Budget) -> Loading:
-        longest, runs = _LONGEST_RUN * self._instance.cell_count, 0
+        def anneal() -> Loading:
+            return self._runs(self._annealing, first, bound, budget)
+
+        def tighten() -> Loading:
+            """Runs on few cells differ by a per cent or two, so a second is worth more than a longer bound."""
+            if self._instance.cell_count > _FEW_CELLS:
+                bound.tighten(first, budget)
+                return first
+            bound.tighten(first, budget.share(0.2))
+            return self._runs(
+                Annealing(self._instance, self._demand, Hearing(self._instance), self._rng.spawn(1)[0]),
+                first,
+                bound,
+                budget,
+            )
+
+        with progress.stage("Annealing"):
+            if thread_count() > 1 and budget.deadline_s < math.inf:
+                one, other = in_threads(lambda job: job(), (anneal, tighten))
+                best = better(one, other, bound.for_headroom)
+            else:
+                best = self._runs(self._annealing, best, bound, budget.share(0.85))
+                bound.tighten(best, budget.share(0.8))
+        return self._with_exact(best, bound, budget)
+
+    def _runs(self, annealing: Annealing, best: Loading, bound: ClusterBound, budget: Budget) -> Loading:
+        longest, heat = _LONGEST_RUN * self._instance.cell_count, self._first_heat
         while not budget.spent() and not bound.is_met(best):
             run = replace(budget, iterations=budget.capped(longest))
-            best = self._annealed(best, bound, run, keep_shape=self._task.start is not None and runs == 0)
+            best = annealing.improved(best, bound.for_headroom, heat, run, bound.is_met)
             bound.note(best)
-            budget, runs = budget.after(longest), runs + 1
+            budget, heat = budget.after(longest), HOT
         return best
 
     def _with_exact(self, best: Loading, bound: ClusterBound, budget: Budget) -> Loading:

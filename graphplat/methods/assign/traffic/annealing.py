@@ -14,28 +14,30 @@ import numpy as np
 
 from graphplat.compiled import working_time_s
 from graphplat.methods.assign.instance import OUT, Instance
-from graphplat.methods.assign.traffic.demand import Demand, alone
+from graphplat.methods.assign.traffic.demand import GROUPS, Demand, alone
 from graphplat.methods.assign.traffic.hearing import Hearing
 from graphplat.methods.assign.traffic.moves import KEPT, Choices, anneal
-from graphplat.methods.assign.traffic.state import RANDOM, SPARE_CHANGES, Goal, Layout, empty_state
+from graphplat.methods.assign.traffic.state import FAINTEST, RANDOM, SPARE_CHANGES, Goal, Layout, empty_state
 from graphplat.methods.budget import Budget
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.decibels import from_db
 from graphplat.model.tolerances import TOLERANCE_DB
 
 # Temperatures and costs are in what a cell serves on average, or for headroom in the term of the highest load.
-HOT, WARM, _COLD = 0.12, 0.02, 0.005
-_HEADROOM_UNIT = 4.0
+HOT, WARM, _COOL, _COLD = 0.2, 0.03, 0.01, 0.001
+_HEADROOM_UNIT = 2.0
 _RATELESS_COST, _COST_GROWTH, _HIGHEST_COST = 0.02, 1.3, 1e6
-_POWER_COST, _CHANGE_COST = 0.0, 0.5  # in temperatures
+_CHANGE_COST = 0.5  # in temperatures
 _TIE_BREAK = 1e-6  # of the loads, against what is served
 _KEEPING = 0.05  # what a change must gain in the end, in terms of the highest load
 _ROUNDS, _LONGEST_ROUND_S = 100, 0.2
 _POWERS_FOR_A_LINK = 0.25  # tried after each retuning, for each link of an average cell
 _EXACT_FROM, _CHEAP_PAIRS = 0.7, 100_000  # gains are made exact from this share of a run on, or if that is cheap
-_FAINTEST_POWER, _FAINTEST_NOISE = 1e-6, 1e-13  # as shares of the highest, and of the best signal
+_FAINTEST_POWER = 1e-6  # as a share of the highest, where no lowest is stated
 _SETTLING_ROUNDS = 4
-_POWER_HEAT = 0.1  # of the temperature, for a move of powers that takes all links of a cell
+_MORE_POWERS = 6  # times as many, once the rates are no longer blurred
+_FAR_FIELD_GUARD = 1.05  # on the lowest rate's threshold, since the far field moves between its sums
+_POWER_HEAT = 0.25  # of the temperature, for a move of powers that takes all links of a cell
 _INSISTING_FROM, _SHARP_FROM = 0.5, 0.85  # shares of a run: when a link with no rate gets dearer, and blurring ends
 _FIRST_BLUR_DB, _LAST_BLUR_DB = 5.0, 2.0
 
@@ -71,6 +73,10 @@ class Annealing:
         self._instance, self._hearing, self._rng = instance, hearing, rng
         self._demand = demand.eased(from_db(-TOLERANCE_DB / 2))
         self._alone, self._first = alone(instance, self._demand), hearing.sender_first[:-1]
+        self._guarded = self._demand._replace(sinr=self._demand.sinr.copy())
+        if hearing.has_far_field:
+            lowest = self._guarded.sinr[:, 1:2] * _FAR_FIELD_GUARD
+            np.maximum(self._guarded.sinr[:, 1:], lowest, out=self._guarded.sinr[:, 1:])
         self._layout = _layout(instance, hearing)
         cells, links, senders = instance.cell_count, len(instance.row), len(self._first)
         self._state = empty_state(cells, senders, len(hearing.unit), links, len(instance.band))
@@ -111,12 +117,13 @@ class Annealing:
         usual_load = best.load.max()
         while not budget.spent(done) and not enough(best):
             used, started_s = budget.share_used(done, seconds), working_time_s()
-            goal = self._goal(for_headroom, heat * (_COLD / heat) ** used, cost, usual_load)
-            demand = self._demand
+            log_heat = np.interp(used, (0, _SHARP_FROM, 1), np.log((heat, _COOL, _COLD)))
+            goal = self._goal(for_headroom, math.exp(log_heat), cost, usual_load)
+            demand, powers = self._guarded, _MORE_POWERS * self._powers
             if used < _SHARP_FROM:
                 blur_db = _FIRST_BLUR_DB + (_LAST_BLUR_DB - _FIRST_BLUR_DB) * used / _SHARP_FROM
-                demand, goal = demand.blurred(blur_db), goal._replace(aiming=0.0)
-            self._round(goal, self._rng.integers(cells, size=size), self._powers, demand)
+                demand, powers, goal = demand.blurred(blur_db), self._powers, goal._replace(aiming=0.0)
+            self._round(goal, self._rng.integers(cells, size=size), powers, demand)
             done += size
             if seconds < math.inf:
                 wanted_s = min(seconds / _ROUNDS, _LONGEST_ROUND_S)
@@ -141,7 +148,7 @@ class Annealing:
                 load_weight=weight, squarings=2, highest_load=highest_load, change_cost=_KEEPING * weight
             )
             order = self._rng.permutation(cells) if retuning and turn < rounds - 2 else np.full(cells, OUT)
-            self._round(goal, order, 4 * self._powers)
+            self._round(goal, order, _MORE_POWERS * self._powers, self._guarded)
             found = self._loading()
             if found.rank(for_headroom)[: 2 + for_headroom] >= best.rank(for_headroom)[: 2 + for_headroom]:
                 best = found
@@ -178,7 +185,6 @@ class Annealing:
             squarings=4 if for_headroom else 0,
             highest_load=math.inf,
             rateless_cost=rateless_cost * unit,
-            power_cost=_POWER_COST * heat * unit,
             change_cost=_CHANGE_COST * heat * unit,
             temperature=heat * unit,
             aiming=0.6,
@@ -187,7 +193,7 @@ class Annealing:
     def _round(self, goal: Goal, cells: Ints, powers: int, demand: Demand | None = None) -> None:
         self._state.level[:] = 1
         far = self._hearing.far_field(self._sends_on, self._state.power_mw)
-        self._layout.far[:] = np.maximum(far, _FAINTEST_NOISE)
+        self._layout.far[:] = np.maximum(far, FAINTEST)
         served, load = np.maximum(self._alone.served, 0.0), np.nan_to_num(self._alone.load, posinf=0.0)
         at_most = goal.served_weight * served - goal.load_weight * (load / goal.usual_load) ** 2**goal.squarings
         self._choices.at_most[:] = at_most
@@ -203,8 +209,8 @@ class Annealing:
             tuning=state.tuning.copy(),
             power_mw=np.minimum(state.power_mw[self._hearing.link_sender], instance.top_mw[links, band]),
             sinr=self._demand.sinr[self._demand.ladder[links, band], state.level],
-            served=(state.asked / np.maximum(state.load, 1)).sum(axis=1),
-            load=state.load.max(axis=1),
+            served=(state.asked / np.maximum(state.load, 1)).reshape(-1, GROUPS).sum(axis=1),
+            load=state.load.reshape(-1, GROUPS).max(axis=1),
         )
 
 
@@ -213,26 +219,27 @@ def better(best: Loading, found: Loading, for_headroom: bool) -> Loading:
 
 
 def _layout(instance: Instance, hearing: Hearing) -> Layout:
-    cells, receiver_cell = np.arange(instance.cell_count + 1), instance.cell[hearing.receiver_link]
-    lists = (
-        "out_first",
-        "out_receiver",
-        "out_gain",
-        "in_first",
-        "in_sender",
-        "in_gain",
-        "link_sender",
-        "link_receiver",
-    )
+    cells, receivers = np.arange(instance.cell_count + 1), np.arange(len(hearing.unit) + 1)
+    by_receiver = np.argsort(hearing.link_receiver, kind="stable")
+    overlap = np.pad(instance.overlap * hearing.tilt[:, None], ((0, 0), (0, 1), (0, 1)))
     return Layout(
-        **{name: getattr(hearing, name) for name in lists},
         cell_links=instance.cell_first,
         cell_senders=np.searchsorted(instance.cell[hearing.sender_first[:-1]], cells),
-        cell_receivers=np.searchsorted(receiver_cell, cells),
+        cell_receivers=np.searchsorted(instance.cell[hearing.receiver_link], cells),
         sender_links=hearing.sender_first,
         link_cell=instance.cell,
-        receiver_cell=receiver_cell,
-        overlap=np.pad(instance.overlap * hearing.tilt[:, None], ((0, 0), (0, 1), (0, 1))),
+        receiver_first=np.searchsorted(hearing.link_receiver[by_receiver], receivers).astype(np.uint32),
+        receiver_links=by_receiver.astype(np.uint32),
+        link_sender=hearing.link_sender,
+        link_receiver=hearing.link_receiver,
+        out_first=hearing.out_first.astype(np.uint32),
+        out_receiver=hearing.out_receiver,
+        out_gain=hearing.out_gain,
+        in_first=hearing.in_first.astype(np.uint32),
+        in_sender=hearing.in_sender,
+        in_gain=hearing.in_gain,
+        overlap=np.ascontiguousarray(overlap),
+        overlap_into=np.ascontiguousarray(overlap.transpose(0, 2, 1)),
         band_of=instance.band_of,
         own_gain=np.ascontiguousarray(instance.own_gain / hearing.unit[hearing.link_receiver, None]),
         link_top_mw=np.ascontiguousarray(instance.top_mw),

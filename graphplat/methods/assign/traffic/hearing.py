@@ -51,7 +51,7 @@ class Hearing:
         senders = np.arange(len(self.sender_first) - 1)
         self._exact_on = np.full(len(senders), middle)
         self._far = np.empty((len(senders), len(self.unit)), np.float32)
-        self.out_first, self.out_receiver = np.zeros(len(senders) + 1, np.int64), np.empty(0, np.int32)
+        self.out_first, self.out_receiver = np.zeros(len(senders) + 1, np.int64), np.empty(0, np.uint32)
         self.out_gain = np.empty(0)
         with progress.stage("Finding couplings"):
             self._work_out(senders)
@@ -109,11 +109,12 @@ class Hearing:
                 near[:, block] = ((loud >= np.partition(loud, rank)[:, [rank]]) & (loud > 0)).T
         sender, receiver = np.nonzero(near)
         self.out_first = np.searchsorted(sender, np.arange(len(far) + 1))
-        self.out_receiver, self.out_gain = receiver.astype(np.int32), far[near].astype(float)
+        self.out_receiver, self.out_gain = receiver.astype(np.uint32), far[near].astype(float)
         far[near], self._precise = 0.0, np.zeros(len(far), bool)
+        self.has_far_field = bool(far.any())
         self._in_entry = np.argsort(receiver, kind="stable")
         self.in_first = np.searchsorted(receiver[self._in_entry], np.arange(len(self.unit) + 1))
-        self.in_sender, self.in_gain = sender[self._in_entry].astype(np.int32), self.out_gain[self._in_entry]
+        self.in_sender, self.in_gain = sender[self._in_entry].astype(np.uint32), self.out_gain[self._in_entry]
         harm = np.minimum(in_one_band(self.out_gain) * top_mw[sender], 1.0) ** 0.5
         cells = instance.cell[self.sender_first[sender]], instance.cell[self.receiver_link[receiver]]
         conflict = sparse.csr_array((harm * links[receiver], cells), (instance.cell_count,) * 2)

@@ -15,7 +15,7 @@ from graphplat.methods.assign.traffic.state import (
     Layout,
     SearchState,
     end_trial,
-    revalue,
+    own_value,
     send,
     trial_gain,
     tune,
@@ -86,7 +86,7 @@ def _move_powers(layout: Layout, demand: Demand, choices: Choices, goal: Goal, s
     if not louder and not quieter:
         return
     least = heat * goal.temperature * math.log(_random(counts))
-    least -= revalue(layout, demand, goal, state, cell, False) - state.value[cell]
+    least -= own_value(layout, demand, goal, state, cell, False) - state.value[cell]
     # Others can only lose by more power, and only gain by less.
     keep = False
     if least <= 0 or quieter:
@@ -97,7 +97,7 @@ def _move_powers(layout: Layout, demand: Demand, choices: Choices, goal: Goal, s
         keep = keep or trial_gain(layout, demand, goal, state, False, -math.inf if quieter else least) >= least
     if keep:
         trial_gain(layout, demand, goal, state, True, -math.inf)
-        revalue(layout, demand, goal, state, cell, True)
+        own_value(layout, demand, goal, state, cell, True)
     for sender in range(start, start if keep else stop):
         state.power_mw[sender] = before_mw[sender]
     end_trial(state, keep)
@@ -111,7 +111,7 @@ def _switch(
     on, tuning = to != OUT, max(to, state.tuning[cell])
     if on:
         tune(layout, state, cell, to)
-        revalue(layout, demand, goal, state, cell, True)
+        own_value(layout, demand, goal, state, cell, True)
     for sender in range(layout.cell_senders[cell], layout.cell_senders[cell + 1]):
         power_mw = state.power_mw[sender]
         send(layout, state, sender, 0.0 if on else power_mw, power_mw if on else 0.0)
@@ -161,7 +161,7 @@ def _best_tuning(
             elif step >= 0:
                 power_mw = choices.top_mw[sender, band] if at_the_top else power_mw * factor
             state.power_mw[sender] = _legal_mw(choices, sender, band, power_mw)
-        value += revalue(layout, demand, goal, state, cell, False)
+        value += own_value(layout, demand, goal, state, cell, False)
         if value > highest:
             for sender in range(start, stop):
                 send(layout, state, sender, 0.0, state.power_mw[sender])
@@ -221,7 +221,7 @@ def anneal(
     for cell in range(count):
         tune(layout, state, cell, state.tuning[cell])
         if state.tuning[cell] != OUT:
-            revalue(layout, demand, goal, state, cell, True)
+            own_value(layout, demand, goal, state, cell, True)
     for cell in cells:
         if cell != OUT:
             other = cell
