@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from graphplat import progress
 from graphplat.compiled import in_threads
@@ -96,6 +97,12 @@ def loudest_of(gain: Floats, firsts: Ints) -> Floats:
         return gain
     beside = np.minimum.reduceat(gain, firsts)
     return np.where(beside < 0, beside, np.maximum.reduceat(gain, firsts))
+
+
+def equal_rows(rows: Floats) -> tuple[Ints, Ints]:
+    """Where each distinct row first stands, and which of them every row is. Sorting rows this long would be slow."""
+    label = pd.factorize(np.array([row.tobytes() for row in np.ascontiguousarray(rows) + 0.0], object))[0]
+    return np.unique(label, return_index=True)[1], label
 
 
 def _layers(instance: Instance, entries: int) -> tuple[Ints, Ints]:

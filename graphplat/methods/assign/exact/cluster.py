@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphplat.methods.assign.couplings import equal_rows
 from graphplat.methods.assign.exact.levels import HIGH, LOW, Model, narrow, scratch_for
 from graphplat.methods.assign.instance import OUT, Instance
 from graphplat.methods.assign.traffic.demand import Demand
 from graphplat.model.arrays import Floats, Ints, spans
 from graphplat.model.decibels import from_db
-from graphplat.model.network import distinct_rows
 from graphplat.model.tolerances import BOUND_EASE, SEARCH_ROOM, TOLERANCE_DB
 
 _BY_LINK = ("band_of", "own_gain", "noise", "least_mw", "top_mw")
@@ -153,7 +153,7 @@ def _model(instance: Instance, links: Ints, for_headroom: bool) -> Model:
     bands, layer = np.unique(instance.gain_band, return_inverse=True)
     gain = np.array([instance.path_gain(band, links[:, None], links) for band in bands])
     alike = (instance.radio, instance.band_of, instance.least_mw, instance.top_mw)
-    sender_link, sender = distinct_rows(np.column_stack([*(part[links] for part in alike), *gain]))
+    sender_link, sender = equal_rows(np.column_stack([*(part[links] for part in alike), *gain]))
     by_band = {name: np.ascontiguousarray(getattr(instance, name)[links]) for name in _BY_LINK}
     return Model(
         cell=np.unique(instance.cell[links], return_inverse=True)[1],

@@ -25,7 +25,7 @@ from graphplat.model.tolerances import TOLERANCE_DB
 
 # Temperatures and costs are in what a cell serves on average, or for headroom in the term of the highest load.
 HOT, WARM, _COOL, _COLD = 0.2, 0.03, 0.01, 0.001
-_HEADROOM_UNIT = 2.0
+_HEADROOM_UNIT = 4.0
 _RATELESS_COST, _COST_GROWTH, _HIGHEST_COST = 0.02, 1.3, 1e6
 _CHANGE_COST = 0.5  # in temperatures
 _TIE_BREAK = 1e-6  # of the loads, against what is served

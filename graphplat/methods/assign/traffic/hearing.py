@@ -12,10 +12,9 @@ from scipy import sparse
 
 from graphplat import progress
 from graphplat.compiled import in_threads
-from graphplat.methods.assign.couplings import in_one_band, loudest_of
+from graphplat.methods.assign.couplings import equal_rows, in_one_band, loudest_of
 from graphplat.methods.assign.instance import APART, OUT, Instance
 from graphplat.model.arrays import Floats, Ints, groups, spans
-from graphplat.model.network import distinct_rows
 
 NEAR_SENDERS = 48  # of a receiver, for each of its links
 _SAMPLE = 256  # links by whose gains two antennas are told apart
@@ -34,14 +33,14 @@ class Hearing:
         sample = np.unique(np.linspace(0, len(links) - 1, _SAMPLE).astype(np.int64))
         bands = np.unique(instance.gain_band)
         middle = int(bands[np.argsort(instance.band["frequency_mhz"][bands])[len(bands) // 2]])
-        lane = distinct_rows(np.c_[instance.cell, instance.band_of])[1]
+        lane = equal_rows(np.c_[instance.cell, instance.band_of])[1]
         self.link_sender = np.cumsum(np.diff(np.c_[instance.radio, lane], axis=0, prepend=-1).any(axis=1)) - 1
         self.sender_first = np.searchsorted(self.link_sender, np.arange(self.link_sender[-1] + 2))
         heard = instance.path_gain(middle, sample, links[:, None])
-        self.receiver_link, self.link_receiver = distinct_rows(
+        self.receiver_link, self.link_receiver = equal_rows(
             np.c_[lane, instance.receiving_radio, instance.noise, heard]
         )
-        self._antennas = distinct_rows(np.c_[self.link_sender, instance.path_gain(middle, links[:, None], sample)])[0]
+        self._antennas = equal_rows(np.c_[self.link_sender, instance.path_gain(middle, links[:, None], sample)])[0]
         self._antenna_first = np.searchsorted(self.link_sender[self._antennas], np.arange(len(self.sender_first)))
         self.unit = np.zeros(len(self.receiver_link))
         np.maximum.at(self.unit, self.link_receiver, (instance.own_gain * instance.top_mw).max(axis=1))
