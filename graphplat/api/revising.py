@@ -11,14 +11,12 @@ import pandas as pd
 from graphplat.api.keywords import UpdateKeywords, check_keywords, radio_changes, read_options
 from graphplat.api.sources import as_network
 from graphplat.errors import InputError
-from graphplat.formats.network.changed_rows import changed_rows
 from graphplat.formats.network.partial import read_changes
 from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import ReadOptions, Source
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.revising.changes import adopted, changed
-from graphplat.model.revising.records import kind_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -89,8 +87,7 @@ class Update:
 
     def __call__(self, network: Network) -> Network:
         if self._has_rows:
-            links, nodes = changed_rows(self._links, self._nodes, network, kind_of(network.space))
-            network = changed(network, links, nodes, self._remove, self._remove_node)
+            network = changed(network, self._links, self._nodes, self._remove, self._remove_node)
         return with_changes(network, self._settings)
 
 

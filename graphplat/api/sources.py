@@ -21,9 +21,9 @@ from graphplat.api.keywords import (
 )
 from graphplat.api.table_options import load_options, network_options
 from graphplat.errors import InputError
-from graphplat.formats.radios.gains.losses import check_has_rssi
 from graphplat.formats.radios.settings import check_propagation, idle_settings, with_changes
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
+from graphplat.model.fitted_gains import check_has_rssi
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.radio import OPTIONS, SETTINGS, Radio

@@ -12,10 +12,10 @@ from graphplat.api.keywords import TableKeywords, read_options
 from graphplat.errors import InputError
 from graphplat.formats.columns.given import given_columns, refuse_unknown_fields
 from graphplat.formats.columns.vocabulary import NETWORK
-from graphplat.formats.radios.wifi import SPECTRA
 from graphplat.formats.reading import NamedBytes
 from graphplat.formats.side_tables import PLAN, RATES, REQUESTS
 from graphplat.formats.spectrum import SPECTRUM
+from graphplat.model.assignment.wifi import SPECTRA
 from graphplat.model.rates import PRESETS
 
 _SIDE_TABLES = {"plan": PLAN, "requests": REQUESTS, "rates": RATES, "spectrum": SPECTRUM}

@@ -6,9 +6,9 @@ import re
 from typing import Any
 
 from graphplat.api.keywords import MAX_EDGES, STORE_GAMMA
-from graphplat.formats.radios.wifi import SPECTRA
 from graphplat.formats.reading import MIN_RSSI_DBM, NamedBytes
 from graphplat.methods.options import METHOD_POWERS, SolveOptions
+from graphplat.model.assignment.wifi import SPECTRA
 from graphplat.model.fading.records import FADINGS
 from graphplat.model.fields import NONE, Field
 from graphplat.model.radio import OPTIONS

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from graphplat.formats.columns.heights import SEA
 from graphplat.formats.columns.vocabulary import column
-from graphplat.formats.network.end_heights import SEA
 from graphplat.formats.network.positions import has_positions, read_positions
 from graphplat.formats.reading import ReadOptions, Source
 from graphplat.formats.side_tables import read_table, source_name

@@ -111,11 +111,8 @@ def read_plan(
 
 
 def _with_defaults(fields: Fields, field: str) -> Floats:
-    values, default = fields.values(field), fields.vocabulary.fields[field].default
-    if (empty := np.isnan(values)).any() and not empty.all():
-        place = fields.table.place(int(empty.argmax()))
-        fields.notes.append(f"{place} has no {field}. Rows given {default:g}: {empty.sum():,}.")
-    return np.where(empty, default, values)
+    fields.note_defaults(field, values := fields.values(field))
+    return np.nan_to_num(values, nan=1.0)
 
 
 def _check_ends(fields: Fields, network: Network, links: Ints) -> None:

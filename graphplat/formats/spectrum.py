@@ -14,11 +14,11 @@ from graphplat.formats.cells.values import first_repeat, texts
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import column_flag
 from graphplat.formats.columns.vocabulary import Vocabulary, column
-from graphplat.formats.radios.wifi import SPECTRA
 from graphplat.formats.reading import ReadOptions, Source
 from graphplat.formats.side_tables import source_name, table_fields
 from graphplat.model.arrays import Floats
 from graphplat.model.assignment.spectrum import EIRP_LIMITS, Channel, Spectrum
+from graphplat.model.assignment.wifi import SPECTRA
 from graphplat.model.columns import LINK_FIELDS
 from graphplat.model.radio import MOST_CHANNELS
 from graphplat.model.tolerances import TOUCHING_MHZ

@@ -1,6 +1,6 @@
 """Names for the array types in signatures."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,3 +28,16 @@ def groups(labels: Ints) -> list[Ints]:
         return []
     order = np.argsort(labels, kind="stable")
     return list(np.split(order, np.flatnonzero(np.diff(labels[order])) + 1))
+
+
+def unused_names(wanted: Sequence[str] | Texts, used: Iterable[str]) -> Texts:
+    taken = set(used)
+    if not taken:
+        return np.asarray(wanted, dtype=object)
+    names = []
+    for name in wanted:
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        names.append(name)
+    return objects(names)

@@ -69,17 +69,13 @@ class Table:
         """These rows, given in increasing order."""
         if len(indices) == len(self):
             return self
-        if len(indices) and indices[-1] - indices[0] + 1 == len(indices):
-            columns = [column[indices[0] : indices[-1] + 1] for column in self.columns]
-        else:
-            columns = [column.take(indices) for column in self.columns]
-        widths = None if self.widths is None else self.widths[indices]
-        return replace(self, columns=columns, rows=self.rows[indices], widths=widths)
+        is_run = len(indices) and indices[-1] - indices[0] + 1 == len(indices)
+        return self.pick(slice(indices[0], indices[-1] + 1) if is_run else indices)
 
-    def pick(self, indices: Ints) -> Table:
+    def pick(self, indices: Ints | slice) -> Table:
         """These rows, in any order and as often as they are given."""
         widths = None if self.widths is None else self.widths[indices]
-        columns = [column.take(indices) for column in self.columns]
+        columns = [column[indices] if isinstance(indices, slice) else column.take(indices) for column in self.columns]
         return replace(self, columns=columns, rows=self.rows[indices], widths=widths)
 
     def with_columns(self, added: Mapping[str, Column]) -> Table:

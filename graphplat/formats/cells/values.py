@@ -13,7 +13,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphplat.model.arrays import Flags, Texts
+from graphplat.model.arrays import Flags
+from graphplat.model.arrays import objects as objects
 
 # An Arrow array of text or of numbers, or else an object array of whatever the cells hold.
 Column: TypeAlias = Any
@@ -29,11 +30,6 @@ PLACEHOLDERS = frozenset(
     | {"not set", "not known", "not available", "no data", "no fix"}
     | SPREADSHEET_ERRORS
 )
-
-
-def objects(values: Iterable[Any]) -> Texts:
-    """An object array that keeps lists as single cells."""
-    return np.fromiter(values, dtype=object)
 
 
 def from_arrow(array: Any) -> Column:

@@ -15,7 +15,7 @@ from graphplat.formats.cells.numerals import READS_TWO_WAYS, Marks, Numbers, rea
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import PLACEHOLDERS, SPREADSHEET_ERRORS, Column, TextColumn, among, flags, texts
 from graphplat.formats.columns.chooser import Chooser, Match
-from graphplat.formats.columns.given import column_flag
+from graphplat.formats.columns.given import Given, column_flag
 from graphplat.formats.columns.vocabulary import EXACT, NETWORK, Vocabulary, stem, units_of
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Flags, Floats, Ints, Texts
@@ -56,6 +56,16 @@ class Fields:
 
     def take(self, rows: Ints) -> Fields:
         return replace(self, table=self.table.take(rows))
+
+    def with_column(self, field: str, name: str, column: Column, reading: Match) -> Fields:
+        table = replace(self.table, names=[*self.table.names, name], columns=[*self.table.columns, column])
+        return replace(self, table=table, chosen=self.chosen | {field: reading._replace(column=len(self.table.names))})
+
+    def chooser(self) -> Chooser:
+        """For further fields."""
+        chooser = Chooser(self.table, {}, self.notes, self.vocabulary)
+        chooser.chosen, chooser.given = dict(self.chosen), dict.fromkeys(self.given, Given(""))
+        return chooser
 
     def name(self, field: str) -> str:
         """Of the column, or its position where it has none."""
@@ -218,6 +228,10 @@ class Fields:
         if self.vocabulary is NETWORK and NETWORK.declared(field).column and not self.chosen[field].by_flag:
             return self.table.error(index, f"{cause}. To leave the column unread, pass {column_flag(field)}")
         return self.table.error(index, f"{cause}.")
+
+    def note_defaults(self, field: str, values: Floats) -> None:
+        if (empty := np.isnan(values)).any() and not empty.all():
+            self.notes.append(f"{self.table.place(int(empty.argmax()))} has no {field}. Rows given 1: {empty.sum():,}.")
 
     def check_short_rows(self, needed: Collection[str]) -> None:
         """A row may stop early only where its missing cells are optional."""

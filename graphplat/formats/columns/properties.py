@@ -34,12 +34,12 @@ _DECIMAL = r"-?(0|[1-9]\d{0,17})(%s\d+)?([eE][+-]\d{1,3})?"
 
 def read_properties(fields: Fields, end: str | None = None) -> dict[str, Texts]:
     """The table's own properties, or those of the node at one end of its links."""
-    taken = {match.column for match in fields.chosen.values()}
     decimal_commas = bool(fields.marks.comma) or fields.table.separator == ";"
     properties: dict[str, Texts] = {}
-    for place, (name, column) in enumerate(zip(fields.table.names, fields.table.columns, strict=True)):
+    for place in fields.free:
+        name, column = fields.table.names[place], fields.table.columns[place]
         owner = next((one for one, prefix in NODE_PREFIXES.items() if name.startswith(prefix)), None)
-        if place in taken or owner != end:
+        if owner != end:
             continue
         values = one_type(column) if fields.table.typed else _inferred(texts(column), decimal_commas)
         name = name.removeprefix(NODE_PREFIXES[end] if end else PROPERTY_PREFIX)

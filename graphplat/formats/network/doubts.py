@@ -14,9 +14,9 @@ from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import filled, matching, squashed, texts
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import column_flag
+from graphplat.formats.columns.heights import MAST, SEA, STATED_GROUND, Heights
 from graphplat.formats.columns.vocabulary import ENDS, EXACT
 from graphplat.formats.columns.words import words
-from graphplat.formats.network.end_heights import MAST, SEA, STATED_GROUND, Heights
 from graphplat.formats.network.tables import NetworkTables
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,8 +10,7 @@ import numpy as np
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import quoted
-from graphplat.formats.cells.values import filled, first_repeat, objects, texts
-from graphplat.formats.columns.chooser import Chooser
+from graphplat.formats.cells.values import filled, first_repeat, texts
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import column_named, given_columns
 from graphplat.formats.columns.heights import ABOVE_SEA, Height, height_kind
@@ -22,7 +21,7 @@ from graphplat.formats.network.positions import has_positions
 from graphplat.formats.network.tables import NetworkTables
 from graphplat.formats.radios import equipment
 from graphplat.formats.radios.equipment import DECLARED, OF_RADIOS, SENDERS_ALONE, TRAFFIC
-from graphplat.model.arrays import Ints, Texts
+from graphplat.model.arrays import Ints, Texts, unused_names
 
 
 class Stated(NamedTuple):
@@ -101,10 +100,8 @@ def _stated(tables: NetworkTables, names: Collection[str], partial: bool) -> Sta
     if "radio" in names:
         columns = equipment.with_shared_radios(links, columns)
     for name in ("weight", "demand"):
-        if name in columns and not partial and (empty := np.isnan(columns[name])).any():
-            links.notes.append(
-                f"{links.table.place(int(empty.argmax()))} has no {name}. Rows given 1: {empty.sum():,}."
-            )
+        if name in columns and not partial:
+            links.note_defaults(name, columns[name])
     return Stated(links, columns, nodes, [equipment.read_columns(one) for one in nodes])
 
 
@@ -125,9 +122,7 @@ def with_link_id(fields: Fields) -> Fields:
     """A column called id must be unique. Of the other usual names, the first that is unique serves."""
     table = fields.table
     if "id" not in fields.given:
-        chooser = Chooser(table, {}, fields.notes)
-        chooser.chosen = fields.chosen
-        candidates = [one for one in chooser.candidates("id") if filled(table.columns[one.column]).any()]
+        candidates = [one for one in fields.chooser().candidates("id") if filled(table.columns[one.column]).any()]
         unique = (one for one in candidates if one.rank < USUAL or not first_repeat(texts(table.columns[one.column])))
         if best := next(unique, None) or next((one for one in candidates if one.rank <= USUAL + 1), None):
             fields = replace(fields, chosen={"id": best, **fields.chosen})
@@ -154,16 +149,3 @@ def link_ids(fields: Fields, records: Ints) -> Texts:
                 f"{fields.table.place(unnamed[0])} has no id. Links that were numbered: {len(unnamed):,}."
             )
     return ids
-
-
-def unused_names(wanted: Sequence[str] | Texts, used: Iterable[str]) -> Texts:
-    taken = set(used)
-    if not taken:
-        return np.asarray(wanted, dtype=object)
-    names = []
-    for name in wanted:
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        names.append(name)
-    return objects(names)

@@ -15,9 +15,9 @@ from graphplat.formats.cells.table import Document, quoted
 from graphplat.formats.cells.values import TextColumn, flags, objects
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import column_flag
+from graphplat.formats.columns.heights import SAME_M, Heights, read_heights, settle_heights
 from graphplat.formats.columns.properties import one_type, read_properties
 from graphplat.formats.network.channels import read_radios
-from graphplat.formats.network.end_heights import SAME_M, Heights, read_heights, settle_heights
 from graphplat.formats.network.positions import UNPLACED, Positions, has_positions, read_positions
 from graphplat.formats.radios.equipment import OF_RADIOS
 from graphplat.model.arrays import Flags, Floats, Ints, Texts

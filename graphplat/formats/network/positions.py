@@ -11,9 +11,9 @@ from graphplat.formats.cells import units
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import PLACEHOLDERS, matching
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.heights import Heights, read_heights
 from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.columns.words import words
-from graphplat.formats.network.end_heights import Heights, read_heights
 from graphplat.formats.reading import SKIP_REASONS
 from graphplat.model.arrays import Flags, Floats, Ints
 

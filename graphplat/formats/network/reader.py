@@ -15,27 +15,27 @@ from graphplat.formats.cells.documents import read_document
 from graphplat.formats.cells.values import text_array
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import refuse_unknown_fields
+from graphplat.formats.columns.heights import SAME_M, SEA
 from graphplat.formats.columns.properties import read_properties
 from graphplat.formats.columns.vocabulary import ENDS, NETWORK
 from graphplat.formats.network.doubts import check_heights, check_hops, check_scale, check_tilts, with_stated_system
-from graphplat.formats.network.end_heights import SAME_M, SEA
-from graphplat.formats.network.link_values import Stated, link_ids, read_stated, unused_names, with_link_id
+from graphplat.formats.network.link_values import Stated, link_ids, read_stated, with_link_id
 from graphplat.formats.network.links import RECORD_COLUMN, split_records
 from graphplat.formats.network.nodes import Nodes, gather, named_only, read_node_records
 from graphplat.formats.network.positions import REASONS
 from graphplat.formats.network.remarks import remarks
-from graphplat.formats.network.reverses import with_reverses
 from graphplat.formats.network.skips import reasons_of_ends, reasons_of_records, refuse_losses, skipped_records
 from graphplat.formats.network.tables import NetworkTables, find_network_tables
 from graphplat.formats.radios.equipment import DECLARED, REVERSE
-from graphplat.formats.radios.gains.losses import for_network
 from graphplat.formats.radios.gains.reader import links_of, read_link_gains
 from graphplat.formats.radios.gains.traces import trace_network
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
-from graphplat.model.arrays import Flags, Ints, Texts
+from graphplat.model.arrays import Flags, Ints, Texts, unused_names
+from graphplat.model.fitted_gains import for_network
 from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network, Origin, numbered
 from graphplat.model.radio import Radio
+from graphplat.model.reverses import with_reverses
 from graphplat.model.space import Space
 
 _ROUNDING_ON_EARTH_M = 1e-6  # between two spellings of one point, such as longitudes 180 and -180

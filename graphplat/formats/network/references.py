@@ -15,7 +15,6 @@ import pyarrow.compute as pc
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import (
-    Column,
     TextColumn,
     cell_text,
     cell_values,
@@ -64,7 +63,7 @@ def with_resolved_ends(links: Fields, nodes: Fields, other_ids: TextColumn) -> t
     if (first := _first_list_position(links, nodes, ends, unknown)) is not None:
         if "node_id" not in nodes:
             ids = text_array([str(first + at) for at in range(len(nodes))])
-            nodes = _with_columns(nodes, {"node_id": ("position in the list", ids, Match(0, 0))})
+            nodes = nodes.with_column("node_id", "position in the list", ids, Match(0, 0))
         ends = ids.take(ends.cast(pa.int64()).to_numpy() - first)
     elif "node_id" in nodes and (owners := owners_of_addresses(nodes.table, ids.to_pylist())):
         named = ends.to_pylist()
@@ -158,14 +157,12 @@ def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
     chooser = Chooser(nodes.table, given, nodes.notes)
     choose_height(chooser)
     nodes = replace(nodes, chosen=nodes.chosen | chooser.chosen)
-    added = {}
     for field, of_site in _taken_from_site(nodes, sites).items():
         cells = cell_values(sites.column(of_site))
         column = objects(None if row is None else cells[row] for row in site_rows)
-        added[field] = (sites.name(of_site), column, sites.chosen[of_site])
+        nodes = nodes.with_column(field, sites.name(of_site), column, sites.chosen[of_site])
     nodes.notes.append(f"{nodes.table.source}: each node was placed at the site that its {quoted(best)} names.")
-    table = replace(nodes.table, crs=sites.table.crs, keeps_crs=sites.table.keeps_crs)
-    return _with_columns(replace(nodes, table=table), added)
+    return replace(nodes, table=replace(nodes.table, crs=sites.table.crs, keeps_crs=sites.table.keeps_crs))
 
 
 def _taken_from_site(nodes: Fields, sites: Fields) -> dict[str, str]:
@@ -177,12 +174,3 @@ def _taken_from_site(nodes: Fields, sites: Fields) -> dict[str, str]:
         if ground and "ground" not in nodes and height_kind(nodes.name("z")) not in ABOVE_SEA:
             taken["ground"] = ground
     return taken
-
-
-def _with_columns(fields: Fields, added: dict[str, tuple[str, Column, Match]]) -> Fields:
-    """From each field's name, cells and reading."""
-    table, chosen = fields.table, dict(fields.chosen)
-    for field, (name, column, match) in added.items():
-        chosen[field] = match._replace(column=len(table.columns))
-        table = replace(table, names=[*table.names, name], columns=[*table.columns, column])
-    return replace(fields, table=table, chosen=chosen)

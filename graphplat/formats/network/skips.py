@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
-
 import numpy as np
 import pandas as pd
 
@@ -103,7 +101,7 @@ def refuse_losses(
         if "unknown_node" in skipped or ("unplaced_node" in skipped and every.options.nodes is not None):
             hints.append("If the links name nodes by another column, pass --column node_id=NAME.")
         if "not_radio" in skipped:
-            hints += _medium_advice(every, records)
+            hints.append("If links of a type are radio, such as other in meshviewer, keep them with --where type=other")
         raise InputError(" ".join([f"{table.source} has no usable link ({counts or 'it has none'}).", *first, *hints]))
     if every.options.strict and len(unasked):
         one = unasked.iloc[0]
@@ -122,15 +120,3 @@ def refuse_losses(
             f"{table.source}, {table.row_word} {one['row']}: {cause} "
             f"To leave out such links, {len(mistakes):,} of {len(every):,}, pass --skip-bad"
         )
-
-
-def _medium_advice(every: Fields, records: pd.DataFrame) -> list[str]:
-    """Meshviewer calls a link "other" when it does not know its medium."""
-    table = every.table
-    rows = np.flatnonzero(np.isin(table.rows, records["row"][records["reason"] == "not_radio"])).tolist()
-    for place, name in enumerate(table.names):
-        if squashed(name) in _MEDIA and (kinds := [kind for row in rows if (kind := table.cell(row, place))]):
-            kind = "other" if "other" in kinds else kinds[0]
-            flag = f"--where {shlex.quote(f'{name}={kind}')}"
-            return [f"If links of the {name} {quoted(kind)} are radio, keep them with {flag}"]
-    return []

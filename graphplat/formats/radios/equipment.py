@@ -11,9 +11,8 @@ import pandas as pd
 
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import squashed
-from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.fields import Fields
-from graphplat.formats.columns.given import Given, column_flag
+from graphplat.formats.columns.given import column_flag
 from graphplat.formats.columns.vocabulary import ENDS, EXACT, NETWORK, meanings
 from graphplat.formats.columns.words import words
 from graphplat.formats.radios import wifi
@@ -32,7 +31,7 @@ REVERSE = "reverse_"  # before a field of the link that runs the other way
 
 def with_link_columns(fields: Fields, names: Collection[str]) -> Fields:
     """With a column for each of these fields that the table has."""
-    chooser = _chooser(fields)
+    chooser = fields.chooser()
     for field in (DECLARED[name] for name in names):
         common, *sided = chooser.sides(field.name)
         if field.column == "end":
@@ -52,15 +51,9 @@ def with_link_columns(fields: Fields, names: Collection[str]) -> Fields:
 
 
 def with_node_columns(fields: Fields, names: Collection[str]) -> Fields:
-    chooser = _chooser(fields)
+    chooser = fields.chooser()
     chooser.choose(*(name for name in DECLARED if name in names))
     return wifi.with_channel_columns(replace(fields, chosen=chooser.chosen), "bandwidth_mhz" in names)
-
-
-def _chooser(fields: Fields) -> Chooser:
-    chooser = Chooser(fields.table, {}, fields.notes, fields.vocabulary)
-    chooser.chosen, chooser.given = dict(fields.chosen), dict.fromkeys(fields.given, Given(""))
-    return chooser
 
 
 def read_columns(fields: Fields) -> dict[str, Any]:

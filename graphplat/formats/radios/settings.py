@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphplat import progress
-from graphplat.formats.radios.gains.losses import for_network, measured_at
+from graphplat.model.fitted_gains import for_network, measured_at
 from graphplat.model.network import Network
 from graphplat.model.radio import POWER_LAW, SETTINGS, Radio
 from graphplat.terrain.renewal import with_terrain

@@ -1,8 +1,8 @@
-"""The channels of IEEE 802.11 at 2.4, 5 and 6 GHz, and the ways in which tools and registers write a band."""
+"""The ways in which tools and registers write a band."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.vocabulary import USUAL
 from graphplat.formats.columns.words import words
 from graphplat.model.arrays import Floats
-from graphplat.model.assignment.spectrum import Channel, Spectrum
+from graphplat.model.assignment.wifi import centres_mhz
 
 # Such as VHT80, and the designator 28M0D7W of ITU Radio Regulations, Appendix 1.
 _WIDTHS = {
@@ -23,24 +23,6 @@ _WIDTHS = {
     r"(\d{1,3})([KMG])(\d{0,2})[A-Z][0-9X][A-Z][A-Z-]{0,2}": r"\1.\30 \2Hz",
 }
 _OF_MODES = {"mode", "htmode", "emission", "designator"}
-# The first and last 20 MHz channel of each run at 5 GHz. Wider channels tile a run from its start.
-_RUNS = ((36, 64), (100, 144), (149, 177))
-_WIDTHS_MHZ = (20, 40, 80, 160)
-
-
-def _five_ghz() -> Iterator[Channel]:
-    for width_mhz in _WIDTHS_MHZ:
-        span = width_mhz // 5
-        for first, last in _RUNS:
-            for start in range(first, last - span + 5, span):
-                number = start + span // 2 - 2
-                yield Channel(number, 5000.0 + 5 * number, float(width_mhz))
-
-
-SPECTRA = {
-    "wifi-2.4": Spectrum("wifi-2.4", tuple(Channel(number, 2407.0 + 5 * number, 20.0) for number in range(1, 14))),
-    "wifi-5": Spectrum("wifi-5", tuple(_five_ghz())),
-}
 
 
 def with_channel_columns(fields: Fields, seek_width: bool) -> Fields:
@@ -70,14 +52,9 @@ def centre_mhz(fields: Fields, columns: Mapping[str, Any]) -> Floats:
     frequency_mhz, width_mhz = columns["frequency_mhz"], columns["bandwidth_mhz"]
     if (channel := columns.get("channel")) is None:
         return frequency_mhz
-    wide = np.isin(width_mhz, _WIDTHS_MHZ[1:])
-    either_side = wide & (frequency_mhz == 2407 + 5 * channel)
+    centres = centres_mhz(frequency_mhz, width_mhz, channel)
+    either_side = np.isnan(centres) & ~np.isnan(frequency_mhz)
     fields.refuse(either_side, "channel", "may be the primary half of a wider band, or its centre. Give the centre")
-    centres, span = frequency_mhz.copy(), width_mhz / 5
-    for base_mhz, first, last in (*((5000, *run) for run in _RUNS), (5950, 1, 233)):
-        primary = wide & (frequency_mhz == base_mhz + 5 * channel) & np.isin(channel, range(first, last + 1, 4))
-        number = first + (channel - first) // span * span + span / 2 - 2
-        centres[primary] = base_mhz + 5 * number[primary]
     if (moved := np.abs(centres - frequency_mhz) > 0).any():
         row = int(moved.argmax())
         fields.notes.append(

@@ -14,8 +14,8 @@ from graphplat.errors import InputError
 from graphplat.formats.cells.parsers.features import Shape
 from graphplat.formats.cells.parsers.geojson import LOCAL_CRS
 from graphplat.formats.cells.parsers.layers import gis_library, quiet_gdal
-from graphplat.formats.network.link_values import unused_names
 from graphplat.formats.writers.layouts import Feature
+from graphplat.model.arrays import unused_names
 
 
 def write_geopackage(file: IO[bytes], layers: Mapping[str, Iterable[Feature]], on_earth: bool) -> None:

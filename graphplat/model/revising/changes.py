@@ -23,11 +23,13 @@ from graphplat.model.revising.records import (
     Records,
     Rows,
     is_stated,
+    kind_of,
     network_of,
     node_grounds,
     records_of,
 )
 
+_PLACES = {"flat": "in metres", "earth": "on the Earth", "matrix": "by a matrix", "none": "by measured gains alone"}
 _TUNING = ("frequency_mhz", "bandwidth_mhz", "power_dbm", "channel", "phase")
 
 
@@ -52,10 +54,10 @@ def changed(
         for rows in given:
             rows.refuse(_among(rows.ids, removed), "is both in the table and to be removed")
     for rows in nodes:
-        records = replace(records, nodes=_overlaid(records.nodes, rows))
+        records = replace(records, nodes=_overlaid(records.nodes, _in_space(rows, network)))
     if links is not None:
         links.refuse(_ends_among(links, remove_node), "ends at a node that is to be removed")
-        records = _with_links(records, links)
+        records = _with_links(records, _in_space(links, network))
     kept = records.links.take(~(_among(records.links.ids, remove) | _ends_among(records.links, remove_node)))
     records = replace(records, links=kept, nodes=records.nodes.take(~_among(records.nodes.ids, remove_node)))
     return network_of(records, _without_nodes(network.radio, remove_node), network.name)
@@ -103,6 +105,24 @@ def _level_change_db(before: Network, after: Network) -> Any:
         )
         change_db[retuned] += to_db(new / old)
     return change_db
+
+
+def _in_space(rows: Rows, network: Network) -> Rows:
+    """Positions must be of the network's kind. A node's height is its z on a plane, and else may be a property."""
+    space, axes = kind_of(network.space), {name.rpartition("_")[2] for name in rows.fields}
+    for kind in ("flat", "earth"):
+        if kind != space and axes.intersection(AXES[kind][:2]):
+            advice = " --crs says what its x and y are." if space == "earth" else ""
+            raise InputError(
+                f"The table has positions {_PLACES[kind]}, and {network.name or 'the network'} places its nodes "
+                f"{_PLACES[space]}.{advice}"
+            )
+    fields, others = dict(rows.fields), dict(rows.others)
+    if "height" in fields and space == "flat":
+        fields["z"] = fields.pop("height")
+    elif "height" in fields and not AXES[space]:
+        others["height"] = fields.pop("height")
+    return Rows(rows.kind, fields, others)
 
 
 def _among(values: Texts, names: Collection[str]) -> Any:

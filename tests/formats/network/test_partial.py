@@ -13,27 +13,34 @@ def changes(text, role="links"):
         if role == "links"
         else read_changes(None, ReadOptions(nodes=file(text)))
     )
-    return (links if role == "links" else nodes[0]).astype(object).where(lambda frame: frame.notna(), None)
+    rows = links if role == "links" else nodes[0]
+    return {name: values.tolist() for name, values in (rows.fields | rows.others).items() if any(values)}
 
 
 def test_changes_need_only_an_id_and_keep_their_gaps():
     found = changes("Link,Freq (GHz),weight,Rx height (ft),owner\nab,5.5,,,me\ncd,,2,10,\n")
-    assert found.to_dict("list") == {
+    assert found == {
         "id": ["ab", "cd"],
         "frequency_mhz": [5500, None],
         "weight": [None, 2],
         "receiver_height": [None, pytest.approx(3.048)],
         "owner": ["me", None],
     }
-    assert changes("Site,Latitude,Longitude\nhub,57,11\n", "nodes").to_dict("list") == {
+    assert changes("Site,Latitude,Longitude\nhub,57,11\n", "nodes") == {
         "id": ["hub"],
         "lon": [11],
         "lat": [57],
     }
-    lone = changes("id,to,rx,ry,sender_antennas,sender_node.owner\nab,c,3,,2,me\n").iloc[0].to_dict()
-    assert lone == {"id": "ab", "receiver": "c", "sender_antennas": 2, "sender_node.owner": "me", "rx": 3, "ry": None}
-    assert changes("id,x,height\nhub,4,9\n", "nodes").iloc[0].to_dict() == {"id": "hub", "x": 4, "y": None, "z": 9}
-    assert changes("id,height\nhub,9\n", "nodes").iloc[0].to_dict() == {"id": "hub", "height": 9}
+    lone = "id,to,rx,ry,from,sender_antennas,sender_node.owner\nab,c,3,,a,2,me\n"
+    assert changes(lone) == {
+        "id": ["ab"],
+        "sender": ["a"],
+        "receiver": ["c"],
+        "sender_antennas": [2],
+        "receiver_x": [3],
+    }
+    assert read_changes(file(lone), ReadOptions())[1][0].others["owner"].tolist() == ["me"]
+    assert changes("id,x,height\nhub,4,9\n", "nodes") == {"id": ["hub"], "x": [4], "height": [9]}
     with pytest.raises(InputError, match="needs a column id"):
         changes("from,to,weight\na,b,2\n")
 

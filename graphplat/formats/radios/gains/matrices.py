@@ -12,10 +12,11 @@ from graphplat.errors import InputError
 from graphplat.formats.cells.table import Table
 from graphplat.formats.cells.values import cell_text, matching, objects, texts
 from graphplat.formats.columns.matrix import Matrix, find_matrix
-from graphplat.formats.radios.gains.losses import ReadGains, averaged, check_losses, marks_of, read_losses
+from graphplat.formats.radios.gains.losses import averaged, check_losses, marks_of, read_losses
 from graphplat.formats.radios.gains.tables import measure_of
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats, Texts
+from graphplat.model.fitted_gains import ReadGains
 from graphplat.model.measurements import EVERY_CHANNEL
 
 _IS_MISSING = "is no loss. Write inf where two links do not couple"

@@ -12,11 +12,12 @@ from graphplat.errors import InputError, some_of
 from graphplat.formats.cells.documents import find_table, read_document
 from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.cells.values import objects
-from graphplat.formats.radios.gains.losses import ReadGains, averaged
+from graphplat.formats.radios.gains.losses import averaged
 from graphplat.formats.radios.gains.matrices import frame_as_matrix, read_array, read_matrix
 from graphplat.formats.radios.gains.tables import lists_pairs, read_measurements
 from graphplat.formats.radios.gains.traces import trace_gains
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
+from graphplat.model.fitted_gains import ReadGains
 from graphplat.model.measurements import MeasuredGains
 from graphplat.model.network import numbered
 

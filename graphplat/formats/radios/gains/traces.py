@@ -14,9 +14,10 @@ from graphplat.formats.cells.table import PROPERTY_PREFIX, Document, Table
 from graphplat.formats.cells.values import filled, objects, text_array, texts
 from graphplat.formats.columns.given import find_column
 from graphplat.formats.columns.headers import with_header
-from graphplat.formats.radios.gains.losses import KINDS, ReadGains, averaged
+from graphplat.formats.radios.gains.losses import KINDS, averaged
 from graphplat.formats.radios.gains.tables import Measurements, read_measurements
 from graphplat.formats.reading import MIN_RSSI_DBM, ReadOptions
+from graphplat.model.fitted_gains import ReadGains
 from graphplat.model.measurements import EVERY_CHANNEL
 from graphplat.model.radio import MOST_CHANNELS
 

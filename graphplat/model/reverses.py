@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphplat.formats.cells.values import objects
-from graphplat.formats.network.link_values import unused_names
+from graphplat.model.arrays import objects, unused_names
 from graphplat.model.columns import COLUMNS
 from graphplat.model.link_table import LinkTable
 from graphplat.model.network import Network
