@@ -68,7 +68,7 @@ def test_radio_keywords_hold_for_one_solve_and_travel_with_its_plan(network):
         (lambda network: graphplat.read_network(LINKS, max_length_m="3"), "must be above 0"),
         (lambda network: graphplat.export(network, "plan.csv", plan=LINKS), "not a DataFrame"),
         (lambda network: graphplat.export(graphplat.select(network), "plan.csv"), "does not hold its network"),
-        (lambda network: graphplat.export(network, "links.csv", gamma=2), ".dimacs"),
+        (lambda network: graphplat.export(network, "links.csv", gamma=2), "--conflicts"),
         (lambda network: graphplat.select(network, alpha="3"), "alpha must be"),
     ],
 )

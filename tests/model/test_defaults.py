@@ -153,8 +153,8 @@ def test_assumed_leaves_out_what_was_stated():
 def test_rates_follow_each_links_width():
     network = links_at(*ONE_WAY * 4).with_columns(bandwidth_mhz=[20, 40, 10, 160], hop=list("abcd"))
     top = {}
-    for name, table in PRESETS.items():
-        ladders, ladder = network.ladders(table)
+    for name in ("802.11n", "802.11ac", "802.11ax"):
+        ladders, ladder = network.ladders(PRESETS[name])
         top[name] = [ladders[each][-1, 1] for each in ladder]
     assert top["802.11n"][:3] == [65, 135, 32.5]
     assert top["802.11ac"] == [78, 180, 39, 780]

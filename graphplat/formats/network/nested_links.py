@@ -6,6 +6,7 @@ import re
 from typing import Any, TypeAlias
 
 from graphplat.errors import InputError
+from graphplat.formats.cells.parsers.json_files import NEIGHBOURS
 from graphplat.formats.cells.table import Table, flattened, quoted, with_attributes
 from graphplat.formats.cells.values import cell_text, cell_values, matching, squashed, texts
 from graphplat.formats.columns.chooser import Chooser
@@ -14,8 +15,6 @@ from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, meanings
 from graphplat.formats.network.references import address, owners_of_addresses
 from graphplat.formats.reading import ReadOptions
 
-# The end of a name, without its marks, under which a node lists its links.
-NEIGHBOURS = re.compile(r"(links|linkinfo|edges|neighbou?rs|peers|adjacency|adjacent|connections|connectedto|linksto)$")
 _ONE_NEIGHBOUR = re.compile(
     r"(parent|uplink|upstream|nexthop|neighbou?r|peer|remote|far|partner|connectsto|ap|accesspoint|hub)"
     r"(end|site|node|station)*(id|name)?"

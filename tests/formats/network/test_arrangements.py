@@ -40,6 +40,8 @@ def nodes(**more):
         "id,x,y,neighbors\na,0,0,b; c\nb,3,4,\nc,0,12,\n",
         json.dumps(nodes(links=[[], [{"source": "a", "target": "b"}], [{"source": "a", "target": "c"}]])),
         json.dumps(nodes(links=[[{"from": "a", "to": "b"}], [], [{"from": "a", "to": "c"}]])),
+        json.dumps(nodes(neighbors=[{"b": {"snr": 20}, "c": {"snr": 9}}, {}, {}])),
+        json.dumps([{"data": one} for one in nodes(link_info=[{"ip1": {"host": "b"}, "ip2": {"host": "c"}}, {}, {}])]),
         json.dumps(nodes(ip=["10.0.0.1", "10.0.0.2/24", "fd00::0:3"], peers=[["10.0.0.2", "FD00::3"], [], []])),
         json.dumps(nodes(clients=[["b", "c"], [], []])),
     ],

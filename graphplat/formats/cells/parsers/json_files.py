@@ -22,6 +22,8 @@ _ROLES = {
     "distances": ("distances",),
 }
 _SITES_AND_RADIOS = ("sites", "locations", "towers", "masts", "radios", "devices")  # where the one places the other
+# The end of a name, without its marks, under which a node lists its links.
+NEIGHBOURS = re.compile(r"(links|linkinfo|edges|neighbou?rs|peers|adjacency|adjacent|connections|connectedto|linksto)$")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _EPSG_CODE = re.compile(r"(?:epsg:+)?([1-9]\d{3,5})", re.IGNORECASE)
 _SPACE = re.compile(r"[\s\x1e]*")
@@ -167,6 +169,22 @@ def _texts_in(records: Any) -> set[str]:
     return {cell_text(value) for value in values if isinstance(value, str | int)}
 
 
+def _list_neighbours(records: list[dict[str, Any]]) -> None:
+    """Neighbours that stand under their ids or addresses become a list, or each would be flattened into columns."""
+    if all(list(record) in (["data"], ["properties"]) for record in records):
+        records = [inner for record in records for inner in record.values() if isinstance(inner, dict)]
+    names = {key for record in records for key in record}
+    for key in (key for key in names if NEIGHBOURS.search(squashed(key))):
+        holders = [record for record in records if isinstance(record.get(key), dict)]
+        lists = [
+            [{"target": far, **(one if isinstance(one, dict) else {"value": one})} for far, one in record[key].items()]
+            for record in holders
+        ]
+        if holders and not _texts_in(one for own in lists for one in own).isdisjoint(_texts_in(records)):
+            for record, own in zip(holders, lists, strict=True):
+                record[key] = own
+
+
 def _table(source: str, value: Any, row_word: str) -> Table:
     if isinstance(value, dict):
         value = _records_of(source, value)
@@ -177,6 +195,8 @@ def _table(source: str, value: Any, row_word: str) -> Table:
     for number, record in enumerate(value, 1):
         if not isinstance(record, dict):
             raise InputError(f"{source}, {row_word} {number}: an object was expected, not {cell_text(record)[:40]!r}.")
+    if row_word != "link":
+        _list_neighbours(value)
     return Table.from_records(source, [flattened(record) for record in value], row_word)
 
 
