@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.columns import COLUMNS, LINK_FIELDS
 from graphplat.model.decibels import to_db
-from graphplat.model.fields import NONE
+from graphplat.model.fields import ENDS, NONE
 from graphplat.model.link_table import LinkTable
 from graphplat.model.radio import DEFAULT_TOP_POWER_DBM, OUTDOOR, POWER_LAW, SETTINGS, Radio
 from graphplat.model.terrain import Terrain
@@ -17,6 +19,7 @@ from graphplat.model.terrain import Terrain
 THERMAL_DBM_PER_MHZ = -114.0
 _ANTENNA_FIELDS = ("pattern", "gain_dbi", "diameter_m", "beamwidth_deg")  # any of them makes an antenna
 _ANTENNA_COLUMNS = frozenset(column for name in _ANTENNA_FIELDS for column in LINK_FIELDS[name].columns)
+_MOUNTING_FIELDS = ("azimuth_deg", "tilt_deg", "vertical_beamwidth_deg", "feeder_db")
 _RADIO_COLUMNS = ("hop", *LINK_FIELDS["radio"].columns)
 
 
@@ -28,6 +31,29 @@ def in_force(links: LinkTable, radio: Radio) -> LinkTable:
     if "noise_dbm" in radio.given and radio.noise_dbm is None:
         aside.add("noise_dbm")
     return LinkTable(links.count, {name: links[name] for name in links if name not in aside})
+
+
+def shared_antennas(links: LinkTable, radio: Radio, sender: Ints, receiver: Ints) -> dict[str, Any]:
+    """The columns that change when each end that names a radio, and no antenna, takes that radio's first antenna."""
+    if radio.pattern is not None or not any(f"{end}_radio" in links for end in ENDS):
+        return {}
+
+    def by_end(name: str) -> Any:
+        return np.concatenate([links[f"{end}_{name}"] for end in ENDS])
+
+    has_antenna = np.any([pd.notna(by_end(name)) for name in _ANTENNA_FIELDS], axis=0)
+    ends = pd.DataFrame({"node": np.r_[sender, receiver], "radio": by_end("radio")})
+    first = ends.index.to_series().where(has_antenna).groupby([ends["node"], ends["radio"]]).transform("first")
+    takes = np.flatnonzero(~has_antenna & first.notna())
+    if not len(takes):
+        return {}
+    gives = first.to_numpy()[takes].astype(np.int64)
+    columns: dict[str, Any] = {}
+    for name in (*_ANTENNA_FIELDS, *_MOUNTING_FIELDS):
+        values = by_end(name)
+        values[takes] = np.where(pd.isna(values[takes]), values[gives], values[takes])
+        columns |= {f"{end}_{name}": half for end, half in zip(ENDS, np.split(values, 2), strict=True)}
+    return columns
 
 
 def settled_radio(stated: LinkTable, radio: Radio, *, nodes_count_antennas: bool) -> Radio:

@@ -169,3 +169,24 @@ def test_a_rate_below_0_db_counts_unless_a_threshold_is_stated():
     assert graphplat.audit(network, slot(0, rate=0.5)).feasible
     assert not graphplat.audit(network, slot(0, rate=0.5), beta=1).feasible
     assert not graphplat.audit(network, slot(0), problem="schedule").feasible
+
+
+def test_an_end_with_no_antenna_has_that_of_its_radio():
+    ends = [(0, 0, 0, 1000), (0, 0, 1000, 1000), (1000, 1000, 0, 0), (0, 0, -1000, 0), (50, 0, 50, 900)]
+    network = links_at(*ends).with_columns(
+        frequency_mhz=5500,
+        power_dbm=20,
+        sender_radio=["north", "north", None, "west", "north"],
+        receiver_radio=[None, None, "north", None, None],
+        sender_gain_dbi=[17, *[np.nan] * 4],
+        sender_beamwidth_deg=[90, *[np.nan] * 4],
+        sender_azimuth_deg=[0, *[np.nan] * 4],
+        sender_feeder_db=[1, *[np.nan] * 4],
+    )
+    table = graphplat.budget(network).table
+    assert table["eirp_dbm"].tolist() == pytest.approx([36, 36, 20, 20, 20])
+    # At 45° a sector of 90° has lost 3 dB.
+    assert table["sender_gain_dbi"].tolist() == pytest.approx([17, 14, 0, 0, 0])
+    assert table["receiver_gain_dbi"].tolist() == pytest.approx([0, 0, 14, 0, 0])
+    assert graphplat.budget(network.subset(np.array([1]))).table["eirp_dbm"].tolist() == pytest.approx([36])
+    assert graphplat.budget(network, pattern="omni").table["eirp_dbm"].tolist() == pytest.approx([36, 20, 20, 20, 20])
