@@ -1,6 +1,6 @@
 """What each search behind `sinr` and each bound adds: the cases of quality.py, with one part switched off at a time.
 
-python benchmarks/ablation.py [--instances 1] [--first-seed 0] [--parts WORD,WORD]
+python benchmarks/ablation.py [--instances 1] [--first-seed 0] [--parts WORD,WORD] [--networks WORD]
 
 A search and its bound run in turn, each for the default time limit in processor time, so other work on the machine
 matters little. Only the side that lacks a part is run again.
@@ -49,6 +49,8 @@ CASES = {
     **{case: (problem, keywords, HARD) for case, (problem, keywords) in HARD_CASES.items()},
     # The rest are not in quality.py.
     "select, limits": ("select", LIMITS, HARD),
+    "select, oblivious": ("select", {"power": "oblivious"}, HARD),
+    "completion": ("schedule", {"objective": "completion"}, HARD),
     "select, one power": ("select", {"rates": THREE_RATES, **ONE_POWER}, [("240 links alike", all_alike)]),
     "select, small": ("select", {"rates": "802.11n", **LIMITS}, generated({"20 links": {"n": 20, "lmax": 250}}, 6)),
     "schedule, small": (
@@ -77,10 +79,14 @@ SEARCHES = {
     "Schur annealing, for slots": (("schedule", "schedule, small"), f"{METHOD}._schur_applies", False),
     "reinsertion, for slots": (SCHEDULES + FRACTIONAL, f"{METHOD}._gains", None),
     "reinsertion, for weight": (("select, limits",), f"{METHOD}._gains", None),
-    "power iteration": (("select, limits", FRACTIONAL[1]), f"{METHOD}._neighbours", None),
+    "power iteration": (("select, oblivious", "select, limits"), f"{METHOD}._neighbours", None),
     "resampled slots": (FRACTIONAL, "methods.sinr.reinsertion.sharing.EqualSlots.varied", nothing),
-    "starts at lower rates": (("select, one power", "select, shannon"), f"{METHOD}._at_lower_rates", nothing),
-    "a start from graph": (("select", "select, limits"), "methods.sinr.method.GraphMethod", GreedyMethod),
+    "starts at lower rates": (
+        ("select, one power", "select, shannon"),
+        "methods.sinr.starts.Starts._at_lower_rates",
+        nothing,
+    ),
+    "a start from graph": (("select, oblivious", "completion"), "methods.sinr.starts.GraphMethod", GreedyMethod),
     "exact selection": (("select, small",), "methods.exact.slots._MOST_LINKS", 0),
     "exact pricing": (("fractional, small",), "problems.column_generation.pricing.in_reach", nothing),
 }
@@ -121,11 +127,13 @@ def solved(case, network, sides):
         return getattr(graphplat, problem)(network, **keywords)
 
 
-def losses(part, seeds, whole):
+def losses(part, seeds, word, whole):
     """By network, how much further apart the plan and its bound are without the part, in per cent."""
     cases, name, replacement = (SEARCHES | PROOFS)[part]
     for case, seed in product(cases, seeds):
         for position, (kind, build) in enumerate(CASES[case][2]):
+            if word not in kind:
+                continue
             network, key = build(seed), (case, position, seed)
             if key not in whole:
                 whole[key] = (sides := Sides()), solved(case, network, sides)
@@ -133,9 +141,9 @@ def losses(part, seeds, whole):
             known = Sides(proved=sides.proved) if part in SEARCHES else Sides(searched=sides.searched)
             with patch(f"graphplat.{name}", replacement):
                 without = solved(case, network, known)
-            figures = " → ".join(f"{one.objective:.5g} (bound {one.bound:.5g})" for one in (plan, without))
-            print(f"  {part}: {case}, {kind}: {figures}", flush=True)
-            yield 100 * (ratio(without) / ratio(plan) - 1), f"{case}, {kind}"
+            figures = " | ".join(f"{one.objective:,.5g} ({one.bound:,.5g})" for one in (plan, without))
+            print(f"  {part} | {case}, {kind} | {figures}", flush=True)
+            yield 100 * (ratio(without) / ratio(plan) - 1), f"{case}, {kind} | {figures}"
 
 
 def ratio(plan):
@@ -147,17 +155,17 @@ def main():
     parser.add_argument("--instances", type=int, default=1, help="of each kind of network")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--parts", default="", help="only those whose name holds one of these words")
+    parser.add_argument("--networks", default="", help="only those whose name holds this")
     args = parser.parse_args()
     logging.getLogger("graphplat").setLevel(logging.ERROR)
     os.environ["GRAPHPLAT_THREADS"] = "1"
     seeds, whole, rows = range(args.first_seed, args.first_seed + args.instances), {}, []
     with patch("graphplat.compiled.time", SimpleNamespace(monotonic=time.thread_time)):
         for word, part in product(args.parts.split(","), SEARCHES | PROOFS):
-            if word in part:
-                found = list(losses(part, seeds, whole))
-                mean, (most, where) = sum(loss for loss, _ in found) / len(found), max(found)
-                rows.append(f"| {part} | {len(found)} | {mean:.1f}% | {most:.1f}% | {where} |")
-    print("| part | networks | mean loss | greatest | on |\n|---|--:|--:|--:|---|", *rows, sep="\n")
+            if word in part and (found := list(losses(part, seeds, args.networks, whole))):
+                mean = sum(loss for loss, _ in found) / len(found)
+                rows.append(f"| {part} | {max(found)[1]} | {mean:.1f}% over {len(found)} |")
+    print("| part | where it adds most | with | without | mean loss |\n|---|---|--:|--:|--:|", *rows, sep="\n")
 
 
 if __name__ == "__main__":
