@@ -74,7 +74,7 @@ class Solving:
         `cut_short` is whether the search would have gone on with more budget.
         """
         self._require_feasible(verdict)
-        warn_about_hardware(verdict, transmissions)
+        _warn_about_hardware(verdict, transmissions)
         if network.radio.hopping:  # a TSCH stack takes offsets from 0
             transmissions = transmissions.assign(channel_offset=network.channels.searchsorted(transmissions["channel"]))
         objective, options = float(objective), self._options
@@ -156,7 +156,7 @@ def _checked_bound(goal: str, objective: float, bound: Bound) -> float:
     return objective if beaten or gap <= _SAME_SUM else value
 
 
-def warn_about_hardware(verdict: Audit, table: pd.DataFrame) -> None:
+def _warn_about_hardware(verdict: Audit, table: pd.DataFrame) -> None:
     if verdict.power_range_db > COMMON_POWER_RANGE_DB + TOLERANCE_DB:
         progress.warn(
             f"Powers span {verdict.power_range_db:.0f} dB, and common radios manage about {COMMON_POWER_RANGE_DB:.0f}. "

@@ -50,6 +50,8 @@ def weight_bound(
         bound = Bound(by_antennas, "no node can use more antennas than it has")
     incumbent.bound = bound.value
     effort = Effort.within(budget, len(links), lambda: incumbent.bound <= incumbent.objective * (1 + OPTIMAL_GAP / 2))
+    if once:  # else these are prices, whose search is over
+        effort.wait_for_search()
     for part, own in _shared_out(candidates, links, effort):
         tile, every = Tile.of(candidates, part, once=once), float(alone[part].sum())
         others, limit = max(total - every, 0.0) if len(part) < len(links) else 0.0, rounded(every)

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import graphplat
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.interface import Slot
+from graphplat.model.network import Network
 from graphplat.problems.fractional import fractional
 from graphplat.problems.routing.route import route
 from tests import brute_force
@@ -63,3 +65,12 @@ def test_route_matches_the_conflict_graphs_optimum(goal, seed):
     outcome = route(Candidates.of(network), method, ENDLESS, requests, goal)
     assert outcome.objective == pytest.approx(brute_force.route(network, requests, goal, fits=method.fits), rel=1e-7)
     assert outcome.bound.value >= brute_force.route(network, requests, goal) * (1 - 1e-9)
+
+
+def test_access_points_with_a_dozen_rates_are_proved_optimal():
+    """Six rooms of 10 m, each with four stations: too many levels for the bounds alone."""
+    rng, corner_m = np.random.default_rng(1), 10.0 * np.indices((2, 3)).reshape(2, -1).T
+    points_m = (corner_m + rng.uniform(0, 10, (6, 2))).repeat(4, axis=0)
+    network = Network.from_ends(points_m, corner_m.repeat(4, axis=0) + rng.uniform(0, 10, (24, 2)))
+    limits = {"alpha": 4, "noise_dbm": -110, "min_power_dbm": 10, "max_power_dbm": 20}
+    assert graphplat.fractional(network, rates="802.11ax", iterations=3000, **limits).optimal
