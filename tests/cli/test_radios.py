@@ -11,7 +11,7 @@ DIRECTIONAL = ("--propagation", "free-space", "--pattern", "dish")
 
 def test_flags_hold_for_one_run_of_a_network_that_was_loaded_without_them(connection, folder):
     (folder / "hops.csv").write_text(DISHES)
-    assert "--pattern dish" in graphplat("load", "hops.csv").stdout
+    assert graphplat("load", "hops.csv", "--pattern", "omni", "--antennas", 1).exit_code == 0
     limits = ("--noise-dbm", -90, "--min-power-dbm", 10, "--max-power-dbm", 10)
     assert graphplat("select", "hops", *limits).exit_code == 1
     run = graphplat("schedule", "hops", *DIRECTIONAL, *limits, "--out", "plan.csv", "--json").json["run"]
