@@ -86,7 +86,7 @@ def test_assign_for_traffic_see_the_loads_download_the_reports_and_adopt(page, s
     plan = database.plan(database.runs()[-1])
     assert downloaded_table(page, "cells")["load"].tolist() == pytest.approx([cell.load for cell in plan.traffic.cells])
     assert plan.run in downloaded(page, page.get_by_role("button", name="Report")).read_text()
-    assert pd.read_excel(downloaded(page, page.get_by_role("button", name="Workbook")), engine="calamine").size
+    assert pd.read_excel(downloaded(page, page.get_by_role("button", name="Workbook")), engine="openpyxl").size
 
     follow(page, "Show the loads on the map")
     expect(page.locator("#map .legend")).to_contain_text("Load")
