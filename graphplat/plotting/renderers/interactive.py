@@ -23,6 +23,7 @@ FONT = {"family": "-apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, s
 HOVER_LABEL = {"bgcolor": "white", "bordercolor": "#B8C1CC", "align": "left", "font": {**FONT, "size": 13}}
 MODEBAR = {"color": "#7A8594", "activecolor": INK, "bgcolor": "rgba(255,255,255,0.8)"}
 _NARROW_PX = 880
+_LEGEND_ITEM_PX, _LETTER_PX = 45, 6
 _POINTER_SPACING_PX = 12
 _MOST_POINTER_POINTS = 8000
 
@@ -72,7 +73,11 @@ def map_figure(link_map: LinkMap, drawing: Drawing, *, webgl: bool = True) -> Fi
     for axis in ("xaxis", "yaxis"):
         layout[axis] |= {"showticklabels": drawing.to_scale, "showgrid": drawing.to_scale}
     # Plotly leaves a title at the left out of its sum when it wraps a legend, which then overflows a narrow map.
-    side = "left" if drawing.viewport.size_px[0] > _NARROW_PX else "top"
+    names = [drawing.legend_title, *(layer.name for layer in drawing.layers if layer.name)]
+    legend_px = sum(_LEGEND_ITEM_PX + _LETTER_PX * len(name) for name in names)
+    side = "left" if drawing.viewport.size_px[0] > max(_NARROW_PX, legend_px) else "top"
+    # A thick sample shows a colour best, but it would hide a line's dashes.
+    layout["legend"]["itemsizing"] = "trace" if any(layer.dash != "solid" for layer in drawing.layers) else "constant"
     layout["legend"]["title"] = {"text": drawing.legend_title, "side": side, "font": {"size": 12, "weight": "bold"}}
     return {"data": traces, "layout": layout}
 
@@ -107,7 +112,6 @@ def map_layout() -> dict[str, Any]:
             "yanchor": "bottom",
             "bgcolor": "rgba(255,255,255,0.9)",
             "font": {"size": 11},
-            "itemsizing": "trace",
             "itemclick": False,
             "itemdoubleclick": False,
         },
