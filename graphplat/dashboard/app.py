@@ -75,8 +75,7 @@ def create_app(backend: Backend, access: Access) -> Dash:
     job_panel.register(app, backend.jobs)
     uploads.register(app)
     forms.register(app)
-    exports.register(app, backend.database)
-    for module in (networks, load, history, map_page, run, solve, simulate, deleting, analysis, cypher):
+    for module in (networks, load, history, map_page, run, solve, simulate, deleting, exports, analysis, cypher):
         module.register(app, backend)
     tables.serve_downloads(server)
     _serve_health(server, backend)

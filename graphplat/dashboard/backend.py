@@ -112,7 +112,7 @@ class Backend:
 
     def stored(self, name: str) -> NetworkInfo:
         """With any edits in Cypher taken in. The API's own methods would also take a path for a name."""
-        if not isinstance(found := self._find("network", name), NetworkInfo):
+        if not isinstance(found := self.find("network", name), NetworkInfo):
             raise InputError(f"{name} is not a network. It was made on {found.network}.")
         return found
 
@@ -124,7 +124,7 @@ class Backend:
             return self.database.history(name)[-1], str(error)
 
     def result(self, stored_id: str) -> RunInfo | SimulationInfo:
-        if isinstance(found := self._find("run", stored_id), NetworkInfo):
+        if isinstance(found := self.find("run", stored_id), NetworkInfo):
             raise InputError(f"{stored_id} is a network, and a run or a simulation is needed here.")
         return found
 
@@ -163,7 +163,7 @@ class Backend:
                 return DEPLOYED
         return NO_RUN
 
-    def _find(self, kind: str, name: str) -> NetworkInfo | RunInfo | SimulationInfo:
+    def find(self, kind: str, name: str) -> NetworkInfo | RunInfo | SimulationInfo:
         try:
             return self.database.find(name)
         except BrokenEditError:

@@ -10,9 +10,11 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, ctx, dcc, html, no_update, set_props
 
 from graphplat import progress
-from graphplat.api.database import Database, NetworkInfo
+from graphplat.api.database import NetworkInfo
+from graphplat.dashboard.backend import Backend
 from graphplat.dashboard.components.widgets import Content, notice
 from graphplat.dashboard.jobs.queue import Job
+from graphplat.errors import unknown_name
 
 _PLACED = ("flat", "earth")
 _LONGEST_STEM = 60  # characters, of up to four bytes each, in a file's name of 255
@@ -32,7 +34,7 @@ def downloads(network: NetworkInfo, run_id: str | None = None) -> Content:
     return html.Span(buttons, className="downloads")
 
 
-def register(app: Dash, database: Database) -> None:
+def register(app: Dash, backend: Backend) -> None:
     @app.callback(
         Output("download", "data"),
         Input({"exports": ALL, "as": ALL}, "n_clicks"),
@@ -43,13 +45,17 @@ def register(app: Dash, database: Database) -> None:
         # Dash also calls this when such a button appears.
         if not ctx.triggered or not ctx.triggered[0]["value"]:
             return no_update
-        found, suffix = database.find(str(ctx.triggered_id["exports"])), ctx.triggered_id["as"]
-        name = found.name if isinstance(found, NetworkInfo) else found.id
-        write = {"gpkg": database.export, "html": database.report, "xlsx": database.report}[suffix]
+        name, suffix = str(ctx.triggered_id["exports"]), ctx.triggered_id["as"]
+        found, database = backend.find("network", name), backend.database
+        if suffix not in _FILES:
+            raise unknown_name("kind of file", str(suffix), _FILES)
         listener = Job(f"Exporting {name}")
         with TemporaryDirectory() as folder, progress.listening(listener):
             path = Path(folder) / (re.sub(r"[^\w-]+", "_", name)[:_LONGEST_STEM] + f".{suffix}")
-            write(found, path)
+            if suffix == "gpkg":
+                database.export(found, path)
+            else:
+                database.report(found, path)
             contents = path.read_bytes()
         remarks = [notice(warning.replace(str(path), path.name)) for warning in listener.warnings]
         set_props("fault", {"children": remarks})
