@@ -222,7 +222,7 @@ def test_a_shared_view_survives_signing_in_and_read_only_stores_nothing(page, se
 def test_a_form_left_open_cannot_write_once_the_dashboard_is_read_only(page, serve, database, town):
     writable, read_only = serve(), serve(read_only=True)
     page.goto(writable + "solve")
-    expect(page.get_by_label("Channels")).to_be_visible()
+    expect(page.get_by_role("textbox", name="Channels")).to_be_visible()
 
     def ask_the_other(route):
         answer = route.fetch(url=read_only + "_dash-update-component", headers={"Content-Type": "application/json"})
