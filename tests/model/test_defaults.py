@@ -190,3 +190,11 @@ def test_an_end_with_no_antenna_has_that_of_its_radio():
     assert table["receiver_gain_dbi"].tolist() == pytest.approx([0, 0, 14, 0, 0])
     assert graphplat.budget(network.subset(np.array([1]))).table["eirp_dbm"].tolist() == pytest.approx([36])
     assert graphplat.budget(network, pattern="omni").table["eirp_dbm"].tolist() == pytest.approx([36, 20, 20, 20, 20])
+
+
+def test_a_deployed_link_with_no_power_has_that_of_its_radio():
+    ends = [(0, 0, 0, 1000), (0, 0, 1000, 0), (0, 0, -1000, 0), (9000, 0, 9000, 900), (0, 9000, 900, 9000)]
+    network = links_at(*ends).with_columns(
+        frequency_mhz=5500, power_dbm=[0, 3, np.nan, 25, np.nan], sender_radio=["ap"] * 3 + [None] * 2
+    )
+    assert graphplat.budget(network).table["power_dbm"].tolist() == [0, 3, 3, 25, 25]

@@ -141,7 +141,10 @@ def new_links(network: Network) -> Flags:
 def deployed_table(network: Network) -> pd.DataFrame:
     """All but the `new_links` with their loaded frequencies and powers, as an assignment. What is not known is NaN."""
     stated, links = network.stated, np.flatnonzero(~new_links(network))
-    power_dbm = stated.filled("power_dbm", np.where(np.isinf(network.max_power_dbm), np.nan, network.max_power_dbm))
+    cells = cells_of(network)
+    radio_dbm = pd.Series(stated["power_dbm"]).groupby(cells.sending_radio).transform("max").to_numpy()
+    limit_dbm = np.where(np.isinf(network.max_power_dbm), np.nan, network.max_power_dbm)
+    power_dbm = stated.filled("power_dbm", np.fmin(radio_dbm, limit_dbm))
     if not network.noisy and np.isnan(power_dbm).all():  # then only the ratios count
         power_dbm[:] = max(DEFAULT_TOP_POWER_DBM, network.min_power_dbm.max())
     advice = "Give a column power_dbm, or --max-power-dbm for all links that state none."
@@ -156,7 +159,7 @@ def deployed_table(network: Network) -> pd.DataFrame:
         "power_dbm": power_dbm,
         "beta": thresholds(network, np.arange(network.link_count), network.bandwidth_mhz)[0],
         "frequency_mhz": stated.filled("frequency_mhz", default_mhz),
-        "bandwidth_mhz": stated_widths_mhz(network, cells_of(network)),
+        "bandwidth_mhz": stated_widths_mhz(network, cells),
     }
     return pd.DataFrame(columns).iloc[links].reset_index(drop=True)
 
