@@ -417,7 +417,7 @@ def numbered(prefix: str, count: int) -> Texts:
 
 def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
     """Where each distinct row first stands, and for every row which of them it is, in order of first appearance."""
-    label: Any = rows[:, 0]
-    for axis in rows.T[1:]:  # hashing a pair of numbers as one is several times faster than sorting
+    label: Any = np.zeros(len(rows))
+    for axis in rows.T:  # hashing a pair of numbers as one is several times faster than sorting
         label = pd.factorize(label + 1j * axis)[0]
     return np.flatnonzero(np.diff(np.maximum.accumulate(label), prepend=-1)), label

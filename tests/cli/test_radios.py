@@ -37,7 +37,8 @@ def test_a_trace_is_planned_ordered_and_analysed_with_no_positions(connection, f
     rows = pd.read_csv("plan.csv")
     assert rows["channel_offset"].astype(str).tolist() == rows["channel"].map({11: "0", 12: "1"}).tolist()
     assert graphplat("order", "shed").stdout.startswith("4 links")
-    assert "mean loss read as a distance" in graphplat("analyze", "shed", "--samples", 3).stderr
+    edges = graphplat("show", "shed", "--json").json["edges"]
+    assert graphplat("analyze", "shed", "--samples", 3, "--json").json["graph"]["edges"] == edges
 
 
 def test_a_fault_in_the_gains_stores_nothing(connection, folder):

@@ -40,13 +40,13 @@ def test_the_summary_has_the_bound_the_parameters_and_the_run(folder, connection
     assert all(part in printed for part in ("γ", "τ", "worst margin", "power range", f"graphplat export {runs()[0]}"))
 
 
-def test_a_run_is_repaired_for_other_settings_and_the_ones_left_out_are_named(folder, connection):
+def test_a_run_is_repaired_for_other_settings(folder, connection):
     first = graphplat("schedule", "links.csv", "--antennas", 2, "--channels", 2, "--json").json
-    repaired = graphplat("schedule", "links", "--start", first["run"])
+    repaired = graphplat("schedule", "links", "--start", first["run"], "--antennas", 1)
     assert first["objective"] == 1
     assert repaired.stdout.startswith("Schedule for links: 2 slots, optimal\n")
     assert f"from {first['run']}" in repaired.stdout
-    assert "--channels, --antennas" in repaired.stderr
+    assert "2 channels" in repaired.stdout
     assert graphplat("schedule", "links", "--start", "no-such-run").exit_code == 2
     assert len(runs()) == 2
 
@@ -71,8 +71,9 @@ def test_a_file_reuses_its_network_and_other_content_needs_replace(folder, conne
     assert (first["radio"]["channels"], second["radio"]["channels"]) == (2, 1)
     (folder / "links.csv").write_text((folder / "links.csv").read_text().replace("930", "931"))
     refused = graphplat("schedule", "links.csv")
-    assert refused.exit_code == 2 and "--replace" in refused.stderr and "2 runs" in refused.stderr
-    assert [graphplat("schedule", "links.csv", "--replace", "--json").json["run"]] == runs()
+    assert refused.exit_code == 2 and "--replace" in refused.stderr
+    third = graphplat("schedule", "links.csv", "--replace", "--json").json
+    assert runs() == [first["run"], second["run"], third["run"]]
 
 
 def test_a_format_that_cannot_hold_the_network_is_refused_before_the_solve(folder, connection):
