@@ -32,7 +32,6 @@ PLAN_COLUMNS = (
     "rate",
     "sinr_db",
 )
-BAND_COLUMNS = ("frequency_mhz", "bandwidth_mhz")  # only in an assignment
 END_COLUMNS = ("sender", "receiver")  # node ids, which follow from the link and so are not stored
 REQUEST_COLUMNS = ("source", "target", "weight", "demand")
 # `links` holds a tuple of link ids, in order along one path.
@@ -91,7 +90,7 @@ class Plan:
     problem: str
     goal: str
     method: str
-    transmissions: pd.DataFrame  # PLAN_COLUMNS, perhaps BAND_COLUMNS, then END_COLUMNS
+    transmissions: pd.DataFrame  # PLAN_COLUMNS, END_COLUMNS, and then those of its own problem
     objective: float
     bound: float
     bound_reason: str

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from graphplat.errors import InputError
+from graphplat.methods.assign.couplings import equal_rows
 from graphplat.methods.assign.instance import BAND, CLASH, OUT, Instance
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.assignment.airtime import thresholds
@@ -52,7 +53,7 @@ def build_instance(limits: Limits, links: Ints, *, max_changes: int | None, keep
         usable = np.where(throughout_cell(same_width).max(axis=1)[cell, None], same_width, usable)
 
     # Only the bands that some link can use are kept.
-    used = np.unique(np.r_[tunings.band_of[usable], tunings.band_of[:1, 0][: not usable.any()]])
+    used = np.unique(tunings.band_of[usable] if usable.any() else tunings.band_of)
     band, band_of = tunings.band[used], np.where(usable, np.searchsorted(used, tunings.band_of), 0)
     least_dbm, top_dbm, position = least_dbm[:, used], top_dbm[:, used], position[used]
     can_use = np.zeros(top_dbm.shape, bool)
@@ -61,8 +62,8 @@ def build_instance(limits: Limits, links: Ints, *, max_changes: int | None, keep
     tunable = Tunable(network, band["frequency_mhz"][0])
     band_gain = _band_gain(network, tunable, band["frequency_mhz"], position)
     kinds = np.c_[band["frequency_mhz"] if tunable.by_frequency else position, position, top_dbm.T]
-    _, first_alike, kind = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
-    own_gain = np.array([band_gain(one, row, row) for one in first_alike]).T[:, kind.ravel()] * can_use
+    first_alike, kind = equal_rows(kinds)
+    own_gain = np.where(can_use, np.array([band_gain(one, row, row) for one in first_alike]).T[:, kind], 0.0)
     usable &= np.take_along_axis(own_gain > 0, band_of, axis=1)
     link, on = np.nonzero(can_use)
     margin_from, threshold = np.ones(can_use.shape), np.ones(can_use.shape)
@@ -86,7 +87,7 @@ def build_instance(limits: Limits, links: Ints, *, max_changes: int | None, keep
         max_changes=len(cell_first) if max_changes is None else min(max_changes, len(cell_first)),
         band=band,
         overlap=_overlap(network, band),
-        gain_band=first_alike[kind.ravel()],
+        gain_band=first_alike[kind],
         band_gain=band_gain,
         own_gain=own_gain,
         threshold=threshold,
@@ -107,7 +108,9 @@ class _Tunings:
         stays, side, phase = limits.stays[row, None], limits.cells.side[row, None], limits.phase[row, None]
         phasings = phasings if np.isnan(phase).any() else 1
         self.ways, self.staying = spectrum.halves * phasings, len(spectrum) if stays.any() else OUT
-        channel, way = np.divmod(np.arange((len(spectrum) + stays.any()) * self.ways), self.ways)
+        channel, way = np.divmod(
+            np.arange((len(spectrum) + 1 if stays.any() else len(spectrum)) * self.ways), self.ways
+        )
         half, phasing = np.divmod(way, phasings)
         self.first_phasing, listed = phasing == 0, channel < len(spectrum)
 
@@ -117,19 +120,15 @@ class _Tunings:
         tunable = np.take_along_axis((limits.tunable & _listed(network, spectrum))[row], in_spectrum, axis=1)
         self.usable = np.where(listed, tunable & ~stays, stays & (half == 0))
 
-        loaded = np.c_[limits.loaded_mhz, limits.loaded_width_mhz, np.nan_to_num(limits.loaded_channel, nan=np.inf)]
-        ways_round = pd.DataFrame(loaded[row]).groupby(2 * limits.cells.of_link[row] + side[:, 0])
-        split = stays[:, 0] & (ways_round.transform("nunique").max(axis=1) > 1).to_numpy()
-        refuse(network, row, split, "must stay as loaded, but the links of its cell are loaded on different bands.")
-        own, place = np.unique(loaded[row][stays[:, 0]], axis=0, return_inverse=True)
+        own, place = _staying_bands(limits, row)
         own_band = np.zeros_like(side)
-        own_band[stays] = len(spectrum.frequency_mhz) + place.ravel()
+        own_band[stays] = len(spectrum.frequency_mhz) + place
         phase = np.where(np.isnan(phase), _PHASES[phasing, side], phase).astype(np.int64)
         self.band_of: Ints = 3 * np.where(listed, in_spectrum, own_band) + phase
         plain = np.zeros(len(spectrum.frequency_mhz) + len(own), BAND)
         plain["frequency_mhz"] = np.r_[spectrum.frequency_mhz, own[:, 0]]
         plain["bandwidth_mhz"] = np.r_[spectrum.bandwidth_mhz, own[:, 1]]
-        plain["channel"] = np.r_[spectrum.band_channel, np.where(np.isinf(own[:, 2]), np.nan, own[:, 2])]
+        plain["channel"] = np.r_[spectrum.band_channel, own[:, 2]]
         plain["half"][: len(spectrum.band_half)] = spectrum.band_half
         self.band = np.repeat(plain, 3)
         self.band["phase"] = np.arange(len(self.band)) % 3
@@ -138,6 +137,17 @@ class _Tunings:
 
     def by_tuning(self, by_band: Flags) -> Flags:
         return np.take_along_axis(by_band, self.band_of, axis=1)
+
+
+def _staying_bands(limits: Limits, row: Ints) -> tuple[Floats, Ints]:
+    """Those outside the spectrum, as rows of frequency, width and channel. And which of them each staying link has."""
+    links = row[limits.stays[row]]
+    loaded = np.c_[limits.loaded_mhz, limits.loaded_width_mhz, limits.loaded_channel][links]
+    first, place = equal_rows(loaded)
+    one_way = pd.Series(place).groupby(2 * limits.cells.of_link[links] + limits.cells.side[links])
+    split = one_way.transform("nunique").to_numpy() > 1
+    refuse(limits.network, links, split, "must stay as loaded, but the links of its cell are on different bands.")
+    return loaded[first], place
 
 
 def _require_rates(limits: Limits, links: Ints, band: np.ndarray) -> None:

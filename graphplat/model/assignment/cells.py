@@ -87,4 +87,6 @@ def _names(network: Network, of_link: Ints, first: Ints, sender: Ints, receiver:
                 )
     times = Counter(names)
     ids = network.link_ids[first]
-    return np.array([name + f" ({link})" * (times[name] > 1) for name, link in zip(names, ids, strict=True)], object)
+    return np.array(
+        [name if times[name] == 1 else f"{name} ({link})" for name, link in zip(names, ids, strict=True)], object
+    )

@@ -76,17 +76,14 @@ def assign(
         except NoPlanError as error:
             in_the_way = limits_in_the_way(limits, options, solving.budget().share(ADVICE_SHARE))
             raise NoPlanError(f"{error} {in_the_way}".rstrip()) from None
-    instance, ceiling = (
-        task.instance,
-        () if limited is network else (f"power up to {limited.max_power_dbm[0]:.4g} dBm",),
+    ceiling = () if limited is network else (f"power up to {limited.max_power_dbm[0]:.4g} dBm",)
+    instance, network = task.instance, limited if network.noisy else network
+    table, skipped = (
+        assignment_table(limits, instance, solved.setting),
+        tuple(np.delete(network.link_ids, instance.row)),
     )
-    network = limited if network.noisy else network
-    table = assignment_table(limits, instance, solved.setting)
-    skipped = tuple(np.delete(network.link_ids, instance.row))
-    rules = {"lock": list(options.lock), "scale": float(options.scale)}
-    verdict = audit_assignment(
-        network, table, spectrum=spectrum, excused=skipped, lock=options.lock, scale=options.scale
-    )
+    rules = {"lock": list(options.lock), "scale": options.scale}
+    verdict = audit_assignment(network, table, spectrum=spectrum, excused=skipped, **rules)
     table["sinr_db"] = verdict.sinr_db
     if verdict.traffic is not None:
         table = table.assign(rate=verdict.rate, load=verdict.load)

@@ -141,12 +141,8 @@ class _TrafficSolver:
                 bound.tighten(first, budget)
                 return first
             bound.tighten(first, budget.share(0.2))
-            return self._runs(
-                Annealing(self._instance, self._demand, Hearing(self._instance), self._rng.spawn(1)[0]),
-                first,
-                bound,
-                budget,
-            )
+            second = Annealing(self._instance, self._demand, Hearing(self._instance), self._rng.spawn(1)[0])
+            return self._runs(second, first, bound, budget)
 
         with progress.stage("Annealing"):
             if thread_count() > 1 and budget.deadline_s < math.inf:

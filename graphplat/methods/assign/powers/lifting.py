@@ -24,7 +24,8 @@ def lifted(group: Group, power: Floats, ceiling: float, sweeps: int) -> Floats:
     """Every load at `power` is below the ceiling. A radio's links keep their ratios, after what costs nothing."""
     system, balanced, power = group.system, power, power.copy()
     first = np.flatnonzero(np.diff(system.radio, prepend=-1, append=-1))
-    heard = system.weight[first[:-1]] * power[first[:-1], None]
+    heard = system.weight[first[:-1]]
+    heard *= power[first[:-1], None]
     for radio in np.flatnonzero(np.diff(first) > 1):
         own = slice(first[radio], first[radio + 1])
         weight = system.weight[own]

@@ -24,7 +24,7 @@ from graphplat.model.decibels import from_db
 from graphplat.model.tolerances import TOLERANCE_DB
 
 # Temperatures and costs are in what a cell serves on average, or for headroom in the term of the highest load.
-HOT, WARM, _COOL, _COLD = 0.2, 0.03, 0.01, 0.001
+HOT, WARM, _COOL, _COLD = 0.15, 0.03, 0.01, 0.001
 _HEADROOM_UNIT = 4.0
 _RATELESS_COST, _COST_GROWTH, _HIGHEST_COST = 0.02, 1.3, 1e6
 _CHANGE_COST = 0.5  # in temperatures
@@ -32,9 +32,11 @@ _TIE_BREAK = 1e-6  # of the loads, against what is served
 _KEEPING = 0.05  # what a change must gain in the end, in terms of the highest load
 _ROUNDS, _LONGEST_ROUND_S = 100, 0.2
 _POWERS_FOR_A_LINK = 0.25  # tried after each retuning, for each link of an average cell
-_EXACT_FROM, _CHEAP_PAIRS = 0.7, 100_000  # gains are made exact from this share of a run on, or if that is cheap
+_EXACT_FROM, _CHEAP_PAIRS = 0.7, 2000  # gains are made exact from this share of a run on, or if that is cheap
 _FAINTEST_POWER = 1e-6  # as a share of the highest, where no lowest is stated
-_SETTLING_ROUNDS = 4
+_SETTLING_ROUNDS, _SETTLING_CELLS = 4, 200  # and more rounds, until it has visited this many cells
+_RANKED_LOADS = 64
+_AIMING = 0.6
 _MORE_POWERS = 6  # times as many, once the rates are no longer blurred
 _FAR_FIELD_GUARD = 1.05  # on the lowest rate's threshold, since the far field moves between its sums
 _POWER_HEAT = 0.25  # of the temperature, for a move of powers that takes all links of a cell
@@ -63,8 +65,11 @@ class Loading(NamedTuple):
         return self.headroom if for_headroom else float(self.served.sum())
 
     def rank(self, for_headroom: bool) -> tuple[float, ...]:
-        """Higher is better. Figures are rounded, so that the order of a sum breaks no tie."""
-        figures = (0.0 if for_headroom else self.served.sum(), *np.sort(-self.load)[:64])
+        """Links with no rate, the objective, and the highest loads: higher is better.
+
+        Figures are rounded, so that the order of a sum breaks no tie.
+        """
+        figures = (self.objective(for_headroom), *np.sort(-self.load)[:_RANKED_LOADS])
         return -self.rateless, *(float(f"{figure:.11g}") for figure in figures)
 
 
@@ -128,7 +133,7 @@ class Annealing:
             if seconds < math.inf:
                 wanted_s = min(seconds / _ROUNDS, _LONGEST_ROUND_S)
                 size = int(np.clip(size * wanted_s / max(working_time_s() - started_s, 1e-6), 20, 2 * size))
-                size = min(size, math.ceil((budget.iterations or math.inf) / _ROUNDS)) if budget.iterations else size
+                size = min(size, math.ceil(budget.iterations / _ROUNDS)) if budget.iterations else size
             if used > _INSISTING_FROM and not self._state.level.all():
                 cost = min(cost * _COST_GROWTH, _HIGHEST_COST)
             usual_load = min(usual_load, self._state.load.max())
@@ -139,7 +144,7 @@ class Annealing:
     def settled(self, best: Loading, for_headroom: bool, retuning: bool) -> Loading:
         """Only moves that gain: on the objective, or on the loads below the highest, or by taking back a change."""
         self._start(best.tuning, best.power_mw, self._instance.with_halves(best.tuning))
-        cells, rounds = self._instance.cell_count, _SETTLING_ROUNDS + 200 // self._instance.cell_count
+        cells, rounds = self._instance.cell_count, _SETTLING_ROUNDS + _SETTLING_CELLS // self._instance.cell_count
         for turn in range(rounds):
             weight = 1.0 if for_headroom else _TIE_BREAK * self._served_unit
             goal = self._goal(for_headroom, 0.0, _HIGHEST_COST, best.load.max())
@@ -150,7 +155,7 @@ class Annealing:
             order = self._rng.permutation(cells) if retuning and turn < rounds - 2 else np.full(cells, OUT)
             self._round(goal, order, _MORE_POWERS * self._powers, self._guarded)
             found = self._loading()
-            if found.rank(for_headroom)[: 2 + for_headroom] >= best.rank(for_headroom)[: 2 + for_headroom]:
+            if found.rank(for_headroom)[:2] >= best.rank(for_headroom)[:2]:
                 best = found
         return best
 
@@ -187,7 +192,7 @@ class Annealing:
             rateless_cost=rateless_cost * unit,
             change_cost=_CHANGE_COST * heat * unit,
             temperature=heat * unit,
-            aiming=0.6,
+            aiming=_AIMING,
         )
 
     def _round(self, goal: Goal, cells: Ints, powers: int, demand: Demand | None = None) -> None:
