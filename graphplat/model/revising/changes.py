@@ -30,6 +30,7 @@ from graphplat.model.revising.records import (
 )
 
 _PLACES = {"flat": "in metres", "earth": "on the Earth", "matrix": "by a matrix", "none": "by measured gains alone"}
+_SAME_PATH = 0.01  # of its length, which changes a signal by 0.1 dB
 _TUNING = ("frequency_mhz", "bandwidth_mhz", "power_dbm", "channel", "phase")
 
 
@@ -60,7 +61,7 @@ def changed(
         records = _with_links(records, _in_space(links, network))
     kept = records.links.take(~(_among(records.links.ids, remove) | _ends_among(records.links, remove_node)))
     records = replace(records, links=kept, nodes=records.nodes.take(~_among(records.nodes.ids, remove_node)))
-    return network_of(records, _without_nodes(network.radio, remove_node), network.name)
+    return with_levels_renewed(network, network_of(records, _without_nodes(network.radio, remove_node), network.name))
 
 
 def adopted(network: Network, plan: Plan) -> Network:
@@ -88,6 +89,24 @@ def adopted(network: Network, plan: Plan) -> Network:
         noise_dbm=network.links["noise_dbm"] + to_db(tuned.bandwidth_mhz / network.bandwidth_mhz),
         received_dbm=network.links["received_dbm"] + _level_change_db(network, tuned),
     )
+
+
+def with_levels_renewed(before: Network, after: Network) -> Network:
+    """A measured level that was not given anew follows its link's power and frequency, and goes if its path changes.
+
+    It sets the link's signal, so a stale one would pass a link at any power and length.
+    """
+    if "received_dbm" not in after.links:
+        return after
+    earlier = np.array([before.link_row.get(link, -1) for link in after.link_ids])
+    rows = np.flatnonzero((earlier >= 0) & (after.links["received_dbm"] == before.links["received_dbm"][earlier]))
+    old, new = before.subset(earlier[rows]), after.subset(rows)
+    moved = abs(new.length_m - old.length_m) > _SAME_PATH * old.length_m
+    for end in ENDS:
+        moved |= new.node_ids[getattr(new, end)] != old.node_ids[getattr(old, end)]
+    received_dbm = after.links["received_dbm"].copy()
+    received_dbm[rows] += np.where(moved, np.nan, _level_change_db(old, new))
+    return after.with_columns(received_dbm=received_dbm)
 
 
 def _level_change_db(before: Network, after: Network) -> Any:

@@ -17,6 +17,7 @@ from graphplat.model.columns import COLUMNS
 from graphplat.model.fields import ENDS, LARGEST_DB
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
 from graphplat.model.network import Network
+from graphplat.model.revising.changes import with_levels_renewed
 from graphplat.model.revising.records import (
     AXES,
     END_HEIGHTS,
@@ -91,7 +92,7 @@ def edited_network(connection: Connection, info: NetworkInfo, graph: Graph, befo
     radio = before.radio
     if (old := radio.node_gains) is not None and (gains := measured_gains(graph, old.name, old.measured_at_dbm)) != old:
         radio = radio.changed(gains=gains)
-    return with_changes(network_of(records, radio, info.name), settings)
+    return with_changes(with_levels_renewed(before, network_of(records, radio, info.name)), settings)
 
 
 def records_in(

@@ -126,3 +126,20 @@ def test_an_adopted_plan_is_what_a_deployed_audit_finds(build, settings):
     audit = graphplat.audit(deployed, deployed=True)
     assert audit.feasible
     np.testing.assert_allclose(audit.sinr_db, plan.transmissions["sinr_db"])
+
+
+@pytest.mark.parametrize(
+    ("change", "level_dbm"),
+    [
+        ({"weight": 2}, -60),
+        ({"power_dbm": -10}, -90),
+        ({"power_dbm": -10, "received_dbm": -85}, -85),
+        ({"frequency_mhz": 2000}, -66.02),
+        ({"rx": 9000, "ry": 0}, NAN),
+    ],
+)
+def test_a_measured_level_follows_its_tuning_and_goes_with_its_path(change, level_dbm):
+    header = "id sender receiver sx sy rx ry frequency_mhz power_dbm received_dbm"
+    network = graphplat.read_network(table(header, ("ab", "a", "b", 0, 0, 100, 0, 1000, 20, -60)))
+    updated = graphplat.update(network, pd.DataFrame([{"id": "ab", **change}]))
+    assert updated.links["received_dbm"] == pytest.approx([level_dbm], abs=0.01, nan_ok=True)
