@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,10 @@ from graphplat.model.fields import ENDS, NONE
 from graphplat.model.link_table import LinkTable
 from graphplat.model.radio import DEFAULT_TOP_POWER_DBM, OUTDOOR, POWER_LAW, SETTINGS, Radio
 from graphplat.model.terrain import Terrain
+from graphplat.model.transceivers import dedicated_stations
+
+if TYPE_CHECKING:
+    from graphplat.model.network import Network
 
 THERMAL_DBM_PER_MHZ = -114.0
 _ANTENNA_FIELDS = ("pattern", "gain_dbi", "diameter_m", "beamwidth_deg")  # any of them makes an antenna
@@ -33,18 +37,25 @@ def in_force(links: LinkTable, radio: Radio) -> LinkTable:
     return LinkTable(links.count, {name: links[name] for name in links if name not in aside})
 
 
-def shared_antennas(links: LinkTable, radio: Radio, sender: Ints, receiver: Ints) -> dict[str, Any]:
-    """The columns that change when each end that names a radio, and no antenna, takes that radio's first antenna."""
-    if radio.pattern is not None or not any(f"{end}_radio" in links for end in ENDS):
+def shared_antennas(network: Network) -> dict[str, Any]:
+    """The columns that change when ends with no antenna take the first that their radio states.
+
+    Those are the ends that name their radio, and both ends of a hop's link that states no antenna at all.
+    """
+    links = network.links
+    if network.radio.pattern is not None or _ANTENNA_COLUMNS.isdisjoint(links):
         return {}
 
     def by_end(name: str) -> Any:
         return np.concatenate([links[f"{end}_{name}"] for end in ENDS])
 
     has_antenna = np.any([pd.notna(by_end(name)) for name in _ANTENNA_FIELDS], axis=0)
-    ends = pd.DataFrame({"node": np.r_[sender, receiver], "radio": by_end("radio")})
-    first = ends.index.to_series().where(has_antenna).groupby([ends["node"], ends["radio"]]).transform("first")
-    takes = np.flatnonzero(~has_antenna & first.notna())
+    lacks = ~has_antenna & (pd.notna(by_end("radio")) | np.tile(~has_antenna.reshape(2, -1).any(axis=0), 2))
+    if not lacks.any():
+        return {}
+    radio = np.concatenate(dedicated_stations(network)[:2])
+    first = pd.Series(np.arange(len(radio))).where(has_antenna).groupby(radio).transform("first")
+    takes = np.flatnonzero(lacks & first.notna())
     if not len(takes):
         return {}
     gives = first.to_numpy()[takes].astype(np.int64)

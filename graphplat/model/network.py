@@ -99,7 +99,7 @@ class Network:
         """These links alone, in this order, on all of the nodes."""
         # What a link takes from the others is written out, since those may be left behind.
         shared = {name: self.of_cell(name) for name in ("frequency_mhz", "bandwidth_mhz") if name in self.links}
-        shared |= self._shared_antennas
+        shared |= defaults.shared_antennas(self)
         if self.radio.max_power_dbm is None and "power_dbm" in self.links and self.power_limited:
             shared["max_power_dbm"] = self.max_power_dbm
         return replace(
@@ -181,11 +181,7 @@ class Network:
     @cached_property
     def stated(self) -> LinkTable:
         """The links' columns that count under the settings."""
-        return defaults.in_force(self.links.with_columns(**self._shared_antennas), self.radio)
-
-    @property
-    def _shared_antennas(self) -> dict[str, Any]:
-        return defaults.shared_antennas(self.links, self.radio, self.sender, self.receiver)
+        return defaults.in_force(self.links.with_columns(**defaults.shared_antennas(self)), self.radio)
 
     @property
     def has_antennas(self) -> bool:

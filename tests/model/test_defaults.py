@@ -198,3 +198,10 @@ def test_a_deployed_link_with_no_power_has_that_of_its_radio():
         frequency_mhz=5500, power_dbm=[0, 3, np.nan, 25, np.nan], sender_radio=["ap"] * 3 + [None] * 2
     )
     assert graphplat.budget(network).table["power_dbm"].tolist() == [0, 3, 3, 25, 25]
+
+
+def test_a_hops_way_back_has_the_same_antennas():
+    stated = {"frequency_mhz": 5800, "sender_gain_dbi": [30, np.nan], "receiver_gain_dbi": [23, np.nan]}
+    hop = links_at(*HOP).with_columns(**stated)
+    assert (hop.stated["sender_gain_dbi"][1], hop.stated["receiver_gain_dbi"][1]) == (23, 30)
+    assert np.isnan(hop.with_columns(sender_gain_dbi=[30, 5]).stated["receiver_gain_dbi"][1])
