@@ -86,7 +86,7 @@ SEARCHES = {
         "methods.sinr.starts.Starts._at_lower_rates",
         nothing,
     ),
-    "a start from graph": (("select, oblivious", "completion"), "methods.sinr.starts.GraphMethod", GreedyMethod),
+    "a start from graph": (("select, shannon", "completion"), "methods.sinr.starts.GraphMethod", GreedyMethod),
     "exact selection": (("select, small",), "methods.exact.slots._MOST_LINKS", 0),
     "exact pricing": (("fractional, small",), "problems.column_generation.pricing.in_reach", nothing),
 }

@@ -51,8 +51,9 @@ class Starts:
         """The heaviest of those that are `known`, or else of the baselines' sets."""
         found: list[tuple[Slot, Method]] = [(slot, self._greedy) for slot in known]
         if not known:
-            # With power control, the search soon makes up for a start from greedy alone unless the network is large.
-            graph = self._graph if thorough and (self._large or self._power != "control") else []
+            # Greedy's start is soon made up for, but not where it has chosen rates or τ, or time is short for the size.
+            plain = self._power == "control" and not (self._large or self._candidates.level.any())
+            graph = self._graph if thorough and not plain else []
             for method in (*graph, self._greedy):
                 found.append((method.heavy_sets(weight, self._share(budget), once=once)[0], method))
         if thorough:

@@ -68,7 +68,7 @@ def test_it_is_never_worse_than_graph_or_greedy(power, radio):
     network = scattered(60, side_m=150, **radio)
     for goal, sign in (("weight", 1), ("slots", -1), ("completion", -1)):
         rivals = [sign * audited(network, goal, 0, method=method, power=power) for method in ("graph", "greedy")]
-        unsearched = rivals[1:] if (goal, power) == ("weight", "control") else rivals
+        unsearched = rivals[1:] if (goal, power) == ("weight", "control") and "rates" not in radio else rivals
         assert sign * audited(network, goal, 0, power=power) >= max(unsearched)
         assert sign * audited(network, goal, 8, power=power) >= max(rivals)
 

@@ -42,3 +42,12 @@ def test_many_slow_links_are_found_where_they_outweigh_a_few_fast_ones():
     rates = pd.DataFrame({"sinr_db": [0, 5, 10], "rate": [1, 2, 4]})
     plan = graphplat.select(network, rates=rates, min_power_dbm=20, max_power_dbm=20, margin_db=1, iterations=5)
     assert plan.objective == 40
+
+
+def test_with_rates_the_search_starts_from_the_graph_where_greedy_is_far_behind():
+    network = graphplat.generate(n=100, lmax=250.0)
+    found = {
+        name: graphplat.select(network, rates="shannon", method=name, iterations=0)
+        for name in ("graph", "greedy", "sinr")
+    }
+    assert found["sinr"].objective >= found["graph"].objective > 1.05 * found["greedy"].objective
