@@ -18,9 +18,12 @@ from graphplat.model.assignment.cells import Cells
 from graphplat.model.tolerances import BOUND_EASE, OPTIMAL_GAP
 from graphplat.problems.assign.reasons import names
 
-_CLUSTER_CELLS, _CLUSTER_LINKS = 4, 160
+_CLUSTER_CELLS, _CLUSTER_LINKS = 6, 160
+_OVERLOADED = 1.3  # the load from which a cell loses traffic by any interference at all
+_FULLEST_CELLS = 4  # one more cluster for headroom, wherever they stand
 _SMALL_CELLS, _SMALL_LINKS = 10, 100  # a network that is also searched whole
 _NODES_AT_ONCE, _MOST_OPEN_NODES = 40, 150_000
+_PAIRS_OF_A_CELL = 30  # that are tried, on average
 _COUNTED_NODES = 30_000  # of a whole search with no time limit
 
 
@@ -32,7 +35,11 @@ class ClusterBound:
         served, load = alone(instance, demand.eased(BOUND_EASE))
         with np.errstate(divide="ignore"):
             self._alone: Floats = np.where(np.isinf(load), -np.inf, 1 / load) if for_headroom else served
-        self._parts = _partition(instance, conflict)
+        least_load = np.nan_to_num(load.min(axis=1), posinf=0.0)
+        self._parts = _partition(instance, conflict, least_load if for_headroom else least_load.clip(max=_OVERLOADED))
+        fullest = np.argsort(-least_load, kind="stable")[:_FULLEST_CELLS]
+        if for_headroom and np.diff(instance.cell_first)[fullest].sum() <= _CLUSTER_LINKS:
+            self._parts.append(np.sort(fullest))
         self._bounds = np.array([self._combined(self._alone[cells].max(axis=1)) for cells in self._parts])
         self._whole: Cluster | None = None
         self._whole_bound, self._alone_bound = math.inf, self._combined(self._bounds)
@@ -114,11 +121,15 @@ class ClusterBound:
         return float(values.min() if self.for_headroom else values.sum())
 
 
-def _partition(instance: Instance, conflict: sparse.csr_array) -> list[Ints]:
-    """The pairs that are most in each other's way are joined first, as long as their cluster stays small."""
+def _partition(instance: Instance, conflict: sparse.csr_array, load: Floats) -> list[Ints]:
+    """Pairs of cells are joined while their cluster stays small: first those that hear each other and are full.
+
+    Being full counts for far more, since a cell with airtime to spare gives way and loses nothing.
+    """
     label, pairs = np.arange(instance.cell_count), sparse.triu(conflict, 1, "coo")
     cells, links = np.ones_like(label), np.diff(instance.cell_first)
-    for pair in np.argsort(-pairs.data, kind="stable")[: 8 * len(label)].tolist():
+    promise = pairs.data**0.3 * (load[pairs.row] * load[pairs.col]) ** 4
+    for pair in np.argsort(-promise, kind="stable")[: _PAIRS_OF_A_CELL * len(label)].tolist():
         one, other = label[pairs.row[pair]], label[pairs.col[pair]]
         if one != other and cells[[one, other]].sum() <= _CLUSTER_CELLS and links[[one, other]].sum() <= _CLUSTER_LINKS:
             label[label == other] = one
