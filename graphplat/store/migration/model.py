@@ -77,8 +77,8 @@ def converted_radio(network: Network, settings: Mapping[str, Any]) -> Radio:
         pins["unmeasured_loss_db"] = radio.gains.highest_loss_db
     if radio.rates is not None and any(level.sinr_db < 0 for level in radio.rates.levels):
         pins["beta"] = radio.beta
-    patterns = {radio.pattern, *network.stated["sender_pattern"], *network.stated["receiver_pattern"]}
-    if any(isinstance(name, str) and name.casefold() == "dish" for name in patterns):
+    named = {radio.pattern, *network.stated["sender_pattern"], *network.stated["receiver_pattern"]}
+    if any(isinstance(name, str) and name.casefold() == "dish" for name in named):
         pins["plain_dishes"] = True
     if radio.hopping:
         pins["acknowledgements"] = False

@@ -32,7 +32,8 @@ def unpack_network(packed: bytes, name: str) -> Network:
 
 def fingerprint(network: Network) -> str:
     """A digest of the deployment, without its name and settings. Positions count as given, not as projected."""
-    content = _content(network) | {"nodes_named": None}
+    content = _content(network)
+    del content["nodes_named"]
     content["links"] |= {"weight": network.weight, "demand": network.demand}
     if network.space.geodetic is not None:
         content["space"]["points_m"] = None
