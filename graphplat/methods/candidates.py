@@ -13,6 +13,7 @@ import numpy as np
 from graphplat.methods.rates.ladder import rounded_up_levels
 from graphplat.model.arrays import Floats, Ints, spans
 from graphplat.model.decibels import to_db
+from graphplat.model.link_rates import level_beta, rate_ladders
 from graphplat.model.network import Network
 from graphplat.model.tolerances import ROUNDING_DB, TOLERANCE_DB
 
@@ -129,13 +130,13 @@ def shortfall_db(network: Network, link: Ints, channel: Ints, beta: Floats) -> F
 
 def rate_levels(network: Network) -> tuple[Ints, Floats, Floats]:
     """The link, threshold and rate of every level, by link and rising threshold. Each has the best rate it allows."""
-    ladders, ladder = network.ladders(network.radio.rates)
+    ladders, ladder = rate_ladders(network, network.radio.rates)
     sizes = np.array([len(levels) for levels in ladders])
     level_db = np.concatenate([levels[:, 0] for levels in ladders])
     rate = np.concatenate([np.maximum.accumulate(levels[:, 1]) for levels in ladders])
     step = spans((np.cumsum(sizes) - sizes)[ladder], sizes[ladder])
     link = np.repeat(np.arange(network.link_count), sizes[ladder])
-    return link, network.level_beta(link, level_db[step]), rate[step]
+    return link, level_beta(network, link, level_db[step]), rate[step]
 
 
 def _reachable_levels(network: Network, link: Ints, beta: Floats, rate: Floats) -> tuple[Ints, Ints, Floats, Floats]:

@@ -11,17 +11,15 @@ import pandas as pd
 
 from graphplat.errors import InputError
 from graphplat.model import defaults, sites, transceivers
-from graphplat.model.arrays import Flags, Floats, Ints, Texts, groups
+from graphplat.model.arrays import Flags, Floats, Ints, Texts
 from graphplat.model.columns import COLUMNS
 from graphplat.model.decibels import from_db, to_db
 from graphplat.model.fields import ENDS
 from graphplat.model.link_table import LinkTable
 from graphplat.model.radio import DEFAULT_BANDWIDTH_MHZ, OUTDOOR, POWER_LAW, Radio
-from graphplat.model.rates import RateTable
 from graphplat.model.space import Ends, Space
 from graphplat.model.terrain import HEIGHT_M, Terrain
-from graphplat.model.tolerances import REACHED_DB
-from graphplat.model.utility import LOWEST_DB, Utility
+from graphplat.model.utility import Utility
 
 if TYPE_CHECKING:
     from graphplat.model.propagation.base import Propagation
@@ -110,56 +108,6 @@ class Network:
             origin=self.origin and self.origin._replace(rows=self.origin.rows[links]),
             **{name: getattr(self, name)[links] for name in ("link_ids", "sender", "receiver")},
         )
-
-    def ladders(self, table: RateTable | None, bandwidth_mhz: Floats | None = None) -> tuple[list[Floats], Ints]:
-        """Each ladder's levels as rising rows of SINR in dB and rate, and which ladder each link has at its width.
-
-        A link that no table names has one level, of rate 1 at −∞ dB.
-        """
-        if table is None:
-            return [np.array([[-np.inf, 1.0]])], np.zeros(self.link_count, dtype=np.int64)
-        if table.is_curve:
-            raise InputError(f"The rates {table.name} are for select, fractional and route. Give a table of rates.")
-        if bandwidth_mhz is None:
-            bandwidth_mhz = self.bandwidth_mhz
-            if self.radio.ideal and table.scales_with_width:
-                bandwidth_mhz = np.full(self.link_count, self.radio.bandwidth_mhz or DEFAULT_BANDWIDTH_MHZ)
-        own = [self.link_row[link] for link in table.links if link in self.link_row]
-        owner = np.full(self.link_count, -1.0)
-        owner[own] = own
-        first, ladder = distinct_rows(np.c_[owner, bandwidth_mhz if table.widths_mhz else owner])
-        ladders = [table.ladder(self.link_ids[row], float(bandwidth_mhz[row])) for row in first]
-        for row, levels in zip(first, ladders, strict=True):
-            if not levels:
-                raise InputError(
-                    f"{self.named_link(row)} is {bandwidth_mhz[row]:g} MHz wide, and {table.name} has no rates for "
-                    f"that width. Add rows with a bandwidth_mhz of {bandwidth_mhz[row]:g}."
-                )
-        return [np.array(levels, dtype=float) for levels in ladders], ladder
-
-    def level_beta(self, links: Ints, level_db: Floats) -> Floats:
-        """The threshold of rate levels. A level below 0 dB counts, unless a threshold is stated for its link."""
-        binds = self.links.states("beta")[links] | ("beta" in self.radio.given) | (level_db == -np.inf)
-        return np.maximum(from_db(level_db), np.where(binds, self.beta[links], 0.0))
-
-    def rates_at(self, links: Ints, spare_db: Floats) -> tuple[Floats, Floats]:
-        """The best rate of each of these links at these SINRs, which are less the margin, and its threshold.
-
-        A link that reaches no rate has 0, and its lowest threshold.
-        """
-        reached_db = spare_db + REACHED_DB
-        if self.utility is not None:
-            counts = reached_db >= to_db(self.level_beta(links, np.full(len(links), LOWEST_DB)))
-            rate = np.where(counts, self.utility.rate(reached_db), 0.0)
-            return rate, self.level_beta(links, self.utility.least_sinr_db(np.maximum(rate, np.finfo(float).tiny)))
-        ladders, ladder = self.ladders(self.radio.rates)
-        rate, beta = np.empty(len(links)), np.empty(len(links))
-        for rows in groups(ladder[links]):
-            level_db, level_rate = ladders[ladder[links[rows[0]]]].T
-            level_beta = self.level_beta(links[rows, None], level_db)
-            earned = np.where(to_db(level_beta) <= reached_db[rows, None], level_rate, 0.0)
-            rate[rows], beta[rows] = earned.max(axis=1), level_beta[np.arange(len(rows)), earned.argmax(axis=1)]
-        return rate, beta
 
     @cached_property
     def utility(self) -> Utility | None:

@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from graphplat.methods.budget import Budget
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.audit.rows import link_rows
+from graphplat.model.link_rates import rates_at
 from graphplat.model.network import Network
 from graphplat.problems.highs import Program
 from graphplat.problems.outcome import Outcome
@@ -24,7 +25,7 @@ def with_delivered_rates(
 ) -> tuple[pd.DataFrame, Outcome]:
     """The same two if no rate changes. `sinr_db` is the audit's, for each row of the table."""
     link = link_rows(network, table["link"].tolist())
-    rate, beta = network.rates_at(link, sinr_db - network.radio.margin_db)
+    rate, beta = rates_at(network, link, sinr_db - network.radio.margin_db)
     if network.utility is None:  # a large slot's reported SINR may be a little low, and its levels hold
         rises = rate > table["rate"].to_numpy()
         if not rises.any():

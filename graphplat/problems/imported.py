@@ -17,6 +17,7 @@ from graphplat.model.audit.rows import Rows, link_rows, numbers
 from graphplat.model.audit.sinr import audit
 from graphplat.model.audit.verdict import AuditError
 from graphplat.model.decibels import to_db
+from graphplat.model.link_rates import rates_at
 from graphplat.model.network import Network
 from graphplat.model.objectives import OBJECTIVES
 from graphplat.model.plan import PLAN_COLUMNS, Plan, with_ends
@@ -82,7 +83,7 @@ def _with_rates(network: Network, table: pd.DataFrame) -> pd.DataFrame:
     """Each transmission takes the rate that its SINR delivers, unless it claims more, which the audit then refutes."""
     link, stated = link_rows(network, table["link"].tolist()), numbers(table, "rate")
     sinr_db = audit(network, table.assign(rate=np.nan)).sinr_db
-    rate, beta = network.rates_at(link, sinr_db - network.radio.margin_db)
+    rate, beta = rates_at(network, link, sinr_db - network.radio.margin_db)
     rises = (rate > 0) & ~(stated > rate)
     return table.assign(rate=np.where(rises, rate, stated), beta=np.where(rises, beta, numbers(table, "beta")))
 

@@ -8,6 +8,7 @@ from graphplat import progress
 from graphplat.errors import NoPlanError, some_of
 from graphplat.memory import require_memory
 from graphplat.methods.candidates import Candidates, shortfall_db
+from graphplat.model.link_rates import rate_ladders, rates_at
 from graphplat.model.network import Network
 
 # The growth of peak memory with each, as benchmarks/memory.py measures it.
@@ -20,7 +21,7 @@ def check_memory(network: Network, more_bytes_per_link: float = 0.0) -> None:
     """From the most candidates that the links can have, which takes no gain to count."""
     links, channels = network.link_count, len(network.channels)
     if network.utility is None:
-        ladders, ladder = network.ladders(network.radio.rates)
+        ladders, ladder = rate_ladders(network, network.radio.rates)
         levels = np.array([len(one) for one in ladders])[ladder]
     else:
         levels = np.full(links, _CURVE_LEVELS)
@@ -41,7 +42,7 @@ def hopeless_links(candidates: Candidates, *, skip: bool) -> tuple[str, ...]:
     rows = np.flatnonzero(candidates.best_rate == 0)
     if len(rows) == 0:
         return ()
-    _, beta = network.rates_at(rows, np.full(len(rows), -np.inf))
+    _, beta = rates_at(network, rows, np.full(len(rows), -np.inf))
     channels = np.arange(len(network.channels))
     short_db = shortfall_db(network, rows[:, None], channels, beta[:, None])
     least_db = short_db.min(axis=1, initial=np.inf, where=network.link_channels[rows])

@@ -7,6 +7,7 @@ import pytest
 import graphplat
 from graphplat.errors import InputError
 from graphplat.model.decibels import to_db
+from graphplat.model.link_rates import rate_ladders
 from graphplat.model.patterns import Mask
 from graphplat.model.propagation.bands import band_shares
 from graphplat.model.propagation.itu.p676 import gas_db_per_km
@@ -154,13 +155,13 @@ def test_rates_follow_each_links_width():
     network = links_at(*ONE_WAY * 4).with_columns(bandwidth_mhz=[20, 40, 10, 160], hop=list("abcd"))
     top = {}
     for name in ("802.11n", "802.11ac", "802.11ax"):
-        ladders, ladder = network.ladders(PRESETS[name])
+        ladders, ladder = rate_ladders(network, PRESETS[name])
         top[name] = [ladders[each][-1, 1] for each in ladder]
     assert top["802.11n"][:3] == [65, 135, 32.5]
     assert top["802.11ac"] == [78, 180, 39, 780]
     assert top["802.11ax"] == [143.4, 286.8, 71.7, 1201]
     with pytest.raises(InputError, match=r"l1 .* 40 MHz wide, and mine has no rates"):
-        network.ladders(RateTable("mine", (RateLevel(3, 1, None, 20),)))
+        rate_ladders(network, RateTable("mine", (RateLevel(3, 1, None, 20),)))
 
 
 def test_a_rate_below_0_db_counts_unless_a_threshold_is_stated():

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -29,7 +30,7 @@ def test_every_example_gives_the_optimum_that_it_states(connection, monkeypatch)
             assert finished.exit_code == 0, finished.stderr
             if stated:
                 plan = database.plan(json.loads(finished.stdout)["run"])
-                network = database.network(plan.network).with_radio(**vars(plan.radio))
+                network = replace(database.network(plan.network), radio=plan.radio)
                 solver = OPTIMUM.get(plan.goal)
                 best = solver(network) if solver else brute_force.route(network, plan.requests, plan.goal)
                 assert (plan.objective, f"{best:.4g}") == (pytest.approx(best, rel=1e-6), stated), command

@@ -14,6 +14,7 @@ from graphplat.methods.rates.powers import PowerSearch
 from graphplat.methods.rates.rounding import rounded_to_levels
 from graphplat.methods.sinr.method import SinrMethod
 from graphplat.model.arrays import Floats
+from graphplat.model.link_rates import rate_ladders
 
 _FINE_TABLE_LEVELS = 16  # with more, moves of one level at a time are too small to get anywhere
 _LADDER_SHARE, _POWERS_SHARE, _ROUNDING_SHARE = 0.15, 0.4, 0.7  # each of the time that is left
@@ -26,7 +27,7 @@ def suits_rate_control(candidates: Candidates, options: SolveOptions) -> bool:
         return False
     if table.is_curve:
         return True
-    ladders, _ = network.ladders(table)
+    ladders, _ = rate_ladders(network, table)
     return len(ladders) == 1 and len(ladders[0]) > _FINE_TABLE_LEVELS and PowerSearch.fits(candidates)
 
 

@@ -10,6 +10,7 @@ from graphplat.methods.powers.control import interference_mw
 from graphplat.methods.powers.polish import polished
 from graphplat.model.arrays import Floats, groups
 from graphplat.model.decibels import to_db
+from graphplat.model.link_rates import rates_at
 
 
 def delivered(candidates: Candidates, slot: Slot) -> Slot:
@@ -18,7 +19,7 @@ def delivered(candidates: Candidates, slot: Slot) -> Slot:
     if utility is None or slot.rate is not None:
         return slot
     [slot] = polished(candidates, [slot], adjust=False)
-    rate, _ = candidates.network.rates_at(candidates.link[slot.members], spare_db(candidates, slot))
+    rate, _ = rates_at(candidates.network, candidates.link[slot.members], spare_db(candidates, slot))
     return Slot(slot.members, slot.power_mw, rate)
 
 

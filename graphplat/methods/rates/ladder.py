@@ -12,6 +12,7 @@ import numpy as np
 from graphplat.errors import InputError
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.decibels import to_db
+from graphplat.model.link_rates import level_beta
 from graphplat.model.network import Network
 from graphplat.model.tolerances import TOLERANCE_DB
 from graphplat.model.utility import HIGHEST_DB, LOWEST_DB, Utility
@@ -29,7 +30,7 @@ def rounded_up_levels(network: Network, utility: Utility) -> tuple[Ints, Floats,
     shares = np.union1d(np.arange(steps) / steps, 0.5 ** np.arange(1, _HALVINGS + 1))
     links, top_db = np.arange(network.link_count)[:, None], _alone_db(network, utility)[:, None]
     level_db = np.maximum(utility.least_sinr_db(shares * utility.rate(top_db)), LOWEST_DB)
-    beta = network.level_beta(links, level_db)
+    beta = level_beta(network, links, level_db)
     rate = utility.most_rate(np.c_[np.minimum(to_db(beta[:, 1:]) - _JUST_BELOW_DB, top_db), top_db])
     link, level = np.nonzero(rate > 0)
     return link, beta[link, level], rate[link, level]

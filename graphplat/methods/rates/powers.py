@@ -14,6 +14,7 @@ from graphplat.methods.rates.ascent import DRAWS, TABLE_STEP_DB, Options, State,
 from graphplat.methods.rates.delivery import spare_db
 from graphplat.model.arrays import Floats, Ints, groups, spans
 from graphplat.model.decibels import from_db, to_db
+from graphplat.model.link_rates import rate_ladders
 from graphplat.model.tolerances import SEARCH_ROOM
 from graphplat.model.utility import HIGHEST_DB, LOWEST_DB
 
@@ -120,7 +121,7 @@ class PowerSearch:
         network = self._candidates.network
         if network.utility is not None:
             return network.utility.rate(np.maximum(_TABLE_DB - TABLE_STEP_DB, LOWEST_DB))
-        [levels], _ = network.ladders(network.radio.rates)
+        [levels], _ = rate_ladders(network, network.radio.rates)
         return np.interp(_TABLE_DB, levels[:, 0], np.maximum.accumulate(levels[:, 1]))
 
     @cached_property

@@ -12,6 +12,7 @@ from graphplat.model.arrays import Floats, Ints
 from graphplat.model.assignment.cells import Cells
 from graphplat.model.assignment.traffic import CellLoad, Traffic
 from graphplat.model.decibels import from_db
+from graphplat.model.link_rates import level_beta
 from graphplat.model.network import Network, distinct_rows
 from graphplat.model.radio import Radio
 from graphplat.model.tolerances import TOLERANCE_DB
@@ -49,7 +50,7 @@ def ladders_of(network: Network, links: Ints, bandwidth_mhz: Floats) -> Ladders:
                 f"that width. Add rows with a bandwidth_mhz of {bandwidth_mhz[at]:g}."
             )
         level_db, rates = np.array(own_levels, dtype=float).T
-        sinr[place, : len(rates)] = network.level_beta(links[at : at + 1], level_db)
+        sinr[place, : len(rates)] = level_beta(network, links[at : at + 1], level_db)
         rate[place] = np.maximum.accumulate(np.pad(rates, (0, rate.shape[1] - len(rates))))
     return Ladders(ladder, sinr, rate)
 

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from graphplat.errors import InputError, unknown_name
 from graphplat.model.arrays import Floats, Ints, groups
+from graphplat.model.link_rates import level_beta, rate_ladders
 from graphplat.model.network import Network
 from graphplat.model.plan import GOALS
 from graphplat.model.rates import RateTable
@@ -167,15 +168,15 @@ def _rates(
         rate = np.nan_to_num(stated)
         level_db = network.utility.least_sinr_db(rate * (1 - _RATE_DIGITS))
         limits, beyond = network.utility.rate(np.array([-np.inf, np.inf])).tolist(), np.isnan(level_db)
-        beta = network.level_beta(link, np.where(beyond, -np.inf, level_db))
+        beta = level_beta(network, link, np.where(beyond, -np.inf, level_db))
         return rate, beta, dict.fromkeys(np.flatnonzero(beyond).tolist(), limits)
-    ladders, ladder = network.ladders(table)
+    ladders, ladder = rate_ladders(network, table)
     rate, beta, unknown = stated.copy(), np.zeros(len(link)), {}
     for entries in groups(ladder[link]):
         level_db, level_rate = ladders[ladder[link[entries[0]]]].T
         rate[entries] = np.where(np.isnan(stated[entries]), level_rate[0], stated[entries])
         matches = np.abs(rate[entries, None] - level_rate) <= RELATIVE_TOLERANCE * level_rate
         exists = matches.any(axis=1)
-        beta[entries] = network.level_beta(link[entries], np.where(exists, level_db[matches.argmax(axis=1)], -np.inf))
+        beta[entries] = level_beta(network, link[entries], np.where(exists, level_db[matches.argmax(axis=1)], -np.inf))
         unknown.update(dict.fromkeys(entries[~exists].tolist(), level_rate.tolist()))
     return rate, beta, dict(sorted(unknown.items()))

@@ -98,6 +98,22 @@ def test_plans_are_optimal_and_no_bound_crosses_the_optimum(seed):
         assert (plan.objective, plan.bound, len(plan.changes)) == (channels, channels, changes)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["margin", "traffic", "headroom"])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_five_cells_equal_brute_force(seed, objective):
+    spectrum, max_changes = SPECTRA["plain"], (None, 2)[seed % 2]
+    network = deployed(cell_network(5, seed, "outdoor", beta=0.01, isolation_db=100), spectrum, seed)
+    if objective == "margin":
+        best = BruteForce(network, spectrum, max_changes).margin_db()
+    else:
+        two_rates = RateTable("rates.csv", (RateLevel(6, 10, None, 20), RateLevel(30, 30, None, 20)))
+        network = network.with_columns(demand=12).with_radio(rates=two_rates)
+        best = BruteForce(network, spectrum, max_changes, keep_widths=False).most(objective)
+    plan = graphplat.assign(network, spectrum, objective=objective, iterations=100, max_changes=max_changes)
+    assert (plan.objective, plan.bound) == pytest.approx((best, best), abs=0.01)
+
+
 @pytest.mark.parametrize("objective", ["traffic", "headroom"])
 @pytest.mark.parametrize("seed", seeds((0, 1, 5), 30))
 def test_traffic_and_headroom_are_the_most_possible(seed, objective):
