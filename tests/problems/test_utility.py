@@ -62,7 +62,7 @@ def test_a_fractional_schedule_is_as_short_as_one_over_a_grid(name):
     network = scattered(3, 4, side_m=60, **RADIO)
     plan = graphplat.fractional(network, rates=rates(name), iterations=40)
     columns = np.unique(earned(network, UTILITIES[name], grid_mw(3)[::7]), axis=0)
-    shortest = linprog(np.ones(len(columns)), -columns.T, -network.demand).fun
+    shortest = linprog(np.ones(len(columns)), -columns.T, -network.demand, options={"presolve": False}).fun
     durations = plan.transmissions.groupby("slot")["duration"].first().to_numpy()
     served = durations @ earned(network, UTILITIES[name], powers_mw(network, plan.transmissions))
     assert (served >= network.demand * (1 - 1e-6)).all()

@@ -103,7 +103,8 @@ def test_an_isp_that_is_planned_with_its_hills_serves_more(tmp_path):
     spectrum = pd.DataFrame({"channel": [1, 2], "frequency_mhz": [5500, 5600], "bandwidth_mhz": 20})
     search = {"objective": "traffic", "rates": "802.11ac", "iterations": 300}
     seeing, blind = graphplat.assign(isp, spectrum, terrain=raster, **search), graphplat.assign(isp, spectrum, **search)
-    assert seeing.objective > 1.05 * graphplat.audit(isp, blind, terrain=raster).traffic.served
+    assert seeing.optimal
+    assert seeing.objective > graphplat.audit(isp, blind, terrain=raster).traffic.served + 15  # one link's demand
 
 
 def test_a_changed_network_never_keeps_its_old_ground(raster):

@@ -105,7 +105,7 @@ def test_a_home_that_cannot_be_made_is_named(tmp_path):
 def test_memory_follows_the_machine_up_to_a_cap_or_the_setting(monkeypatch):
     monkeypatch.delenv("GRAPHPLAT_MEMORY", raising=False)
     for machine_gb, total_mb in ((0.5, 512), (4, 2048), (256, 3840)):
-        monkeypatch.setattr(config, "_machine_bytes", lambda size=machine_gb: int(size * 2**30))
+        monkeypatch.setattr(config, "machine_bytes", lambda size=machine_gb: int(size * 2**30))
         assert sum(config.memory()) == total_mb
     monkeypatch.setenv("GRAPHPLAT_MEMORY", "10G")
     assert config.memory() == (6144, 4096)
