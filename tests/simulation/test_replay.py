@@ -65,7 +65,10 @@ def test_a_plan_is_checked_under_the_radio_that_is_given():
 @pytest.mark.parametrize("fading", [{"fading": "rayleigh"}, {"fading": "rayleigh", "shadowing_db": 6}])
 @pytest.mark.parametrize(
     "network",
-    [scattered(6, side_m=80, noise_dbm=-70), pytest.param(real_radios.hopping(5, 0, beta=8), marks=pytest.mark.slow)],
+    [
+        scattered(6, side_m=80, noise_dbm=-70),
+        pytest.param(real_radios.hopping(5, 0, beta=8, noise_dbm=-68, max_power_dbm=20), marks=pytest.mark.slow),
+    ],
 )
 def test_busy_links_fail_as_often_as_the_audit_says(network, fading):
     plan = graphplat.schedule(network, skip_infeasible=True, iterations=20)
