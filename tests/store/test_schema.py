@@ -94,10 +94,12 @@ def test_no_statement_scans_the_stored_graph(connection, links):
         store_run(connection, store(connection, flat(count=links)), plan_for(flat(count=links)))
     connection.write("CALL db.prepareForReplanning()")
     few = r"NodeByLabelScan \w+:(Network|Run|Simulation|GraphplatDraft|GraphplatStore|GraphplatRemnant)$"
+    found = []
     for file in (CYPHER_FOLDER / "store").iterdir():
         text = statement(f"store/{file.stem}")
         if "MATCH" in text:
             with connection.session() as session:
                 plan = session.run(f"EXPLAIN {text}").consume().plan
             scans = [step for step in steps(plan) if "Scan" in step.split()[0] and not re.match(few, step)]
-            assert not scans, file.name
+            found += [(file.name, scan) for scan in scans]
+    assert found == []

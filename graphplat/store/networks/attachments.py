@@ -32,7 +32,7 @@ def carry_over(tx: ManagedTransaction, key: int, successor: Successor, *, result
             labels.append({"old": row["vertex"], "new": new, "labels": row["labels"]})
         for one in row["relationships"]:
             if results or not one["to_result"]:
-                move = moves.setdefault(one["element"], {"element": one["element"]})
+                move = moves.setdefault(one["element"], {"element": one["element"], "vertex": row["vertex"]})
                 move.update((end, new) for end in ("start", "end") if one[f"{end}s"])
     if labels:
         run(tx, "move_labels", moves=labels)
