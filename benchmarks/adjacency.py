@@ -18,7 +18,7 @@ from graphplat.conflict.adjacency import f_adjacency, required_delta
 
 def scipy_pairs(network, gamma):
     """One of d_ij and d_ji is at most the root of the limit on their product, so two range searches find every pair."""
-    size, delta = network.effective_length_m, required_delta(network.radio)
+    size, delta = network.effective_length_m, required_delta(network)
     senders, receivers = (network.space.points_m[nodes, :2] for nodes in (network.sender, network.receiver))
     length_class = np.log2(size / size.min()).astype(int)
     classes = [np.flatnonzero(length_class == label) for label in np.unique(length_class)]

@@ -103,9 +103,7 @@ class _TrafficSolver:
             starts.append(Setting(loaded_tunings(instance), from_db(self._task.limits.loaded_dbm[instance.row])))
         plans = [self._placed(start) for start in (*starts, Setting(tuning, unknown_mw))]
         best = max(plans, key=lambda one: one.rank(self._for_headroom))
-        if self._method != "sinr" and best.rateless:
-            best = self._annealing.settled(best, self._for_headroom, retuning=True)
-        return best
+        return self._annealing.with_rates(best, self._for_headroom)
 
     def _placed(self, start: Setting) -> Loading:
         instance = self._instance

@@ -7,12 +7,12 @@ dominate. A link with no rate costs more in every round that ends with one.
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from graphplat.compiled import working_time_s
 from graphplat.methods.assign.instance import OUT, Instance
 from graphplat.methods.assign.traffic.demand import GROUPS, Demand, alone
 from graphplat.methods.assign.traffic.hearing import Hearing
@@ -30,7 +30,7 @@ _RATELESS_COST, _COST_GROWTH, _HIGHEST_COST = 0.02, 1.3, 1e6
 _CHANGE_COST = 0.5  # in temperatures
 _TIE_BREAK = 1e-6  # of the loads, against what is served
 _KEEPING = 0.05  # what a change must gain in the end, in terms of the highest load
-_ROUNDS, _LONGEST_ROUND_S = 100, 0.2
+_ROUNDS, _FIRST_ROUND, _LONGEST_ROUND_S = 100, 50, 0.2
 _POWERS_FOR_A_LINK = 0.25  # tried after each retuning, for each link of an average cell
 _EXACT_FROM, _CHEAP_PAIRS = 0.7, 2000  # gains are made exact from this share of a run on, or if that is cheap
 _FAINTEST_POWER = 1e-6  # as a share of the highest, where no lowest is stated
@@ -118,10 +118,13 @@ class Annealing:
         """One run from `best`, that cools from `heat` over the budget. An iteration is a retuning."""
         self._start(best.tuning, best.power_mw, self._instance.with_halves(best.tuning))
         seconds, done, cost, cells = budget.seconds_left, 0, _RATELESS_COST, self._instance.cell_count
-        size = 50 if budget.iterations is None else math.ceil(budget.iterations / _ROUNDS)
+        largest = math.ceil(budget.iterations / _ROUNDS) if budget.iterations else math.inf
+        # Under a deadline rounds begin small, or the first could take all the time at the highest temperature.
+        size = int(min(largest, _FIRST_ROUND) if seconds < math.inf or largest == math.inf else largest)
         usual_load = best.load.max()
         while not budget.spent(done) and not enough(best):
-            used, started_s = budget.share_used(done, seconds), working_time_s()
+            # Rounds are sized by the wall clock, since the budget's stands still while another thread compiles.
+            used, started_s = budget.share_used(done, seconds), time.monotonic()
             log_heat = np.interp(used, (0, _SHARP_FROM, 1), np.log((heat, _COOL, _COLD)))
             goal = self._goal(for_headroom, math.exp(log_heat), cost, usual_load)
             demand, powers = self._guarded, _MORE_POWERS * self._powers
@@ -132,14 +135,18 @@ class Annealing:
             done += size
             if seconds < math.inf:
                 wanted_s = min(seconds / _ROUNDS, _LONGEST_ROUND_S)
-                size = int(np.clip(size * wanted_s / max(working_time_s() - started_s, 1e-6), 20, 2 * size))
-                size = min(size, math.ceil(budget.iterations / _ROUNDS)) if budget.iterations else size
+                size = int(np.clip(size * wanted_s / max(time.monotonic() - started_s, 1e-6), 20, 2 * size))
+                size = int(min(size, largest))
             if used > _INSISTING_FROM and not self._state.level.all():
                 cost = min(cost * _COST_GROWTH, _HIGHEST_COST)
             usual_load = min(usual_load, self._state.load.max())
             if self._hearing.make_exact(self._sends_on, math.inf if used > _EXACT_FROM else _CHEAP_PAIRS):
                 best = better(best, self._loading(), for_headroom)
-        return best if enough(best) else better(best, self._loading(), for_headroom)
+        return best if enough(best) else better(best, self.with_rates(self._loading(), for_headroom), for_headroom)
+
+    def with_rates(self, found: Loading, for_headroom: bool) -> Loading:
+        """A run on a large network leaves some links with no rate, and a few greedy rounds usually mend them all."""
+        return self.settled(found, for_headroom, retuning=True) if found.rateless else found
 
     def settled(self, best: Loading, for_headroom: bool, retuning: bool) -> Loading:
         """Only moves that gain: on the objective, or on the loads below the highest, or by taking back a change."""
