@@ -9,7 +9,7 @@
   ] END | {{antenna_dbi}}]] |
     10 ^ (reduce(
       db = source.first_metre_db - source.gas_db_per_m * distance_m
-           - {{terrain_db}}
+           - CASE WHEN source.terrain IS NULL THEN 0.0 ELSE {{terrain_db}} END
            - CASE WHEN source.link = victim.link THEN victim.own_loss_db ELSE 0.0 END,
       one IN ends | db + one.dbi - one.feeder_db
     ) / 10)

@@ -1,7 +1,6 @@
 // ITU-R P.526 §4.5 from the sender of `source` to the receiver of `victim`, as model/propagation/itu/p526.py lays out
 // a path's seven numbers. A path that is not listed loses nothing, and with no list at all the loss is unknown.
 CASE
-  WHEN source.terrain IS NULL THEN 0.0
   WHEN radio.graphplat_path_at IS NULL THEN NaN
   ELSE coalesce([listed IN [radio.graphplat_path_at[toInteger(source.terrain[0] + victim.terrain[1])]] WHERE listed >= 0 |
     [path IN [{

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -29,6 +28,7 @@ from graphplat.api.keywords import (
     check_keywords,
 )
 from graphplat.api.repository import Named, Repository, Stored, file_name, name_of, stem
+from graphplat.api.targets import Targets
 from graphplat.errors import InputError, unknown_name
 from graphplat.formats.bytes.in_use import methods_as_commands
 from graphplat.formats.reading import FilePath, Source
@@ -46,12 +46,10 @@ if TYPE_CHECKING:
 
     from graphplat.api.loading import LoadReport
     from graphplat.api.revising import UpdateReport
-    from graphplat.api.subjects import Subject
     from graphplat.conflict.edges import Edges
     from graphplat.model.assignment.spectrum import Spectrum
     from graphplat.model.audit.verdict import Audit
     from graphplat.model.budget import LinkBudgets
-    from graphplat.model.differences import State
     from graphplat.model.network import Network
     from graphplat.store.backups.backup import Contents
 
@@ -75,6 +73,7 @@ class Database:
 
     def __init__(self, *, start: bool = True) -> None:
         self._repository = Repository(start)
+        self._targets = Targets(self._repository)
 
     def close(self) -> None:
         self._repository.close()
@@ -191,7 +190,7 @@ class Database:
 
     def network(self, network: Stored, *, replace: bool = False, **keywords: Unpack[FileKeywords]) -> Network:
         check_keywords(keywords, FileKeywords)
-        subject = self._subject(network, keywords, replace)
+        subject = self._targets.subject(network, keywords, replace)
         subject.stored()
         return subject.network
 
@@ -204,7 +203,7 @@ class Database:
 
     def edges(self, network: Stored) -> Edges | None:
         """The stored conflict graph, with links known by their row in the Network. None if none is stored."""
-        subject = self._subject(network)
+        subject = self._targets.subject(network)
         subject.stored()
         return subject.own_edges()
 
@@ -214,7 +213,7 @@ class Database:
         from graphplat.formats.radios.settings import with_changes
 
         radio = checked_order_keywords(keywords)
-        subject = self._subject(network, keywords, replace)
+        subject = self._targets.subject(network, keywords, replace)
         table = order_table(with_changes(subject.network, radio), keywords.get("gamma"), subject.edges(radio))
         subject.stored()
         return table
@@ -239,7 +238,7 @@ class Database:
         files = PlanFiles(problem, out, flows)
         if isinstance(task.start, str | RunInfo):
             task.start = self.plan(task.start)
-        subject = self._subject(network, {**keywords, "requests": requests}, replace)
+        subject = self._targets.subject(network, {**keywords, "requests": requests}, replace)
         files.check(subject.network)
         plan = subject.store_result(lambda: task.solve(subject.network, subject.edges(task.radio)))
         files.write(plan, subject.network)
@@ -283,7 +282,7 @@ class Database:
 
         task = Import(plan, problem, keywords)
         files = PlanFiles(task.problem, out, None)
-        subject = self._subject(network, keywords, replace)
+        subject = self._targets.subject(network, keywords, replace)
         files.check(subject.network)
         stored = subject.store_result(lambda: task.run(subject.network))
         files.write(stored, subject.network)
@@ -306,7 +305,7 @@ class Database:
         files = PlanFiles("assign", out, None)
         if isinstance(task.start, str | RunInfo):
             task.start = self.plan(task.start)
-        subject = self._subject(network, {**keywords, "spectrum": spectrum}, replace)
+        subject = self._targets.subject(network, {**keywords, "spectrum": spectrum}, replace)
         files.check(subject.network)
         plan = subject.store_result(lambda: task.solve(subject.network))
         files.write(plan, subject.network)
@@ -334,9 +333,9 @@ class Database:
         of_network = None if isinstance(target, Plan | RunInfo | Simulation | SimulationInfo) else target
         check = Check(keywords, has_plan=plan is not None or not deployed or of_network is None)
         if (plan is not None or deployed) and of_network is not None:
-            subject = self._subject(of_network, {**keywords, "plan": plan, "requests": None}, replace)
+            subject = self._targets.subject(of_network, {**keywords, "plan": plan, "requests": None}, replace)
         else:
-            subject, stored = self._target(os.fspath(target) if isinstance(target, os.PathLike) else target)
+            subject, stored = self._targets.find(os.fspath(target) if isinstance(target, os.PathLike) else target)
             if stored is None or plan is not None:
                 raise InputError("Give either a run, or a network with --plan FILE or with --deployed.")
             refuse_reading({**keywords, "requests": None})
@@ -363,7 +362,7 @@ class Database:
         from graphplat.api.budgets import BudgetTask
 
         task = BudgetTask(out, keywords)
-        subject, plan = self._network_or_run(target, keywords, replace)
+        subject, plan = self._targets.network_or_run(target, keywords, replace)
         budgets = task.run(subject.network, plan)
         subject.stored()
         return budgets
@@ -381,7 +380,7 @@ class Database:
         from graphplat.api.simulating import Trials
 
         trials, files = Trials(keywords), SimulationFiles(out)
-        subject, plan = self._network_or_run(target, keywords, replace)
+        subject, plan = self._targets.network_or_run(target, keywords, replace)
         simulation = subject.store_result(lambda: trials.run(subject.network, plan))
         files.write(simulation)
         return simulation
@@ -394,7 +393,7 @@ class Database:
         from graphplat.api.sweeps import Sweep
 
         sweep, files = Sweep(keywords), SimulationFiles(out, sweep=True)
-        subject, plan = self._network_or_run(target, keywords, replace)
+        subject, plan = self._targets.network_or_run(target, keywords, replace)
         simulations = sweep.run(subject.network, plan, subject.save)
         files.write_summary(simulations)
         return simulations
@@ -405,7 +404,7 @@ class Database:
         from graphplat.store.networks.saving import save_analysis
 
         check_keywords(keywords, AnalyzeKeywords)
-        subject = self._subject(network, keywords, replace)
+        subject = self._targets.subject(network, keywords, replace)
         edges = subject.edges(keywords)
         analysis = analysis_of(subject.network, keywords, edges)
         info = self._repository.current(subject.stored().pinned)
@@ -450,7 +449,7 @@ class Database:
         if not conflicts and gamma is None and flows is None and isinstance(found := self.find(name), SimulationInfo):
             SimulationFiles(path).write(self.simulation(found))
             return
-        subject, plan = self._target(name)
+        subject, plan = self._targets.find(name)
         write(subject.network, plan, path, conflicts, gamma, flows, subject.own_edges)
 
     def diff(
@@ -459,16 +458,16 @@ class Database:
         """As `graphplat.diff`, for stored networks, revisions and runs. A file is read, and not stored."""
         from graphplat.api.comparing import differences
 
-        return differences(self._state(old), self._state(new), by=by, out=out)
+        return differences(self._targets.state(old), self._targets.state(new), by=by, out=out)
 
     def report(self, name: Named | FilePath, out: FilePath) -> None:
         """As `graphplat.report`, for a stored network or run. A network's changes are those of its revision."""
         from graphplat.api.reporting import write_report
 
-        state, earlier = self._state(name), None
+        state, earlier = self._targets.state(name), None
         if (
             state.plan is None
-            and not self._is_file(name)
+            and not self._targets.is_file(name)
             and isinstance(found := self.find(cast(Named, name)), NetworkInfo)
         ):
             before = [one for one in self.history(found) if one.revision < found.revision]
@@ -483,7 +482,7 @@ class Database:
             _, network, simulation = self._repository.result(found)
             plot(network, path, plan=simulation, profile=profile, **view)
         else:
-            subject, plan = self._target(found)
+            subject, plan = self._targets.find(found)
             plot(subject.network, path, plan=plan, profile=profile, **view)
 
     def would_delete(self, name: Named) -> list[Info | Stray]:
@@ -510,50 +509,3 @@ class Database:
         from graphplat.store.backups.backup import restore
 
         return restore(self._repository.connection, Path(path), replace=replace, network=network)
-
-    def _subject(self, network: Stored, keywords: Mapping[str, Any] | None = None, replace: bool = False) -> Subject:
-        from graphplat.api.subjects import Subject
-
-        return Subject.of(self._repository, network, keywords or {}, replace)
-
-    def _network_or_run(
-        self, target: Named | FilePath, keywords: Mapping[str, Any], replace: bool
-    ) -> tuple[Subject, Plan | None]:
-        if isinstance(target, os.PathLike) or (isinstance(target, str) and not self._repository.is_run(target)):
-            return self._subject(target, keywords, replace), None
-        from graphplat.api.sources import refuse_reading
-
-        if replace:
-            raise InputError("--replace is for a file in place of NETWORK.")
-        refuse_reading(keywords)
-        return self._target(target)
-
-    def _is_file(self, name: Named | FilePath) -> bool:
-        return isinstance(name, os.PathLike) or (isinstance(name, str) and self._repository.is_file(name))
-
-    def _state(self, name: Named | FilePath) -> State:
-        from graphplat.api.sources import read_network
-        from graphplat.model.differences import State
-
-        if self._is_file(name):
-            return State(dataclasses.replace(read_network(name), name=stem(name)))
-        return State(*self._stored(cast(Named, name))[1:])
-
-    def _target(self, name: Named) -> tuple[Subject, Plan | None]:
-        """A stored network, or a run with the revision that it was made on."""
-        from graphplat.api.subjects import Subject
-
-        found, plan = self._repository.find_stored(name), None
-        if isinstance(found, SimulationInfo):
-            raise InputError(
-                f"{found.id} is a simulation, and a network or a run is needed. Its network is {found.network}."
-            )
-        if isinstance(found, RunInfo):
-            info, network, plan = self._repository.result(found)
-        else:
-            network = self._repository.fetch(info := self._repository.current(name_of(name)))
-        return Subject(self._repository, network, info), plan
-
-    def _stored(self, name: Named) -> tuple[NetworkInfo, Network, Plan | None]:
-        subject, plan = self._target(name)
-        return subject.stored(), subject.network, plan

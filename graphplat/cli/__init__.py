@@ -1,14 +1,17 @@
 """The command line."""
 
+import gc
 import os
 import sys
 import traceback
 
 # Beyond graphplat.errors' statuses: EX_SOFTWARE, and what a shell reports for a process that these signals ended.
 DEFECT, INTERRUPTED, PIPE_CLOSED = 70, 130, 141
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000  # at Python's own count, imports spend a tenth of their time on no garbage
 
 
 def main() -> None:
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     try:
         _run()
     except KeyboardInterrupt:  # during the imports
@@ -17,6 +20,8 @@ def main() -> None:
         # Python would exit with 1, which a script would take for a failed audit.
         traceback.print_exc()
         sys.exit(DEFECT)
+    finally:
+        gc.freeze()  # or Python would search every module for garbage on its way out
 
 
 def _run() -> None:

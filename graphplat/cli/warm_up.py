@@ -6,6 +6,7 @@ the cache, where this command or the next finds them. `python -m graphplat.cli.w
 
 from __future__ import annotations
 
+import gc
 import os
 import subprocess
 import sys
@@ -21,7 +22,7 @@ from graphplat.cli.terminal import TerminalListener
 from graphplat.version import __version__
 
 # The examples for each command, in queues that run side by side. One that only stores prepares for what comes next.
-_STORING = (("schedule",), ("conflicts", "assign", "traffic"))
+_STORING = (("schedule",), ("conflicts", "assign"), ("traffic",))
 _SHARING = (("schedule", "fractional"), ("length bounds", "select under limits"))
 QUEUES: dict[str, tuple[tuple[str, ...], ...]] = {
     "load": _STORING,
@@ -37,7 +38,7 @@ QUEUES: dict[str, tuple[tuple[str, ...], ...]] = {
     **dict.fromkeys(("audit", "order", "analyze"), (("conflicts",),)),
     "dashboard": (("schedule", "select"), ("conflicts", "assign", "length bounds")),
 }
-_WAITS = (progress.COMPILING, "Downloading", "Setting up Neo4j", "Starting Neo4j")
+_WAITS = (progress.COMPILING, "Downloading", "Starting Neo4j")
 _LIMITS: Any = {"noise_dbm": -92.0, "min_power_dbm": -10.0, "max_power_dbm": 20.0, "margin_db": 3.0}
 _TRAFFIC: Any = {"objective": "traffic", "rates": "802.11n", "scale": 50.0}
 _FEW = 2  # iterations
@@ -124,6 +125,7 @@ def _leave_with_command() -> None:
 def _main(names: Sequence[str]) -> None:
     if names:
         threading.Thread(target=_leave_with_command, daemon=True).start()
+    gc.disable()  # compiling makes millions of objects, and few of them are garbage
     known = examples()
     for name in names or known:
         known[name]()

@@ -18,7 +18,7 @@ from numba.extending import overload
 
 from graphplat import progress
 from graphplat.compiled.disk import cached
-from graphplat.compiled.pipeline import Pipeline
+from graphplat.compiled.pipeline import Pipeline, once_per_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -47,12 +47,12 @@ def bare_kernel(function: Function) -> Function:
 
 def inline_kernel(function: Function) -> Function:
     """A small `bare_kernel` that only other kernels call, compiled into each of them."""
-    return cast(Function, numba.njit(**_INLINE)(function))
+    return _for_kernels(function, _INLINE)
 
 
 def inner_kernel(function: Function) -> Function:
     """A `bare_kernel` that only other kernels call. Its sums may be reordered, so that its loops vectorise."""
-    return cast(Function, numba.njit(**{**_BARE, "no_cpython_wrapper": True, "fastmath": _REORDERED})(function))
+    return _for_kernels(function, {**_BARE, "no_cpython_wrapper": True, "fastmath": _REORDERED})
 
 
 def spliced(function: Function) -> Function:
@@ -74,10 +74,14 @@ def by_record(choose: Callable[[type], Callable[..., Any]]) -> Callable[..., Any
     return call
 
 
+def _for_kernels(function: Function, options: dict[str, Any]) -> Function:
+    return cast(Function, once_per_type(numba.njit(**options)(function)))
+
+
 def _for_python(function: Function, options: dict[str, Any]) -> Function:
     if config.DISABLE_JIT:  # type: ignore[attr-defined]
         return np.errstate(all="ignore")(function)  # as compiled code does
-    return cast(Function, cached(numba.njit(**options)(function)))
+    return cast(Function, cached(once_per_type(numba.njit(**options)(function))))
 
 
 def thread_count() -> int:

@@ -21,6 +21,7 @@ import numpy as np
 from numba.core import compiler, serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from graphplat.cache import kernel_folder
 from graphplat.compiled.digest import code_digest, is_ours
@@ -54,7 +55,8 @@ class _KernelFiles(NullCache):
             return self._compile(signature)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Numba's own cache would also import all that compiling needs, which takes a fifth of a short command.
+        rtsys.initialize(target_context)
         try:
             saved = self._path(signature).read_bytes()
         except (OSError, RuntimeError):  # RuntimeError: the user has no home folder

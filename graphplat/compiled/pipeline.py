@@ -8,8 +8,17 @@ from __future__ import annotations
 import gc
 from typing import Any
 
-from numba.core import compiler
+from numba.core import compiler, types
 from numba.core.codegen import JITCodeLibrary
+from numba.core.dispatcher import Dispatcher
+
+
+def once_per_type(jitted: Any) -> Any:
+    """Numba would compile a function again for each constant that another one passes to it."""
+    if isinstance(jitted, Dispatcher):  # it is the plain function under NUMBA_DISABLE_JIT
+        template = jitted.get_call_template
+        jitted.get_call_template = lambda arguments, named: template(tuple(map(types.unliteral, arguments)), named)
+    return jitted
 
 
 class _KernelLibrary(JITCodeLibrary):

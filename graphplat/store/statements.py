@@ -27,24 +27,29 @@ _HEADER = re.compile(r"\A(//.*\n)*")
 
 
 @cache
-def statement(name: str) -> str:
-    """cypher/NAME.cypher as complete Cypher, such as `statement("store/list_networks")`."""
-    header, body = _parts(name)
+def statement(name: str, unreached: frozenset[str] = frozenset()) -> str:
+    """cypher/NAME.cypher as complete Cypher, such as `statement("store/list_networks")`.
+
+    The server takes seconds to plan all the formulas. Those that are `unreached` become NaN, which fails any audit.
+    """
+    header, body = _parts(name, unreached)
     return header + (body.replace("CYPHER", LANGUAGE, 1) if body.startswith("CYPHER") else f"{LANGUAGE}\n{body}")
 
 
-def _parts(name: str) -> tuple[str, str]:
+def _parts(name: str, unreached: frozenset[str]) -> tuple[str, str]:
     """A file's opening comments, and the rest with each {{name}} replaced by a constant or one of cypher/formulas/."""
     text = (CYPHER_FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
     body = _HEADER.sub("", text)
-    return text.removesuffix(body), "".join(map(_filled, body.splitlines(keepends=True)))
+    return text.removesuffix(body), "".join(_filled(line, unreached) for line in body.splitlines(keepends=True))
 
 
-def _filled(line: str) -> str:
+def _filled(line: str, unreached: frozenset[str]) -> str:
     def formula(found: re.Match[str]) -> str:
         if found[1] in _CONSTANTS:
             return str(_CONSTANTS[found[1]])
+        if found[1] in unreached:
+            return "NaN"
         indent = " " * (len(line) - len(line.lstrip()))
-        return _parts(f"formulas/{found[1]}")[1].rstrip().replace("\n", f"\n{indent}")
+        return _parts(f"formulas/{found[1]}", unreached)[1].rstrip().replace("\n", f"\n{indent}")
 
     return re.sub(r"\{\{(\w+)\}\}", formula, line)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy  # which imports `optimize` on first use, since that takes longer than most solves
 
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates
@@ -180,7 +180,7 @@ def _summit(options: Options, power: Floats) -> Floats:
 
     constrained = len(on) <= _MOST_CONSTRAINED_MEMBERS
     thresholds = {"type": "ineq", "fun": lambda power_db: sinr_db(power_db) - least_db - 1e-5, "jac": sinr_slopes}
-    found_db = minimize(
+    found_db = scipy.optimize.minimize(
         cost,
         start_db,
         jac=True,

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from graphplat import progress
 from graphplat.model.arrays import Floats, Ints, groups
@@ -21,6 +21,7 @@ from graphplat.model.fading.sampling import Samples
 from graphplat.model.network import Network
 from graphplat.model.tolerances import TOLERANCE_DB
 
+_quantile = NormalDist().inv_cdf
 _BLOCK_SAMPLES = 1 << 22
 _FULL = from_db(TOLERANCE_DB)  # the highest load that the audit accepts
 
@@ -74,12 +75,12 @@ def _outages(blocks: Iterable[Loads], model: Fading, links: tuple[str, ...], slo
 def _worst_interval(outage: Floats, samples: int) -> tuple[float, float]:
     """The highest of many estimates is biased upwards, so the lower limit allows for their number (Bonferroni)."""
     tail, worst = (1 - CONFIDENCE) / 2, float(outage.max())
-    return _wilson_limit(worst, samples, ndtri(tail / len(outage))), _wilson_limit(worst, samples, -ndtri(tail))
+    return _wilson_limit(worst, samples, _quantile(tail / len(outage))), _wilson_limit(worst, samples, -_quantile(tail))
 
 
 def _mean_interval(shares: Floats) -> tuple[float, float]:
     """From each sample's share of failures. Where none failed, the spread says nothing, and Wilson's limit stands."""
-    mean, z = float(shares.mean()), -ndtri((1 - CONFIDENCE) / 2)
+    mean, z = float(shares.mean()), -_quantile((1 - CONFIDENCE) / 2)
     if (spread := z * shares.std(ddof=1) / np.sqrt(len(shares))) == 0:
         return _wilson_limit(mean, len(shares), -z), _wilson_limit(mean, len(shares), z)
     return max(0.0, float(mean - spread)), min(1.0, float(mean + spread))

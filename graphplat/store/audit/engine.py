@@ -25,7 +25,7 @@ from graphplat.model.tolerances import RELATIVE_TOLERANCE
 from graphplat.store.catalogue import check_name, find_network, reading
 from graphplat.store.client.connection import Connection, Row
 from graphplat.store.queries.checks import warn_if_quadratic
-from graphplat.store.radios.formula_inputs import formula_inputs
+from graphplat.store.radios.formula_inputs import formula_inputs, unreached_formulas
 from graphplat.store.radios.settings import radio_properties
 from graphplat.store.statements import statement
 from graphplat.store.writing.batches import Columns
@@ -120,7 +120,7 @@ def sinr_rows(connection: Connection, parameters: dict[str, Any], step: progress
     """In the plan's order. The server sends them as it computes them, which gives the progress."""
     heard = []
     with connection.session(default_access_mode=neo4j.READ_ACCESS, fetch_size=_ROWS_BETWEEN_UPDATES) as session:
-        for record in session.run(statement("audit/sinr"), parameters):
+        for record in session.run(statement("audit/sinr", unreached_formulas(parameters["radio"])), parameters):
             heard.append(dict(record.items()))
             step.done += 1
     return sorted(heard, key=lambda row: row["row"])

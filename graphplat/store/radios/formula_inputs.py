@@ -55,6 +55,19 @@ def always_on_inputs(
     return inputs | _noise(network, rows.background_mw(network)) | FormulaInputs({}, of_cells)
 
 
+def unreached_formulas(radio: dict[str, Any]) -> frozenset[str]:
+    """Those that no transmission comes to, under these properties of a run."""
+    model = radio.get("graphplat_model", "isotropic")
+    reached = {
+        "band_share": model != "isotropic",
+        "modelled_gain": model != "isotropic",
+        "measured_gain": model == "measured",
+        "terrain_db": "graphplat_path_at" in radio,
+        "table_loss_db": "graphplat_cuts_db" in radio,
+    }
+    return frozenset(name for name, is_reached in reached.items() if not is_reached)
+
+
 def _noise(network: Network, noise_mw: Floats) -> FormulaInputs:
     """Nothing, where the radio's own figure holds for every link."""
     one_figure = not network.noisy or (network.radio.noise_dbm is not None and "noise_dbm" not in network.stated)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
+import secrets
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +19,7 @@ SERVER_CLASS = "org.neo4j.server.CommunityEntryPoint"
 _LEAST_MB = 512
 _MOST_BY_DEFAULT_MB = 3840  # with Java's own needs, this leaves Python its half of 8 GB at a million links
 _HEAP_SHARE = 0.6
+_HASH_ROUNDS = 1024
 # Ten times Java's own counts. With those, a third of a start's processor time optimises code that never runs again.
 _OPTIMISED_AFTER = {"Invocation": 50_000, "MinInvocation": 6000, "Compile": 150_000, "BackEdge": 400_000}
 
@@ -49,6 +52,7 @@ def config_text(port: int, sizes: Memory) -> str:
         "dbms.memory.transaction.total.max": f"{sizes.heap_mb * 6 // 10}m",
         "dbms.usage_report.enabled": "false",
         "client.allow_telemetry": "false",
+        "internal.dbms.dump_diagnostics": "false",
         "db.tx_log.preallocate": "false",
         "db.store.files.preallocate": "false",
         "db.tx_log.rotation.retention_policy": "keep_none",
@@ -65,6 +69,15 @@ def config_text(port: int, sizes: Memory) -> str:
     }
     lines = ["# graphplat rewrites this file at every start.", *(f"{name}={value}" for name, value in settings.items())]
     return "\n".join(lines) + "\n"
+
+
+def initial_user_text(password: str) -> str:
+    """The file that `neo4j-admin dbms set-initial-password` writes, without a second start of Java."""
+    salt = secrets.token_bytes(32)
+    digest = salt + password.encode()
+    for _ in range(_HASH_ROUNDS):
+        digest = hashlib.sha256(digest).digest()
+    return f"neo4j:SHA-256,{digest.hex()},{salt.hex()},{_HASH_ROUNDS}:\n"
 
 
 def configured_port(home: Home) -> int | None:
@@ -92,6 +105,9 @@ def server_command(home: Home, jars: Path, sizes: Memory) -> list[str]:
         "-Xms256m",
         f"-Xmx{sizes.heap_mb}m",
         "-XX:+UseParallelGC",
+        # Every jar has passed its checksum, and verifying their classes takes a seventh of a start.
+        "-XX:+UnlockDiagnosticVMOptions",
+        "-XX:-BytecodeVerificationRemote",
         *(f"-XX:Tier4{name}Threshold={count}" for name, count in _OPTIMISED_AFTER.items()),
         "-XX:+ExitOnOutOfMemoryError",  # the next command restarts a dead server, but not a crippled one
         SERVER_CLASS,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import secrets
 import socket
-import subprocess
 import sys
 import time
 from collections.abc import Iterator
@@ -110,7 +109,7 @@ def _launch(home: Home) -> psutil.Process:
     for _ in range(_PORT_ATTEMPTS):
         write_private(home.config, config.config_text(port, sizes))
         if not home.password_file.exists():
-            _set_password(home, jars)
+            _set_password(home)
         process = spawn(home, config.server_command(home, jars, sizes))
         if _becomes_ready(home, process):
             return process
@@ -132,30 +131,14 @@ def _free_port(preferred: int) -> int:
         return probe.getsockname()[1]
 
 
-def _set_password(home: Home, jars: Path) -> None:
+def _set_password(home: Home) -> None:
     # Neo4j takes an initial password only when it has no record of users. That record holds none of the user's data.
     for folder in home.system_database:
         if folder.exists():
             folder.rename(home.folder / f"old-system-{folder.parent.name}-{time.time_ns()}")
     password = secrets.token_hex(24)
-    # Java reads these arguments from a file, which keeps the password out of the process list.
-    arguments = home.folder / "arguments"
-    write_private(arguments, f"org.neo4j.cli.AdminTool dbms set-initial-password {password}\n")
-    try:
-        with progress.stage("Setting up Neo4j"):
-            tool = subprocess.run(
-                [*config.java_command(jars), "-XX:TieredStopAtLevel=1", f"@{arguments.name}"],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                cwd=home.folder,
-                env=config.java_environment(home),
-            )
-    finally:
-        arguments.unlink()
-    if tool.returncode:
-        output = tool.stdout.decode(errors="replace").replace(password, "…")
-        raise DatabaseError(f"Neo4j could not be set up in {home.folder}: {_last_cause(output)}")
+    home.initial_user.parent.mkdir(parents=True, exist_ok=True)
+    write_private(home.initial_user, config.initial_user_text(password))
     write_private(home.password_file, password)
 
 

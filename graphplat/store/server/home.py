@@ -45,6 +45,10 @@ class Home:
         return self.folder / "password"
 
     @property
+    def initial_user(self) -> Path:
+        return self.folder / "data" / "dbms" / "auth.ini"
+
+    @property
     def system_database(self) -> list[Path]:
         """Neo4j's own record of users, which it makes on its first start."""
         return [self.folder / "data" / part / "system" for part in ("databases", "transactions")]
