@@ -66,6 +66,7 @@ def test_check_load_assign_and_compare_with_the_network_as_deployed(page, serve,
     results = downloaded_table(page, "results").set_index("Result")
     assert results.loc["Links on the air"].tolist() == ["3", "2"]
     page.get_by_role("link", name="Open the map").last.click()
+    page.locator("#map .legend").wait_for()  # the page that is left has a link to east too
     follow(page, "east")
     # It hears the other dish on its axis from 2,200 m, and its own from 1,000 m.
     assert downloaded_table(page, "budget").set_index("term")["value"]["SINR"] == pytest.approx(6.85, abs=0.01)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphplat import progress
 from graphplat.model.arrays import Floats
 from graphplat.model.assignment.halves import FREE
 from graphplat.model.assignment.spectrum import SAME_MHZ, Spectrum
@@ -21,7 +21,7 @@ from graphplat.model.audit.verdict import WEAKEST_LINKS, Audit, Fault, Interfere
 from graphplat.model.decibels import from_db
 from graphplat.model.network import Network
 from graphplat.model.tolerances import RELATIVE_TOLERANCE
-from graphplat.store.audit.engine import asking, by_link, each, least_beta, power_faults, sinr_faults, sinr_rows
+from graphplat.store.audit.engine import asking, by_link, each, least_beta, power_faults, sinrs_and_faults
 from graphplat.store.catalogue import check_name, find_network, reading
 from graphplat.store.client.connection import Connection
 from graphplat.store.queries.checks import warn_if_quadratic
@@ -49,18 +49,17 @@ def cypher_audit_assignment(
     }
     warn_if_quadratic(len(rows.link) ** 2)
     ask = asking(connection, parameters)
-    with reading(connection, info), progress.stage("Auditing in Cypher", len(rows.link)) as step:
-        heard = sinr_rows(connection, parameters, step)
-        found = (
-            *sinr_faults(heard),
-            *_tuning_faults(connection, parameters, RowFaults(network, cells, rows), plan.spectrum),
-            *each(ask, "always_on/channel_missing", faults.channel_missing),
-            *power_faults(ask, network),
-            *_limit_faults(connection, parameters, plan),
-            *unknown_rates(network, rows),  # found while reading the table
-            *each(ask, "always_on/assigned_twice", faults.assigned_twice),
-            *each(ask, "unserved", faults.unserved),
-        )
+    breaches = chain(
+        _tuning_faults(connection, parameters, RowFaults(network, cells, rows), plan.spectrum),
+        each(ask, "always_on/channel_missing", faults.channel_missing),
+        power_faults(ask, network),
+        _limit_faults(connection, parameters, plan),
+        unknown_rates(network, rows),  # found while reading the table
+        each(ask, "always_on/assigned_twice", faults.assigned_twice),
+        each(ask, "unserved", faults.unserved),
+    )
+    with reading(connection, info):
+        heard, found = sinrs_and_faults(connection, parameters, breaches)
         [left_out] = ask("left_out")
     weakest = sorted(heard, key=lambda row: row["own_margin_db"])[:WEAKEST_LINKS]
     verdict = Audit(

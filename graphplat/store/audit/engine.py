@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import Any
 
 import neo4j
@@ -66,15 +68,14 @@ def cypher_audit(
     }
     ask = asking(connection, parameters)
     warn_if_quadratic(sum(count**2 for count in Counter(zip(rows.slot, rows.channel, strict=True)).values()))
-    with reading(connection, info), progress.stage("Auditing in Cypher", len(rows.link)) as step:
-        heard = sinr_rows(connection, parameters, step)
-        found = (
-            *sinr_faults(heard),
-            *_hardware_faults(ask, network, rows),
-            *_timing_faults(ask, problem, routed=problem == "route" or flows is not None),
-            *_service_faults(ask, problem, empty=not heard),
-            *(() if flows is None else _flow_faults(ask)),
-        )
+    breaches = chain(
+        _hardware_faults(ask, network, rows),
+        _timing_faults(ask, problem, routed=problem == "route" or flows is not None),
+        _service_faults(ask, problem, empty=not len(rows.link)),
+        () if flows is None else _flow_faults(ask),
+    )
+    with reading(connection, info):
+        heard, found = sinrs_and_faults(connection, parameters, breaches)
         [left_out] = ask("left_out")
     return Audit(
         faults=found,
@@ -116,7 +117,18 @@ def _routing(network: Network, flows: pd.DataFrame, requests: pd.DataFrame | Non
     }
 
 
-def sinr_rows(connection: Connection, parameters: dict[str, Any], step: progress.Stage) -> list[Row]:
+def sinrs_and_faults(
+    connection: Connection, parameters: dict[str, Any], breaches: Iterator[Fault]
+) -> tuple[list[Row], tuple[Fault, ...]]:
+    """The server gives a statement one core, so the `breaches` of the other rules are asked for meanwhile."""
+    count = sum(map(len, parameters["plan"].values()))
+    with ThreadPoolExecutor(1) as pool, progress.stage("Auditing in Cypher", count) as step:
+        others = pool.submit(list, breaches)
+        heard = _sinr_rows(connection, parameters, step)
+        return heard, (*_sinr_faults(heard), *others.result())
+
+
+def _sinr_rows(connection: Connection, parameters: dict[str, Any], step: progress.Stage) -> list[Row]:
     """In the plan's order. The server sends them as it computes them, which gives the progress."""
     heard = []
     with connection.session(default_access_mode=neo4j.READ_ACCESS, fetch_size=_ROWS_BETWEEN_UPDATES) as session:
@@ -126,7 +138,7 @@ def sinr_rows(connection: Connection, parameters: dict[str, Any], step: progress
     return sorted(heard, key=lambda row: row["row"])
 
 
-def sinr_faults(heard: list[Row]) -> Iterator[Fault]:
+def _sinr_faults(heard: list[Row]) -> Iterator[Fault]:
     for row in sorted((row for row in heard if row["fails"]), key=lambda row: row["margin_db"]):
         interferers = [Interferer(*pair) for pair in row["interferers"]]
         yield faults.below_threshold(
@@ -136,7 +148,8 @@ def sinr_faults(heard: list[Row]) -> Iterator[Fault]:
 
 def each(ask: Ask, rule: str, fault: Callable[..., Fault]) -> Iterator[Fault]:
     """A rule's statement returns one row for each breach, with columns named after the fault's arguments."""
-    return (fault(**row) for row in ask(rule))
+    for row in ask(rule):
+        yield fault(**row)
 
 
 def power_faults(ask: Ask, network: Network) -> Iterator[Fault]:

@@ -53,6 +53,8 @@ def config_text(port: int, sizes: Memory) -> str:
         "dbms.usage_report.enabled": "false",
         "client.allow_telemetry": "false",
         "internal.dbms.dump_diagnostics": "false",
+        # Or a statement is planned again for each tenfold size of each list or text that it is given.
+        "internal.cypher.use_parameter_size": "false",
         "db.tx_log.preallocate": "false",
         "db.store.files.preallocate": "false",
         "db.tx_log.rotation.retention_policy": "keep_none",
