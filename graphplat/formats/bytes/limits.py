@@ -11,8 +11,9 @@ MOST_COLUMNS = 16_384
 MOST_CELLS = 50_000_000  # of a table whose gaps have to be filled in
 
 
-def most_unpacked_bytes(packed_bytes: int) -> int:
-    return min(MOST_BYTES, max(FREELY_UNPACKED_BYTES, MOST_PACKING * packed_bytes))
+def check_unpacked(source: str, size: int, packed_size: int = MOST_BYTES) -> None:
+    if size > (most_bytes := min(MOST_BYTES, max(FREELY_UNPACKED_BYTES, MOST_PACKING * packed_size))):
+        raise InputError(f"{source} unpacks to more than {most_bytes >> 20:,} MiB, which is the limit for its size.")
 
 
 def check_nesting(source: str, depth: int) -> None:

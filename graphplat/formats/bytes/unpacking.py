@@ -6,13 +6,15 @@ import gzip
 import io
 import lzma
 import os
+import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
@@ -21,12 +23,39 @@ from graphplat.formats.reading import NamedBytes, Source
 from graphplat.memory import require_memory
 
 _CHUNK_BYTES = 1 << 22
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_ZIP_MARK = b"PK\x03\x04"
+# By such a member, an archive is a workbook, a shapefile or an .npz, and no wrapping of one file.
+_PART_OF_A_FORMAT = re.compile(r"xl/workbook\.(xml|bin)|content\.xml|(?i:.*\.(shp|npy))")
 _ARCHIVE_ERRORS = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 class MissingFile(InputError):
     """A path that does not exist, and so may have been meant as a name."""
+
+
+class File(NamedTuple):
+    name: str
+    data: bytes
+    members: dict[str, bytes]  # by their paths, if it is a ZIP
+
+
+def read_file(source: Source) -> File:
+    """Without its gzip layer, or the ZIP around one file. A KMZ gives its KML."""
+    name, data = read_bytes(source)
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            with gzip.GzipFile(fileobj=(packed := io.BytesIO(data))) as stream:
+                # Judged by the part read so far, so that the refusal comes early.
+                data = _read_stream(stream, lambda size: limits.check_unpacked(name, size, packed.tell()))
+        members = _members(name, data)
+        if data.startswith(_ZIP_MARK) and not any(map(_PART_OF_A_FORMAT.fullmatch, members)):
+            data = members[_only_member(name, list(members))]
+            members = _members(name, data)
+    except InputError:
+        raise
+    except _ARCHIVE_ERRORS as error:
+        raise InputError(f"{name} is damaged or cut short, and cannot be unpacked: {error}.") from None
+    return File(name, data, members)
 
 
 def read_bytes(source: Source) -> NamedBytes:
@@ -36,16 +65,13 @@ def read_bytes(source: Source) -> NamedBytes:
         return source
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Cannot read a {type(source).__name__}. Give a path, a DataFrame or a NetworkX graph.")
-    if source == "-":
-        with suppress(OSError):  # it may be no file
-            note_use("standard input", os.fstat(sys.stdin.fileno()), "read")
-        return _read_stream("standard input", sys.stdin.buffer)
-    name = os.fspath(source)
+    name = "standard input" if source == "-" else os.fspath(source)
     try:
-        with Path(name).expanduser().open("rb") as file:
-            note_use(name, status := os.fstat(file.fileno()), "read")
-            _check_size(name, status.st_size)
-            return _read_stream(name, file)
+        with nullcontext(sys.stdin.buffer) if source == "-" else Path(name).expanduser().open("rb") as file:
+            with suppress(OSError):  # standard input may be no file
+                note_use(name, status := os.fstat(file.fileno()), "read")
+                _check_size(name, status.st_size)
+            return NamedBytes(name, _read_stream(file, partial(_check_size, name)))
     except FileNotFoundError:
         raise MissingFile(f"There is no file {name}.") from None
     except InputError:
@@ -54,45 +80,19 @@ def read_bytes(source: Source) -> NamedBytes:
         raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', None) or error}.") from None
 
 
-def unpacked(file: NamedBytes) -> NamedBytes:
-    """Without its gzip layer, or the one file in a KMZ or ZIP. A workbook, shapefile or .npz stays whole."""
-    name, data = file
-    if data.startswith(b"\x1f\x8b"):
-        data = b"".join(_gzip_chunks(name, io.BytesIO(data)))
-    if data.startswith(b"PK\x03\x04"):
-        with opened_zip(NamedBytes(name, data)) as archive:
-            members = archive.namelist()
-            if not any(one in _WORKBOOK_PARTS or one.lower().endswith((".shp", ".npy")) for one in members):
-                data = member_bytes(archive, _only_member(name, members))
-    return NamedBytes(name, data)
+def _members(name: str, data: bytes) -> dict[str, bytes]:
+    if not data.startswith(_ZIP_MARK):
+        return {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        limits.check_unpacked(name, sum(one.file_size for one in archive.infolist()), len(data))
+        files = (
+            one for one in archive.infolist() if not one.is_dir() and not one.filename.startswith(("__MACOSX", "."))
+        )
+        # Read by its size, a member that is longer than it declares fails its checksum before it fills the memory.
+        return {one.filename: archive.open(one).read(one.file_size + 1) for one in files}
 
 
-@contextmanager
-def opened_zip(file: NamedBytes) -> Iterator[zipfile.ZipFile]:
-    with _unpacking(file.name), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        most_bytes = limits.most_unpacked_bytes(len(file.data))
-        if sum(member.file_size for member in archive.infolist()) > most_bytes:
-            raise _too_packed(file.name, most_bytes)
-        yield archive
-
-
-def member_chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
-    """A member that is longer than it declares fails its checksum here, before it fills the memory."""
-    with archive.open(member) as stream:
-        while chunk := stream.read(_CHUNK_BYTES):
-            yield chunk
-
-
-def member_bytes(archive: zipfile.ZipFile, member: str) -> bytes:
-    return b"".join(member_chunks(archive, member))
-
-
-def files_among(members: list[str]) -> list[str]:
-    return [member for member in members if not member.endswith("/") and not member.startswith(("__MACOSX", "."))]
-
-
-def _only_member(name: str, members: list[str]) -> str:
-    files = files_among(members)
+def _only_member(name: str, files: list[str]) -> str:
     maps = [member for member in files if member.lower().endswith(".kml")]
     if len(maps or files) == 1:
         return (maps or files)[0]
@@ -101,21 +101,12 @@ def _only_member(name: str, members: list[str]) -> str:
     raise InputError(f"{name} is an archive of {len(files)} files. Unpack it, and load the one with the links.")
 
 
-def _read_stream(name: str, stream: IO[bytes]) -> NamedBytes:
+def _read_stream(stream: IO[bytes] | gzip.GzipFile, check_size: Callable[[int], None]) -> bytes:
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK_BYTES):
         content.write(chunk)
-        _check_size(name, content.tell())
-    return NamedBytes(name, content.getvalue())
-
-
-def _gzip_chunks(name: str, packed: IO[bytes]) -> Iterator[bytes]:
-    with _unpacking(name), gzip.GzipFile(fileobj=packed) as stream:
-        while chunk := stream.read(_CHUNK_BYTES):
-            # Judged by the part read so far, so that the refusal comes early.
-            if stream.tell() > (most_bytes := limits.most_unpacked_bytes(packed.tell())):
-                raise _too_packed(name, most_bytes)
-            yield chunk
+        check_size(content.tell())
+    return content.getvalue()
 
 
 def _check_size(name: str, size: int) -> None:
@@ -124,17 +115,3 @@ def _check_size(name: str, size: int) -> None:
     require_memory(
         size * limits.MEMORY_PER_BYTE, f"Reading {name}", "Split it, or leave out the columns that are not needed."
     )
-
-
-def _too_packed(name: str, most_bytes: int) -> InputError:
-    return InputError(f"{name} unpacks to more than {most_bytes >> 20:,} MiB, which is the limit for its size.")
-
-
-@contextmanager
-def _unpacking(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except _ARCHIVE_ERRORS as error:
-        raise InputError(f"{name} is damaged or cut short, and cannot be unpacked: {error}.") from None

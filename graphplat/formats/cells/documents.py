@@ -9,8 +9,8 @@ import pandas as pd
 
 from graphplat.errors import InputError, some_of, unknown_name
 from graphplat.formats.bytes.decoding import to_utf8
-from graphplat.formats.bytes.unpacking import read_bytes, unpacked
-from graphplat.formats.cells.parsers.arrays import holds_arrays, read_arrays
+from graphplat.formats.bytes.unpacking import read_file
+from graphplat.formats.cells.parsers.arrays import read_arrays
 from graphplat.formats.cells.parsers.delimited import read_delimited
 from graphplat.formats.cells.parsers.frames import read_frame, read_graph, read_parquet
 from graphplat.formats.cells.parsers.gml import GML_START, read_gml
@@ -24,6 +24,7 @@ from graphplat.formats.cells.parsers.workbooks import read_workbook
 from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
 
+_ARRAYS = (b"\x93NUMPY", b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON = re.compile(rb'[\s\x1e]*(//.*\s+)*(\{\s*["}\']|\[\s*([\[{\]"]|[-\d][\d.]*\s*[,\]])|[\[{]\s*$)')
 _FENCED = re.compile(rb"\s*```[\w-]*[ \t]*(?=[\r\n])(.*)```\s*\Z", re.DOTALL)  # as pasted from a chat or a wiki
@@ -35,16 +36,16 @@ def read_document(source: Source, options: ReadOptions, notes: list[str]) -> Doc
         return read_frame(source)
     if hasattr(source, "is_multigraph"):
         return read_graph(source)
-    file = unpacked(read_bytes(source))
+    file = read_file(source)
     if file.data.startswith(b"PAR1"):
         return read_parquet(file, options.crs, notes)
     if suffix := layer_suffix(file):
         return read_layers(file, suffix, not isinstance(source, NamedBytes) and source != "-", options, notes)
-    if holds_arrays(file):
+    if file.data.startswith(_ARRAYS) or any(member.endswith(".npy") for member in file.members):
         return read_arrays(file)
     if file.data.startswith(_WORKBOOK):
         return read_workbook(file)
-    if (text := to_utf8(file, options.encoding, notes)) is None:
+    if (text := to_utf8(file.name, file.data, options.encoding, notes)) is None:
         raise _not_read(file.name)
     return _read_text(file.name, fenced[1] if (fenced := _FENCED.match(text)) else text, options, notes)
 

@@ -14,7 +14,7 @@ import numpy as np
 from graphplat import progress
 from graphplat.errors import InputError, counted
 from graphplat.formats.bytes.decoding import to_utf8
-from graphplat.formats.bytes.unpacking import MissingFile, read_bytes, unpacked
+from graphplat.formats.bytes.unpacking import MissingFile, read_file
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.units import DIPOLE_DBI
 from graphplat.formats.reading import Source
@@ -50,10 +50,10 @@ def read_pattern(source: Source | PatternFile, encoding: str | None = None) -> s
         return source.lower()
     notes: list[str] = []
     try:
-        file = unpacked(read_bytes(source))
+        file = read_file(source)
     except MissingFile as error:
         raise InputError(f"{error} The built-in patterns are {', '.join(BUILT_IN_PATTERNS)}.") from None
-    if (text := to_utf8(file, encoding, notes)) is None:
+    if (text := to_utf8(file.name, file.data, encoding, notes)) is None:
         raise _no_pattern(file.name)
     # A spreadsheet may have added quotes, and separators for its empty cells.
     bare = (line.replace('"', "").replace("−", "-").strip().rstrip(",; \t") for line in text.decode().splitlines())

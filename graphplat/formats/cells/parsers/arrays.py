@@ -7,19 +7,11 @@ import io
 import numpy as np
 
 from graphplat.errors import InputError
-from graphplat.formats.bytes.unpacking import opened_zip
+from graphplat.formats.bytes.unpacking import File
 from graphplat.formats.cells.table import Document
-from graphplat.formats.reading import NamedBytes
 
 
-def holds_arrays(file: NamedBytes) -> bool:
-    if file.data.startswith(b"PK\x03\x04"):
-        with opened_zip(file) as archive:
-            return any(member.endswith(".npy") for member in archive.namelist())
-    return file.data.startswith((b"\x93NUMPY", b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"))
-
-
-def read_arrays(file: NamedBytes) -> Document:
+def read_arrays(file: File) -> Document:
     from scipy.io import loadmat
 
     if file.data.startswith(b"MATLAB 7.3"):

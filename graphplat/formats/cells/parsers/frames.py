@@ -12,21 +12,20 @@ import pyarrow as pa
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
+from graphplat.formats.bytes.unpacking import File
 from graphplat.formats.cells.parsers.layers import layer_tables, shapes_of_wkb
 from graphplat.formats.cells.table import Document, Table, graph_document, with_attributes
 from graphplat.formats.cells.values import Column, cell_text, from_arrow, objects
-from graphplat.formats.reading import NamedBytes
 
 
-def read_parquet(file: NamedBytes, crs: str | None, notes: list[str]) -> Document:
+def read_parquet(file: File, crs: str | None, notes: list[str]) -> Document:
     import pyarrow.parquet
 
     try:
         parquet = pyarrow.parquet.ParquetFile(pa.BufferReader(file.data), page_checksum_verification=True)
         about = parquet.metadata
         limits.check_shape(file.name, about.num_rows, about.num_columns)
-        if sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)) > limits.MOST_BYTES:
-            raise InputError(f"{file.name} unpacks to more than {limits.MOST_BYTES >> 20:,} MiB, which is the limit.")
+        limits.check_unpacked(file.name, sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups)))
         table = parquet.read(use_threads=False)
         table.validate(full=True)
         if table.num_rows != about.num_rows:
@@ -45,11 +44,10 @@ def read_parquet(file: NamedBytes, crs: str | None, notes: list[str]) -> Documen
     whole = Table(source=file.name, names=names, columns=columns, rows=np.arange(about.num_rows) + 1)
     if geometry is None:
         return Document(source=file.name, tables={"": whole})
-    whole = replace(whole, crs=_geoparquet_crs(geometry))
     if str(geometry.get("encoding", "WKB")).upper() != "WKB":
         raise InputError(f"{file.name} holds its geometry as GeoArrow. Save it with the usual encoding, WKB.")
-    shapes = shapes_of_wkb(whole, cells)
-    return Document(source=file.name, tables=layer_tables(whole, shapes, crs, notes), drawn=True)
+    whole = replace(whole, crs=_geoparquet_crs(geometry))
+    return Document(source=file.name, tables=layer_tables(whole, shapes_of_wkb(whole, cells), crs, notes), drawn=True)
 
 
 def _geoparquet_crs(column: dict[str, Any]) -> str | None:

@@ -55,27 +55,25 @@ def _shape(place: str, member: Any) -> Shape:
 
 
 def read_geometry(place: str, geometry: Any) -> Shape:
-    shape = Shape([], [])
-    return shape._replace(other=_add_geometry(place, geometry, shape))
-
-
-def _add_geometry(place: str, geometry: Any, shape: Shape) -> bool:
-    """Returns whether there was any shape other than points and lines."""
-    if geometry is None:
-        return False
-    kind = geometry.get("type") if isinstance(geometry, dict) else None
-    if kind == "GeometryCollection" and isinstance(geometry.get("geometries"), list):
-        return sum(_add_geometry(place, part, shape) for part in geometry["geometries"]) > 0
-    if kind in ("Polygon", "MultiPolygon"):
-        return True
-    if not isinstance(kind, str) or kind not in _DEPTHS:
-        raise InputError(f"{place}: the geometry has no GeoJSON type.")
-    coordinates = geometry.get("coordinates")
-    if not _is_nested(coordinates, _DEPTHS[kind]):
-        raise InputError(f"{place}: the coordinates are not those of a {kind}.")
-    parts: list[Any] = shape.points if kind.endswith("Point") else shape.lines
-    parts.extend(coordinates if kind.startswith("Multi") else [coordinates])
-    return False
+    """Its coordinates may be any values, and are judged with those of the other formats."""
+    shape, parts = Shape([], []), [geometry]
+    while parts:
+        if (part := parts.pop()) is None:
+            continue
+        kind = part.get("type") if isinstance(part, dict) else None
+        if kind == "GeometryCollection" and isinstance(part.get("geometries"), list):
+            parts += reversed(part["geometries"])
+        elif kind in ("Polygon", "MultiPolygon"):
+            shape = shape._replace(other=True)
+        elif not isinstance(kind, str) or kind not in _DEPTHS:
+            raise InputError(f"{place}: the geometry has no GeoJSON type.")
+        elif not _is_nested(coordinates := part.get("coordinates"), _DEPTHS[kind]):
+            raise InputError(f"{place}: the coordinates are not those of a {kind}.")
+        elif kind.endswith("Point"):
+            shape.points.extend(filter(None, coordinates if kind == "MultiPoint" else [coordinates]))
+        else:
+            shape.lines.extend(coordinates if kind == "MultiLineString" else [coordinates])
+    return shape
 
 
 def _is_nested(value: Any, depth: int) -> bool:

@@ -15,17 +15,18 @@ import pyarrow as pa
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.bytes.unpacking import files_among, member_bytes, opened_zip, read_bytes
-from graphplat.formats.cells.parsers.features import DEGREE_AXES, PLANE_AXES, Shape, feature_tables
+from graphplat.formats.bytes.unpacking import File, read_bytes
+from graphplat.formats.cells.parsers.features import DEGREE_AXES, PLANE_AXES, Shape, as_number, feature_tables
 from graphplat.formats.cells.parsers.well_known import read_wkb
 from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.cells.values import from_arrow
-from graphplat.formats.reading import NamedBytes, ReadOptions
+from graphplat.formats.reading import ReadOptions
 
 _SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 _SQLITE_MARK, _APPLICATION_ID_AT = b"SQLite format 3\0", 68
 # A GeoPackage that is open in a GIS program has its latest edits in a second file.
 _SIDE_FILES = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",), ".fgb": ()}
+_KINDS = {".shp": "shapefile", ".gpkg": "GeoPackage", ".fgb": "FlatGeobuf file"}
 _WGS_84 = ("EPSG:4326", "EPSG:4979", "OGC:CRS84")
 _LARGEST_ANGLE = 400  # a full turn in grads
 
@@ -38,36 +39,34 @@ def gis_library(what: str) -> ModuleType:
     return pyogrio
 
 
-def layer_suffix(file: NamedBytes) -> str | None:
+def layer_suffix(file: File) -> str | None:
     """Of the format, if it is one of these. GDAL gets no other, since some of its formats refer to further files."""
-    data = file.data
-    if data.startswith(_SQLITE_MARK) and data.startswith(b"GP", _APPLICATION_ID_AT):
+    if file.data.startswith(_SHAPEFILE_MARK) or any(member.lower().endswith(".shp") for member in file.members):
+        return ".shp"
+    if file.data.startswith(_SQLITE_MARK) and file.data.startswith(b"GP", _APPLICATION_ID_AT):
         return ".gpkg"
-    if data.startswith(b"PK\x03\x04"):
-        with opened_zip(file) as archive:
-            return ".zip" if any(member.lower().endswith(".shp") for member in archive.namelist()) else None
-    return ".shp" if data.startswith(_SHAPEFILE_MARK) else ".fgb" if data.startswith(b"fgb\x03") else None
+    return ".fgb" if file.data.startswith(b"fgb\x03") else None
 
 
-def read_layers(file: NamedBytes, suffix: str, on_disk: bool, options: ReadOptions, notes: list[str]) -> Document:
+def read_layers(file: File, suffix: str, on_disk: bool, options: ReadOptions, notes: list[str]) -> Document:
     """`on_disk`, its other files are sought beside it."""
-    kind = {".gpkg": "GeoPackage", ".fgb": "FlatGeobuf file"}.get(suffix, "shapefile")
+    kind = _KINDS[suffix]
     pyogrio = gis_library(f"{file.name} is a {kind}, and reading it")
     errors = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, pa.ArrowException, OSError, ValueError)
     layers: dict[str, tuple[Table, list[Shape] | None]] = {}
     with tempfile.TemporaryDirectory() as folder, quiet_gdal():
         for number, (stem, parts) in enumerate(_data_sets(file, suffix, on_disk).items()):
-            if ".shp" in parts:
+            if suffix == ".shp":
                 _check_shapefile(file.name, stem, parts)
             for side, data in parts.items():
                 Path(folder, f"{number}{side}").write_bytes(data)
-            path = Path(folder, f"{number}{next(iter(parts))}")
+            path = Path(folder, f"{number}{suffix}")
             # The other formats are UTF-8, and a .cpg file names a shapefile's encoding.
-            encoding = options.encoding if ".shp" in parts and ".cpg" not in parts else None
+            encoding = options.encoding if suffix == ".shp" and ".cpg" not in parts else None
             try:
                 for layer, _ in pyogrio.list_layers(path):
-                    name = stem if ".shp" in parts else layer
-                    source = file.name if suffix in (".shp", ".fgb") else f"{file.name}, layer {name!r}"
+                    name = stem if suffix == ".shp" else layer
+                    source = f"{file.name}, layer {name!r}" if file.members or suffix == ".gpkg" else file.name
                     layers[name] = _layer(pyogrio, path, layer, source, encoding)
             except InputError:
                 raise
@@ -87,24 +86,18 @@ def quiet_gdal() -> warnings.catch_warnings:
     return warnings.catch_warnings(action="ignore", category=RuntimeWarning)
 
 
-def _data_sets(file: NamedBytes, suffix: str, on_disk: bool) -> dict[str, dict[str, bytes]]:
-    """The files of each by their suffix, the main one first."""
-    if suffix != ".zip":
-        parts = {suffix: file.data}
-        for side in _SIDE_FILES[suffix] if on_disk else ():
-            beside = (Path(file.name).expanduser().with_suffix(spelling) for spelling in (side, side.upper()))
-            if path := next(filter(Path.is_file, beside), None):
-                parts[side] = read_bytes(path).data
-        return {Path(file.name).stem: parts}
+def _data_sets(file: File, suffix: str, on_disk: bool) -> dict[str, dict[str, bytes]]:
+    """The files of each by their suffix."""
+    if not file.members:
+        path, sides = Path(file.name), _SIDE_FILES[suffix] if on_disk else ()
+        beside = (path.expanduser().with_suffix(spelling) for side in sides for spelling in (side.upper(), side))
+        parts = {one.suffix.lower(): read_bytes(one).data for one in beside if one.is_file()}
+        return {path.stem: parts | {suffix: file.data}}
     sets: dict[str, dict[str, bytes]] = {}
-    with opened_zip(file) as archive:
-        members = {member.lower(): member for member in files_among(archive.namelist())}
-        for whole in (member[:-4] for lower, member in members.items() if lower.endswith(".shp")):
-            sides = (side for side in (".shp", *_SIDE_FILES[".shp"]) if whole.lower() + side in members)
-            stem = PurePosixPath(whole).name
-            sets[whole if stem in sets else stem] = {
-                side: member_bytes(archive, members[whole.lower() + side]) for side in sides
-            }
+    members = {member.lower(): data for member, data in file.members.items()}
+    for whole in (member[:-4] for member in file.members if member.lower().endswith(suffix)):
+        paths, stem = {side: whole.lower() + side for side in (suffix, *_SIDE_FILES[suffix])}, PurePosixPath(whole).name
+        sets[whole if stem in sets else stem] = {side: members[path] for side, path in paths.items() if path in members}
     return sets
 
 
@@ -169,9 +162,9 @@ def layer_tables(table: Table, shapes: list[Shape], flag: str | None, notes: lis
     if own is not None and own.is_engineering and flag in (None, "local"):
         system, unit_m = "local", own.axis_info[0].unit_conversion_factor
         for position in positions:
-            position[:] = [value * unit_m for value in position]
+            position[:] = [as_number(value) * unit_m for value in position]
     elif own is not None and flag not in (None, table.crs) and not own.is_engineering:
-        reach = max((abs(value) for position in positions for value in position[:2]), default=0)
+        reach = max((abs(value or 0) for position in positions for value in position[:2]), default=0)
         if own.is_geographic == (reach <= _LARGEST_ANGLE):
             notes.append(f"{table.source} names its own coordinate system, so --crs was not applied to it.")
             system = table.crs
@@ -194,14 +187,8 @@ def _own_system(name: str | None) -> Any:
 def _tables(layers: dict[str, tuple[Table, list[Shape] | None]], crs: str | None, notes: list[str]) -> dict[str, Table]:
     """The layer of points at which most lines end is also there as "nodes"."""
     tables: dict[str, Table] = {}
-    ends = {
-        tuple(line[at][:2])
-        for _, shapes in layers.values()
-        for one in shapes or ()
-        for line in one.lines
-        if line
-        for at in (0, -1)
-    }
+    lines = (line for _, shapes in layers.values() for shape in shapes or () for line in shape.lines)
+    ends = {tuple(end[:2]) for line in lines for end in line[:1] + line[-1:]}
     meetings = {}
     for name, (table, shapes) in layers.items():
         if shapes is None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import re
 from typing import Any
 
 from graphplat.formats.bytes import limits
 from graphplat.formats.cells.parsers.features import Shape
+from graphplat.formats.cells.parsers.geojson import read_geometry
 
 _START = re.compile(
     r"\s*(?:SRID=(\d+);\s*)?(?:MULTI|COMPOUND|CIRCULAR|GEOMETRY)?(?:POINT|(?:LINE)?STRING|CURVE|POLYGON|COLLECTION)"
@@ -57,19 +59,4 @@ def _parsed(cell: str | bytes) -> Any:
 def _shape(geometry: Any) -> Shape | None:
     import shapely
 
-    if geometry is None:
-        return None
-    shape, parts = Shape([], []), [geometry]
-    while parts:
-        part = parts.pop()
-        if hasattr(part, "geoms"):
-            parts += reversed(part.geoms)
-        elif part.geom_type == "Polygon":
-            shape = shape._replace(other=True)
-        else:
-            positions = shapely.get_coordinates(part, include_z=part.has_z).tolist()
-            if part.geom_type == "Point":
-                shape.points.extend(positions)
-            else:
-                shape.lines.append(positions)
-    return shape
+    return None if geometry is None else read_geometry("", json.loads(shapely.to_geojson(geometry)))

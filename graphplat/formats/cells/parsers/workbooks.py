@@ -13,52 +13,36 @@ from python_calamine import CalamineWorkbook, CellError, PasswordError, SheetTyp
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.bytes.unpacking import member_bytes, member_chunks, opened_zip
+from graphplat.formats.bytes.unpacking import File
 from graphplat.formats.cells.parsers.markup import elements
 from graphplat.formats.cells.table import Document, Table
-from graphplat.formats.reading import NamedBytes
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?:[^>/]*? )?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
-_OVERLAP_BYTES = 200
 _BARE_FORMULA = re.compile(rb'<c (r="\w+"(?: s="\d+")?)(?: t="n")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
 
 _Range = tuple[tuple[int, int], tuple[int, int]]  # the first and last row and column, from 0
 
 
-def read_workbook(file: NamedBytes) -> Document:
-    merges: dict[str, list[_Range]] | None = None  # calamine reads those of every format but OpenDocument
-    if file.data.startswith(b"PK"):
-        _check_extent(file)
-        with opened_zip(file) as archive:
-            if "content.xml" in archive.namelist():
-                merges = _open_document_merges(file.name, member_bytes(archive, "content.xml"))
-            file = _with_formulas_as_text(file, archive)
-    tables = {}
-    for name, (rows, merged) in _sheets(file, with_merges=merges is None).items():
-        rows = [list(map(_plain, row)) for row in rows]
-        _fill_merged(rows, merged if merges is None else merges.get(name, []))
-        tables[name] = Table.from_rows(f"{file.name}, sheet {name!r}", rows)
-    return Document(source=file.name, tables=tables, workbook=True)
-
-
-def _sheets(file: NamedBytes, *, with_merges: bool) -> dict[str, tuple[list[list[Any]], list[_Range]]]:
+def read_workbook(file: File) -> Document:
+    _check_extent(file)
+    open_document, tables = file.members.get("content.xml"), {}
+    merges = None if open_document is None else _open_document_merges(file.name, open_document)
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
-        sheets = {}
-        for about in book.sheets_metadata:
-            if about.typ == SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(about.name, load_merged_cells=with_merges)
-                last_row, last_column = sheet.end or (0, 0)
-                limits.check_shape(file.name, last_row + 1, last_column + 1)
-                merged = sheet.merged_cell_ranges if with_merges else []
-                sheets[about.name] = sheet.to_python(skip_empty_area=False, preserve_errors=True), merged
+        book = CalamineWorkbook.from_filelike(_with_formulas_as_text(file))
+        for name in (about.name for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet):
+            sheet = book.get_sheet_by_name(name, load_merged_cells=merges is None)
+            last_row, last_column = sheet.end or (0, 0)
+            limits.check_shape(file.name, last_row + 1, last_column + 1)
+            rows = [list(map(_plain, row)) for row in sheet.to_python(skip_empty_area=False, preserve_errors=True)]
+            _fill_merged(rows, sheet.merged_cell_ranges if merges is None else merges.get(name, []))
+            tables[name] = Table.from_rows(f"{file.name}, sheet {name!r}", rows)
     except PasswordError:
         raise InputError(f"{file.name} has a password. Save a copy without one.") from None
     except (InputError, Warning, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
         raise InputError(f"{file.name} is damaged, or not a workbook, or spans too many cells ({error}).") from None
-    return sheets
+    return Document(source=file.name, tables=tables, workbook=True)
 
 
 def _fill_merged(rows: list[list[Any]], merged: list[_Range]) -> None:
@@ -77,21 +61,14 @@ def _fill_merged(rows: list[list[Any]], merged: list[_Range]) -> None:
                 rows[at][left : left + width] = [rows[top][left]] * width
 
 
-def _with_formulas_as_text(file: NamedBytes, archive: ZipFile) -> NamedBytes:
+def _with_formulas_as_text(file: File) -> io.BytesIO:
     """calamine gives a formula that was never worked out as an empty cell. As text it is refused."""
-    changed = {}
-    for member in archive.namelist():
-        if member.startswith("xl/worksheets/") and b"</f>" in (sheet := member_bytes(archive, member)):
-            text, count = _BARE_FORMULA.subn(rb'<c \1 t="str"><v>=\2</v></c>', sheet)
-            if count:
-                changed[member] = text
-    if not changed:
-        return file
-    content = io.BytesIO()
-    with ZipFile(content, "w") as copy:
-        for member in dict.fromkeys(archive.namelist()):
-            copy.writestr(member, changed.get(member) or member_bytes(archive, member))
-    return NamedBytes(file.name, content.getvalue())
+    if not any(b"</f>" in member and _BARE_FORMULA.search(member) for member in file.members.values()):
+        return io.BytesIO(file.data)
+    with ZipFile(content := io.BytesIO(), "w") as copy:
+        for name, member in file.members.items():
+            copy.writestr(name, _BARE_FORMULA.sub(rb'<c \1 t="str"><v>=\2</v></c>', member))
+    return io.BytesIO(content.getvalue())
 
 
 def _open_document_merges(source: str, content: bytes) -> dict[str, list[_Range]]:
@@ -117,21 +94,15 @@ def _open_document_merges(source: str, content: bytes) -> dict[str, list[_Range]
     return merges
 
 
-def _check_extent(file: NamedBytes) -> None:
+def _check_extent(file: File) -> None:
     """calamine fills in the rectangle around a sheet's cells, and ends the process if that does not fit in memory."""
-    with opened_zip(file) as archive:
-        for member in archive.namelist():
-            rows, columns, tail = 0, 0, b""
-            for chunk in member_chunks(archive, member):
-                if cells := _FILLED_CELL.findall(tail + chunk):
-                    rows = max(rows, *map(int, {row for _, row in cells}))
-                    columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
-                tail = chunk[-_OVERLAP_BYTES:]
-            limits.check_shape(file.name, rows, columns)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+    for member in file.members.values():
+        columns, rows = set(), set()
+        for cell in _FILLED_CELL.finditer(member):
+            columns.add(cell[1])
+            rows.add(cell[2])
+        numbers = (sum((letter - ord("@")) * 26**at for at, letter in enumerate(one[::-1])) for one in columns)
+        limits.check_shape(file.name, max(map(int, rows), default=0), max(numbers, default=0))
 
 
 def _plain(cell: Any) -> Any:
