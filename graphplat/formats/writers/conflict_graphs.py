@@ -18,41 +18,33 @@ _MOST_DECIMALS = 6
 
 def conflict_table(network: Network, edges: Edges) -> pd.DataFrame:
     """Each pair of links once. It has no separation where only a shared radio joins them."""
-    pairs = _adjacency(network, edges).tocoo()
-    once = pairs.row < pairs.col
-    first, second = pairs.row[once].astype(np.int64), pairs.col[once]
-    keys = np.minimum(edges.lower, edges.higher).astype(np.int64) * network.link_count + np.maximum(
-        edges.lower, edges.higher
-    )
-    separation = pd.Series(edges.separation, keys).reindex(first * network.link_count + second).to_numpy()
-    return pd.DataFrame(
-        {"source": network.link_ids[first], "target": network.link_ids[second], "separation": separation}
-    )
+    (first, second), ids = _joined(network, edges).nonzero(), network.link_ids
+    known = pd.Series(edges.separation, list(np.sort([edges.lower, edges.higher], axis=0)))
+    separation = known.reindex(pd.MultiIndex.from_arrays([first, second])).to_numpy()
+    return pd.DataFrame({"source": ids[first], "target": ids[second], "separation": separation})
 
 
 def write_dimacs(file: IO[str], network: Network, edges: Edges) -> None:
-    pairs = _adjacency(network, edges).tocoo()
-    once = pairs.row < pairs.col
+    first, second = _joined(network, edges).nonzero()
     _write_legend(file, "c", network, edges)
-    file.write(f"p edge {network.link_count} {once.sum()}\n")
-    file.writelines(map("e {} {}\n".format, (pairs.row[once] + 1).tolist(), (pairs.col[once] + 1).tolist()))
+    file.write(f"p edge {network.link_count} {len(first)}\n")
+    file.writelines(map("e {} {}\n".format, (first + 1).tolist(), (second + 1).tolist()))
 
 
 def write_metis(file: IO[str], network: Network, edges: Edges) -> None:
-    adjacency = _adjacency(network, edges)
+    joined = _joined(network, edges)
     weights, scale = _whole_weights(network.weight)
     # Some solvers take comments only above the header.
     file.write(f"% A vertex weight is the link's weight times {scale:g}, rounded.\n")
     _write_legend(file, "%", network, edges)
-    file.write(f"{network.link_count} {adjacency.nnz // 2} 10\n")
-    for weight, neighbours in zip(
-        weights.tolist(), np.split(adjacency.indices + 1, adjacency.indptr[1:-1]), strict=True
-    ):
+    file.write(f"{network.link_count} {joined.nnz} 10\n")
+    both = (joined + joined.T).sorted_indices()
+    for weight, neighbours in zip(weights.tolist(), np.split(both.indices + 1, both.indptr[1:-1]), strict=True):
         file.write(" ".join(map(str, [weight, *neighbours.tolist()])) + "\n")
 
 
-def _adjacency(network: Network, edges: Edges) -> Any:
-    """The f-adjacent pairs, and those that have to share one radio, which a small γ leaves out."""
+def _joined(network: Network, edges: Edges) -> Any:
+    """An upper triangle: the f-adjacent pairs, and those that have to share a radio, which a small γ leaves out."""
     from scipy import sparse
 
     count, stations = network.link_count, network.stations
@@ -60,8 +52,7 @@ def _adjacency(network: Network, edges: Edges) -> Any:
     single = stations.size[ends] == 1
     at_radio = sparse.csr_array((np.ones(single.sum()), (links[single], ends[single])), (count, len(stations.size)))
     adjacent = sparse.csr_array((np.ones(len(edges.lower)), (edges.lower, edges.higher)), (count, count))
-    upper = sparse.triu(adjacent + adjacent.T + at_radio @ at_radio.T, k=1)
-    return sparse.csr_array(upper + upper.T).sorted_indices()
+    return sparse.triu(adjacent + adjacent.T + at_radio @ at_radio.T, k=1, format="csr").sorted_indices()
 
 
 def _whole_weights(weight: Floats) -> tuple[Ints, float]:

@@ -23,13 +23,14 @@ from graphplat.formats.reading import FilePath
 from graphplat.formats.writers import layouts
 from graphplat.formats.writers.atomic import check_replaceable, replacing
 from graphplat.formats.writers.conflict_graphs import conflict_table, write_dimacs, write_metis
-from graphplat.formats.writers.geopackage import write_geopackage
 from graphplat.formats.writers.layouts import Feature
-from graphplat.formats.writers.maps_and_graphs import write_geojson, write_graphml, write_kml
+from graphplat.formats.writers.maps import write_geojson, write_geopackage
+from graphplat.formats.writers.markup import write_graphml, write_kml
 from graphplat.formats.writers.radios import radio_flags, setting_file
 from graphplat.formats.writers.tables import (
     json_records,
     write_csv,
+    write_json,
     write_json_list,
     write_parquet,
     write_workbook,
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from graphplat.conflict.edges import Edges
 
 _TABLES = (".csv", ".tsv", ".json", ".parquet", ".xlsx")
+_BOOKS = (".json", ".xlsx")  # which hold several tables
 _MAPS = (".geojson", ".kml", ".gpkg")
 _CONFLICT_GRAPHS = {".col": write_dimacs, ".dimacs": write_dimacs, ".graph": write_metis, ".metis": write_metis}
 _SUFFIXES = {
@@ -68,7 +70,7 @@ def is_conflict_graph(path: FilePath) -> bool:
 
 def write_table(frame: pd.DataFrame, path: FilePath, sheet: str = "table", *, named: bool = True) -> None:
     suffix = _suffix(path, "table")
-    with (_binary if suffix in (".xlsx", ".parquet") else _text)(path, named) as file:
+    with _writing(path, named) as file:
         if suffix == ".xlsx":
             write_workbook(file, {sheet: frame})
         elif suffix == ".parquet":
@@ -83,7 +85,7 @@ def write_table(frame: pd.DataFrame, path: FilePath, sheet: str = "table", *, na
 def table_paths(path: FilePath, names: Iterable[str]) -> dict[str, Path]:
     """A workbook or JSON file holds every table. Otherwise it holds the first, and out.NAME.csv each of the others."""
     suffix, path = _suffix(path, "table"), Path(path)
-    if suffix in (".json", ".xlsx"):
+    if suffix in _BOOKS:
         return dict.fromkeys(names, path)
     cut = path.name.lower().rindex(suffix)
     first, *others = names
@@ -91,16 +93,9 @@ def table_paths(path: FilePath, names: Iterable[str]) -> dict[str, Path]:
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], path: FilePath) -> None:
-    suffix = _suffix(path, "table")
-    if suffix == ".xlsx":
-        with _binary(path) as file:
-            write_workbook(file, tables)
-    elif suffix == ".json":
-        with _text(path) as text:
-            for count, (name, frame) in enumerate(tables.items()):
-                text.write((",\n" if count else "{") + f'"{name}": ')
-                write_json_list(text, json_records(frame))
-            text.write("}\n")
+    if (suffix := _suffix(path, "table")) in _BOOKS:
+        with _writing(path) as file:
+            (write_json if suffix == ".json" else write_workbook)(file, tables)
     else:
         for name, one in reversed(table_paths(path, tables).items()):
             write_table(tables[name], one, named=one == Path(path))
@@ -114,9 +109,7 @@ def write_plan(plan: Plan, network: Network, path: FilePath) -> None:
         return
     rows, links = layouts.transmission_table(plan.transmissions, network)
     if suffix in _MAPS:
-        _write_map(
-            network, {"transmissions": layouts.line_features(network, rows, links, cut=suffix != ".kml")}, path, suffix
-        )
+        _write_map(network, {"transmissions": layouts.line_features(network, rows, links)}, path, suffix)
     else:
         _write_graph(network, rows.replace(np.inf, np.nan), path)
 
@@ -131,9 +124,9 @@ def write_conflicts(network: Network, edges: Edges, path: FilePath) -> None:
     if suffix in _TABLES:
         write_table(conflict_table(network, edges), path, "conflicts")
         return
-    with _text(path) as text:
+    with _writing(path) as text:
         if suffix == ".graphml":
-            links = layouts.link_table(network)[["id", *ENDS]].assign(weight=network.weight, demand=network.demand)
+            links = layouts.link_table(network)[["id", *ENDS, "weight", "demand"]]
             write_graphml(text, links, conflict_table(network, edges), ("source", "target"), directed=False)
         else:
             _CONFLICT_GRAPHS[suffix](text, network, edges)
@@ -142,20 +135,22 @@ def write_conflicts(network: Network, edges: Edges, path: FilePath) -> None:
 def write_network(network: Network, path: FilePath) -> None:
     """What the format cannot hold goes into files beside it, and a warning gives the flags that load them."""
     check_writable(path, "network", network)
-    suffix = _suffix(path, "network")
+    suffix, beside = _suffix(path, "network"), {}
     parts = {name: part for name, value in network.radio.keywords.items() if (part := setting_file(value))}
-    if network.space.matrix_m is not None and suffix not in (".json", ".xlsx"):
-        parts["distances"] = ".distances.csv", partial(write_csv, frame=layouts.distance_table(network))
-    beside = {name: _beside(path, ending) for name, (ending, _) in parts.items()}
-    for name, (_, write) in parts.items():
-        with _text(beside[name], named=False) as text:
+    matrix = {} if network.space.matrix_m is None else {"distances": layouts.distance_table(network)}
+    if matrix and suffix not in _BOOKS:
+        parts["distances"] = ".distances.csv", partial(write_csv, frame=matrix["distances"])
+    for name, (ending, write) in parts.items():
+        beside[name] = Path(path).with_name(Path(os.fspath(path).removesuffix(".gz")).stem + ending)
+        with _writing(beside[name], named=False) as text:
             write(text)
     if suffix in _MAPS:
-        links = layouts.link_table(network, heights=False)
-        lines = layouts.line_features(network, links, np.arange(network.link_count), cut=suffix != ".kml")
+        lines = layouts.line_features(
+            network, layouts.link_table(network, heights=False), np.arange(network.link_count)
+        )
         _write_map(network, {"links": lines, "nodes": layouts.point_features(network)}, path, suffix)
-    elif suffix in (".json", ".xlsx"):
-        _write_parts(network, path, suffix)
+    elif suffix in _BOOKS:
+        write_tables({"links": layouts.link_table(network), "nodes": layouts.node_table(network), **matrix}, path)
     elif suffix == ".graphml":
         _write_graph(network, layouts.link_table(network), path)
     else:
@@ -167,40 +162,21 @@ def write_network(network: Network, path: FilePath) -> None:
         progress.warn(f"To load {path} as the same network, pass {' '.join(flags)}.")
 
 
-def _write_parts(network: Network, path: FilePath, suffix: str) -> None:
-    parts = {"links": layouts.link_table(network), "nodes": layouts.node_table(network)}
-    if network.space.matrix_m is not None:
-        parts["distances"] = layouts.distance_table(network)
-    if suffix == ".xlsx":
-        with _binary(path) as file:
-            write_workbook(file, parts)
-        return
-    with _text(path) as text:
-        text.write('{"directed": true')
-        for name, frame in parts.items():
-            text.write(f',\n"{name}": ')
-            rows = chain([list(frame.columns)], frame.itertuples(index=False, name=None))
-            write_json_list(text, rows if name == "distances" else json_records(frame))
-        text.write("}\n")
-
-
 def _write_graph(network: Network, links: pd.DataFrame, path: FilePath) -> None:
-    with _text(path) as text:
+    with _writing(path) as text:
         write_graphml(text, layouts.node_table(network), links, ENDS, directed=True)
 
 
 def _write_map(network: Network, layers: dict[str, Iterator[Feature]], path: FilePath, suffix: str) -> None:
     _check_mappable(network, path, suffix)
     on_earth = network.space.geodetic is not None
-    if suffix == ".gpkg":
-        with _binary(path) as file:
+    with _writing(path) as file:
+        if suffix == ".gpkg":
             write_geopackage(file, layers, on_earth)
-    else:
-        with _text(path) as text:
-            if suffix == ".kml":
-                write_kml(text, chain(*layers.values()))
-            else:
-                write_geojson(text, chain(*layers.values()), on_earth)
+        elif suffix == ".kml":
+            write_kml(file, chain(*layers.values()))
+        else:
+            write_geojson(file, chain(*layers.values()), on_earth)
     if not on_earth:
         progress.warn(f"{path} is in metres on a plane. A GIS program can draw it, but a web map cannot.")
 
@@ -216,10 +192,6 @@ def _check_mappable(network: Network, path: FilePath, suffix: str) -> None:
         )
 
 
-def _beside(path: FilePath, suffix: str) -> Path:
-    return Path(path).with_name(Path(os.fspath(path).removesuffix(".gz")).stem + suffix)
-
-
 def _suffix(path: FilePath, kind: str) -> str:
     suffix = Path(os.fspath(path).lower().removesuffix(".gz")).suffix
     if suffix not in _SUFFIXES[kind]:
@@ -230,23 +202,15 @@ def _suffix(path: FilePath, kind: str) -> str:
 
 
 @contextmanager
-def _binary(path: FilePath, named: bool = True) -> Iterator[Any]:
-    with (
-        progress.stage(f"Writing {Path(path).name}"),
-        replacing(path, named=named) as temporary,
-        temporary.open("wb") as file,
-    ):
-        if not os.fspath(path).lower().endswith(".gz"):
-            yield file
-            return
-        content = io.BytesIO()  # a workbook needs to seek
-        yield content
-        file.write(gzip.compress(content.getbuffer(), compresslevel=6, mtime=0))
-
-
-@contextmanager
-def _text(path: FilePath, named: bool = True) -> Iterator[Any]:
-    with _binary(path, named) as file:
-        text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="")
-        yield text
-        text.detach()
+def _writing(path: FilePath, named: bool = True) -> Iterator[Any]:
+    """A stream of bytes or of text, as the format needs."""
+    name = os.fspath(path).lower()
+    with progress.stage(f"Writing {Path(path).name}"), replacing(path, named=named) as to, to.open("wb") as file:
+        stream = io.BytesIO() if name.endswith(".gz") else file  # a workbook needs to seek
+        if name.removesuffix(".gz").endswith((".xlsx", ".parquet", ".gpkg")):
+            yield stream
+        else:
+            yield (text := io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline=""))
+            text.detach()
+        if isinstance(stream, io.BytesIO):
+            file.write(gzip.compress(stream.getbuffer(), compresslevel=6, mtime=0))

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from graphplat.formats.cells.parsers.features import Line, Shape
 from graphplat.formats.cells.table import PROPERTY_PREFIX
 from graphplat.formats.cells.values import objects, squashed
 from graphplat.formats.columns.properties import one_type
@@ -25,13 +24,18 @@ _CONTRACT_NAMES = {f"{end}_{axis}": end[0] + axis for end in ENDS for axis in "x
 
 class Feature(NamedTuple):
     attributes: dict[str, Any]
-    shape: Shape
+    positions: list[list[float]]  # a line's two ends, a point, or none
     above_sea: bool  # or else its heights are above the ground
+
+
+def end_ids(network: Network) -> dict[str, Texts]:
+    return {"sender": network.node_ids[network.sender], "receiver": network.node_ids[network.receiver]}
 
 
 def link_table(network: Network, heights: bool = True) -> pd.DataFrame:
     """Ends by id, and their `heights` where those are not their nodes'."""
-    return _frame({**_link_ids(network), **(_end_heights(network) if heights else {}), **_link_values(network)})
+    columns = {"id": network.link_ids, **end_ids(network), **(_end_heights(network) if heights else {})}
+    return _frame(columns | _link_values(network))
 
 
 def node_table(network: Network, positions: bool = True) -> pd.DataFrame:
@@ -78,7 +82,7 @@ def distance_table(network: Network) -> pd.DataFrame:
 def transmission_table(transmissions: pd.DataFrame, network: Network) -> tuple[pd.DataFrame, Ints]:
     """A plan's rows with the ids of their ends, and the link of each."""
     links = np.array([network.link_row[link] for link in transmissions["link"]], dtype=np.int64)
-    return transmissions.assign(**{end: _link_ids(network)[end][links] for end in ENDS}), links
+    return transmissions.assign(**{end: ids[links] for end, ids in end_ids(network).items()}), links
 
 
 def flow_table(flows: pd.DataFrame) -> pd.DataFrame:
@@ -90,22 +94,11 @@ def flow_table(flows: pd.DataFrame) -> pd.DataFrame:
     return flows.assign(links=objects(map(path_text, flows["links"])))
 
 
-def line_features(network: Network, rows: pd.DataFrame, links: Ints, cut: bool) -> Iterator[Feature]:
-    """With `cut`, a line on the Earth is split where it crosses 180°, or else maps would draw it around the world."""
+def line_features(network: Network, rows: pd.DataFrame, links: Ints) -> Iterator[Feature]:
     ends = _map_positions(network)[np.column_stack([network.sender[links], network.receiver[links]])]
     if network.end_heights_m is not None:
         ends[:, :, 2] = network.end_heights_m[links]
-    crosses = (np.abs(ends[:, 0, 0] - ends[:, 1, 0]) > 180) & (cut and network.space.geodetic is not None)
-    above_sea = np.logical_or(*_above_sea(network)[links].T).tolist()
-    for record, line, crossing, above in zip(json_records(rows), ends, crosses, above_sea, strict=True):
-        yield Feature(record, Shape(_cut_at_antimeridian(*line) if crossing else [line.tolist()], []), above)
-
-
-def _cut_at_antimeridian(start: Floats, end: Floats) -> list[Line]:
-    seam = float(np.copysign(180, start[0]))
-    before, after = abs(seam - start[0]), abs(seam + end[0])
-    _, *rest = (start + (end - start) * (before / (before + after) if before else 0)).tolist()
-    return [[start.tolist(), [seam, *rest]], [[-seam, *rest], end.tolist()]]
+    return map(Feature, json_records(rows), ends.tolist(), _above_sea(network)[links].any(axis=1).tolist())
 
 
 def point_features(network: Network) -> Iterator[Feature]:
@@ -114,9 +107,8 @@ def point_features(network: Network) -> Iterator[Feature]:
     above_sea = np.full(network.node_count, at_ends.any())
     above_sea[nodes] = False
     above_sea[nodes[at_ends]] = True
-    records = json_records(node_table(network, positions=False))
-    for record, point, above in zip(records, _map_positions(network), above_sea.tolist(), strict=True):
-        yield Feature(record, Shape([], [] if np.isnan(point).any() else [point.tolist()]), above)
+    points = ([] if np.isnan(point).any() else [point.tolist()] for point in _map_positions(network))
+    return map(Feature, json_records(node_table(network, positions=False)), points, above_sea.tolist())
 
 
 def _above_sea(network: Network) -> Flags:
@@ -134,11 +126,6 @@ def _end_heights(network: Network) -> dict[str, Floats]:
         return {}
     names = ("sz", "rz") if network.space.geodetic is None else ("sender_height", "receiver_height")
     return dict(zip(names, network.end_heights_m.T, strict=True))
-
-
-def _link_ids(network: Network) -> dict[str, Texts]:
-    ids = network.node_ids
-    return {"id": network.link_ids, "sender": ids[network.sender], "receiver": ids[network.receiver]}
 
 
 def _link_values(network: Network) -> dict[str, Any]:

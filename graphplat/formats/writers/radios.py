@@ -10,6 +10,7 @@ from typing import IO
 import numpy as np
 import pandas as pd
 
+from graphplat.formats.cells.values import cell_text
 from graphplat.formats.writers.tables import write_csv
 from graphplat.model.assignment.outside import Outside, Transmitter
 from graphplat.model.measurements import EVERY_CHANNEL, MeasuredGains
@@ -27,9 +28,7 @@ def radio_flags(radio: Radio, files: Mapping[str, object]) -> list[str]:
             flags.append(flag if value else f"--no-{flag[2:]}")
         else:
             text = files.get(name, getattr(value, "source", None) or getattr(value, "name", value))
-            flags.append(
-                f"{flag} {shlex.quote(str(text).removesuffix('.0') if isinstance(text, float) else str(text))}"
-            )
+            flags.append(shlex.join([flag, cell_text(text)]))
     return flags
 
 

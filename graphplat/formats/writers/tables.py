@@ -6,6 +6,7 @@ import io
 import json
 import math
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import IO, Any
 
 import numpy as np
@@ -68,6 +69,16 @@ def write_json_list(file: IO[str], values: Iterator[Any]) -> None:
     for count, value in enumerate(values):
         file.write((",\n" if count else "\n") + encoder.encode(value))
     file.write("\n]")
+
+
+def write_json(file: IO[str], tables: Mapping[str, pd.DataFrame]) -> None:
+    """A member for each table. A matrix keeps its rows, since a node may have the name of its corner."""
+    file.write('{"directed": true,\n' if "nodes" in tables else "{")  # as NetworkX marks a graph
+    for count, (name, frame) in enumerate(tables.items()):
+        file.write((",\n" if count else "") + f'"{name}": ')
+        rows = chain([list(frame.columns)], frame.itertuples(index=False, name=None))
+        write_json_list(file, rows if name == "distances" else json_records(frame))
+    file.write("}\n")
 
 
 def write_parquet(file: IO[bytes], frame: pd.DataFrame) -> None:

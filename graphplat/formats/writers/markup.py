@@ -1,17 +1,15 @@
-"""GeoJSON, KML and GraphML."""
+"""The formats in XML: KML and GraphML."""
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable
-from typing import IO, Any
+from typing import IO
 from xml.sax import saxutils
 
 import pandas as pd
 
 from graphplat.errors import InputError
-from graphplat.formats.cells.parsers.geojson import LOCAL_CRS
 from graphplat.formats.cells.table import quoted
 from graphplat.formats.cells.values import cell_text
 from graphplat.formats.writers.layouts import Feature
@@ -23,42 +21,22 @@ _ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 _TYPES = {bool: "boolean", int: "long", float: "double"}
 
 
-def write_geojson(file: IO[str], features: Iterable[Feature], on_earth: bool) -> None:
-    crs = "" if on_earth else f'"crs": {json.dumps({"type": "name", "properties": {"name": LOCAL_CRS}})}, '
-    file.write(f'{{"type": "FeatureCollection", {crs}"features": [')
-    for count, (attributes, shape, _) in enumerate(features):
-        geometry: Any = None
-        if len(shape.lines) > 1:
-            geometry = {"type": "MultiLineString", "coordinates": shape.lines}
-        elif shape.lines:
-            geometry = {"type": "LineString", "coordinates": shape.lines[0]}
-        elif shape.points:
-            geometry = {"type": "Point", "coordinates": shape.points[0]}
-        member = {"type": "Feature", "geometry": geometry, "properties": attributes}
-        file.write((",\n" if count else "\n") + json.dumps(member, ensure_ascii=False, allow_nan=False))
-    file.write("\n]}\n")
-
-
 def write_kml(file: IO[str], features: Iterable[Feature]) -> None:
     file.write(f'{_DECLARATION}<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n')
-    for feature in features:
-        label = cell_text(feature.attributes.get("id", feature.attributes.get("link")))
+    for attributes, positions, above_sea in features:
+        label = _escaped(attributes.get("id", attributes.get("link")))
         data = "".join(
-            f'<Data name="{_escaped(name)}"><value>{_escaped(cell_text(value))}</value></Data>'
-            for name, value in feature.attributes.items()
+            f'<Data name="{_escaped(name)}"><value>{_escaped(value)}</value></Data>'
+            for name, value in attributes.items()
             if value is not None
         )
-        lines, points, _ = feature.shape
-        tag, positions = ("LineString", lines[0]) if lines else ("Point", points)
-        coordinates = " ".join(",".join(map(repr, position)) for position in positions)
         # With no heights, a line that is tessellated follows the ground and does not vanish under it.
-        level = "<tessellate>1</tessellate>" if lines else ""
+        tag, level = ("LineString", "<tessellate>1</tessellate>") if len(positions) > 1 else ("Point", "")
         if positions and len(positions[0]) == 3:
-            level = f"<altitudeMode>{'absolute' if feature.above_sea else 'relativeToGround'}</altitudeMode>"
+            level = f"<altitudeMode>{'absolute' if above_sea else 'relativeToGround'}</altitudeMode>"
+        coordinates = " ".join(",".join(map(repr, position)) for position in positions)
         geometry = f"<{tag}>{level}<coordinates>{coordinates}</coordinates></{tag}>" if positions else ""
-        file.write(
-            f"<Placemark><name>{_escaped(label)}</name><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"
-        )
+        file.write(f"<Placemark><name>{label}</name><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n")
     file.write("</Document></kml>\n")
 
 
@@ -83,13 +61,13 @@ def write_graphml(
                 if name in structure[tag]:
                     attributes += f' {structure[tag][name]}="{_escaped(value)}"'
                 elif value is not None:
-                    data += f'<data key="{tag[0]}{place}">{_escaped(cell_text(value))}</data>'
+                    data += f'<data key="{tag[0]}{place}">{_escaped(value)}</data>'
             file.write(f"<{tag}{attributes}>{data}</{tag}>\n")
     file.write("</graph>\n</graphml>\n")
 
 
-def _escaped(text: str) -> str:
+def _escaped(value: object) -> str:
     """For an element's text or an attribute in double quotes."""
-    if _NOT_IN_XML.search(text):
+    if _NOT_IN_XML.search(text := cell_text(value)):
         raise InputError(f"XML cannot hold the control character in {quoted(text)}. Write JSON or CSV.")
     return saxutils.escape(text, _ESCAPES)
