@@ -37,6 +37,8 @@ class _Line(NamedTuple):
     file: str
     number: int
     text: str
+    key: str  # in upper case, and empty for a row of figures
+    value: str
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.file}, line {self.number}: {cause}")
@@ -48,37 +50,37 @@ def read_pattern(source: Source | PatternFile, encoding: str | None = None) -> s
         return source
     if isinstance(source, str) and source.lower() in BUILT_IN_PATTERNS:
         return source.lower()
-    notes: list[str] = []
     try:
-        file = read_file(source)
+        name, data, _ = read_file(source)
     except MissingFile as error:
         raise InputError(f"{error} The built-in patterns are {', '.join(BUILT_IN_PATTERNS)}.") from None
-    if (text := to_utf8(file.name, file.data, encoding, notes)) is None:
-        raise _no_pattern(file.name)
-    # A spreadsheet may have added quotes, and separators for its empty cells.
-    bare = (line.replace('"', "").replace("−", "-").strip().rstrip(",; \t") for line in text.decode().splitlines())
-    lines = [_Line(file.name, number, line) for number, line in enumerate(bare, 1) if line and not line.startswith("#")]
-    if not lines:
-        raise InputError(f"{file.name} is empty.")
-    path = PurePath(file.name)
-    if re.fullmatch(_NUMBER, lines[0].text):
+    notes: list[str] = []
+    text, path = to_utf8(name, data, encoding, notes), PurePath(name)
+    if not (lines := list(_lines(name, text or b""))) and text is not None:
+        raise InputError(f"{name} is empty.")
+    if lines and re.fullmatch(_NUMBER, lines[0].text):
         patterns = [_radio_mobile(lines, path.stem)]
-    elif any(_keyed(line)[0] in _CUTS for line in lines):
+    elif any(line.key in _CUTS for line in lines):
         patterns = _msi(lines, path.stem)
-    elif any(_keyed(line)[0] == "PATCUT" for line in lines):
+    elif any(line.key == "PATCUT" for line in lines):
         patterns = [_nsma(lines, path.stem)]
     else:
-        raise _no_pattern(file.name)
+        raise InputError(
+            f"{name} is not an antenna pattern, or needs --encoding. An MSI file has a line HORIZONTAL 360, "
+            "an NSMA file a line PATCUT, and a Radio Mobile file one number to a line."
+        )
     for note in notes:
         progress.warn(note)
     return PatternFile(path.name, tuple(patterns))
 
 
-def _no_pattern(name: str) -> InputError:
-    return InputError(
-        f"{name} is not an antenna pattern, or needs --encoding. An MSI file has a line HORIZONTAL 360, "
-        "an NSMA file a line PATCUT, and a Radio Mobile file one number to a line."
-    )
+def _lines(file: str, data: bytes) -> Iterator[_Line]:
+    for number, line in enumerate(data.decode().splitlines(), 1):
+        # A spreadsheet may have added quotes, and separators for its empty cells.
+        text = line.replace('"', "").replace("−", "-").strip().rstrip(",; \t")
+        if text and not text.startswith("#"):
+            key, value = re.split(r"[\s:=,;]+|$", text, maxsplit=1)
+            yield _Line(file, number, text, key.upper() if text[0].isalpha() else "", value)
 
 
 def _radio_mobile(lines: list[_Line], name: str) -> Pattern:
@@ -96,13 +98,13 @@ def _msi(lines: list[_Line], stem: str) -> list[Pattern]:
     patterns: dict[str, Pattern] = {}
     for keys, cuts in _msi_records(lines):
         first = next(iter(keys.values()))
-        name = _keyed(keys["NAME"])[1] or stem if "NAME" in keys else stem
+        name = keys["NAME"].value or stem if "NAME" in keys else stem
         if name.casefold() in patterns:
             raise keys.get("NAME", first).error(f"a second pattern is named {quoted(name)}.")
         losses_db = [_cut(keys[cut], cuts[cut]) for cut in _CUTS if cut in cuts]
         if missing := [cut for cut in _CUTS if cut not in cuts]:
             raise first.error(f"the pattern {quoted(name)} has no {missing[0]} rows. Is the file cut short?")
-        gain_dbi = _peak_dbi(keys["GAIN"], keys["GAIN"].text[len("GAIN") :]) if "GAIN" in keys else None
+        gain_dbi = _peak_dbi(keys["GAIN"]) if "GAIN" in keys else None
         patterns[name.casefold()] = Pattern(name, gain_dbi, losses_db[0], losses_db[1])
     return list(patterns.values())
 
@@ -113,11 +115,11 @@ def _msi_records(lines: list[_Line]) -> Iterator[tuple[dict[str, _Line], dict[st
     cuts: dict[str, list[_Line]] = {}
     key = ""
     for line in lines:
-        if not line.text[0].isalpha():
+        if not line.key:
             if key in _CUTS:
                 cuts[key].append(line)
             continue
-        key = _keyed(line)[0]
+        key = line.key
         if cuts and (key == "NAME" or (key in keys and key in ("GAIN", *_CUTS))):
             yield keys, cuts
             keys, cuts = {}, {}
@@ -129,23 +131,23 @@ def _msi_records(lines: list[_Line]) -> Iterator[tuple[dict[str, _Line], dict[st
 
 def _nsma(lines: list[_Line], stem: str) -> Pattern:
     """A file may have a cut for each polarisation and frequency. The highest of the co-polar ones counts."""
-    keys = {_keyed(line)[0]: line for line in lines if line.text[0].isalpha()}
+    keys = {line.key: line for line in lines}
     if missing := [key for key in ("GUNITS", "MDGAIN", "ENDFIL") if key not in keys]:
         raise lines[-1].error(f"the file has no line {missing[0]}. Is it cut short?")
-    units = re.match(r"(DBI|DBD)/(DBR|DBI|DBD|LIN)", _keyed(keys["GUNITS"])[1].upper())
+    units = re.match(r"(DBI|DBD)/(DBR|DBI|DBD|LIN)", keys["GUNITS"].value.upper())
     if units is None:
         raise keys["GUNITS"].error("the units must be DBI or DBD, and after a slash DBR, DBI, DBD or LIN.")
-    gain_dbi = _peak_dbi(keys["MDGAIN"], f"{_keyed(keys['MDGAIN'])[1]} {units[1]}")
+    gain_dbi = _peak_dbi(keys["MDGAIN"], units[1])
     peak_db = {"DBI": gain_dbi, "DBD": gain_dbi - DIPOLE_DBI}.get(units[2], 0.0)
-    starts = [at for at, line in enumerate(lines) if _keyed(line)[0] == "PATCUT"]
+    starts = [at for at, line in enumerate(lines) if line.key == "PATCUT"]
     cuts: dict[str, list[Floats]] = {plane: [] for plane in _CUTS}
     for start, stop in pairwise([*starts, len(lines)]):
-        about = dict(_keyed(line) for line in lines[start:stop] if line.text[0].isalpha())
+        about = {line.key: line.value for line in lines[start:stop]}
         if (plane := _NSMA_PLANES.get(about["PATCUT"].upper())) is None:
             raise lines[start].error("only the cuts AZ or H, and EL or V, are read.")
         if len(set(about.get("POLARI", "").upper().split("/"))) > 1:
             continue
-        rows = [_angle_and_value(line) for line in lines[start:stop] if not line.text[0].isalpha()]
+        rows = [_angle_and_value(line) for line in lines[start:stop] if not line.key]
         if len(rows) < 2 or about.get("NUPOIN", "") not in ("", str(len(rows))):
             raise lines[start].error(f"the cut has {counted(len(rows), 'row')}. Does NUPOIN agree, or is it cut short?")
         angles_deg, levels = np.array(rows).T
@@ -159,7 +161,7 @@ def _nsma(lines: list[_Line], stem: str) -> Pattern:
         cuts[plane].append(np.interp(circle_deg, angles_deg, np.maximum(loss_db, 0), period=360))
     if not cuts["HORIZONTAL"]:
         raise lines[starts[0]].error("the file has no co-polar cut AZ or H.")
-    name = _keyed(keys["MODNUM"])[1] if "MODNUM" in keys else ""
+    name = keys["MODNUM"].value if "MODNUM" in keys else ""
     horizontal_db, vertical_db = (tuple(np.min(one, axis=0).tolist()) if one else () for one in cuts.values())
     return Pattern(name or stem, gain_dbi, horizontal_db, vertical_db)
 
@@ -172,27 +174,20 @@ def _angle_and_value(line: _Line) -> tuple[float, float]:
     return float(row[1]), float(row[2])
 
 
-def _keyed(line: _Line) -> tuple[str, str]:
-    key, value = re.split(r"[\s:=,;]+|$", line.text, maxsplit=1)
-    return key.upper(), value
-
-
-def _peak_dbi(line: _Line, text: str) -> float:
-    text = text.lower()
+def _peak_dbi(line: _Line, units: str = "") -> float:
+    """`units` are those that another line states."""
+    text = f"{line.value} {units}".lower()
     figure, unit = re.findall(_NUMBER, text), re.findall("[a-z]+", re.sub(_NUMBER, " ", text))
     if len(figure) != 1 or unit not in ([], ["db"], ["dbd"], ["dbi"]):
         raise line.error(f"{quoted(line.text)} is not a gain in dBd or dBi.")
-    gain_dbi, (low, high) = (
-        round(_number(figure[0]) + (0 if unit == ["dbi"] else DIPOLE_DBI), 9),
-        (SETTINGS["gain_dbi"].low, SETTINGS["gain_dbi"].high),
-    )
-    if not low <= gain_dbi <= high:
-        raise line.error(f"a gain of {gain_dbi:g} dBi is not from {low:g} to {high:g}.")
+    gain_dbi = round(_number(figure[0]) + (0 if unit == ["dbi"] else DIPOLE_DBI), 9)
+    if not SETTINGS["gain_dbi"].within(gain_dbi):
+        raise line.error(f"a gain of {gain_dbi:g} dBi is not {SETTINGS['gain_dbi'].range_in_words}.")
     return gain_dbi
 
 
 def _cut(heading: _Line, lines: list[_Line]) -> tuple[float, ...]:
-    plane, stated = _keyed(heading)
+    plane, stated = heading.key, heading.value
     loss_at: dict[float, float] = {}
     for line in lines:
         angle_deg, loss_db = map(_number, row.groups()) if (row := _ROW.fullmatch(line.text)) else (math.nan,) * 2
@@ -213,12 +208,9 @@ def _cut(heading: _Line, lines: list[_Line]) -> tuple[float, ...]:
     angles_deg, first = np.unique(np.array(list(loss_at)) % 360, return_index=True)
     if not lines or np.diff(angles_deg, append=angles_deg[0] + 360).max() > _WIDEST_GAP_DEG:
         raise heading.error(f"the angles under {plane} do not go round the circle.")
-    return _at_equal_steps(angles_deg, np.array(list(loss_at.values()))[first])
-
-
-def _at_equal_steps(angles_deg: Floats, loss_db: Floats) -> tuple[float, ...]:
+    losses_db = np.array(list(loss_at.values()))[first]
     steps = next((one for one in _STEPS if not (np.round(angles_deg * one / 360, 6) % 1).any()), _STEPS[-1])
-    return tuple(np.interp(np.arange(steps) * 360 / steps, angles_deg, loss_db, period=360).tolist())
+    return tuple(np.interp(np.arange(steps) * 360 / steps, angles_deg, losses_db, period=360).tolist())
 
 
 def _number(text: str) -> float:

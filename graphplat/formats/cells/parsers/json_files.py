@@ -38,16 +38,11 @@ def read_json(source: str, data: bytes, crs: str | None, notes: list[str]) -> Do
         return Document(source=source, tables={"": _table(source, value, "record")})
     if links := _libremesh_links(value.get("data", value)):
         return Document(source=source, tables={"": _table(source, links, "link")}, reported_by_nodes=True)
-    if graph := _graph_in(source, value):
-        return _read_graph(source, graph)
+    value = _unwrapped(source, value)
+    if _member(value, "links") is not None or _member(value, "nodes") is not None:
+        return _read_graph(source, value)
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas' orient="split"
         return Document(source=source, tables={"": _table(source, [value["columns"], *value["data"]], "record")})
-    while (
-        len(value) == 1
-        and isinstance(inner := next(iter(value.values())), dict)
-        and any(map(_is_table, inner.values()))
-    ):
-        value = inner
     lists = [key for key, member in value.items() if _is_table(member)]
     if len(lists) > 1:
         raise InputError(f'{source} has several lists: {some_of(map(repr, lists))}. Name one of them "links".')
@@ -109,16 +104,17 @@ def _libremesh_links(nodes: Any) -> list[dict[str, Any]]:
     ]
 
 
-def _graph_in(source: str, value: dict[str, Any]) -> dict[str, Any] | None:
-    """The object that holds the links or the nodes: the file itself, or one that it wraps."""
-    if _member(value, "links") is not None or _member(value, "nodes") is not None:
+def _unwrapped(source: str, value: dict[str, Any]) -> dict[str, Any]:
+    """The object that holds the tables: the file itself, a graph in it, or its only member."""
+    inner = [one for one in value.values() if isinstance(one, dict)]
+    graphs = [one for one in inner if _member(one, "links") is not None]
+    are_nodes = any("lat" in one or "latitude" in one for one in graphs)  # under their ids, each with its links
+    if are_nodes or _member(value, "links") is not None or _member(value, "nodes") is not None:
         return value
-    graphs = [one for one in value.values() if isinstance(one, dict) and _member(one, "links") is not None]
-    if any("lat" in one or "latitude" in one for one in graphs):  # nodes under their ids, each with its links
-        return None
     if len(graphs) > 1:
         raise InputError(f"{source} holds {len(graphs)} graphs. Save each in a file of its own.")
-    return graphs[0] if graphs else None
+    only = [one for one in inner if len(value) == 1 and any(map(_is_table, one.values()))]
+    return (graphs or only or [value])[0]
 
 
 def _read_graph(source: str, graph: dict[str, Any]) -> Document:

@@ -12,7 +12,6 @@ from graphplat.errors import InputError
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.units import UNITS
 from graphplat.formats.cells.values import PLACEHOLDERS, SPREADSHEET_ERRORS, Column, among, texts
-from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats
 from graphplat.model.fitted_gains import ReadGains
 from graphplat.model.radio import MOST_CHANNELS
@@ -29,15 +28,11 @@ _NOT_A_LOSS = {
 }
 
 
-def marks_of(options: ReadOptions) -> Marks:
-    """No figure in dB reaches the thousands, so a comma is a decimal mark unless --decimal says otherwise."""
-    return Marks.given(options.decimal) if options.decimal else Marks(comma=True, point=True)
-
-
 def read_losses(
-    column: Column, kind: str, marks: Marks, measured_at_dbm: Floats | float, bad_cell: Callable[[int, str], InputError]
+    column: Column, kind: str, decimal: str | None, sent_dbm: Floats | float, bad_cell: Callable[[int, str], InputError]
 ) -> Floats:
-    """NaN where nothing was heard."""
+    """NaN where nothing was heard. No figure in dB reaches the thousands, so without --decimal no mark groups them."""
+    marks = Marks.given(decimal) if decimal else Marks(comma=True, point=True)
     values, unread = read_numbers(column, marks, UNITS["dBm" if kind == "rssi_dbm" else "dB"])
     if np.isnan(values).any() and (failed := among(texts(column), _FAILED_FORMULAS)).any():
         raise bad_cell(int(failed.argmax()), "is a formula's error. Mend it, or leave it empty if nothing was heard")
@@ -46,7 +41,7 @@ def read_losses(
         if wrong := [row for row in sorted(unread) if not silent[row]]:
             raise bad_cell(wrong[0], unread[wrong[0]])
     if kind == "rssi_dbm":
-        return measured_at_dbm - np.where(np.isin(values, _NO_READING), np.nan, values)
+        return sent_dbm - np.where(np.isin(values, _NO_READING), np.nan, values)
     return values if kind == "loss_db" else -values
 
 

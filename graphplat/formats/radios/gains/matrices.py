@@ -10,28 +10,41 @@ import pandas as pd
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.table import Table
-from graphplat.formats.cells.values import cell_text, matching, objects, texts
-from graphplat.formats.columns.matrix import Matrix, find_matrix
-from graphplat.formats.radios.gains.losses import averaged, check_losses, marks_of, read_losses
+from graphplat.formats.cells.values import matching, objects, texts
+from graphplat.formats.columns.matrix import find_matrix
+from graphplat.formats.radios.gains.losses import averaged, check_losses, read_losses
 from graphplat.formats.radios.gains.tables import measure_of
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats, Texts
 from graphplat.model.fitted_gains import ReadGains
 from graphplat.model.measurements import EVERY_CHANNEL
 
+_INFINITE = r"(?i)[-+]?inf(inity)?"
 _IS_MISSING = "is no loss. Write inf where two links do not couple"
 
 
-def read_matrix(
-    table: Table, options: ReadOptions, measured_at_dbm: float, notes: list[str], by_link: bool = False
-) -> ReadGains:
+def read_matrix(table: Table, options: ReadOptions, sent_dbm: float, by_link: bool, notes: list[str]) -> ReadGains:
     """Its corner may name the measure."""
-    matrix = find_matrix(
-        table, ("" if by_link else "has no header sender,receiver,loss_db, and ") + "is not a square matrix"
-    )
-    loss_db, kind = _losses(matrix, options, measured_at_dbm, by_link)
-    numbers = [str(node) for node in range(len(loss_db))]
-    senders, receivers, heard = matrix.rows or numbers, matrix.columns or numbers, ~np.isnan(loss_db)
+    problem = ("" if by_link else "has no header sender,receiver,loss_db, and ") + "is not a square matrix"
+    if not (matrix := find_matrix(table, problem)).table.columns:
+        raise InputError(f"{table.source} {problem}: it has no column of figures.")
+    kind = corner.kind if (corner := measure_of(matrix.corner)) else "loss_db"
+    numbers = [str(node) for node in range(len(matrix.table))]
+    senders, receivers = matrix.rows or numbers, matrix.columns or numbers
+
+    def bad_cell(column: int, row: int, why: str) -> InputError:
+        naming = ". A matrix names its measure in the top left cell" if "_db" in why else ""
+        return matrix.bad_cell(column, row, why + naming)
+
+    loss_db = np.empty((len(senders), len(receivers)))
+    for at, cells in enumerate(matrix.table.columns):
+        loss_db[:, at] = read_losses(cells, kind, options.decimal, sent_dbm, partial(bad_cell, at))
+        if by_link and (missing := np.isnan(loss_db[:, at]) & ~matching(texts(cells), _INFINITE)).any():
+            raise bad_cell(at, int(missing.argmax()), _IS_MISSING)
+    if not by_link:  # a link's own signal is on the diagonal, and a node has none there
+        loss_db[np.equal.outer(senders, receivers)] = np.nan
+    check_losses(loss_db.ravel(), kind, lambda cell, why: bad_cell(cell % len(receivers), cell // len(receivers), why))
+    heard = ~np.isnan(loss_db)
     if not by_link and len(senders) > 2 and senders == receivers and np.triu(heard).any() != np.tril(heard).any():
         notes.append(f"{table.source} fills one triangle, which was taken to hold for the other too.")
         loss_db = np.where(heard, loss_db, loss_db.T)
@@ -39,33 +52,11 @@ def read_matrix(
     if matrix.rows:
         in_rows = {node: matrix.table.place(row) for row, node in enumerate(senders)}
         origin = {"first_place": dict.fromkeys(receivers, table.source) | in_rows}
-    rows = _as_rows(loss_db[..., None], objects(senders), objects(receivers), [EVERY_CHANNEL])
-    return averaged(rows, table.source, measured_at_dbm if kind == "rssi_dbm" else None, by_link=by_link, **origin)
+    rows = _as_rows(loss_db, objects(senders), objects(receivers))
+    return averaged(rows, table.source, sent_dbm if kind == "rssi_dbm" else None, by_link=by_link, **origin)
 
 
-def _losses(matrix: Matrix, options: ReadOptions, measured_at_dbm: float, by_link: bool) -> tuple[Floats, str]:
-    """In dB, and what the figures were. A link's own signal is on the diagonal, and a node has none there."""
-    kind = corner.kind if (corner := measure_of(matrix.corner)) else "loss_db"
-
-    def bad_cell(column: int, row: int, why: str) -> InputError:
-        naming = ". A matrix names its measure in the top left cell" if "_db" in why else ""
-        return matrix.bad_cell(column, row, why + naming)
-
-    columns, count = enumerate(matrix.table.columns), len(matrix.table.columns)
-    loss_db = np.column_stack(
-        [read_losses(cells, kind, marks_of(options), measured_at_dbm, partial(bad_cell, at)) for at, cells in columns]
-    )
-    if by_link:
-        for at, cells in enumerate(matrix.table.columns):
-            if (missing := np.isnan(loss_db[:, at]) & ~matching(texts(cells), r"(?i)[-+]?inf(inity)?")).any():
-                raise matrix.bad_cell(at, int(missing.argmax()), _IS_MISSING)
-    else:
-        loss_db[np.equal.outer(matrix.rows or range(count), matrix.columns or range(count))] = np.nan
-    check_losses(loss_db.ravel(), kind, lambda cell, why: bad_cell(cell % count, cell // count, why))
-    return loss_db, kind
-
-
-def read_array(array: Any, file: str | None = None, by_link: bool = False) -> ReadGains:
+def read_array(array: Any, file: str | None, by_link: bool) -> ReadGains:
     """Senders × receivers in the order of the network's nodes or links, and perhaps × channels, which count from 1."""
     name = "link_gains" if by_link else "gains"
     try:
@@ -91,26 +82,12 @@ def read_array(array: Any, file: str | None = None, by_link: bool = False) -> Re
     if (loss_db < 0).any():
         raise bad_cell(int((loss_db < 0).argmax()), "is negative. An array holds losses in dB, so negate gains")
     check_losses(loss_db.ravel(), "loss_db", bad_cell)
-    channels = [EVERY_CHANNEL] if loss_db.ndim == 2 else list(range(1, loss_db.shape[2] + 1))
-    rows = _as_rows(np.atleast_3d(loss_db), ids.astype(object), ids.astype(object), channels)
+    rows = _as_rows(loss_db, ids.astype(object), ids.astype(object))
     origin = {"unnamed_nodes": len(ids), "by_number": file is not None and not by_link, "by_link": by_link}
     return averaged(rows, file or "the array of gains", None, **origin)
 
 
-def frame_as_matrix(frame: pd.DataFrame) -> Table | None:
-    """A frame whose index and columns hold the same ids."""
-    senders, receivers = ([cell_text(label) for label in axis] for axis in frame.axes)
-    if sorted(senders) != sorted(receivers):
-        return None
-    columns = [
-        objects(senders),
-        *(objects(cells.astype(object).where(cells.notna(), None)) for _, cells in frame.items()),
-    ]
-    names = [cell_text(frame.index.name), *texts(objects(receivers)).to_pylist()]
-    return Table(source="the DataFrame", names=names, columns=columns, rows=np.arange(len(frame)) + 1)
-
-
-def _as_rows(loss_db: Floats, senders: Texts, receivers: Texts, channels: list[int]) -> pd.DataFrame:
+def _as_rows(loss_db: Floats, senders: Texts, receivers: Texts) -> pd.DataFrame:
     at = np.nonzero(~np.isnan(loss_db))
-    columns = {"sender": senders[at[0]], "receiver": receivers[at[1]], "channel": np.array(channels, np.int64)[at[2]]}
-    return pd.DataFrame({**columns, "loss_db": loss_db[at]})
+    pairs = {"sender": senders[at[0]], "receiver": receivers[at[1]]}
+    return pd.DataFrame({**pairs, "channel": at[2] + 1 if len(at) > 2 else EVERY_CHANNEL, "loss_db": loss_db[at]})

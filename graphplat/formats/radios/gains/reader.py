@@ -10,10 +10,11 @@ import pandas as pd
 from graphplat import progress
 from graphplat.errors import InputError, some_of
 from graphplat.formats.cells.documents import find_table, read_document
+from graphplat.formats.cells.parsers.frames import read_frame
 from graphplat.formats.cells.table import Document, Table
-from graphplat.formats.cells.values import objects
+from graphplat.formats.cells.values import objects, texts
 from graphplat.formats.radios.gains.losses import averaged
-from graphplat.formats.radios.gains.matrices import frame_as_matrix, read_array, read_matrix
+from graphplat.formats.radios.gains.matrices import read_array, read_matrix
 from graphplat.formats.radios.gains.tables import lists_pairs, read_measurements
 from graphplat.formats.radios.gains.traces import trace_gains
 from graphplat.formats.reading import NamedBytes, ReadOptions, Source
@@ -23,16 +24,14 @@ from graphplat.model.network import numbered
 
 
 def read_gains(
-    source: Source, options: ReadOptions | None = None, measured_at_dbm: float | None = None
+    source: Source, options: ReadOptions | None = None, measured_at_dbm: float | None = None, by_link: bool = False
 ) -> MeasuredGains:
     """From a file, a DataFrame or an array. `for_network` then fits them to a network."""
     if isinstance(source, MeasuredGains):
         return source
-    if not isinstance(source, str | os.PathLike | NamedBytes | pd.DataFrame):
-        return read_array(source)
     notes: list[str] = []
     with progress.stage("Reading the gains"):
-        gains = _read(source, options or ReadOptions(), measured_at_dbm, notes)
+        gains = _read(source, options or ReadOptions(), measured_at_dbm, by_link, notes)
     for note in dict.fromkeys(notes):
         progress.warn(note)
     return gains
@@ -40,18 +39,8 @@ def read_gains(
 
 def read_link_gains(source: Source | Document, options: ReadOptions) -> MeasuredGains:
     """A matrix with a row and a column for each link, by their ids or in their order."""
-    if isinstance(source, MeasuredGains):
-        return source
-    if isinstance(source, pd.DataFrame) and all(isinstance(axis, pd.RangeIndex) for axis in source.axes):
-        source = source.to_numpy()
-    if not isinstance(source, str | os.PathLike | NamedBytes | pd.DataFrame | Document):
-        return read_array(source, by_link=True)
-    if not isinstance(source, pd.DataFrame) or (table := frame_as_matrix(source)) is None:
-        document = source if isinstance(source, Document) else read_document(source, options, [])
-        if document.arrays:
-            return read_array(_only_matrix(document), document.source, by_link=True)
-        table = find_table(document, "gains", None, lambda _: True, by_flag=False)
-    return read_matrix(table, options, 0.0, [], by_link=True)
+    is_bare = isinstance(source, pd.DataFrame) and all(isinstance(axis, pd.RangeIndex) for axis in source.axes)
+    return read_gains(np.array(source) if is_bare else source, options, by_link=True)
 
 
 def links_of(gains: MeasuredGains | None) -> Document:
@@ -71,19 +60,24 @@ def _only_matrix(document: Document) -> np.ndarray:
     return next(iter(found.values()))
 
 
-def _read(source: Source, options: ReadOptions, measured_at_dbm: float | None, notes: list[str]) -> ReadGains:
-    if isinstance(source, pd.DataFrame) and (matrix := frame_as_matrix(source)) is not None:
-        return read_matrix(matrix, options, measured_at_dbm or 0.0, notes)
-    document = read_document(source, options, notes)
+def _read(source: Source, options: ReadOptions, sent_dbm: float | None, by_link: bool, notes: list[str]) -> ReadGains:
+    if not isinstance(source, str | os.PathLike | NamedBytes | pd.DataFrame | Document):
+        return read_array(source, None, by_link)
+    if isinstance(source, pd.DataFrame):
+        senders, receivers = (texts(objects(axis)).to_pylist() for axis in source.axes)
+        if sorted(senders) == sorted(receivers):
+            matrix = read_frame(source.set_axis(receivers, axis="columns").reset_index(allow_duplicates=True))
+            return read_matrix(matrix.tables[""], options, sent_dbm or 0.0, by_link, notes)
+    document = source if isinstance(source, Document) else read_document(source, options, notes)
     if document.arrays:
-        return read_array(_only_matrix(document), document.source)
-    if document.traced_channels is not None:
-        return trace_gains(document, options, measured_at_dbm, notes)
-    table = find_table(document, "gains", None, lists_pairs, by_flag=False)
-    if not lists_pairs(table):
-        return read_matrix(table, options, measured_at_dbm or 0.0, notes)
-    rows, measured_at_dbm, first_place = read_measurements(table, options, measured_at_dbm, notes)
-    gains = averaged(rows, table.source, measured_at_dbm, first_place=first_place)
+        return read_array(_only_matrix(document), document.source, by_link)
+    if document.traced_channels is not None and not by_link:
+        return trace_gains(document, options, sent_dbm, notes)
+    table = find_table(document, "gains", None, lambda table: by_link or lists_pairs(table), by_flag=False)
+    if by_link or not lists_pairs(table):
+        return read_matrix(table, options, sent_dbm or 0.0, by_link, notes)
+    rows, sent_dbm, first_place = read_measurements(table, options, sent_dbm, notes)
+    gains = averaged(rows, table.source, sent_dbm, first_place=first_place)
     if repeats := rows["loss_db"].count() - len(gains):
         notes.append(f"{table.source}: rows that repeat a pair and channel, and were averaged in dB: {repeats:,}.")
     return gains

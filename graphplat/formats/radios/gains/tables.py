@@ -22,7 +22,7 @@ from graphplat.formats.columns.headers import HEADER_ROWS, with_header
 from graphplat.formats.columns.vocabulary import END_WORDS, ENDS, Vocabulary, column, holds, is_reverse, meanings
 from graphplat.formats.columns.words import words
 from graphplat.formats.radios.equipment import REVERSE, with_link_columns
-from graphplat.formats.radios.gains.losses import KINDS, check_losses, marks_of, read_losses
+from graphplat.formats.radios.gains.losses import KINDS, check_losses, read_losses
 from graphplat.formats.reading import ReadOptions
 from graphplat.model.arrays import Floats
 from graphplat.model.columns import LINK_FIELDS
@@ -108,7 +108,7 @@ def read_measurements(
         field = f"measure {place}"
         power_dbm = _sent_dbm(fields, measure, measured_at_dbm)
         bad_cell = partial(lambda field, row, why: fields.bad_cell(row, field, why), field)
-        loss_db = read_losses(table.columns[place], kind, marks_of(options), power_dbm, bad_cell) - _antennas_db(fields)
+        loss_db = read_losses(table.columns[place], kind, options.decimal, power_dbm, bad_cell) - _antennas_db(fields)
         loss_db[(ends[0] == ends[1]) & (loss_db <= 0)] = np.nan  # the diagonal of a matrix that was written as rows
         check_losses(loss_db, kind, bad_cell)
         sender, receiver = ends[::-1] if measure.backward else ends
@@ -161,12 +161,12 @@ def _measured_columns(table: Table, notes: list[str]) -> dict[int, Measure]:
     if not found:
         raise InputError(f"{table.source} needs a column loss_db, gain_db or rssi_dbm. {_its_columns(table)}")
     names = [quoted(table.names[place]) for place in found]
-    # Beside another measure, a plain "gain" is an antenna's.
-    kinds = [kind for kind in KINDS if kind in table.names] or {one.kind for one in found.values()} - {"gain_db"}
-    kinds = list(kinds)[:1] if set(KINDS).intersection(table.names) else list(kinds) or ["gain_db"]
-    chosen = {place: one for place, one in found.items() if one.kind in kinds}
-    if kinds[0] in table.names:
-        chosen = {place: one for place, one in chosen.items() if table.names[place] in kinds or one.end or one.backward}
+    if exact := next((kind for kind in KINDS if kind in table.names), None):
+        chosen = {at: one for at, one in found.items() if one.kind == exact}
+        chosen = {at: one for at, one in chosen.items() if table.names[at] == exact or one.end or one.backward}
+    else:  # beside another measure, a plain "gain" is an antenna's
+        chosen = {at: one for at, one in found.items() if one.kind != "gain_db"} or found
+    kinds = [*{one.kind for one in chosen.values()}]
     if any(one.end is None for one in chosen.values()):  # beside "signal", a "remote signal" is that of the way back
         chosen = {
             place: one._replace(backward=one.backward or one.end not in (None, "forward"))

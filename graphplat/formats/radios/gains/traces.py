@@ -11,7 +11,7 @@ import pandas as pd
 from graphplat.errors import InputError
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import PROPERTY_PREFIX, Document, Table
-from graphplat.formats.cells.values import filled, objects, text_array, texts
+from graphplat.formats.cells.values import filled, text_array, texts
 from graphplat.formats.columns.given import find_column
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.radios.gains.losses import KINDS, averaged
@@ -25,22 +25,21 @@ _MEAN_DECIMALS = 9  # so that a mean which is exactly the limit reaches it, howe
 _LEAST_DELIVERY = 0.5  # of a link's packets
 
 
-def trace_gains(trace: Document, options: ReadOptions, measured_at_dbm: float | None, notes: list[str]) -> ReadGains:
-    return _gains(trace, _measurements(trace, options, measured_at_dbm, notes))
+def trace_gains(trace: Document, options: ReadOptions, sent_dbm: float | None, notes: list[str]) -> ReadGains:
+    return _gains(trace, _measurements(trace, options, sent_dbm, notes))
 
 
 def trace_network(
-    trace: Document, options: ReadOptions, measured_at_dbm: float | None, notes: list[str]
+    trace: Document, options: ReadOptions, sent_dbm: float | None, notes: list[str]
 ) -> tuple[Document, ReadGains]:
     """Its tables of links and nodes, and its gains."""
-    measured = _measurements(trace, options, measured_at_dbm, notes)
+    measured = _measurements(trace, options, sent_dbm, notes)
     least_dbm = MIN_RSSI_DBM if options.min_rssi_dbm is None else options.min_rssi_dbm
     by_pair = measured.rows.query("sender != receiver").groupby(["sender", "receiver"], sort=False)
     pairs = by_pair.agg(loss_db=("loss_db", "mean"), row=("row", "first"), pdr=("pdr", "mean")).dropna(subset="loss_db")
     pairs["rssi_dbm"] = ((measured.measured_at_dbm or 0) - pairs["loss_db"]).round(_MEAN_DECIMALS)
-    links = pairs[
-        (pairs["rssi_dbm"] >= least_dbm) & ~(pairs["pdr"].round(_MEAN_DECIMALS) < _LEAST_DELIVERY)
-    ].reset_index()
+    lossy = pairs["pdr"].round(_MEAN_DECIMALS) < _LEAST_DELIVERY
+    links = pairs[(pairs["rssi_dbm"] >= least_dbm) & ~lossy].reset_index()
     rule = f"a mean RSSI of {least_dbm:g} dBm or more, and half of their packets delivered"
     if not len(links):
         raise InputError(f"{trace.source}: no pairs have {rule}. Lower --min-rssi-dbm.")
@@ -48,35 +47,24 @@ def trace_network(
         f"{trace.source}: of the {len(pairs):,} ordered pairs that were heard, {len(links):,} have {rule}, and became "
         "links. --min-rssi-dbm sets that limit."
     )
-    columns = {end: links[end] for end in ("sender", "receiver")}
-    columns[f"{PROPERTY_PREFIX}mean_rssi_dbm"] = links["rssi_dbm"].round(2)
+    records = links[["sender", "receiver"]].assign(**{f"{PROPERTY_PREFIX}mean_rssi_dbm": links["rssi_dbm"].round(2)})
     if (ids := links["sender"] + "-" + links["receiver"]).is_unique:
-        columns["id"] = ids
-    nodes = list(measured.first_place)
+        records["id"] = ids
     tables = {
-        "links": Table(
-            source=trace.source,
-            names=list(columns),
-            columns=[objects(column.tolist()) for column in columns.values()],
-            rows=links["row"].to_numpy(),
-        ),
-        "nodes": Table(source=trace.source, names=["id"], columns=[objects(nodes)], rows=np.arange(len(nodes)) + 1),
+        "links": Table.from_records(trace.source, records.to_dict("records"), "row", rows=links["row"].to_numpy()),
+        "nodes": Table.from_records(trace.source, [{"id": node} for node in measured.first_place], "row"),
     }
     return replace(trace, tables=tables), _gains(trace, measured)
 
 
-def _measurements(
-    trace: Document, options: ReadOptions, measured_at_dbm: float | None, notes: list[str]
-) -> Measurements:
+def _measurements(trace: Document, options: ReadOptions, sent_dbm: float | None, notes: list[str]) -> Measurements:
     """With each row's share of delivered packets. A row that lacks an end sums up others, and is left out."""
     table = with_header(trace.tables[""], KINDS, notes)
     for place in (place for end in ("src", "dst") if (place := find_column(table, end)) is not None):
         table = table.take(np.flatnonzero(filled(table.columns[place])))
     if (place := find_column(table, "channel")) is not None:
         table = _one_channel_to_a_row(table, place)
-    measured = read_measurements(
-        table, options, trace.traced_at_dbm if measured_at_dbm is None else measured_at_dbm, notes
-    )
+    measured = read_measurements(table, options, trace.traced_at_dbm if sent_dbm is None else sent_dbm, notes)
     pdr = np.full(len(table), np.nan)
     if (place := find_column(table, "pdr")) is not None:
         pdr = read_numbers(table.columns[place], Marks(True), {}).values
