@@ -10,7 +10,7 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
 from functools import partial
 from pathlib import Path
@@ -49,7 +49,7 @@ def read_file(source: Source) -> File:
                 data = _read_stream(stream, lambda size: limits.check_unpacked(name, size, packed.tell()))
         members = _members(name, data)
         if data.startswith(_ZIP_MARK) and not any(map(_PART_OF_A_FORMAT.fullmatch, members)):
-            data = members[_only_member(name, list(members))]
+            data = members[_only_member(name, files_among(members))]
             members = _members(name, data)
     except InputError:
         raise
@@ -85,11 +85,12 @@ def _members(name: str, data: bytes) -> dict[str, bytes]:
         return {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.check_unpacked(name, sum(one.file_size for one in archive.infolist()), len(data))
-        files = (
-            one for one in archive.infolist() if not one.is_dir() and not one.filename.startswith(("__MACOSX", "."))
-        )
         # Read by its size, a member that is longer than it declares fails its checksum before it fills the memory.
-        return {one.filename: archive.open(one).read(one.file_size + 1) for one in files}
+        return {one.filename: archive.open(one).read(one.file_size + 1) for one in archive.infolist()}
+
+
+def files_among(members: Iterable[str]) -> list[str]:
+    return [member for member in members if not member.endswith("/") and not member.startswith(("__MACOSX", "."))]
 
 
 def _only_member(name: str, files: list[str]) -> str:

@@ -12,9 +12,8 @@ from graphplat.formats.bytes.decoding import to_utf8
 from graphplat.formats.bytes.unpacking import read_file
 from graphplat.formats.cells.parsers.arrays import read_arrays
 from graphplat.formats.cells.parsers.delimited import read_delimited
-from graphplat.formats.cells.parsers.frames import read_frame, read_graph, read_parquet
-from graphplat.formats.cells.parsers.gml import GML_START, read_gml
-from graphplat.formats.cells.parsers.graphml import read_graphml
+from graphplat.formats.cells.parsers.frames import read_frame, read_parquet
+from graphplat.formats.cells.parsers.graphs import GML_START, read_gml, read_graph, read_graphml
 from graphplat.formats.cells.parsers.json_files import read_json
 from graphplat.formats.cells.parsers.k7 import K7_START, read_k7
 from graphplat.formats.cells.parsers.kml import read_kml

@@ -16,6 +16,7 @@ from graphplat.model.arrays import Ints
 
 # Marks a column that is only a property, though its name would be read as a field.
 PROPERTY_PREFIX = "property."
+Record = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,11 +84,19 @@ class Table:
         names = [PROPERTY_PREFIX * (name.lower() in added) + name for name in self.names]
         return replace(self, names=[*names, *added], columns=[*self.columns, *added.values()], widths=None)
 
+    def with_cells(self, column: int, cells: Column) -> Table:
+        return replace(self, columns=[*self.columns[:column], cells, *self.columns[column + 1 :]])
+
     def emptied(self, column: int) -> Table:
         """The column keeps its place, for --column by position."""
-        names, columns = list(self.names), list(self.columns)
-        names[column], columns[column] = "", text_array([""] * len(self))
-        return replace(self, names=names, columns=columns)
+        names = [*self.names[:column], "", *self.names[column + 1 :]]
+        return replace(self.with_cells(column, text_array([""] * len(self))), names=names)
+
+    def with_own_ids(self, ids: Sequence[Any]) -> Table:
+        """The ids that the format gives its records serve, unless they repeat or the attributes have their own."""
+        given = [cell_text(one) for one in ids if one is not None]
+        serve = given and len(set(given)) == len(given) and "id" not in map(str.lower, self.names)
+        return self.with_columns({"id": objects(ids)}) if serve else self
 
     def cell(self, index: int, column: int) -> str:
         return texts(self.columns[column][index : index + 1])[0].as_py()
@@ -118,15 +127,7 @@ class Document:
     arrays: dict[str, np.ndarray] = field(default_factory=dict)  # of a NumPy or MATLAB file, which has no tables
 
 
-def graph_document(
-    source: str, links: list[dict[str, Any]], nodes: list[dict[str, Any]], undirected: bool, crs: str | None = None
-) -> Document:
-    parts = {"links": (links, "edge"), "nodes": (nodes, "node")}
-    tables = {role: Table.from_records(source, *part, crs=crs) for role, part in parts.items()}
-    return Document(source=source, tables=tables, undirected=undirected)
-
-
-def with_attributes(structure: dict[str, Any], attributes: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+def with_attributes(structure: Record, attributes: Iterable[tuple[Any, Any]]) -> Record:
     """One record, in which no attribute replaces what the format itself says."""
     record = dict(structure)
     for key, value in attributes:
@@ -135,20 +136,12 @@ def with_attributes(structure: dict[str, Any], attributes: Iterable[tuple[Any, A
     return record
 
 
-def add_own_ids(records: list[dict[str, Any]], ids: Sequence[Any]) -> None:
-    """Use the ids that the format gives its records, unless they repeat or the attributes have their own."""
-    given = [cell_text(one) for one in ids if one is not None]
-    if given and len(set(given)) == len(given) and not any(name.lower() == "id" for name in records[0]):
-        for record, one in zip(records, ids, strict=True):
-            record.setdefault("id", one)
-
-
 def quoted(text: str) -> str:
     """A cell for a message."""
     return repr(text if len(text) <= 60 else text[:59] + "…")
 
 
-def flattened(record: dict[str, Any]) -> dict[str, Any]:
+def flattened(record: Record) -> Record:
     """With {"location": {"lat": …}} as location_lat. A wrapper such as "properties" adds nothing to the names."""
     if dict not in map(type, record.values()):
         return record

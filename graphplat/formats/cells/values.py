@@ -49,7 +49,7 @@ def is_text(column: Column) -> bool:
 
 
 def cell_values(column: Column) -> list[Any]:
-    return column.to_pylist() if isinstance(column, pa.Array) else column.tolist()
+    return column.tolist()
 
 
 def cell_text(value: Any) -> str:
@@ -73,11 +73,10 @@ def cell_text(value: Any) -> str:
 
 def texts(column: Column) -> TextColumn:
     """Trimmed, with accents composed and no-break spaces made plain, so that ids which look the same are the same."""
-    if not is_text(column):
-        if isinstance(column, pa.Array) and pa.types.is_integer(column.type):
-            column = column.cast(pa.string())
-        else:
-            column = text_array([cell_text(value) for value in cell_values(column)])
+    if isinstance(column, pa.Array) and pa.types.is_integer(column.type):
+        column = column.cast(pa.string())
+    elif not is_text(column):
+        column = text_array([cell_text(value) for value in cell_values(column)])
     column = pc.utf8_trim_whitespace(column.fill_null(""))
     plain = pc.string_is_ascii(column)
     if plain.false_count:
@@ -100,15 +99,12 @@ def flags(mask: Any) -> Flags:
 
 
 def filled(column: Column) -> Flags:
-    if isinstance(column, pa.Array) and not is_text(column):
-        return ~flags(column.is_null(nan_is_null=True))
     if is_text(column):
         return flags(pc.not_equal(texts(column), ""))
-    return np.array([value is not None and value == value and _shows(value) for value in column], dtype=bool)
-
-
-def _shows(value: Any) -> bool:
-    return not isinstance(value, str) or bool(value.strip())
+    if isinstance(column, pa.Array):
+        return ~flags(column.is_null(nan_is_null=True))
+    shown = (cell.strip() != "" if isinstance(cell, str) else cell is not None and cell == cell for cell in column)
+    return np.fromiter(shown, dtype=bool)
 
 
 def matching(text: TextColumn, pattern: str) -> Flags:

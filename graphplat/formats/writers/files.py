@@ -145,9 +145,8 @@ def write_network(network: Network, path: FilePath) -> None:
         with _writing(beside[name], named=False) as text:
             write(text)
     if suffix in _MAPS:
-        lines = layouts.line_features(
-            network, layouts.link_table(network, heights=False), np.arange(network.link_count)
-        )
+        links = layouts.link_table(network, heights=False)
+        lines = layouts.line_features(network, links, np.arange(network.link_count))
         _write_map(network, {"links": lines, "nodes": layouts.point_features(network)}, path, suffix)
     elif suffix in _BOOKS:
         write_tables({"links": layouts.link_table(network), "nodes": layouts.node_table(network), **matrix}, path)

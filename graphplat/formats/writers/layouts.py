@@ -98,7 +98,7 @@ def line_features(network: Network, rows: pd.DataFrame, links: Ints) -> Iterator
     ends = _map_positions(network)[np.column_stack([network.sender[links], network.receiver[links]])]
     if network.end_heights_m is not None:
         ends[:, :, 2] = network.end_heights_m[links]
-    return map(Feature, json_records(rows), ends.tolist(), _above_sea(network)[links].any(axis=1).tolist())
+    return map(Feature, json_records(rows), ends.tolist(), np.logical_or(*_above_sea(network)[links].T).tolist())
 
 
 def point_features(network: Network) -> Iterator[Feature]:

@@ -59,7 +59,7 @@ def _as_wkb(geometries: list[dict[str, Any] | None]) -> tuple[Any, str]:
     """With their type. A layer has only one, so beside a line that was cut every line is a MultiLineString."""
     import shapely.geometry
 
-    shapes = [one and shapely.geometry.shape(one) for one in geometries]
+    shapes: list[Any] = [one and shapely.geometry.shape(one) for one in geometries]
     if any(isinstance(one, shapely.MultiLineString) for one in shapes):
         shapes = [shapely.multilinestrings(shapely.get_parts(one)) for one in shapes]
     first = next(filter(None, shapes), shapely.LineString())

@@ -83,6 +83,12 @@ def test_size_limits(monkeypatch, tmp_path):
     assert "larger than 1 MiB" in refusal(tmp_path / "big.csv")
 
 
+def test_a_member_that_is_longer_than_it_declares():
+    archive = zipped({"a.csv": LINKS * 100})
+    size, less = (count.to_bytes(4, "little") for count in (len(LINKS.encode()) * 100, 50))
+    assert "damaged" in refusal(archive.replace(size, less))
+
+
 def test_nesting_limit():
     assert "more than 100 levels" in refusal("[" * 100_000)
     assert "more than 100 levels" in refusal("<kml>" + "<Folder>" * 100_000)

@@ -142,9 +142,17 @@ def test_a_guessed_encoding_is_said_and_another_alphabet_is_not_guessed():
     assert list(load(table.format("Åsa").encode("utf-16"), encoding="cp1251").network.link_ids) == ["Åsa"]
 
 
-@pytest.mark.parametrize("name", ["−5", "Ω", "µ²", "×", "Ã", "東京", "½°"])
+@pytest.mark.parametrize("name", ["−5", "Ω", "Ωx", "µ²", "×", "Ã", "東京", "½°", "→★€", "Москва"])
 def test_valid_utf_8_is_never_taken_for_another_encoding(name):
     assert list(load(f"id,sx,sy,rx,ry\n{name},0,0,1,1\n").network.link_ids) == [name]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("−5", "utf-8"), ("Åsa", "cp1252"), ("Москва", "utf-16-le"), ("Москва", "utf-16-be")]
+)
+def test_one_name_at_the_end_of_a_long_table_tells_its_encoding(name, encoding):
+    table = "id,sx,sy,rx,ry\n" + "".join(f"{one},0,0,1,1\n" for one in [*range(2000), name])
+    assert load(table.encode(encoding)).network.link_ids[-1] == name
 
 
 def test_a_header_whose_words_look_like_fields_is_not_split_at_spaces():

@@ -152,6 +152,13 @@ def test_a_trace_with_its_power_ranges_summaries_and_lost_packets():
     assert losses(graphplat.read_network(file(trace), measured_at_dbm=0))["a", "b", 11] == 60
 
 
+def test_a_delivery_may_be_a_percentage_but_no_word():
+    trace = "{}\nsrc,dst,channel,mean_rssi,pdr\na,b,11,-60,1 %\nb,a,11,-61,0.9\nb,c,11,-61,n/a\n"
+    assert graphplat.read_network(file(trace)).link_ids.tolist() == ["b-a", "b-c"]
+    with pytest.raises(InputError, match="row 3: column 'pdr' has 'few'"):
+        graphplat.read_network(file(trace.replace("1 %", "few")))
+
+
 def test_a_file_of_links_may_be_its_own_gains():
     header = "sender,receiver,sx,sy,rx,ry,frequency_mhz,power_dbm,gain_dbi,rssi_dbm\n"
     links = file(header + "a,b,0,0,900,0,5500,10,25,-50\nc,d,0,4e4,900,4e4,5500,12,25,-55\n")
@@ -189,6 +196,7 @@ def test_a_hopping_link_must_close_on_every_channel():
         ("sender,receiver,freq_mhz,loss_db\na,b,2405,60\na,b,2480,70\n", "column 'freq_mhz' was not read"),
         ("sender,receiver,loss,Tx gain,Rx gain\na,b,90,9,9\n", "column 'loss' reads two ways"),
         ("sender,receiver,rssi,eirp\na,b,-60,20\n", "column 'eirp' may be the power that was sent"),
+        (-SOURCES["square frame"], "the DataFrame, row 1: column 3 has '-75'"),
         (-ARRAY, "gains[0, 1] is -60, which is negative"),
         (10 ** (-ARRAY / 10), "looks like a ratio"),
         (ARRAY[:2, :2], "It has 2 rows, and the network 4 nodes"),

@@ -73,6 +73,7 @@ def test_an_export_loads_back(tmp_path, caplog):
         (np.where(np.eye(3), 0, LOSS_DB), "Give a matrix between nodes to --gains"),
         (file(TABLE.replace("80", "")), "row 2: column 3 has '', which is no loss"),
         (file(TABLE.replace("c", "z")), "There is no link 'z'"),
+        (file("id,sender,receiver\nab,a,b\ncd,c,d\n"), "it has no column of figures"),
         (10 ** (-np.minimum(LOSS_DB, 200) / 10), "looks like a ratio"),
         (saved(lambda content: np.savez(content, one=LOSS_DB, two=LOSS_DB)), "holds the arrays one, two"),
     ],

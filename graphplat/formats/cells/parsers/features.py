@@ -39,32 +39,29 @@ def feature_tables(
     """`attributes` has a row for each shape, and `ids` are those that the format gives them."""
     links: list[_Part] = []
     nodes: list[_Part] = []
-    bent = []
+    bent, not_links = [], []
     only_lines = any(shape.lines for shape in shapes) and not any(shape.points for shape in shapes)
     names_ends = _names_ends(attributes)
     for at, shape in enumerate(shapes):
         if shape.lines:  # a point beside a line only holds its label
-            lines = _joined_at_antimeridian(shape.lines) if len(shape.lines) > 1 else shape.lines
+            lines = _joined_at_antimeridian(shape.lines)
             bent += [at for line in lines if len(line) > 2]
             ends = ((line[0] if line else (), line[-1] if len(line) > 1 else ()) for line in lines)
             links += (_Part(at, number, pair) for number, pair in enumerate(ends, 1))
         elif shape.points:
             nodes += (_Part(at, number, [point]) for number, point in enumerate(shape.points, 1))
         else:
+            not_links += [at] if shape.other else []
             (links if shape.other or only_lines or names_ends[at] else nodes).append(_Part(at, 1, ()))
     if bent:
         notes.append(f"{attributes.place(bent[0])} has bends. Lines read straight from end to end: {len(bent):,}.")
     if cut := _meeting_at_antimeridian(links):
         cause = "it ends on the antimeridian where another line begins. Make the halves one MultiLineString."
         raise attributes.error(cut[0], cause)
-    not_links = [at for at, shape in enumerate(shapes) if shape.other and not shape.lines and not shape.points]
     attributes = replace(attributes, unfit={**attributes.unfit, "not_a_link": attributes.rows[not_links]})
-    prefixes = {"links": [f"{end}_" for end in ENDS], "nodes": [""]}
     return {
-        role: _with_ids(_own_rows(attributes, parts), parts, ids).with_columns(
-            _coordinates(parts, prefixes[role], axes)
-        )
-        for role, parts in (("links", links), ("nodes", nodes))
+        role: _with_ids(_own_rows(attributes, parts), parts, ids).with_columns(_coordinates(parts, prefixes, axes))
+        for role, parts, prefixes in (("links", links, [f"{end}_" for end in ENDS]), ("nodes", nodes, [""]))
         if parts
     }
 
@@ -72,28 +69,19 @@ def feature_tables(
 def _own_rows(attributes: Table, parts: list[_Part]) -> Table:
     """Without the columns that only the features of the other kind have."""
     table = attributes.pick(np.array([part.feature for part in parts]))
-    kept = [
-        at
-        for at, column in enumerate(table.columns)
-        if filled(column).any() or not filled(attributes.columns[at]).any()
-    ]
+    kept = [at for at, own in enumerate(table.columns) if filled(own).any() or not filled(attributes.columns[at]).any()]
     return replace(table, names=[table.names[at] for at in kept], columns=[table.columns[at] for at in kept])
 
 
 def _with_ids(table: Table, parts: list[_Part], ids: Sequence[Any]) -> Table:
-    """The format's own ids serve unless they repeat or the attributes have some. Further parts get ID-2 and so on."""
+    """From the attributes, or else from the format. A feature's further parts get ID-2 and so on."""
     at = next((at for at, name in enumerate(table.names) if name.lower() == "id"), None)
-    if at is not None and all(part.number == 1 for part in parts):
-        return table
     stems = cell_values(table.columns[at]) if at is not None else [ids[part.feature] if ids else None for part in parts]
     own = [
         f"{cell_text(stem)}-{part.number}" if part.number > 1 and cell_text(stem) else stem
         for stem, part in zip(stems, parts, strict=True)
     ]
-    if at is not None:
-        return replace(table, columns=[*table.columns[:at], objects(own), *table.columns[at + 1 :]])
-    given = [cell_text(one) for one in own if one is not None]
-    return table.with_columns({"id": objects(own)}) if given and len(set(given)) == len(given) else table
+    return table.with_own_ids(own) if at is None else table.with_cells(at, objects(own))
 
 
 def _coordinates(parts: list[_Part], prefixes: list[str], axes: Sequence[str]) -> dict[str, Any]:

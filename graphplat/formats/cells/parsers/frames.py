@@ -1,4 +1,4 @@
-"""Sources whose columns have types already: Parquet and GeoParquet files, DataFrames and NetworkX graphs."""
+"""Sources whose columns have types already: Parquet and GeoParquet files, and DataFrames."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
 from graphplat.formats.bytes.unpacking import File
 from graphplat.formats.cells.parsers.layers import layer_tables, shapes_of_wkb
-from graphplat.formats.cells.table import Document, Table, graph_document, with_attributes
+from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.cells.values import Column, cell_text, from_arrow, objects
 
 
@@ -88,19 +88,3 @@ def _column(series: pd.Series) -> Column:
         None if gap else cell.tolist() if isinstance(cell, np.ndarray) else cell
         for cell, gap in zip(series, absent, strict=True)
     )
-
-
-def read_graph(graph: Any) -> Document:
-    source = "the graph"
-    nodes = [with_attributes({"id": node}, _plain(data)) for node, data in graph.nodes(data=True)]
-    links = [with_attributes({"sender": u, "receiver": v}, _plain(data)) for u, v, data in graph.edges(data=True)]
-    crs = graph.graph.get("crs")
-    return graph_document(source, links, nodes, not graph.is_directed(), crs and str(crs))
-
-
-def _plain(data: dict[Any, Any]) -> list[tuple[Any, Any]]:
-    return [
-        (key, value.tolist() if isinstance(value, np.ndarray) else value)
-        for key, value in data.items()
-        if value is not pd.NA
-    ]

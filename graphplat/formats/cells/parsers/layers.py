@@ -15,9 +15,9 @@ import pyarrow as pa
 
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
-from graphplat.formats.bytes.unpacking import File, read_bytes
+from graphplat.formats.bytes.unpacking import File, files_among, read_bytes
 from graphplat.formats.cells.parsers.features import DEGREE_AXES, PLANE_AXES, Shape, as_number, feature_tables
-from graphplat.formats.cells.parsers.well_known import read_wkb
+from graphplat.formats.cells.parsers.well_known import read_well_known
 from graphplat.formats.cells.table import Document, Table
 from graphplat.formats.cells.values import from_arrow
 from graphplat.formats.reading import ReadOptions
@@ -95,7 +95,7 @@ def _data_sets(file: File, suffix: str, on_disk: bool) -> dict[str, dict[str, by
         return {path.stem: parts | {suffix: file.data}}
     sets: dict[str, dict[str, bytes]] = {}
     members = {member.lower(): data for member, data in file.members.items()}
-    for whole in (member[:-4] for member in file.members if member.lower().endswith(suffix)):
+    for whole in (member[:-4] for member in files_among(file.members) if member.lower().endswith(suffix)):
         paths, stem = {side: whole.lower() + side for side in (suffix, *_SIDE_FILES[suffix])}, PurePosixPath(whole).name
         sets[whole if stem in sets else stem] = {side: members[path] for side, path in paths.items() if path in members}
     return sets
@@ -143,7 +143,7 @@ def _layer(
 def shapes_of_wkb(table: Table, cells: Sequence[bytes | None]) -> list[Shape]:
     shapes = []
     for row, cell in enumerate(cells):
-        if (shape := Shape([], []) if cell is None else read_wkb(cell)) is None:
+        if (shape := Shape([], []) if cell is None else read_well_known(cell)) is None:
             raise table.error(row, "the geometry is damaged.")
         shapes.append(shape)
     return shapes

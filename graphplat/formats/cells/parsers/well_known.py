@@ -34,13 +34,14 @@ def crs_of_wkt(text: str) -> str | None:
 
 
 def read_wkt(text: str) -> Shape | None:
-    if hexadecimal := _HEX.fullmatch(text):
-        return read_wkb(bytes.fromhex(hexadecimal[1]))
-    return _shape(_parsed(text.rpartition(";")[2]))
+    hexadecimal = _HEX.fullmatch(text)
+    return read_well_known(bytes.fromhex(hexadecimal[1]) if hexadecimal else text.rpartition(";")[2])
 
 
-def read_wkb(data: bytes) -> Shape | None:
-    return _shape(_parsed(data))
+def read_well_known(cell: str | bytes) -> Shape | None:
+    import shapely
+
+    return None if (geometry := _parsed(cell)) is None else read_geometry("", json.loads(shapely.to_geojson(geometry)))
 
 
 def _parsed(cell: str | bytes) -> Any:
@@ -54,9 +55,3 @@ def _parsed(cell: str | bytes) -> Any:
         return (shapely.from_wkt if isinstance(cell, str) else shapely.from_wkb)(cell, on_invalid="fix")
     except (NotImplementedError, shapely.errors.GEOSException):
         return None
-
-
-def _shape(geometry: Any) -> Shape | None:
-    import shapely
-
-    return None if geometry is None else read_geometry("", json.loads(shapely.to_geojson(geometry)))

@@ -166,7 +166,7 @@ def _measured_columns(table: Table, notes: list[str]) -> dict[int, Measure]:
         chosen = {at: one for at, one in chosen.items() if table.names[at] == exact or one.end or one.backward}
     else:  # beside another measure, a plain "gain" is an antenna's
         chosen = {at: one for at, one in found.items() if one.kind != "gain_db"} or found
-    kinds = [*{one.kind for one in chosen.values()}]
+    kinds = list({one.kind for one in chosen.values()})
     if any(one.end is None for one in chosen.values()):  # beside "signal", a "remote signal" is that of the way back
         chosen = {
             place: one._replace(backward=one.backward or one.end not in (None, "forward"))

@@ -7,16 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.numerals import Marks, read_numbers
-from graphplat.formats.cells.table import PROPERTY_PREFIX, Document, Table
-from graphplat.formats.cells.values import filled, text_array, texts
+from graphplat.formats.cells.table import PROPERTY_PREFIX, Document, Table, quoted
+from graphplat.formats.cells.values import PLACEHOLDERS, filled, matching, text_array, texts
 from graphplat.formats.columns.given import find_column
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.radios.gains.losses import KINDS, averaged
 from graphplat.formats.radios.gains.tables import Measurements, read_measurements
 from graphplat.formats.reading import MIN_RSSI_DBM, ReadOptions
+from graphplat.model.arrays import Floats
 from graphplat.model.fitted_gains import ReadGains
 from graphplat.model.measurements import EVERY_CHANNEL
 from graphplat.model.radio import MOST_CHANNELS
@@ -65,11 +67,19 @@ def _measurements(trace: Document, options: ReadOptions, sent_dbm: float | None,
     if (place := find_column(table, "channel")) is not None:
         table = _one_channel_to_a_row(table, place)
     measured = read_measurements(table, options, trace.traced_at_dbm if sent_dbm is None else sent_dbm, notes)
-    pdr = np.full(len(table), np.nan)
-    if (place := find_column(table, "pdr")) is not None:
-        pdr = read_numbers(table.columns[place], Marks(True), {}).values
-    measured.rows["pdr"] = np.resize(pdr / 100 if (pdr > 2).any() else pdr, len(measured.rows))
+    place = find_column(table, "pdr")
+    measured.rows["pdr"] = np.nan if place is None else np.resize(_delivered(table, place), len(measured.rows))
     return measured
+
+
+def _delivered(table: Table, place: int) -> Floats:
+    """From shares or from percentages. Duplicated packets can lift a share a little above 1."""
+    text = texts(table.columns[place])
+    figures, unread = read_numbers(pc.utf8_rtrim(text, "% "), Marks(True), {})
+    if wrong := [row for row in unread if table.cell(row, place).lower() not in PLACEHOLDERS]:
+        raise table.error(wrong[0], f"column 'pdr' has {quoted(table.cell(wrong[0], place))}, which is not a number.")
+    marked = matching(text, ".*%")
+    return figures / np.where(marked | (figures[~marked] > 2).any(), 100, 1)
 
 
 def _one_channel_to_a_row(table: Table, place: int) -> Table:
@@ -81,8 +91,7 @@ def _one_channel_to_a_row(table: Table, place: int) -> Table:
         return table
     each = [lists.get(cell, [cell]) for cell in cells]
     table = table.pick(np.repeat(np.arange(len(table)), list(map(len, each))))
-    channels = text_array([str(number) for numbers in each for number in numbers])
-    return replace(table, columns=[*table.columns[:place], channels, *table.columns[place + 1 :]])
+    return table.with_cells(place, text_array([str(number) for numbers in each for number in numbers]))
 
 
 def _gains(trace: Document, measured: Measurements) -> ReadGains:
