@@ -31,11 +31,14 @@ def to_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> b
         if encoding == "cp1252":
             notes.append(f"{name} is not UTF-8, and was read as Windows-1252.")
     try:
-        text = data.decode(encoding).removeprefix("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
+        text = data.decode(encoding)
     except (LookupError, UnicodeError) as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"{name}, line {line}: the text is not {encoding}. Pass another --encoding.") from None
-    return None if _BINARY.match(text) else text.encode(errors="replace").replace(b"\0", b"")
+    if _BINARY.match(text):
+        return None
+    data = data if encoding in ("ascii", "utf_8") else text.encode(errors="replace")  # a large file is not copied
+    return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a").replace(b"\0", b"")  # DOS ends a file with Ctrl-Z
 
 
 def _is_text(match: CharsetMatch) -> bool:
