@@ -7,16 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.numerals import Marks, read_numbers
-from graphplat.formats.cells.table import PROPERTY_PREFIX, Document, Table
-from graphplat.formats.cells.values import filled, objects, text_array, texts
+from graphplat.formats.cells.table import PROPERTY_PREFIX, Document, Table, quoted
+from graphplat.formats.cells.values import PLACEHOLDERS, filled, matching, text_array, texts
 from graphplat.formats.columns.given import find_column
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.radios.gains.losses import KINDS, averaged
 from graphplat.formats.radios.gains.tables import Measurements, read_measurements
 from graphplat.formats.reading import MIN_RSSI_DBM, ReadOptions
+from graphplat.model.arrays import Floats
 from graphplat.model.fitted_gains import ReadGains
 from graphplat.model.measurements import EVERY_CHANNEL
 from graphplat.model.radio import MOST_CHANNELS
@@ -25,22 +27,21 @@ _MEAN_DECIMALS = 9  # so that a mean which is exactly the limit reaches it, howe
 _LEAST_DELIVERY = 0.5  # of a link's packets
 
 
-def trace_gains(trace: Document, options: ReadOptions, measured_at_dbm: float | None, notes: list[str]) -> ReadGains:
-    return _gains(trace, _measurements(trace, options, measured_at_dbm, notes))
+def trace_gains(trace: Document, options: ReadOptions, sent_dbm: float | None, notes: list[str]) -> ReadGains:
+    return _gains(trace, _measurements(trace, options, sent_dbm, notes))
 
 
 def trace_network(
-    trace: Document, options: ReadOptions, measured_at_dbm: float | None, notes: list[str]
+    trace: Document, options: ReadOptions, sent_dbm: float | None, notes: list[str]
 ) -> tuple[Document, ReadGains]:
     """Its tables of links and nodes, and its gains."""
-    measured = _measurements(trace, options, measured_at_dbm, notes)
+    measured = _measurements(trace, options, sent_dbm, notes)
     least_dbm = MIN_RSSI_DBM if options.min_rssi_dbm is None else options.min_rssi_dbm
     by_pair = measured.rows.query("sender != receiver").groupby(["sender", "receiver"], sort=False)
     pairs = by_pair.agg(loss_db=("loss_db", "mean"), row=("row", "first"), pdr=("pdr", "mean")).dropna(subset="loss_db")
     pairs["rssi_dbm"] = ((measured.measured_at_dbm or 0) - pairs["loss_db"]).round(_MEAN_DECIMALS)
-    links = pairs[
-        (pairs["rssi_dbm"] >= least_dbm) & ~(pairs["pdr"].round(_MEAN_DECIMALS) < _LEAST_DELIVERY)
-    ].reset_index()
+    lossy = pairs["pdr"].round(_MEAN_DECIMALS) < _LEAST_DELIVERY
+    links = pairs[(pairs["rssi_dbm"] >= least_dbm) & ~lossy].reset_index()
     rule = f"a mean RSSI of {least_dbm:g} dBm or more, and half of their packets delivered"
     if not len(links):
         raise InputError(f"{trace.source}: no pairs have {rule}. Lower --min-rssi-dbm.")
@@ -48,40 +49,37 @@ def trace_network(
         f"{trace.source}: of the {len(pairs):,} ordered pairs that were heard, {len(links):,} have {rule}, and became "
         "links. --min-rssi-dbm sets that limit."
     )
-    columns = {end: links[end] for end in ("sender", "receiver")}
-    columns[f"{PROPERTY_PREFIX}mean_rssi_dbm"] = links["rssi_dbm"].round(2)
+    records = links[["sender", "receiver"]].assign(**{f"{PROPERTY_PREFIX}mean_rssi_dbm": links["rssi_dbm"].round(2)})
     if (ids := links["sender"] + "-" + links["receiver"]).is_unique:
-        columns["id"] = ids
-    nodes = list(measured.first_place)
+        records["id"] = ids
     tables = {
-        "links": Table(
-            source=trace.source,
-            names=list(columns),
-            columns=[objects(column.tolist()) for column in columns.values()],
-            rows=links["row"].to_numpy(),
-        ),
-        "nodes": Table(source=trace.source, names=["id"], columns=[objects(nodes)], rows=np.arange(len(nodes)) + 1),
+        "links": Table.from_records(trace.source, records.to_dict("records"), "row", rows=links["row"].to_numpy()),
+        "nodes": Table.from_records(trace.source, [{"id": node} for node in measured.first_place], "row"),
     }
     return replace(trace, tables=tables), _gains(trace, measured)
 
 
-def _measurements(
-    trace: Document, options: ReadOptions, measured_at_dbm: float | None, notes: list[str]
-) -> Measurements:
+def _measurements(trace: Document, options: ReadOptions, sent_dbm: float | None, notes: list[str]) -> Measurements:
     """With each row's share of delivered packets. A row that lacks an end sums up others, and is left out."""
     table = with_header(trace.tables[""], KINDS, notes)
     for place in (place for end in ("src", "dst") if (place := find_column(table, end)) is not None):
         table = table.take(np.flatnonzero(filled(table.columns[place])))
     if (place := find_column(table, "channel")) is not None:
         table = _one_channel_to_a_row(table, place)
-    measured = read_measurements(
-        table, options, trace.traced_at_dbm if measured_at_dbm is None else measured_at_dbm, notes
-    )
-    pdr = np.full(len(table), np.nan)
-    if (place := find_column(table, "pdr")) is not None:
-        pdr = read_numbers(table.columns[place], Marks(True), {}).values
-    measured.rows["pdr"] = np.resize(pdr / 100 if (pdr > 2).any() else pdr, len(measured.rows))
+    measured = read_measurements(table, options, trace.traced_at_dbm if sent_dbm is None else sent_dbm, notes)
+    place = find_column(table, "pdr")
+    measured.rows["pdr"] = np.nan if place is None else np.resize(_delivered(table, place), len(measured.rows))
     return measured
+
+
+def _delivered(table: Table, place: int) -> Floats:
+    """From shares or from percentages. Duplicated packets can lift a share a little above 1."""
+    text = texts(table.columns[place])
+    figures, unread = read_numbers(pc.utf8_rtrim(text, "% "), Marks(True), {})
+    if wrong := [row for row in unread if table.cell(row, place).lower() not in PLACEHOLDERS]:
+        raise table.error(wrong[0], f"column 'pdr' has {quoted(table.cell(wrong[0], place))}, which is not a number.")
+    marked = matching(text, ".*%")
+    return figures / np.where(marked | (figures[~marked] > 2).any(), 100, 1)
 
 
 def _one_channel_to_a_row(table: Table, place: int) -> Table:
@@ -93,8 +91,7 @@ def _one_channel_to_a_row(table: Table, place: int) -> Table:
         return table
     each = [lists.get(cell, [cell]) for cell in cells]
     table = table.pick(np.repeat(np.arange(len(table)), list(map(len, each))))
-    channels = text_array([str(number) for numbers in each for number in numbers])
-    return replace(table, columns=[*table.columns[:place], channels, *table.columns[place + 1 :]])
+    return table.with_cells(place, text_array([str(number) for numbers in each for number in numbers]))
 
 
 def _gains(trace: Document, measured: Measurements) -> ReadGains:
