@@ -1,12 +1,8 @@
 // From a `link` and `sent`, which holds the properties of its IN: a `transmission` as the other formulas read it.
 WITH *, [(node)-[:SENDS]->(link) | node][0] AS sender, [(link)-[:TO]->(node) | node][0] AS receiver
-// Each measurement at the receiver, and each at the sender, as the node that was heard, the channel and the loss.
-WITH *, [side IN CASE WHEN model = 'measured' THEN [0, 1] ELSE [] END | CASE
-  WHEN sent.graphplat_heard IS NULL THEN [listener IN [[receiver, sender][side]] |
-    [(listener)-[row:HEARS]->(node:Graphplat) | [node.id, coalesce(row.channel, {{every_channel}}), row.loss_db]]][0]
-  ELSE [row IN range(sent.graphplat_heard[2 * side], sent.graphplat_heard[2 * side + 1] - 1) |
-        [radio.graphplat_heard_sender[row], radio.graphplat_heard_channel[row], radio.graphplat_heard_loss_db[row]]]
-END] AS measurements
+WITH *, [side IN CASE WHEN model = 'measured' THEN [0, 1] ELSE [] END |
+  {{measurements}}
+] AS measurements
 WITH *, {
   link: link.id,
   power_dbm: CASE WHEN abs(sent.power_dbm) < Infinity THEN sent.power_dbm ELSE -Infinity END,
@@ -23,13 +19,7 @@ WITH *, {
                    y: coalesce(sent.graphplat_terrain[6], link.graphplat_receiver_y, receiver.y),
                    z: coalesce(sent.graphplat_terrain[7], link.graphplat_receiver_z, receiver.z)}),
   centre_mhz: sent.graphplat_band[0], width_mhz: sent.graphplat_band[1], mhz: sent.graphplat_band[2],
-  // Each corner of the mask lies at some widths and some edges from the centre. An edge is 1 MHz, or less under 20 MHz.
-  mask: [corner IN range(0, size(coalesce(radio.graphplat_mask, [])) / 3 - 1) | {
-    mhz: radio.graphplat_mask[3 * corner] * sent.graphplat_band[1]
-         + radio.graphplat_mask[3 * corner + 1]
-           * CASE WHEN sent.graphplat_band[1] < 20 THEN sent.graphplat_band[1] / 20 ELSE 1.0 END,
-    db: radio.graphplat_mask[3 * corner + 2]
-  }],
+  mask: {{mask}},
   noise_dbm: coalesce(sent.graphplat_noise_dbm, radio.noise_dbm, -Infinity) + radio.ref_loss_db,
   gas_db_per_m: sent.graphplat_path[0], polarisation: sent.graphplat_path[1],
   own_loss_db: coalesce(sent.graphplat_own[0], sent.graphplat_path[2]), unmeasured_gain: sent.graphplat_own[1],
@@ -41,11 +31,6 @@ WITH *, {
     WHEN radio.graphplat_free_space THEN radio.ref_loss_db - 20 * log10(4 * pi() * sent.graphplat_band[2] / 299.792458)
     ELSE 0.0
   END,
-  // The sender's antenna and the receiver's. Of the axes ahead, to the right and above, a dish needs the first.
-  antennas: [beam IN [sent.graphplat_sender_beam, sent.graphplat_receiver_beam] WHERE beam IS NOT NULL | {
-    pattern: ['omni', 'dish', 'sector', 'table'][toInteger(beam[0])], peak_dbi: beam[1], size: beam[2], wavelengths: beam[3],
-    vertical_deg: beam[4], tilt_deg: beam[5], feeder_db: beam[6],
-    axes: [axis IN range(1, [0, 1, 3, 3][toInteger(beam[0])]) | beam[4 + 3 * axis..7 + 3 * axis]]
-  }],
+  antennas: {{antennas}},
   heard: measurements[0], heard_back: measurements[1]
 } AS transmission

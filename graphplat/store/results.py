@@ -98,14 +98,8 @@ def publish_result(writer: Writer, tx: ManagedTransaction, draft: Draft, network
         return str(head["id"])
     label, prefix = ("Run", draft.head["problem"]) if "problem" in draft.head else ("Simulation", "simulate")
     result_id = draft.head["id"]
-    while not result_id or kind_of_id(tx, result_id) or catalogue.networks_in(tx, name=result_id):
+    while not result_id or any(not one["is_stray"] for one in run(tx, "holders_of_name", name=result_id)):
         result_id = f"{prefix}-{secrets.token_hex(3)}"
     writer.publish(tx, replace(draft, head={**draft.head, "id": result_id}), label)
     run(tx, "attach_result", result=vertex_id(draft.key, Kind.HEAD), network=vertex_id(network_key, Kind.HEAD))
     return str(result_id)
-
-
-def kind_of_id(tx: ManagedTransaction, name: str) -> str | None:
-    """Whether it is the id of a run or of a simulation."""
-    kinds = ("run", "simulation")
-    return next((kind for kind in kinds if run(tx, f"list_{kind}s", lineage=None, id=name, names=[])), None)

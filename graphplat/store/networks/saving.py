@@ -25,7 +25,6 @@ from graphplat.store.networks.attachments import carry_over, has_own_data, keep_
 from graphplat.store.networks.graph import network_graph, other_columns
 from graphplat.store.networks.state import SUMMARY, edge_sums, read_state, written_digest
 from graphplat.store.radios.settings import head_properties
-from graphplat.store.results import kind_of_id
 from graphplat.store.schema import prepare
 from graphplat.store.snapshots.documents import fingerprint, pack_network
 from graphplat.store.writing.drafts import Draft, Writer, published, writing
@@ -160,12 +159,16 @@ def draft_network(
 
 
 def require_free(tx: ManagedTransaction, name: str) -> None:
-    if kind := kind_of_id(tx, name):
-        raise InputError(f"{name!r} is the id of a {kind}, so it cannot name a network.")
-    if catalogue.networks_in(tx, name=name):
-        raise catalogue.name_taken(name)
-    if any(stray["kind"] == "network" and stray["name"] == name for stray in run(tx, "list_strays")):
-        raise InputError(f"The name {name!r} is taken by a Network that graphplat cannot read. Delete that first.")
+    for holder in run(tx, "holders_of_name", name=name):
+        match holder["kind"], holder["is_stray"]:
+            case "network", False:
+                raise catalogue.name_taken(name)
+            case "network", True:
+                raise InputError(
+                    f"The name {name!r} is taken by a Network that graphplat cannot read. Delete that first."
+                )
+            case kind, False:
+                raise InputError(f"{name!r} is the id of a {kind}, so it cannot name a network.")
 
 
 def save_analysis(connection: Connection, info: NetworkInfo, analysis: dict[str, Any]) -> None:

@@ -59,9 +59,8 @@ def unreached_formulas(radio: dict[str, Any]) -> frozenset[str]:
     """Those that no transmission comes to, under these properties of a run."""
     model = radio.get("graphplat_model", "isotropic")
     reached = {
-        "band_share": model != "isotropic",
-        "modelled_gain": model != "isotropic",
-        "measured_gain": model == "measured",
+        **dict.fromkeys(("antennas", "band_share", "mask", "modelled_gain", "overlap_mhz"), model != "isotropic"),
+        **dict.fromkeys(("measured_gain", "measurements"), model == "measured"),
         "terrain_db": "graphplat_path_at" in radio,
         "table_loss_db": "graphplat_cuts_db" in radio,
     }

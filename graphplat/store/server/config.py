@@ -107,6 +107,8 @@ def server_command(home: Home, jars: Path, sizes: Memory) -> list[str]:
         "-Xms256m",
         f"-Xmx{sizes.heap_mb}m",
         "-XX:+UseParallelGC",
+        "-XX:MetaspaceSize=256m",  # below this, loading more classes sets off no full collection
+        "-XX:C1MaxInlineSize=10",  # the first compiler meets much code that runs only for a moment
         # Every jar has passed its checksum, and verifying their classes takes a seventh of a start.
         "-XX:+UnlockDiagnosticVMOptions",
         "-XX:-BytecodeVerificationRemote",
