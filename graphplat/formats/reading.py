@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -72,7 +71,6 @@ class ReadOptions:
             raise InputError(f"--min-rssi-dbm must be a level in dBm, such as -85, not {self.min_rssi_dbm!r}.")
         if self.encoding is not None:
             try:
-                codecs.lookup(self.encoding)
                 "".encode(self.encoding)
             except (LookupError, ValueError, TypeError):
                 raise InputError(f"--encoding {self.encoding!r} is unknown. Try utf-8, cp1252 or cp1251.") from None

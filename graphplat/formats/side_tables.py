@@ -22,7 +22,7 @@ from graphplat.formats.columns.axes import with_axes
 from graphplat.formats.columns.chooser import Chooser
 from graphplat.formats.columns.ends import choose_ends
 from graphplat.formats.columns.fields import Fields
-from graphplat.formats.columns.given import find_column, given_columns
+from graphplat.formats.columns.given import flags_here, given_columns
 from graphplat.formats.columns.headers import with_header
 from graphplat.formats.columns.heights import choose_height
 from graphplat.formats.columns.unread import refuse_stray_units, refuse_unread
@@ -205,12 +205,7 @@ def table_fields(
 
     def bind(table: Table, notes: list[str]) -> Fields:
         table = with_header(table, [one.name for one in given.values()], notes, vocabulary)
-        elsewhere = {
-            field
-            for field in shared
-            if field in given and given[field].name and find_column(table, given[field].name) is None
-        }
-        chooser = Chooser(table, {field: given[field] for field in given if field not in elsewhere}, notes, vocabulary)
+        chooser = Chooser(table, flags_here(table, given, shared), notes, vocabulary)
         if "sender" in needed:
             choose_ends(chooser, lambda: text_array(node_ids))
             if not all(end in chooser.chosen for end in ENDS):
@@ -220,7 +215,7 @@ def table_fields(
                 chooser.settle(end, [match for match in chooser.candidates("node", end) if match.rank == EXACT])
         chooser.choose(*plain)
         if "lat" in vocabulary.fields:
-            chooser.choose_places([""], prefer_xy=bool(table.crs_beside(options.crs)))
+            chooser.choose_places([""], options.crs)
             choose_height(chooser)
         chooser.require(*(field for field in needed if field != "slot" or "frequency_mhz" not in chooser.chosen))
         return with_axes(Fields.of(chooser, options))
@@ -238,7 +233,7 @@ def table_fields(
     if not len(table) or (not len(fields := bind(table, notes)) and not may_be_empty):
         raise InputError(f"{table.source} has no {role}.")
     fields.check_short_rows(needed)
-    refuse_unread(fields, lambda meaning, _: [meaning.field] if meaning.field in plain else [])
+    refuse_unread(fields, plain)
     refuse_stray_units(fields, list(fields.chosen))
     yield fields
     for note in notes:

@@ -142,7 +142,8 @@ def test_a_link_beyond_the_horizon_can_be_skipped():
 def test_sheets_that_rival_each_other():
     links, nodes = [["from", "to"], ["a", "b"]], [["id", "x", "y"], ["a", 0, 0], ["b", 3, 4]]
     assert "Choose with --sheet: 'old', 'new'" in refusal(xlsx(old=links, new=links, sites=nodes))
-    assert "Name one of them 'nodes'" in refusal(xlsx(old=links, new=links, sites=nodes, more=nodes), sheet="new")
+    message = refusal(xlsx(old=links, new=links, sites=nodes, more=nodes), sheet="new")
+    assert "Of 'sites', 'more', call the right one 'nodes'" in message
     assert load(xlsx(old=links, new=links, nodes=nodes, more=nodes), sheet="new").network.length_m[0] == 5
 
 

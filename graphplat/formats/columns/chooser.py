@@ -112,10 +112,10 @@ class Chooser:
         for field in fields:
             self.settle(field, self.candidates(field))
 
-    def choose_places(self, prefixes: Sequence[str], prefer_xy: bool) -> None:
+    def choose_places(self, prefixes: Sequence[str], crs: str | None) -> None:
         """Of a node or of both ends: latitude and longitude, x and y, or one column with both.
 
-        A set of columns that is mostly there must be whole.
+        A set of columns that is mostly there must be whole. With a coordinate system, x and y come first.
         """
         if self.dismissed(*(prefix + axis for prefix in prefixes for axis in AXES)):
             return
@@ -132,7 +132,7 @@ class Chooser:
             return len(system.keys() & self.chosen.keys()), len(ranks), sum(rank < LOOSE for rank in ranks)
 
         systems = [sought(("lat", "lon")), sought(("x", "y"))]
-        best = max(systems[::-1] if prefer_xy else systems, key=fit)
+        best = max(systems[::-1] if self.table.crs_beside(crs) else systems, key=fit)
         by_flag, by_name, surely = fit(best)
         if by_flag or (f"{prefixes[0]}position" not in self.chosen and len(best) in (by_name, surely + 1)):
             for field, found in best.items():

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphplat.errors import InputError
@@ -33,6 +34,7 @@ class Fields:
     notes: list[str]
     vocabulary: Vocabulary = NETWORK
     given: Collection[str] = ()  # the fields that --column names or dismisses
+    is_feed: bool = False  # of nodes whose owners type their positions, which the user cannot mend
 
     @classmethod
     def of(cls, chooser: Chooser, options: ReadOptions) -> Fields:
@@ -61,6 +63,12 @@ class Fields:
         table = replace(self.table, names=[*self.table.names, name], columns=[*self.table.columns, column])
         return replace(self, table=table, chosen=self.chosen | {field: reading._replace(column=len(self.table.names))})
 
+    def with_cells(self, columns: Mapping[str, Column]) -> Fields:
+        """With other cells in the columns of these fields."""
+        by_place = {self.chosen[field].column: column for field, column in columns.items()}
+        cells = [by_place.get(place, column) for place, column in enumerate(self.table.columns)]
+        return replace(self, table=replace(self.table, columns=cells))
+
     def chooser(self) -> Chooser:
         """For further fields."""
         chooser = Chooser(self.table, {}, self.notes, self.vocabulary)
@@ -75,7 +83,8 @@ class Fields:
         return self.table.columns[self.chosen[field].column]
 
     def text(self, field: str) -> TextColumn:
-        return texts(self.column(field))
+        """Empty, if the table lacks the field."""
+        return texts(self.column(field)) if field in self else pa.repeat("", len(self))
 
     def cell(self, index: int, field: str) -> str:
         return self.table.cell(index, self.chosen[field].column)
@@ -134,8 +143,6 @@ class Fields:
 
     def names(self, field: str) -> Texts:
         """Of a field of text, with None for an empty cell. Where it has `choices`, each is one of them."""
-        if field not in self:
-            return np.full(len(self), None)
         self.refuse_errors(field)
         encoded, choices = self.text(field).dictionary_encode(), self.vocabulary.declared(field).choices
         cells, which = encoded.dictionary.to_numpy(zero_copy_only=False).copy(), encoded.indices.to_numpy()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from graphplat.errors import InputError, unknown_name
@@ -69,6 +69,15 @@ def find_column(table: Table, name: str) -> int | None:
         if (sought := name if form is str else squashed(name)) and sought in forms:
             return forms.index(sought)
     return int(name) - 1 if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(table.names) else None
+
+
+def flags_here(table: Table | None, given: Mapping[str, Given], shared: Collection[str]) -> dict[str, Given]:
+    """Another table may have the `shared` fields too, so they are this one's only if it has the column."""
+    return {
+        field: one
+        for field, one in given.items()
+        if table is None or field not in shared or not one.name or find_column(table, one.name) is not None
+    }
 
 
 def column_named(table: Table, name: str, flag: str) -> int:

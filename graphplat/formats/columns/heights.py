@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphplat.errors import InputError
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import quoted
+from graphplat.formats.cells.units import METRES
 from graphplat.formats.cells.values import filled, squashed
 from graphplat.formats.columns.chooser import Chooser, Match
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import column_flag
-from graphplat.formats.columns.vocabulary import ENDS, holds, units_of
+from graphplat.formats.columns.vocabulary import END_PREFIXES, ENDS, holds
 from graphplat.formats.columns.words import words
 from graphplat.model.arrays import Floats, Ints
 
@@ -52,6 +53,17 @@ class Heights(NamedTuple):
     def unknown(cls, count: int) -> Heights:
         return cls(np.full(count, np.nan), np.full(count, np.nan), np.full(count, UNSAID))
 
+    @property
+    def antenna_m(self) -> Floats:
+        """An end with no mast stands on the ground."""
+        return np.where(np.isnan(self.total_m), self.ground_m, self.total_m)
+
+    def link_columns(self) -> dict[str, Any]:
+        """What a link's end keeps of a height that counts from the sea."""
+        at_sea = (self.datum == SEA) & ~np.isnan(self.antenna_m)
+        above = np.where(at_sea, "sea", None)  # type: ignore[call-overload]
+        return {"ground_m": self.ground_m, "height_above": above} if at_sea.any() else {}
+
 
 def height_kind(name: str) -> Height:
     parts, text = set(words(name)), "".join(words(name))
@@ -75,17 +87,15 @@ def choose_height(chooser: Chooser) -> None:
 
 def choose_end_heights(chooser: Chooser) -> None:
     """Of a link's ends. A column that names no end holds for both."""
-    prefixes = [f"{end}_" for end in ENDS]
-    if chooser.dismissed(*(f"{prefix}z" for prefix in prefixes)):
+    if chooser.dismissed("sender_z", "receiver_z"):
         return
     # "az" is an azimuth, unless it stands beside "ax".
     is_azimuth = "az" in map(str.lower, chooser.table.names) and "a" not in chooser.ends_of("x")
-    common, *sided = chooser.sides(
-        "z", {*chooser.ends_of("z"), *chooser.ends_of("x")} - ({"a"} if is_azimuth else set())
-    )
+    end_words = {*chooser.ends_of("z"), *chooser.ends_of("x")}
+    common, *sided = chooser.sides("z", end_words - {"a"} if is_azimuth else end_words)
     if chooser.in_order and len(common) == len(ENDS):
         sided = [[match] for match in common]
-    _choose(chooser, prefixes, [found or common for found in sided])
+    _choose(chooser, list(END_PREFIXES), [found or common for found in sided])
 
 
 def _choose(chooser: Chooser, prefixes: list[str], found: list[list[Match]]) -> None:
@@ -144,20 +154,19 @@ def _refuse_angles(chooser: Chooser, prefixes: list[str], found: list[list[Match
         raise InputError(f"{chooser.table.source}: {cause}. Pass {', or '.join(ways)}")
 
 
-def read_heights(
-    fields: Fields, end: str | None, unit_m: float = 1.0, *, on_earth: bool, feed: bool = False
-) -> Heights:
-    """`unit_m` is that of a column which names none. A `feed` has heights only if every placed node has one."""
+def read_heights(fields: Fields, end: str | None, unit_m: float = 1.0, *, on_earth: bool) -> Heights:
+    """`unit_m` is that of a column which names none."""
     prefix = f"{end}_" if end else ""
     z, ground = f"{prefix}z", f"{prefix}ground"
 
     def metres(field: str) -> Floats:
         if field not in fields:
             return np.full(len(fields), np.nan)
-        values = fields.read(field, units_of(fields.vocabulary.declared(z))).values if feed else fields.values(field)
+        values = fields.read(field, METRES).values if fields.is_feed else fields.values(field)
         values = values * (1.0 if fields.chosen[field].unit else unit_m)
         if on_earth and (odd := (values < _LOWEST_M) | (values > _HIGHEST_M)).any():
-            fields.refuse(odd & (not feed), field, "is beyond any land. Empty the cell, or name the column's unit")
+            if not fields.is_feed:
+                fields.refuse(odd, field, "is beyond any land. Empty the cell, or name the column's unit")
             values[odd] = np.nan
         return values
 
@@ -184,10 +193,10 @@ def _on_ground(heights: Heights, ground_m: Floats) -> Heights:
     )
 
 
-def settle_heights(listed: Heights, ends: Ints, own: Heights, masts: bool, notes: list[str]) -> tuple[Floats, Heights]:
+def settle_heights(listed: Heights, ends: Ints, own: Heights, links: Fields) -> tuple[Floats, Heights]:
     """The height of each node, and those of each link's two ends.
 
-    The links give their `own`, which hold where they have any. If they have a column of `masts`, the ground alone is
+    The links give their `own`, which hold where they have any. If they have a column of masts, the ground alone is
     no height. A node with none is as high as its highest end.
     """
     # An end with no node is -1, which picks what is appended.
@@ -197,13 +206,13 @@ def settle_heights(listed: Heights, ends: Ints, own: Heights, masts: bool, notes
     same = np.abs(own.total_m - node.total_m) <= SAME_M
     at_end = _on_ground(own, np.where(from_node | same.all(), np.nan, below_m))
     if (at_end.datum != own.datum).any():
-        notes.append("The heights in the table of links were added to the ground's heights in the table of nodes.")
+        links.notes.append("The heights in the table of links were added to the ground's in the table of nodes.")
     elif unmet := len(np.setdiff1d(ends[~from_node & ~same & ~np.isnan(node.total_m)], ends[same])):
-        notes.append(f"Nodes whose links give other heights than the node's own: {unmet:,}. The links' were used.")
+        links.notes.append(f"Nodes whose links give other heights than their own: {unmet:,}. The links' were used.")
     ground_m = np.where(np.isnan(own.ground_m), node.ground_m, own.ground_m)
     datum = np.where(own.datum >= STATED_GROUND, own.datum, node.datum)
     inherited = _on_ground(Heights(node.total_m, ground_m, datum), own.ground_m)
-    if masts:
+    if any(f"{end}_z" in links for end in ENDS):
         inherited.total_m[node.total_m == node.ground_m] = np.nan
     elif (bare := np.isnan(node.total_m) & ~np.isnan(own.ground_m)).any():
         inherited.total_m[bare], inherited.datum[bare] = own.ground_m[bare], SEA

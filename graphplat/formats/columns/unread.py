@@ -20,13 +20,13 @@ from graphplat.formats.columns.words import words
 from graphplat.model.fields import Field
 
 
-def refuse_unread(fields: Fields, targets: Callable[[Meaning, str], Iterable[str]] | None = None) -> None:
-    """`targets` gives the fields that a column with this meaning and name could fill. By default that is its own."""
+def refuse_unread(fields: Fields, targets: Collection[str] | Callable[[Meaning, str], Iterable[str]]) -> None:
+    """`targets` are the fields that matter, or give those that a column with this meaning and name could fill."""
     table = fields.table
     doubts: dict[str, str] = {}
     for place in fields.free if table.headed else ():
         for meaning in fields.vocabulary.meanings(name := table.names[place]):
-            wanted = targets(meaning, name) if targets else [meaning.field]
+            wanted = targets(meaning, name) if callable(targets) else {meaning.field}.intersection(targets)
             wanted = [one for one in wanted if one not in (*fields.chosen, *fields.given)]
             # Of two columns that could each be for both ends, the second is the receiver's.
             is_second = len(wanted) == 2 and wanted[0] in doubts and doubts[wanted[0]] == doubts.get(wanted[1])
@@ -53,12 +53,12 @@ def _could_hold(fields: Fields, place: int, field: Field, meaning: Meaning) -> b
     if field.kind is str:
         return len(sample) > 0 and field.column is not None and field.name not in words(name)
     measures = units_of(field)
-    conversions = [measures[meaning.unit]] if meaning.unit else {units.same, *units.UNITS["MHz"].values()}
-    return any(
-        2 * field.within(read_numbers(sample, Marks(True), measures, convert).values).sum() > len(sample)
-        for convert in conversions
-        if convert is units.same or convert in measures.values()
-    )
+    if meaning.unit:
+        conversions = [measures[meaning.unit]]
+    else:  # a frequency is read in whichever unit suits it
+        conversions = list(measures.values()) if field.unit == "MHz" else [units.same]
+    readings = (read_numbers(sample, Marks(True), measures, convert).values for convert in conversions)
+    return any(2 * field.within(values).sum() > len(sample) for values in readings)
 
 
 def refuse_stray_units(fields: Fields, among: Collection[str]) -> None:

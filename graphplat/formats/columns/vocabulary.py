@@ -18,6 +18,7 @@ from graphplat.model.fields import ENDS as ENDS
 from graphplat.model.fields import Field
 from graphplat.model.radio import MOST_ANTENNAS
 
+END_PREFIXES = tuple(f"{end}_" for end in ENDS)
 # In a link table, "sender_node.status" is a property of the sending node.
 NODE_PREFIXES = {end: f"{end}_node." for end in ENDS}
 

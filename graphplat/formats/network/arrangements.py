@@ -12,20 +12,15 @@ from graphplat.formats.cells.parsers.features import Shape, feature_tables
 from graphplat.formats.cells.parsers.geojson import read_geometry
 from graphplat.formats.cells.parsers.well_known import crs_of_wkt, is_wkt, read_wkt
 from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.cells.values import (
-    PLACEHOLDERS,
-    cell_text,
-    cell_values,
-    matching,
-)
+from graphplat.formats.cells.values import PLACEHOLDERS, cell_text, cell_values, matching
 from graphplat.formats.columns.axes import axes_of
 from graphplat.formats.columns.chooser import Chooser, Match
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.headers import with_header
-from graphplat.formats.columns.vocabulary import AXES, ENDS
+from graphplat.formats.columns.vocabulary import AXES, END_PREFIXES, ENDS
 from graphplat.formats.network.end_rows import paired_rows
-from graphplat.formats.network.links import END_PREFIXES, SENDER_PLACES, LinkSearch, NoEnds, link_fields, link_flags
+from graphplat.formats.network.links import SENDER_PLACES, LinkSearch, NoEnds, link_fields, link_flags
 from graphplat.formats.network.nested_links import nested_links
 from graphplat.model.network import numbered
 
@@ -45,11 +40,8 @@ class Links(NamedTuple):
 
 def find_links(table: Table, search: LinkSearch, notes: list[str]) -> Links:
     options = search.options
-    named = [
-        *link_flags(None, options).values(),
-        *(one for field, one in given_columns(options.columns).items() if field in AXES),
-    ]
-    table = with_header(table, [one.name for one in named], notes)
+    of_places = [one for field, one in given_columns(options.columns).items() if field in AXES]
+    table = with_header(table, [one.name for one in (*link_flags(None, options).values(), *of_places)], notes)
     if not len(table):
         raise InputError(f"{table.source} has no links.")
     if search.placed and (lines := _geometry_column(table, search, by_name=True)):
@@ -77,24 +69,22 @@ def _geometry_column(table: Table, search: LinkSearch, by_name: bool) -> Match |
     for match in found:
         text = chooser.text(match)
         if any(cell[0] in "[{" or is_wkt(cell) for cell in text.filter(matching(text, pattern))[:1].to_pylist()):
-            chooser.choose_places(END_PREFIXES, prefer_xy=bool(table.crs_beside(search.options.crs)))
+            chooser.choose_places(END_PREFIXES, search.options.crs)
             return match if chooser.chosen.keys().isdisjoint(SENDER_PLACES) else None
     return None
 
 
 def _from_geometry(table: Table, match: Match, search: LinkSearch, notes: list[str]) -> Links:
-    fields = Fields(table, {"geometry": match}, search.options, notes)
+    fields, name = Fields(table, {"geometry": match}, search.options, notes), table.names[match.column]
     if match.unit not in (None, "m", "deg"):
-        raise InputError(
-            f"{table.source}: column {quoted(fields.name('geometry'))} is in {match.unit}. Give its unit with --crs."
-        )
+        raise InputError(f"{table.source}: column {quoted(name)} is in {match.unit}. Give its unit with --crs.")
     cells = cell_values(fields.column("geometry"))
     shapes = [_shape(fields, row, cell) for row, cell in enumerate(cells)]
     stated = {crs for cell in cells if isinstance(cell, str) and (crs := crs_of_wkt(cell.strip()))}
     if len(stated) > 1:
         raise InputError(f"{table.source} mixes the coordinate systems {' and '.join(sorted(stated)[:2])}.")
     table = replace(table.emptied(match.column), crs=table.crs or next(iter(stated), None))
-    axes = axes_of(replace(fields, table=table), fields.name("geometry"), match.unit, "[")
+    axes = axes_of(replace(fields, table=table), name, match.unit, "[")
     tables = feature_tables(table, shapes, axes, notes)
     return Links(link_fields(tables["links"], search, notes), tables.get("nodes"), drawn=True)
 

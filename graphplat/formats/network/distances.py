@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from graphplat.errors import InputError
 from graphplat.formats.cells import units
 from graphplat.formats.cells.numerals import Marks, read_numbers
 from graphplat.formats.cells.table import Table, quoted
-from graphplat.formats.cells.values import squashed
+from graphplat.formats.cells.values import squashed, text_array
+from graphplat.formats.columns.chooser import Match
+from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.matrix import find_matrix
 from graphplat.formats.columns.words import unit_of
 from graphplat.formats.reading import ReadOptions
@@ -23,14 +27,12 @@ _DETOUR_NODES = 32
 
 
 class Distances(NamedTuple):
-    source: str
-    ids: list[str]
+    nodes: Fields  # their ids, in the order of its rows
     matrix_m: Floats
 
     def rows_of(self, nodes: Texts) -> Ints:
         """-1 for a node that the matrix lacks."""
-        row = {node: place for place, node in enumerate(self.ids)}
-        return np.array([row.get(node, -1) for node in nodes], dtype=np.int64)
+        return pd.Index(self.nodes.text("node_id").to_pylist()).get_indexer(nodes)
 
 
 def read_distances(table: Table, node_ids: Sequence[str], options: ReadOptions, notes: list[str]) -> Distances:
@@ -40,17 +42,15 @@ def read_distances(table: Table, node_ids: Sequence[str], options: ReadOptions, 
     if len(ids) != len(table):
         advice = f"Add their ids as a header, or pass --nodes with {len(table):,} rows."
         raise InputError(f"{table.source} names no nodes. {advice}")
-    above = matrix.columns or ids
-    column_of = {name: at for at, name in enumerate(above)}
-    places = [column_of.get(one, -1) for one in ids]
-    if -1 in places:
-        raise table.error(places.index(-1), f"node {quoted(ids[places.index(-1)])} has a row but no column.")
-    if rowless := set(range(len(above))) - set(places):
-        raise InputError(f"{table.source}: node {quoted(above[min(rowless)])} has a column but no row.")
+    column_of = {node: place for place, node in enumerate(matrix.columns or ids)}
+    if lone := [node for node in ids if node not in column_of]:
+        raise table.error(ids.index(lone[0]), f"node {quoted(lone[0])} has a row but no column.")
+    if rowless := column_of.keys() - ids:
+        raise InputError(f"{table.source}: node {quoted(min(rowless))} has a column but no row.")
     marks = Marks.given(options.decimal) if options.decimal else Marks.shown_by(table.columns)
     bare = units.METRES.get(unit_of(matrix.corner) or squashed(matrix.corner), units.same)
     matrix_m: Floats = np.empty((len(table), len(table)))
-    for node, place in enumerate(places):
+    for node, place in enumerate(column_of[one] for one in ids):
         values, unread = read_numbers(table.columns[place], marks, units.METRES, bare)
         unread.pop(node, None)  # a dash on the diagonal
         unread |= dict.fromkeys(np.flatnonzero(values < 0).tolist(), "is negative")
@@ -62,7 +62,8 @@ def read_distances(table: Table, node_ids: Sequence[str], options: ReadOptions, 
     np.fill_diagonal(matrix_m, 0.0)
     matrix_m = _symmetric(table, ids, matrix_m)
     _note_detours(table.source, ids, matrix_m, notes)
-    return Distances(table.source, ids, matrix_m)
+    nodes = replace(table, names=["id"], columns=[text_array(ids)])
+    return Distances(Fields(nodes, {"node_id": Match(0, 0)}, options, notes), matrix_m)
 
 
 def _symmetric(table: Table, ids: list[str], matrix_m: Floats) -> Floats:
@@ -72,9 +73,7 @@ def _symmetric(table: Table, ids: list[str], matrix_m: Floats) -> Floats:
     if wrong.any():
         row, column = divmod(int(wrong.argmax()), len(ids))
         there, back = matrix_m[row, column], matrix_m[column, row]
-        cause = (
-            "is missing" if np.isnan(there) else f"is {there:g} m, but {back:g} m back. The matrix must be symmetric"
-        )
+        cause = "is missing" if np.isnan(there) else f"is {there:g} m, but {back:g} m back. The two must agree"
         raise table.error(row, f"the distance from {quoted(ids[row])} to {quoted(ids[column])} {cause}.")
     return np.maximum(matrix_m, matrix_m.T)
 

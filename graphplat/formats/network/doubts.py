@@ -18,7 +18,7 @@ from graphplat.formats.columns.heights import MAST, SEA, STATED_GROUND, Heights
 from graphplat.formats.columns.vocabulary import ENDS, EXACT
 from graphplat.formats.columns.words import words
 from graphplat.formats.network.tables import NetworkTables
-from graphplat.model.arrays import Ints
+from graphplat.model.arrays import Floats, Ints
 from graphplat.model.network import Network
 
 _SYSTEM_COLUMN = re.compile(
@@ -65,7 +65,7 @@ def with_stated_system(fields: Fields) -> Fields:
 
 def check_scale(network: Network, tables: NetworkTables) -> None:
     """Degrees must not pass for metres, nor radians for degrees."""
-    space, every = network.space, (tables.links, *(nodes for nodes, _ in tables.nodes))
+    space, every = network.space, (tables.links, *tables.nodes)
     fields = next((one for one in every if any(field.endswith(("x", "lat")) for field in one.chosen)), None)
     if fields is None or space.points_m is None or fields.crs:
         return
@@ -115,17 +115,14 @@ def check_heights(network: Network, heights: Heights, kept: Ints) -> None:
         )
 
 
-def check_tilts(network: Network, links: Fields) -> None:
+def check_tilts(network: Network, links: Fields, ends_m: Floats) -> None:
     """A tilt counts downwards. Some registers count it upwards, which shows where the ends differ in height."""
     named = [field for end in ENDS if (field := f"{end}_tilt_deg") in links]
     vague = [field for field in named if not links.chosen[field].by_flag and links.chosen[field].rank != EXACT]
     vague = [field for field in vague if not links.chosen[field].negative and "down" not in links.name(field).lower()]
-    space = network.space
-    if not vague or space.points_m is None:
+    if not vague or network.space.points_m is None:
         return
-    node_m = (space.points_m if space.geodetic is None else space.geodetic)[:, 2]
-    ends_m = network.end_heights_m
-    rise_m = node_m[network.receiver] - node_m[network.sender] if ends_m is None else ends_m[:, 1] - ends_m[:, 0]
+    rise_m = np.diff(np.nan_to_num(ends_m)).ravel()
     rise_deg = np.degrees(np.arcsin(np.clip(rise_m / network.length_m, -1, 1)))
     up_deg = np.array([rise_deg if field.startswith("sender") else -rise_deg for field in vague])
     tilt_deg = np.array([network.links[field] for field in vague])
@@ -145,9 +142,7 @@ def check_hops(network: Network, links: Fields) -> None:
     """A hop joins two nodes. A column that counts the hops from a root would make links share radios."""
     if "hop" not in links or links.chosen["hop"].by_flag:
         return
-    ends = pd.DataFrame(
-        {"low": np.minimum(network.sender, network.receiver), "high": np.maximum(network.sender, network.receiver)}
-    )
+    ends = pd.DataFrame({"sender": network.sender, "receiver": network.receiver})
     first = ends.groupby(network.links["hop"]).transform("first").to_numpy()
     meeting = (first[:, :, None] == ends.to_numpy()[:, None, :]).sum(axis=(1, 2)) == 1
     if meeting.any():

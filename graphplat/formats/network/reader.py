@@ -12,21 +12,19 @@ import pandas as pd
 from graphplat import progress
 from graphplat.errors import InputError
 from graphplat.formats.cells.documents import read_document
-from graphplat.formats.cells.values import text_array
-from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import refuse_unknown_fields
-from graphplat.formats.columns.heights import SAME_M, SEA
+from graphplat.formats.columns.heights import SAME_M, Heights
 from graphplat.formats.columns.properties import read_properties
 from graphplat.formats.columns.vocabulary import ENDS, NETWORK
 from graphplat.formats.network.doubts import check_heights, check_hops, check_scale, check_tilts, with_stated_system
-from graphplat.formats.network.link_values import Stated, link_ids, read_stated, with_link_id
+from graphplat.formats.network.link_values import link_ids, read_stated
 from graphplat.formats.network.links import RECORD_COLUMN, split_records
-from graphplat.formats.network.nodes import Nodes, gather, named_only, read_node_records
+from graphplat.formats.network.nodes import Nodes, gather
 from graphplat.formats.network.positions import REASONS
 from graphplat.formats.network.remarks import remarks
 from graphplat.formats.network.skips import reasons_of_ends, reasons_of_records, refuse_losses, skipped_records
 from graphplat.formats.network.tables import NetworkTables, find_network_tables
-from graphplat.formats.radios.equipment import DECLARED, REVERSE
+from graphplat.formats.radios.equipment import DECLARED, REVERSE, TRAFFIC
 from graphplat.formats.radios.gains.reader import links_of, read_link_gains
 from graphplat.formats.radios.gains.traces import trace_network
 from graphplat.formats.reading import SKIP_REASONS, Loaded, ReadOptions, Source
@@ -39,6 +37,7 @@ from graphplat.model.reverses import with_reverses
 from graphplat.model.space import Space
 
 _ROUNDING_ON_EARTH_M = 1e-6  # between two spellings of one point, such as longitudes 180 and -180
+_HELPER_FIELDS = ("position", " part ", RECORD_COLUMN)
 
 
 def read_network(
@@ -68,8 +67,7 @@ def read_network(
         elif options.min_rssi_dbm is not None:
             raise InputError(f"--min-rssi-dbm picks the links of a k7 trace, and {document.source} is none.")
         tables = find_network_tables(document, options, radio.gains, notes)
-        nodes = [(with_stated_system(fields), owner) for fields, owner in tables.nodes]
-        tables = replace(tables, links=with_stated_system(tables.links), nodes=nodes)
+        tables = replace(tables, links=with_stated_system(tables.links), nodes=[*map(with_stated_system, tables.nodes)])
         return _load(tables, radio, {**radio.keywords, **keywords}, notes)
 
 
@@ -80,19 +78,24 @@ def _load(tables: NetworkTables, radio: Radio, settings: Mapping[str, Any], note
 
     # Only the records that are wanted have to make sense.
     wanted = np.flatnonzero(reasons == 0)
-    stated = read_stated(replace(tables, links=with_link_id(every.take(wanted))), ideal=bool(settings.get("ideal")))
-    if stated.without_equipment:
-        radio = radio.changed(ideal=True)
-    links = stated.links
-    tables = replace(tables, links=links)
-    nodes = _read_nodes(tables, stated, spare)
+    tables = replace(tables, links=every.take(wanted))
+    listings = [(one, None) for one in (*tables.nodes, *([tables.distances.nodes] if tables.distances else []))]
+    try:
+        tables, columns, radios = read_stated(tables)
+    except InputError as error:
+        if not settings.get("ideal"):
+            raise
+        (tables, columns, radios), radio = read_stated(tables, TRAFFIC), radio.changed(ideal=True)
+        notes.append(f"Under --ideal, no column of equipment was read. The cause: {error}")
+    links = tables.links
+    nodes = gather([*listings, (spare, "sender")] if spare else listings, radios, links)
     side = np.full(len(every), -1)
     reasons[wanted], side[wanted] = reasons_of_ends(tables, nodes)
     ids, properties = link_ids(links, wanted), read_properties(links)
 
     def network_of(rows: Ints) -> Network:
         origin = Origin(f"{links.table.source}, {links.table.row_word}", links.table.rows[rows])
-        table = _link_table(stated, nodes, rows)
+        table = _link_table(columns, nodes, rows)
         own = {"link_ids": ids[rows], "link_properties": _in_use(properties, rows)}
         return _network(tables, nodes, rows, links=table, radio=radio, origin=origin, **own)
 
@@ -112,60 +115,32 @@ def _load(tables: NetworkTables, radio: Radio, settings: Mapping[str, Any], note
     if settings.get("terrain") is None:  # which has its own ground, and a mast for each end that states none
         check_heights(network, nodes.end_heights, kept)
     if not settings.get("ideal"):
-        check_tilts(network, links)
+        check_tilts(network, links, nodes.end_heights.antenna_m[kept])
         check_hops(network, links)
     listed = nodes.declared[nodes.ends[kept]]
     notes += remarks(network, tables, stray=~(listed[:, 0] & listed[:, 1]) & nodes.declared.any())
     if options.both_ways:
-        backward = {name.removeprefix(REVERSE): one[kept] for name, one in stated.columns.items() if REVERSE in name}
+        backward = {name.removeprefix(REVERSE): one[kept] for name, one in columns.items() if REVERSE in name}
         network = with_reverses(network, backward, notes)
     if radio.gains is not None:
         left_out = records[["id"] if radio.gains.by_link else list(ENDS)].to_numpy().ravel()
         network = network.with_radio(gains=for_network(radio.gains, network, left_out))
-    return Loaded(network, skipped, records, _columns_read(stated), tuple(dict.fromkeys(notes)))
+    read_from = {field: one.name(field) for one in (links, *tables.nodes[::-1]) for field in one.chosen}
+    shown = {field: name for field, name in read_from.items() if not any(word in field for word in _HELPER_FIELDS)}
+    return Loaded(network, skipped, records, shown, tuple(dict.fromkeys(notes)))
 
 
-def _columns_read(stated: Stated) -> dict[str, str]:
-    read_from = {field: fields.name(field) for fields in (stated.links, *stated.nodes[::-1]) for field in fields.chosen}
-    helpers = ("position", " part ", RECORD_COLUMN)
-    return {field: name for field, name in read_from.items() if not any(word in field for word in helpers)}
-
-
-def _read_nodes(tables: NetworkTables, stated: Stated, spare: Fields | None) -> Nodes:
-    links = stated.links
-    groups = [
-        replace(read_node_records(fields, document), radios=radios)
-        for (fields, document), radios in zip(tables.nodes, stated.node_columns, strict=True)
-    ]
-    if tables.distances:
-        groups.append(named_only(tables.distances.source, text_array(tables.distances.ids)))
-    if spare is not None:
-        groups.append(read_node_records(spare, tables.document, "sender"))
-    groups += [read_node_records(links, tables.document, end, declared=False) for end in ENDS]
-    return gather(groups, any(f"{end}_z" in links for end in ENDS), links.notes)
-
-
-def _link_table(stated: Stated, nodes: Nodes, rows: Ints) -> LinkTable:
+def _link_table(columns: dict[str, Any], nodes: Nodes, rows: Ints) -> LinkTable:
     """What a link does not state, its nodes may: each for its own end, and for the link whichever has it."""
-    table = LinkTable.of(len(rows), **{name: one[rows] for name, one in stated.columns.items() if REVERSE not in name})
-    for name, by_node in nodes.radios.items():
-        field = DECLARED[name]
+    table = LinkTable.of(len(rows), **{name: one[rows] for name, one in columns.items() if REVERSE not in name})
+    for field in (DECLARED[name] for name in nodes.stated if name in DECLARED):
         for side in (1, 0) if field.at_receiver else (0, 1):
-            column = field.columns[side % len(field.columns)]
-            table = table.with_columns(**{column: table.filled(column, by_node[nodes.ends[rows, side]])})
-    _, ground_m, datum = nodes.end_heights
+            column, own = field.columns[side % len(field.columns)], nodes.stated[field.name][nodes.ends[rows, side]]
+            table = table.with_columns(**{column: table.filled(column, own)})
     for side, end in enumerate(ENDS):
-        above_sea = (datum[rows, side] == SEA) & ~np.isnan(_end_heights_m(nodes)[rows, side])
-        if above_sea.any():
-            heights = {"ground_m": ground_m[rows, side], "height_above": np.where(above_sea, "sea", None)}  # type: ignore[call-overload]
-            table = table.with_columns(**{f"{end}_{name}": values for name, values in heights.items()})
+        heights = Heights(*(part[rows, side] for part in nodes.end_heights)).link_columns()
+        table = table.with_columns(**{f"{end}_{name}": values for name, values in heights.items()})
     return table
-
-
-def _end_heights_m(nodes: Nodes) -> Any:
-    """An end with no mast stands on the ground."""
-    total_m, ground_m, _ = nodes.end_heights
-    return np.where(np.isnan(total_m), ground_m, total_m)
 
 
 def _network(tables: NetworkTables, nodes: Nodes, rows: Ints, **of_links: Any) -> Network:
@@ -179,9 +154,9 @@ def _network(tables: NetworkTables, nodes: Nodes, rows: Ints, **of_links: Any) -
     unnamed: Flags = pd.isna(ids)
     if unnamed.any():
         ids[unnamed] = unused_names(numbered("n", unnamed.sum()), ids[~unnamed])
-    antennas = None if nodes.antennas is None else nodes.antennas[kept]
-    lists = () if nodes.channels is None else tuple(own or () for own in nodes.channels[kept])
-    own_m, node_m = _end_heights_m(nodes)[rows], nodes.position[ends, 2]
+    antennas = np.nan_to_num(nodes.stated["antennas"][kept].astype(float)) if "antennas" in nodes.stated else None
+    lists = tuple(own or () for own in nodes.stated["channels"][kept]) if "channels" in nodes.stated else ()
+    own_m, node_m = nodes.end_heights.antenna_m[rows], nodes.position[ends, 2]
     apart = np.abs(own_m - node_m) > SAME_M
     return Network(
         node_ids=ids,
@@ -190,7 +165,7 @@ def _network(tables: NetworkTables, nodes: Nodes, rows: Ints, **of_links: Any) -
         sender=row[ends[:, 0]],
         receiver=row[ends[:, 1]],
         end_heights_m=np.where(apart, own_m, node_m) if apart.any() else None,
-        own_antennas=antennas if antennas is not None and antennas.any() else None,
+        own_antennas=antennas.astype(np.int64) if antennas is not None and antennas.any() else None,
         own_channels=tuple(tuple(sorted(set().union(*own))) for own in lists) if any(lists) else None,
         antenna_channels=tuple(own * (len(own) > 1) for own in lists) if any(len(own) > 1 for own in lists) else None,
         node_properties=_in_use(nodes.properties, kept),

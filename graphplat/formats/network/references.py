@@ -16,7 +16,6 @@ from graphplat.errors import InputError
 from graphplat.formats.cells.table import Table, quoted
 from graphplat.formats.cells.values import (
     TextColumn,
-    cell_text,
     cell_values,
     filled,
     first_repeat,
@@ -27,9 +26,8 @@ from graphplat.formats.cells.values import (
     text_array,
     texts,
 )
-from graphplat.formats.columns.chooser import Chooser, Match
+from graphplat.formats.columns.chooser import Match
 from graphplat.formats.columns.fields import Fields
-from graphplat.formats.columns.given import given_columns
 from graphplat.formats.columns.heights import ABOVE_SEA, choose_height, height_kind
 from graphplat.formats.columns.vocabulary import AXES, ENDS, holds
 from graphplat.formats.columns.words import words
@@ -50,33 +48,31 @@ def end_ids(links: Fields) -> TextColumn:
 
 
 def holds_ends(nodes: Fields, ends: TextColumn) -> bool:
-    return "node_id" in nodes and pc.is_in(ends.filter(filled(ends)), nodes.text("node_id")).true_count > 0
+    return pc.is_in(ends.filter(filled(ends)), nodes.text("node_id")).true_count > 0
 
 
-def with_resolved_ends(links: Fields, nodes: Fields, other_ids: TextColumn) -> tuple[Fields, Fields]:
-    """Both tables, with each end as its node's id. `other_ids` are those of any further table of nodes."""
-    ends = end_ids(links)
-    ids = nodes.text("node_id") if "node_id" in nodes else text_array([])
-    unknown = filled(ends) & ~flags(pc.is_in(ends, pa.concat_arrays([ids, other_ids])))
-    if not unknown.any():
+def with_resolved_ends(links: Fields, nodes: Fields, *further: Fields) -> tuple[Fields, Fields]:
+    """The links and the first table of nodes, with each end as its node's id."""
+    ends, ids = end_ids(links), nodes.text("node_id")
+    listed = pa.concat_arrays([one.text("node_id") for one in (nodes, *further)])
+    if not (unknown := filled(ends) & ~flags(pc.is_in(ends, listed))).any():
         return links, nodes
     if (first := _first_list_position(links, nodes, ends, unknown)) is not None:
         if "node_id" not in nodes:
             ids = text_array([str(first + at) for at in range(len(nodes))])
             nodes = nodes.with_column("node_id", "position in the list", ids, Match(0, 0))
         ends = ids.take(ends.cast(pa.int64()).to_numpy() - first)
-    elif "node_id" in nodes and (owners := owners_of_addresses(nodes.table, ids.to_pylist())):
-        named = ends.to_pylist()
-        if aliased := [at for at in np.flatnonzero(unknown).tolist() if address(named[at]) in owners]:
-            first_named = named[aliased[0]]
+    else:
+        owners, named = owners_of_addresses(nodes.table, ids.to_pylist()), ends.to_pylist()
+        found = {at: owner for at in np.flatnonzero(unknown).tolist() if (owner := owners.get(address(named[at])))}
+        if found:
+            at = min(found)
             links.notes.append(
-                f"{links.table.place(aliased[0] % len(links))} names node {quoted(owners[address(first_named)])} by "
-                f"its other address {quoted(first_named)}. Ends that were found so: {len(aliased):,}."
+                f"{links.table.place(at % len(links))} names node {quoted(found[at])} by its other address "
+                f"{quoted(named[at])}. Ends that were found so: {len(found):,}."
             )
-            for at in aliased:
-                named[at] = owners[address(named[at])]
-            ends = text_array(named)
-    return _with_ends(links, ends), nodes
+        ends = text_array([found.get(at, end) for at, end in enumerate(named)])
+    return links.with_cells({"sender": ends[: len(links)], "receiver": ends[len(links) :]}), nodes
 
 
 def owners_of_addresses(nodes: Table, ids: list[str]) -> dict[str, str]:
@@ -86,8 +82,8 @@ def owners_of_addresses(nodes: Table, ids: list[str]) -> dict[str, str]:
         if squashed(name) in _NAME_COLUMNS:  # a number is too easily another node's
             claims |= {one for one in zip(texts(column).to_pylist(), ids, strict=True) if not one[0].isdecimal()}
         if _ADDRESS_WORDS & set(words(name)) and not _OTHERS_ADDRESS.search(squashed(name)):
-            for node, cell in zip(ids, cell_values(column), strict=True):
-                claims |= {(address(one), node) for one in re.split(r"""[\s,;|\[\]{}"']+""", cell_text(cell))}
+            for node, cell in zip(ids, texts(column).to_pylist(), strict=True):
+                claims |= {(address(one), node) for one in re.split(r"""[\s,;|\[\]{}"']+""", cell)}
     counts = Counter(one for one, _ in claims)
     return {one: node for one, node in claims if counts[one] == 1 and one and node}
 
@@ -100,13 +96,6 @@ def address(text: str) -> str:
         with suppress(ValueError):
             return str(ip_interface(text).ip)
     return text
-
-
-def _with_ends(links: Fields, ends: TextColumn) -> Fields:
-    columns = list(links.table.columns)
-    for side, end in enumerate(ENDS):
-        columns[links.chosen[end].column] = ends[side * len(links) : (side + 1) * len(links)]
-    return replace(links, table=replace(links.table, columns=columns))
 
 
 def _first_list_position(links: Fields, nodes: Fields, ends: TextColumn, unknown: np.ndarray) -> int | None:
@@ -139,28 +128,24 @@ def placed_by_site(nodes: Fields, sites: Fields) -> Fields | None:
         if holds(name, "node_id") and not first_repeat(text := texts(column))
     ]
     best, site_rows, most = "", None, 0
-    for at, (name, column) in enumerate(zip(nodes.table.names, nodes.table.columns, strict=True)):
-        text = texts(column)
+    for at in nodes.free:
+        name, text = nodes.table.names[at], texts(nodes.table.columns[at])
         # Numbers match by chance, so their column has to say that it names a site.
-        if at == nodes.chosen["node_id"].column or (
-            matching(text, r"\d*").all() and not _SITE_WORDS.search(squashed(name))
-        ):
+        if matching(text, r"\d*").all() and not _SITE_WORDS.search(squashed(name)):
             continue
         for key in keys:
             rows = pc.index_in(pc.if_else(filled(text), text, None), key)
             if (found := len(rows) - rows.null_count) > max(most, filled(text).sum() / 2):
-                best, site_rows, most = name, rows.to_pylist(), found
+                best, site_rows, most = name, rows, found
     if site_rows is None:
         return None
-    read_positions(replace(sites, notes=[]))  # so that a mistake is reported in its own row
-    given = {field: one for field, one in given_columns(nodes.options.columns).items() if field in ("z", "ground")}
-    chooser = Chooser(nodes.table, given, nodes.notes)
-    choose_height(chooser)
-    nodes = replace(nodes, chosen=nodes.chosen | chooser.chosen)
+    read_positions(replace(sites, notes=[], is_feed=False))  # so that a mistake is reported in its own row
+    choose_height(chooser := nodes.chooser())
+    nodes = replace(nodes, chosen=chooser.chosen)
     for field, of_site in _taken_from_site(nodes, sites).items():
-        cells = cell_values(sites.column(of_site))
-        column = objects(None if row is None else cells[row] for row in site_rows)
+        column = objects([*cell_values(sites.column(of_site)), None])[site_rows.fill_null(-1).to_numpy()]
         nodes = nodes.with_column(field, sites.name(of_site), column, sites.chosen[of_site])
+    nodes.notes.extend(list(sites.notes))
     nodes.notes.append(f"{nodes.table.source}: each node was placed at the site that its {quoted(best)} names.")
     return replace(nodes, table=replace(nodes.table, crs=sites.table.crs, keeps_crs=sites.table.keeps_crs))
 

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
-from graphplat.errors import InputError, unknown_name
+from graphplat.errors import InputError, some_of, unknown_name
+from graphplat.formats.cells.parsers.kml import FOLDER, FOLDER_SEPARATOR
 from graphplat.formats.cells.table import quoted
-from graphplat.formats.cells.values import squashed, texts
+from graphplat.formats.cells.values import cell_text, objects, squashed, texts
 from graphplat.formats.columns.fields import Fields
+from graphplat.formats.columns.given import column_named
 from graphplat.formats.columns.vocabulary import ENDS
 from graphplat.formats.columns.words import words
-from graphplat.formats.network.links import kept_by_where
 from graphplat.formats.network.nodes import Nodes
 from graphplat.formats.network.positions import REASONS, UNPLACED
 from graphplat.formats.network.tables import NetworkTables
 from graphplat.formats.reading import SKIP_REASONS
-from graphplat.model.arrays import Floats, Ints
+from graphplat.model.arrays import Flags, Floats, Ints
 
 NOT_RADIO = frozenset(
     {"vpn", "tunnel", "wired", "cable", "ethernet", "fiber", "fibre", "virtual", "wireguard", "openvpn", "fastd"}
@@ -43,8 +46,40 @@ def reasons_of_records(every: Fields) -> Ints:
             reasons[wired[media.indices.to_numpy()]] = REASONS.index("not_radio")
     if any(squashed(name) in _MEDIA for name in every.options.where):
         reasons[reasons == REASONS.index("not_radio")] = 0
-    reasons[~kept_by_where(every)] = REASONS.index("filtered")
+    for name, wanted in every.options.where.items():
+        reasons[~_kept_by_where(every, name, wanted)] = REASONS.index("filtered")
     return reasons
+
+
+def _kept_by_where(every: Fields, name: str, wanted: object) -> Flags:
+    """Values match in any letter case, numbers by their value, and a folder by any of the folders around it too."""
+    cells = texts(every.table.columns[column_named(every.table, name, "--where")]).dictionary_encode()
+    present = cells.dictionary.to_pylist()
+    values = texts(objects(wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]))
+    # The command line splits its list at every comma, also at one that a cell has.
+    kept = np.array(["," in cell and _lies_in(cell, ",".join(values.to_pylist()), ",") for cell in present], dtype=bool)
+    for value in values.to_pylist():
+        same = [_comparable(cell) == _comparable(value) for cell in present]
+        if squashed(name) == FOLDER:
+            same = [_lies_in(value, cell, FOLDER_SEPARATOR) for cell in present]
+        if not any(same) and not any(_lies_in(value, present[at], ",") for at in np.flatnonzero(kept)):
+            there = some_of(map(quoted, present))
+            every.notes.append(f"--where: no link has {quoted(value)} in {quoted(name)}. There are: {there}.")
+        kept |= same
+    return kept[cells.indices.to_numpy()]
+
+
+def _lies_in(part: str, whole: str, separator: str) -> bool:
+    """Whether the items of one list stand together in another."""
+    part, whole = (separator.join(["", *map(str.strip, text.split(separator)), ""]) for text in (part, whole))
+    return part.casefold() in whole.casefold()
+
+
+def _comparable(text: str) -> str:
+    try:
+        return cell_text(float(text.replace(",", "."))) if "." in text or "," in text else text.casefold()
+    except ValueError:
+        return text.casefold()
 
 
 def reasons_of_ends(tables: NetworkTables, nodes: Nodes) -> tuple[Ints, Ints]:
@@ -73,18 +108,14 @@ def reasons_of_ends(tables: NetworkTables, nodes: Nodes) -> tuple[Ints, Ints]:
 def skipped_records(every: Fields, codes: Ints, side: Ints, length_m: Floats) -> pd.DataFrame:
     rows = np.flatnonzero(codes)
     skipped = every.take(rows)
-    names = {
-        field: skipped.text(field).to_pylist() if field in skipped else [""] * len(rows) for field in ("id", *ENDS)
-    }
+    names = {field: skipped.text(field).to_pylist() for field in ("id", *ENDS)}
     reasons = [REASONS[code] for code in codes[rows]]
     details = []
     for index, (row, reason) in enumerate(zip(rows, reasons, strict=True)):
         detail = SKIP_REASONS[reason]
         if side[row] >= 0:
-            end = ENDS[side[row]]
-            detail = detail.replace("an end", f"the {end}") + (
-                f" ({quoted(node)})" if (node := names[end][index]) else ""
-            )
+            end, node = ENDS[side[row]], names[ENDS[side[row]]][index]
+            detail = detail.replace("an end", f"the {end}") + (f" ({quoted(node)})" if node else "")
         details.append(detail + (f": {length_m[row]:,.0f} m" if reason == "too_long" else ""))
     return pd.DataFrame({"row": skipped.table.rows, **names, "reason": reasons, "detail": details})
 
@@ -110,7 +141,7 @@ def refuse_losses(
             f"--strict refuses the file. Without it, {len(unasked):,} of {len(every):,} records are skipped."
         )
     # Whoever downloads a feed cannot mend it.
-    is_feed = any(owner.reported_by_nodes for owner in (tables.document, *(owner for _, owner in tables.nodes)))
+    is_feed = tables.document.reported_by_nodes or any(one.is_feed for one in tables.nodes)
     mistakes = records[records["reason"].isin(_MISTAKES)]
     if len(mistakes) and not every.options.skip_bad and not is_feed:
         one, listed = mistakes.iloc[0], [node for node in nodes.ids[nodes.declared] if node]

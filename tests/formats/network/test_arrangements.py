@@ -210,3 +210,10 @@ def test_a_radio_keeps_its_own_height_at_its_site(site, radio, rise_m):
 def test_rows_of_ends_that_are_paired_in_other_ways(table, listed):
     loaded = load(table, nodes=listed)
     assert ends(loaded) == [("a", "b"), ("a", "c")] and list(loaded.network.length_m) == [5, 12]
+
+
+def test_advice_on_a_table_of_radios_can_be_followed():
+    radios = [["id", "site", "Main antenna gain"], ["r1", "a", 17], ["r3", "b", 23]]
+    content = as_json(links=LINKS[:2], radios=radios, sites=SITES)
+    loaded = load(content, **advice(refusal(content)))
+    assert stated(loaded.network) == {"sender_gain_dbi": [17], "receiver_gain_dbi": [23]}

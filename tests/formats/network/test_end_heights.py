@@ -103,3 +103,9 @@ def test_a_failed_lookup_in_a_name_or_a_height_is_refused():
     assert "'#N/A', which is a formula's error" in refusal(table.format("#N/A", 5))
     assert "column 'sz' has '#REF!'" in refusal(table.format("b", "#REF!"))
     assert "beyond any land" in refusal("lat1,lon1,alt1,lat2,lon2,alt2\n1,1,29032,1,1.1,5\n")
+
+
+def test_a_mistyped_column_is_refused_though_another_holds_the_field():
+    nodes = "id,x,y,height,roof\na,0,0,1,5\nb,3,0,1,9\n"
+    assert "There is no column 'rof'" in refusal("from,to\na,b\n", nodes=nodes, columns={"height": "rof"})
+    assert load("from,to\na,b\n", nodes=nodes, columns={"height": "roof"}).network.length_m[0] == 5

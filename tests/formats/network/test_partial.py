@@ -52,3 +52,10 @@ def test_an_export_that_was_edited_is_an_update(suffix, tmp_path):
     before, after = (load(links, nodes=nodes.format(*cells)).network for cells in ((58, "us"), (59, "them")))
     graphplat.export(after, tmp_path / f"net.{suffix}")
     assert facts(graphplat.update(before, tmp_path / f"net.{suffix}")) == facts(after)
+
+
+def test_channels_are_checked_as_in_a_load():
+    found = changes("id,channels\nhub,1 6 / 36\nfarm,11\n", "nodes")
+    assert found["channels"] == [[1, 6, 36], [11]] and found["antenna_channels"] == [["1 6", "36"], []]
+    with pytest.raises(InputError, match="row 2: column 'channels' has '1 / 6', which does not have one list for each"):
+        changes("id,antennas,channels\nhub,3,1 / 6\n", "nodes")

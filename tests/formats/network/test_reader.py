@@ -128,3 +128,9 @@ def test_a_mistyped_node_is_refused_with_the_near_one():
     message = refusal("from,to\na,b\na,twni\n", nodes=NODES)
     assert message.startswith("links.csv, row 3") and "Did you mean twin?" in message and "--skip-bad" in message
     assert "half a position" in refusal("from,to\na,b\na,half\n", nodes=NODES)
+
+
+def test_where_matches_a_value_that_the_command_line_split_at_its_comma():
+    table = 'sx,sy,rx,ry,owner\n0,0,1,1,"Berg, J"\n0,0,2,2,Lund\n0,0,3,3,"Berg, K"\n'
+    loaded = load(table, where={"owner": ("berg", " J", "Lund")})
+    assert list(loaded.network.link_ids) == ["l0", "l1"] and not loaded.notes
