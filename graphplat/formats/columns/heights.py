@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ _LOWEST_M, _HIGHEST_M = -500.0, 9000.0  # the shore of the Dead Sea, and Everest
 UNSAID, MAST, STATED_GROUND, SEA = 0.0, 1.0, 2.0, 3.0
 
 
-class Height(Enum):
+class Height(IntEnum):
     """What a column's name says that it measures. Of several columns, the first of these is the antenna's."""
 
     ANTENNA_ALTITUDE = auto()
@@ -100,38 +100,32 @@ def choose_end_heights(chooser: Chooser) -> None:
 
 def _choose(chooser: Chooser, prefixes: list[str], found: list[list[Match]]) -> None:
     _refuse_angles(chooser, prefixes, found)
-    rivals = []
+    added, alone, rivals = [], [], ""
     for prefix, matches in zip(prefixes, found, strict=True):
+        z, ground = f"{prefix}z", f"{prefix}ground"
         kinds: dict[Height, list[Match]] = {}
         for match in matches:
             if filled(chooser.table.columns[match.column]).any():
                 kinds.setdefault(height_kind(chooser.name(match)), []).append(match)
-        chooser.settle(f"{prefix}ground", kinds.pop(Height.GROUND, []))
-        if kinds and f"{prefix}z" not in chooser.given:
-            kind = min(kinds, key=lambda one: one.value)
-            chooser.settle(f"{prefix}z", kinds[kind])
-            adds = f"{prefix}ground" in chooser.chosen
-            stated = any(squashed(name) == f"{prefix[:-1]}heightabove" for name in chooser.table.names)
-            if kind is Height.Z and adds and not stated and f"{prefix}ground" not in chooser.given:
-                rivals.append((prefix, chooser.chosen[f"{prefix}ground"], chooser.chosen[f"{prefix}z"], True))
-            elif kind not in (*ABOVE_SEA, Height.Z) and Height.ALTITUDE in kinds and not adds:
-                rivals.append((prefix, kinds[Height.ALTITUDE][0], chooser.chosen[f"{prefix}z"], False))
+        chooser.settle(ground, kinds.pop(Height.GROUND, []))
+        if not kinds or z in chooser.given:
+            continue
+        chooser.settle(z, kinds[kind := min(kinds)])
+        upper, has_ground = chooser.name(chooser.chosen[z]), ground in chooser.chosen
+        stated = ground in chooser.given or squashed(f"{prefix}height_above") in map(squashed, chooser.table.names)
+        # A "z" may hold the ground already, and so may an "altitude" hold the mast beside it.
+        if kind is Height.Z and has_ground and not stated:
+            lower, whole = chooser.name(chooser.chosen[ground]), upper
+        elif kind not in (*ABOVE_SEA, Height.Z) and Height.ALTITUDE in kinds and not has_ground:
+            lower = whole = chooser.name(kinds[Height.ALTITUDE][0])
+        else:
+            continue
+        rivals = rivals or f"{quoted(lower)} and {quoted(upper)}"
+        added += [column_flag(ground, lower), column_flag(z, upper)]
+        alone += [column_flag(z, whole), column_flag(ground)]
     if rivals:
-        raise _either_or(chooser, rivals)
-
-
-def _either_or(chooser: Chooser, rivals: list[tuple[str, Match, Match, bool]]) -> InputError:
-    """An "altitude" beside a mast's height may hold the mast already, and so may a "z" hold the ground."""
-    added, alone = [], []
-    for prefix, lower, upper, upper_is_whole in rivals:
-        added += [column_flag(f"{prefix}ground", chooser.name(lower)), column_flag(f"{prefix}z", chooser.name(upper))]
-        whole = upper if upper_is_whole else lower
-        alone += [column_flag(f"{prefix}z", chooser.name(whole)), column_flag(f"{prefix}ground")]
-    names = " and ".join(quoted(chooser.name(match)) for match in rivals[0][1:3])
-    return InputError(
-        f"{chooser.table.source}: {names} may add up, or one may be the whole height. "
-        f"Pass {' '.join(added)}, or {' '.join(alone)}"
-    )
+        ways = f"{' '.join(added)}, or {' '.join(alone)}"
+        raise InputError(f"{chooser.table.source}: {rivals} may add up, or one may be the whole height. Pass {ways}")
 
 
 def _refuse_angles(chooser: Chooser, prefixes: list[str], found: list[list[Match]]) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -84,7 +84,6 @@ def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
         chooser.choose_at_ends("height_above")
     for field in ("antennas", "channels"):
         chooser.choose_at_ends(field)
-    choose_record(chooser)
     fields = with_axes(Fields.of(chooser, options))
     if not all(has_positions(fields, prefix) for prefix in END_PREFIXES) and not all(end in fields for end in ENDS):
         try:
@@ -96,18 +95,13 @@ def link_fields(table: Table, search: LinkSearch, notes: list[str]) -> Fields:
     return fields
 
 
-def choose_record(chooser: Chooser) -> None:
-    if RECORD_COLUMN in chooser.table.names:
-        place = chooser.table.names.index(RECORD_COLUMN)
-        if among(texts(chooser.table.columns[place]), ("link", "node")).all():
-            chooser.chosen[RECORD_COLUMN] = Match(0, place)
-
-
 def split_records(fields: Fields) -> tuple[Fields, Fields | None]:
     """The links, and the rows of an exported table that only hold a node."""
-    if RECORD_COLUMN not in fields:
+    table = fields.table
+    place = table.names.index(RECORD_COLUMN) if RECORD_COLUMN in table.names else None
+    if place is None or not among(kinds := texts(table.columns[place]), ("link", "node")).all():
         return fields, None
-    is_node = among(fields.text(RECORD_COLUMN), ["node"])
+    fields, is_node = replace(fields, chosen=fields.chosen | {RECORD_COLUMN: Match(0, place)}), among(kinds, ["node"])
     return fields.take(np.flatnonzero(~is_node)), fields.take(np.flatnonzero(is_node))
 
 

@@ -27,7 +27,7 @@ from graphplat.formats.columns.vocabulary import AXES, ENDS, NETWORK
 from graphplat.formats.network.channels import read_radios
 from graphplat.formats.network.doubts import with_stated_system
 from graphplat.formats.network.link_values import read_stated
-from graphplat.formats.network.links import choose_record, link_flags, node_flags, split_records, unread_axes
+from graphplat.formats.network.links import link_flags, node_flags, split_records, unread_axes
 from graphplat.formats.network.positions import HALF, read_positions
 from graphplat.formats.network.tables import NetworkTables
 from graphplat.formats.radios.equipment import OF_RADIOS, REVERSE
@@ -117,7 +117,6 @@ def _bind(table: Table, options: ReadOptions, role: str, notes: list[str]) -> Fi
         chooser.choose_node_id(None)
     else:
         choose_end_heights(chooser)
-        choose_record(chooser)
     fields = with_stated_system(with_axes(Fields.of(chooser, options)))
     for field, (axis, other) in product(list(fields.chosen), _PARTNERS.items()):
         if field.endswith(axis) and (partner := field.removesuffix(axis) + other) not in fields:
