@@ -12,8 +12,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from graphplat.analysis.generate import generate
-from graphplat.compiled import thread_count
 from graphplat.conflict.adjacency import f_adjacency, required_delta
+from graphplat.machine import thread_count
 
 
 def scipy_pairs(network, gamma):

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 
 import graphplat
-from graphplat.compiled import thread_count
+from graphplat.machine import thread_count
 from graphplat.model.audit.sinr import audit
 from graphplat.model.tolerances import TOLERANCE_DB
 

@@ -16,7 +16,7 @@ from unittest import mock
 import psutil
 
 import graphplat
-from graphplat import memory
+from graphplat import machine
 
 RADIO = {"noise_dbm": -92, "max_power_dbm": 20, "skip_infeasible": True}
 # The number of links, and what is done with so many and with their file.
@@ -47,7 +47,7 @@ def measured(name, links, folder):
     logging.getLogger("graphplat").setLevel(logging.ERROR)
     WORK[name][1](1200, folder / "small.csv")
     before = psutil.Process().memory_info().rss
-    with mock.patch.object(memory, "free_bytes", Recorder):
+    with mock.patch.object(machine, "free_bytes", Recorder):
         WORK[name][1](links, folder / "large.csv")
     return Recorder.most, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
 

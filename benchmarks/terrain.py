@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import graphplat
-from graphplat.compiled import thread_count
+from graphplat.machine import thread_count
 from graphplat.model.propagation.itu.p526 import diffraction_db
 from graphplat.terrain.ground import Ground
 from graphplat.terrain.rasters import opened_grid

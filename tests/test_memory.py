@@ -4,17 +4,17 @@ import sys
 import pytest
 
 import graphplat
-from graphplat import memory
+from graphplat import machine
 from graphplat.errors import InputError
 from graphplat.formats.reading import NamedBytes
 
 
 def test_a_refusal_has_the_size_and_a_way_out():
-    memory.require_memory(1e6, "Little", "Do less.")
+    machine.require_memory(1e6, "Little", "Do less.")
     with pytest.raises(
         InputError, match=r"^Much needs about 1,000,000\.0 GB of memory, and .* GB is free\. Do less\.$"
     ):
-        memory.require_memory(1e15, "Much", "Do less.")
+        machine.require_memory(1e15, "Much", "Do less.")
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_a_refusal_has_the_size_and_a_way_out():
     ],
 )
 def test_work_that_cannot_fit_is_refused_before_it_begins(monkeypatch, work, size):
-    monkeypatch.setattr(memory, "free_bytes", lambda: 100_000_000)
+    monkeypatch.setattr(machine, "free_bytes", lambda: 100_000_000)
     with pytest.raises(InputError, match=rf"{size}.* needs about .* GB of memory, and 0\.1 GB is free"):
         work()
 
@@ -36,7 +36,7 @@ def test_work_that_cannot_fit_is_refused_before_it_begins(monkeypatch, work, siz
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
 def test_a_limit_on_the_process_counts():
     program = (
-        "import resource; from graphplat.memory import free_bytes;"
+        "import resource; from graphplat.machine import free_bytes;"
         "resource.setrlimit(resource.RLIMIT_AS, (300_000_000, 300_000_000)); print(free_bytes())"
     )
     assert 0 < int(subprocess.check_output([sys.executable, "-c", program])) < 300_000_000

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from graphplat.errors import InputError, unknown_name
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory
 from graphplat.model.arrays import Floats
 from graphplat.model.network import Network
 from graphplat.model.radio import Radio

@@ -25,7 +25,7 @@ from graphplat.errors import InputError, unknown_name
 from graphplat.formats.radios.settings import with_changes
 from graphplat.formats.reading import Source
 from graphplat.formats.side_tables import read_flows, read_plan, read_requests
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory
 from graphplat.methods import own
 from graphplat.methods.candidates import Candidates
 from graphplat.methods.options import SolveOptions

@@ -75,7 +75,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
 
 class _Commands(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
-        listener = WarmingListener(lambda: ctx.invoked_subcommand)
+        ctx.obj = listener = WarmingListener(lambda: ctx.invoked_subcommand)
         with reporting_failures(), closing(listener), progress.listening(listener), one_command():
             return super().invoke(ctx)
 
@@ -97,6 +97,7 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _root(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option(
@@ -113,6 +114,7 @@ def _root(
       graphplat load links.csv --name city
       graphplat schedule city --out plan.csv
     """
+    context.obj.start_if_first_run()
 
 
 for _panel, _commands in _COMMANDS.items():

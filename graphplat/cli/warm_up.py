@@ -19,6 +19,7 @@ from typing import Any
 from graphplat import progress
 from graphplat.cache import kernel_folder
 from graphplat.cli.terminal import TerminalListener
+from graphplat.machine import thread_count
 from graphplat.version import __version__
 
 # The examples for each command, in queues that run side by side. One that only stores prepares for what comes next.
@@ -54,9 +55,14 @@ class WarmingListener(TerminalListener):
 
     def begin(self, stage: progress.Stage) -> None:
         super().begin(stage)
-        if stage.title.startswith(_WAITS) and self._once.acquire(blocking=False):
-            with suppress(OSError, RuntimeError):  # with nowhere to write, their work would be lost
-                self._start(QUEUES.get(self._command() or "", ()))
+        if stage.title.startswith(_WAITS):
+            self._start_once()
+
+    def start_if_first_run(self) -> None:
+        """With no kernel at all a long wait is sure to come, so the compilers need not wait for the imports."""
+        with suppress(RuntimeError):  # the user has no home folder
+            if not kernel_folder().exists():
+                self._start_once()
 
     def close(self) -> None:
         for compiler in self._compilers:
@@ -64,10 +70,14 @@ class WarmingListener(TerminalListener):
             compiler.communicate()
         super().close()
 
+    def _start_once(self) -> None:
+        if self._once.acquire(blocking=False):
+            with suppress(OSError, RuntimeError):  # with nowhere to write, their work would be lost
+                self._start(QUEUES.get(self._command() or "", ()))
+
     def _start(self, queues: Sequence[Sequence[str]]) -> None:
         if not (waiting := [names for queue in queues if (names := [n for n in queue if not _marker(n).exists()])]):
             return
-        from graphplat.compiled import thread_count
 
         kernel_folder().mkdir(parents=True, exist_ok=True)
         if thread_count() > 1 and os.access(kernel_folder(), os.W_OK):
@@ -82,7 +92,10 @@ def _compiler(examples: Sequence[str]) -> subprocess.Popen[bytes]:
     # -P keeps the user's folder off the path. Ctrl-C is for the command, which goes on to keep its best plan.
     command = [sys.executable, "-P", "-m", "graphplat.cli.warm_up", *examples]
     quiet = subprocess.DEVNULL
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True)
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # its idle threads would spin on the other core
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, env=environment, start_new_session=True
+    )
 
 
 def examples() -> dict[str, Callable[[], object]]:

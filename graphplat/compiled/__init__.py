@@ -19,6 +19,7 @@ from numba.extending import overload
 from graphplat import progress
 from graphplat.compiled.disk import cached
 from graphplat.compiled.pipeline import Pipeline, once_per_type
+from graphplat.machine import thread_count
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -82,14 +83,6 @@ def _for_python(function: Function, options: dict[str, Any]) -> Function:
     if config.DISABLE_JIT:  # type: ignore[attr-defined]
         return np.errstate(all="ignore")(function)  # as compiled code does
     return cast(Function, cached(once_per_type(numba.njit(**options)(function))))
-
-
-def thread_count() -> int:
-    """The cores that this process may use, unless GRAPHPLAT_THREADS says otherwise."""
-    setting = os.environ.get("GRAPHPLAT_THREADS", "")
-    if setting.isdecimal() and int(setting) > 0:
-        return int(setting)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:

@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from graphplat import progress
-from graphplat.compiled import bare_kernel, in_threads, kernel, thread_count
+from graphplat.compiled import bare_kernel, in_threads, kernel
 from graphplat.conflict import function
 from graphplat.conflict.edges import Edges
 from graphplat.conflict.exhaustive import EveryPair
 from graphplat.conflict.index import LinkIndex, cross_distance_m, find_later, index_links
 from graphplat.conflict.ordering import by_rising_size
 from graphplat.errors import InputError
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory, thread_count
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.network import Network
 from graphplat.model.propagation.base import Propagation

@@ -121,7 +121,7 @@ def _partition(rows: Floats, start: int, stop: int, axis: int, cut: float) -> in
     return middle
 
 
-@bare_kernel
+@inline_kernel
 def find_later(index: LinkIndex, own: int, gamma: float, found: Ints) -> int:
     """Write the places of the higher ranks that are close to this place into `found`, and return their number.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphplat import progress
 from graphplat.errors import NoPlanError, some_of
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory
 from graphplat.methods.candidates import Candidates, shortfall_db
 from graphplat.model.link_rates import rate_ladders, rates_at
 from graphplat.model.network import Network

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from graphplat.errors import InputError, NoPlanError, some_of
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.audit.rows import link_rows
 from graphplat.model.network import Network

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from graphplat.compiled import bare_kernel, in_threads, inline_kernel, inner_kernel, thread_count
+from graphplat.compiled import bare_kernel, in_threads, inline_kernel, inner_kernel
 from graphplat.errors import InputError
+from graphplat.machine import thread_count
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation.itu import p526
 from graphplat.model.space import EARTH_RADIUS_M

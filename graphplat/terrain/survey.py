@@ -12,7 +12,7 @@ import numpy as np
 from graphplat import progress
 from graphplat.compiled import in_threads
 from graphplat.errors import InputError, some_of
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory
 from graphplat.model.arrays import Flags, Floats, Ints
 from graphplat.model.decibels import from_db
 from graphplat.model.propagation.itu.p526 import GEOMETRY_COLUMNS

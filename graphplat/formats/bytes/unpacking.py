@@ -20,7 +20,7 @@ from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
 from graphplat.formats.bytes.in_use import note_use
 from graphplat.formats.reading import NamedBytes, Source
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory
 
 _CHUNK_BYTES = 1 << 22
 _ZIP_MARK = b"PK\x03\x04"

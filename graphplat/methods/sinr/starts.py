@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from graphplat.compiled import thread_count, working_time_s
+from graphplat.compiled import working_time_s
 from graphplat.conflict.function import delta
+from graphplat.machine import thread_count
 from graphplat.methods.baselines.slot_by_slot import GreedyMethod
 from graphplat.methods.budget import Budget
 from graphplat.methods.candidates import Candidates

@@ -11,9 +11,8 @@ import numpy as np
 import pandas as pd
 
 from graphplat import progress
-from graphplat.compiled import thread_count
 from graphplat.errors import InputError, NoPlanError, counted
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory, thread_count
 from graphplat.methods.assign.couplings import MOST_GAINS, RADIOS_HEARD
 from graphplat.methods.assign.instance import Instance
 from graphplat.methods.assign.traffic.hearing import NEAR_SENDERS

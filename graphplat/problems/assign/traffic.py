@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from graphplat import progress
-from graphplat.compiled import in_threads, thread_count, working_time_s
+from graphplat.compiled import in_threads, working_time_s
+from graphplat.machine import thread_count
 from graphplat.methods.assign.couplings import strongest_couplings
 from graphplat.methods.assign.graph import by_colouring
 from graphplat.methods.assign.greedy import loaded_tunings

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from graphplat.conflict.edges import Edges
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory
 from graphplat.model.arrays import Ints
 from graphplat.model.network import Network
 from graphplat.store.catalogue import NetworkInfo, reading

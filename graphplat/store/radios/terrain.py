@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from graphplat.memory import require_memory
+from graphplat.machine import require_memory
 from graphplat.model.arrays import Floats, Ints, groups
 from graphplat.model.network import Network
 from graphplat.model.terrain import UNLISTED

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from graphplat.errors import DatabaseError, InputError
-from graphplat.memory import machine_bytes
+from graphplat.machine import machine_bytes
 from graphplat.store.server.home import Home
 
 HOST = "127.0.0.1"

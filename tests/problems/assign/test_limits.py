@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import graphplat
-from graphplat import InputError, NoPlanError, memory
+from graphplat import InputError, NoPlanError, machine
 from tests.always_on import spectrum_of
 from tests.problems.assign.test_solve import LIMITS, ONE, PAIR, TWO, assign, links, ring
 
@@ -162,6 +162,6 @@ def test_bad_input_is_refused_with_its_row(network, keywords, message, tmp_path)
 
 
 def test_a_network_that_cannot_fit_in_memory_is_refused_first(monkeypatch):
-    monkeypatch.setattr(memory, "free_bytes", lambda: 5e7)
+    monkeypatch.setattr(machine, "free_bytes", lambda: 5e7)
     with pytest.raises(InputError, match=r"Assigning 3,000 links needs about 0\.2 GB"):
         assign(pd.DataFrame({"sx": np.arange(3000) * 100, "sy": 0, "rx": np.arange(3000) * 100, "ry": 10}), ONE)

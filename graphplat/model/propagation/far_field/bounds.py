@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphplat.compiled import in_threads, kernel, thread_count
+from graphplat.compiled import in_threads, kernel
+from graphplat.machine import thread_count
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation import formulas
 from graphplat.model.propagation.far_field import sums

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from graphplat.compiled import bare_kernel
+from graphplat.compiled import inner_kernel
 from graphplat.model.arrays import Floats, Ints
 from graphplat.model.propagation.itu.p526 import GEOMETRY_COLUMNS, diffraction_db
 
@@ -36,7 +36,7 @@ def terrain_form(network: Network) -> TerrainForm:
     return NO_TERRAIN if terrain is None else TerrainForm(network.sites, *terrain.paths_by_site, terrain.geometry)
 
 
-@bare_kernel
+@inner_kernel
 def terrain_loss_db(terrain: TerrainForm, source: int, victim: int, frequency_mhz: float) -> float:
     """From the source's sender to the victim's receiver. The form must have sites."""
     sender, receiver = terrain.site[source, 0], terrain.site[victim, 1]

@@ -1,4 +1,4 @@
-"""How much memory there is. A command states what it will need before it begins, and is refused if that cannot fit."""
+"""The cores and the memory at hand. Work states its memory before it begins, and is refused if it cannot fit."""
 
 from __future__ import annotations
 
@@ -12,6 +12,14 @@ from graphplat.errors import InputError
 _CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
 _GB = 1e9
 _SURE_BYTES = 50e6  # less than Python itself takes, and not worth the question
+
+
+def thread_count() -> int:
+    """The cores that this process may use, unless GRAPHPLAT_THREADS says otherwise."""
+    setting = os.environ.get("GRAPHPLAT_THREADS", "")
+    if setting.isdecimal() and int(setting) > 0:
+        return int(setting)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def machine_bytes() -> int:
