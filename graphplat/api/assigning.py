@@ -31,7 +31,7 @@ from graphplat.model.network import Network
 from graphplat.model.plan import ASSIGN_GOALS, Plan
 from graphplat.problems.assign import solve
 from graphplat.problems.assign.task import AssignOptions
-from graphplat.problems.solve import check_start
+from graphplat.problems.solving import check_start
 
 
 @one_command()

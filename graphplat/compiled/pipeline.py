@@ -8,9 +8,17 @@ from __future__ import annotations
 import gc
 from typing import Any
 
-from numba.core import compiler, types
+from numba.core import compiler, typed_passes, types, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.dispatcher import Dispatcher
+
+# For closures, `with` blocks and array expressions. A kernel that allocates nothing has none of those.
+_PASSES_FOR_ALLOCATING = (
+    untyped_passes.WithLifting,
+    untyped_passes.InlineClosureLikes,
+    untyped_passes.MakeFunctionToJitFunction,
+    typed_passes.NopythonRewrites,
+)
 
 
 def once_per_type(jitted: Any) -> Any:
@@ -59,4 +67,8 @@ class Pipeline(compiler.Compiler):
             # There is no machine code to point to, but Numba files each compiled function under a built-in of its own.
             state.targetctx = state.targetctx.subtarget()
             state.targetctx.get_executable = lambda *_: object().__sizeof__
-        return super().define_pipelines()
+        [manager] = super().define_pipelines()
+        if not state.flags.nrt:
+            manager.passes = [step for step in manager.passes if step[0] not in _PASSES_FOR_ALLOCATING]
+            manager.finalize()
+        return [manager]

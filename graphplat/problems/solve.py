@@ -30,7 +30,7 @@ from graphplat.problems.outcome import Outcome
 from graphplat.problems.routing.route import route
 from graphplat.problems.schedule import schedule
 from graphplat.problems.select import select
-from graphplat.problems.solving import Solving
+from graphplat.problems.solving import Solving, check_start
 from graphplat.problems.start import Start
 from graphplat.problems.transmissions import transmission_table
 from graphplat.problems.viability import check_memory, hopeless_links
@@ -129,8 +129,3 @@ def checked_goal(problem: str, goal: str | None, requests: object | None) -> str
     if (problem == "route") != (requests is not None):
         raise InputError("route needs --requests." if requests is None else f"{problem} takes no requests.")
     return goal or GOALS[problem][0]
-
-
-def check_start(options: SolveOptions, start: object | None) -> None:
-    if start is not None and options.method != "sinr":
-        raise InputError(f"--start needs --method sinr: {options.method_name} builds each plan from nothing.")

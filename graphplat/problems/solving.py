@@ -164,3 +164,8 @@ def _warn_about_hardware(verdict: Audit, table: pd.DataFrame) -> None:
         )
     if (top_dbm := table["power_dbm"].max()) > COMMON_TOP_POWER_DBM:
         progress.warn(f"The highest power is {top_dbm:.0f} dBm, beyond common radios. --max-power-dbm limits it.")
+
+
+def check_start(options: SolveOptions, start: object | None) -> None:
+    if start is not None and options.method != "sinr":
+        raise InputError(f"--start needs --method sinr: {options.method_name} builds each plan from nothing.")

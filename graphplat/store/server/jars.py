@@ -22,6 +22,7 @@ MANIFEST = Path(__file__).with_name("jars.txt")
 _THREADS = 6
 _ATTEMPTS = 3
 _TIMEOUT_S = 20
+_CHUNK_BYTES = 1 << 20
 
 
 class Jar(NamedTuple):
@@ -102,8 +103,8 @@ def _content(jar: Jar, source: str, session: Session) -> bytes | None:
     if "://" not in source:
         path = Path(source).expanduser() / jar.repository_path
         return path.read_bytes() if path.is_file() else None
-    response = session.get(f"{source}/{jar.repository_path}", timeout=_TIMEOUT_S)
-    return response.content if response.ok else None
+    with session.get(f"{source}/{jar.repository_path}", timeout=_TIMEOUT_S, stream=True) as response:
+        return b"".join(response.iter_content(_CHUNK_BYTES)) if response.ok else None
 
 
 def _fetch(jar: Jar, source: str, session: Session, folder: Path) -> None:
