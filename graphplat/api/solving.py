@@ -26,7 +26,8 @@ from graphplat.methods.options import SolveOptions
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
 from graphplat.model.radio import OPTIONS
-from graphplat.problems.solve import check_start, checked_goal, solve
+from graphplat.problems.solve import checked_goal, solve
+from graphplat.problems.solving import check_start
 
 
 def select(network: Network | Source, **keywords: Unpack[SolveKeywords]) -> Plan:
