@@ -191,8 +191,8 @@ def _without_totals(table: Table, notes: list[str]) -> Table:
     summed = [table.columns[place] for place in cells if place not in labels]
     marks = Marks.shown_by(summed)
     for column in summed:
-        values = read_numbers(column, marks, {}).values
-        if not np.isclose(np.nansum(values[:last]), values[last], rtol=1e-3):
+        readings = (read_numbers(column, marks, measures).values for measures in units.UNITS.values())
+        if not any(np.isclose(np.nansum(values[:last]), values[last], rtol=1e-3) for values in readings):
             return table
     notes.append(f"{table.place(last)} holds totals, and was left out.")
     return table.take(np.arange(last))

@@ -197,6 +197,8 @@ def test_rows_of_groups_units_and_totals():
     loaded = load(",Sender,,Receiver,,\nid,x,y,x,y,weight\n,km,km,m,m,-\na,1,0,0,0,2\nb,0,2,0,0,3\nTotal,,,,,5\n")
     assert list(loaded.network.length_m) == [1000, 2000]
     assert "row 6 holds totals" in loaded.notes[0]
+    with_units = load("id,sx,sy,rx,ry,demand\na,0,0,1,1,20 Mbps\nb,0,0,2,2,0.1 Gbps\nTotal,,,,,120 Mbps\n")
+    assert list(with_units.network.demand) == [20, 100] and "row 4 holds totals" in with_units.notes[0]
     assert load("id,sx,sy,rx,ry\na,0,0,1,1\ntotal,0,0,2,2\n").network.link_count == 2
     assert load("sx,sy,sz_m,rx,ry,rz\n,,m,,,m\n0,0,4,3,0,0\n").network.length_m[0] == 5
 
