@@ -6,11 +6,9 @@ It runs the command line against a Neo4j of its own, and gives the peak memory o
 """
 
 import argparse
-import os
-import tempfile
-from pathlib import Path
 
 from million import run
+from scratch import scratch_server
 
 from graphplat.analysis.generate import generate
 from graphplat.formats.writers.files import write_network
@@ -33,20 +31,14 @@ def main():
     parser.add_argument("--cypher", action="store_true", help="also audit in Cypher, which takes many minutes")
     args = parser.parse_args()
     engines = ("python", "cypher") if args.cypher else ("python",)
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["GRAPHPLAT_HOME"] = str(Path(folder) / "home")
-        os.environ.pop("NEO4J_URI", None)
-        table = Path(folder) / "links.csv"
-        server_id = run("db", "start")[0]["pid"]
-        try:
-            write_network(generate(n=300), table)
-            for name, flags in ("warm-plain", ()), ("warm-dishes", DISHES):
-                steps(table, name, flags, engines, server_id)
-            write_network(generate(n=args.links), table)
-            dishes, slots = steps(table, "dishes", DISHES, engines, server_id)
-            plain, _ = steps(table, "plain", (), engines, server_id)
-        finally:
-            run("db", "stop")
+    with scratch_server() as (folder, server_id):
+        table = folder / "links.csv"
+        write_network(generate(n=300), table)
+        for name, flags in ("warm-plain", ()), ("warm-dishes", DISHES):
+            steps(table, name, flags, engines, server_id)
+        write_network(generate(n=args.links), table)
+        dishes, slots = steps(table, "dishes", DISHES, engines, server_id)
+        plain, _ = steps(table, "plain", (), engines, server_id)
     print(f"{args.links:,} links with dishes, in {slots:.0f} slots")
     for step, (seconds, peak_gb) in dishes.items():
         print(f"{step}: {seconds:.1f} s, {seconds / plain[step][0]:.1f}× that without antennas; peak {peak_gb:.1f} GB")

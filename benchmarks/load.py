@@ -10,21 +10,19 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 import uuid
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import psutil
+from scratch import scratch_server
 
 from graphplat.analysis.generate import generate
 from graphplat.conflict.adjacency import f_adjacency
 from graphplat.conflict.ordering import ranks
 from graphplat.store.client.address import Address
 from graphplat.store.client.connection import Connection
-from graphplat.store.server import control
 from graphplat.store.server.home import Home
 
 GAMMA = 8.0
@@ -111,28 +109,23 @@ def main():
     parser.add_argument("--links", type=int, default=100_000)
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.pop("NEO4J_URI", None)
-        os.environ["GRAPHPLAT_HOME"] = folder
+    with scratch_server() as (folder, server_id):
         home = Home.current()
-        try:
-            server = psutil.Process(control.start(home).pid)
-            with Connection(Address.managed(home)) as connection:
-                for label in ("Node", "Link"):
-                    connection.write(f"CREATE INDEX FOR (vertex:{label}) ON (vertex.key)")
-                connection.write("CALL db.awaitIndexes()")
-                compare(connection, server, Path(folder), min(WARM_UP_LINKS, options.links))
-                ratios = []
-                for _ in range(options.rounds):
-                    ours, plain = compare(connection, server, Path(folder), options.links)
-                    ratios.append(ours[0] / plain[0])
-                    print(
-                        f"graphplat load {ours[0]:5.1f} s ({ours[1]:.1f} CPU s)   "
-                        f"plain UNWIND {plain[0]:5.1f} s ({plain[1]:.1f} CPU s)   ratio {ratios[-1]:.2f}",
-                        flush=True,
-                    )
-        finally:
-            control.stop(home)
+        server = psutil.Process(server_id)
+        with Connection(Address.managed(home)) as connection:
+            for label in ("Node", "Link"):
+                connection.write(f"CREATE INDEX FOR (vertex:{label}) ON (vertex.key)")
+            connection.write("CALL db.awaitIndexes()")
+            compare(connection, server, folder, min(WARM_UP_LINKS, options.links))
+            ratios = []
+            for _ in range(options.rounds):
+                ours, plain = compare(connection, server, folder, options.links)
+                ratios.append(ours[0] / plain[0])
+                print(
+                    f"graphplat load {ours[0]:5.1f} s ({ours[1]:.1f} CPU s)   "
+                    f"plain UNWIND {plain[0]:5.1f} s ({plain[1]:.1f} CPU s)   ratio {ratios[-1]:.2f}",
+                    flush=True,
+                )
     print(f"{options.links:,} links: median ratio {statistics.median(ratios):.2f}")
 
 

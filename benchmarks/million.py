@@ -8,14 +8,13 @@ It runs the command line against a Neo4j of its own, in a temporary folder.
 import argparse
 import contextlib
 import json
-import os
 import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
 import psutil
+from scratch import scratch_server
 
 from graphplat.analysis.generate import generate
 from graphplat.formats.writers.files import write_network
@@ -62,15 +61,9 @@ def main():
     parser.add_argument("--small", type=int, default=100_000)
     parser.add_argument("--large", type=int, default=1_000_000)
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["GRAPHPLAT_HOME"] = str(Path(folder) / "home")
-        os.environ.pop("NEO4J_URI", None)
-        server_id = run("db", "start")[0]["pid"]
-        try:
-            main_job(Path(folder), args.small // 5, server_id)  # to warm up
-            small_s, large_s = (main_job(Path(folder), count, server_id) for count in (args.small, args.large))
-        finally:
-            run("db", "stop")
+    with scratch_server() as (folder, server_id):
+        main_job(folder, args.small // 5, server_id)  # to warm up
+        small_s, large_s = (main_job(folder, count, server_id) for count in (args.small, args.large))
     print(f"{large_s / small_s:.1f}× the time for {args.large / args.small:g}× the links")
 
 

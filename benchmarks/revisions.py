@@ -6,16 +6,14 @@ size on disk.
 """
 
 import argparse
-import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scratch import scratch_server
 
 import graphplat
 from graphplat.store import catalogue
@@ -113,14 +111,8 @@ def main():
     parser.add_argument("--revisions", type=int, default=50)
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.pop("NEO4J_URI", None)
-        os.environ["GRAPHPLAT_HOME"] = folder
-        home = Home.current()
-        try:
-            measure(Path(folder), home, options)
-        finally:
-            control.stop(home)
+    with scratch_server() as (folder, _):
+        measure(folder, Home.current(), options)
 
 
 if __name__ == "__main__":

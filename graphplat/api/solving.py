@@ -25,7 +25,7 @@ from graphplat.formats.reading import Source
 from graphplat.methods.options import SolveOptions
 from graphplat.model.network import Network
 from graphplat.model.plan import Plan
-from graphplat.model.radio import OPTIONS
+from graphplat.model.radio import FIXED, OPTIONS
 from graphplat.problems.solve import checked_goal, solve
 from graphplat.problems.solving import check_start
 
@@ -80,6 +80,9 @@ class Task:
         check_start(self._options, self.start)
 
     def solve(self, network: Network, edges: Callable[[], Edges | None] | None = None) -> Plan:
+        for name in self.radio:
+            if OPTIONS[name].group == FIXED:
+                raise InputError(f"{name} is for radios that are always on: give it to assign, not {self._problem}.")
         if self.start is None:
             return self._solved(network, edges)
         if not isinstance(self.start, Plan):

@@ -69,6 +69,7 @@ def test_radio_keywords_hold_for_one_solve_and_travel_with_its_plan(network):
         (lambda network: graphplat.export(network, "plan.csv", plan=LINKS), "not a DataFrame"),
         (lambda network: graphplat.export(graphplat.select(network), "plan.csv"), "does not hold its network"),
         (lambda network: graphplat.export(network, "links.csv", gamma=2), "--conflicts"),
+        (lambda network: graphplat.schedule(network, power_step_db=1), "give it to assign, not schedule"),
         (lambda network: graphplat.select(network, alpha="3"), "alpha must be"),
     ],
 )
