@@ -10,7 +10,6 @@ from typing import Any
 
 from numba.core import compiler, typed_passes, types, untyped_passes
 from numba.core.codegen import JITCodeLibrary
-from numba.core.dispatcher import Dispatcher
 
 # For closures, `with` blocks and array expressions. A kernel that allocates nothing has none of those.
 _PASSES_FOR_ALLOCATING = (
@@ -23,8 +22,7 @@ _PASSES_FOR_ALLOCATING = (
 
 def once_per_type(jitted: Any) -> Any:
     """Numba would compile a function again for each constant that another one passes to it."""
-    if isinstance(jitted, Dispatcher):  # it is the plain function under NUMBA_DISABLE_JIT
-        template = jitted.get_call_template
+    if template := getattr(jitted, "get_call_template", None):  # under NUMBA_DISABLE_JIT it is the plain function
         jitted.get_call_template = lambda arguments, named: template(tuple(map(types.unliteral, arguments)), named)
     return jitted
 
