@@ -302,7 +302,7 @@ class Database:
         from graphplat.api.files import PlanFiles
 
         task = AssignTask(spectrum, objective, keywords)
-        files = PlanFiles("assign", out, None)
+        files = PlanFiles("assign", out, None, cells=keywords.get("cells"))
         if isinstance(task.start, str | RunInfo):
             task.start = self.plan(task.start)
         subject = self._targets.subject(network, {**keywords, "spectrum": spectrum}, replace)

@@ -138,10 +138,12 @@ def check_outputs(outputs: Iterable[tuple[FilePath | None, str]]) -> None:
 class PlanFiles:
     """Where a solve is to write its stored plan, if anywhere."""
 
-    def __init__(self, problem: str, out: FilePath | None, flows: FilePath | None) -> None:
+    def __init__(
+        self, problem: str, out: FilePath | None, flows: FilePath | None, cells: FilePath | None = None
+    ) -> None:
         if flows is not None and problem != "route":
             raise InputError(_ONLY_ROUTE_HAS_FLOWS)
-        check_outputs([(out, "plan"), (flows, "table")])
+        check_outputs([(out, "plan"), (flows, "table"), (cells, "table")])
         self._out, self._flows = out, flows
 
     def check(self, network: Network) -> None:

@@ -48,6 +48,7 @@ def test_a_function_keeps_its_input_and_a_later_one_may_replace_it():
         "load links.csv --gains site.losses.csv --skipped site.losses.csv",
         "select links.csv --rates rates.csv --out rates.csv",
         "order links.csv --out links.csv",
+        "assign links.csv --spectrum wifi-5 --rates rates.csv --out both.csv --cells both.csv",
         "simulate links.csv --out sim.csv",
     ],
 )

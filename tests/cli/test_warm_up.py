@@ -48,6 +48,13 @@ def test_none_starts_for_a_command_that_does_not_wait_or_with_nowhere_to_write(k
         assert compilers() == []
 
 
+def test_compilers_start_before_any_wait_only_where_no_kernel_was_ever_compiled(kernels):
+    for expected in (2, 0):
+        with closing(warm_up.WarmingListener(lambda: "select")) as listener:
+            listener.start_if_first_run()
+            assert len(compilers()) == expected
+
+
 def test_the_queues_name_real_commands_and_every_example():
     assert warm_up.QUEUES.keys() <= {command.name for command in app.registered_commands}
     assert {name for queues in warm_up.QUEUES.values() for queue in queues for name in queue} == set(warm_up.examples())

@@ -78,6 +78,8 @@ UNITS: dict[str, Units] = {
 # No field has the last of these. They are known so that a column which has one is not taken for a field.
 ALL = frozenset({"kg", "lb", "lbs", "px", "pixels", "ms", "kwh"}).union(*UNITS.values())
 SYMBOLS = {"°": "deg", "'": "ft", '"': "inch", "in": "inch"}  # after a number
+_COMPASS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
+FIGURES_IN_WORDS = {"azimuth_deg": {point: 22.5 * step for step, point in enumerate(_COMPASS)}}
 
 _BYTES_A_SECOND = re.compile(r"(?<![A-Za-z])([kKMG])(?:B(?:/s|ps)|[Bb]ytes?/s)(?![a-z])")
 

@@ -20,14 +20,17 @@ from graphplat.formats.columns.vocabulary import (
     LOOSE,
     NETWORK,
     USUAL,
+    Meaning,
     Vocabulary,
     is_reverse,
     side_of,
     units_of,
+    why_unusable,
 )
 from graphplat.formats.columns.words import unit_of, words
 
 SAMPLE_ROWS = 1000
+_OF_RADIOS = frozenset({"tx", "rx", "transmit", "receive", "antenna", "rf"})
 
 
 class Match(NamedTuple):
@@ -51,16 +54,20 @@ class Chooser:
         self.in_order = False  # the ends' positions were told apart by their order alone
         self._matches: dict[tuple[str, str | None], list[Match]] = defaultdict(list)
         for column, name in enumerate(table.names):
-            for field, end, rank, unit, negative, unknown in vocabulary.meanings(name):
-                if not unknown and (rank == EXACT or vocabulary.fields[field].kind is str or self._counts(column)):
-                    self._matches[field, end].append(Match(rank, column, unit, negative))
+            for one in vocabulary.meanings(name):
+                if not one.unknown and self._counts(column, one):
+                    self._matches[one.field, one.end].append(Match(one.rank, column, one.unit, one.negative))
 
-    def _counts(self, column: int) -> bool:
-        """A "Power" that is "solar" or "mains" is no number of any field."""
+    def _counts(self, column: int, meaning: Meaning) -> bool:
+        """A "Power" that is "solar" is another matter. A "Tx power" that is "high", or a "Tilt" of "down", is not."""
+        field = self.vocabulary.fields[meaning.field]
+        is_angle = field.unit == "°" and meaning.rank == USUAL
+        is_clear = meaning.unit or is_angle or _OF_RADIOS.intersection(words(self.table.names[column]))
+        if meaning.rank == EXACT or field.kind is str or (field.column and is_clear):
+            return True
         sample = texts(self.table.columns[column][:SAMPLE_ROWS])
-        return not filled(sample).any() or bool(
-            (matching(sample, r"(?s).*\pN.*") | among(sample, SPREADSHEET_ERRORS)).any()
-        )
+        telling = {*SPREADSHEET_ERRORS, *units.FIGURES_IN_WORDS.get(field.name, ())}
+        return not filled(sample).any() or bool((matching(sample, r"(?s).*\pN.*") | among(sample, telling)).any())
 
     def _by_flag(self, field: str, given: Given) -> Match:
         """The user vouches for the words of the column's name. Its unit counts, unless the flag names another."""
@@ -69,8 +76,8 @@ class Chooser:
         stated = next((word for word in reversed(words(name)) if word in measures), None)
         own = [one for one in self.vocabulary.meanings(name) if one.field == declared.name and not one.unknown]
         own.sort(key=lambda one: (one.end is None) == field.startswith(ENDS))  # "Lat (S)" is south, or the sender's
-        if declared.name == "power_dbm" and {"eirp", "erp"}.intersection(words(name)):
-            raise InputError(f"Column {quoted(name)} cannot be {field}, since EIRP includes the antenna's gain.")
+        if cause := why_unusable(declared.name, name):
+            raise InputError(f"Column {quoted(name)} cannot be {field}. {cause}")
         if measures and not stated and (other := unit_of(name)) and not (other.startswith("db") and "db" in field):
             raise InputError(f"{self.table.source}: column {quoted(name)} is in {other}, which is no unit of {field}.")
         unit = stated if stated and measures.get(given.unit or "", units.same) is units.same else given.unit

@@ -162,6 +162,10 @@ class Fields:
             return convert(np.where(np.isin(figures, declared.placeholders), np.nan, figures))
 
         values, unread = read_numbers(self.column(field), self.marks, measures, bare)
+        figures = units.FIGURES_IN_WORDS.get(declared.name, {})
+        for row in [row for row in unread if self.cell(row, field).lower() in figures] if figures else ():
+            values[row] = figures[self.cell(row, field).lower()]
+            del unread[row]
         if unread and declared.default is None:  # a word such as n/a must not turn into a default unseen
             absent = among(self.text(field), PLACEHOLDERS - SPREADSHEET_ERRORS)
             unread = {row: why for row, why in unread.items() if not absent[row]}
@@ -194,6 +198,8 @@ class Fields:
             return None
         fitting = [unit for unit in ("MHz", "GHz", "kHz", "Hz") if self._suits(field, unit.lower())]
         low = self._is_bare(field) & (values <= _HIGHEST_GHZ) & (declared.low > 1)
+        if low.any() and not fitting and (values[low] % 1).any():
+            self.refuse(low, field, "may be in GHz, unlike other rows. Write its unit in the cell")
         if low.any() and (fitting != ["GHz"] or (values[low] % 1 == 0).all()):
             ways = [self.flag(field, unit.lower()) for unit in fitting]
             ways += [column_flag("channel", self.name(field))] if field == "frequency_mhz" else []

@@ -15,7 +15,7 @@ from graphplat.formats.columns.chooser import SAMPLE_ROWS
 from graphplat.formats.columns.fields import Fields
 from graphplat.formats.columns.given import as_typed, column_flag
 from graphplat.formats.columns.headers import PLAIN_NUMBER
-from graphplat.formats.columns.vocabulary import Meaning, units_of
+from graphplat.formats.columns.vocabulary import Meaning, units_of, why_unusable
 from graphplat.formats.columns.words import words
 from graphplat.model.fields import Field
 
@@ -38,8 +38,7 @@ def refuse_unread(fields: Fields, targets: Collection[str] | Callable[[Meaning, 
         return
     names = ", ".join(map(quoted, dict.fromkeys(doubts.values())))
     advice = f"To read so, pass {' '.join(column_flag(*doubt) for doubt in doubts.items())}."
-    if {"eirp", "erp"}.intersection(words(doubts.get("power_dbm", ""))):
-        advice = "EIRP includes the antenna's gain, so give the power at the radio in a column power_dbm."
+    advice = next(filter(None, (why_unusable(*doubt) for doubt in doubts.items())), advice)
     raise InputError(
         f"{table.source}: {names} may hold {', '.join(map(as_typed, doubts))}, but the name is not clear. {advice} "
         f"To do without, pass {' '.join(map(column_flag, doubts))}"

@@ -259,6 +259,15 @@ NETWORK = Vocabulary((*_STRUCTURE, *(field for field in LINK_FIELDS.values() if 
 meanings = NETWORK.meanings
 
 
+def why_unusable(field: str, name: str) -> str | None:
+    """Of a column whose figures are akin to the field's, and which no change of unit would turn into them."""
+    if field == "power_dbm" and {"eirp", "erp"}.intersection(words(name)):
+        return "EIRP includes the antenna's gain, so give the power at the radio in a column power_dbm."
+    if field.endswith("_dbm") and "density" in words(name):
+        return f"A density is for a part of the band, so give the level over its whole width in a column {field}."
+    return None
+
+
 def holds(name: str, field: str) -> bool:
     """Whether a header of a network's tables surely names this field, at any end."""
     return any(meaning.field == field and not meaning.unknown for meaning in meanings(name))

@@ -12,6 +12,7 @@ from graphplat.formats.cells import units
 _PHRASES = {
     r"\b(wgs|nad|etrs|gda|epsg)\W?(\d+)": r" \1_\2 ",
     r"\b(?:b(?:its?)?/s|bps)/ ?hz\b": " efficiency ",
+    r"\b(dbm|dbw|mw) *(?:/|per) *\d* *[km]?hz\b": r" \1 density ",
     r"\b([kmg]?)b(?:its?)? ?/ ?s(?:ec)?\b(?! ?/)": r" \1bps ",
     r"(?:\b|(?<=[x×]))(?:1?e|10\^)[-−+]?0?([67])\b": r" e_\1 ",
     r"\bs ?([12])\b": r" s_\1 ",

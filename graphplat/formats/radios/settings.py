@@ -40,6 +40,7 @@ def idle_settings(radio: Radio, given: Collection[str]) -> Iterator[str]:
         "antennas": (radio.dedicated_radios, "with --dedicated-radios"),
         "channels": (gains is not None and bool(gains.channels), "where the gains name their channels"),
         "hopping": (radio.hopping and gains is None, "without --gains"),
+        "snr_gap_db": (radio.rates is None or not radio.rates.continuous, "without --rates continuous"),
         "downlink_share": (not radio.synchronised, "without --synchronised"),
     }
     for name, (idle, cause) in causes.items():

@@ -58,6 +58,7 @@ def changed(
         records = replace(records, nodes=_overlaid(records.nodes, _in_space(rows, network)))
     if links is not None:
         links.refuse(_ends_among(links, remove_node), "ends at a node that is to be removed")
+        _refuse_half_changes(network, links)
         records = _with_links(records, _in_space(links, network))
     kept = records.links.take(~(_among(records.links.ids, remove) | _ends_among(records.links, remove_node)))
     records = replace(records, links=kept, nodes=records.nodes.take(~_among(records.nodes.ids, remove_node)))
@@ -85,6 +86,11 @@ def adopted(network: Network, plan: Plan) -> Network:
     for name in ("propagation", *SETTINGS):
         if getattr(tuned.radio, name) != (planned := getattr(network.radio, name)):
             tuned = tuned.with_radio(**{name: planned})
+    # So would the power limit, where it is the highest that is loaded: it would fall with every plan.
+    if (tuned.max_power_dbm < network.max_power_dbm).any() and np.isfinite(top_dbm := network.max_power_dbm.max()):
+        tuned = tuned.with_radio(max_power_dbm=float(top_dbm))
+        if "max_power_dbm" in network.links:
+            tuned = tuned.with_columns(max_power_dbm=network.max_power_dbm)
     return tuned.with_columns(
         noise_dbm=network.links["noise_dbm"] + to_db(tuned.bandwidth_mhz / network.bandwidth_mhz),
         received_dbm=network.links["received_dbm"] + _level_change_db(network, tuned),
@@ -124,6 +130,19 @@ def _level_change_db(before: Network, after: Network) -> Any:
         )
         change_db[retuned] += to_db(new / old)
     return change_db
+
+
+def _refuse_half_changes(network: Network, given: Rows) -> None:
+    """A new id with no ends is more likely a slip, and a new channel would not count beside the old frequency."""
+    row = np.array([network.link_row.get(link, -1) for link in given.ids], dtype=np.int64)
+    places = (f"sender_{axis}" for axes in AXES.values() for axis in axes)
+    has_sender = np.any([is_stated(given[name]) for name in ("sender", *places)], axis=0)
+    if (unknown := (row < 0) & ~has_sender).any():
+        raise InputError(f"{unknown_name('link', given.ids[unknown][0], network.link_row)} A new one needs its ends.")
+    if network.radio.gains is None or not network.radio.gains.channels:
+        moves = np.abs(given["channel"].astype(float) - network.links["channel"][row]) > 0
+        keeps_frequency = network.links.states("frequency_mhz")[row] & ~is_stated(given["frequency_mhz"])
+        given.refuse((row >= 0) & moves & keeps_frequency, "has a new channel, so it needs its frequency_mhz too")
 
 
 def _in_space(rows: Rows, network: Network) -> Rows:

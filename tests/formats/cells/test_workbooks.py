@@ -54,3 +54,22 @@ def test_an_error_in_an_open_document_is_refused():
         'calcext:value-type="error"><text:p>#DIV/0!</text:p></table:table-cell>'
     )
     assert "has '#DIV/0!'" in refusal(ods([HEADER], ods_row(0, 0, 1, 1, cell)))
+
+
+@pytest.mark.parametrize(
+    ("code", "length_m"),
+    [('0" ft"', 30.632), (r"#,##0.0\ \f\t", 30.632), ('0 "km";-0 "km"', 100_500), ("0.00", 100.5), ('0" each"', 100.5)],
+)
+def test_the_unit_of_a_number_format_counts(code, length_m):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(Hops=[HEADER[:4], [0, 0, 100.5, 0], [0, 0, 7, 0]])))
+    book.active["C2"].number_format = code
+    book.save(content := io.BytesIO())
+    assert load(content.getvalue()).network.length_m.tolist() == pytest.approx([length_m, 7], abs=0.001)
+
+
+@pytest.mark.parametrize(("shown", "length_m"), [("101 ft", 30.632), ("100,50", 100.5)])
+def test_the_unit_that_an_open_document_shows_counts(shown, length_m):
+    cell = (
+        f'<table:table-cell office:value-type="float" office:value="100.5"><text:p>{shown}</text:p></table:table-cell>'
+    )
+    assert load(ods([HEADER[:4]], ods_row(0, 0, cell, 0))).network.length_m[0] == pytest.approx(length_m, abs=0.001)

@@ -2,7 +2,7 @@ import pytest
 
 from graphplat.errors import InputError
 from graphplat.formats.reading import parse_columns, parse_where
-from tests.formats.samples import facts, load, positions, refusal
+from tests.formats.samples import choices, facts, load, positions, refusal
 
 
 @pytest.mark.parametrize(
@@ -121,3 +121,36 @@ def test_flags_become_mappings():
     assert parse_where(["status=a,b", "status=c"]) == {"status": ("a", "b", "c")}
     with pytest.raises(InputError, match="--where takes column=a,b"):
         parse_where(["status"])
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "cause"),
+    [
+        ("Azimuth", "seawards", "'seawards', which is not a number"),
+        ("Tx Power", "high", "'high', which is not a number"),
+        ("Noise (dBm/MHz)", "-80", "over its whole width in a column noise_dbm"),
+        ("noise_dbm_per_hz", "-170", "over its whole width in a column noise_dbm"),
+    ],
+)
+def test_equipment_in_a_form_that_is_not_read_is_refused_until_it_is_dismissed(name, cell, cause):
+    content = f"sx,sy,rx,ry,Freq,{name}\n0,0,900,0,5745,{cell}\n"
+    assert cause in refusal(content)
+    [dismissed] = choices(refusal(content))
+    assert list(load(content, **dismissed).network.link_properties) == [name]
+
+
+@pytest.mark.parametrize(("name", "second"), [("Azimuth", "22.5"), ("Bearing", "nne")])
+def test_an_azimuth_may_be_a_point_of_the_compass(name, second):
+    network = load(f"sx,sy,rx,ry,Beamwidth,{name}\n0,0,900,0,90,W\n0,9,900,9,90,{second}\n").network
+    assert network.links["sender_azimuth_deg"].tolist() == [270, 22.5]
+
+
+def test_words_under_a_name_that_may_be_another_matter_stay_a_property():
+    network = load("sx,sy,rx,ry,Freq,Power source,Heading\n0,0,900,0,5745,solar,Backhaul\n").network
+    assert list(network.link_properties) == ["Power source", "Heading"]
+
+
+def test_a_frequency_in_ghz_among_others_in_mhz_needs_its_unit():
+    content = "sx,sy,rx,ry,Freq\n0,0,900,0,5.745{}\n0,9,900,9,5745\n"
+    assert "row 2: column 'Freq' has '5.745', which may be in GHz, unlike other rows" in refusal(content.format(""))
+    assert load(content.format(" GHz")).network.frequency_mhz.tolist() == [5745, 5745]

@@ -169,6 +169,10 @@ def test_noise_that_lost_its_sign_is_refused():
 def test_a_setting_that_changes_nothing_says_so(caplog):
     graphplat.read_network(file(DISHES), hopping=True)
     assert "--hopping changes nothing" in caplog.text
+    graphplat.read_network(file(DISHES), rates="continuous", snr_gap_db=3)
+    assert "--snr-gap-db" not in caplog.text
+    graphplat.read_network(file(DISHES), rates="shannon", snr_gap_db=3)
+    assert "--snr-gap-db changes nothing" in caplog.text
 
 
 @pytest.mark.parametrize(

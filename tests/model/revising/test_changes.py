@@ -86,7 +86,7 @@ def test_a_node_gets_its_own_channels():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"source": table("id weight", ("ba", 1))}, "Link ba has no sender"),
+        ({"source": table("id weight", ("ba", 1))}, "no link 'ba'. Did you mean.*A new one needs its ends"),
         ({"source": table("id sender receiver", ("ax", "a", "x"))}, "Link ax has the receiver x, and there is no such"),
         ({"source": table("id receiver", ("ab", "a"))}, "Link ab has one node at both ends"),
         ({"source": table("id weight", ("ab", 1), ("ab", 2))}, "'ab' is repeated"),
@@ -143,3 +143,22 @@ def test_a_measured_level_follows_its_tuning_and_goes_with_its_path(change, leve
     network = graphplat.read_network(table(header, ("ab", "a", "b", 0, 0, 100, 0, 1000, 20, -60)))
     updated = graphplat.update(network, pd.DataFrame([{"id": "ab", **change}]))
     assert updated.links["received_dbm"] == pytest.approx([level_dbm], abs=0.01, nan_ok=True)
+
+
+def test_a_new_channel_needs_its_frequency():
+    network = graphplat.read_network(table("id sx sy rx ry channel frequency_mhz", ("north", 0, 0, 100, 0, 149, 5745)))
+    with pytest.raises(graphplat.InputError, match="Link north has a new channel, so it needs its frequency_mhz"):
+        graphplat.update(network, table("id channel", ("north", 165)))
+    assert graphplat.update(network, table("id channel frequency_mhz", ("north", 165, 5825))).frequency_mhz == [5825]
+    assert graphplat.update(network, table("id channel weight", ("north", 149, 2))).weight == [2]
+
+
+@pytest.mark.parametrize(("own_dbm", "limits_dbm"), [(None, [23, 23, 23]), (27, [23, 27, 27])])
+def test_adopting_lower_powers_keeps_the_power_limit(own_dbm, limits_dbm):
+    header = "id sx sy rx ry frequency_mhz gain_dbi power_dbm max_power_dbm"
+    network = table(header, ("a", 0, 0, 900, 0, 5745, 23, 23, None), ("b", 0, 900, 900, 900, 5745, 23, 23, own_dbm))
+    spectrum = table("frequency_mhz bandwidth_mhz max_eirp_dbm", (5745, 20, 33), (5825, 20, 33))
+    deployed = graphplat.adopt(network, graphplat.assign(network, spectrum, iterations=5))
+    assert deployed.links["power_dbm"].max() == pytest.approx(10)
+    grown = graphplat.update(deployed, table("id sx sy rx ry", ("c", 0, 5000, 0, 9000)))
+    assert grown.max_power_dbm.tolist() == limits_dbm

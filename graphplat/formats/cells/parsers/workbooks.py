@@ -14,11 +14,20 @@ from python_calamine import CalamineWorkbook, CellError, PasswordError, SheetTyp
 from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
 from graphplat.formats.bytes.unpacking import File
+from graphplat.formats.cells import units
 from graphplat.formats.cells.parsers.markup import elements
 from graphplat.formats.cells.table import Document, Table
+from graphplat.formats.cells.values import squashed
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?:[^>/]*? )?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _BARE_FORMULA = re.compile(rb'<c (r="\w+"(?: s="\d+")?)(?: t="n")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
+_STYLED_NUMBER = re.compile(
+    rb'<c (?P<place>r="\w+") s="(?P<style>\d+)"(?: t="n")?>(?:<f[^<]*(?:</f>|/>))?<v>(?P<number>[^<]+)</v></c>'
+)
+_FORMAT_WITH_TEXT = re.compile(r"[#,.?0]*[#?0](?P<text>[^;#?0,][^;]*)")  # a comma after the digits would scale them
+_SHOWN_NUMBER = re.compile(
+    rb'office:value-type="float" office:value="(?P<number>[^"]+)"(?P<rest>[^>]*)>\s*<text:p>[-\d., ]+(?P<unit>[^<\d]+)<'
+)
 
 _Range = tuple[tuple[int, int], tuple[int, int]]  # the first and last row and column, from 0
 
@@ -28,7 +37,7 @@ def read_workbook(file: File) -> Document:
     open_document, tables = file.members.get("content.xml"), {}
     merges = None if open_document is None else _open_document_merges(file.name, open_document)
     try:
-        book = CalamineWorkbook.from_filelike(_with_formulas_as_text(file))
+        book = CalamineWorkbook.from_filelike(_with_hidden_text(file))
         for name in (about.name for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet):
             sheet = book.get_sheet_by_name(name, load_merged_cells=merges is None)
             last_row, last_column = sheet.end or (0, 0)
@@ -61,14 +70,50 @@ def _fill_merged(rows: list[list[Any]], merged: list[_Range]) -> None:
                 rows[at][left : left + width] = [rows[top][left]] * width
 
 
-def _with_formulas_as_text(file: File) -> io.BytesIO:
-    """calamine gives a formula that was never worked out as an empty cell. As text it is refused."""
-    if not any(b"</f>" in member and _BARE_FORMULA.search(member) for member in file.members.values()):
+def _with_hidden_text(file: File) -> io.BytesIO:
+    """calamine gives a formula that was never worked out as an empty cell, and a number without the unit of its format.
+
+    Both become text, as they would in a CSV file. The formula is then refused.
+    """
+    unit_of_style, members = _units_of_styles(file), dict(file.members)
+
+    def excel(cell: re.Match[bytes]) -> bytes:
+        unit = unit_of_style.get(int(cell["style"]))
+        return b'<c %s t="str"><v>%s %s</v></c>' % (cell["place"], cell["number"], unit) if unit else cell[0]
+
+    def open_document(cell: re.Match[bytes]) -> bytes:
+        if not _is_unit(cell["unit"].decode()):
+            return cell[0]
+        return b'office:value-type="string"%s><text:p>%s %s<' % (cell["rest"], cell["number"], cell["unit"])
+
+    for name, member in file.members.items():
+        if b"</f>" in member:
+            member = _BARE_FORMULA.sub(rb'<c \1 t="str"><v>=\2</v></c>', member)
+        if name == "content.xml":
+            member = _SHOWN_NUMBER.sub(open_document, member)
+        members[name] = _STYLED_NUMBER.sub(excel, member) if unit_of_style else member
+    if members == file.members:
         return io.BytesIO(file.data)
     with ZipFile(content := io.BytesIO(), "w") as copy:
-        for name, member in file.members.items():
-            copy.writestr(name, _BARE_FORMULA.sub(rb'<c \1 t="str"><v>=\2</v></c>', member))
+        for name, member in members.items():
+            copy.writestr(name, member)
     return io.BytesIO(content.getvalue())
+
+
+def _units_of_styles(file: File) -> dict[int, bytes]:
+    """By the number of each of Excel's cell styles that has a format such as 0.0" ft"."""
+    codes, formats, styles = {}, [], file.members.get("xl/styles.xml", b"")
+    for element, around in elements(file.name, styles, {"numFmt", "xf"}) if b"numFmt " in styles else ():
+        if around[-1].tag == "numFmts":
+            codes[element.get("numFmtId")] = _FORMAT_WITH_TEXT.match(element.get("formatCode", ""))
+        elif around[-1].tag == "cellXfs":
+            formats.append(codes.get(element.get("numFmtId")))
+    texts = {style: re.sub(r'(?<!\\)"|[\\ ]', "", code["text"]) for style, code in enumerate(formats) if code}
+    return {style: text.encode() for style, text in texts.items() if _is_unit(text)}
+
+
+def _is_unit(text: str) -> bool:
+    return units.SYMBOLS.get(text, squashed(text)) in units.ALL
 
 
 def _open_document_merges(source: str, content: bytes) -> dict[str, list[_Range]]:
