@@ -52,7 +52,12 @@ CASES = {
     "select, oblivious": ("select", {"power": "oblivious"}, HARD),
     "completion": ("schedule", {"objective": "completion"}, HARD),
     "select, one power": ("select", {"rates": THREE_RATES, **ONE_POWER}, [("240 links alike", all_alike)]),
-    "select, small": ("select", {"rates": "802.11n", **LIMITS}, generated({"20 links": {"n": 20, "lmax": 250}}, 6)),
+    "select, in 0.05 s": (
+        "select",
+        {"rates": "802.11n", "time_limit": 0.05, **LIMITS},
+        generated({"20 links": {"n": 20, "lmax": 250}}, 6),
+    ),
+    "schedule, in 0.05 s": ("schedule", {"time_limit": 0.05, **LIMITS}, generated({"a mesh": {"kind": "mesh"}}, 3)),
     "schedule, small": (
         "schedule",
         {},
@@ -87,14 +92,14 @@ SEARCHES = {
         nothing,
     ),
     "a start from graph": (("select, shannon", "completion"), "methods.sinr.starts.GraphMethod", GreedyMethod),
-    "exact selection": (("select, small",), "methods.exact.slots._MOST_LINKS", 0),
+    "exact selection": (("select, in 0.05 s",), "methods.exact.slots._MOST_LINKS", 0),
     "exact pricing": (("fractional, small",), "problems.column_generation.pricing.in_reach", nothing),
 }
 PROOFS = {
     "splitting": (SCHEDULES, f"{BOUNDS}.neighbourhood.Neighbourhood._split", nothing),
     "prices on a core": (SCHEDULES + FRACTIONAL, f"{BOUNDS}.neighbourhood.Neighbourhood.proofs", nothing),
     "semidefinite prices": (SCHEDULES + FRACTIONAL, f"{BOUNDS}.length.FEW_LINKS", float("inf")),
-    "cliques": (SCHEDULES, f"{BOUNDS}.length.heavy_cliques", nothing),
+    "cliques": ((*SCHEDULES, "schedule, in 0.05 s"), f"{BOUNDS}.length.heavy_cliques", nothing),
     "cluster cuts": (("select", "select, limits"), f"{BOUNDS}.cuts.Separator._hull_cut", lambda *_: None),
     "branching": (("select", "select, limits"), f"{BOUNDS}.packing.Packing.branch", nothing),
     "semidefinite cut": (("select, shannon",), f"{BOUNDS}.weight._MOST_SIMPLEX_LEVELS", float("inf")),
