@@ -46,6 +46,7 @@ from graphplat.model.tolerances import EXACT_AUDIT_SIZE, OPTIMAL_GAP
 _MOST_ASSIGNMENT_ENTRIES = 32_000_000  # groups × links, at about 40 bytes each
 _MOST_WINDOW_LINKS = 2000  # windows keep every pair's gain
 _MOST_WINDOW_MEMBERS = 600  # opening a window takes the cube of this
+_MOST_RATED_WINDOW_MEMBERS = 120  # of a selection with rates: beyond it, power iteration finds more in the same time
 _MOST_INVERTED_MEMBERS = 800  # of one group: an insertion costs the square of this
 _MOST_SHARED_MEMBERS = 500  # on average, in the groups of a cover; time sharing needs dozens of such groups
 _REINSERTION_SHARE = 0.85  # of the time for one slot, where annealing then goes on from its best
@@ -92,7 +93,8 @@ class SinrMethod:
             part = budget.share(_REINSERTION_SHARE)
             found = heaviest_slot(self._gains, self._all_rates, weight, part, incumbent, self._rng)
             start, budget = max(start, found, key=worth), budget.after(part.iterations or 0)
-        search = None if is_over() else self._annealing(value, np.ones(1), [start], once=once)
+        window = _MOST_RATED_WINDOW_MEMBERS if incumbent and self._candidates.level.any() else _MOST_WINDOW_MEMBERS
+        search = None if is_over() else self._annealing(value, np.ones(1), [start], once=once, window=window)
         if search is None:
             return [start]
         if incumbent is None:
@@ -186,12 +188,15 @@ class SinrMethod:
         wanted[lowest_rate(self._candidates)] = 1.0
         return wanted * value
 
-    def _annealing(self, value: Floats, worth: Floats, slots: list[Slot], *, once: bool = True) -> Search | None:
+    def _annealing(
+        self, value: Floats, worth: Floats, slots: list[Slot], *, once: bool = True, window: int = _MOST_WINDOW_MEMBERS
+    ) -> Search | None:
+        """`window` is the most members in a group for which Schur complements serve."""
         network = self._candidates.network
         members = _largest_group(self._candidates, slots)
         search: Search | None = None
         if len(worth) * len(network.channels) * network.link_count <= _MOST_ASSIGNMENT_ENTRIES:
-            search = self._schur if self._schur_applies and members <= _MOST_WINDOW_MEMBERS else self._iteration
+            search = self._schur if self._schur_applies and members <= window else self._iteration
         if search is not None:
             moves.seed_kernels(int(self._rng.integers(2**32)))
             search.begin(empty_assignment(self._candidates, value, worth, once=once), slots)
