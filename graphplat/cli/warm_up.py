@@ -24,8 +24,8 @@ from graphplat.version import __version__
 
 # The examples for each command, in queues that run side by side. One that only stores prepares for what comes next,
 # and leaves a core to Neo4j meanwhile.
-_NEXT, _SPARE_CORES = ("schedule", "assign", "traffic"), thread_count() - 1
-_STORING = (("conflicts",), *(_NEXT[core::_SPARE_CORES] for core in range(_SPARE_CORES)))
+_NEXT = (("schedule",), ("assign", "traffic")) if thread_count() > 2 else (("schedule", "assign"),)
+_STORING = (("conflicts",), *_NEXT)
 _SHARING = (("schedule", "fractional"), ("length bounds", "select under limits"))
 QUEUES: dict[str, tuple[tuple[str, ...], ...]] = {
     "load": _STORING,

@@ -27,6 +27,7 @@ from graphplat.cache import kernel_folder
 from graphplat.compiled.digest import code_digest, is_ours
 
 _KEPT_S = 30 * 24 * 3600  # the kernels of other sources: a second installation may be using them
+_LARGE_FRAME_WORDS = 1 << 16
 _LONGEST_WAIT_S = 120  # for another process to finish a kernel, in case it has been suspended
 
 
@@ -53,6 +54,10 @@ class _KernelFiles(NullCache):
                     path.parent.mkdir(parents=True, exist_ok=True)
                     turn.enter_context(filelock.FileLock(path.with_suffix(".lock"), timeout=_LONGEST_WAIT_S))
             return self._compile(signature)
+
+    # CPython keeps frames in blocks of 16 kB, and maps and unmaps one for every call that crosses a block's end. Numba
+    # loses a seventh of its time so. A frame this large gets a block of 1 MB, and the rest of that holds all its calls.
+    compile.__code__ = compile.__code__.replace(co_stacksize=_LARGE_FRAME_WORDS)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         # Numba's own cache would also import all that compiling needs, which takes a fifth of a short command.
