@@ -93,7 +93,8 @@ def test_no_statement_scans_the_stored_graph(connection, links):
     if links:
         store_run(connection, store(connection, flat(count=links)), plan_for(flat(count=links)))
     connection.write("CALL db.prepareForReplanning()")
-    few = r"NodeByLabelScan \w+:(Network|Run|Simulation|GraphplatDraft|GraphplatStore|GraphplatRemnant)$"
+    small = "(Network|Run|Simulation|GraphplatDraft|GraphplatStore|GraphplatRemnant)"
+    few = rf"(NodeByLabelScan|UnionNodeByLabelsScan) \w+:{small}(\|{small})*$"
     found = []
     for file in (CYPHER_FOLDER / "store").iterdir():
         text = statement(f"store/{file.stem}")

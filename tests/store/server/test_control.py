@@ -128,7 +128,7 @@ def test_two_first_uses_start_one_server_with_no_system_java(new_home):
             time.sleep(0.02)
     first, second = (json.loads(start.result()) for start in starts)
     assert first == second and first["running"]
-    assert "@arguments" in seen and new_home.password_file.read_text() not in " ".join(seen)
+    assert config.SERVER_CLASS in seen and new_home.password_file.read_text() not in " ".join(seen)
     server = psutil.Process(first["pid"])
     assert control.stop(new_home)
     assert not is_alive(server)
