@@ -11,12 +11,11 @@ from graphplat.api.repository import Named, Repository, Stored, name_of, stem
 from graphplat.errors import InputError
 from graphplat.formats.reading import FilePath
 from graphplat.model.plan import Plan
-from graphplat.store.catalogue import NetworkInfo, RunInfo, SimulationInfo
+from graphplat.store.catalogue import RunInfo, SimulationInfo
 
 if TYPE_CHECKING:
     from graphplat.api.subjects import Subject
     from graphplat.model.differences import State
-    from graphplat.model.network import Network
 
 
 class Targets:
@@ -52,7 +51,8 @@ class Targets:
 
         if self.is_file(name):
             return State(dataclasses.replace(read_network(name), name=stem(name)))
-        return State(*self.stored(cast(Named, name))[1:])
+        subject, plan = self.find(cast(Named, name))
+        return State(subject.network, plan)
 
     def find(self, name: Named) -> tuple[Subject, Plan | None]:
         """A stored network, or a run with the revision that it was made on."""
@@ -68,7 +68,3 @@ class Targets:
         else:
             network = self._repository.fetch(info := self._repository.current(name_of(name)))
         return Subject(self._repository, network, info), plan
-
-    def stored(self, name: Named) -> tuple[NetworkInfo, Network, Plan | None]:
-        subject, plan = self.find(name)
-        return subject.stored(), subject.network, plan

@@ -164,6 +164,11 @@ def _simple_numbers(text: TextColumn, marks: Marks) -> Floats:
     return pointed.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
+def unit_name(text: str) -> str:
+    """What follows a number, as the table of units would spell it."""
+    return units.SYMBOLS.get(text) or squashed(units.with_bytes_spelled_out(text))
+
+
 def _read_cell(cell: str, marks: Marks, measures: units.Units, bare: units.Conversion, hemispheres: str) -> float:
     cell = unicodedata.normalize("NFKC", cell.translate(_LOOKALIKES))
     if len(cell) > _LONGEST_NUMBER:
@@ -171,8 +176,7 @@ def _read_cell(cell: str, marks: Marks, measures: units.Units, bare: units.Conve
     if hemispheres and (angle := _ANGLE.fullmatch(_spelled_out(cell, hemispheres))):
         return _degrees(angle, hemispheres)
     match = _WITH_UNIT.fullmatch(cell)
-    unit = (match["unit"] or "") if match else ""
-    unit = units.SYMBOLS.get(unit) or squashed(units.with_bytes_spelled_out(unit))
+    unit = unit_name((match["unit"] or "") if match else "")
     if not match or (unit and unit not in measures):
         raise _Unread(_NOT_A_NUMBER)
     with np.errstate(over="ignore"):

@@ -65,9 +65,10 @@ class Fields:
 
     def with_cells(self, columns: Mapping[str, Column]) -> Fields:
         """With other cells in the columns of these fields."""
-        by_place = {self.chosen[field].column: column for field, column in columns.items()}
-        cells = [by_place.get(place, column) for place, column in enumerate(self.table.columns)]
-        return replace(self, table=replace(self.table, columns=cells))
+        table = self.table
+        for field, cells in columns.items():
+            table = table.with_cells(self.chosen[field].column, cells)
+        return replace(self, table=table)
 
     def chooser(self) -> Chooser:
         """For further fields."""

@@ -86,7 +86,7 @@ def adopted(network: Network, plan: Plan) -> Network:
     for name in ("propagation", *SETTINGS):
         if getattr(tuned.radio, name) != (planned := getattr(network.radio, name)):
             tuned = tuned.with_radio(**{name: planned})
-    # So would the power limit, where it is the highest that is loaded: it would fall with every plan.
+    # A power limit that is the highest loaded power would fall with every plan.
     if (tuned.max_power_dbm < network.max_power_dbm).any() and np.isfinite(top_dbm := network.max_power_dbm.max()):
         tuned = tuned.with_radio(max_power_dbm=float(top_dbm))
         if "max_power_dbm" in network.links:

@@ -67,6 +67,13 @@ def test_the_unit_of_a_number_format_counts(code, length_m):
     assert load(content.getvalue()).network.length_m.tolist() == pytest.approx([length_m, 7], abs=0.001)
 
 
+def test_a_number_format_in_bytes_a_second_is_eight_times_as_many_bits():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(Hops=[[*HEADER[:4], "demand"], [0, 0, 7, 0, 5]])))
+    book.active["E2"].number_format = '0" MB/s"'
+    book.save(content := io.BytesIO())
+    assert load(content.getvalue()).network.demand.tolist() == [40]
+
+
 @pytest.mark.parametrize(("shown", "length_m"), [("101 ft", 30.632), ("100,50", 100.5)])
 def test_the_unit_that_an_open_document_shows_counts(shown, length_m):
     cell = (

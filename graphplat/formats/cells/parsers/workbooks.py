@@ -15,9 +15,9 @@ from graphplat.errors import InputError
 from graphplat.formats.bytes import limits
 from graphplat.formats.bytes.unpacking import File
 from graphplat.formats.cells import units
+from graphplat.formats.cells.numerals import unit_name
 from graphplat.formats.cells.parsers.markup import elements
 from graphplat.formats.cells.table import Document, Table
-from graphplat.formats.cells.values import squashed
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?:[^>/]*? )?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _BARE_FORMULA = re.compile(rb'<c (r="\w+"(?: s="\d+")?)(?: t="n")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
@@ -82,7 +82,7 @@ def _with_hidden_text(file: File) -> io.BytesIO:
         return b'<c %s t="str"><v>%s %s</v></c>' % (cell["place"], cell["number"], unit) if unit else cell[0]
 
     def open_document(cell: re.Match[bytes]) -> bytes:
-        if not _is_unit(cell["unit"].decode()):
+        if unit_name(cell["unit"].decode()) not in units.ALL:
             return cell[0]
         return b'office:value-type="string"%s><text:p>%s %s<' % (cell["rest"], cell["number"], cell["unit"])
 
@@ -109,11 +109,7 @@ def _units_of_styles(file: File) -> dict[int, bytes]:
         elif around[-1].tag == "cellXfs":
             formats.append(codes.get(element.get("numFmtId")))
     texts = {style: re.sub(r'(?<!\\)"|[\\ ]', "", code["text"]) for style, code in enumerate(formats) if code}
-    return {style: text.encode() for style, text in texts.items() if _is_unit(text)}
-
-
-def _is_unit(text: str) -> bool:
-    return units.SYMBOLS.get(text, squashed(text)) in units.ALL
+    return {style: text.encode() for style, text in texts.items() if unit_name(text) in units.ALL}
 
 
 def _open_document_merges(source: str, content: bytes) -> dict[str, list[_Range]]:
