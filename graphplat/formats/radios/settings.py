@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphplat import progress
+from graphplat.errors import InputError
 from graphplat.model.fitted_gains import for_network, measured_at
 from graphplat.model.network import Network
 from graphplat.model.radio import POWER_LAW, SETTINGS, Radio
@@ -33,14 +34,16 @@ def with_changes(network: Network, changes: Mapping[str, Any], *, tuned_later: b
 
 
 def idle_settings(radio: Radio, given: Collection[str]) -> Iterator[str]:
-    """The `given` settings that the others leave without effect."""
+    """The `given` settings that the others leave without effect. A gap is refused where rates would ignore it."""
+    if "snr_gap_db" in given and radio.snr_gap_db and radio.rates is not None and not radio.rates.continuous:
+        raise InputError("--snr-gap-db is for --rates continuous. Put the gap in these rates, and give --snr-gap-db 0.")
     gains = radio.gains
     causes = {
         "ref_loss_db": (radio.propagation != POWER_LAW or gains is not None, "with --gains, in free space or outdoors"),
         "antennas": (radio.dedicated_radios, "with --dedicated-radios"),
         "channels": (gains is not None and bool(gains.channels), "where the gains name their channels"),
         "hopping": (radio.hopping and gains is None, "without --gains"),
-        "snr_gap_db": (radio.rates is None or not radio.rates.continuous, "without --rates continuous"),
+        "snr_gap_db": (radio.rates is None, "without --rates continuous"),
         "downlink_share": (not radio.synchronised, "without --synchronised"),
     }
     for name, (idle, cause) in causes.items():

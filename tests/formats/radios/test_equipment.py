@@ -171,8 +171,15 @@ def test_a_setting_that_changes_nothing_says_so(caplog):
     assert "--hopping changes nothing" in caplog.text
     graphplat.read_network(file(DISHES), rates="continuous", snr_gap_db=3)
     assert "--snr-gap-db" not in caplog.text
-    graphplat.read_network(file(DISHES), rates="shannon", snr_gap_db=3)
+    graphplat.read_network(file(DISHES), snr_gap_db=3)
     assert "--snr-gap-db changes nothing" in caplog.text
+
+
+def test_a_gap_that_the_rates_would_ignore_is_refused():
+    for command in (graphplat.read_network, graphplat.select):
+        with pytest.raises(InputError, match="--snr-gap-db is for --rates continuous"):
+            command(file(DISHES), rates="shannon", snr_gap_db=3)
+    assert graphplat.select(file(DISHES), rates="shannon", snr_gap_db=0, iterations=1).feasible
 
 
 @pytest.mark.parametrize(
